@@ -1,0 +1,2 @@
+# Importing homeassistant makes voluptuous an alias of probatio.
+from probatio import *  # noqa: F403
