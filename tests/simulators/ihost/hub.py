@@ -1,0 +1,144 @@
+"""Routes of the gateway itself: pairing, health, speaker, security and console."""
+
+from datetime import UTC, datetime
+from html import escape
+from uuid import uuid4
+
+from aiohttp import web
+import voluptuous as vol
+
+from .checks import BEEPS, PERCENT, SOUNDS, RefusedError, body, check, envelope, integer
+
+CONSOLE = """<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="2">
+<title>Simulated iHost</title><h1>Simulated iHost</h1>{pending}
+<h2>Last sounds played</h2><ul>{sounds}</ul></html>"""
+PENDING = """<form method="post" action="/done">
+<p><b>{name}</b> asks for an access token. <button>Done</button></p></form>"""
+
+SOUND = {"name": vol.In(SOUNDS), "volume": PERCENT, "countdown": integer(0, 1799)}
+BEEP = {"name": vol.In(BEEPS), "volume": PERCENT}
+
+
+async def console(sim, _request):
+    """Show the waiting token request and the last sounds."""
+    pending = "<p>No app is waiting.</p>"
+    if sim.pending is not None:
+        pending = PENDING.format(name=escape(sim.pending or "An app"))
+    sounds = "".join(
+        f"<li>{played['name']}, volume {played['volume']}</li>"
+        for played in reversed(sim.played[-10:])
+    )
+    page = CONSOLE.format(pending=pending, sounds=sounds)
+    return web.Response(text=page, content_type="text/html")
+
+
+async def done(sim, _request):
+    """Confirm the waiting token request."""
+    if sim.pending is not None:
+        sim.press_link_button()
+    raise web.HTTPSeeOther("/")
+
+
+async def bridge(sim, call):
+    """Say what this gateway is."""
+    info = {
+        "ip": sim.ip,
+        "mac": sim.mac,
+        "domain": "ihost.local",
+        "fw_version": sim.firmware,
+    }
+    return envelope(info | {"name": sim.name} if call.version == 2 else info)
+
+
+async def access_token(sim, call):
+    """Give one token for each press of the link button."""
+    name = call.request.query.get("app_name", "")
+    if call.version == 2 and not name:
+        raise RefusedError(400, "app_name is required!")
+    if not (sim.auto_confirm or sim.confirmed):
+        sim.pending = name
+        raise RefusedError(401, "link button not pressed")
+    sim.pending, sim.confirmed = None, False
+    token = str(uuid4())
+    sim.tokens.add(token)
+    sim.app_names[token] = name
+    return envelope({"token": token})
+
+
+async def runtime(sim, call):
+    """Report the gateway's health."""
+    keys = sim.runtime
+    if call.version == 1:
+        keys = ("ram_used", "cpu_used", "power_up_time")
+    return envelope({key: sim.runtime[key] for key in keys})
+
+
+async def config(sim, call):
+    """Set the system volume."""
+    wanted = await body(call.request, {vol.Optional("volume"): PERCENT})
+    sim.volume = wanted.get("volume", sim.volume)
+    return envelope()
+
+
+async def mute(sim, call):
+    """Mute or unmute the speaker."""
+    sim.muted = call.request.match_info["action"] == "mute"
+    return envelope()
+
+
+async def cancel_alarm(sim, _call):
+    """Stop the sound that is playing."""
+    sim.alarms_cancelled += 1
+    sim.announce("bridge", "updateAlarmState", {"alarm_state": "normal"})
+    return envelope()
+
+
+async def reboot(sim, _call):
+    """Restart, which ends every stream."""
+    sim.reboots += 1
+    now = datetime.now(UTC).isoformat(timespec="milliseconds")
+    sim.runtime["power_up_time"] = now.replace("+00:00", "Z")
+    sim.drop_streams()
+    return envelope()
+
+
+async def speaker(sim, call):
+    """Play a sound or a beep."""
+    wanted = await body(call.request, dict)
+    key, shape = ("sound", SOUND)
+    if wanted.get("type") == "play_beep":
+        key, shape = ("beep", BEEP)
+    given = {name: value for name, value in wanted.items() if value is not None}
+    check({"type": f"play_{key}", key: shape}, given)
+    sim.played.append({"type": wanted["type"], **wanted[key]})
+    return envelope()
+
+
+async def discovery(sim, call):
+    """Start or stop Zigbee pairing."""
+    wanted = await body(call.request, {"enable": bool, "type": "zigbee"})
+    sim.pairing = wanted["enable"]
+    return envelope()
+
+
+async def security(sim, _call):
+    """List the security modes."""
+    modes = [
+        {"sid": sid, "name": name, "enable": name == sim.armed}
+        for sid, name in sim.security_modes.items()
+    ]
+    return envelope({"security_list": modes})
+
+
+async def set_security(sim, call):
+    """Arm or disarm one mode; with none named, arm the last one or disarm any."""
+    match = call.request.match_info
+    mode = sim.last_armed
+    if "sid" in match and not (mode := sim.security_modes.get(int(match["sid"]))):
+        raise RefusedError(400)
+    if match["action"] == "enable":
+        await sim.arm(mode)
+    elif mode == sim.armed:
+        await sim.arm(None)
+    return envelope()
