@@ -1,0 +1,30 @@
+"""One WeMo plug, speaking enough UPnP for pywemo.
+
+``WemoSimulator(model, name=, serial=, port=, fetch_rules=)``, where the model is
+Insight, Socket, Dimmer or LightSwitch. With ``fetch_rules=False`` it has the firmware
+that cannot hand out its rules.
+
+Use it as a person would:
+
+- ``await press()``, ``await set_load(watts)``, ``await dim(percent)``.
+- ``await advance(seconds)`` counts energy and on-time, which otherwise stand still;
+  ``midnight()`` restarts today's figures.
+- ``await reboot(port=0)`` forgets the subscriptions and the clock, and moves port.
+
+Make it misbehave:
+
+- ``await stop()`` refuses connections; ``silent`` takes them and never answers.
+- ``delay`` holds each request for that many seconds.
+- ``faults`` is a set of actions that fail; ``replies[action]`` replaces an answer.
+- ``events.refuse`` answers subscriptions with 412; ``events.muted`` sends nothing;
+  ``await events.send(service, Name=value)`` sends anything.
+
+Look at it: ``on``, ``state``, ``brightness``, ``meter``, ``clock`` (the last TimeSync),
+``calls(action)``, ``most_at_once``, ``events.subscriptions``, and ``rules``, whose
+controls are in ``rules.py``. It starts without rules and never fires one;
+``rules.add_belkin_rules()`` gives it a household's worth.
+"""
+
+from .plug import WemoSimulator
+
+__all__ = ["WemoSimulator"]
