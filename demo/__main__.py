@@ -1,0 +1,72 @@
+"""Start Home Assistant on loopback, with simulated gateways and served contracts."""
+
+import argparse
+import asyncio
+from contextlib import AsyncExitStack, suppress
+import signal
+import sys
+
+from tests.e2e.harness import PASSWORD, USERNAME, Hass, StartError, free_port
+
+from . import home, ihost
+
+DEFAULT_PORT = 8123
+SYSTEMS = {
+    "SONOFF iHost": ihost.set_up,
+}
+
+
+async def run(port: int) -> None:
+    """Run the demo until a signal arrives or Home Assistant is shut down."""
+    task = asyncio.current_task()
+
+    def stop() -> None:
+        # A second Ctrl-C must not interrupt the clean-up.
+        if not task.cancelling():
+            print("\nStopping...")
+            task.cancel()
+
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop)
+
+    print("Starting Home Assistant...")
+    # The simulators outlive Home Assistant, so that it never sees them vanish.
+    async with (
+        AsyncExitStack() as simulators,
+        Hass(configuration=home.CONFIGURATION, port=port) as hass,
+    ):
+        await home.furnish(hass)
+        for title, set_up in SYSTEMS.items():
+            print(f"\n== {title} ==\n{await set_up(hass, simulators)}")
+        print(
+            "\n== Home Assistant ==\n"
+            f"  URL:       {hass.url}\n"
+            f"  Username:  {USERNAME}\n"
+            f"  Password:  {PASSWORD}\n"
+            f"  Log:       {hass.log.path}\n"
+            "\nCtrl-C stops the demo. Nothing is kept."
+        )
+        if code := await hass.supervise():
+            raise StartError(f"Home Assistant exited with code {code}.")
+
+
+def main() -> None:
+    """Read the command line and run the demo."""
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument(
+        "--port",
+        type=int,
+        help=f"Home Assistant's port (default: {DEFAULT_PORT}, or else a free one)",
+    )
+    port = parser.parse_args().port
+    if port is not None and not (0 < port < 65536 and free_port(port) == port):
+        parser.error(f"port {port} is in use or not allowed")
+    try:
+        with suppress(asyncio.CancelledError):
+            asyncio.run(run(port or free_port(DEFAULT_PORT)))
+    except StartError as err:
+        sys.exit(str(err))
+
+
+if __name__ == "__main__":
+    main()

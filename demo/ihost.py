@@ -1,0 +1,67 @@
+"""The demo's iHosts: one connected, one left to add, and the API served."""
+
+from contextlib import AsyncExitStack
+import json
+
+from tests.e2e.harness import DOMAIN, Hass, wait_until
+from tests.simulators.ihost import IHostSimulator
+
+from .home import SWITCH_NAME, serve
+
+SPARE_MAC = "02:00:00:00:00:02"
+TURN_ON = json.dumps({"state": {"power": {"powerState": "on"}}})
+
+
+async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
+    """Start the iHost part of the demo, and return what to tell the user."""
+    connected = await stack.enter_async_context(IHostSimulator(version=2))
+    spare = await stack.enter_async_context(IHostSimulator(version=2, mac=SPARE_MAC))
+    await _connect(hass, connected)
+
+    await serve(hass, "ihost")
+    api = f"{hass.url}/api/{DOMAIN}/ihost/open-api/v1/rest"
+    authorization = f"Bearer {await _link(hass, api)}"
+    devices = (await _get(hass, f"{api}/devices", Authorization=authorization))["data"]
+    switch = next(
+        device["serial_number"]
+        for device in devices["device_list"]
+        if device["name"] == SWITCH_NAME
+    )
+    curl = f"curl -H 'Authorization: {authorization}'"
+    return f"""\
+A simulated iHost is connected. Its console: {connected.url}/
+
+Add a second one under Settings > Devices & services > Add integration > Gateway Bridge:
+  Address:      {spare.address}
+  Link button:  {spare.url}/
+
+List Home Assistant's own entities through the iHost API, and switch one on:
+  {curl} {api}/devices
+  {curl} -X PUT -H 'Content-Type: application/json' -d '{TURN_ON}' {api}/devices/{switch}"""
+
+
+async def _connect(hass: Hass, ihost: IHostSimulator) -> None:
+    """Add an iHost through the config flow."""
+    ihost.auto_confirm = True
+    flow = await hass.config_flow()
+    await flow.choose("ihost")
+    await flow.submit(host=ihost.address)
+    await flow.wait()
+    await hass.wait_for_entry(flow.entry_id)
+
+
+async def _link(hass: Hass, api: str) -> str:
+    """Ask the served API for a token, and confirm the request as the administrator."""
+    url = f"{api}/bridge/access_token?app_name=demo"
+    await _get(hass, url)
+    (issue,) = await wait_until(hass.issues, what="the link request's repair")
+    flow = await hass.repair_flow(issue["issue_id"])
+    await flow.submit()
+    flow.expect("create_entry")
+    return (await _get(hass, url))["data"]["token"]
+
+
+async def _get(hass: Hass, url: str, **headers: str) -> dict:
+    """Call the served API as an outside client."""
+    async with hass.session.get(url, headers=headers) as reply:
+        return await reply.json()

@@ -1,0 +1,34 @@
+"""Fixtures that start a real Home Assistant."""
+
+import pytest
+
+from .harness import Hass
+
+
+@pytest.fixture(scope="module")
+def configuration():
+    """Return YAML to add to configuration.yaml; a module overrides this."""
+    return ""
+
+
+@pytest.fixture(scope="module")
+async def module_hass(configuration, tmp_path_factory):
+    """Run one Home Assistant for a module; for fixtures of that scope."""
+    async with Hass(tmp_path_factory.mktemp("config"), configuration) as hass:
+        yield hass
+    assert not hass.log.take_problems()
+
+
+@pytest.fixture
+def hass(module_hass):
+    """Return the module's Home Assistant, and fail a test that soils its log."""
+    yield module_hass
+    assert not module_hass.log.take_problems()
+
+
+@pytest.fixture
+async def fresh_hass(configuration, tmp_path):
+    """Run a Home Assistant for this test alone."""
+    async with Hass(tmp_path / "config", configuration) as hass:
+        yield hass
+    assert not hass.log.take_problems()

@@ -1,0 +1,30 @@
+"""Home Assistant's own entry point, kept to loopback and tied to its parent's life.
+
+This file runs as a script, in the environment that holds Home Assistant.
+"""
+
+import os
+import signal
+import sys
+import threading
+
+from zeroconf import _core
+
+from homeassistant.__main__ import main
+from homeassistant.components.network import util as network
+
+
+def stop_with_parent():
+    """Shut down once the parent's end of standard input closes, however it died."""
+    os.read(sys.stdin.fileno(), 1)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+if __name__ == "__main__":
+    # Core's HTTP client joins the mDNS group to resolve .local names, even with no
+    # discovery loaded, and no setting turns that off.
+    _core.create_sockets = lambda *_args, **_kwargs: (None, [])
+    # Core finds its own address by connecting a UDP socket to a public one.
+    network.async_get_source_ip = lambda _target: "127.0.0.1"
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    sys.exit(main())

@@ -1,0 +1,39 @@
+"""Home Assistant's output, and what in it is the integration's fault."""
+
+import re
+
+from .config import DOMAIN
+
+RECORD_START = re.compile(r"^(?=\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)", re.MULTILINE)
+FAULT = re.compile(
+    r"\A\S+ \S+ (?:ERROR|CRITICAL) |Traceback|Detected |(?i:deprecat)|blocking call"
+    r"|never awaited"
+)
+OURS = re.compile(rf"{DOMAIN}|Gateway Bridge")
+
+
+class Log:
+    """All that the process has printed, over all its restarts."""
+
+    def __init__(self, path):
+        self.path = path
+        self._taken = 0
+
+    @property
+    def text(self):
+        """Return the whole log."""
+        return self.path.read_text(encoding="utf-8", errors="replace")
+
+    def take_problems(self):
+        """Return our errors, deprecations and blocking calls since the last call.
+
+        A test that expects an error takes it, and so keeps it from failing the test.
+        """
+        text = self.text
+        records = RECORD_START.split(text[self._taken :])
+        self._taken = len(text)
+        return [
+            record.rstrip()
+            for record in records
+            if OURS.search(record) and FAULT.search(record)
+        ]
