@@ -1,0 +1,79 @@
+"""The one model between every gateway API and Home Assistant.
+
+It knows no protocol and no Home Assistant.
+"""
+
+from .capability import (
+    READ_ONLY,
+    WRITABLE,
+    WRITE_ONLY,
+    Capability,
+    Category,
+    Color,
+    Key,
+    Kind,
+    Value,
+    Values,
+)
+from .device import HUB_ID, Device
+from .errors import (
+    DamagedStorageError,
+    ForbiddenError,
+    GatewayError,
+    InvalidReplyError,
+    InvalidValueError,
+    NotFoundError,
+    OfflineError,
+    RejectedError,
+    StorageError,
+    UnauthorizedError,
+    UnreachableError,
+    UnsupportedError,
+)
+from .features import Pusher, Speaker
+from .gateway import Added, Change, Client, Gateway, Pressed, Removed, Updated
+from .storage import Section, Storage
+from .words import Gesture, HvacMode, LightMode, Motor, ThermostatMode
+
+__all__ = [
+    "HUB_ID",
+    "READ_ONLY",
+    "WRITABLE",
+    "WRITE_ONLY",
+    "Added",
+    "Capability",
+    "Category",
+    "Change",
+    "Client",
+    "Color",
+    "DamagedStorageError",
+    "Device",
+    "ForbiddenError",
+    "Gateway",
+    "GatewayError",
+    "Gesture",
+    "HvacMode",
+    "InvalidReplyError",
+    "InvalidValueError",
+    "Key",
+    "Kind",
+    "LightMode",
+    "Motor",
+    "NotFoundError",
+    "OfflineError",
+    "Pressed",
+    "Pusher",
+    "RejectedError",
+    "Removed",
+    "Section",
+    "Speaker",
+    "Storage",
+    "StorageError",
+    "ThermostatMode",
+    "UnauthorizedError",
+    "UnreachableError",
+    "UnsupportedError",
+    "Updated",
+    "Value",
+    "Values",
+]

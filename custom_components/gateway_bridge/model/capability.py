@@ -1,0 +1,159 @@
+"""What a device can do or tell, in one set of units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum, auto
+from typing import NamedTuple
+
+from .errors import InvalidValueError, UnsupportedError
+
+type Color = tuple[int, int, int]
+type Value = bool | float | str | Color | datetime | None
+"""A capability's value; None is unknown."""
+type Values = Mapping[Key, Value]
+
+
+class Kind(StrEnum):
+    """The sort of a capability, which fixes the type and unit of its value.
+
+    The values are part of entities' unique ids, so they never change.
+    """
+
+    # Controls
+    ON_OFF = auto()  # bool
+    BRIGHTNESS = auto()  # %
+    COLOR_TEMPERATURE = auto()  # K
+    COLOR = auto()  # Color
+    LIGHT_MODE = auto()  # LightMode
+    SPEED = auto()  # % of a fan's top speed
+    LEVEL = auto()  # % of something unnamed
+    POSITION = auto()  # %, 100 is open; a step of 100 means only open or closed
+    MOTOR = auto()  # Motor
+    THERMOSTAT_MODE = auto()  # ThermostatMode
+    HVAC_MODE = auto()  # HvacMode
+    FAN_MODE = auto()  # one of the options
+    TARGET_TEMPERATURE = auto()  # °C; the channel is the ThermostatMode it is for
+    HEATING = auto()  # bool
+    STREAM = auto()  # a camera's URL, which may hold a password
+    PRESS = auto()  # no value: see Pressed
+
+    # Settings
+    STARTUP = auto()  # on, off or stay
+    MODE = auto()  # one of the options; the channel says what of
+    MOTOR_REVERSE = auto()  # bool, as are the rest
+    CHILD_LOCK = auto()
+    WINDOW_DETECTION = auto()
+    ECO = auto()
+    HORIZONTAL_SWING = auto()
+    VERTICAL_SWING = auto()
+    ANTI_DIRECT_BLOW = auto()
+
+    # Detections, all bool
+    CONTACT = auto()  # True is open
+    MOTION = auto()
+    OCCUPANCY = auto()
+    LEAK = auto()
+    SMOKE = auto()
+    GAS = auto()
+    TAMPER = auto()
+    DETECTED = auto()
+    CALIBRATING = auto()
+
+    # Measurements
+    TEMPERATURE = auto()  # °C
+    HUMIDITY = auto()  # %
+    BATTERY = auto()  # %
+    SIGNAL = auto()  # dBm
+    LINK_QUALITY = auto()
+    POWER = auto()  # W
+    VOLTAGE = auto()  # V
+    CURRENT = auto()  # A
+    ENERGY = auto()  # kWh, a running total
+    ILLUMINANCE = auto()  # lx
+    CO2 = auto()  # ppm
+    PM25 = auto()  # µg/m³
+    VOC_INDEX = auto()
+    SOIL_MOISTURE = auto()  # %
+    PRESSURE = auto()  # hPa
+    WIND_SPEED = auto()  # m/s
+    WIND_DIRECTION = auto()  # °
+    RAINFALL = auto()  # mm/h
+    UV_INDEX = auto()
+    CONDUCTIVITY = auto()  # mS/cm
+    LIGHT_LEVEL = auto()  # one of the options, as are the next two
+    TEMPERATURE_COMFORT = auto()
+    HUMIDITY_COMFORT = auto()
+
+    # A hub's own
+    CPU = auto()  # %
+    CPU_TEMPERATURE = auto()  # °C
+    MEMORY = auto()  # %
+    DISK = auto()  # %
+    STARTED = auto()  # datetime
+    VOLUME = auto()  # %
+    RESTART = auto()  # written as True
+    PAIRING = auto()  # bool
+    SPEAKER = auto()  # no value: see Speaker; the options are its sounds
+    REQUESTS = auto()  # a count
+    DENIALS = auto()  # a count
+
+
+class Category(StrEnum):
+    """What a device, or one channel of it, is."""
+
+    SWITCH = auto()
+    PLUG = auto()
+    LIGHT = auto()
+    FAN = auto()
+    COVER = auto()
+    CURTAIN = auto()
+    GARAGE = auto()
+    GATE = auto()
+    VALVE = auto()
+    CLIMATE = auto()
+    CAMERA = auto()
+    BUTTON = auto()
+    SENSOR = auto()
+    HUB = auto()
+    OTHER = auto()
+
+
+class Key(NamedTuple):
+    """Names one capability of a device."""
+
+    kind: Kind
+    channel: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Capability:
+    """What may be done with one value of a device."""
+
+    writable: bool = False
+    readable: bool = True
+    minimum: float | None = None
+    maximum: float | None = None
+    step: float | None = None
+    options: tuple[str, ...] = ()
+    label: str | None = None
+    """What the gateway's user calls this channel."""
+    category: Category | None = None
+    """What this channel operates, where that differs from its device."""
+
+    def check(self, key: Key, value: Value) -> None:
+        """Raise unless the value may be written."""
+        if not self.writable:
+            raise UnsupportedError(f"{key.kind} is read-only")
+        if self.options and isinstance(value, str) and value not in self.options:
+            raise InvalidValueError(key.kind, f"one of {', '.join(self.options)}")
+        if isinstance(value, int | float):
+            if self.minimum is not None and value < self.minimum:
+                raise InvalidValueError(key.kind, f"at least {self.minimum:g}")
+            if self.maximum is not None and value > self.maximum:
+                raise InvalidValueError(key.kind, f"at most {self.maximum:g}")
+
+
+READ_ONLY = Capability()
+WRITABLE = Capability(writable=True)
+WRITE_ONLY = Capability(writable=True, readable=False)

@@ -1,0 +1,87 @@
+"""What can go wrong, named for what the caller does next."""
+
+
+class GatewayError(Exception):
+    """The gateway did not do what was asked.
+
+    The message is safe to log and to show: it never holds a secret. The code picks
+    the translated text around it.
+    """
+
+    code = "rejected"
+
+    def __init__(self, message: str, *, code: str | None = None) -> None:
+        """Describe the failure, with a code if there is a more exact one."""
+        super().__init__(message)
+        if code:
+            self.code = code
+
+
+class UnreachableError(GatewayError):
+    """The gateway gave no answer; try again later."""
+
+    code = "unreachable"
+
+
+class InvalidReplyError(UnreachableError):
+    """Something answered, but not as the gateway would."""
+
+    code = "invalid_reply"
+
+
+class UnauthorizedError(GatewayError):
+    """The credentials are no longer good; ask the user for new ones."""
+
+    code = "unauthorized"
+
+
+class ForbiddenError(GatewayError):
+    """The credentials are good, but do not allow this."""
+
+    code = "forbidden"
+
+
+class RejectedError(GatewayError):
+    """The gateway understood, and refused or failed."""
+
+
+class OfflineError(GatewayError):
+    """The gateway cannot reach the device."""
+
+    code = "offline"
+
+
+class NotFoundError(GatewayError):
+    """The gateway has no such thing."""
+
+    code = "not_found"
+
+
+class UnsupportedError(GatewayError):
+    """The device or gateway cannot do this at all."""
+
+    code = "unsupported"
+
+
+class InvalidValueError(GatewayError):
+    """The caller must correct one field."""
+
+    code = "invalid_value"
+
+    def __init__(self, field: str, expected: str) -> None:
+        """Name the field and what it must be."""
+        super().__init__(f"{field} must be {expected}")
+        self.field = field
+        self.expected = expected
+
+
+class StorageError(GatewayError):
+    """A change could not be saved, and so was not made."""
+
+    code = "not_stored"
+
+
+class DamagedStorageError(GatewayError):
+    """What was saved cannot be read."""
+
+    code = "storage_damaged"

@@ -1,0 +1,32 @@
+"""What only some gateways do: one small protocol each."""
+
+from collections.abc import Callable
+from typing import Protocol, runtime_checkable
+
+DEFAULT_VOLUME = 50
+DEFAULT_DURATION = 5
+
+
+@runtime_checkable
+class Pusher(Protocol):
+    """A client that is told of changes over a connection that it keeps open."""
+
+    async def listen(self, on_open: Callable[[], None]) -> None:
+        """Follow the gateway's events for as long as one connection lasts.
+
+        Return when it is time for a new connection, and raise when this one broke.
+        """
+
+
+@runtime_checkable
+class Speaker(Protocol):
+    """A gateway with built-in sounds. Volumes run from 0 to 100."""
+
+    async def play_sound(self, sound: str, volume: int, duration: int) -> None:
+        """Play a sound for some seconds."""
+
+    async def play_beep(self, beep: str, volume: int) -> None:
+        """Play one of the short system sounds."""
+
+    async def stop_sound(self) -> None:
+        """End the sound that is playing."""

@@ -1,0 +1,135 @@
+"""A gateway: a set of devices that can be read, written and watched."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any
+
+from .capability import Key, Values
+from .device import HUB_ID, Device
+from .errors import NotFoundError
+from .words import Gesture
+
+
+@dataclass(frozen=True, slots=True)
+class Added:
+    """A device appeared."""
+
+    device: Device
+
+
+@dataclass(frozen=True, slots=True)
+class Updated:
+    """Something about a device changed."""
+
+    device: Device
+    old: Device
+
+
+@dataclass(frozen=True, slots=True)
+class Removed:
+    """A device left for good."""
+
+    device: Device
+
+
+@dataclass(frozen=True, slots=True)
+class Pressed:
+    """A button was pressed. It is an event, and leaves no state behind."""
+
+    device: Device
+    key: Key
+    gesture: Gesture
+
+
+type Change = Added | Updated | Removed | Pressed
+
+
+class Gateway(ABC):
+    """Keeps devices in memory and tells subscribers of each change."""
+
+    def __init__(self) -> None:
+        """Start without devices."""
+        self._devices: dict[str, Device] = {}
+        self._listeners: tuple[Callable[[Change], None], ...] = ()
+
+    @property
+    def devices(self) -> Mapping[str, Device]:
+        """Return the devices by id."""
+        return self._devices
+
+    def require(self, device_id: str) -> Device:
+        """Return a device, or raise."""
+        if (device := self._devices.get(device_id)) is None:
+            raise NotFoundError("no such device")
+        return device
+
+    @abstractmethod
+    async def set(self, device_id: str, values: Values) -> None:
+        """Write values to a device."""
+
+    def subscribe(self, listener: Callable[[Change], None]) -> Callable[[], None]:
+        """Call the listener on each change, until the result is called."""
+        self._listeners = (*self._listeners, listener)
+
+        def unsubscribe() -> None:
+            self._listeners = tuple(
+                other for other in self._listeners if other is not listener
+            )
+
+        return unsubscribe
+
+    def _emit(self, change: Change) -> None:
+        for listener in self._listeners:
+            listener(change)
+
+    def _put(self, device: Device) -> None:
+        """Add or replace a device. An equal one is no change."""
+        old = self._devices.get(device.id)
+        if device != old:
+            self._devices[device.id] = device
+            self._emit(Added(device) if old is None else Updated(device, old))
+
+    def _drop(self, device_id: str) -> None:
+        if device := self._devices.pop(device_id, None):
+            self._emit(Removed(device))
+
+
+class Client(Gateway):
+    """A gateway whose devices become entities."""
+
+    poll_interval: timedelta | None = None
+
+    complete = False
+    """Whether the latest list is whole, so that a device it lacks has left."""
+
+    peer: str | None = None
+    """Which Gateway Bridge installation is answering, if it is one."""
+
+    @abstractmethod
+    async def refresh(self) -> None:
+        """Bring the devices up to date, or raise."""
+
+    async def close(self) -> None:
+        """Release whatever is held, before an unload."""
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what a bug report needs beyond the devices, without secrets."""
+        return {}
+
+    def _put_all(self, devices: Iterable[Device], *, complete: bool = True) -> None:
+        """Take a fresh list of everything but the hub.
+
+        A gateway that is still starting may list nothing, so what is missing from an
+        empty list, or from one known not to be complete, only goes offline.
+        """
+        fresh = {device.id: device for device in devices}
+        self.complete = complete and bool(fresh)
+        for device in fresh.values():
+            self._put(device)
+        for device_id in self._devices.keys() - fresh.keys() - {HUB_ID}:
+            if self.complete:
+                self._drop(device_id)
+            else:
+                self._put(replace(self._devices[device_id], online=False))
