@@ -1,0 +1,79 @@
+"""Reading JSON as it is really sent."""
+
+from json import detect_encoding
+from typing import Any
+
+import orjson
+
+MAX_DEPTH = 32
+
+
+def loads(body: bytes) -> Any:
+    """Decode JSON in any Unicode encoding, with or without a byte-order mark.
+
+    Raises ValueError.
+    """
+    encoding = detect_encoding(body)
+    return orjson.loads(body if encoding == "utf-8" else body.decode(encoding))
+
+
+def is_too_deep(value: Any) -> bool:
+    """Tell whether a decoded value nests further than any API here needs."""
+    level = [value]
+    for _ in range(MAX_DEPTH + 1):
+        level = [
+            child
+            for node in level
+            if isinstance(node, dict | list)
+            for child in (node.values() if isinstance(node, dict) else node)
+        ]
+        if not level:
+            return False
+    return True
+
+
+def as_dict(value: Any) -> dict[str, Any]:
+    """Return an object, or an empty one in place of anything else."""
+    return value if isinstance(value, dict) else {}
+
+
+def as_list(value: Any) -> list[Any]:
+    """Return an array, or an empty one in place of anything else."""
+    return value if isinstance(value, list) else []
+
+
+def as_text(value: Any) -> str | None:
+    """Return a string or a number as text; None for anything else, or nothing."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return None
+    return str(value).strip() or None
+
+
+def as_number(value: Any) -> float | None:
+    """Return a finite number, even one sent as text; None for anything else."""
+    if isinstance(value, str):
+        try:
+            value = float(value)
+        except ValueError:
+            return None
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return None
+    return value if abs(value) < 1e18 else None
+
+
+def dig(value: Any, *path: str) -> Any:
+    """Return what lies at a path of keys, or None."""
+    for key in path:
+        if not isinstance(value, dict):
+            return None
+        value = value.get(key)
+    return value
+
+
+def merge(base: Any, fragment: Any, depth: int = MAX_DEPTH) -> Any:
+    """Return the base with a fragment laid over it, key by key at every level."""
+    if not (depth and isinstance(base, dict) and isinstance(fragment, dict)):
+        return fragment
+    return base | {
+        key: merge(base.get(key), value, depth - 1) for key, value in fragment.items()
+    }

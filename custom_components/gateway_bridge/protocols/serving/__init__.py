@@ -1,0 +1,25 @@
+"""What the servers of all contracts share."""
+
+from .call import MAX_BODY, Call, Refusal, json_response
+from .host import Home, Host, Visit
+from .listing import Listing
+from .routing import Handler, Route
+from .server import Server
+from .streams import Streams
+from .tokens import digest
+
+__all__ = [
+    "MAX_BODY",
+    "Call",
+    "Handler",
+    "Home",
+    "Host",
+    "Listing",
+    "Refusal",
+    "Route",
+    "Server",
+    "Streams",
+    "Visit",
+    "digest",
+    "json_response",
+]

@@ -1,0 +1,124 @@
+"""One request on its way through a server."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from http import HTTPStatus
+from typing import Any
+
+from aiohttp import hdrs, web
+from aiohttp.http import HttpProcessingError
+import orjson
+from yarl import URL
+
+from ...model import GatewayError
+from .. import jsonio
+from ..deadline import deadline
+
+MAX_BODY = 256 * 1024
+BODY_TIMEOUT = 10.0
+
+
+class Refusal(GatewayError):
+    """A request that ends here. Each contract words it in its own way."""
+
+    def __init__(
+        self,
+        status: HTTPStatus,
+        message: str,
+        *,
+        reason: str | None = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
+        """Describe the refusal. With a reason, it counts as a denial."""
+        super().__init__(message)
+        self.status = status
+        self.reason = reason
+        self.headers = headers
+
+
+def json_response(
+    body: Any, status: int = HTTPStatus.OK, headers: Mapping[str, str] | None = None
+) -> web.Response:
+    """Return a JSON reply; bytes are taken to be encoded already."""
+    return web.Response(
+        body=body if isinstance(body, bytes) else orjson.dumps(body),
+        status=status,
+        headers=headers,
+        content_type="application/json",
+    )
+
+
+@dataclass(slots=True)
+class Call:
+    """A request, and what the server has learned about it so far."""
+
+    request: web.Request
+    prefix: str
+    """The path that the contract is mounted under; empty on its own port."""
+    path: str
+    """The contract's own path, still percent-encoded."""
+    params: Mapping[str, str] = field(default_factory=dict)
+    username: str | None = None
+    """Who is calling, or claims to be, as the history and the logbook show it."""
+    caller_id: str = ""
+    """The stored client, account or key, once it has been authenticated."""
+
+    @property
+    def address(self) -> str:
+        """Return the caller's IP address."""
+        return self.request.remote or ""
+
+    @property
+    def caller(self) -> str:
+        """Return how to name the caller to the user."""
+        return f"{self.username} at {self.address}" if self.username else self.address
+
+    @property
+    def origin(self) -> URL:
+        """Return the scheme and host by which the caller reached us."""
+        try:
+            origin = URL(f"{self.request.scheme}://{self.request.host}").origin()
+        except ValueError:
+            raise Refusal(HTTPStatus.BAD_REQUEST, "invalid Host header") from None
+        return origin
+
+    def credential(self, scheme: str) -> str | None:
+        """Return what follows the scheme in the Authorization header."""
+        words = self.request.headers.get(hdrs.AUTHORIZATION, "").split(maxsplit=1)
+        if len(words) == 2 and words[0].lower() == scheme:
+            return words[1].strip()
+        return None
+
+    async def body(self) -> bytes:
+        """Read the body, which can be done once."""
+        if (self.request.content_length or 0) > MAX_BODY:
+            raise self.malformed("the body is over 256 KB")
+        body = bytearray()
+        try:
+            async with deadline(BODY_TIMEOUT):
+                async for chunk in self.request.content.iter_any():
+                    body += chunk
+                    if len(body) > MAX_BODY:
+                        raise self.malformed("the body is over 256 KB")
+        except OSError, HttpProcessingError, web.RequestPayloadError:
+            raise self.malformed("the body did not arrive whole") from None
+        return bytes(body)
+
+    async def json(self) -> Any:
+        """Read the body as JSON, whatever its content type claims."""
+        return self.decode(await self.body())
+
+    def decode(self, body: bytes) -> Any:
+        """Decode a body as JSON."""
+        try:
+            value = jsonio.loads(body)
+        except ValueError:
+            raise self.malformed("the body is not valid JSON") from None
+        if jsonio.is_too_deep(value):
+            raise self.malformed("the body is nested too deeply")
+        return value
+
+    @staticmethod
+    def malformed(message: str) -> Refusal:
+        """Return the refusal of a body that cannot be read."""
+        return Refusal(HTTPStatus.BAD_REQUEST, message, reason="malformed_body")

@@ -1,0 +1,66 @@
+"""What a server needs from the Home Assistant that it runs in."""
+
+from abc import abstractmethod
+import asyncio
+from collections.abc import Coroutine, Mapping
+from typing import Any, NamedTuple, Protocol, override
+
+from ...model import Gateway, Storage, Values
+
+
+class Home(Gateway):
+    """The exposed entities, each as one device."""
+
+    @override
+    @abstractmethod
+    async def set(self, device_id: str, values: Values, caller: str = "") -> None:
+        """Write values on a caller's behalf, and wait briefly until they show."""
+
+
+class Visit(NamedTuple):
+    """One row of the request history."""
+
+    time: float
+    method: str
+    path: str
+    status: int
+    elapsed_ms: float
+    address: str
+    username: str | None
+    reason: str | None
+    """Why it was denied, if it was."""
+
+
+class Host(Protocol):
+    """One served entry, as its server sees it."""
+
+    @property
+    def home(self) -> Home:
+        """Return the exposed entities."""
+
+    @property
+    def storage(self) -> Storage:
+        """Return the entry's storage."""
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """Return the entry's options as they are now."""
+
+    @property
+    def installation(self) -> str:
+        """Return a stable, public name of this Home Assistant."""
+
+    def admits(self, address: str) -> bool:
+        """Tell whether the current request may be answered at all."""
+
+    async def wait_until_ready(self) -> bool:
+        """Wait a little for Home Assistant to start, and tell whether it runs."""
+
+    def record(self, visit: Visit) -> None:
+        """Add a request to the history."""
+
+    def run[T](self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+        """Start a task that an unload waits for."""
+
+    async def withdraw(self, device_id: str) -> None:
+        """Stop exposing a device, durably."""

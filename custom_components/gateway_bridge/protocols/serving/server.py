@@ -1,0 +1,132 @@
+"""The path of every request: admit, route, authorise, answer, record."""
+
+from abc import ABC, abstractmethod
+import asyncio
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from http import HTTPStatus
+import logging
+from time import perf_counter, time
+
+from aiohttp import hdrs, web
+
+from ...model import Gateway, GatewayError
+from ..transport import PEER_HEADER
+from .call import Call, Refusal
+from .host import Host, Visit
+from .routing import Route, Router
+
+_LOGGER = logging.getLogger(__name__)
+
+_SAFE_METHODS = {hdrs.METH_GET, hdrs.METH_HEAD, hdrs.METH_OPTIONS}
+_MAX_RECORDED = 200
+
+
+class Server(ABC):
+    """Answers one contract, wherever it is mounted."""
+
+    guests: Gateway | None = None
+    """Devices that callers have brought, which become entities."""
+
+    def __init__(self, host: Host) -> None:
+        """Serve the host's exposed entities."""
+        self.host = host
+        self.headers: Mapping[str, str] = {
+            hdrs.SERVER: "",
+            hdrs.CACHE_CONTROL: "no-store",
+            "X-Content-Type-Options": "nosniff",
+            PEER_HEADER: host.installation,
+        }
+
+    @abstractmethod
+    def routes(self) -> Sequence[Route]:
+        """Return every route."""
+
+    @abstractmethod
+    async def authenticate(self, call: Call) -> None:
+        """Note on the call who is calling, or raise a Refusal."""
+
+    @abstractmethod
+    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+        """Return an error as the contract words it."""
+
+    def screen(self, call: Call) -> None:  # noqa: B027
+        """Raise a Refusal for a request that no route may see, public or not."""
+
+    def authorize(self, call: Call, route: Route) -> None:  # noqa: B027
+        """Raise a Refusal unless the caller has the route's right."""
+
+    def finish(self, call: Call, response: web.StreamResponse) -> None:  # noqa: B027
+        """Add the contract's own headers to a reply."""
+
+    async def close(self) -> None:  # noqa: B027
+        """End streams and timers."""
+
+    async def dispatch(
+        self, request: web.Request, prefix: str = ""
+    ) -> web.StreamResponse:
+        """Answer a request that arrived under a path prefix."""
+        call = Call(request, prefix, request.rel_url.raw_path.removeprefix(prefix))
+        if request.method in _SAFE_METHODS:
+            return await self._answer(call)
+        # A caller who hangs up must not leave a change half made.
+        return await asyncio.shield(self.host.run(self._answer(call)))
+
+    @cached_property
+    def _router(self) -> Router:
+        return Router(self.routes())
+
+    async def _answer(self, call: Call) -> web.StreamResponse:
+        started, reason = perf_counter(), None
+        try:
+            response = await self._handle(call)
+        except GatewayError as err:
+            reason = err.reason if isinstance(err, Refusal) else None
+            _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, err)
+            response = self.refuse(call, err)
+        except Exception:
+            _LOGGER.exception("Failed to answer %r", call.path)
+            fault = Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
+            response = self.refuse(call, fault)
+        response.headers.update(self.headers)
+        self.finish(call, response)
+        self.host.record(
+            Visit(
+                time(),
+                call.request.method,
+                call.path[:_MAX_RECORDED],
+                response.status,
+                (perf_counter() - started) * 1000,
+                call.address,
+                call.username and call.username[:_MAX_RECORDED],
+                reason,
+            )
+        )
+        return response
+
+    async def _handle(self, call: Call) -> web.StreamResponse:
+        if not self.host.admits(call.address):
+            raise Refusal(
+                HTTPStatus.FORBIDDEN, "remote access is off", reason="remote_denied"
+            )
+        self.screen(call)
+        methods, call.params = self._router.match(call.path)
+        if not methods:
+            raise Refusal(HTTPStatus.NOT_FOUND, "not found")
+        route = methods.get(call.request.method) or methods.get("*")
+        if not all(it.public for it in ([route] if route else methods.values())):
+            await self.authenticate(call)
+        if route is None:
+            raise Refusal(
+                HTTPStatus.METHOD_NOT_ALLOWED,
+                "method not allowed",
+                headers={hdrs.ALLOW: ", ".join(methods)},
+            )
+        if not route.public:
+            self.authorize(call, route)
+            # A list given while entities are still loading would look like removals.
+            if not await self.host.wait_until_ready():
+                raise Refusal(
+                    HTTPStatus.SERVICE_UNAVAILABLE, "Home Assistant is not running yet"
+                )
+        return await route.handler(call)

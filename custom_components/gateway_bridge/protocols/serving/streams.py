@@ -1,0 +1,127 @@
+"""Open event streams, and sending each event to all of them."""
+
+import asyncio
+from http import HTTPStatus
+from typing import override
+
+from aiohttp import hdrs, web
+from aiohttp.abc import AbstractStreamWriter
+
+from ..sse import KEEP_ALIVE
+from .call import Refusal
+
+MAX_STREAMS = 200
+MAX_BACKLOG = 4 * 1024 * 1024
+"""A reader that falls this many bytes behind is dropped."""
+KEEP_ALIVE_INTERVAL = 15.0
+
+_HEADERS = {
+    hdrs.CONTENT_TYPE: "text/event-stream",
+    "Referrer-Policy": "no-referrer",
+    "X-Accel-Buffering": "no",
+}
+
+
+class _Stream(web.StreamResponse):
+    """A reply that goes on after its handler has returned it.
+
+    The request is then recorded like any other, at once, with its headers complete.
+    """
+
+    def __init__(self, streams: Streams, owner: str) -> None:
+        super().__init__(headers=_HEADERS)
+        self.owner = owner
+        self._streams = streams
+        self._backlog: list[bytes] = []
+        self._backlog_size = 0
+        self._wake = asyncio.Event()
+        self._ended = False
+        self._transport: asyncio.Transport | None = None
+
+    def send(self, data: bytes) -> None:
+        self._backlog.append(data)
+        self._backlog_size += len(data)
+        self._wake.set()
+        if self._backlog_size > MAX_BACKLOG:
+            self.end()
+
+    def end(self) -> None:
+        self._ended = True
+        self._backlog.clear()
+        self._wake.set()
+        self._streams.discard(self)
+        if self._transport and self._transport.get_write_buffer_size():
+            # The reader has stalled, and a write is waiting for it.
+            self._transport.abort()
+
+    @override
+    async def prepare(self, request: web.BaseRequest) -> AbstractStreamWriter | None:
+        self._transport = request.transport
+        try:
+            writer = await super().prepare(request)
+            while not self._ended:
+                await self._wake.wait()
+                self._wake.clear()
+                data = b"".join(self._backlog)
+                self._backlog.clear()
+                self._backlog_size = 0
+                await self.write(data)
+        finally:
+            self._streams.discard(self)
+        return writer
+
+
+class Streams:
+    """The open streams of one kind of event."""
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self._open: set[_Stream] = set()
+        self._keep_alive: asyncio.TimerHandle | None = None
+
+    def __len__(self) -> int:
+        """Return how many streams are open."""
+        return len(self._open)
+
+    def open(self, owner: str) -> web.StreamResponse:
+        """Return the reply that is a new stream."""
+        if len(self._open) >= MAX_STREAMS:
+            raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, "too many event streams")
+        stream = _Stream(self, owner)
+        # Some proxies hold the headers back until a first byte follows.
+        stream.send(KEEP_ALIVE)
+        self._open.add(stream)
+        if self._keep_alive is None:
+            self._schedule_keep_alive()
+        return stream
+
+    def send(self, event: bytes) -> None:
+        """Queue an encoded event on every stream."""
+        for stream in tuple(self._open):
+            stream.send(event)
+
+    def close(self, owner: str | None = None) -> None:
+        """End one client's streams, or all."""
+        for stream in tuple(self._open):
+            if owner in {None, stream.owner}:
+                stream.end()
+
+    def discard(self, stream: _Stream) -> None:
+        """Forget a stream that has ended."""
+        self._open.discard(stream)
+        if not self._open and self._keep_alive:
+            self._keep_alive.cancel()
+            self._keep_alive = None
+
+    def _schedule_keep_alive(self) -> None:
+        self._keep_alive = asyncio.get_running_loop().call_later(
+            KEEP_ALIVE_INTERVAL, self._send_keep_alive
+        )
+
+    def _send_keep_alive(self) -> None:
+        self._schedule_keep_alive()
+        for stream in tuple(self._open):
+            if stream.prepared:
+                stream.send(KEEP_ALIVE)
+            else:
+                stream.end()  # Its caller left before the reply began.

@@ -1,0 +1,134 @@
+"""The HTTP plumbing that every client shares."""
+
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import aiohttp
+import orjson
+from yarl import URL
+
+from ..model import InvalidReplyError, UnreachableError
+from . import jsonio
+from .deadline import deadline
+
+TIMEOUT = 10.0
+MAX_REPLY = 16 * 1024 * 1024
+PEER_HEADER = "X-Gateway-Bridge"
+"""Our servers name their installation in this header, so that loops can be seen."""
+
+_UNLIMITED = aiohttp.ClientTimeout(total=None)
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    """A whole HTTP response."""
+
+    status: int
+    body: bytes = field(repr=False)
+
+    def json(self) -> Any:
+        """Decode the body, whatever its content type claims."""
+        try:
+            return jsonio.loads(self.body)
+        except ValueError:
+            raise InvalidReplyError(f"HTTP {self.status} without JSON") from None
+
+
+class Transport:
+    """Sends requests to one base URL and turns every failure into a model error.
+
+    Redirects are not followed, since they would take the credentials along. aiohttp
+    repeats a GET, PUT or DELETE once when a kept connection turns out to be closed,
+    so those must be safe to repeat. A POST or PATCH is never sent twice.
+    """
+
+    def __init__(self, session: aiohttp.ClientSession, url: URL) -> None:
+        """Talk to the URL, which may end in a path prefix."""
+        self.url = url
+        self.peer: str | None = None
+        self._session = session
+        self._base = str(url).rstrip("/")
+
+    async def request(
+        self,
+        method: str,
+        path: str,
+        *,
+        json: Any = None,
+        query: Mapping[str, str] | None = None,
+        headers: Mapping[str, str] | None = None,
+        limit: float = TIMEOUT,
+    ) -> Reply:
+        """Send a request and read all of its reply within `limit` seconds.
+
+        The path must be percent-encoded.
+        """
+        with self._failures():
+            async with (
+                deadline(limit),
+                await self._send(method, path, json, query, headers) as response,
+            ):
+                body = bytearray()
+                async for chunk in response.content.iter_any():
+                    body += chunk
+                    if len(body) > MAX_REPLY:
+                        raise InvalidReplyError("the reply is too large")
+                return Reply(response.status, bytes(body))
+
+    @asynccontextmanager
+    async def stream(
+        self, path: str, query: Mapping[str, str]
+    ) -> AsyncIterator[aiohttp.ClientResponse]:
+        """Open a reply that has no end."""
+        headers = {"Accept": "text/event-stream", "Accept-Encoding": "identity"}
+        with self._failures():
+            async with deadline(TIMEOUT):
+                response = await self._send("GET", path, None, query, headers)
+            try:
+                yield response
+            finally:
+                response.close()
+
+    async def _send(
+        self,
+        method: str,
+        path: str,
+        json: Any,
+        query: Mapping[str, str] | None,
+        headers: Mapping[str, str] | None,
+    ) -> aiohttp.ClientResponse:
+        all_headers: dict[str, str] = {"Accept": "application/json"}
+        if json is not None:
+            all_headers["Content-Type"] = "application/json"
+        response = await self._session.request(
+            method,
+            URL(self._base + path, encoded=True),
+            params=query,
+            data=None if json is None else orjson.dumps(json),
+            headers=all_headers | dict(headers or {}),
+            allow_redirects=False,
+            timeout=_UNLIMITED,
+        )
+        self.peer = response.headers.get(PEER_HEADER, self.peer)
+        return response
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        # aiohttp's own messages can quote the URL, and a URL can hold a token.
+        host = self.url.host_port_subcomponent
+        try:
+            yield
+        except TimeoutError:
+            raise UnreachableError(f"{host} did not answer in time") from None
+        except aiohttp.ClientSSLError:
+            raise UnreachableError(
+                f"no trusted TLS connection to {host}", code="tls_failed"
+            ) from None
+        except aiohttp.ClientConnectorError:
+            raise UnreachableError(f"cannot connect to {host}") from None
+        except aiohttp.ClientResponseError:
+            raise InvalidReplyError(f"{host} does not speak HTTP") from None
+        except aiohttp.ClientError, OSError:
+            raise UnreachableError(f"the connection to {host} broke") from None
