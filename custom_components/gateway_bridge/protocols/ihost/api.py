@@ -1,0 +1,125 @@
+"""The iHost's REST calls: versions, the envelope, tokens and the link button."""
+
+import asyncio
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from http import HTTPStatus
+import re
+from typing import Any
+
+from ...model import (
+    GatewayError,
+    InvalidReplyError,
+    RejectedError,
+    UnauthorizedError,
+    UnreachableError,
+)
+from ..jsonio import as_text, dig
+from ..transport import Reply, Transport
+from .const import BAD_PARAMETERS, ERRORS
+
+APP_NAME = "Home Assistant"
+LINK_POLL = 2.0
+"""The console shows its dialog only while requests keep coming."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bridge:
+    """Who a gateway says it is."""
+
+    mac: str
+    name: str
+    model: str
+    firmware: str | None
+
+
+def unwrap(reply: Reply) -> Any:
+    """Return the data of an envelope, or raise its error."""
+    if reply.status == HTTPStatus.UNAUTHORIZED:
+        raise UnauthorizedError("HTTP 401")
+    body = reply.json()
+    code = dig(body, "error")
+    if not isinstance(code, int):
+        raise InvalidReplyError(f"HTTP {reply.status} without an iHost's envelope")
+    if code == 0:
+        return body.get("data")
+    message = f"{(as_text(body.get('message')) or 'error')[:200]} ({code})"
+    if code == BAD_PARAMETERS and "headers.Authorization" in message:
+        raise UnauthorizedError(message)
+    error, translation = ERRORS.get(code, (RejectedError, None))
+    raise error(message, code=translation)
+
+
+class Api:
+    """Calls one iHost in the newest version that it speaks."""
+
+    def __init__(self, transport: Transport, token: str = "", version: int = 1) -> None:
+        """Prepare calls. `identify` finds out which version to use."""
+        self.transport = transport
+        self.token = token
+        self.version = version
+
+    async def send(
+        self,
+        method: str,
+        path: str,
+        json: Any = None,
+        query: Mapping[str, str] | None = None,
+    ) -> Reply:
+        """Make a call with the token, and return its reply as it is."""
+        return await self.transport.request(
+            method,
+            f"/open-api/v{self.version}/rest{path}",
+            json=json,
+            query=query,
+            headers={"Authorization": f"Bearer {self.token}"} if self.token else None,
+        )
+
+    async def call(self, method: str, path: str, json: Any = None) -> Any:
+        """Make a call with the token, and return its data."""
+        return unwrap(await self.send(method, path, json))
+
+    async def identify(self) -> Bridge:
+        """Ask who the gateway is, without the token, and learn its version."""
+        for version in (2, 1):
+            reply = await self.transport.request(
+                "GET", f"/open-api/v{version}/rest/bridge"
+            )
+            # Old firmware has several ways to refuse version 2.
+            with suppress(GatewayError):
+                if bridge := _read_bridge(unwrap(reply)):
+                    self.version = version
+                    return bridge
+        raise InvalidReplyError("this is not an iHost", code="not_ihost")
+
+    async def wait_for_token(self) -> str:
+        """Ask for a token until the user confirms in the gateway's console."""
+        while True:
+            # A gateway that is busy for a moment should not end a five-minute wait.
+            with suppress(UnauthorizedError, UnreachableError):
+                reply = await self.send(
+                    "GET", "/bridge/access_token", query={"app_name": APP_NAME}
+                )
+                token = as_text(dig(unwrap(reply), "token"))
+                if token and token.isprintable():
+                    return token
+            await asyncio.sleep(LINK_POLL)
+
+
+def _read_bridge(data: Any) -> Bridge | None:
+    digits = re.sub(r"[^0-9a-f]", "", (as_text(dig(data, "mac")) or "").lower())
+    if not digits:
+        return None
+    domain = (as_text(data.get("domain")) or "").lower()
+    model = "iHost"
+    if "nspanel" in domain:
+        model = "NSPanel Pro"
+    elif domain.startswith("cube"):
+        model = "eWeLink CUBE"
+    return Bridge(
+        mac=":".join(re.findall("..?", digits)),
+        name=as_text(data.get("name")) or model,
+        model=model,
+        firmware=as_text(data.get("fw_version")),
+    )

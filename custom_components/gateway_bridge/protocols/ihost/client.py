@@ -1,0 +1,305 @@
+"""An iHost as a gateway."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import timedelta
+from http import HTTPStatus
+import logging
+from time import monotonic
+from typing import Any, override
+from urllib.parse import quote
+
+import aiohttp
+
+from ...model import (
+    HUB_ID,
+    READ_ONLY,
+    WRITE_ONLY,
+    Capability,
+    Category,
+    Client,
+    Device,
+    GatewayError,
+    InvalidReplyError,
+    InvalidValueError,
+    Key,
+    Kind,
+    Pressed,
+    RejectedError,
+    Storage,
+    UnreachableError,
+    Value,
+    Values,
+)
+from .. import jsonio, sse
+from ..deadline import deadline
+from ..jsonio import as_dict, as_text, dig
+from . import wire
+from .api import Api, Bridge
+from .const import MAX_SOUND_SECONDS, SOUNDS
+from .energy import Energy, find_meters
+from .redact import redact
+
+_LOGGER = logging.getLogger(__name__)
+
+SILENCE = 90.0
+"""After this many quiet seconds a stream may be dead, and is opened anew."""
+ENERGY_INTERVAL = 300.0
+
+_HUB_CONTROLS = {
+    Key(Kind.VOLUME): replace(WRITE_ONLY, minimum=0, maximum=100, step=1),
+    Key(Kind.RESTART): WRITE_ONLY,
+    Key(Kind.PAIRING): WRITE_ONLY,
+    Key(Kind.SPEAKER): Capability(readable=False, options=SOUNDS),
+}
+
+
+class IHostClient(Client):
+    """Mirrors an iHost's devices from its list and its event stream."""
+
+    poll_interval = timedelta(seconds=30)
+
+    def __init__(self, api: Api, mac: str, storage: Storage) -> None:
+        """Prepare to talk to the iHost with this MAC address, and to no other."""
+        super().__init__()
+        self.api = api
+        self._mac = mac
+        self._bridge: Bridge | None = None
+        self._mirrors: dict[str, wire.Mirror] = {}
+        self._energy = Energy(api, storage)
+        self._energy_due = 0.0
+        self._energy_task: asyncio.Task[None] | None = None
+        self._stream: aiohttp.ClientResponse | None = None
+        self._listing = asyncio.Lock()
+        self._complaints: set[str] = set()
+
+    @override
+    async def refresh(self) -> None:
+        """Read the hub, and the devices too unless their events are arriving."""
+        try:
+            if self._stream is None:
+                await self._identify()
+                await self._poll_devices()
+            await self._read_hub()
+        except GatewayError:
+            self._abandon_stream()
+            raise
+        idle = self._energy_task is None or self._energy_task.done()
+        if self.api.version > 1 and idle and monotonic() >= self._energy_due:
+            self._energy_due = monotonic() + ENERGY_INTERVAL
+            # A meter that is slow to answer must not hold up anything else.
+            self._energy_task = asyncio.create_task(self._read_energy())
+
+    @override
+    async def close(self) -> None:
+        if self._energy_task:
+            self._energy_task.cancel()
+            await asyncio.wait([self._energy_task])
+
+    async def listen(self, on_open: Callable[[], None]) -> None:
+        """Follow the event stream until it breaks or falls silent."""
+        await self._identify()
+        async with self.api.transport.stream(
+            f"/open-api/v{self.api.version}/sse/bridge",
+            {"access_token": self.api.token},
+        ) as response:
+            if response.status != HTTPStatus.OK:
+                raise UnreachableError(f"HTTP {response.status} for the event stream")
+            try:
+                # There is no replay. Events wait in the socket while the list is read,
+                # so none is lost or overwritten by an older list.
+                async with self._listing:
+                    await self._read_devices()
+                    self._stream = response
+                on_open()
+                await self._follow(response)
+            finally:
+                self._stream = None
+
+    @override
+    async def set(self, device_id: str, values: Values) -> None:
+        self.require(device_id).check(values)
+        if device_id == HUB_ID:
+            for key, value in values.items():
+                await self.api.call(*_hub_command(key, value))
+            return
+        state = wire.write_state(self._mirrors[device_id].bindings, values)
+        path = f"/devices/{quote(device_id, safe='')}"
+        await self.api.call("PUT", path, {"state": state})
+        if self._stream is None:
+            with suppress(GatewayError):
+                await self._poll_devices()
+
+    async def play_sound(self, sound: str, volume: int, duration: int) -> None:
+        """Play a sound for some seconds."""
+        if duration > MAX_SOUND_SECONDS:
+            raise InvalidValueError("duration", f"at most {MAX_SOUND_SECONDS} seconds")
+        content = {"name": sound, "volume": volume, "countdown": duration}
+        body = {"type": "play_sound", "sound": content}
+        await self.api.call("POST", "/hardware/speaker", body)
+
+    async def play_beep(self, beep: str, volume: int) -> None:
+        """Play one of the short system sounds."""
+        body = {"type": "play_beep", "beep": {"name": beep, "volume": volume}}
+        await self.api.call("POST", "/hardware/speaker", body)
+
+    async def stop_sound(self) -> None:
+        """Replace the sound by a silent one, since the API has no stop."""
+        await self.play_sound(SOUNDS[0], 0, 0)
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return {
+            "api_version": self.api.version,
+            "streaming": self._stream is not None,
+            "rows": [redact(mirror.row) for mirror in self._mirrors.values()],
+        }
+
+    async def _identify(self) -> None:
+        """Check who answers before the token is sent, and follow an upgrade."""
+        bridge = await self.api.identify()
+        if bridge.mac != self._mac:
+            raise UnreachableError(f"it is {bridge.mac}", code="another_gateway")
+        self._bridge = bridge
+        self.peer = self.api.transport.peer
+
+    async def _read_hub(self) -> None:
+        try:
+            readings = wire.read_runtime(await self.api.call("GET", "/bridge/runtime"))
+        except RejectedError as err:
+            # Some firmware lacks the route; its devices work all the same.
+            self._complain(f"The gateway gives no health readings: {err}")
+            readings = {}
+        old = self._devices.get(HUB_ID)
+        started = Key(Kind.STARTED)
+        if old and readings.get(started) != old.state.get(started):
+            # It restarted between two polls, and the old stream will never say so.
+            self._abandon_stream()
+        assert self._bridge is not None
+        known = dict(old.capabilities) if old else _HUB_CONTROLS
+        self._put(
+            Device(
+                id=HUB_ID,
+                name=self._bridge.name,
+                category=Category.HUB,
+                capabilities=known | dict.fromkeys(readings, READ_ONLY),
+                state=readings,
+                manufacturer="SONOFF",
+                model=self._bridge.model,
+                firmware=self._bridge.firmware,
+            )
+        )
+
+    async def _poll_devices(self) -> None:
+        async with self._listing:
+            if self._stream is None:
+                await self._read_devices()
+
+    async def _read_devices(self) -> None:
+        data = await self.api.call("GET", "/devices")
+        rows = data if isinstance(data, list) else dig(data, "device_list")
+        if not isinstance(rows, list):
+            raise InvalidReplyError("the reply has no device list")
+        mirrors = [mirror for row in rows if (mirror := self._mirror(row))]
+        self._mirrors |= {mirror.device.id: mirror for mirror in mirrors}
+        self._put_all(map(self._device, mirrors))
+        for serial in self._mirrors.keys() - {it.device.id for it in mirrors}:
+            if serial in self._devices:
+                self._mirrors[serial].report_online(False)
+            else:
+                del self._mirrors[serial]
+
+    async def _read_energy(self) -> None:
+        metered = {
+            serial: meters
+            for serial, mirror in self._mirrors.items()
+            if mirror.device.online and (meters := list(find_meters(mirror.row)))
+        }
+        try:
+            await self._energy.update(it for row in metered.values() for it in row)
+        except GatewayError as err:
+            self._complain(f"Energy totals are not being updated: {err}")
+        for serial in metered.keys() & self._mirrors.keys():
+            self._put(self._device(self._mirrors[serial]))
+
+    def _mirror(self, row: Any) -> wire.Mirror | None:
+        if as_text(dig(row, "serial_number")) in {None, HUB_ID}:
+            self._complain("Skipping a device without a usable serial number")
+            return None
+        return wire.Mirror(row)
+
+    def _device(self, mirror: wire.Mirror) -> Device:
+        """Return a mirror's device with its energy totals."""
+        device = mirror.device
+        for meter in find_meters(mirror.row):
+            total = self._energy.total(meter)
+            if self.api.version > 1 or total is not None:
+                device = replace(
+                    device.with_state({meter.key: total}),
+                    capabilities={**device.capabilities, meter.key: meter.capability},
+                )
+        return device
+
+    async def _follow(self, response: aiohttp.ClientResponse) -> None:
+        decoder = sse.Decoder()
+        while True:
+            try:
+                async with deadline(SILENCE):
+                    chunk = await response.content.readany()
+            except TimeoutError:
+                return
+            if not chunk:
+                raise UnreachableError("the event stream ended")
+            for event in decoder.feed(chunk):
+                try:
+                    data = as_dict(jsonio.loads(event.data))
+                except ValueError:
+                    _LOGGER.debug("Skipping an event that is not JSON: %s", event.name)
+                else:
+                    self._on_event(event.name.rpartition("#")[2], data)
+
+    def _on_event(self, name: str, data: dict[str, Any]) -> None:
+        payload = data.get("payload")
+        if name == "addDevice":
+            if added := self._mirror(payload):
+                self._mirrors[added.device.id] = added
+                self._put(self._device(added))
+            return
+        serial = str(dig(data, "endpoint", "serial_number"))
+        if (mirror := self._mirrors.get(serial)) is None:
+            return
+        presses = []
+        match name:
+            case "deleteDevice":
+                del self._mirrors[serial]
+                self._drop(serial)
+                return
+            case "updateDeviceState":
+                presses = mirror.report_state(payload)
+            case "updateDeviceOnline":
+                mirror.report_online(dig(payload, "online"))
+            case "updateDeviceInfo":
+                mirror.report_info(payload)
+        self._put(device := self._device(mirror))
+        for key, gesture in presses:
+            self._emit(Pressed(device, key, gesture))
+
+    def _abandon_stream(self) -> None:
+        if self._stream:
+            self._stream.close()
+            self._stream = None
+
+    def _complain(self, message: str) -> None:
+        if message not in self._complaints and len(self._complaints) < 100:
+            self._complaints.add(message)
+            _LOGGER.warning("%s: %s", self.api.transport.url.host, message)
+
+
+def _hub_command(key: Key, value: Value) -> tuple[str, str, dict[str, Any] | None]:
+    if key.kind is Kind.VOLUME:
+        return "PUT", "/bridge/config", {"volume": round(jsonio.as_number(value) or 0)}
+    if key.kind is Kind.PAIRING:
+        return "PUT", "/devices/discovery", {"enable": value, "type": "zigbee"}
+    return "POST", "/hardware/reboot", None

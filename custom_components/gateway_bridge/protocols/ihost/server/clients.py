@@ -1,0 +1,72 @@
+"""The callers that hold a token."""
+
+from datetime import UTC, datetime
+from typing import Any, TypedDict
+from uuid import uuid4
+
+import voluptuous as vol
+
+from ....model import NotFoundError, Section, Storage
+from ...serving import digest
+
+
+class _Row(TypedDict):
+    digest: str
+    app_name: str
+    address: str
+    created: str
+
+
+_ROW = vol.Schema(dict.fromkeys(_Row.__annotations__, str), required=True)
+
+
+class Clients:
+    """Issues, recognises and revokes tokens. Only their digests are stored."""
+
+    def __init__(self, storage: Storage) -> None:
+        """Open the stored clients."""
+        self._rows: Section[_Row] = storage.section("clients", _ROW)
+        self._indexed: object = None
+        self._by_digest: dict[str, str] = {}
+
+    async def issue(self, app_name: str, address: str) -> str:
+        """Store a new client and return its token."""
+        token = str(uuid4())
+        async with self._rows.edit() as rows:
+            rows[uuid4().hex] = _Row(
+                digest=digest(token),
+                app_name=app_name,
+                address=address,
+                created=datetime.now(UTC).isoformat(timespec="seconds"),
+            )
+        return token
+
+    async def revoke(self, client_id: str) -> None:
+        """Make a client's token worthless."""
+        async with self._rows.edit() as rows:
+            if rows.pop(client_id, None) is None:
+                raise NotFoundError(client_id, code="no_such_client")
+
+    def find(self, token: str) -> str | None:
+        """Return the id of the client that holds a token."""
+        if self._indexed is not (rows := self._rows.data):
+            self._indexed = rows
+            self._by_digest = {row["digest"]: key for key, row in rows.items()}
+        return self._by_digest.get(digest(token))
+
+    def app_name(self, client_id: str) -> str:
+        """Return the name that a client gave itself; it may be empty."""
+        row = self._rows.data.get(client_id)
+        return row["app_name"] if row else ""
+
+    def describe(self) -> list[dict[str, Any]]:
+        """Return the clients, for an administrator."""
+        return [
+            {
+                "client_id": client_id,
+                "app_name": row["app_name"],
+                "address": row["address"],
+                "created": row["created"],
+            }
+            for client_id, row in self._rows.data.items()
+        ]

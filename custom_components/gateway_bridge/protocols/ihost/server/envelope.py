@@ -1,0 +1,52 @@
+"""The envelope around every reply. Errors are HTTP 200 with a code inside."""
+
+from http import HTTPStatus
+from typing import Any
+
+from aiohttp import web
+
+from ....model import (
+    ForbiddenError,
+    GatewayError,
+    InvalidValueError,
+    NotFoundError,
+    OfflineError,
+    StorageError,
+    UnsupportedError,
+)
+from ...serving import Refusal, json_response
+from .. import const
+
+_CODES: dict[type[GatewayError], int] = {
+    InvalidValueError: const.BAD_PARAMETERS,
+    UnsupportedError: const.BAD_PARAMETERS,
+    ForbiddenError: const.NOT_OWNER,
+    NotFoundError: const.NO_SUCH_DEVICE,
+    OfflineError: const.DEVICE_OFFLINE,
+    StorageError: const.SERVER_FAULT,
+}
+_NO_ROUTE = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
+
+
+def success(data: Any = None) -> web.Response:
+    """Return a reply without an error."""
+    return json_response(
+        {"error": 0, "data": {} if data is None else data, "message": "success"}
+    )
+
+
+def failure(error: GatewayError) -> web.Response:
+    """Return the reply for an error."""
+    status, headers = HTTPStatus.OK, None
+    if not isinstance(error, Refusal):
+        code = _CODES.get(type(error), const.UPDATE_FAILED)
+    elif error.status in {HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN}:
+        code = const.BAD_TOKEN
+    elif error.status.is_server_error or error.status is HTTPStatus.TOO_MANY_REQUESTS:
+        code = const.SERVER_FAULT
+    else:
+        code = const.BAD_PARAMETERS
+        if error.status in _NO_ROUTE:
+            status, headers = error.status, error.headers
+    body = {"error": code, "data": {}, "message": str(error)}
+    return json_response(body, status, headers)

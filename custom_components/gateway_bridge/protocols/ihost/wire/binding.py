@@ -1,0 +1,124 @@
+"""State objects: reading them, writing them, and parsing them as commands."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ....model import (
+    Capability,
+    Device,
+    Gesture,
+    InvalidValueError,
+    Key,
+    Kind,
+    Value,
+    Values,
+)
+from ... import schema
+from ...jsonio import dig, merge
+from .traits import Trait
+
+
+@dataclass(frozen=True, slots=True)
+class Binding:
+    """Ties one capability of one device to its place in a state object."""
+
+    trait: Trait
+    name: str | None
+    capability: Capability
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        """Return the keys that lead to the object with the value."""
+        capability = self.trait.capability
+        return (capability,) if self.name is None else (capability, self.name)
+
+    def find(self, state: Any) -> Any:
+        """Return the raw value in a state object, or None."""
+        found = dig(state, *self.path)
+        for field in self.trait.fields:
+            if (raw := dig(found, field)) is not None:
+                return raw
+        return None if self.trait.fields else found
+
+    def read(self, state: Any) -> Value:
+        """Return the value in a state object, or None."""
+        return self.trait.codec.read(self.find(state), self.capability)
+
+    def write(self, value: Value) -> dict[str, Any]:
+        """Return a state object with just this value; empty if it has no spelling."""
+        if value is not None:
+            raw = self.trait.codec.write(value, self.capability)
+        else:
+            raw = -1 if self.trait.kind is Kind.BATTERY else None
+        if raw is None:
+            return {}
+        for key in reversed((*self.path, *self.trait.fields[:1])):
+            raw = {key: raw}
+        return dict(raw)
+
+
+type Bindings = Mapping[Key, Binding]
+
+
+def read_state(bindings: Bindings, state: Any) -> dict[Key, Value]:
+    """Return every value in a state object. A press in it is old news."""
+    return {
+        key: binding.read(state)
+        for key, binding in bindings.items()
+        if key.kind is not Kind.PRESS
+    }
+
+
+def read_presses(bindings: Bindings, state: Any) -> Iterator[tuple[Key, Gesture]]:
+    """Yield the presses in the state object of an event."""
+    for key, binding in bindings.items():
+        if key.kind is Kind.PRESS and (gesture := binding.read(state)):
+            yield key, Gesture(str(gesture))
+
+
+def write_state(bindings: Bindings, values: Values) -> dict[str, Any]:
+    """Return the state object for some values. Unknown ones are left out."""
+    state: dict[str, Any] = {}
+    for key, value in values.items():
+        if binding := bindings.get(key):
+            state = merge(state, binding.write(value))
+    return state
+
+
+def parse_command(
+    device: Device, bindings: Bindings, state: Mapping[str, Any]
+) -> dict[Key, Value]:
+    """Return what a caller's state object asks for, or raise if any of it is wrong."""
+    values: dict[Key, Value] = {}
+    for path in _paths(bindings, state):
+        field = ".".join(("state", *path))
+        matches = {key: it for key, it in bindings.items() if it.path == path}
+        if not matches:
+            raise InvalidValueError(field, "a capability of this device")
+        given = {key: it for key, it in matches.items() if it.find(state) is not None}
+        for key, binding in (given or matches).items():
+            if not binding.capability.writable:
+                raise InvalidValueError(field, "a capability that can be written")
+            values[key] = _parse(device, key, binding, binding.find(state), field)
+    return values
+
+
+def _paths(bindings: Bindings, state: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    named = {it.trait.capability for it in bindings.values() if it.name is not None}
+    for capability, content in state.items():
+        if capability in named:
+            names = schema.check(schema.mapping, content, f"state.{capability}")
+            yield from ((capability, name) for name in names)
+        else:
+            yield (capability,)
+
+
+def _parse(device: Device, key: Key, binding: Binding, raw: Any, field: str) -> Value:
+    if raw == "toggle" and binding.trait.fields in {("powerState",), ("toggleState",)}:
+        return not device.state.get(key)
+    return schema.check(
+        lambda value: binding.trait.codec.parse(value, binding.capability),
+        raw,
+        ".".join((field, *binding.trait.fields[:1])),
+    )

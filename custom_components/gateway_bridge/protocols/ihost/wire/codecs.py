@@ -1,0 +1,173 @@
+"""How one value is spelled in a state object.
+
+A gateway's reports are read leniently, and what makes no sense is unknown. A
+caller's commands are parsed strictly, and what makes no sense raises vol.Invalid.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil, inf
+from typing import Any, cast, override
+
+import voluptuous as vol
+
+from ....model import Capability, Color, Value
+from ... import schema
+from ...jsonio import as_dict, as_number, as_text
+
+WARMEST, COLDEST = 2700, 6500
+"""The kelvin range assumed for an iHost's lights; the API has only a percentage."""
+
+
+class Codec(ABC):
+    """Converts between a field of a state object and a model value."""
+
+    @abstractmethod
+    def read(self, raw: Any, capability: Capability) -> Value:
+        """Return the value that a gateway reported."""
+
+    @abstractmethod
+    def write(self, value: Value, capability: Capability) -> Any:
+        """Return the spelling of a known value."""
+
+    def parse(self, raw: Any, capability: Capability) -> Value:
+        """Return the value that a caller commanded."""
+        if (value := self.read(raw, capability)) is None:
+            raise vol.Invalid("a value that the device knows")
+        return value
+
+
+@dataclass(frozen=True)
+class Words(Codec):
+    """One of a few fixed values."""
+
+    meanings: Mapping[Any, bool | str]
+
+    @override
+    def read(self, raw: Any, capability: Capability) -> Value:
+        return self.meanings.get(raw) if isinstance(raw, str | int) else None
+
+    @override
+    def write(self, value: Value, capability: Capability) -> Any:
+        return next(
+            (raw for raw, meaning in self.meanings.items() if meaning == value), None
+        )
+
+    @override
+    def parse(self, raw: Any, capability: Capability) -> Value:
+        return self.meanings[schema.one_of(*self.meanings)(raw)]
+
+
+class Text(Codec):
+    """A word that the device itself defines."""
+
+    @override
+    def read(self, raw: Any, capability: Capability) -> Value:
+        return as_text(raw)
+
+    @override
+    def write(self, value: Value, capability: Capability) -> Any:
+        return value
+
+
+@dataclass(frozen=True)
+class Number(Codec):
+    """A number in a range, sent as `scale` times the model's value."""
+
+    minimum: float = -inf
+    maximum: float = inf
+    scale: int = 1
+    whole: bool = True
+
+    @override
+    def read(self, raw: Any, capability: Capability) -> Value:
+        number = as_number(raw)
+        if number is None or not self.minimum <= number <= self.maximum:
+            return None
+        return self._to_model(number, capability)
+
+    @override
+    def write(self, value: Value, capability: Capability) -> Any:
+        number = self._to_wire(cast(float, value), capability)
+        number = min(max(number, self.minimum), self.maximum)
+        return round(number) if self.whole else round(number, 2)
+
+    @override
+    def parse(self, raw: Any, capability: Capability) -> Value:
+        if self.whole and self.maximum != inf:
+            schema.whole(int(self.minimum), int(self.maximum))(raw)
+        elif isinstance(raw, str) or as_number(raw) is None:
+            raise vol.Invalid("a number")
+        return super().parse(raw, capability)
+
+    def _to_model(self, number: float, capability: Capability) -> float:
+        return number if self.scale == 1 else number / self.scale
+
+    def _to_wire(self, value: float, capability: Capability) -> float:
+        return value * self.scale
+
+
+class Closedness(Number):
+    """A curtain's percentage, where 0 is open. Uncalibrated ones report 255."""
+
+    @override
+    def _to_model(self, number: float, capability: Capability) -> float:
+        return 100 - number
+
+    @override
+    def _to_wire(self, value: float, capability: Capability) -> float:
+        return 100 - value
+
+
+class Coldness(Number):
+    """A colour temperature as a percentage of the light's range."""
+
+    @override
+    def _to_model(self, number: float, capability: Capability) -> float:
+        low, high = capability.minimum or WARMEST, capability.maximum or COLDEST
+        return round(low + (high - low) * number / 100)
+
+    @override
+    def _to_wire(self, value: float, capability: Capability) -> float:
+        low, high = capability.minimum or WARMEST, capability.maximum or COLDEST
+        return (value - low) * 100 / ((high - low) or 1)
+
+
+class Rgb(Codec):
+    """A colour, which takes up its whole state object."""
+
+    PARTS = ("red", "green", "blue")
+    _SCHEMA = staticmethod(schema.fields(dict.fromkeys(PARTS, schema.whole(0, 255))))
+
+    @override
+    def read(self, raw: Any, capability: Capability) -> Value:
+        parts = [as_number(as_dict(raw).get(part)) for part in self.PARTS]
+        good = [round(part) for part in parts if part is not None and 0 <= part <= 255]
+        return (good[0], good[1], good[2]) if len(good) == len(self.PARTS) else None
+
+    @override
+    def write(self, value: Value, capability: Capability) -> Any:
+        return dict(zip(self.PARTS, cast(Color, value), strict=True))
+
+    @override
+    def parse(self, raw: Any, capability: Capability) -> Value:
+        return self.read(self._SCHEMA(raw), capability)
+
+
+class FanLevel(Codec):
+    """A fan's speed as one of its named levels, slowest first."""
+
+    LEVELS = ("low", "medium", "high")
+
+    @override
+    def read(self, raw: Any, capability: Capability) -> Value:
+        levels = capability.options or self.LEVELS
+        return (levels.index(raw) + 1) * 100 // len(levels) if raw in levels else None
+
+    @override
+    def write(self, value: Value, capability: Capability) -> Any:
+        levels = capability.options or self.LEVELS
+        # 67 % is the second of three levels, like 66 %.
+        place = ceil((cast(float, value) - 0.7) * len(levels) / 100)
+        return levels[max(place, 1) - 1]

@@ -1,0 +1,41 @@
+"""A device row that is kept up to date from fragments."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ....model import Gesture, Key
+from ...jsonio import as_dict, merge
+from .binding import read_presses
+from .reader import read_device, stamp_color
+
+_INFO = ("name", "tags", "capabilities", "firmware_version", "display_category")
+
+
+class Mirror:
+    """One device's row as the iHost has it, and the same in the model."""
+
+    def __init__(self, row: Mapping[str, Any]) -> None:
+        """Start from a whole row."""
+        self.row = dict(row)
+        self.device, self.bindings = read_device(self.row)
+
+    def report_state(self, fragment: Any) -> list[tuple[Key, Gesture]]:
+        """Take in part of the state, and return the presses in it."""
+        state = merge(as_dict(self.row.get("state")), as_dict(fragment))
+        self.row["state"] = merge(state, stamp_color(state, fragment))
+        self.device, _ = read_device(self.row, self.bindings)
+        return list(read_presses(self.bindings, fragment))
+
+    def report_online(self, online: Any) -> None:
+        """Take in whether the device can be reached."""
+        if isinstance(online, bool):
+            self.row["online"] = online
+            self.device, _ = read_device(self.row, self.bindings)
+
+    def report_info(self, fragment: Any) -> None:
+        """Take in a new name, tags or capabilities."""
+        info = as_dict(fragment)
+        self.row = merge(
+            self.row, {key: info[key] for key in _INFO if info.get(key) is not None}
+        )
+        self.device, self.bindings = read_device(self.row)

@@ -1,0 +1,211 @@
+"""From a device as the iHost lists it to the model."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from yarl import URL
+
+from ....model import READ_ONLY, Capability, Category, Device, Key, Kind, LightMode
+from ...jsonio import as_dict, as_list, as_number, as_text, dig
+from .binding import Binding, Bindings, read_state
+from .codecs import COLDEST, WARMEST, FanLevel, Words
+from .traits import CATEGORIES, CHANNEL_STARTUP, TRAITS, Trait
+
+_BY_CAPABILITY = {
+    name: [trait for trait in TRAITS if trait.capability == name]
+    for name in {trait.capability for trait in TRAITS}
+}
+_PERMISSIONS = {"read": "01", "write": "10", "readWrite": "11"}
+_FAN_LIGHT = {"1": Category.LIGHT, "2": Category.FAN}
+_STREAM = Key(Kind.STREAM)
+_STREAM_SCHEMES = {"rtsp", "rtsps", "http", "https"}
+_COLOR_SETTINGS = {
+    LightMode.COLOR_TEMPERATURE: "color-temperature",
+    LightMode.COLOR: "color-rgb",
+}
+
+
+def read_device(
+    row: Mapping[str, Any], bindings: Bindings | None = None
+) -> tuple[Device, Bindings]:
+    """Return the device of a row with a serial number, and its bindings.
+
+    Pass the bindings back in as long as only the state changes.
+    """
+    if bindings is None:
+        bindings = _bind(row)
+    capabilities = {key: binding.capability for key, binding in bindings.items()}
+    state = read_state(bindings, row.get("state"))
+    if Key(Kind.COLOR) in state and state.get(Key(Kind.LIGHT_MODE)) is None:
+        state[Key(Kind.LIGHT_MODE)] = _latest_color_setting(row.get("state"))
+    for entry in entries(row, "camera-stream"):
+        capabilities[_STREAM] = READ_ONLY
+        state[_STREAM] = _stream_url(entry, row.get("state"))
+    serial, model = str(row["serial_number"]), as_text(row.get("model"))
+    device = Device(
+        id=serial,
+        name=as_text(row.get("name")) or model or serial,
+        category=CATEGORIES.get(str(row.get("display_category")), Category.SENSOR),
+        capabilities=capabilities,
+        state=state,
+        online=row.get("online") is not False,
+        manufacturer=as_text(row.get("manufacturer")),
+        model=model,
+        firmware=as_text(row.get("firmware_version")),
+    )
+    return device, bindings
+
+
+def entries(row: Mapping[str, Any], *names: str) -> Iterator[dict[str, Any]]:
+    """Yield the row's capability entries of these names."""
+    for entry in as_list(row.get("capabilities")):
+        if dig(entry, "capability") in names:
+            yield entry
+
+
+def option(entry: Mapping[str, Any], name: str) -> Any:
+    """Return a plain option of a capability entry, in either version's form."""
+    value = dig(entry, "settings", name, "value")
+    return dig(entry, "configuration", name) if value is None else value
+
+
+def channel_label(row: Mapping[str, Any], channel: str) -> str | None:
+    """Return what the user called a channel."""
+    return as_text(dig(row, "tags", "toggle", channel))
+
+
+def _bind(row: Mapping[str, Any]) -> Bindings:
+    category = as_text(row.get("display_category"))
+    bindings: dict[Key, Binding] = {}
+    for entry in map(as_dict, as_list(row.get("capabilities"))):
+        for trait, name in _traits(entry, category):
+            channel = name if name and trait.name is ... else trait.channel
+            capability = _capability(trait, entry)
+            if channel:
+                capability = replace(capability, label=channel_label(row, channel))
+            if category == "fanLight" and channel in _FAN_LIGHT:
+                capability = replace(capability, category=_FAN_LIGHT[channel])
+            key = Key(trait.kind, channel)
+            bindings.setdefault(key, Binding(trait, name, capability))
+    if category in {"switch", "plug", "fanLight"} and any(
+        key.kind is Kind.ON_OFF and key.channel.isdigit() for key in bindings
+    ):
+        # Beside channels, `power` only switches them all at once.
+        bindings.pop(Key(Kind.ON_OFF), None)
+    return bindings
+
+
+def _traits(
+    entry: Mapping[str, Any], category: str | None
+) -> Iterator[tuple[Trait, str | None]]:
+    capability, name = as_text(entry.get("capability")), as_text(entry.get("name"))
+    if capability == "startup" and (components := as_list(entry.get("components"))):
+        for component in components:
+            if channel := as_text(dig(component, "name")):
+                yield CHANNEL_STARTUP, channel
+            elif dig(component, "capability") == "power":
+                yield _BY_CAPABILITY["startup"][0], None
+        return
+    for trait in _BY_CAPABILITY.get(capability or "", ()):
+        if trait.categories and category not in trait.categories:
+            continue
+        if trait.name is None or (name and trait.name in {..., name}):
+            yield trait, None if trait.name is None else name
+            return
+
+
+def _capability(trait: Trait, entry: Mapping[str, Any]) -> Capability:
+    permission = as_text(entry.get("permission")) or "readWrite"
+    # In version 2 the first two flags are control and report.
+    flags = _PERMISSIONS.get(permission, permission)
+    capability = Capability(
+        writable=flags[:1] == "1",
+        readable=flags[:2] != "10",
+        options=_options(trait, entry),
+    )
+    if trait.kind is Kind.COLOR_TEMPERATURE:
+        return replace(capability, minimum=WARMEST, maximum=COLDEST)
+    if trait.kind is Kind.SPEED:
+        levels = [level for level in FanLevel.LEVELS if level in capability.options]
+        options = tuple(levels) or capability.options
+        return replace(capability, options=options, step=100 / len(options))
+    if trait.capability == "percentage":
+        step = dig(entry, "settings", "percentageRange", "step")
+        step = as_number(step or dig(entry, "configuration", "increment"))
+        return replace(capability, step=step if step and 1 <= step <= 100 else None)
+    if trait.kind is Kind.TARGET_TEMPERATURE:
+        limits = as_dict(
+            dig(entry, "settings", "temperatureRange")
+            or dig(entry, "configuration", "temperature")
+        )
+        return replace(
+            capability,
+            minimum=as_number(limits.get("min")),
+            maximum=as_number(limits.get("max")),
+            step=as_number(limits.get("step", limits.get("increment"))),
+        )
+    return capability
+
+
+def _options(trait: Trait, entry: Mapping[str, Any]) -> tuple[str, ...]:
+    listed: list[Any] = []
+    for name in ("supportedValues", "supportedModes", "actions"):
+        found = dig(entry, "settings", name) or dig(entry, "configuration", name)
+        listed += as_list(dig(found, "values") or found)
+    known = trait.codec.meanings if isinstance(trait.codec, Words) else None
+    if known is None:
+        return (
+            tuple(dict.fromkeys(filter(None, map(as_text, listed)))) or trait.defaults
+        )
+    # A gesture that the entry does not list can still arrive.
+    if trait.kind is Kind.PRESS or not any(as_text(raw) in known for raw in listed):
+        listed = list(known)
+    words = (known.get(as_text(raw)) for raw in listed)
+    return tuple(dict.fromkeys(str(word) for word in words if isinstance(word, str)))
+
+
+def _latest_color_setting(state: Any) -> LightMode | None:
+    times = {
+        mode: as_number(dig(state, name, "updated_at")) or 0
+        for mode, name in _COLOR_SETTINGS.items()
+        if dig(state, name)
+    }
+    return max(times, key=times.__getitem__, default=None)
+
+
+def stamp_color(state: Any, fragment: Any) -> dict[str, Any]:
+    """Return what makes an event's colour setting the latest, if it has no time."""
+    changed = [name for name in _COLOR_SETTINGS.values() if dig(fragment, name)]
+    if len(changed) != 1 or dig(fragment, changed[0], "updated_at"):
+        return {}
+    latest = max(
+        as_number(dig(state, name, "updated_at")) or 0
+        for name in _COLOR_SETTINGS.values()
+    )
+    return {changed[0]: {"updated_at": latest + 1}}
+
+
+def _stream_url(entry: Mapping[str, Any], state: Any) -> str | None:
+    for settings in map(
+        as_dict,
+        (
+            dig(entry, "settings", "streamSetting", "value"),
+            entry.get("configuration"),
+            dig(state, "camera-stream", "configuration"),
+        ),
+    ):
+        address = as_text(settings.get("streamUrl") or settings.get("stream_url"))
+        if address is None:
+            continue
+        try:
+            url = URL(address, encoded=True)
+            if url.scheme not in _STREAM_SCHEMES or len(address.split()) > 1:
+                return None
+            if not url.user and (user := as_text(settings.get("username"))):
+                password = as_text(settings.get("password"))
+                return str(url.with_user(user).with_password(password))
+        except ValueError:
+            return None
+        return address
+    return None

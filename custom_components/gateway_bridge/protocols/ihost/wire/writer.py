@@ -1,0 +1,142 @@
+"""From the model to a device as an iHost lists it."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+from ....model import Capability, Category, Device, Key, Kind
+from .binding import Binding, Bindings, write_state
+from .codecs import FanLevel
+from .traits import DETECTORS, TRAITS, Trait
+
+_CATEGORIES: Mapping[Category, str] = {
+    Category.PLUG: "plug",
+    Category.SWITCH: "switch",
+    Category.LIGHT: "light",
+    Category.BUTTON: "button",
+    Category.CAMERA: "camera",
+}
+# What a device is listed as when its category does not settle it.
+_BY_KIND: Mapping[Kind, str] = {
+    Kind.MOTOR: "curtain",
+    Kind.POSITION: "curtain",
+    Kind.HVAC_MODE: "airConditioner",
+    Kind.THERMOSTAT_MODE: "thermostat",
+    Kind.ON_OFF: "switch",
+    Kind.TEMPERATURE: "temperatureSensor",
+    Kind.HUMIDITY: "humiditySensor",
+} | {kind: category for kind, category, _, _ in DETECTORS}
+_PERMISSIONS = {
+    1: {(False, True): "read", (True, False): "write", (True, True): "readWrite"},
+    2: {(False, True): "0100", (True, False): "1000", (True, True): "1100"},
+}
+
+
+def carries(device: Device) -> bool:
+    """Tell whether the API has a way to show this device."""
+    return bool(bind(device, 2))
+
+
+def bind(device: Device, version: int) -> Bindings:
+    """Return where each capability that this version can carry lies."""
+    return _bind(_category(device, version), version, *device.capabilities.items())
+
+
+def write_device(device: Device, version: int) -> dict[str, Any]:
+    """Return the fields that a listed and a third-party device have in common."""
+    bindings = bind(device, version)
+    return {
+        "name": device.name,
+        "manufacturer": device.manufacturer or "Home Assistant",
+        "model": device.model or str(device.category),
+        "firmware_version": device.firmware or "",
+        "display_category": _category(device, version),
+        "capabilities": [_entry(binding, version) for binding in bindings.values()],
+        "state": write_state(bindings, device.state),
+    }
+
+
+def state_changes(
+    device: Device, old: Device, version: int
+) -> Iterator[dict[str, Any]]:
+    """Yield a state object for each value whose spelling has changed."""
+    for key, binding in bind(device, version).items():
+        if (value := device.state.get(key)) != (before := old.state.get(key)):
+            state = binding.write(value)
+            if state and state != binding.write(before):
+                yield state
+
+
+def _category(device: Device, version: int) -> str:
+    if device.category is Category.FAN and version > 1:
+        return "fan"
+    if category := _CATEGORIES.get(device.category):
+        return category
+    kinds = {key.kind for key in device.capabilities}
+    category = next((it for kind, it in _BY_KIND.items() if kind in kinds), "sensor")
+    return "thermostat" if (category, version) == ("airConditioner", 1) else category
+
+
+@lru_cache(maxsize=512)
+def _bind(
+    category: str, version: int, *capabilities: tuple[Key, Capability]
+) -> Bindings:
+    """Bind once for each shape of device; most homes have only a few."""
+    bindings: dict[Key, Binding] = {}
+    for key, capability in capabilities:
+        for trait in TRAITS:
+            if _fits(trait, key, category, version):
+                name = key.channel if trait.name is ... else trait.name
+                bindings[key] = Binding(trait, name, capability)
+                break
+    return bindings
+
+
+def _fits(trait: Trait, key: Key, category: str, version: int) -> bool:
+    return (
+        trait.kind is key.kind
+        and version in trait.versions
+        and (not trait.categories or category in trait.categories)
+        and (bool(key.channel) if trait.name is ... else key.channel == trait.channel)
+    )
+
+
+def _entry(binding: Binding, version: int) -> dict[str, Any]:
+    capability = binding.capability
+    entry: dict[str, Any] = {
+        "capability": binding.trait.capability,
+        "permission": _PERMISSIONS[version][capability.writable, capability.readable],
+    }
+    if binding.name is not None:
+        entry["name"] = binding.name
+    if options := _options(binding, version):
+        entry["configuration" if version == 1 else "settings"] = options
+    return entry
+
+
+def _options(binding: Binding, version: int) -> dict[str, Any]:
+    trait, capability = binding.trait, binding.capability
+    if trait.kind is Kind.TARGET_TEMPERATURE:
+        limits = {"min": capability.minimum, "max": capability.maximum}
+        if version == 1:
+            return {
+                "temperature": limits | {"increment": capability.step, "scale": "c"},
+                "mappingMode": trait.channel.upper(),
+            }
+        return {
+            "temperatureUnit": _setting("enum", values=["c", "f"], value="c"),
+            "temperatureRange": _setting("numeric", **limits, step=capability.step),
+        }
+    if trait.capability != "mode" and trait.kind is not Kind.THERMOSTAT_MODE:
+        return {}
+    name = "supportedValues" if trait.capability == "mode" else "supportedModes"
+    values = (
+        list(capability.options or FanLevel.LEVELS)
+        if trait.kind is Kind.SPEED
+        else [trait.codec.write(word, capability) for word in capability.options]
+    )
+    return {name: values if version == 1 else _setting("enum", values=values)}
+
+
+def _setting(kind: str, **content: Any) -> dict[str, Any]:
+    return {"type": kind, "permission": "01", **content}
