@@ -1,0 +1,12 @@
+"""The integration's actions, one module per family."""
+
+from homeassistant.core import HomeAssistant, callback
+
+from . import served, speaker
+
+
+@callback
+def async_setup_actions(hass: HomeAssistant) -> None:
+    """Register every action."""
+    for family in (served, speaker):
+        family.async_register(hass)

@@ -1,0 +1,49 @@
+"""Playing an iHost's sounds."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import config_validation as cv, service
+from homeassistant.helpers.typing import VolDictType
+
+from ..const import DOMAIN
+from ..model.features import DEFAULT_DURATION, DEFAULT_VOLUME
+from ..protocols.ihost.const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
+
+
+def _up_to(maximum: int) -> Any:
+    return vol.All(vol.Coerce(int), vol.Range(0, maximum))
+
+
+def _without_spaces(name: str) -> str:
+    # The vendor's document prints "system Armed".
+    return name.replace(" ", "")
+
+
+_VOLUME: VolDictType = {vol.Optional("volume", default=DEFAULT_VOLUME): _up_to(100)}
+_ACTIONS: dict[str, VolDictType] = {
+    "play_sound": {
+        vol.Required("sound"): vol.In(SOUNDS),
+        vol.Optional("duration", default=DEFAULT_DURATION): _up_to(MAX_SOUND_SECONDS),
+    },
+    "play_beep": {
+        vol.Required("beep"): vol.All(cv.string, _without_spaces, vol.In(BEEPS))
+    },
+}
+
+
+@callback
+def async_register(hass: HomeAssistant) -> None:
+    """Register the family's actions."""
+    for name, fields in _ACTIONS.items():
+        service.async_register_platform_entity_service(
+            hass,
+            DOMAIN,
+            name,
+            entity_domain=Platform.SIREN,
+            func=f"async_{name}",
+            schema=fields | _VOLUME,
+        )

@@ -1,0 +1,56 @@
+"""Detections."""
+
+from typing import override
+
+from homeassistant.components.binary_sensor import (
+    BinarySensorEntity,
+    BinarySensorEntityDescription,
+)
+from homeassistant.const import EntityCategory
+
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup, switched
+from .measures import DETECTIONS
+from .model import Category, Device, Key, Kind
+
+PARALLEL_UPDATES = 0
+
+BINARY_SENSORS = (
+    *(
+        BinarySensorEntityDescription(
+            key=kind,
+            device_class=device_class,
+            entity_category=EntityCategory.DIAGNOSTIC if kind is Kind.TAMPER else None,
+        )
+        for kind, device_class in DETECTIONS.items()
+    ),
+    BinarySensorEntityDescription(key=Kind.ON_OFF, name=None),
+    BinarySensorEntityDescription(key=Kind.DETECTED, name=None),
+    BinarySensorEntityDescription(
+        key=Kind.CALIBRATING,
+        translation_key=Kind.CALIBRATING,
+        entity_category=EntityCategory.DIAGNOSTIC,
+    ),
+)
+
+
+class GatewayBinarySensor(GatewayEntity, BinarySensorEntity):
+    """A capability that is true or false, and only read."""
+
+    descriptions = {Kind(it.key): it for it in BINARY_SENSORS}
+
+    @classmethod
+    @override
+    def claims(cls, device: Device, key: Key) -> bool:
+        return super().claims(device, key) and switched(device, key) in {
+            None,
+            Category.SENSOR,
+        }
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        return self.device.flag(*self.key)
+
+
+async_setup_entry = platform_setup(GatewayBinarySensor)

@@ -1,0 +1,42 @@
+"""Things that a gateway does once when asked."""
+
+from typing import override
+
+from homeassistant.components.button import (
+    ButtonDeviceClass,
+    ButtonEntity,
+    ButtonEntityDescription,
+)
+from homeassistant.const import EntityCategory
+
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup
+from .model import Kind
+
+PARALLEL_UPDATES = 0
+
+BUTTONS = (
+    ButtonEntityDescription(
+        key=Kind.RESTART,
+        device_class=ButtonDeviceClass.RESTART,
+        entity_category=EntityCategory.CONFIG,
+    ),
+)
+
+
+class GatewayButton(GatewayEntity, ButtonEntity):
+    """A capability that is written, and has no state."""
+
+    descriptions = {Kind(it.key): it for it in BUTTONS}
+
+    @property
+    @override
+    def assumed_state(self) -> bool:
+        return False
+
+    @override
+    async def async_press(self) -> None:
+        await self._write({self.key: True})
+
+
+async_setup_entry = platform_setup(GatewayButton)

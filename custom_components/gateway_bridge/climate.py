@@ -1,0 +1,225 @@
+"""Thermostats and air conditioners."""
+
+from typing import TYPE_CHECKING, Any, override
+
+from homeassistant.components.climate import ClimateEntity, ClimateEntityDescription
+from homeassistant.components.climate.const import (
+    ATTR_HVAC_MODE,
+    PRESET_ECO,
+    PRESET_NONE,
+    ClimateEntityFeature,
+    HVACAction,
+    HVACMode,
+)
+from homeassistant.const import ATTR_TEMPERATURE, UnitOfTemperature
+
+from .connect.coordinator import GatewayCoordinator
+from .connect.entity import GatewayEntity
+from .connect.platform import CLIMATE_KINDS, platform_setup
+from .model import READ_ONLY, Capability, Device, Key, Kind, ThermostatMode, Value
+
+PARALLEL_UPDATES = 0
+
+_HVAC_MODES = {ThermostatMode.MANUAL: HVACMode.HEAT, ThermostatMode.AUTO: HVACMode.AUTO}
+_THERMOSTAT_MODES = {theirs: ours for ours, theirs in _HVAC_MODES.items()}
+_POWER = Key(Kind.ON_OFF)
+_THERMOSTAT_MODE = Key(Kind.THERMOSTAT_MODE)
+
+
+class GatewayClimate(GatewayEntity, ClimateEntity):
+    """A device with a target temperature for each of its modes."""
+
+    descriptions = {
+        kind: ClimateEntityDescription(key=kind, name=None) for kind in CLIMATE_KINDS
+    }
+
+    @classmethod
+    @override
+    def claims(cls, device: Device, key: Key) -> bool:
+        parts = (it for it in device.capabilities if it.kind in CLIMATE_KINDS)
+        return key.kind in CLIMATE_KINDS and key == min(
+            parts, key=lambda it: (CLIMATE_KINDS.index(it.kind), it.channel)
+        )
+
+    def __init__(
+        self, coordinator: GatewayCoordinator, device: Device, key: Key
+    ) -> None:
+        """Create the device's one climate entity."""
+        super().__init__(coordinator, device, key)
+        self._attr_name = None
+
+    @property
+    def native_temperature_unit(self) -> str:
+        """Return the model's unit."""
+        return UnitOfTemperature.CELSIUS
+
+    @property
+    def native_current_temperature(self) -> float | None:
+        """Return the measured temperature."""
+        return self.device.number(Kind.TEMPERATURE)
+
+    @property
+    def native_target_temperature(self) -> float | None:
+        """Return the target of the mode in force."""
+        return self.device.number(Kind.TARGET_TEMPERATURE, self._mode)
+
+    if not TYPE_CHECKING:
+        # The names that Home Assistant 2026.10 reads.
+        temperature_unit = native_temperature_unit
+        current_temperature = native_current_temperature
+        target_temperature = native_target_temperature
+
+    @property
+    @override
+    def supported_features(self) -> ClimateEntityFeature:
+        features = ClimateEntityFeature(0)
+        if self._target.writable:
+            features |= ClimateEntityFeature.TARGET_TEMPERATURE
+        if self._of(Kind.ON_OFF).writable:
+            features |= ClimateEntityFeature.TURN_ON | ClimateEntityFeature.TURN_OFF
+        if self.fan_modes:
+            features |= ClimateEntityFeature.FAN_MODE
+        if self.preset_modes:
+            features |= ClimateEntityFeature.PRESET_MODE
+        return features
+
+    @property
+    @override
+    def min_temp(self) -> float:
+        limit = self._target.minimum
+        return super().min_temp if limit is None else limit
+
+    @property
+    @override
+    def max_temp(self) -> float:
+        limit = self._target.maximum
+        return super().max_temp if limit is None else limit
+
+    @property
+    @override
+    def target_temperature_step(self) -> float | None:
+        return self._target.step
+
+    @property
+    @override
+    def hvac_modes(self) -> list[HVACMode]:
+        modes = [HVACMode(mode) for mode in self._of(Kind.HVAC_MODE).options] or [
+            theirs
+            for ours, theirs in _HVAC_MODES.items()
+            if ours in self._of(Kind.THERMOSTAT_MODE).options
+        ]
+        off = [HVACMode.OFF] if self._of(Kind.ON_OFF).writable else []
+        return off + (modes or [HVACMode.HEAT])
+
+    @property
+    @override
+    def hvac_mode(self) -> HVACMode | None:
+        device = self.device
+        if device.flag(Kind.ON_OFF) is False:
+            return HVACMode.OFF
+        if device.capability(Kind.HVAC_MODE):
+            mode = device.text(Kind.HVAC_MODE)
+            return None if mode is None else HVACMode(mode)
+        if _THERMOSTAT_MODE in device.capabilities and not device.text(
+            *_THERMOSTAT_MODE
+        ):
+            return None
+        return _HVAC_MODES.get(self._mode, HVACMode.HEAT)
+
+    @property
+    @override
+    def hvac_action(self) -> HVACAction | None:
+        if (heating := self.device.flag(Kind.HEATING)) is None:
+            return None
+        if self.hvac_mode is HVACMode.OFF:
+            return HVACAction.OFF
+        return HVACAction.HEATING if heating else HVACAction.IDLE
+
+    @property
+    @override
+    def preset_modes(self) -> list[str] | None:
+        has_eco = ThermostatMode.ECO in self._of(Kind.THERMOSTAT_MODE).options
+        return [PRESET_NONE, PRESET_ECO] if has_eco else None
+
+    @property
+    @override
+    def preset_mode(self) -> str:
+        return PRESET_ECO if self._mode is ThermostatMode.ECO else PRESET_NONE
+
+    @property
+    @override
+    def fan_modes(self) -> list[str] | None:
+        return list(self._of(Kind.FAN_MODE).options) or None
+
+    @property
+    @override
+    def fan_mode(self) -> str | None:
+        return self.device.text(Kind.FAN_MODE)
+
+    @override
+    async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
+        if values := self._for_mode(hvac_mode):
+            await self._write(values)
+
+    @override
+    async def async_set_temperature(self, **kwargs: Any) -> None:
+        values: dict[Key, Value] = {}
+        if hvac_mode := kwargs.get(ATTR_HVAC_MODE):
+            self._valid_mode_or_raise("hvac", hvac_mode, self.hvac_modes)
+            values = self._for_mode(hvac_mode)
+        mode = str(values.get(_THERMOSTAT_MODE, self._mode))
+        if not self._of(Kind.TARGET_TEMPERATURE, mode).writable:
+            # The schedule's target cannot be set, so the user takes over from it.
+            mode = values[_THERMOSTAT_MODE] = ThermostatMode.MANUAL
+        target = kwargs[ATTR_TEMPERATURE]
+        if step := self._of(Kind.TARGET_TEMPERATURE, mode).step:
+            target = round(round(target / step) * step, 2)
+        await self._write(values | {Key(Kind.TARGET_TEMPERATURE, mode): target})
+
+    @override
+    async def async_set_preset_mode(self, preset_mode: str) -> None:
+        if preset_mode == PRESET_ECO:
+            await self._write({_THERMOSTAT_MODE: ThermostatMode.ECO})
+        elif self._mode is ThermostatMode.ECO:
+            await self._write({_THERMOSTAT_MODE: ThermostatMode.MANUAL})
+
+    @override
+    async def async_set_fan_mode(self, fan_mode: str) -> None:
+        await self._write({Key(Kind.FAN_MODE): fan_mode})
+
+    @override
+    async def async_turn_on(self) -> None:
+        await self._write({_POWER: True})
+
+    @override
+    async def async_turn_off(self) -> None:
+        await self._write({_POWER: False})
+
+    @property
+    def _mode(self) -> ThermostatMode:
+        return ThermostatMode(
+            self.device.text(Kind.THERMOSTAT_MODE) or ThermostatMode.MANUAL
+        )
+
+    @property
+    def _target(self) -> Capability:
+        """Return the target that setting a temperature would write."""
+        target = self._of(Kind.TARGET_TEMPERATURE, self._mode)
+        manual = self._of(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
+        return target if target.writable else manual
+
+    def _of(self, kind: Kind, channel: str = "") -> Capability:
+        return self.device.capability(kind, channel) or READ_ONLY
+
+    def _for_mode(self, mode: HVACMode) -> dict[Key, Value]:
+        values: dict[Key, Value] = {}
+        if self._of(Kind.ON_OFF).writable:
+            values[_POWER] = mode != HVACMode.OFF
+        if mode in self._of(Kind.HVAC_MODE).options:
+            values[Key(Kind.HVAC_MODE)] = str(mode)
+        elif _THERMOSTAT_MODES.get(mode) in self._of(Kind.THERMOSTAT_MODE).options:
+            values[_THERMOSTAT_MODE] = _THERMOSTAT_MODES[mode]
+        return values
+
+
+async_setup_entry = platform_setup(GatewayClimate)

@@ -1,0 +1,1 @@
+"""Gateways as entities: the coordinator, the base entity and the set-up flows."""

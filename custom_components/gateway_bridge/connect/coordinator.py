@@ -1,0 +1,128 @@
+"""Keeps one client running, and routes its changes to the entities they concern."""
+
+import asyncio
+from collections.abc import Callable
+import logging
+from time import monotonic
+from typing import override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryAuthFailed
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+
+from ..const import CONF_PEER
+from ..errors import translated
+from ..model import Change, Client, GatewayError, Pusher, UnauthorizedError
+from .inventory import Inventory
+
+_LOGGER = logging.getLogger(__name__)
+
+FIRST_RETRY = 1.0
+LAST_RETRY = 30.0
+
+type GatewayEntry = ConfigEntry[GatewayCoordinator]
+
+
+class GatewayCoordinator(DataUpdateCoordinator[None]):
+    """Polls a client and follows its events.
+
+    The devices live in the client. The coordinator's own listeners hear only when the
+    gateway as a whole comes or goes, so one change touches one device's entities.
+    """
+
+    config_entry: GatewayEntry
+
+    def __init__(
+        self, hass: HomeAssistant, entry: GatewayEntry, client: Client
+    ) -> None:
+        """Prepare to run a client."""
+        super().__init__(
+            hass,
+            _LOGGER,
+            config_entry=entry,
+            name=entry.title,
+            update_interval=client.poll_interval,
+            always_update=False,
+        )
+        self.client = client
+        self.inventory = Inventory(hass, entry, client)
+        self._watchers: dict[str, list[Callable[[Change], None]]] = {}
+
+    async def async_start(self) -> None:
+        """Read the gateway once, then keep up with it."""
+        entry = self.config_entry
+        await self.async_config_entry_first_refresh()
+        self.inventory.async_start()
+        entry.async_on_unload(self.client.subscribe(self._on_change))
+        # Core polls only for listeners, and a gateway may start without any entity.
+        entry.async_on_unload(self.async_add_listener(lambda: None))
+        if isinstance(self.client, Pusher):
+            entry.async_create_background_task(
+                self.hass, self._listen(self.client), f"{entry.title} events"
+            )
+
+    @callback
+    def async_watch(
+        self, device_id: str, watcher: Callable[[Change], None]
+    ) -> CALLBACK_TYPE:
+        """Call a watcher on each change of one device."""
+        self._watchers.setdefault(device_id, []).append(watcher)
+
+        @callback
+        def stop() -> None:
+            self._watchers[device_id].remove(watcher)
+            if not self._watchers[device_id]:
+                del self._watchers[device_id]
+
+        return stop
+
+    @override
+    async def _async_update_data(self) -> None:
+        try:
+            await self.client.refresh()
+        except UnauthorizedError as err:
+            raise translated(ConfigEntryAuthFailed, err) from err
+        except GatewayError as err:
+            raise translated(UpdateFailed, err) from err
+        entry = self.config_entry
+        if self.client.peer != entry.data.get(CONF_PEER):
+            self.hass.config_entries.async_update_entry(
+                entry, data=entry.data | {CONF_PEER: self.client.peer}
+            )
+
+    @callback
+    def _on_change(self, change: Change) -> None:
+        self.inventory.async_follow(change)
+        for watcher in tuple(self._watchers.get(change.device.id, ())):
+            try:
+                watcher(change)
+            except Exception:
+                # One odd device must not end the stream that all the others share.
+                _LOGGER.exception("Failed to update %s", change.device.name)
+
+    async def _listen(self, client: Pusher) -> None:
+        delay = FIRST_RETRY
+        while not isinstance(self.last_exception, ConfigEntryAuthFailed) or (
+            self.last_update_success
+        ):
+            opened = monotonic()
+            try:
+                await client.listen(self._on_stream_open)
+            except GatewayError as err:
+                _LOGGER.debug("%s: no events: %s", self.name, err)
+            else:
+                continue
+            if monotonic() - opened > LAST_RETRY:
+                delay = FIRST_RETRY
+            # A poll tells a lost stream from a lost gateway, and a lost token.
+            await self.async_refresh()
+            await asyncio.sleep(delay)
+            delay = min(delay * 2, LAST_RETRY)
+
+    @callback
+    def _on_stream_open(self) -> None:
+        if not self.last_update_success:
+            self.config_entry.async_create_background_task(
+                self.hass, self.async_refresh(), f"{self.name} recovery"
+            )

@@ -1,0 +1,136 @@
+"""The base of every entity: identity, name, availability and writing."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import ClassVar, override
+
+from homeassistant.core import callback
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from ..errors import translate_errors
+from ..model import (
+    READ_ONLY,
+    Capability,
+    Change,
+    Device,
+    Key,
+    Kind,
+    UnauthorizedError,
+    Updated,
+    Value,
+)
+from .coordinator import GatewayCoordinator
+
+
+class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
+    """Shows one capability, and perhaps others of the same channel."""
+
+    _attr_has_entity_name = True
+
+    descriptions: ClassVar[Mapping[Kind, EntityDescription]]
+
+    @classmethod
+    def claims(cls, device: Device, key: Key) -> bool:
+        """Tell whether a capability gets an entity of this class."""
+        return key.kind in cls.descriptions
+
+    def __init__(
+        self, coordinator: GatewayCoordinator, device: Device, key: Key
+    ) -> None:
+        """Create the entity for a capability."""
+        super().__init__(coordinator)
+        self.key = key
+        self.entity_description = self.descriptions[key.kind]
+        self._last_seen = device
+        self._assumed: dict[Key, Value] = {}
+        inventory = coordinator.inventory
+        self._attr_unique_id = inventory.unique_id(device.id, key)
+        self._attr_device_info = DeviceInfo(
+            identifiers={inventory.identifier(device.id)}
+        )
+        self._is_main = self.entity_description.name is None
+        if self._is_main and key.channel and not self.capability.category:
+            self._attr_translation_key = "channel"
+            self._attr_translation_placeholders = {"channel": key.channel}
+
+    @property
+    def device(self) -> Device:
+        """Return the device, with what we last wrote where it cannot be read back."""
+        devices = self.coordinator.client.devices
+        device = self._last_seen = devices.get(self._last_seen.id, self._last_seen)
+        return device.with_state(self._assumed) if self._assumed else device
+
+    @property
+    def capability(self) -> Capability:
+        """Return the entity's own capability."""
+        return self.device.capabilities.get(self.key, READ_ONLY)
+
+    @property
+    @override
+    def name(self) -> str | None:
+        """Name the entity after its channel too, where it has one."""
+        name = super().name
+        name = name if isinstance(name, str) else None
+        label = self.capability.label
+        if self._is_main:
+            return label or name
+        return " ".join(filter(None, (name, label or self.key.channel))) or None
+
+    @property
+    @override
+    def available(self) -> bool:
+        device = self.coordinator.client.devices.get(self._last_seen.id)
+        return super().available and device is not None and device.online
+
+    @property
+    @override
+    def assumed_state(self) -> bool:
+        return not self.capability.readable
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            self.coordinator.async_watch(self.device.id, self._handle_change)
+        )
+
+    @callback
+    def _handle_change(self, change: Change) -> None:
+        if isinstance(change, Updated) and self.key in change.device.capabilities:
+            self.async_write_ha_state()
+
+    def _has(self, kind: Kind) -> Capability | None:
+        """Return another capability of the entity's channel."""
+        return self.device.capability(kind, self.key.channel)
+
+    def _can_set(self, kind: Kind) -> bool:
+        return (capability := self._has(kind)) is not None and capability.writable
+
+    async def _set(self, values: Mapping[Kind, Value]) -> None:
+        """Write capabilities of the entity's channel."""
+        channel = self.key.channel
+        await self._write({Key(kind, channel): it for kind, it in values.items()})
+
+    async def _write(self, values: Mapping[Key, Value]) -> None:
+        device = self.device
+        with self._calling():
+            await self.coordinator.client.set(device.id, values)
+        if assumed := {
+            key: value
+            for key, value in values.items()
+            if not device.capabilities[key].readable
+        }:
+            self._assumed |= assumed
+            self.async_write_ha_state()
+
+    @contextmanager
+    def _calling(self) -> Iterator[None]:
+        """Turn the failure of a call to the gateway into that of an action."""
+        with translate_errors():
+            try:
+                yield
+            except UnauthorizedError:
+                self.coordinator.config_entry.async_start_reauth(self.hass)
+                raise

@@ -1,0 +1,1 @@
+"""The set-up steps of each system."""

@@ -1,0 +1,185 @@
+"""Adding an iHost: its address, then its link button."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any, override
+
+from yarl import URL
+
+from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry, ConfigFlowResult
+from homeassistant.const import CONF_HOST, CONF_TOKEN, CONF_URL
+from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
+
+from ...const import DOMAIN, IHOST
+from ...model import GatewayError, UnauthorizedError
+from ...protocols.deadline import deadline
+from ...protocols.ihost.api import Api, Bridge
+from ...protocols.ihost.const import LINK_WINDOW, PORTS
+from ...protocols.transport import Transport
+from ...serve.installation import async_installation
+from ..systems.http import async_transport
+from .base import HOST_FIELD, VERIFY_FIELD, ConnectionFlow, form_error
+
+
+async def _identify(transport: Transport) -> tuple[Api, Bridge]:
+    api = Api(transport)
+    return api, await api.identify()
+
+
+class IHostFlow(ConnectionFlow):
+    """The steps for an iHost."""
+
+    _ihost_data: dict[str, Any]
+    _api: Api
+    _bridge: Bridge
+    _link: asyncio.Task[str] | None = None
+
+    async def async_step_ihost(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the address."""
+        errors = None
+        if user_input is not None:
+            try:
+                await self._async_find_ihost(user_input)
+                if await self._async_token_still_works():
+                    return self._finish(IHOST, self._bridge.name, self._ihost_data)
+            except GatewayError as err:
+                errors = form_error(err, "not_ihost")
+            else:
+                return await self.async_step_link()
+        return self._show(IHOST, HOST_FIELD | VERIFY_FIELD, user_input, errors)
+
+    @override
+    async def async_step_zeroconf(
+        self, discovery_info: ZeroconfServiceInfo
+    ) -> ConfigFlowResult:
+        """Offer a gateway that announced itself, or follow one that has moved."""
+        names = f"{discovery_info.name} {discovery_info.hostname}".lower()
+        if not names.startswith("ihost") and "nspanelpro" not in names:
+            return self.async_abort(reason="not_ihost")  # A plain Wi-Fi relay.
+        host = URL.build(scheme="http", host=discovery_info.host).host_subcomponent
+        for address in (host, f"{host}:{discovery_info.port}"):
+            with suppress(GatewayError):
+                await self._async_probe({CONF_HOST: address})
+                break
+        else:
+            return self.async_abort(reason="not_ihost")
+        if self._api.transport.peer == await async_installation(self.hass):
+            return self.async_abort(reason="not_ihost")
+        known = await self.async_set_unique_id(self._bridge.mac)
+        if known and await self._async_has_moved(known):
+            self._move(known, {CONF_URL: self._ihost_data[CONF_URL]})
+        self._abort_if_unique_id_configured()
+        self.context["title_placeholders"] = {"name": self._bridge.name}
+        return await self.async_step_ihost_found()
+
+    async def async_step_ihost_found(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Wait for the user before asking a discovered gateway for a token."""
+        if user_input is not None:
+            return await self.async_step_link()
+        self._set_confirm_only()
+        return self.async_show_form(
+            step_id="ihost_found", description_placeholders=self._link_placeholders
+        )
+
+    async def async_step_ihost_reauth(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Wait for the user before asking for a new token."""
+        errors = None
+        if user_input is not None:
+            data = self._get_reauth_entry().data
+            try:
+                await self._async_find_ihost({**data, CONF_HOST: data[CONF_URL]})
+            except GatewayError as err:
+                errors = form_error(err, "not_ihost")
+            else:
+                return await self.async_step_link()
+        return self.async_show_form(step_id="ihost_reauth", errors=errors)
+
+    async def async_step_link(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Wait for the link button."""
+        if self._link is None:
+            self._link = self.hass.async_create_background_task(
+                self._async_wait_for_token(), f"{DOMAIN} link button", eager_start=False
+            )
+        if not self._link.done():
+            return self.async_show_progress(
+                step_id="link",
+                progress_action="link",
+                progress_task=self._link,
+                description_placeholders=self._link_placeholders,
+            )
+        link, self._link = self._link, None
+        try:
+            self._ihost_data[CONF_TOKEN] = link.result()
+        except TimeoutError, GatewayError:
+            return self.async_show_progress_done(next_step_id="link_retry")
+        return self.async_show_progress_done(next_step_id="linked")
+
+    async def async_step_link_retry(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Offer another five minutes."""
+        if user_input is not None:
+            return await self.async_step_link()
+        return self.async_show_form(
+            step_id="link_retry", description_placeholders=self._link_placeholders
+        )
+
+    async def async_step_linked(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Store the token."""
+        if self._entry is None:
+            self._abort_if_unique_id_configured()
+        return self._finish(IHOST, self._bridge.name, self._ihost_data)
+
+    @property
+    def _link_placeholders(self) -> dict[str, str]:
+        return {"name": self._bridge.name, "url": self._ihost_data[CONF_URL]}
+
+    async def _async_probe(self, user_input: dict[str, Any]) -> None:
+        self._ihost_data, (self._api, self._bridge) = await self._async_find(
+            user_input, _identify, ports=PORTS, api_path="/open-api(?:/|$)"
+        )
+
+    async def _async_find_ihost(self, user_input: dict[str, Any]) -> None:
+        await self._async_probe(user_input)
+        await self.async_set_unique_id(self._bridge.mac, raise_on_progress=False)
+        if self._entry:
+            self._abort_if_unique_id_mismatch(reason="another_gateway")
+        else:
+            self._abort_if_unique_id_configured()
+
+    async def _async_token_still_works(self) -> bool:
+        if (entry := self._entry) is None:
+            return False
+        try:
+            api = Api(self._api.transport, entry.data[CONF_TOKEN], self._api.version)
+            await api.call("GET", "/devices")
+        except UnauthorizedError:
+            return False
+        return True
+
+    async def _async_has_moved(self, entry: ConfigEntry) -> bool:
+        """Anyone can announce anything, so an address that still works is kept."""
+        if (
+            entry.source == SOURCE_IGNORE
+            or entry.data[CONF_URL] == self._ihost_data[CONF_URL]
+        ):
+            return False
+        try:
+            _, bridge = await _identify(async_transport(self.hass, entry.data))
+        except GatewayError:
+            return True
+        return bridge.mac != entry.unique_id
+
+    async def _async_wait_for_token(self) -> str:
+        async with deadline(LINK_WINDOW):
+            return await self._api.wait_for_token()

@@ -1,0 +1,123 @@
+"""Keeps the device registry in step with a client's devices."""
+
+from collections.abc import Callable, Iterator
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_URL
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+
+from ..const import CONF_SYSTEM, DOMAIN, SERVE
+from ..model import HUB_ID, Added, Change, Client, Device, Key, Removed, Updated
+
+type ShapeListener = Callable[[str, Device | None], None]
+"""Hears a device's id, and the device unless it is gone."""
+
+
+class Inventory:
+    """Registers devices as they come, change and go, and tells the platforms."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, client: Client) -> None:
+        """Prepare the inventory of an entry."""
+        self._registry = dr.async_get(hass)
+        self._entry = entry
+        self._client = client
+        self._prefix = f"{entry.unique_id or entry.entry_id}_"
+        self._hub: str | None = None
+        self._released: set[str] = set()
+        self._listeners: list[ShapeListener] = []
+
+    def identifier(self, device_id: str) -> tuple[str, str]:
+        """Return what the registry knows a device by."""
+        return DOMAIN, self._prefix + device_id
+
+    def unique_id(self, device_id: str, key: Key) -> str:
+        """Return the unique id of the entity for a capability."""
+        return self._prefix + "_".join(filter(None, (device_id, *key)))
+
+    def devices(self) -> Iterator[Device]:
+        """Yield the devices that should have entities."""
+        devices = self._client.devices.values()
+        return (device for device in devices if device.id not in self._released)
+
+    @callback
+    def async_start(self) -> None:
+        """Register the devices, and drop those that left while we were away."""
+        for device in sorted(self.devices(), key=lambda it: it.id != HUB_ID):
+            self._register(device)
+        if self._client.complete:
+            entry_id = self._entry.entry_id
+            for known in dr.async_entries_for_config_entry(self._registry, entry_id):
+                if self._device_id(known) not in self._client.devices:
+                    self._registry.async_remove_device(known.id)
+
+    @callback
+    def async_listen(self, listener: ShapeListener) -> None:
+        """Call a listener whenever a device may need other entities."""
+        self._listeners.append(listener)
+
+    @callback
+    def async_follow(self, change: Change) -> None:
+        """Take in a change."""
+        device = change.device
+        match change:
+            case Removed():
+                self._released.discard(device.id)
+                self._tell(device.id, None)
+                if known := self._registry.async_get_device_by_identifier(
+                    self.identifier(device.id), self._entry.entry_id
+                ):
+                    self._registry.async_remove_device(known.id)
+            case Updated(old=old) if device.id not in self._released:
+                if _label(device) != _label(old):
+                    self._register(device)
+                if _shape(device) != _shape(old):
+                    self._tell(device.id, device)
+            case Added() | Updated() if device.online or isinstance(change, Added):
+                self._released.discard(device.id)
+                self._register(device)
+                self._tell(device.id, device)
+
+    @callback
+    def async_release(self, known: dr.DeviceEntry) -> bool:
+        """Let go of a device until it is next online. One that is online stays."""
+        device = self._client.devices.get(self._device_id(known))
+        if device is None:
+            return True
+        if device.online or device.id == HUB_ID:
+            return False
+        self._released.add(device.id)
+        self._tell(device.id, None)
+        return True
+
+    def _device_id(self, known: dr.DeviceEntry) -> str:
+        return next(iter(known.identifiers))[1].removeprefix(self._prefix)
+
+    def _tell(self, device_id: str, device: Device | None) -> None:
+        for listener in self._listeners:
+            listener(device_id, device)
+
+    def _register(self, device: Device) -> None:
+        is_hub = device.id == HUB_ID
+        is_service = is_hub and self._entry.data[CONF_SYSTEM] == SERVE
+        known = self._registry.async_get_or_create(
+            config_entry_id=self._entry.entry_id,
+            identifiers={self.identifier(device.id)},
+            name=device.name,
+            manufacturer=device.manufacturer,
+            model=device.model,
+            sw_version=device.firmware,
+            configuration_url=self._entry.data.get(CONF_URL) if is_hub else None,
+            entry_type=dr.DeviceEntryType.SERVICE if is_service else None,
+            via_device_id=None if is_hub else self._hub,
+        )
+        if is_hub:
+            self._hub = known.id
+
+
+def _label(device: Device) -> tuple[object, ...]:
+    return device.name, device.manufacturer, device.model, device.firmware
+
+
+def _shape(device: Device) -> tuple[object, ...]:
+    return device.category, device.capabilities

@@ -1,0 +1,1 @@
+"""How the client of each system is made from a config entry."""

@@ -1,0 +1,26 @@
+"""Names that several parts of the integration share."""
+
+from typing import Final
+
+DOMAIN: Final = "gateway_bridge"
+
+# What an entry is: one of the systems, connected, or SERVE with a contract.
+CONF_SYSTEM: Final = "system"
+CONF_CONTRACT: Final = "contract"
+IHOST: Final = "ihost"
+SERVE: Final = "serve"
+
+# Kept in an entry's data by the integration itself.
+CONF_PEER: Final = "peer"
+CONF_STORED: Final = "stored"
+
+# The options of a served entry.
+CONF_ENTITIES: Final = "entities"
+CONF_LABELS: Final = "labels"
+CONF_AREAS: Final = "areas"
+CONF_EXCLUDE_ENTITIES: Final = "exclude_entities"
+CONF_ALLOW_REMOTE: Final = "allow_remote"
+CONF_BIND_ADDRESS: Final = "bind_address"
+
+EVENT_COMMAND: Final = f"{DOMAIN}_command"
+EVENT_REQUEST_DENIED: Final = f"{DOMAIN}_request_denied"

@@ -1,0 +1,57 @@
+"""What a bug report needs, without secrets."""
+
+from dataclasses import asdict
+from typing import Any
+
+from homeassistant.components.diagnostics import REDACTED, async_redact_data
+from homeassistant.const import CONF_PASSWORD, CONF_TOKEN, CONF_URL, CONF_USERNAME
+from homeassistant.core import HomeAssistant
+
+from .connect.coordinator import GatewayCoordinator, GatewayEntry
+from .const import CONF_BIND_ADDRESS, CONF_PEER
+from .model import Device, Kind
+
+_SECRET = {
+    CONF_BIND_ADDRESS,
+    CONF_PASSWORD,
+    CONF_PEER,
+    CONF_TOKEN,
+    CONF_URL,
+    CONF_USERNAME,
+}
+
+
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: GatewayEntry
+) -> dict[str, Any]:
+    """Return the diagnostics of an entry, even one that failed to start."""
+    report: dict[str, Any] = {
+        "data": async_redact_data(entry.data, _SECRET),
+        "options": async_redact_data(entry.options, _SECRET),
+    }
+    coordinator: GatewayCoordinator | None = getattr(entry, "runtime_data", None)
+    if coordinator:
+        report |= {
+            "reachable": coordinator.last_update_success,
+            "devices": [_describe(it) for it in coordinator.client.devices.values()],
+            "gateway": coordinator.client.diagnostics(),
+        }
+    return report
+
+
+def _describe(device: Device) -> dict[str, Any]:
+    capabilities = {
+        "/".join(filter(None, key)): {
+            **{name: value for name, value in asdict(capability).items() if value},
+            "value": REDACTED if key.kind is Kind.STREAM else device.state.get(key),
+        }
+        for key, capability in device.capabilities.items()
+    }
+    return {
+        "id": device.id,
+        "category": device.category,
+        "model": device.model,
+        "firmware": device.firmware,
+        "online": device.online,
+        "capabilities": capabilities,
+    }

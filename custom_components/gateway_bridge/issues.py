@@ -1,0 +1,35 @@
+"""The repairs that an entry raises when it cannot start."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+
+from .const import DOMAIN
+
+PORT_IN_USE = "port_in_use"
+STORAGE_DAMAGED = "storage_damaged"
+STORAGE_NEWER = "storage_newer"
+
+
+@callback
+def async_raise(
+    hass: HomeAssistant, entry: ConfigEntry, problem: str, detail: str
+) -> None:
+    """Tell the user what keeps an entry from starting."""
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        f"{problem}_{entry.entry_id}",
+        data={"problem": problem, "entry_id": entry.entry_id},
+        is_fixable=problem == STORAGE_DAMAGED,
+        severity=ir.IssueSeverity.ERROR,
+        translation_key=problem,
+        translation_placeholders={"title": entry.title, "detail": detail},
+    )
+
+
+@callback
+def async_clear(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Take back an entry's repairs, once it has started or is gone."""
+    for problem in (PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER):
+        ir.async_delete_issue(hass, DOMAIN, f"{problem}_{entry.entry_id}")

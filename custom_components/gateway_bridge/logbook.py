@@ -1,0 +1,28 @@
+"""Names the outside caller behind a change in the logbook."""
+
+from collections.abc import Callable
+from typing import Any
+
+from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.core import Event, HomeAssistant, callback
+
+from .const import DOMAIN, EVENT_COMMAND
+
+type _Describe = Callable[[Event], dict[str, Any]]
+
+
+@callback
+def async_describe_events(
+    hass: HomeAssistant, async_describe_event: Callable[[str, str, _Describe], None]
+) -> None:
+    """Describe the event that opens each served command."""
+
+    @callback
+    def describe(event: Event) -> dict[str, Any]:
+        return {
+            "name": event.data["caller"],
+            "message": f"sent a command through {event.data['via']}",
+            "entity_id": event.data[ATTR_ENTITY_ID],
+        }
+
+    async_describe_event(DOMAIN, EVENT_COMMAND, describe)

@@ -1,0 +1,49 @@
+"""Numbers that can be set."""
+
+from typing import override
+
+from homeassistant.components.number import NumberEntity, NumberEntityDescription
+from homeassistant.const import PERCENTAGE, EntityCategory
+
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup
+from .model import Kind
+
+PARALLEL_UPDATES = 0
+
+NUMBERS = (
+    NumberEntityDescription(
+        key=Kind.LEVEL,
+        translation_key=Kind.LEVEL,
+        native_unit_of_measurement=PERCENTAGE,
+    ),
+    NumberEntityDescription(
+        key=Kind.VOLUME,
+        translation_key=Kind.VOLUME,
+        native_unit_of_measurement=PERCENTAGE,
+        entity_category=EntityCategory.CONFIG,
+    ),
+)
+
+
+class GatewayNumber(GatewayEntity, NumberEntity):
+    """A capability that takes a number."""
+
+    descriptions = {Kind(it.key): it for it in NUMBERS}
+
+    @property
+    @override
+    def native_step(self) -> float | None:
+        return self.capability.step or super().native_step
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        return self.device.number(*self.key)
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self._write({self.key: value})
+
+
+async_setup_entry = platform_setup(GatewayNumber)

@@ -1,0 +1,79 @@
+"""The repairs that a user can carry out."""
+
+from pathlib import Path
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import issue_registry as ir
+import homeassistant.util.dt as dt_util
+
+from .const import CONF_STORED, DOMAIN
+from .issues import STORAGE_DAMAGED
+from .serve.contracts.ihost import async_confirm_link
+from .storage import EntryStorage
+
+
+class _ConfirmFlow(RepairsFlow):
+    """Shows the issue's text, and acts when the user agrees."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = data
+
+    async def async_step_init(self, user_input: Any = None) -> RepairsFlowResult:
+        """Go to the only step."""
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(self, user_input: Any = None) -> RepairsFlowResult:
+        """Ask, then act."""
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
+        entry = self.hass.config_entries.async_get_entry(self._data["entry_id"])
+        if issue is None or entry is None:
+            return self.async_abort(reason="expired")
+        if user_input is None:
+            return self.async_show_form(
+                step_id="confirm",
+                data_schema=vol.Schema({}),
+                description_placeholders=issue.translation_placeholders,
+            )
+        await self._act(entry)
+        return self.async_create_entry(data={})
+
+    async def _act(self, entry: ConfigEntry) -> None:
+        raise NotImplementedError
+
+
+class LinkFlow(_ConfirmFlow):
+    """The served link button. Core lets only administrators run a repair."""
+
+    async def _act(self, entry: ConfigEntry) -> None:
+        async_confirm_link(entry, self._data["request_id"])
+
+
+class StartAfreshFlow(_ConfirmFlow):
+    """Starts an entry without what it had stored, keeping the old file."""
+
+    async def _act(self, entry: ConfigEntry) -> None:
+        path = Path(EntryStorage(self.hass, entry).path)
+        await self.hass.async_add_executor_job(_set_aside, path)
+        self.hass.config_entries.async_update_entry(
+            entry, data=entry.data | {CONF_STORED: False}
+        )
+        self.hass.config_entries.async_schedule_reload(entry.entry_id)
+
+
+def _set_aside(path: Path) -> None:
+    if path.exists():
+        path.rename(f"{path}.damaged.{dt_util.utcnow():%Y%m%dT%H%M%S}")
+
+
+async def async_create_fix_flow(
+    hass: HomeAssistant, issue_id: str, data: dict[str, Any]
+) -> RepairsFlow:
+    """Return the flow for a fixable issue."""
+    if data.get("problem") == STORAGE_DAMAGED:
+        return StartAfreshFlow(data)
+    return LinkFlow(data)

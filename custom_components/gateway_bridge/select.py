@@ -1,0 +1,63 @@
+"""Settings with a few choices."""
+
+from typing import override
+
+from homeassistant.components.select import SelectEntity, SelectEntityDescription
+from homeassistant.const import EntityCategory
+
+from .connect.coordinator import GatewayCoordinator
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup
+from .model import Device, Key, Kind
+
+PARALLEL_UPDATES = 0
+
+_MODE_NAMES = {
+    "fanMode": "fan_mode",
+    "horizontalAngle": "horizontal_angle",
+    "verticalAngle": "vertical_angle",
+    "thermostatMode": "control_mode",
+}
+
+
+class GatewaySelect(GatewayEntity, SelectEntity):
+    """A capability that takes one of its options."""
+
+    descriptions = {
+        Kind.STARTUP: SelectEntityDescription(
+            key=Kind.STARTUP,
+            translation_key=Kind.STARTUP,
+            entity_category=EntityCategory.CONFIG,
+        ),
+        Kind.MODE: SelectEntityDescription(key=Kind.MODE, name=None),
+    }
+
+    @classmethod
+    @override
+    def claims(cls, device: Device, key: Key) -> bool:
+        return super().claims(device, key) and bool(device.capabilities[key].options)
+
+    def __init__(
+        self, coordinator: GatewayCoordinator, device: Device, key: Key
+    ) -> None:
+        """Create the entity, and name a mode after what it is the mode of."""
+        super().__init__(coordinator, device, key)
+        if key.kind is Kind.MODE:
+            self._attr_translation_key = _MODE_NAMES.get(key.channel, "mode")
+
+    @property
+    @override
+    def options(self) -> list[str]:
+        return [str(option) for option in self.capability.options]
+
+    @property
+    @override
+    def current_option(self) -> str | None:
+        return self.device.text(*self.key)
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await self._write({self.key: option})
+
+
+async_setup_entry = platform_setup(GatewaySelect)

@@ -1,0 +1,120 @@
+"""Measurements."""
+
+from datetime import datetime
+from typing import override
+
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntity,
+    SensorEntityDescription,
+    SensorStateClass,
+)
+from homeassistant.const import PERCENTAGE, EntityCategory
+
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup
+from .measures import MEASURES
+from .model import Kind
+
+PARALLEL_UPDATES = 0
+
+
+def _measure(
+    kind: Kind,
+    state_class: SensorStateClass = SensorStateClass.MEASUREMENT,
+    *,
+    precision: int | None = None,
+    diagnostic: bool = False,
+    enabled: bool = True,
+) -> SensorEntityDescription:
+    """Describe a number. One without a device class has a name of its own."""
+    device_class, unit = MEASURES.get(kind, (None, None))
+    return SensorEntityDescription(
+        key=kind,
+        translation_key=None if device_class else kind,
+        device_class=device_class,
+        native_unit_of_measurement=unit,
+        state_class=state_class,
+        suggested_display_precision=precision,
+        entity_category=EntityCategory.DIAGNOSTIC if diagnostic else None,
+        entity_registry_enabled_default=enabled,
+    )
+
+
+SENSORS = (
+    _measure(Kind.TEMPERATURE, precision=1),
+    _measure(Kind.HUMIDITY),
+    _measure(Kind.BATTERY, diagnostic=True),
+    _measure(Kind.SIGNAL, diagnostic=True, enabled=False),
+    _measure(Kind.LINK_QUALITY, diagnostic=True, enabled=False),
+    _measure(Kind.POWER, precision=1),
+    _measure(Kind.VOLTAGE, precision=1),
+    _measure(Kind.CURRENT, precision=2),
+    _measure(Kind.ENERGY, SensorStateClass.TOTAL_INCREASING, precision=2),
+    _measure(Kind.ILLUMINANCE),
+    _measure(Kind.CO2),
+    _measure(Kind.PM25),
+    _measure(Kind.VOC_INDEX),
+    _measure(Kind.SOIL_MOISTURE),
+    _measure(Kind.PRESSURE),
+    _measure(Kind.WIND_SPEED),
+    _measure(Kind.WIND_DIRECTION, SensorStateClass.MEASUREMENT_ANGLE),
+    _measure(Kind.RAINFALL),
+    _measure(Kind.UV_INDEX),
+    _measure(Kind.CONDUCTIVITY),
+    _measure(Kind.REQUESTS, SensorStateClass.TOTAL_INCREASING, diagnostic=True),
+    _measure(Kind.DENIALS, SensorStateClass.TOTAL_INCREASING, diagnostic=True),
+    *(
+        SensorEntityDescription(
+            key=kind, translation_key=kind, device_class=SensorDeviceClass.ENUM
+        )
+        for kind in (Kind.LIGHT_LEVEL, Kind.TEMPERATURE_COMFORT, Kind.HUMIDITY_COMFORT)
+    ),
+    *(
+        SensorEntityDescription(
+            key=kind,
+            translation_key=kind,
+            native_unit_of_measurement=PERCENTAGE,
+            state_class=SensorStateClass.MEASUREMENT,
+            entity_category=EntityCategory.DIAGNOSTIC,
+        )
+        for kind in (Kind.CPU, Kind.MEMORY, Kind.DISK)
+    ),
+    SensorEntityDescription(
+        key=Kind.CPU_TEMPERATURE,
+        translation_key=Kind.CPU_TEMPERATURE,
+        device_class=SensorDeviceClass.TEMPERATURE,
+        native_unit_of_measurement=MEASURES[Kind.TEMPERATURE].unit,
+        state_class=SensorStateClass.MEASUREMENT,
+        entity_category=EntityCategory.DIAGNOSTIC,
+    ),
+    SensorEntityDescription(
+        key=Kind.STARTED,
+        translation_key=Kind.STARTED,
+        device_class=SensorDeviceClass.TIMESTAMP,
+        entity_category=EntityCategory.DIAGNOSTIC,
+    ),
+)
+
+
+class GatewaySensor(GatewayEntity, SensorEntity):
+    """A capability that is only read."""
+
+    descriptions = {Kind(it.key): it for it in SENSORS}
+
+    @property
+    @override
+    def options(self) -> list[str] | None:
+        return list(self.capability.options) or None
+
+    @property
+    @override
+    def native_value(self) -> float | str | datetime | None:
+        value = self.device.state.get(self.key)
+        options = self.capability.options
+        if isinstance(value, tuple) or (options and value not in options):
+            return None
+        return value
+
+
+async_setup_entry = platform_setup(GatewaySensor)

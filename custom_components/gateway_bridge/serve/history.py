@@ -1,0 +1,114 @@
+"""The bounded record of a served entry's requests."""
+
+from collections import deque
+from heapq import nlargest
+import logging
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.storage import Store
+import homeassistant.util.dt as dt_util
+
+from ..const import DOMAIN
+from ..protocols.serving import Visit
+
+_LOGGER = logging.getLogger(__name__)
+
+VERSION = 1
+RING_SIZE = 500
+SAVE_DELAY = 900.0
+"""Long, to spare SD cards. A clean stop or reload saves at once."""
+
+_READS = {"GET", "HEAD", "OPTIONS"}
+
+
+class History:
+    """Keeps reads, commands and denials apart, so that none can push out another."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Start empty; `async_load` brings back the stored rows."""
+        self._store: Store[dict[str, Any]] = Store(
+            hass, VERSION, f"{DOMAIN}.{entry.entry_id}.history", private=True
+        )
+        self._reads: deque[Visit] = deque(maxlen=RING_SIZE)
+        self._commands: deque[Visit] = deque(maxlen=RING_SIZE)
+        self._denials: deque[Visit] = deque(maxlen=RING_SIZE)
+        self._unsaved = False
+        self.requests = 0
+        self.denials = 0
+
+    async def async_load(self) -> None:
+        """Read the stored rows. A history that is damaged is not worth failing for."""
+        try:
+            if stored := await self._store.async_load():
+                for row in stored["rows"]:
+                    _describe(visit := Visit(*row))
+                    self._ring(visit).append(visit)
+                self.requests, self.denials = map(int, stored["counts"])
+        except (
+            HomeAssistantError,
+            LookupError,
+            TypeError,
+            ValueError,
+            NotImplementedError,
+        ):
+            _LOGGER.warning("Part of the request history could not be read")
+
+    async def async_close(self) -> None:
+        """Save what is waiting to be saved."""
+        if self._unsaved:
+            await self._store.async_save(self._stored())
+
+    async def async_remove(self) -> None:
+        """Delete the stored rows."""
+        await self._store.async_remove()
+
+    def add(self, visit: Visit) -> None:
+        """Record a request."""
+        self._ring(visit).append(visit)
+        self.requests += 1
+        self.denials += visit.reason is not None
+        # Asking again would put the save off again, for ever on a busy server.
+        if not self._unsaved:
+            self._unsaved = True
+            self._store.async_delay_save(self._stored, SAVE_DELAY)
+
+    def rows(
+        self, limit: int, denied_only: bool = False, username: str | None = None
+    ) -> list[dict[str, Any]]:
+        """Return the newest rows first."""
+        visits = self._denials if denied_only else self._all()
+        wanted = [it for it in reversed(visits) if username in {None, it.username}]
+        return [_describe(it) for it in nlargest(limit, wanted, key=lambda it: it.time)]
+
+    def _all(self) -> list[Visit]:
+        return [*self._reads, *self._commands, *self._denials]
+
+    def _ring(self, visit: Visit) -> deque[Visit]:
+        if visit.reason:
+            return self._denials
+        return self._reads if visit.method in _READS else self._commands
+
+    def _stored(self) -> dict[str, Any]:
+        self._unsaved = False
+        rows = [list(visit) for visit in self._all()]
+        return {"rows": rows, "counts": [self.requests, self.denials]}
+
+
+def _describe(visit: Visit) -> dict[str, Any]:
+    return {
+        "time": dt_util.utc_from_timestamp(visit.time).isoformat(
+            timespec="milliseconds"
+        ),
+        "request_type": "rest_api",
+        "method": visit.method,
+        "path": visit.path,
+        "status": visit.status,
+        "elapsed_ms": round(visit.elapsed_ms, 1),
+        "address": visit.address,
+        "username": visit.username,
+        "granted": visit.reason is None,
+        "reason": visit.reason,
+    }

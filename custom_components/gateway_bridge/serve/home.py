@@ -1,0 +1,214 @@
+"""The exposed entities as a gateway."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import override
+from uuid import UUID, uuid5
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Event,
+    EventStateChangedData,
+    HomeAssistant,
+    callback,
+)
+from homeassistant.helpers import (
+    area_registry as ar,
+    device_registry as dr,
+    entity_registry as er,
+)
+from homeassistant.helpers.event import async_track_state_change_event
+
+from ..model import Device, Key, Kind, Pressed, Values
+from ..protocols.serving import Home
+from . import mapping
+from .command import async_command
+from .picks import Picks, would_loop
+
+_NAMESPACE = UUID("7d0c6f0e-5b0b-4d0b-9a53-1f4c1f6f3a21")
+
+
+def served_id(entity_id: str, entry: er.RegistryEntry | None) -> str:
+    """Return the id under which an entity is served.
+
+    It is derived, not assigned, so no lost file can ever hand it to another entity.
+    """
+    return str(uuid5(_NAMESPACE, entry.id if entry else entity_id))
+
+
+@dataclass(frozen=True, slots=True)
+class _Member:
+    device_id: str
+    stop_tracking: CALLBACK_TYPE
+
+
+class ExposedHome(Home):
+    """Follows the picks and the picked entities. Others cost nothing."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        *,
+        installation: str,
+        via: str,
+        carries: Callable[[Device], bool],
+    ) -> None:
+        """Expose, through an entry, the entities that its API can carry."""
+        super().__init__()
+        self._hass = hass
+        self._entry_id = entry.entry_id
+        self._installation = installation
+        self._via = via
+        self._carries = carries
+        self._registry = er.async_get(hass)
+        self._picks = Picks.from_options({})
+        self._members: dict[str, _Member] = {}
+        self._entity_ids: dict[str, str] = {}
+        self._dirty: dict[str, None] = {}
+        self._flush: asyncio.Handle | None = None
+        self._stops: list[CALLBACK_TYPE] = []
+
+    def entity_id(self, device_id: str) -> str:
+        """Return the entity behind a device, or raise."""
+        return self._entity_ids[self.require(device_id).id]
+
+    def device_of(self, entity_id: str) -> Device | None:
+        """Return the device for an entity, if it is exposed."""
+        member = self._members.get(entity_id)
+        return self._devices.get(member.device_id) if member else None
+
+    @callback
+    def async_pick(self, picks: Picks) -> None:
+        """Expose these from now on."""
+        if not self._stops:
+            listen = self._hass.bus.async_listen
+            self._stops = [
+                listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._on_entity_update),
+                listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._on_device_update),
+                listen(ar.EVENT_AREA_REGISTRY_UPDATED, self._on_area_update),
+            ]
+        elif picks == self._picks:
+            return
+        self._picks = picks
+        self._mark([*self._members, *picks.candidates(self._hass)])
+
+    @callback
+    def async_settle(self) -> None:
+        """Apply at once the changes that are waiting for the next turn of the loop."""
+        if self._flush:
+            self._flush.cancel()
+            self._flush = None
+        dirty, self._dirty = self._dirty, {}
+        left = [self._review(entity_id) for entity_id in dirty]
+        # A renamed entity leaves under one name and joins under another.
+        for device_id in filter(None, left):
+            member = self._members.get(self._entity_ids.get(device_id, ""))
+            if member is None or member.device_id != device_id:
+                self._entity_ids.pop(device_id, None)
+                self._drop(device_id)
+
+    @callback
+    def async_stop(self) -> None:
+        """Stop following anything."""
+        if self._flush:
+            self._flush.cancel()
+        for stop in (
+            *self._stops,
+            *(it.stop_tracking for it in self._members.values()),
+        ):
+            stop()
+        self._stops, self._members = [], {}
+
+    @override
+    async def set(self, device_id: str, values: Values, caller: str = "") -> None:
+        self.require(device_id).check(values)
+        await async_command(
+            self._hass, self.entity_id(device_id), values, caller=caller, via=self._via
+        )
+
+    def _mark(self, entity_ids: Iterable[str]) -> None:
+        """Review entities soon, when all who follow a rename have done so."""
+        self._dirty |= dict.fromkeys(entity_ids)
+        if self._dirty and self._flush is None:
+            self._flush = self._hass.loop.call_soon(self.async_settle)
+
+    def _review(self, entity_id: str) -> str | None:
+        """Start or stop exposing an entity. Return the device that it no longer is."""
+        entry = self._registry.async_get(entity_id)
+        device_id = (
+            served_id(entity_id, entry) if self._wants(entity_id, entry) else None
+        )
+        member, left = self._members.get(entity_id), None
+        if member and member.device_id != device_id:
+            self._members.pop(entity_id).stop_tracking()
+            left = member.device_id
+            member = None
+        if device_id:
+            if member is None:
+                stop = async_track_state_change_event(
+                    self._hass, entity_id, self._on_state
+                )
+                self._members[entity_id] = _Member(device_id, stop)
+            self._entity_ids[device_id] = entity_id
+            self._read(device_id, entity_id)
+        return left
+
+    def _wants(self, entity_id: str, entry: er.RegistryEntry | None) -> bool:
+        hass = self._hass
+        if not self._picks.includes(hass, entity_id, entry):
+            return False
+        return entry is None or not (
+            entry.disabled
+            or would_loop(hass, entry, self._entry_id, self._installation)
+        )
+
+    def _read(self, device_id: str, entity_id: str) -> None:
+        old = self._devices.get(device_id)
+        device = mapping.describe(self._hass, device_id, entity_id, old)
+        if device is None:
+            # No state, or none that says what the entity is: unavailable is not gone.
+            if old:
+                self._put(replace(old, online=False))
+        elif (old and old.capabilities == device.capabilities) or self._carries(device):
+            self._put(device)
+        else:
+            self._drop(device_id)
+
+    @callback
+    def _on_state(self, event: Event[EventStateChangedData]) -> None:
+        entity_id, new = event.data["entity_id"], event.data["new_state"]
+        if (member := self._members.get(entity_id)) is None:
+            return
+        if new is None:
+            self._mark([entity_id])
+            return
+        self._read(member.device_id, entity_id)
+        gesture = mapping.gesture(event.data["old_state"], new)
+        if gesture and (device := self._devices.get(member.device_id)):
+            self._emit(Pressed(device, Key(Kind.PRESS), gesture))
+
+    @callback
+    def _on_entity_update(
+        self, event: Event[er.EventEntityRegistryUpdatedData]
+    ) -> None:
+        names = (event.data["entity_id"], event.data.get("old_entity_id"))
+        self._mark(name for name in names if isinstance(name, str))
+
+    @callback
+    def _on_device_update(
+        self, event: Event[dr.EventDeviceRegistryUpdatedData]
+    ) -> None:
+        device_id = event.data["device_id"]
+        parts = dr.async_entries_for_parent_device(dr.async_get(self._hass), device_id)
+        self._mark(
+            entry.entity_id
+            for owner in (device_id, *(part.id for part in parts))
+            for entry in er.async_entries_for_device(self._registry, owner)
+        )
+
+    @callback
+    def _on_area_update(self, event: Event[ar.EventAreaRegistryUpdatedData]) -> None:
+        self._mark(self._members)

@@ -1,0 +1,150 @@
+"""Home Assistant as the host of one contract's server."""
+
+import asyncio
+from collections.abc import Callable, Coroutine, Mapping
+from contextlib import suppress
+from functools import lru_cache
+from ipaddress import ip_address
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.network import is_cloud_connection
+from homeassistant.helpers.start import async_at_started
+from homeassistant.util.network import is_local
+
+from ..const import (
+    CONF_ALLOW_REMOTE,
+    CONF_CONTRACT,
+    CONF_EXCLUDE_ENTITIES,
+    EVENT_REQUEST_DENIED,
+)
+from ..model import Device, Storage
+from ..protocols.deadline import deadline
+from ..protocols.serving import Visit
+from ..protocols.serving.limits import Allowance
+from .history import History
+from .home import ExposedHome
+from .journal import Journal
+from .picks import Picks
+
+START_WAIT = 5.0
+DENIAL_EVENTS_PER_MINUTE = 120
+"""Beyond this a flood shows in the history only, and cannot swell the database."""
+
+
+@lru_cache(maxsize=256)
+def _is_local(address: str) -> bool:
+    try:
+        return is_local(ip_address(address))
+    except ValueError:
+        return False
+
+
+class EntryHost:
+    """Gives a server its entities, storage and history, and the access rule."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        storage: Storage,
+        installation: str,
+        carries: Callable[[Device], bool],
+    ) -> None:
+        """Prepare to host; nothing is followed until `async_start`."""
+        self.hass = hass
+        self.entry = entry
+        self.storage = storage
+        self.installation = installation
+        self.home = ExposedHome(
+            hass, entry, installation=installation, via=entry.title, carries=carries
+        )
+        self.history = History(hass, entry)
+        self.journal = Journal(hass, entry, storage)
+        self.journal.register("withdraw", self._exclude)
+        self._started = asyncio.Event()
+        self._denial_events = Allowance(DENIAL_EVENTS_PER_MINUTE, 60)
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """Return the entry's options as they are now."""
+        return self.entry.options
+
+    @callback
+    def async_start(self) -> None:
+        """Expose the picked entities once Home Assistant has loaded them all."""
+        self.journal.async_replay()
+
+        @callback
+        def on_started(_: HomeAssistant) -> None:
+            self._started.set()
+            self.async_apply_options()
+            self.home.async_settle()
+
+        self.entry.async_on_unload(async_at_started(self.hass, on_started))
+
+    async def async_close(self) -> None:
+        """Stop following entities, and save the history."""
+        self.home.async_stop()
+        await self.history.async_close()
+
+    @callback
+    def async_apply_options(self) -> None:
+        """Follow the entry's picks."""
+        if self._started.is_set():
+            self.home.async_pick(Picks.from_options(self.options))
+
+    def admits(self, address: str) -> bool:
+        """Apply the rule of core's local-only webhooks."""
+        if self.options.get(CONF_ALLOW_REMOTE):
+            return True
+        return _is_local(address) and not is_cloud_connection(self.hass)
+
+    async def wait_until_ready(self) -> bool:
+        """Wait a little for Home Assistant to start, and tell whether it runs."""
+        if not self._started.is_set():
+            with suppress(TimeoutError):
+                async with deadline(START_WAIT):
+                    await self._started.wait()
+        return self._started.is_set() and not self.hass.is_stopping
+
+    def record(self, visit: Visit) -> None:
+        """Add a request to the history, and announce a denial."""
+        self.history.add(visit)
+        if visit.reason and self._denial_events.take():
+            self.hass.bus.async_fire(
+                EVENT_REQUEST_DENIED,
+                {
+                    "contract": self.entry.data[CONF_CONTRACT],
+                    "reason": visit.reason,
+                    "username": visit.username,
+                    "address": visit.address,
+                },
+            )
+
+    def run[T](self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+        """Start a task that an unload waits for."""
+        return self.entry.async_create_task(self.hass, work)
+
+    async def withdraw(self, device_id: str) -> None:
+        """Add a device's entity to the excluded ones, where the user can undo it."""
+        entity_id = self.home.entity_id(device_id)
+        known = er.async_get(self.hass).async_get(entity_id)
+        await self.journal.async_make(
+            "withdraw", {"entity": known.id if known else entity_id}
+        )
+        self.async_apply_options()
+        self.home.async_settle()
+
+    def _exclude(self, change: Mapping[str, Any]) -> None:
+        entity_id = er.async_resolve_entity_id(
+            er.async_get(self.hass), change["entity"]
+        )
+        excluded = self.options.get(CONF_EXCLUDE_ENTITIES, [])
+        if entity_id and entity_id not in excluded:
+            self.hass.config_entries.async_update_entry(
+                self.entry,
+                options={**self.options, CONF_EXCLUDE_ENTITIES: [*excluded, entity_id]},
+            )

@@ -1,0 +1,81 @@
+"""Changes to a config entry that are durable the moment they are made.
+
+Home Assistant saves an entry a second after it changes. So a change that a caller
+asks for is first written to our own storage, and is made again at the next start if
+the entry turns out to have lost it.
+"""
+
+from collections.abc import Callable, Mapping
+from time import time
+from typing import Any, TypedDict
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
+from ..model import Section, Storage
+
+CONF_JOURNAL = "journal"
+"""In an entry's data: the number of the last change that the entry includes."""
+
+_KEEP = 3600.0
+
+type Replay = Callable[[Mapping[str, Any]], None]
+
+
+class _Record(TypedDict):
+    number: int
+    time: float
+    kind: str
+    change: dict[str, Any]
+
+
+_RECORD = vol.Schema(
+    {"number": int, "time": vol.Coerce(float), "kind": str, "change": dict},
+    required=True,
+)
+
+
+class Journal:
+    """Writes each change down, then makes it."""
+
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, storage: Storage
+    ) -> None:
+        """Open an entry's journal."""
+        self._hass = hass
+        self._entry = entry
+        self._records: Section[_Record] = storage.section("journal", _RECORD)
+        self._kinds: dict[str, Replay] = {}
+
+    def register(self, kind: str, make: Replay) -> None:
+        """Say how one kind of change is made."""
+        self._kinds[kind] = make
+
+    async def async_make(self, kind: str, change: dict[str, Any]) -> None:
+        """Make a change, or raise StorageError and make none."""
+        async with self._records.edit() as records:
+            number = 1 + max(self._made, 0, *(it["number"] for it in records.values()))
+            for name, old in list(records.items()):
+                if old["number"] <= self._made and old["time"] < time() - _KEEP:
+                    del records[name]
+            records[str(number)] = _Record(
+                number=number, time=time(), kind=kind, change=change
+            )
+        self.async_replay()
+
+    @callback
+    def async_replay(self) -> None:
+        """Make the changes that the entry does not include yet."""
+        for record in sorted(self._records.data.values(), key=lambda it: it["number"]):
+            if record["number"] > self._made and record["kind"] in self._kinds:
+                self._kinds[record["kind"]](record["change"])
+                self._hass.config_entries.async_update_entry(
+                    self._entry,
+                    data=self._entry.data | {CONF_JOURNAL: record["number"]},
+                )
+
+    @property
+    def _made(self) -> int:
+        return int(self._entry.data.get(CONF_JOURNAL, 0))

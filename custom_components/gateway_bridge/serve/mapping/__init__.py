@@ -1,0 +1,85 @@
+"""Entities as model devices, and written values as actions."""
+
+from collections.abc import Mapping
+
+from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.core import HomeAssistant, State
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+
+from ...model import Device, Key, Kind, Motor, UnsupportedError, Values
+from . import covers, events, lights, sensors, switches
+from .base import Domain, Step
+from .events import gesture
+
+__all__ = ["DOMAINS", "describe", "gesture", "shows", "steps"]
+
+DOMAINS: Mapping[str, Domain] = {
+    "binary_sensor": Domain(sensors.read_binary),
+    "cover": Domain(covers.read_cover, covers.cover_steps),
+    "event": Domain(events.read),
+    "fan": Domain(switches.read_fan, switches.fan_steps),
+    "input_boolean": Domain(switches.read, switches.steps),
+    "light": Domain(lights.read, lights.steps),
+    "sensor": Domain(sensors.read),
+    "switch": Domain(switches.read, switches.steps),
+    "valve": Domain(covers.read_valve, covers.valve_steps),
+}
+
+_EXACT = {Kind.ON_OFF}
+"""Kinds that must read back as written. Others may be rounded, or still moving."""
+
+
+def describe(
+    hass: HomeAssistant, device_id: str, entity_id: str, old: Device | None = None
+) -> Device | None:
+    """Return an entity as a device, if it is of a sort that the model has."""
+    state = hass.states.get(entity_id)
+    if state is None or (domain := DOMAINS.get(state.domain)) is None:
+        return None
+    online = state.state != STATE_UNAVAILABLE
+    if (not online and old) or (reading := domain.read(hass, state)) is None:
+        return None
+    values = reading.values
+    if old and Key(Kind.BRIGHTNESS) in values and values[Key(Kind.BRIGHTNESS)] is None:
+        # A light that is off has no brightness here, but keeps one in every API.
+        values = {**values, Key(Kind.BRIGHTNESS): old.number(Kind.BRIGHTNESS)}
+    entry = er.async_get(hass).async_get(entity_id)
+    owner = dr.async_get(hass).async_get(entry.device_id or "") if entry else None
+    hardware = owner if isinstance(owner, dr.DeviceEntry) else None
+    return Device(
+        id=device_id,
+        name=state.name,
+        category=reading.category,
+        capabilities=reading.capabilities,
+        state=values,
+        online=online,
+        manufacturer=hardware.manufacturer if hardware else None,
+        model=hardware.model if hardware else None,
+        firmware=hardware.sw_version if hardware else None,
+    )
+
+
+def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
+    """Return the actions that write values to an entity."""
+    if (write := DOMAINS[state.domain].steps) is None:
+        raise UnsupportedError("the entity is read-only")
+    return write(hass, state, values)
+
+
+def shows(
+    hass: HomeAssistant, before: State, now: State | None, values: Values
+) -> bool:
+    """Tell whether there is nothing more to wait for after a write."""
+    if now is None or (reading := DOMAINS[now.domain].read(hass, now)) is None:
+        return True
+    pending = {
+        key.kind
+        for key, value in values.items()
+        if reading.capabilities.get(key)
+        and reading.capabilities[key].readable
+        and reading.values.get(key) != value
+    }
+    journey = (values.get(Key(Kind.MOTOR)), reading.values.get(Key(Kind.POSITION)))
+    if journey in {(Motor.OPEN, 100), (Motor.CLOSE, 0)}:
+        pending.discard(Kind.MOTOR)
+    return not pending or (now is not before and pending.isdisjoint(_EXACT))

@@ -1,0 +1,61 @@
+"""Event entities, as buttons."""
+
+from homeassistant.components.event.const import ATTR_EVENT_TYPE, ATTR_EVENT_TYPES
+from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN, Platform
+from homeassistant.core import HomeAssistant, State
+
+from ...model import Capability, Category, Gesture, Key, Kind
+from .base import Reading
+
+# Integrations name their events freely, and many send several for one press. Of each
+# row, only the first name that an entity offers counts.
+_NAMES = {
+    Gesture.SINGLE_PRESS: (
+        *("single_press", "single_push", "single_click", "single", "multi_press_1"),
+        *("short_release", "short_press", "click", "press", "pressed", "ring"),
+        *("keypressed", "press_end", "initial_press", "press_start"),
+    ),
+    Gesture.DOUBLE_PRESS: (
+        *("double_press", "double_push", "double_click", "double", "multi_press_2"),
+        *("keypressed2x", "multi_press", "multi_press_end"),
+    ),
+    Gesture.LONG_PRESS: (
+        *("long_press", "long_push", "long_click", "long", "hold", "keyhelddown"),
+        *("long_press_start", "long_press_end", "long_release"),
+    ),
+}
+_COUNTED = {1: Gesture.SINGLE_PRESS, 2: Gesture.DOUBLE_PRESS}
+
+
+def _gestures(state: State) -> dict[str, Gesture]:
+    offered = {
+        str(name).lower() for name in state.attributes.get(ATTR_EVENT_TYPES) or ()
+    }
+    return {
+        name: gesture
+        for gesture, names in _NAMES.items()
+        if (name := next((it for it in names if it in offered), None))
+    }
+
+
+def read(hass: HomeAssistant, state: State) -> Reading | None:
+    """Read an event entity that has a press among its event types."""
+    if not (gestures := tuple(_gestures(state).values())):
+        return None
+    return Reading(Category.BUTTON, {Key(Kind.PRESS): Capability(options=gestures)}, {})
+
+
+def gesture(old: State | None, new: State) -> Gesture | None:
+    """Return the press in a state change. An entity that comes back replays none."""
+    if (
+        new.domain != Platform.EVENT
+        or old is None
+        or old.state in {STATE_UNAVAILABLE, new.state}
+        or new.state in {STATE_UNAVAILABLE, STATE_UNKNOWN}
+    ):
+        return None
+    found = _gestures(new).get(str(new.attributes.get(ATTR_EVENT_TYPE)).lower())
+    count = new.attributes.get("press_count", new.attributes.get("multi_press_count"))
+    if found is Gesture.DOUBLE_PRESS and isinstance(count, int):
+        return _COUNTED.get(count)
+    return found

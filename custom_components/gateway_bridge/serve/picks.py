@@ -1,0 +1,128 @@
+"""Which entities the user has chosen to expose."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+
+from ..const import (
+    CONF_AREAS,
+    CONF_ENTITIES,
+    CONF_EXCLUDE_ENTITIES,
+    CONF_LABELS,
+    CONF_PEER,
+    CONF_SYSTEM,
+    DOMAIN,
+    SERVE,
+)
+from ..model import HUB_ID
+
+_GUARDED_DOMAINS = {Platform.LOCK, Platform.ALARM_CONTROL_PANEL}
+_GUARDED_COVERS = {"garage", "gate"}
+
+
+@dataclass(frozen=True, slots=True)
+class Picks:
+    """Entities by name, label and area, less those excluded."""
+
+    entities: frozenset[str]
+    labels: frozenset[str]
+    areas: frozenset[str]
+    excluded: frozenset[str]
+
+    @classmethod
+    def from_options(cls, options: Mapping[str, Any], prefix: str = "") -> Self:
+        """Read the picks in an entry's options."""
+        names = (CONF_ENTITIES, CONF_LABELS, CONF_AREAS, CONF_EXCLUDE_ENTITIES)
+        return cls(*(frozenset(options.get(prefix + name, ())) for name in names))
+
+    def candidates(self, hass: HomeAssistant) -> Iterable[str]:
+        """Return the entities that are worth asking about."""
+        by_registry = er.async_get(hass).entities if self.labels or self.areas else ()
+        return [*sorted(self.entities), *by_registry]
+
+    def includes(
+        self, hass: HomeAssistant, entity_id: str, entry: er.RegistryEntry | None
+    ) -> bool:
+        """Tell whether an entity is picked."""
+        if entity_id in self.excluded:
+            return False
+        if entity_id in self.entities:
+            return True
+        if entry is None or not self._in_group(hass, entry):
+            return False
+        return not _is_guarded(hass, entry)
+
+    def _in_group(self, hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
+        if self.areas and er.async_get_effective_area_id(hass, entry) in self.areas:
+            return True
+        if not self.labels.isdisjoint(entry.labels):
+            return True
+        device = dr.async_get(hass).async_get(entry.device_id or "")
+        return device is not None and not self.labels.isdisjoint(device.labels)
+
+
+def source_of(hass: HomeAssistant, entry: er.RegistryEntry) -> ConfigEntry | None:
+    """Return the config entry of an entity that this integration made."""
+    if entry.platform != DOMAIN:
+        return None
+    return hass.config_entries.async_get_entry(entry.config_entry_id or "")
+
+
+def _is_guarded(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
+    """Tell whether an entity can only be picked by name."""
+    if entry.entity_category or entry.hidden_by or entry.domain in _GUARDED_DOMAINS:
+        return True
+    classes = {entry.device_class, entry.original_device_class}
+    if entry.domain == Platform.COVER and classes & _GUARDED_COVERS:
+        return True
+    # Two installations that each served the other's areas would never stop growing.
+    source = source_of(hass, entry)
+    return source is not None and source.data.get(CONF_PEER) is not None
+
+
+def would_loop(
+    hass: HomeAssistant, entry: er.RegistryEntry, target: str | None, installation: str
+) -> bool:
+    """Tell whether an entity must never be sent out through a config entry.
+
+    That is so for whatever came in through the same entry, for copies of this
+    installation's own entities, and for the controls of any served entry.
+    """
+    if (source := source_of(hass, entry)) is None:
+        return False
+    if source.entry_id == target or source.data.get(CONF_PEER) == installation:
+        return True
+    own_control = entry.unique_id.startswith(f"{source.unique_id}_{HUB_ID}_")
+    return source.data[CONF_SYSTEM] == SERVE and own_control
+
+
+@callback
+def async_follow_renames(hass: HomeAssistant) -> Callable[[], None]:
+    """Keep the entity ids in every entry's options current, loaded or not.
+
+    Otherwise a rename would drop a pick, or worse, an exclusion.
+    """
+
+    @callback
+    def is_rename(data: er.EventEntityRegistryUpdatedData) -> bool:
+        return "old_entity_id" in data
+
+    @callback
+    def on_rename(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+        old, new = event.data.get("old_entity_id"), event.data["entity_id"]
+
+        def renamed(value: Any) -> Any:
+            if isinstance(value, list):
+                return [renamed(item) for item in value]
+            return new if value == old else value
+
+        for entry in hass.config_entries.async_entries(DOMAIN):
+            options = {name: renamed(value) for name, value in entry.options.items()}
+            hass.config_entries.async_update_entry(entry, options=options)
+
+    return hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, on_rename, is_rename)

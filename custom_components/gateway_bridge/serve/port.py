@@ -1,0 +1,52 @@
+"""A contract at the root of a port of its own."""
+
+from collections.abc import Mapping
+import logging
+from typing import Any
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from homeassistant.const import CONF_PORT
+from homeassistant.core import HomeAssistant
+
+from ..const import CONF_BIND_ADDRESS
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class _Quiet(logging.LoggerAdapter[logging.Logger]):
+    """aiohttp logs a traceback, with the request's text, for whatever is not HTTP."""
+
+    def log(self, level: int, msg: object, *args: Any, **kwargs: Any) -> None:
+        """Log at debug level, without the traceback."""
+        self.logger.debug(msg, *args)
+
+
+def binding(options: Mapping[str, Any]) -> tuple[int | None, str | None]:
+    """Return the port and address that an entry's options ask for."""
+    return options.get(CONF_PORT), options.get(CONF_BIND_ADDRESS)
+
+
+async def async_open_port(
+    hass: HomeAssistant, handler: Handler, port: int, address: str | None
+) -> web.AppRunner:
+    """Listen where Home Assistant does, or on one address. Raises OSError."""
+    hosts = [address] if address else hass.http.server_host
+    app = web.Application()
+    app.router.add_route("*", "/{tail:(?s:.*)}", handler)
+    runner = web.AppRunner(
+        app,
+        handler_cancellation=True,
+        shutdown_timeout=2,
+        access_log=None,
+        logger=_Quiet(_LOGGER),
+    )
+    await runner.setup()
+    try:
+        for host in hosts or (None,):
+            await web.TCPSite(runner, host, port).start()
+    except BaseException:
+        await runner.cleanup()
+        raise
+    return runner

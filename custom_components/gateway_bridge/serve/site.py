@@ -1,0 +1,130 @@
+"""A served entry: one server, its mounts, and its own entities."""
+
+from datetime import timedelta
+from typing import Any, override
+
+from aiohttp import web
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryNotReady
+
+from .. import issues
+from ..const import CONF_CONTRACT, DOMAIN
+from ..model import HUB_ID, READ_ONLY, Category, Client, Device, Key, Kind, Values
+from ..protocols.serving import Server
+from ..storage import EntryStorage
+from .contracts import CONTRACTS
+from .history import History
+from .host import EntryHost
+from .installation import async_installation
+from .port import async_open_port, binding
+
+
+class Site(Client):
+    """Runs a server. To the platforms it is a gateway, whose hub counts requests."""
+
+    poll_interval = timedelta(minutes=1)
+
+    def __init__(self, host: EntryHost, server: Server) -> None:
+        """Hold a server that is not listening yet."""
+        super().__init__()
+        self.host = host
+        self.server = server
+        self.history = host.history
+        self._binding = binding(host.options)
+        self._runner: web.AppRunner | None = None
+
+    async def async_open(self) -> None:
+        """Start answering. Raises OSError if the own port cannot be had."""
+        hass, entry = self.host.hass, self.host.entry
+        await self.history.async_load()
+        port, address = self._binding
+        if port:
+            self._runner = await async_open_port(
+                hass, self.server.dispatch, port, address
+            )
+        self.host.async_start()
+        entry.async_on_unload(entry.add_update_listener(self._async_on_update))
+
+    @override
+    async def close(self) -> None:
+        await self.server.close()
+        if runner := self._runner:
+            self._runner = None
+            await runner.cleanup()
+        await self.host.async_close()
+
+    @override
+    async def refresh(self) -> None:
+        counts = {
+            Key(Kind.REQUESTS): self.history.requests,
+            Key(Kind.DENIALS): self.history.denials,
+        }
+        self._put(
+            Device(
+                id=HUB_ID,
+                name=self.host.entry.title,
+                category=Category.HUB,
+                capabilities=dict.fromkeys(counts, READ_ONLY),
+                state=counts,
+                manufacturer="Gateway Bridge",
+            )
+        )
+
+    @override
+    async def set(self, device_id: str, values: Values) -> None:
+        self.require(device_id).check(values)
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        home = self.host.home
+        private = {"address", "username"}
+        return {
+            "exposed": {it: home.entity_id(it) for it in home.devices},
+            "requests": [
+                {name: value for name, value in row.items() if name not in private}
+                for row in self.history.rows(50)
+            ],
+        }
+
+    async def _async_on_update(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Apply options in place, so that callers stay connected. A port cannot be."""
+        if binding(entry.options) != self._binding:
+            self._binding = binding(entry.options)
+            hass.config_entries.async_schedule_reload(entry.entry_id)
+        else:
+            self.host.async_apply_options()
+
+
+def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:
+    """Return the platforms of a served entry."""
+    return CONTRACTS[entry.data[CONF_CONTRACT]].platforms
+
+
+async def async_create(
+    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
+) -> Site:
+    """Start serving an entry's contract."""
+    contract = CONTRACTS[entry.data[CONF_CONTRACT]]
+    installation = await async_installation(hass)
+    host = EntryHost(hass, entry, storage, installation, contract.carries)
+    site = Site(host, contract.create(host))
+    try:
+        await site.async_open()
+    except OSError as err:
+        await site.close()
+        port = str(binding(entry.options)[0])
+        issues.async_raise(hass, entry, issues.PORT_IN_USE, port)
+        raise ConfigEntryNotReady(
+            translation_domain=DOMAIN,
+            translation_key=issues.PORT_IN_USE,
+            translation_placeholders={"detail": port},
+        ) from err
+    return site
+
+
+async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete a served entry's history."""
+    await History(hass, entry).async_remove()

@@ -1,0 +1,58 @@
+"""The contracts on Home Assistant's own port, each under a prefix."""
+
+from http import HTTPStatus
+from typing import Any, override
+
+from aiohttp import hdrs, web
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.http import HomeAssistantView
+
+from ..const import DOMAIN
+from .contracts import CONTRACTS
+from .urls import prefix, unique_id
+
+
+class ContractView(HomeAssistantView):
+    """Hands every request under a prefix to the contract's server."""
+
+    def __init__(self, hass: HomeAssistant, contract: str) -> None:
+        """Create the view. It can never be removed, so it looks its entry up."""
+        self._hass = hass
+        self._unique_id = unique_id(contract)
+        self._prefix = prefix(contract)
+        self.url = self._prefix + "/{tail:.*}"
+        self.name = f"api:{DOMAIN}:{contract}"
+
+    @override
+    def register(
+        self, hass: HomeAssistant, app: web.Application, router: web.UrlDispatcher
+    ) -> Any:
+        """Take all methods; a stock view would leave OPTIONS to core's CORS."""
+        return [router.add_route("*", str(self.url), self._forward)]
+
+    async def _forward(self, request: web.Request) -> web.StreamResponse:
+        entry = self._hass.config_entries.async_entry_for_domain_unique_id(
+            DOMAIN, self._unique_id
+        )
+        if entry is None or entry.disabled_by:
+            return web.Response(status=HTTPStatus.NOT_FOUND, text="404: Not Found")
+        if entry.state is not ConfigEntryState.LOADED:
+            # A 404 during a reload would tell clients that their devices are gone.
+            return web.Response(
+                status=HTTPStatus.SERVICE_UNAVAILABLE,
+                text="503: Service Unavailable",
+                headers={hdrs.RETRY_AFTER: "5"},
+            )
+        response: web.StreamResponse = await entry.runtime_data.client.server.dispatch(
+            request, self._prefix
+        )
+        return response
+
+
+@callback
+def async_register_views(hass: HomeAssistant) -> None:
+    """Register the view of every contract."""
+    for contract in CONTRACTS:
+        hass.http.register_view(ContractView(hass, contract))

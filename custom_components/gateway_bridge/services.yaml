@@ -1,0 +1,96 @@
+play_sound:
+  target: &speaker
+    entity:
+      integration: gateway_bridge
+      domain: siren
+  fields:
+    sound:
+      required: true
+      example: doorbell1
+      selector:
+        select:
+          translation_key: sound
+          options:
+            - alert1
+            - alert2
+            - alert3
+            - alert4
+            - alert5
+            - doorbell1
+            - doorbell2
+            - doorbell3
+            - doorbell4
+            - doorbell5
+            - alarm1
+            - alarm2
+            - alarm3
+            - alarm4
+            - alarm5
+    volume: &volume
+      default: 50
+      selector:
+        number:
+          min: 0
+          max: 100
+          unit_of_measurement: "%"
+    duration:
+      default: 5
+      selector:
+        number:
+          min: 0
+          max: 1799
+          mode: box
+          unit_of_measurement: s
+
+play_beep:
+  target: *speaker
+  fields:
+    beep:
+      required: true
+      example: deviceDiscovered
+      selector:
+        select:
+          options:
+            - { value: bootComplete, label: Boot complete }
+            - { value: networkConnected, label: Network connected }
+            - { value: networkDisconnected, label: Network disconnected }
+            - { value: systemShutdown, label: System shutdown }
+            - { value: deviceDiscovered, label: Device discovered }
+            - { value: systemArmed, label: System armed }
+            - { value: systemDisarmed, label: System disarmed }
+            - { value: factoryReset, label: Factory reset }
+    volume: *volume
+
+request_history:
+  fields:
+    config_entry_id: &entry
+      required: true
+      selector:
+        config_entry:
+          integration: gateway_bridge
+    limit:
+      default: 100
+      selector:
+        number:
+          min: 1
+          max: 1500
+          mode: box
+    denied_only:
+      default: false
+      selector:
+        boolean:
+    username: &text
+      selector:
+        text:
+
+list_clients:
+  fields:
+    config_entry_id: *entry
+
+revoke_client:
+  fields:
+    config_entry_id: *entry
+    client_id: &required_text
+      required: true
+      selector:
+        text:

@@ -1,0 +1,69 @@
+"""Relays, and settings that are on or off."""
+
+from typing import Any, override
+
+from homeassistant.components.switch import (
+    SwitchDeviceClass,
+    SwitchEntity,
+    SwitchEntityDescription,
+)
+from homeassistant.const import EntityCategory
+
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup, switched
+from .model import Category, Device, Key, Kind
+
+PARALLEL_UPDATES = 0
+
+SETTINGS = (
+    Kind.ANTI_DIRECT_BLOW,
+    Kind.CHILD_LOCK,
+    Kind.ECO,
+    Kind.HORIZONTAL_SWING,
+    Kind.MOTOR_REVERSE,
+    Kind.PAIRING,
+    Kind.VERTICAL_SWING,
+    Kind.WINDOW_DETECTION,
+)
+
+
+class GatewaySwitch(GatewayEntity, SwitchEntity):
+    """A capability that is on or off."""
+
+    descriptions = {
+        Kind.ON_OFF: SwitchEntityDescription(key=Kind.ON_OFF, name=None)
+    } | {
+        kind: SwitchEntityDescription(
+            key=kind, translation_key=kind, entity_category=EntityCategory.CONFIG
+        )
+        for kind in SETTINGS
+    }
+
+    @classmethod
+    @override
+    def claims(cls, device: Device, key: Key) -> bool:
+        return key.kind in SETTINGS or switched(device, key) is Category.SWITCH
+
+    @property
+    @override
+    def device_class(self) -> SwitchDeviceClass | None:
+        is_outlet = (
+            self.key.kind is Kind.ON_OFF and self.device.category is Category.PLUG
+        )
+        return SwitchDeviceClass.OUTLET if is_outlet else None
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        return self.device.flag(*self.key)
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        await self._write({self.key: True})
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        await self._write({self.key: False})
+
+
+async_setup_entry = platform_setup(GatewaySwitch)

@@ -1,0 +1,35 @@
+"""The table of everything that an entry can be."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+
+from .connect.systems import ihost
+from .const import CONF_SYSTEM, IHOST, SERVE
+from .model import Client
+from .serve import site
+from .storage import EntryStorage
+
+
+@dataclass(frozen=True, slots=True)
+class System:
+    """How to run one kind of entry."""
+
+    create: Callable[[HomeAssistant, ConfigEntry, EntryStorage], Awaitable[Client]]
+    platforms: Callable[[ConfigEntry], tuple[Platform, ...]]
+    remove: Callable[[HomeAssistant, ConfigEntry], Awaitable[None]] | None = None
+    """Undo what the entry left outside its own storage, once it is deleted."""
+
+
+SYSTEMS: Mapping[str, System] = {
+    IHOST: System(ihost.async_create, lambda _: ihost.PLATFORMS),
+    SERVE: System(site.async_create, site.platforms, site.async_remove),
+}
+
+
+def system_of(entry: ConfigEntry) -> System:
+    """Return how to run an entry."""
+    return SYSTEMS[entry.data[CONF_SYSTEM]]
