@@ -1,0 +1,228 @@
+"""Real entities without hardware, which obey their domain's actions."""
+
+import asyncio
+
+from pytest_homeassistant_custom_component.common import (
+    MockConfigEntry,
+    MockEntityPlatform,
+)
+
+from homeassistant.components.binary_sensor import BinarySensorEntity
+from homeassistant.components.cover import CoverEntity, CoverEntityFeature
+from homeassistant.components.event import EventEntity
+from homeassistant.components.fan import FanEntity, FanEntityFeature
+from homeassistant.components.light import ColorMode, LightEntity
+from homeassistant.components.sensor import SensorEntity
+from homeassistant.components.switch import SwitchEntity
+from homeassistant.components.valve import ValveEntity, ValveEntityFeature
+from homeassistant.setup import async_setup_component
+from homeassistant.util import slugify
+
+
+class Fake:
+    """An entity whose keyword arguments are its `_attr_` values.
+
+    `commands` lists what it was told. With `fault` set it raises that instead of
+    obeying; with `lag` set it obeys that many seconds after the action has returned.
+    """
+
+    domain = ""
+    _attr_should_poll = False
+
+    def __init__(self, name, **attributes):
+        self.entity_id = f"{self.domain}.{slugify(name)}"
+        self.commands = []
+        self.fault = None
+        self.lag = None
+        self._set(**{"name": name, "unique_id": self.entity_id} | attributes)
+
+    def report(self, **attributes):
+        """Change by itself, as at the wall switch."""
+        self._set(**attributes)
+        self.async_write_ha_state()
+
+    def obey(self, command, **attributes):
+        """Note a command, and carry it out."""
+        self.commands.append(command)
+        if self.fault:
+            raise self.fault
+        if self.lag is None:
+            self.report(**attributes)
+        else:
+            loop = asyncio.get_running_loop()
+            timer = loop.call_later(self.lag, lambda: self.report(**attributes))
+            self.async_on_remove(timer.cancel)
+
+    def _set(self, **attributes):
+        for name, value in attributes.items():
+            setattr(self, f"_attr_{name}", value)
+
+
+class Switch(Fake, SwitchEntity):
+    """A switch, off at first."""
+
+    domain = "switch"
+    _attr_is_on = False
+
+    async def async_turn_on(self, **kwargs):
+        self.obey("turn_on", is_on=True)
+
+    async def async_turn_off(self, **kwargs):
+        self.obey("turn_off", is_on=False)
+
+
+class Light(Fake, LightEntity):
+    """A light with brightness, 2000 to 6000 K and RGB, off at first."""
+
+    domain = "light"
+    _attr_is_on = False
+    _attr_brightness = 255
+    _attr_supported_color_modes = frozenset({ColorMode.COLOR_TEMP, ColorMode.RGB})
+    _attr_color_mode = ColorMode.COLOR_TEMP
+    _attr_color_temp_kelvin = 3000
+    _attr_min_color_temp_kelvin = 2000
+    _attr_max_color_temp_kelvin = 6000
+
+    async def async_turn_on(self, **kwargs):
+        if "rgb_color" in kwargs:
+            kwargs["color_mode"] = ColorMode.RGB
+        elif "color_temp_kelvin" in kwargs:
+            kwargs["color_mode"] = ColorMode.COLOR_TEMP
+        self.obey("turn_on", is_on=True, **kwargs)
+
+    async def async_turn_off(self, **kwargs):
+        self.obey("turn_off", is_on=False)
+
+
+class Fan(Fake, FanEntity):
+    """A fan with a hundred speeds, off at first."""
+
+    domain = "fan"
+    _attr_percentage = 0
+    _attr_supported_features = (
+        FanEntityFeature.TURN_ON
+        | FanEntityFeature.TURN_OFF
+        | FanEntityFeature.SET_SPEED
+    )
+
+    async def async_turn_on(self, percentage=None, preset_mode=None, **kwargs):
+        self.obey("turn_on", percentage=percentage or 100)
+
+    async def async_turn_off(self, **kwargs):
+        self.obey("turn_off", percentage=0)
+
+    async def async_set_percentage(self, percentage):
+        self.obey("set_percentage", percentage=percentage)
+
+
+class Cover(Fake, CoverEntity):
+    """A cover that arrives at once, closed at first."""
+
+    domain = "cover"
+    _attr_is_closed = True
+    _attr_current_cover_position = 0
+    _attr_supported_features = (
+        CoverEntityFeature.OPEN
+        | CoverEntityFeature.CLOSE
+        | CoverEntityFeature.STOP
+        | CoverEntityFeature.SET_POSITION
+    )
+
+    async def async_open_cover(self, **kwargs):
+        self._move("open", 100)
+
+    async def async_close_cover(self, **kwargs):
+        self._move("close", 0)
+
+    async def async_stop_cover(self, **kwargs):
+        self.obey("stop", is_opening=False, is_closing=False)
+
+    async def async_set_cover_position(self, **kwargs):
+        self._move("set_position", kwargs["position"])
+
+    def _move(self, command, position):
+        known = None if self.current_cover_position is None else position
+        self.obey(command, is_closed=not position, current_cover_position=known)
+
+
+class Valve(Fake, ValveEntity):
+    """A valve that only opens and closes, closed at first."""
+
+    domain = "valve"
+    _attr_is_closed = True
+    _attr_reports_position = False
+    _attr_supported_features = ValveEntityFeature.OPEN | ValveEntityFeature.CLOSE
+
+    async def async_open_valve(self):
+        self.obey("open", is_closed=False)
+
+    async def async_close_valve(self):
+        self.obey("close", is_closed=True)
+
+
+class PositionValve(Fake, ValveEntity):
+    """A valve that takes a position, closed at first."""
+
+    domain = "valve"
+    _attr_current_valve_position = 0
+    _attr_reports_position = True
+    _attr_supported_features = (
+        ValveEntityFeature.OPEN
+        | ValveEntityFeature.CLOSE
+        | ValveEntityFeature.SET_POSITION
+    )
+
+    async def async_set_valve_position(self, position):
+        self.obey("set_position", current_valve_position=position)
+
+
+class Sensor(Fake, SensorEntity):
+    """A sensor that shows its value in its own unit."""
+
+    domain = "sensor"
+
+    def __init__(self, name, value, unit=None, **attributes):
+        if unit and attributes.get("device_class") == "temperature":
+            attributes["suggested_unit_of_measurement"] = unit
+        super().__init__(
+            name, native_value=value, native_unit_of_measurement=unit, **attributes
+        )
+
+
+class BinarySensor(Fake, BinarySensorEntity):
+    """A binary sensor, off at first."""
+
+    domain = "binary_sensor"
+    _attr_is_on = False
+
+
+class Button(Fake, EventEntity):
+    """An event entity."""
+
+    domain = "event"
+    _attr_event_types = ("single_press", "double_press", "long_press")
+
+    def press(self, event_type="single_press", **attributes):
+        self._trigger_event(event_type, attributes)
+        self.async_write_ha_state()
+
+
+async def add(hass, *entities):
+    """Add fake entities to Home Assistant, and return their ids."""
+    if not (owners := hass.config_entries.async_entries("fake")):
+        owners = [MockConfigEntry(domain="fake")]
+        owners[0].add_to_hass(hass)
+    for domain in dict.fromkeys(it.domain for it in entities):
+        assert await async_setup_component(hass, domain, {})
+        platform = MockEntityPlatform(hass, domain=domain, platform_name="fake")
+        platform.config_entry = owners[0]
+        await platform.async_add_entities(it for it in entities if it.domain == domain)
+    await hass.async_block_till_done()
+    return [it.entity_id for it in entities]
+
+
+async def add_toggle(hass, name):
+    """Set up the input_boolean integration with one toggle, and return its id."""
+    config = {"input_boolean": {slugify(name): {"name": name}}}
+    assert await async_setup_component(hass, "input_boolean", config)
+    return f"input_boolean.{slugify(name)}"
