@@ -61,6 +61,8 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
     @property
     def native_target_temperature(self) -> float | None:
         """Return the target of the mode in force."""
+        if self._is_unknown(_THERMOSTAT_MODE):
+            return None
         return self.device.number(Kind.TARGET_TEMPERATURE, self._mode)
 
     if not TYPE_CHECKING:
@@ -117,12 +119,12 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         device = self.device
         if device.flag(Kind.ON_OFF) is False:
             return HVACMode.OFF
+        if self._is_unknown(_POWER):
+            return None
         if device.capability(Kind.HVAC_MODE):
             mode = device.text(Kind.HVAC_MODE)
             return None if mode is None else HVACMode(mode)
-        if _THERMOSTAT_MODE in device.capabilities and not device.text(
-            *_THERMOSTAT_MODE
-        ):
+        if self._is_unknown(_THERMOSTAT_MODE):
             return None
         return _HVAC_MODES.get(self._mode, HVACMode.HEAT)
 
@@ -143,7 +145,9 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
 
     @property
     @override
-    def preset_mode(self) -> str:
+    def preset_mode(self) -> str | None:
+        if self._is_unknown(_THERMOSTAT_MODE):
+            return None
         return PRESET_ECO if self._mode is ThermostatMode.ECO else PRESET_NONE
 
     @property
@@ -207,6 +211,10 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         target = self._of(Kind.TARGET_TEMPERATURE, self._mode)
         manual = self._of(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
         return target if target.writable else manual
+
+    def _is_unknown(self, key: Key) -> bool:
+        device = self.device
+        return key in device.capabilities and device.state.get(key) is None
 
     def _of(self, kind: Kind, channel: str = "") -> Capability:
         return self.device.capability(kind, channel) or READ_ONLY

@@ -29,6 +29,9 @@ class GatewaySelect(GatewayEntity, SelectEntity):
             translation_key=Kind.STARTUP,
             entity_category=EntityCategory.CONFIG,
         ),
+        Kind.LIGHT_MODE: SelectEntityDescription(
+            key=Kind.LIGHT_MODE, translation_key=Kind.LIGHT_MODE
+        ),
         Kind.MODE: SelectEntityDescription(key=Kind.MODE, name=None),
     }
 

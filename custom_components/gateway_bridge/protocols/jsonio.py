@@ -1,11 +1,17 @@
 """Reading JSON as it is really sent."""
 
 from json import detect_encoding
+import re
 from typing import Any
 
 import orjson
 
 MAX_DEPTH = 32
+
+# An escaped backslash or a whole surrogate pair, which are captured; or half a pair.
+_ESCAPE = re.compile(
+    r"(\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w)|\\ud[89a-f]\w\w", re.IGNORECASE
+)
 
 
 def loads(body: bytes) -> Any:
@@ -15,6 +21,18 @@ def loads(body: bytes) -> Any:
     """
     encoding = detect_encoding(body)
     return orjson.loads(body if encoding == "utf-8" else body.decode(encoding))
+
+
+def loads_leniently(body: bytes) -> Any:
+    """Decode as `loads` does, with U+FFFD for each broken character.
+
+    One name that was cut in the middle of an emoji must not cost a whole list.
+    """
+    try:
+        return loads(body)
+    except ValueError:
+        text = body.decode(detect_encoding(body), errors="replace")
+        return orjson.loads(_ESCAPE.sub(lambda match: match[1] or "\ufffd", text))
 
 
 def is_too_deep(value: Any) -> bool:

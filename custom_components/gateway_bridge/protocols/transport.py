@@ -31,7 +31,7 @@ class Reply:
     def json(self) -> Any:
         """Decode the body, whatever its content type claims."""
         try:
-            return jsonio.loads(self.body)
+            return jsonio.loads_leniently(self.body)
         except ValueError:
             raise InvalidReplyError(f"HTTP {self.status} without JSON") from None
 

@@ -118,7 +118,7 @@ class IHostFlow(ConnectionFlow):
         link, self._link = self._link, None
         try:
             self._ihost_data[CONF_TOKEN] = link.result()
-        except TimeoutError, GatewayError:
+        except TimeoutError:
             return self.async_show_progress_done(next_step_id="link_retry")
         return self.async_show_progress_done(next_step_id="linked")
 

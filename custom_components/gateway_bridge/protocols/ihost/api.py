@@ -8,14 +8,8 @@ from http import HTTPStatus
 import re
 from typing import Any
 
-from ...model import (
-    GatewayError,
-    InvalidReplyError,
-    RejectedError,
-    UnauthorizedError,
-    UnreachableError,
-)
-from ..jsonio import as_text, dig
+from ...model import GatewayError, InvalidReplyError, RejectedError, UnauthorizedError
+from ..jsonio import as_number, as_text, dig
 from ..transport import Reply, Transport
 from .const import BAD_PARAMETERS, ERRORS
 
@@ -39,10 +33,9 @@ def unwrap(reply: Reply) -> Any:
     if reply.status == HTTPStatus.UNAUTHORIZED:
         raise UnauthorizedError("HTTP 401")
     body = reply.json()
-    code = dig(body, "error")
-    if not isinstance(code, int):
+    if (number := as_number(dig(body, "error"))) is None:
         raise InvalidReplyError(f"HTTP {reply.status} without an iHost's envelope")
-    if code == 0:
+    if (code := round(number)) == 0:
         return body.get("data")
     message = f"{(as_text(body.get('message')) or 'error')[:200]} ({code})"
     if code == BAD_PARAMETERS and "headers.Authorization" in message:
@@ -97,7 +90,7 @@ class Api:
         """Ask for a token until the user confirms in the gateway's console."""
         while True:
             # A gateway that is busy for a moment should not end a five-minute wait.
-            with suppress(UnauthorizedError, UnreachableError):
+            with suppress(GatewayError):
                 reply = await self.send(
                     "GET", "/bridge/access_token", query={"app_name": APP_NAME}
                 )

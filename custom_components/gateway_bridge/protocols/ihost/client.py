@@ -37,7 +37,7 @@ from .. import jsonio, sse
 from ..deadline import deadline
 from ..jsonio import as_dict, as_text, dig
 from . import wire
-from .api import Api, Bridge
+from .api import Api, Bridge, unwrap
 from .const import MAX_SOUND_SECONDS, SOUNDS
 from .energy import Energy, find_meters
 from .redact import redact
@@ -67,6 +67,7 @@ class IHostClient(Client):
         self.api = api
         self._mac = mac
         self._bridge: Bridge | None = None
+        self._started: Value = None
         self._mirrors: dict[str, wire.Mirror] = {}
         self._energy = Energy(api, storage)
         self._energy_due = 0.0
@@ -166,18 +167,22 @@ class IHostClient(Client):
         self.peer = self.api.transport.peer
 
     async def _read_hub(self) -> None:
+        reply = await self.api.send("GET", "/bridge/runtime")
         try:
-            readings = wire.read_runtime(await self.api.call("GET", "/bridge/runtime"))
+            if reply.status == HTTPStatus.NOT_FOUND:
+                raise RejectedError("HTTP 404")
+            readings = wire.read_runtime(unwrap(reply))
         except RejectedError as err:
             # Some firmware lacks the route; its devices work all the same.
             self._complain(f"The gateway gives no health readings: {err}")
             readings = {}
-        old = self._devices.get(HUB_ID)
-        started = Key(Kind.STARTED)
-        if old and readings.get(started) != old.state.get(started):
-            # It restarted between two polls, and the old stream will never say so.
-            self._abandon_stream()
+        if started := readings.get(Key(Kind.STARTED)):
+            if self._started not in {None, started}:
+                # It restarted between two polls, and the old stream will never say so.
+                self._abandon_stream()
+            self._started = started
         assert self._bridge is not None
+        old = self._devices.get(HUB_ID)
         known = dict(old.capabilities) if old else _HUB_CONTROLS
         self._put(
             Device(
@@ -254,7 +259,7 @@ class IHostClient(Client):
                 raise UnreachableError("the event stream ended")
             for event in decoder.feed(chunk):
                 try:
-                    data = as_dict(jsonio.loads(event.data))
+                    data = as_dict(jsonio.loads_leniently(event.data))
                 except ValueError:
                     _LOGGER.debug("Skipping an event that is not JSON: %s", event.name)
                 else:

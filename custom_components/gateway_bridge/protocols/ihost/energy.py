@@ -37,9 +37,13 @@ class Ledger(TypedDict):
     counted: dict[str, float]
 
 
+_NUMBER = vol.Any(int, float)
 _LEDGER = vol.Schema(
-    {"total": vol.Coerce(float), "since": vol.Coerce(float), "counted": {str: object}},
-    required=True,
+    {
+        vol.Required("total"): _NUMBER,
+        vol.Required("since"): _NUMBER,
+        vol.Required("counted"): {vol.Match(r"\d+$"): _NUMBER},
+    }
 )
 
 

@@ -169,5 +169,5 @@ class FanLevel(Codec):
     def write(self, value: Value, capability: Capability) -> Any:
         levels = capability.options or self.LEVELS
         # 67 % is the second of three levels, like 66 %.
-        place = ceil((cast(float, value) - 0.7) * len(levels) / 100)
+        place = ceil((cast(float, value) - 0.5) * len(levels) / 100)
         return levels[max(place, 1) - 1]
