@@ -166,16 +166,19 @@ class IHostClient(Client):
         self._bridge = bridge
         self.peer = self.api.transport.peer
 
-    async def _read_hub(self) -> None:
+    async def _read_health(self) -> Values:
+        """Return what readings there are. The devices work without them."""
         reply = await self.api.send("GET", "/bridge/runtime")
+        if reply.status == HTTPStatus.NOT_FOUND:
+            return {}
         try:
-            if reply.status == HTTPStatus.NOT_FOUND:
-                raise RejectedError("HTTP 404")
-            readings = wire.read_runtime(unwrap(reply))
+            return wire.read_runtime(unwrap(reply))
         except RejectedError as err:
-            # Some firmware lacks the route; its devices work all the same.
             self._complain(f"The gateway gives no health readings: {err}")
-            readings = {}
+            return {}
+
+    async def _read_hub(self) -> None:
+        readings = await self._read_health()
         if started := readings.get(Key(Kind.STARTED)):
             if self._started not in {None, started}:
                 # It restarted between two polls, and the old stream will never say so.
