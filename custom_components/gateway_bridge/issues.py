@@ -9,13 +9,15 @@ from .const import DOMAIN
 PORT_IN_USE = "port_in_use"
 STORAGE_DAMAGED = "storage_damaged"
 STORAGE_NEWER = "storage_newer"
+_PROBLEMS = {PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER}
 
 
 @callback
 def async_raise(
     hass: HomeAssistant, entry: ConfigEntry, problem: str, detail: str
 ) -> None:
-    """Tell the user what keeps an entry from starting."""
+    """Tell the user what keeps an entry from starting, and nothing else."""
+    _clear(hass, entry, _PROBLEMS - {problem})
     ir.async_create_issue(
         hass,
         DOMAIN,
@@ -31,5 +33,9 @@ def async_raise(
 @callback
 def async_clear(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Take back an entry's repairs, once it has started or is gone."""
-    for problem in (PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER):
+    _clear(hass, entry, _PROBLEMS)
+
+
+def _clear(hass: HomeAssistant, entry: ConfigEntry, problems: set[str]) -> None:
+    for problem in problems:
         ir.async_delete_issue(hass, DOMAIN, f"{problem}_{entry.entry_id}")

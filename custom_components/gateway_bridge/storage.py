@@ -11,6 +11,7 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, UnsupportedStorageVersionError
+from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.storage import Store
 
 from .const import CONF_STORED, DOMAIN
@@ -102,7 +103,8 @@ class EntryStorage:
 
     async def _commit(self, name: str, table: dict[str, Any]) -> None:
         try:
-            if table == self.tables[name]:
+            # To Python, 1 equals true.
+            if json_bytes(table) == json_bytes(self.tables[name]):
                 return
             # While core stops it defers every write, which is no promise.
             if self._closed or self._hass.is_stopping:

@@ -2,11 +2,12 @@
 
 import asyncio
 from contextlib import suppress
+from functools import lru_cache
 import logging
 
 import voluptuous as vol
 
-from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE
 from homeassistant.core import (
     Context,
     Event,
@@ -33,8 +34,7 @@ async def async_command(
     hass: HomeAssistant, entity_id: str, values: Values, *, caller: str, via: str
 ) -> None:
     """Call the actions that write the values, and wait until the state shows them."""
-    if (before := hass.states.get(entity_id)) is None:
-        raise OfflineError("the entity is offline")
+    before = _require_online(hass, entity_id)
     steps = mapping.steps(hass, before, values)
     # The logbook credits a change to the first event of its context.
     context = Context()
@@ -53,28 +53,45 @@ async def async_command(
                     blocking=True,
                     context=context,
                 )
-    except (HomeAssistantError, vol.Invalid, TimeoutError) as err:
+    except Exception as err:  # noqa: BLE001
         # Another integration's message can hold its addresses and credentials.
         _LOGGER.debug("%s refused a command from %s: %r", entity_id, caller, err)
-        raise RejectedError("the entity did not carry out the command") from None
-    except Exception as err:  # noqa: BLE001
-        _LOGGER.warning("%s failed on a command from %s: %r", entity_id, caller, err)
+        if not isinstance(err, HomeAssistantError | vol.Invalid | TimeoutError):
+            _warn_once(entity_id, type(err).__name__)
         raise RejectedError("the entity did not carry out the command") from None
     await _async_settle(hass, before, values)
+    # Many integrations report a failed command only by going unavailable.
+    _require_online(hass, entity_id)
+
+
+def _require_online(hass: HomeAssistant, entity_id: str) -> State:
+    state = hass.states.get(entity_id)
+    if state is None or state.state == STATE_UNAVAILABLE:
+        raise OfflineError("the entity is offline")
+    return state
+
+
+@lru_cache(maxsize=256)
+def _warn_once(entity_id: str, error: str) -> None:
+    _LOGGER.warning("%s raised %s on a served command", entity_id, error)
 
 
 async def _async_settle(hass: HomeAssistant, before: State, values: Values) -> None:
     """Give a slow device a moment, so that the caller's next read shows its write."""
     entity_id = before.entity_id
-    if mapping.shows(hass, before, hass.states.get(entity_id), values):
-        # State listeners, ours among them, run one turn of the loop later.
-        await asyncio.sleep(0)
+
+    def is_settled(state: State | None) -> bool:
+        if state is None or state.state == STATE_UNAVAILABLE:
+            return True
+        return mapping.shows(hass, before, state, values)
+
+    if is_settled(hass.states.get(entity_id)):
         return
     settled = asyncio.Event()
 
     @callback
     def on_state(event: Event[EventStateChangedData]) -> None:
-        if mapping.shows(hass, before, event.data["new_state"], values):
+        if is_settled(event.data["new_state"]):
             settled.set()
 
     stop = async_track_state_change_event(hass, entity_id, on_state)

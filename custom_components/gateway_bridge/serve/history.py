@@ -2,6 +2,7 @@
 
 from collections import deque
 from heapq import nlargest
+from http import HTTPStatus
 import logging
 from typing import Any
 
@@ -22,6 +23,8 @@ SAVE_DELAY = 900.0
 """Long, to spare SD cards. A clean stop or reload saves at once."""
 
 _READS = {"GET", "HEAD", "OPTIONS"}
+_MISSES = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
+"""Anyone can send these without credentials, and they command nothing."""
 
 
 class History:
@@ -50,6 +53,7 @@ class History:
         except (
             HomeAssistantError,
             LookupError,
+            OverflowError,
             TypeError,
             ValueError,
             NotImplementedError,
@@ -89,7 +93,9 @@ class History:
     def _ring(self, visit: Visit) -> deque[Visit]:
         if visit.reason:
             return self._denials
-        return self._reads if visit.method in _READS else self._commands
+        if visit.method in _READS or visit.status in _MISSES:
+            return self._reads
+        return self._commands
 
     def _stored(self) -> dict[str, Any]:
         self._unsaved = False

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import Platform
+from homeassistant.const import ATTR_DEVICE_CLASS, Platform
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
@@ -62,7 +62,12 @@ class Picks:
             return True
         if not self.labels.isdisjoint(entry.labels):
             return True
-        device = dr.async_get(hass).async_get(entry.device_id or "")
+        devices = dr.async_get(hass)
+        device = devices.async_get(entry.device_id or "")
+        if isinstance(device, dr.ChildDeviceEntry):
+            if not self.labels.isdisjoint(device.labels):
+                return True
+            device = devices.async_get(device.parent_device_id)
         return device is not None and not self.labels.isdisjoint(device.labels)
 
 
@@ -78,6 +83,9 @@ def _is_guarded(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
     if entry.entity_category or entry.hidden_by or entry.domain in _GUARDED_DOMAINS:
         return True
     classes = {entry.device_class, entry.original_device_class}
+    if state := hass.states.get(entry.entity_id):
+        # A class given with `customize` is not in the registry.
+        classes.add(state.attributes.get(ATTR_DEVICE_CLASS))
     if entry.domain == Platform.COVER and classes & _GUARDED_COVERS:
         return True
     # Two installations that each served the other's areas would never stop growing.

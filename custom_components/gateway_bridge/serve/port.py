@@ -1,6 +1,8 @@
 """A contract at the root of a port of its own."""
 
+import asyncio
 from collections.abc import Mapping
+from contextvars import Context
 import logging
 from typing import Any
 
@@ -44,8 +46,11 @@ async def async_open_port(
     )
     await runner.setup()
     try:
-        for host in hosts or (None,):
-            await web.TCPSite(runner, host, port).start()
+        # Given all hosts at once, asyncio skips IPv6 on a machine that has none.
+        site = web.TCPSite(runner, hosts, port)  # type: ignore[arg-type]
+        # Connections inherit the listener's context. In that of an administrator who
+        # came through Home Assistant Cloud, every caller would count as remote.
+        await asyncio.create_task(site.start(), context=Context())
     except BaseException:
         await runner.cleanup()
         raise

@@ -1,6 +1,7 @@
 """One request on its way through a server."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from http import HTTPStatus
 from typing import Any
@@ -76,11 +77,12 @@ class Call:
     @property
     def origin(self) -> URL:
         """Return the scheme and host by which the caller reached us."""
-        try:
+        with suppress(ValueError):
             origin = URL(f"{self.request.scheme}://{self.request.host}").origin()
-        except ValueError:
-            raise Refusal(HTTPStatus.BAD_REQUEST, "invalid Host header") from None
-        return origin
+            # A name is decoded, and may turn out bad, only when it is first read.
+            if origin.host and origin.host.isprintable():
+                return origin
+        raise Refusal(HTTPStatus.BAD_REQUEST, "invalid Host header")
 
     def credential(self, scheme: str) -> str | None:
         """Return what follows the scheme in the Authorization header."""
@@ -101,6 +103,9 @@ class Call:
                     if len(body) > MAX_BODY:
                         raise self.malformed("the body is over 256 KB")
         except OSError, HttpProcessingError, web.RequestPayloadError:
+            if self.request.content.exception():
+                # Or aiohttp would read on after the reply, and log the same error.
+                self.request.content.feed_eof()
             raise self.malformed("the body did not arrive whole") from None
         return bytes(body)
 
@@ -112,8 +117,8 @@ class Call:
         """Decode a body as JSON."""
         try:
             value = jsonio.loads(body)
-        except ValueError:
-            raise self.malformed("the body is not valid JSON") from None
+        except ValueError as err:
+            raise self.malformed(f"the body is not valid JSON: {err}") from None
         if jsonio.is_too_deep(value):
             raise self.malformed("the body is nested too deeply")
         return value

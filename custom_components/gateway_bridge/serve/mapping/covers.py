@@ -62,10 +62,13 @@ def read_valve(hass: HomeAssistant, state: State) -> Reading:
 
 
 def cover_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a cover, or a valve that takes a position."""
-    position, command = as_number(values.get(_POSITION)), values.get(_MOTOR)
-    if position is None or command == Motor.STOP:
-        return [(f"{command}_{state.domain}", {})]
+    """Write a cover, or a valve that takes a position.
+
+    A position beats a motor command: a caller that sends back the state it read, with
+    a new position, still has the resting motor's `stop` in it.
+    """
+    if (position := as_number(values.get(_POSITION))) is None:
+        return [(f"{values[_MOTOR]}_{state.domain}", {})]
     return [(f"set_{state.domain}_position", {ATTR_POSITION: round(position)})]
 
 

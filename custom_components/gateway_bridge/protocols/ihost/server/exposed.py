@@ -86,9 +86,10 @@ class Exposed:
                 notes["name"] = body["name"]
             if "tags" in body:
                 notes["tags"] = merge_tags(old.get("tags", {}), body["tags"])
-        if notes != old and (current := self._host.home.devices.get(device.id)):
+        # To Python, 1 equals true.
+        retagged = orjson.dumps(notes.get("tags")) != orjson.dumps(old.get("tags"))
+        if current := self._host.home.devices.get(device.id):
             before = replace(current, name=old.get("name", current.name))
-            retagged = notes.get("tags") != old.get("tags")
             self._on_change(Updated(self._named(current), before), retagged)
 
     def _named(self, device: Device) -> Device:

@@ -9,7 +9,7 @@ from typing import override
 
 from aiohttp import web
 
-from ....model import Change, GatewayError
+from ....model import Change, GatewayError, InvalidValueError
 from ... import schema
 from ...serving import Call, Host, Refusal, Route, Server, json_response
 from .. import wire
@@ -27,15 +27,14 @@ STREAM_REFUSAL_DELAY = 2.0
 """Real clients reconnect without a pause after a refusal."""
 
 _MAX_APP_NAME = 64
-_UPDATE = schema.fields(
-    optional={
-        "name": schema.text(128),
-        "tags": schema.mapping,
-        "state": schema.mapping,
-        "configuration": schema.mapping,
-        "capabilities": schema.array,
-    }
-)
+_UPDATE_FIELDS = {
+    "name": schema.text(128),
+    "tags": schema.mapping,
+    "state": schema.mapping,
+    "configuration": schema.mapping,
+    "capabilities": schema.array,
+}
+_UPDATE = schema.fields(optional=_UPDATE_FIELDS)
 
 type _Handler = Callable[[Feed, Call], Awaitable[web.StreamResponse]]
 
@@ -151,7 +150,10 @@ class IHostServer(Server):
         return json_response(feed.listing.body())
 
     async def _update(self, feed: Feed, call: Call) -> web.Response:
-        body = schema.check(_UPDATE, await call.json())
+        body = schema.check(_UPDATE, given := await call.json())
+        if given and given.keys().isdisjoint(_UPDATE_FIELDS):
+            # Most likely a command without `state` around it, which did nothing.
+            raise InvalidValueError("body", "an object with name, tags or state")
         await self._exposed.update(call, call.params["serial"], feed.version, body)
         return success()
 

@@ -18,6 +18,9 @@ from ... import schema
 from ...jsonio import dig, merge
 from .traits import Trait
 
+_MAX_INT = 2**53
+"""No JSON reader can be relied on past this, and our encoder soon gives up."""
+
 
 @dataclass(frozen=True, slots=True)
 class Binding:
@@ -51,7 +54,7 @@ class Binding:
             raw = self.trait.codec.write(value, self.capability)
         else:
             raw = -1 if self.trait.kind is Kind.BATTERY else None
-        if raw is None:
+        if raw is None or (isinstance(raw, int) and abs(raw) > _MAX_INT):
             return {}
         for key in reversed((*self.path, *self.trait.fields[:1])):
             raw = {key: raw}
