@@ -13,6 +13,11 @@ IHOST_PREFIX = "/api/gateway_bridge/ihost"
 ON = {"power": {"powerState": "on"}}
 OFF = {"power": {"powerState": "off"}}
 SUCCESS = {"error": 0, "data": {}, "message": "success"}
+# A custom integration, a missing speed-up, and the chatter of asyncio's debug mode.
+_NOISE = {
+    (name, logging.WARNING)
+    for name in ("homeassistant.loader", "aiohttp_fast_zlib", "asyncio")
+} | {("asyncio", logging.DEBUG)}
 
 
 def own_port():
@@ -31,7 +36,7 @@ def complaints(caplog):
         record.getMessage()
         for record in caplog.records
         if (record.levelno >= logging.WARNING or record.exc_info)
-        and record.name not in {"homeassistant.loader", "asyncio"}
+        and (record.name, record.levelno) not in _NOISE
     ]
 
 

@@ -1,0 +1,5 @@
+"""Fixtures for the tests of a served contract."""
+
+from tests.serve.fixtures import serve_ihost, session
+
+__all__ = ["serve_ihost", "session"]

@@ -1,0 +1,38 @@
+"""The validators of request bodies."""
+
+import pytest
+
+from custom_components.gateway_bridge.model import InvalidValueError
+from custom_components.gateway_bridge.protocols import schema
+
+ROW = schema.fields({"id": schema.whole(1, 9)}, {"on": schema.boolean})
+BODY = schema.fields(
+    optional={
+        "rows": schema.items(ROW, minimum=1, maximum=2),
+        "mode": schema.one_of(1, "a"),
+        "note": schema.text(3, empty=True),
+    }
+)
+
+
+def test_unknown_fields_and_nulls_are_dropped():
+    body = {"rows": [{"id": 2.0, "on": None}], "note": "", "more": 1}
+    assert schema.check(BODY, body) == {"rows": [{"id": 2}], "note": ""}
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ({"rows": {}}, "rows must be an array"),
+        ({"rows": []}, "rows must be an array of 1 to 2 items"),
+        ({"rows": [{"id": 1}, {}]}, "rows.1.id must be given"),
+        ({"rows": [{"id": 1, "on": 1}]}, "rows.0.on must be true or false"),
+        ({"rows": [3]}, "rows.0 must be an object"),
+        ({"mode": True}, "mode must be one of 1, a"),
+        ({"note": "long"}, "note must be text of 0 to 3 characters"),
+    ],
+)
+def test_error_names_the_field(body, message):
+    with pytest.raises(InvalidValueError) as caught:
+        schema.check(BODY, body)
+    assert str(caught.value) == message

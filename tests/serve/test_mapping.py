@@ -1,0 +1,198 @@
+"""Each domain as a served device: what it shows, and what a write does."""
+
+import pytest
+
+from tests.common import set_options
+
+from .common import OFF, ON, SUCCESS
+from .entities import (
+    BinarySensor,
+    Button,
+    Cover,
+    Fan,
+    Light,
+    PositionValve,
+    Sensor,
+    Valve,
+    add_toggle,
+)
+
+RED = {"color-rgb": {"red": 200, "green": 10, "blue": 0}}
+
+
+def level(value):
+    return {"brightness": {"brightness": value}}
+
+
+def coldness(value):
+    return {"color-temperature": {"colorTemperature": value}}
+
+
+def percent(value):
+    return {"percentage": {"percentage": value}}
+
+
+def motor(command):
+    return {"motor-control": {"motorControl": command}}
+
+
+async def test_sensors_are_converted(serve_ihost):
+    power, other = "electric-power", "sensor"
+    table = [
+        ("temperature", 70, "°F", "temperatureSensor", "temperature", 21.11),
+        ("temperature", 300, "K", "temperatureSensor", "temperature", 26.85),
+        (None, -40, "°F", "temperatureSensor", "temperature", -40),
+        ("humidity", 45.6, "%", "humiditySensor", "humidity", 46),
+        ("power", 1.5, "kW", other, power, 150_000),
+        (None, 12.34, "W", other, power, 1234),
+        ("voltage", 3300, "mV", other, "voltage", 330),
+        ("current", 250, "mA", other, "electric-current", 25),
+        ("battery", 0, "%", other, "battery", 0),
+        ("battery", None, "%", other, "battery", -1),
+        ("signal_strength", -60, "dBm", other, "rssi", -60),
+        ("temperature", None, "°C", "temperatureSensor", "temperature", None),
+        ("power", 9e17, "kW", other, power, None),
+    ]
+    caller = await serve_ihost(
+        *(
+            Sensor(f"S{number:02}", value, unit, device_class=device_class)
+            for number, (device_class, value, unit, *_) in enumerate(table)
+        )
+    )
+    assert [
+        (it["display_category"], it["capabilities"], it["state"])
+        for it in (await caller.devices()).values()
+    ] == [
+        (
+            category,
+            [{"capability": name, "permission": "read"}],
+            {} if value is None else {name: {name: value}},
+        )
+        for *_, category, name, value in table
+    ]
+
+
+async def test_binary_sensors(serve_ihost):
+    table = {
+        "door": "contactSensor",
+        "window": "contactSensor",
+        "motion": "motionSensor",
+        "occupancy": "motionSensor",
+        "moisture": "waterLeakDetector",
+        "smoke": "smokeDetector",
+        "gas": "sensor",
+        "tamper": "sensor",
+        "vibration": "sensor",
+    }
+    caller = await serve_ihost(
+        *(BinarySensor(it, device_class=it, is_on=True) for it in table)
+    )
+    devices = await caller.devices()
+    assert {name: it["display_category"] for name, it in devices.items()} == table
+    assert all(it["state"] == {"detect": {"detected": True}} for it in devices.values())
+
+
+async def test_toggle(hass, serve_ihost):
+    caller = await serve_ihost(entities=[await add_toggle(hass, "Guests")])
+    assert await caller.put("Guests", state=ON) == SUCCESS
+    assert hass.states.get("input_boolean.guests").state == "on"
+
+
+@pytest.mark.parametrize(
+    ("kind", "state"),
+    [(Light, level), (Light, coldness), (Fan, percent), (Cover, percent)],
+)
+async def test_every_level_reads_back(serve_ihost, kind, state):
+    caller = await serve_ihost(kind("It"))
+    path = f"devices/{await caller.serial('It')}"
+    for value in range(1, 101):
+        assert await caller.request("PUT", path, {"state": state(value)}) == SUCCESS
+        assert state(value).items() <= (await caller.state("It")).items()
+
+
+# fmt: off
+WRITES = [
+    (Light, [level(50)], "on", {"brightness": 128}, ON | level(50) | coldness(25)),
+    (Light, [level(50), OFF], "off", {}, OFF | level(50)),
+    (Light, [level(50), level(0)], "off", {}, OFF | level(50)),
+    (Light, [ON | level(0)], "on", {"brightness": 1}, ON | level(1) | coldness(25)),
+    (Light, [coldness(0)], "on", {"color_temp_kelvin": 2000}, ON | level(100) | coldness(0)),
+    (Light, [RED], "on", {"rgb_color": (200, 10, 0)}, ON | level(100) | RED),
+    (Fan, [ON], "on", {}, ON | percent(100)),
+    (Fan, [percent(30), percent(0)], "off", {}, OFF | percent(0)),
+    (Fan, [ON, OFF | percent(30)], "off", {}, OFF | percent(0)),
+    (Cover, [percent(20)], "open", {"current_position": 80}, percent(20) | motor("stop")),
+    (Cover, [percent(20) | motor("stop")], "open", {"current_position": 80}, percent(20) | motor("stop")),
+    (Cover, [motor("open")], "open", {}, percent(0) | motor("stop")),
+    (Cover, [motor("open"), motor("close")], "closed", {}, percent(100) | motor("stop")),
+    (Valve, [ON], "open", {}, ON),
+    (Valve, [ON, OFF], "closed", {}, OFF),
+    (PositionValve, [percent(20)], "open", {"current_position": 80}, percent(20) | motor("stop")),
+    (PositionValve, [motor("open")], "open", {}, percent(0) | motor("stop")),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("kind", "writes", "word", "attributes", "shown"), WRITES)
+async def test_write(hass, serve_ihost, kind, writes, word, attributes, shown):
+    caller = await serve_ihost(entity := kind("It"))
+    for write in writes:
+        assert await caller.put("It", state=write) == SUCCESS
+
+    state = hass.states.get(entity.entity_id)
+    assert state.state == word
+    assert attributes.items() <= state.attributes.items()
+    assert await caller.state("It") == shown
+
+
+@pytest.mark.parametrize("command", ["stop", "lock"])
+async def test_moving_cover_without_a_position_is_stopped(serve_ihost, command):
+    cover = Cover("It", current_cover_position=None, is_opening=True)
+    caller = await serve_ihost(cover)
+    assert await caller.state("It") == percent(0) | motor("open")
+    await caller.put("It", state=motor(command))
+    assert await caller.state("It") == percent(100) | motor("stop")
+
+
+HUE = ["initial_press", "repeat", "short_release", "long_press", "long_release"]
+STANDARD = ["press_start", "press_end", "multi_press_end"]
+
+
+@pytest.mark.parametrize(
+    ("types", "fired", "heard"),
+    [
+        (["single", "double"], ["single", "single", "double"], "single single double"),
+        (HUE, ["initial_press", "short_release", *HUE[:2], *HUE[3:]], "single long"),
+        (["ring"], ["ring"], "single"),
+        (["KeyPressed", "KeyHeldDown"], ["KeyHeldDown", "KeyPressed"], "long single"),
+    ],
+)
+async def test_presses(serve_ihost, types, fired, heard):
+    caller = await serve_ihost(button := Button("It", event_types=types))
+    stream = await caller.listen()
+    for event_type in fired:
+        button.press(event_type)
+    for gesture in heard.split():
+        assert (await stream.next())[1]["payload"] == {
+            "press": {"press": f"{gesture}Press"}
+        }
+    device = (await caller.devices())["It"]
+    assert (device["display_category"], device["state"]) == ("button", {})
+
+
+async def test_counted_presses_and_no_replay(hass, serve_ihost):
+    caller = await serve_ihost(button := Button("It", event_types=STANDARD))
+    stream = await caller.listen()
+    for count in (3, 2):
+        button.press("multi_press_end", multi_press_count=count)
+    for available in (False, True):
+        await hass.async_block_till_done()
+        button.report(available=available)
+    await set_options(hass, caller.entry)
+
+    assert [(await stream.next())[1].get("payload") for _ in range(4)] == [
+        {"press": {"press": "doublePress"}},
+        {"online": False},
+        {"online": True},
+        None,
+    ]

@@ -1,0 +1,104 @@
+"""The own port."""
+
+from datetime import timedelta
+import errno
+import socket
+
+import aiohttp
+import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+import homeassistant.util.dt as dt_util
+from tests.common import free_port, issues, set_options
+
+from .common import IHostCaller, complaints, own_port
+
+
+@pytest.fixture
+def port():
+    return own_port()
+
+
+def at(session, port, caller):
+    return IHostCaller(session, f"http://127.0.0.1:{port['port']}", caller.token)
+
+
+@pytest.fixture
+async def blocked(hass, serve_ihost, port):
+    """Return a caller whose entry found its port taken, and the socket that has it."""
+    caller = await serve_ihost(**port)
+    await hass.config_entries.async_unload(caller.entry.entry_id)
+    with socket.create_server(("127.0.0.1", port["port"])) as other:
+        await hass.config_entries.async_setup(caller.entry.entry_id)
+        yield caller, other
+
+
+async def test_reload_takes_the_port_back(hass, serve_ihost, session, port):
+    caller = await serve_ihost(**port)
+    stream = await at(session, port, caller).listen()
+    await hass.config_entries.async_reload(caller.entry.entry_id)
+    assert await stream.next() is None
+    assert await at(session, port, caller).devices() == {}
+
+
+async def test_port_moves_with_the_options(hass, serve_ihost, session, port):
+    caller = await serve_ihost(**port)
+    await set_options(hass, caller.entry, **(moved := own_port()))
+    assert await at(session, moved, caller).devices() == {}
+    with pytest.raises(aiohttp.ClientConnectorError):
+        await at(session, port, caller).devices()
+
+
+async def test_stopping_closes_the_port(hass, serve_ihost, session, port):
+    caller = await serve_ihost(**port)
+    hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
+    await hass.async_block_till_done()
+    with pytest.raises(aiohttp.ClientConnectorError):
+        await at(session, port, caller).devices()
+
+
+async def test_binds_where_core_does_even_without_ipv6(
+    hass, serve_ihost, session, monkeypatch
+):
+    class OnlyIPv4(socket.socket):
+        def __new__(cls, family=-1, *args, **kwargs):
+            if family == socket.AF_INET6:
+                raise OSError(errno.EAFNOSUPPORT, "Address family not supported")
+            return super().__new__(cls, family, *args, **kwargs)
+
+    caller, port = await serve_ihost(), {"port": free_port()}
+    hass.http.server_host = ["127.0.0.1", "::1"]
+    monkeypatch.setattr(socket, "socket", OnlyIPv4)
+    await set_options(hass, caller.entry, **port)
+    assert await at(session, port, caller).devices() == {}
+
+
+async def test_busy_port_is_a_repair_and_is_retried(
+    hass, blocked, session, port, caplog
+):
+    caller, other = blocked
+    assert caller.entry.state is ConfigEntryState.SETUP_RETRY
+    [issue] = issues(hass, "port_in_use")
+    assert issue.translation_placeholders["detail"] == str(port["port"])
+    assert str(port["port"]) in caller.entry.reason
+
+    other.close()
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=30))
+    await hass.async_block_till_done(wait_background_tasks=True)
+
+    assert await at(session, port, caller).devices() == {}
+    assert issues(hass) == complaints(caplog) == []
+
+
+async def test_another_port_ends_the_wait_at_once(hass, blocked, session):
+    caller, _ = blocked
+    await set_options(hass, caller.entry, **(moved := own_port()))
+    assert await at(session, moved, caller).devices() == {}
+    assert not issues(hass)
+
+
+async def test_removal_takes_the_repair_away(hass, blocked):
+    await hass.config_entries.async_remove(blocked[0].entry.entry_id)
+    assert not issues(hass)

@@ -1,0 +1,158 @@
+"""An entry's storage on a real disk, and its repairs."""
+
+import asyncio
+import json
+from pathlib import Path
+import socket
+from unittest.mock import patch
+
+import pytest
+
+from custom_components.gateway_bridge.model import StorageError
+from custom_components.gateway_bridge.storage import EntryStorage
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import CoreState
+from homeassistant.helpers import storage
+from homeassistant.util.file import WriteError
+from tests.common import fix_issue, issues
+from tests.serve.common import SUCCESS, own_port
+from tests.serve.entities import Switch
+from tests.serve.fixtures import serve_ihost
+
+__all__ = ["serve_ihost"]
+
+
+@pytest.fixture
+def hass_storage():
+    """Leave core's stores unmocked."""
+
+
+@pytest.fixture
+def hass_config_dir(tmp_path):
+    return str(tmp_path)
+
+
+@pytest.fixture
+async def caller(serve_ihost):
+    return await serve_ihost(Switch("Pump"), **own_port())
+
+
+@pytest.fixture
+def file(hass, caller):
+    return Path(hass.config.path(".storage", f"gateway_bridge.{caller.entry.entry_id}"))
+
+
+def full_disk():
+    return patch.object(storage, "write_utf8_file_atomic", side_effect=WriteError)
+
+
+async def reload(hass, caller):
+    await hass.config_entries.async_reload(caller.entry.entry_id)
+    return [it.translation_key for it in issues(hass)]
+
+
+def stored(data, version=1):
+    return json.dumps({"version": version, "data": data})
+
+
+async def test_change_is_on_disk_when_it_is_acknowledged(caller, file):
+    replies = await asyncio.gather(
+        *(caller.put("Pump", tags={name: 1}) for name in "abcde")
+    )
+    assert replies == 5 * [SUCCESS]
+    [notes] = json.loads(file.read_text())["data"]["notes"].values()
+    assert set(notes["tags"]) == set("abcde")
+    assert file.stat().st_mode & 0o777 == 0o600
+
+
+async def test_failed_write_is_an_error_and_changes_nothing(hass, caller, file):
+    before = await caller.devices(), file.read_text()
+    await caller.ask("Flow")
+    await fix_issue(hass, issues(hass)[0])
+
+    with full_disk():
+        replies = [
+            await caller.put("Pump", name="Well"),
+            await caller.delete("Pump"),
+            await caller.request("GET", "bridge/access_token?app_name=Flow"),
+        ]
+
+    assert {(it["error"], it["message"]) for it in replies} == {
+        (500, "the change could not be saved")
+    }
+    assert (await caller.devices(), file.read_text()) == before
+    assert await caller.ask("Flow")
+
+
+async def test_no_promise_is_made_during_a_shutdown(hass, caller):
+    store = EntryStorage(hass, caller.entry)
+    section = store.section("numbers", int)
+    hass.set_state(CoreState.stopping)
+    with pytest.raises(StorageError):
+        async with section.edit() as numbers:
+            numbers["a"] = 1
+    hass.set_state(CoreState.running)
+    await store.async_close()
+    with pytest.raises(StorageError):
+        async with section.edit() as numbers:
+            numbers["a"] = 1
+    assert section.data == {}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "",
+        '{"version": 1, "da',
+        "{}",
+        "[1]",
+        stored([]),
+        stored({}, version=0),
+        stored({"clients": []}),
+        stored({"clients": {"1": {"digest": 1}}}),
+        stored({"journal": {"1": {}}}),
+    ],
+)
+async def test_damaged_file_is_kept_when_starting_afresh(hass, caller, file, content):
+    file.write_text(content)
+    assert await reload(hass, caller) == ["storage_damaged"]
+    assert caller.entry.state is ConfigEntryState.SETUP_ERROR
+
+    await fix_issue(hass, issues(hass)[0])
+
+    assert not issues(hass)
+    assert (await caller.request("GET", "devices"))["error"] == 401
+    kept = file.parent.glob(f"{file.name}.[cd]*")
+    assert [it.read_text() for it in kept] == [content]
+
+
+async def test_missing_file_can_be_restored(hass, caller, file):
+    backup = file.read_text()
+    file.unlink()
+    assert await reload(hass, caller) == ["storage_damaged"]
+
+    file.write_text(backup)
+
+    assert await reload(hass, caller) == []
+    assert list(await caller.devices()) == ["Pump"]
+
+
+async def test_repair_of_a_restored_file_does_not_linger(hass, caller, file):
+    backup = file.read_text()
+    file.unlink()
+    await reload(hass, caller)
+    file.write_text(backup)
+    with socket.create_server(("127.0.0.1", caller.entry.options["port"])):
+        assert await reload(hass, caller) == ["port_in_use"]
+
+
+async def test_newer_file_is_left_alone(hass, caller, file):
+    file.write_text(content := stored({}, version=99))
+    assert await reload(hass, caller) == ["storage_newer"]
+    assert not issues(hass)[0].is_fixable
+    assert file.read_text() == content
+
+
+async def test_removal_deletes_the_files(hass, caller, file):
+    await hass.config_entries.async_remove(caller.entry.entry_id)
+    assert not list(file.parent.glob("gateway_bridge*"))
