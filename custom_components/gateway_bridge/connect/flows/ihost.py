@@ -33,6 +33,7 @@ class IHostFlow(ConnectionFlow):
     _api: Api
     _bridge: Bridge
     _link: asyncio.Task[str] | None = None
+    _link_ended = False
 
     async def async_step_ihost(
         self, user_input: dict[str, Any] | None = None
@@ -108,14 +109,15 @@ class IHostFlow(ConnectionFlow):
             self._link = self.hass.async_create_background_task(
                 self._async_wait_for_token(), f"{DOMAIN} link button", eager_start=False
             )
-        if not self._link.done():
+            self._link.add_done_callback(self._on_link_ended)
+        if not self._link_ended:
             return self.async_show_progress(
                 step_id="link",
                 progress_action="link",
                 progress_task=self._link,
                 description_placeholders=self._link_placeholders,
             )
-        link, self._link = self._link, None
+        link, self._link, self._link_ended = self._link, None, False
         try:
             self._ihost_data[CONF_TOKEN] = link.result()
         except TimeoutError:
@@ -143,6 +145,11 @@ class IHostFlow(ConnectionFlow):
     @property
     def _link_placeholders(self) -> dict[str, str]:
         return {"name": self._bridge.name, "url": self._ihost_data[CONF_URL]}
+
+    def _on_link_ended(self, _: asyncio.Task[str]) -> None:
+        # A task is done a tick before core runs the step again. A caller who polled in
+        # that tick would otherwise end the flow, and core would then end it twice.
+        self._link_ended = True
 
     async def _async_probe(self, user_input: dict[str, Any]) -> None:
         self._ihost_data, (self._api, self._bridge) = await self._async_find(
