@@ -60,6 +60,8 @@ def add_routes(sim, app):
 def _version(sim, request):
     if (version := int(request.match_info["version"])) > sim.version:
         raise web.HTTPBadRequest
+    if request.path.endswith(tuple(sim.missing)):
+        raise web.HTTPNotFound
     return version
 
 

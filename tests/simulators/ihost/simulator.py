@@ -43,6 +43,7 @@ class IHostSimulator(Simulator):
 
         self.auto_confirm = False
         self.has_security = True  # Also the mute and cancel-alarm routes.
+        self.missing = set()  # Ends of paths that get HTTP 404.
         self.obeys = True  # False accepts commands and does nothing.
         self.old_camera_keys = False  # True wants `protocal` and `stream_url`.
         self.keeps_detect = {"door-2"}  # Sensors that an upgrade leaves alone.

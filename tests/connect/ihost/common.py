@@ -1,0 +1,55 @@
+"""Helpers for tests that have an iHost connected."""
+
+from homeassistant.config_entries import SOURCE_REAUTH
+from homeassistant.helpers import entity_registry as er
+from tests.common import connect_ihost, until
+
+
+async def connect(hass, ihost, *wanted):
+    """Connect an iHost that has only these devices: serials, or new descriptions."""
+    household, ihost.devices = ihost.devices, {}
+    for it in wanted:
+        await ihost.add_device(household[it] if isinstance(it, str) else it)
+    return await connect_ihost(hass, ihost)
+
+
+def is_streaming(entry):
+    """Tell whether an entry has read the list and is following events."""
+    return entry.runtime_data.client.diagnostics()["streaming"]
+
+
+async def poll(entry):
+    """Do what happens every half minute."""
+    await entry.runtime_data.async_refresh()
+
+
+async def reload(hass, entry):
+    """Reload an entry, and wait for its events to flow."""
+    assert await hass.config_entries.async_reload(entry.entry_id)
+    await until(lambda: is_streaming(entry))
+
+
+async def until_attributes(hass, entity_id, **expected):
+    """Wait for an entity to have these attributes, and return its state."""
+    await until(
+        lambda: expected.items() <= hass.states.get(entity_id).attributes.items()
+    )
+    return hass.states.get(entity_id)
+
+
+async def until_reauth(hass, entry):
+    """Wait for a request to link again, and return its flow."""
+    flows = await until(
+        lambda: list(entry.async_get_active_flows(hass, {SOURCE_REAUTH}))
+    )
+    return flows[0]
+
+
+def commands(ihost):
+    """Return the state of each command that the gateway has had."""
+    return [it.json["state"] for it in ihost.received("PUT") if "state" in it.json]
+
+
+def rows(hass, entry):
+    """Return the entity registry's rows for an entry."""
+    return er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)

@@ -1,0 +1,81 @@
+"""An iHost in a real Home Assistant, from the link button to a restart."""
+
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.simulators.ihost import IHostSimulator
+
+from .harness import DOMAIN, ApiError, wait_until
+
+ENERGY = "sensor.washing_machine_energy"
+
+
+@pytest.fixture(scope="module")
+async def ihost():
+    async with IHostSimulator() as simulator:
+        start = datetime.now(UTC).isoformat()
+        simulator.energy["plug-2"] = [{"start": start, "end": start, "usage": 125}]
+        yield simulator
+
+
+@pytest.fixture(scope="module", autouse=True)
+async def entry_id(ihost, module_hass):
+    flow = await module_hass.config_flow()
+    await flow.choose("ihost")
+    await flow.submit(host=f"{ihost.url}/#/home")
+    flow.expect("progress", "link")
+
+    async def pending():
+        return ihost.pending
+
+    await wait_until(pending, what="the console's dialog")
+    ihost.press_link_button()
+    await flow.wait()
+    await module_hass.wait_for_entry(flow.entry_id)
+    return flow.entry_id
+
+
+async def test_plug(hass, ihost):
+    await hass.call("switch.turn_off", entity_id="switch.coffee_maker")
+    await hass.wait_for_state("switch.coffee_maker", "off")
+    await ihost.report("plug-1", {"power": {"powerState": "on"}})
+    await hass.wait_for_state("switch.coffee_maker", "on")
+
+
+async def test_doorbell(hass, ihost):
+    await hass.call(
+        f"{DOMAIN}.play_sound", entity_id="siren.ihost_speaker", sound="doorbell1"
+    )
+    assert [it["name"] for it in ihost.played] == ["doorbell1"]
+
+
+async def test_thermostat(hass):
+    radiator = "climate.radiator"
+    await hass.wait_for_state(
+        radiator, "heat", current_temperature=19.5, temperature=21.5, max_temp=35
+    )
+    await hass.call("climate.set_hvac_mode", entity_id=radiator, hvac_mode="auto")
+    await hass.wait_for_state(radiator, "auto", temperature=18)
+    await hass.call("climate.set_temperature", entity_id=radiator, temperature=23)
+    await hass.wait_for_state(radiator, "heat", temperature=23)
+    with pytest.raises(ApiError):
+        await hass.call("climate.set_temperature", entity_id=radiator, temperature=36)
+
+
+async def test_restart(hass, ihost, entry_id):
+    async def ids():
+        return {(it["id"], it["entity_id"]) for it in await hass.entities(entry_id)}
+
+    await hass.wait_for_state(ENERGY, "1.25")
+    before = await ids()
+    await hass.stop()
+    ihost.energy.clear()
+    await ihost.report("plug-2", {"power": {"powerState": "on"}})
+    await hass.start()
+
+    await hass.wait_for_state("switch.washing_machine", "on")
+    await hass.wait_for_state(ENERGY, "1.25")
+    assert await ids() == before
+    assert len(ihost.tokens) == 1
+    assert not any(token in hass.log.text for token in ihost.tokens)

@@ -1,0 +1,14 @@
+"""The hub's restart button."""
+
+from tests.common import call
+from tests.connect.ihost.common import connect
+
+
+async def test_entities(table, snapshot):
+    assert table("button") == snapshot
+
+
+async def test_restart(hass, ihost):
+    await connect(hass, ihost)
+    await call(hass, "button.press", "button.ihost_restart")
+    assert ihost.reboots == 1

@@ -1,0 +1,47 @@
+"""Wireless buttons."""
+
+from homeassistant.helpers.event import async_track_state_change_event
+from tests.common import until, until_state
+from tests.connect.ihost.common import connect, is_streaming, until_attributes
+
+BELL = "event.bell_button"
+SINGLE = {"press": {"press": "singlePress"}}
+
+
+async def test_entities(table, snapshot):
+    assert table("event") == snapshot
+
+
+async def test_equal_presses_are_separate_events(hass, ihost):
+    await connect(hass, ihost, "button-1")
+    changes = []
+    async_track_state_change_event(hass, BELL, changes.append)
+    for _ in range(5):
+        ihost.change_state("button-1", SINGLE)
+    await until(lambda: len(changes) == 5)
+    assert len({it.data["new_state"].state for it in changes}) == 5
+    assert hass.states.get(BELL).attributes["event_type"] == "single_press"
+
+
+async def test_nothing_but_a_press_fires(hass, ihost):
+    entry = await connect(hass, ihost, "button-1")
+    await ihost.report("button-1", SINGLE)
+    pressed = await until_attributes(hass, BELL, event_type="single_press")
+
+    await ihost.report("button-1", {"press": {"press": "wiggle"}})
+    await ihost.report("button-1", {"battery": {"battery": 50}})
+    await until_state(hass, "sensor.bell_button_battery", "50")
+    ihost.drop_streams()
+    await ihost.report("button-1", SINGLE | {"battery": {"battery": 40}})
+    await until_state(hass, "sensor.bell_button_battery", "40")
+    await until(lambda: is_streaming(entry))
+    assert hass.states.get(BELL).state == pressed.state
+
+
+async def test_each_key_of_a_remote_is_its_own(hass, ihost):
+    await connect(hass, ihost, "button-2")
+    await ihost.report("button-2", {"multi-press": {"2": {"press": "doublePress"}}})
+    await until_attributes(
+        hass, "event.scene_remote_button_2", event_type="double_press"
+    )
+    assert hass.states.get("event.scene_remote_button_1").state == "unknown"

@@ -1,0 +1,42 @@
+"""Fans."""
+
+import pytest
+
+from tests.common import call, until_state
+from tests.connect.ihost.common import commands, connect, until_attributes
+
+
+async def test_entities(table, snapshot):
+    assert table("fan") == snapshot
+
+
+@pytest.mark.parametrize(
+    ("percentage", "level", "shown"),
+    [
+        (1, "low", 33),
+        (33, "low", 33),
+        (34, "medium", 66),
+        (67, "medium", 66),
+        (68, "high", 100),
+        (100, "high", 100),
+    ],
+)
+async def test_speeds(hass, ihost, percentage, level, shown):
+    await connect(hass, ihost, "fan-light-1")
+    await call(hass, "fan.turn_on", "fan.ceiling_fan", percentage=percentage)
+    assert commands(ihost) == [
+        {
+            "toggle": {"2": {"toggleState": "on"}},
+            "mode": {"fanLevel": {"modeValue": level}},
+        }
+    ]
+    await until_attributes(hass, "fan.ceiling_fan", percentage=shown)
+
+
+async def test_off_and_on_keep_the_speed(hass, ihost):
+    await connect(hass, ihost, "fan-1")
+    await call(hass, "fan.set_percentage", "fan.tower_fan", percentage=0)
+    await until_state(hass, "fan.tower_fan", "off")
+    await call(hass, "fan.turn_on", "fan.tower_fan")
+    await until_attributes(hass, "fan.tower_fan", percentage=66)
+    assert commands(ihost) == [{"power": {"powerState": it}} for it in ("off", "on")]

@@ -1,0 +1,30 @@
+"""The hub's volume, and percentages of no known meaning."""
+
+import pytest
+
+from homeassistant.exceptions import HomeAssistantError
+from tests.common import call
+from tests.connect.ihost.common import commands, connect
+from tests.simulators.ihost import cap, device
+
+
+async def test_entities(table, snapshot):
+    assert table("number") == snapshot
+
+
+async def test_volume_is_remembered_only_when_taken(hass, ihost):
+    await connect(hass, ihost)
+    await call(hass, "number.set_value", "number.ihost_volume", value=35)
+    ihost.fail_next(500, method="PUT")
+    with pytest.raises(HomeAssistantError):
+        await call(hass, "number.set_value", "number.ihost_volume", value=90)
+    assert ihost.volume == 35
+    assert hass.states.get("number.ihost_volume").state == "35.0"
+
+
+async def test_only_a_curtain_is_inverted(hass, ihost):
+    await connect(hass, ihost, device("pump", "switch", cap("percentage", 30)))
+    (state,) = [it for it in hass.states.async_all("number") if "pump" in it.entity_id]
+    assert state.state == "30"
+    await call(hass, "number.set_value", state.entity_id, value=80)
+    assert commands(ihost) == [{"percentage": {"percentage": 80}}]

@@ -1,0 +1,55 @@
+"""The speaker as a siren."""
+
+from datetime import timedelta
+
+import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
+
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.util import dt as dt_util
+from tests.common import call, until_state
+from tests.connect.ihost.common import connect
+
+SIREN = "siren.ihost_speaker"
+
+
+async def test_entities(table, snapshot):
+    assert table("siren") == snapshot
+
+
+@pytest.mark.parametrize(
+    ("data", "played"),
+    [
+        ({}, ("alert1", 50, 5)),
+        (
+            {"tone": "doorbell2", "volume_level": 0.29, "duration": 9},
+            ("doorbell2", 29, 9),
+        ),
+        ({"volume_level": 0}, ("alert1", 0, 5)),
+    ],
+)
+async def test_on_for_as_long_as_it_plays(hass, ihost, data, played):
+    await connect(hass, ihost)
+    await call(hass, "siren.turn_on", SIREN, **data)
+    assert [(it["name"], it["volume"], it["countdown"]) for it in ihost.played] == [
+        played
+    ]
+    assert hass.states.get(SIREN).state == "on"
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=played[2]))
+    await until_state(hass, SIREN, "off")
+
+
+async def test_turning_off_plays_silence(hass, ihost):
+    await connect(hass, ihost)
+    await call(hass, "siren.turn_on", SIREN, duration=600)
+    await call(hass, "siren.turn_off", SIREN)
+    assert (ihost.played[-1]["volume"], ihost.played[-1]["countdown"]) == (0, 0)
+    assert hass.states.get(SIREN).state == "off"
+
+
+async def test_too_long(hass, ihost):
+    await connect(hass, ihost)
+    with pytest.raises(ServiceValidationError, match="at most 1799"):
+        await call(hass, "siren.turn_on", SIREN, duration=1800)
+    assert not ihost.played
+    assert hass.states.get(SIREN).state == "off"

@@ -1,0 +1,109 @@
+"""Reading whatever a gateway sends."""
+
+from copy import deepcopy
+
+import pytest
+
+from custom_components.gateway_bridge.model import Key, Kind
+from custom_components.gateway_bridge.protocols.ihost import wire
+from custom_components.gateway_bridge.protocols.ihost.api import Api, unwrap
+from custom_components.gateway_bridge.protocols.ihost.energy import find_meters
+from custom_components.gateway_bridge.protocols.ihost.redact import REDACTED, redact
+from custom_components.gateway_bridge.protocols.transport import Reply
+from tests.simulators.ihost import IHostSimulator, cap, device
+
+JUNK = (None, True, -1, 1e300, "", "x", [], [{}], {"x": []})
+
+
+def spoiled(node):
+    """Put each piece of junk in each place in turn, and yield while it is there."""
+    if isinstance(node, dict | list):
+        for key in list(node) if isinstance(node, dict) else range(len(node)):
+            good = node[key]
+            for junk in JUNK:
+                node[key] = junk
+                yield
+            node[key] = good
+            yield from spoiled(good)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_no_field_can_break_the_reader(version):
+    for good in IHostSimulator(version).devices.values():
+        row = deepcopy(good)
+        for _ in spoiled(row):
+            mirror = wire.Mirror(row)
+            mirror.report_state(row.get("state"))
+            assert mirror.device.name
+            assert all(meter.key.kind is Kind.ENERGY for meter in find_meters(row))
+
+
+@pytest.mark.parametrize(
+    ("permission", "writable", "readable"),
+    [
+        ("read", False, True),
+        ("write", True, False),
+        ("0110", False, True),
+        ("1000", True, False),
+        ("1101", True, True),
+    ],
+)
+def test_permissions(permission, writable, readable):
+    row = device("a", "plug", cap("power", permission=permission))
+    capability = wire.Mirror(row).device.capability(Kind.ON_OFF)
+    assert (capability.writable, capability.readable) == (writable, readable)
+
+
+def test_startup_components():
+    entry, state = cap("startup", "stay")
+    entry["components"] = [{"capability": "power"}, {"capability": "toggle", "name": 1}]
+    state["toggle"] = {"1": {"startup": "off"}}
+    assert wire.Mirror(device("a", "switch", (entry, state))).device.state == {
+        Key(Kind.STARTUP): "stay",
+        Key(Kind.STARTUP, "1"): "off",
+    }
+
+
+@pytest.mark.parametrize("text", [None, 1, "yesterday", "0001-01-01T00:00:00+14:00"])
+def test_no_time(text):
+    assert wire.read_time(text) is None
+
+
+@pytest.mark.parametrize(
+    ("domain", "model"),
+    [
+        (b"ihost.local", "iHost"),
+        (b"NSPanelPro.local", "NSPanel Pro"),
+        (b"cube.local", "eWeLink CUBE"),
+    ],
+)
+async def test_models(domain, model):
+    class Answers:
+        async def request(self, _method, _path):
+            return Reply(
+                200,
+                b'{"error": 0, "data": {"mac": "00005E005301", "domain": "%b"}}'
+                % domain,
+            )
+
+    bridge = await Api(Answers()).identify()
+    assert (bridge.mac, bridge.name, bridge.model) == (
+        "00:00:5e:00:53:01",
+        model,
+        model,
+    )
+
+
+@pytest.mark.parametrize("code", [b"0", b"0.0", b'"0"'])
+def test_spellings_of_success(code):
+    assert unwrap(Reply(200, b'{"error": %b, "data": 1}' % code)) == 1
+
+
+def test_redaction():
+    row = {"a": ["rtsp://b"], "Password": 1, "tags": {"toggle": {"1": "c"}, "d": 1}}
+    assert redact(row) == {
+        "a": [REDACTED],
+        "Password": REDACTED,
+        "tags": {"toggle": {"1": "c"}, "d": REDACTED},
+    }
+    assert redact([["deep"]], 2) == [[REDACTED]]

@@ -1,0 +1,59 @@
+"""JSON as it is really sent."""
+
+import pytest
+
+from custom_components.gateway_bridge.protocols import jsonio
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]
+)
+def test_encodings(encoding):
+    assert jsonio.loads('{"a": "é"}'.encode(encoding)) == {"a": "é"}
+
+
+@pytest.mark.parametrize(
+    ("body", "text"),
+    [
+        (b'"K\xfcche"', "K\ufffdche"),
+        (rb'"\ud83d \uDE00"', "\ufffd \ufffd"),
+        (rb'"\ud83d\ud83d\ude00 \\ud83d"', "\ufffd\U0001f600 \\ud83d"),
+    ],
+)
+def test_broken_characters(body, text):
+    assert jsonio.loads_leniently(body) == text
+    with pytest.raises(ValueError, match=r"UTF-8|surrogate"):
+        jsonio.loads(body)
+
+
+@pytest.mark.parametrize(
+    ("raw", "number"),
+    [
+        (0, 0),
+        (" 1.5", 1.5),
+        (True, None),
+        ("nan", None),
+        ("inf", None),
+        (1e300, None),
+        ("", None),
+        ([], None),
+    ],
+)
+def test_numbers(raw, number):
+    assert jsonio.as_number(raw) == number
+
+
+def test_merge_changes_neither_side():
+    base = {"a": {"1": 1, "2": 2}, "b": {"c": 1}}
+    assert jsonio.merge(base, {"a": {"2": 3}, "b": None}) == {
+        "a": {"1": 1, "2": 3},
+        "b": None,
+    }
+    assert base == {"a": {"1": 1, "2": 2}, "b": {"c": 1}}
+
+
+@pytest.mark.parametrize(
+    ("depth", "too_deep"), [(jsonio.MAX_DEPTH, False), (100, True)]
+)
+def test_depth(depth, too_deep):
+    assert jsonio.is_too_deep(jsonio.loads(b"[" * depth + b"]" * depth)) is too_deep
