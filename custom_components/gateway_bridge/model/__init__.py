@@ -15,7 +15,7 @@ from .capability import (
     Value,
     Values,
 )
-from .device import HUB_ID, Device
+from .device import HUB_ID, Device, Place
 from .errors import (
     DamagedStorageError,
     ForbiddenError,
@@ -30,12 +30,14 @@ from .errors import (
     UnreachableError,
     UnsupportedError,
 )
-from .features import Pusher, Speaker
+from .features import Pusher, Speaker, TimerKeeper
 from .gateway import Added, Change, Client, Gateway, Pressed, Removed, Updated
 from .storage import Section, Storage
+from .timer import EVERY_DAY, Schedule, Timer, TimerChanges
 from .words import Gesture, HvacMode, LightMode, Motor, ThermostatMode
 
 __all__ = [
+    "EVERY_DAY",
     "HUB_ID",
     "READ_ONLY",
     "WRITABLE",
@@ -61,15 +63,20 @@ __all__ = [
     "Motor",
     "NotFoundError",
     "OfflineError",
+    "Place",
     "Pressed",
     "Pusher",
     "RejectedError",
     "Removed",
+    "Schedule",
     "Section",
     "Speaker",
     "Storage",
     "StorageError",
     "ThermostatMode",
+    "Timer",
+    "TimerChanges",
+    "TimerKeeper",
     "UnauthorizedError",
     "UnreachableError",
     "UnsupportedError",

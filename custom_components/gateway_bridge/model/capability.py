@@ -37,10 +37,14 @@ class Kind(StrEnum):
     HEATING = auto()  # bool
     STREAM = auto()  # a camera's URL, which may hold a password
     PRESS = auto()  # no value: see Pressed
+    SCHEDULE = auto()  # no value: see TimerKeeper
+    TIMER = auto()  # bool, whether it is enabled; the channel is the timer's id
 
     # Settings
     STARTUP = auto()  # on, off or stay
     MODE = auto()  # one of the options; the channel says what of
+    THRESHOLD = auto()  # W, below which a plug that is on is in standby
+    THRESHOLD_RESET = auto()  # written as True
     MOTOR_REVERSE = auto()  # bool, as are the rest
     CHILD_LOCK = auto()
     WINDOW_DETECTION = auto()
@@ -70,6 +74,10 @@ class Kind(StrEnum):
     VOLTAGE = auto()  # V
     CURRENT = auto()  # A
     ENERGY = auto()  # kWh, a running total
+    ENERGY_TODAY = auto()  # kWh since local midnight
+    ON_FOR = auto()  # s, as are the next two
+    ON_TODAY = auto()
+    ON_TOTAL = auto()
     ILLUMINANCE = auto()  # lx
     CO2 = auto()  # ppm
     PM25 = auto()  # µg/m³
@@ -81,7 +89,8 @@ class Kind(StrEnum):
     RAINFALL = auto()  # mm/h
     UV_INDEX = auto()
     CONDUCTIVITY = auto()  # mS/cm
-    LIGHT_LEVEL = auto()  # one of the options, as are the next two
+    STATUS = auto()  # one of the options, as are the next three
+    LIGHT_LEVEL = auto()
     TEMPERATURE_COMFORT = auto()
     HUMIDITY_COMFORT = auto()
 
@@ -140,6 +149,8 @@ class Capability:
     """What the gateway's user calls this channel."""
     category: Category | None = None
     """What this channel operates, where that differs from its device."""
+    enabled: bool = True
+    """Whether most users want an entity for it."""
 
     def check(self, key: Key, value: Value) -> None:
         """Raise unless the value may be written."""

@@ -2,13 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
-from .capability import Capability, Category, Key, Kind, Value, Values
+from .capability import WRITABLE, Capability, Category, Key, Kind, Value, Values
 from .errors import OfflineError, UnsupportedError
+from .timer import Timer
 
 HUB_ID = "hub"
 """The id of the device that stands for the gateway itself."""
+
+
+class Place(NamedTuple):
+    """Something that several devices belong to."""
+
+    id: str
+    name: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,6 +32,11 @@ class Device:
     manufacturer: str | None = None
     model: str | None = None
     firmware: str | None = None
+    group: Place | None = None
+    """The piece of hardware that this device is a part of."""
+    room: Place | None = None
+    timers: tuple[Timer, ...] | None = None
+    """None while they are unknown."""
 
     def flag(self, kind: Kind, channel: str = "") -> bool | None:
         """Return a value that is true or false."""
@@ -51,6 +64,21 @@ class Device:
     def with_state(self, values: Mapping[Key, Value]) -> Self:
         """Return this device with some values changed."""
         return replace(self, state={**self.state, **values})
+
+    def with_timers(self, timers: tuple[Timer, ...] | None) -> Self:
+        """Return this device with a schedule, and a capability for each timer."""
+        keys = {Key(Kind.TIMER, str(timer.id)): timer for timer in timers or ()}
+        switches = {key: replace(WRITABLE, label=it.name) for key, it in keys.items()}
+        return replace(
+            self,
+            timers=timers,
+            capabilities={
+                **self.capabilities,
+                Key(Kind.SCHEDULE): WRITABLE,
+                **switches,
+            },
+            state={**self.state, **{key: it.enabled for key, it in keys.items()}},
+        )
 
     def check(self, values: Values) -> None:
         """Raise unless all the values may be written now."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 
+from .timer import Schedule, Timer, TimerChanges
+
 DEFAULT_VOLUME = 50
 DEFAULT_DURATION = 5
 
@@ -30,3 +32,22 @@ class Speaker(Protocol):
 
     async def stop_sound(self) -> None:
         """End the sound that is playing."""
+
+
+@runtime_checkable
+class TimerKeeper(Protocol):
+    """A gateway whose devices have timers. Edits of one device take turns."""
+
+    async def list_timers(self, device_id: str) -> Schedule:
+        """Read a device's timers afresh."""
+
+    async def create_timer(self, device_id: str, timer: Timer) -> Timer:
+        """Add a timer, and return it as it was stored."""
+
+    async def update_timer(
+        self, device_id: str, timer_id: int, changes: TimerChanges
+    ) -> Timer:
+        """Change some fields of a timer, and return it as it was stored."""
+
+    async def delete_timer(self, device_id: str, timer_id: int) -> None:
+        """Delete a timer."""

@@ -1,0 +1,111 @@
+"""Timers that are kept in our own storage."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, TypedDict
+
+import voluptuous as vol
+
+from ..model import RejectedError, Schedule, Section, Storage, Timer, TimerChanges
+
+MAX_TIMERS = 100
+"""For each device."""
+
+
+class _Row(TypedDict):
+    version: int
+    last_id: int
+    timers: list[dict[str, Any]]
+
+
+_TIMER = {
+    "id": int,
+    "name": str,
+    "start": int,
+    "start_action": bool,
+    "end": vol.Any(None, int),
+    "end_action": vol.Any(None, bool),
+    "days": [vol.In(range(7))],
+    "enabled": bool,
+}
+_ROW = vol.Schema({"version": int, "last_id": int, "timers": [_TIMER]}, required=True)
+_NONE = _Row(version=0, last_id=0, timers=[])
+
+
+def check_room(schedule: Schedule) -> None:
+    """Raise if a device cannot take another timer."""
+    if len(schedule.timers) >= MAX_TIMERS:
+        raise RejectedError(str(MAX_TIMERS), code="too_many_timers")
+
+
+class StoredTimers:
+    """A keeper of timers. It does not run them; see Scheduler."""
+
+    def __init__(self, storage: Storage) -> None:
+        """Open the stored timers."""
+        self._rows: Section[_Row] = storage.section("timers", _ROW)
+
+    def __iter__(self) -> Iterator[tuple[str, Timer]]:
+        """Yield every timer, after the id of its device."""
+        for device_id, row in self._rows.data.items():
+            yield from ((device_id, timer) for timer in _schedule(row).timers)
+
+    def schedule(self, device_id: str) -> Schedule:
+        """Return a device's timers."""
+        return _schedule(self._rows.data.get(device_id, _NONE))
+
+    def last_id(self, device_id: str) -> int:
+        """Return the highest id that a device's timers have ever had."""
+        return self._rows.data.get(device_id, _NONE)["last_id"]
+
+    async def list_timers(self, device_id: str) -> Schedule:
+        """Return a device's timers."""
+        return self.schedule(device_id)
+
+    async def create_timer(self, device_id: str, timer: Timer) -> Timer:
+        """Add a timer under an id that the device has not had before."""
+        async with self._rows.edit() as rows:
+            check_room(self.schedule(device_id))
+            timer = replace(timer.checked(), id=self.last_id(device_id) + 1)
+            _put(rows, device_id, timer.id, timer)
+        return timer
+
+    async def update_timer(
+        self, device_id: str, timer_id: int, changes: TimerChanges
+    ) -> Timer:
+        """Change some fields of a timer."""
+        async with self._rows.edit() as rows:
+            timer = self.schedule(device_id).require(timer_id).changed(changes)
+            _put(rows, device_id, timer_id, timer)
+        return timer
+
+    async def delete_timer(self, device_id: str, timer_id: int) -> None:
+        """Delete a timer."""
+        async with self._rows.edit() as rows:
+            self.schedule(device_id).require(timer_id)
+            _put(rows, device_id, timer_id, None)
+
+    async def copy(self, device_id: str, timer_id: int, timer: Timer | None) -> None:
+        """Keep, or stop keeping, a copy of a timer that lives elsewhere."""
+        async with self._rows.edit() as rows:
+            _put(rows, device_id, timer_id, timer)
+
+
+def _schedule(row: _Row) -> Schedule:
+    timers = (replace(Timer(**it), days=frozenset(it["days"])) for it in row["timers"])
+    return Schedule(tuple(timers), row["version"])
+
+
+def _put(
+    rows: dict[str, _Row], device_id: str, timer_id: int, timer: Timer | None
+) -> None:
+    row = rows.get(device_id, _NONE)
+    timers = [it for it in row["timers"] if it["id"] != timer_id]
+    if timer:
+        fields = {name: getattr(timer, name) for name in _TIMER}
+        timers.append(fields | {"days": sorted(timer.days)})
+    rows[device_id] = _Row(
+        version=row["version"] + 1,
+        last_id=max(row["last_id"], timer_id),
+        timers=sorted(timers, key=lambda it: it["id"]),
+    )
