@@ -1,0 +1,1 @@
+"""WeMo plugs, switches and dimmers, reached directly through pywemo."""

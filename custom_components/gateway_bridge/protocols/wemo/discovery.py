@@ -1,0 +1,28 @@
+"""Searching the network for plugs."""
+
+import asyncio
+from urllib.parse import urlsplit
+
+from pywemo import ssdp
+
+from ...model import GatewayError
+from ..plug import Plug
+from .link import identify
+
+MAX_FOUND = 64
+
+
+async def scan(seconds: float) -> list[Plug]:
+    """Return the plugs that answer an SSDP search."""
+    entries = await asyncio.to_thread(ssdp.scan, timeout=seconds, max_entries=MAX_FOUND)
+    locations = {entry.location for entry in entries if entry.location}
+    plugs = await asyncio.gather(*map(_visit, sorted(locations)))
+    return list({plug.udn: plug for plug in plugs if plug}.values())
+
+
+async def _visit(location: str) -> Plug | None:
+    try:
+        url = urlsplit(location)
+        return await identify(url.hostname or "", url.port)
+    except GatewayError, ValueError:
+        return None

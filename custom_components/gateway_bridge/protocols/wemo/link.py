@@ -1,0 +1,173 @@
+"""The way to one plug: one request at a time, on a thread of its own."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+import socket
+from time import monotonic
+from typing import Any
+
+from pywemo.ouimeaux_device import PROBE_PORTS
+from pywemo.ouimeaux_device.api.xsd_types import DeviceDescription
+from yarl import URL
+
+from ...model import GatewayError, InvalidReplyError, UnreachableError, UnsupportedError
+from ..deadline import deadline
+from ..plug import Plug
+from .session import BoundedDevice, BoundedSession, Budget
+
+PORTS = tuple(PROBE_PORTS)
+"""A plug takes one of these anew after each restart."""
+LIMIT = 9.0
+_PROBE_TIMEOUT = 0.7
+
+
+class Link:
+    """Runs pywemo's blocking calls, and follows the plug from port to port.
+
+    A plug can crash when it gets two requests at once. With one thread each, a dead
+    plug delays nothing but its own commands.
+    """
+
+    def __init__(self, host: str, port: int | None, udn: str | None = None) -> None:
+        """Prepare to reach a plug: the one with this UDN, or whichever answers."""
+        self._host = host
+        self._port = port
+        self._udn = udn
+        self._budget = Budget()
+        self._thread = ThreadPoolExecutor(1, "WeMo")
+        self._located = False
+        self.plug: Plug | None = None
+        self.device: BoundedDevice | None = None
+
+    async def identify(self) -> Plug:
+        """Make sure of who answers, and where."""
+        return await self._run(self._locate, LIMIT)
+
+    async def call(
+        self, service: str, action: str, *, limit: float = LIMIT, **arguments: Any
+    ) -> dict[str, str]:
+        """Call a SOAP action. The arguments are not escaped."""
+
+        def job(device: BoundedDevice) -> dict[str, str]:
+            try:
+                method = device.services[service].actions[action]
+            except KeyError:
+                raise UnsupportedError(f"this WeMo has no {action}") from None
+            return method(**arguments)
+
+        return await self.use(job, limit)
+
+    async def use[T](
+        self, job: Callable[[BoundedDevice], T], limit: float = LIMIT
+    ) -> T:
+        """Run a job that is safe to repeat. It is repeated if the plug has moved."""
+
+        def attempt() -> T:
+            if self._located and self.device:
+                try:
+                    return job(self.device)
+                except UnreachableError:
+                    self._located, port = False, self._port
+                    self._locate(skip=port)
+            return job(self._connect())
+
+        return await self._run(attempt, limit)
+
+    async def close(self) -> None:
+        """End the thread, once its request has."""
+        self._budget.ends = 0
+        await asyncio.to_thread(self._thread.shutdown, cancel_futures=True)
+
+    async def _run[T](self, job: Callable[[], T], limit: float) -> T:
+        ends = monotonic() + limit
+
+        def within_budget() -> T:
+            self._budget.ends = ends
+            try:
+                return job()
+            except GatewayError:
+                raise
+            except Exception as err:
+                # pywemo lets lxml's, zipfile's and plain errors out on a bad reply.
+                raise InvalidReplyError(
+                    f"{self._host} sent {type(err).__name__}"
+                ) from err
+
+        try:
+            async with deadline(limit):
+                return await asyncio.wrap_future(self._thread.submit(within_budget))
+        except TimeoutError:
+            raise UnreachableError(f"{self._host} did not answer in time") from None
+        except RuntimeError:
+            raise UnreachableError("the connection has been closed") from None
+
+    def _connect(self) -> BoundedDevice:
+        if not self._located:
+            self._locate()
+        if self.device is None:
+            self.device = BoundedDevice(BoundedSession(self._url, self._budget))
+        return self.device
+
+    def _locate(self, skip: int | None = None) -> Plug:
+        """Find the plug's port. Another plug may have taken its address."""
+        self._located = False
+        try:
+            # Events are accepted by the sender's IP address.
+            address = socket.getaddrinfo(self._host, None, socket.AF_INET)[0][4][0]
+        except OSError:
+            raise UnreachableError(f"cannot resolve {self._host}") from None
+        failure = UnreachableError(f"cannot connect to {self._host}")
+        for port in dict.fromkeys(filter(None, (self._port, *PORTS))):
+            if port == skip:
+                continue
+            url = str(
+                URL.build(
+                    scheme="http", host=str(address), port=port, path="/setup.xml"
+                )
+            )
+            session = BoundedSession(url, self._budget)
+            timeout = None if port == (self._port or PORTS[0]) else _PROBE_TIMEOUT
+            try:
+                found = _describe(
+                    session.get(url, timeout=timeout).data, self._host, port
+                )
+            except GatewayError as err:
+                if type(err) is not UnreachableError:
+                    failure = InvalidReplyError("this is not a WeMo", code="not_wemo")
+                continue
+            if self._udn in {None, found.udn}:
+                self._url, self._port, self._located, self.plug = url, port, True, found
+                if self.device:
+                    self.device.session.url = url
+                return found
+            failure = UnreachableError(f"it is {found.name}", code="another_gateway")
+        raise failure
+
+
+def _describe(xml: bytes, host: str, port: int) -> Plug:
+    with suppress(Exception):  # Whatever the parser makes of something else's page.
+        found = DeviceDescription.from_xml(xml)
+        return Plug(
+            udn=found.udn,
+            host=host,
+            port=port,
+            name=found.name,
+            model=found.model_name,
+            serial=found.serial_number,
+            firmware=found.firmware_version,
+        )
+    raise InvalidReplyError("this is not a WeMo")
+
+
+async def identify(host: str, port: int | None, udn: str | None = None) -> Plug:
+    """Return the plug at an address, or raise."""
+    link = Link(host, port, udn)
+    try:
+        plug = await link.identify()
+    finally:
+        await link.close()
+    if plug.type is None:
+        raise UnsupportedError(plug.model, code="unsupported_wemo")
+    return plug

@@ -1,0 +1,266 @@
+"""A plug's rules database: reading it as timers, and editing one rule in it.
+
+Firmware and apps have left many variants of the schema behind, with missing tables,
+extra columns and numbers stored as text. So this uses plain SQL, and touches only the
+rows of one rule for one plug. Everything here blocks.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from io import BytesIO
+import sqlite3
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from pywemo.ouimeaux_device.api.rules_db import ALL_TABLES
+
+from ...model import EVERY_DAY, Timer
+from ...model.timer import DAY
+from ..jsonio import as_number
+from ..weekdays import from_mask, from_sunday_first, to_sunday_first
+
+MAX_DATABASE = 2 * 1024 * 1024
+
+_SCHEDULE = "Time Interval"
+_BRIDGE_SCHEDULE = "Timer"
+_KINDS = {"Countdown Rule": "countdown", "Away Mode": "away"}
+_DAY_SETS = {0: EVERY_DAY, 8: frozenset(range(5)), 9: frozenset({5, 6})}
+_ACTIONS: Mapping[float | None, bool] = {0: False, 1: True}
+_UNUSED = dict.fromkeys(
+    (
+        "SensorDuration",
+        "Type",
+        "Value",
+        "Level",
+        "OnModeOffset",
+        "OffModeOffset",
+        "CountdownTime",
+    ),
+    -1,
+) | {"GroupID": 0, "ZBCapabilityStart": "", "ZBCapabilityEnd": ""}
+_RULE = "CAST(RuleID AS INTEGER) = :rule"
+_OWN = f"{_RULE} AND DeviceID = :udn COLLATE NOCASE"
+
+type _Row = Mapping[str, Any]
+
+
+def on_the_minute(timer: Timer) -> Timer:
+    """Return a timer as a plug can hold it. Odd seconds would make it a sun rule."""
+
+    def floor(seconds: int | None) -> int | None:
+        return None if seconds is None else min(seconds, DAY - 60) // 60 * 60
+
+    return replace(timer, start=floor(timer.start), end=floor(timer.end)).checked()
+
+
+class Rules:
+    """One plug's database, in memory."""
+
+    def __init__(self, udn: str, archive: bytes | None) -> None:
+        """Open a downloaded archive, or an empty database. A bad one raises."""
+        self._udn = udn
+        self._file_name = "temppluginRules.db"
+        self._db = sqlite3.connect(":memory:")
+        self._db.text_factory = lambda raw: raw.decode(errors="replace")
+        try:
+            if archive is None:
+                tables: list[Any] = ALL_TABLES  # Not typed in pywemo.
+                for table in tables:
+                    table.create_sqlite_table_from_row_schema(self._db.cursor())
+            else:
+                self._unpack(archive)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        """Free the database."""
+        self._db.close()
+
+    def pack(self) -> bytes:
+        """Return the database as an archive."""
+        self._db.commit()
+        archive = BytesIO()
+        with ZipFile(archive, "w", ZIP_DEFLATED) as files:
+            files.writestr(self._file_name, self._db.serialize())
+        return archive.getvalue()
+
+    def timers(self) -> tuple[Timer, ...]:
+        """Return the rules that switch this plug by themselves."""
+        timers: dict[int, Timer] = {}
+        for rule in self._rows("SELECT * FROM RULES"):
+            rule_id = as_number(rule.get("ruleid"))
+            if rule_id is None or rule.get("type") == "Long Press":
+                continue
+            if rows := self._rows(
+                f"SELECT * FROM RULEDEVICES WHERE {_OWN}", int(rule_id)
+            ):
+                timers[int(rule_id)] = _read(int(rule_id), rule, rows)
+        return tuple(timers[rule_id] for rule_id in sorted(timers))
+
+    def add(self, timer: Timer, above: int) -> int:
+        """Add a rule whose id is above a number, and return the id."""
+        tables = [
+            it for it in ("RULES", "RULEDEVICES", "TARGETDEVICES") if self._columns(it)
+        ]
+        rule_id = max(above, *(self._highest(it, "RuleID") for it in tables)) + 1
+        self._insert(
+            "RULES",
+            {
+                "RuleID": rule_id,
+                "Name": timer.name,
+                "Type": _SCHEDULE,
+                "RuleOrder": 0,
+                "StartDate": "12201982",
+                "EndDate": "07301982",
+                "State": str(int(timer.enabled)),
+                "Sync": "NOSYNC",
+            },
+        )
+        self._add_days(rule_id, timer, _UNUSED)
+        return rule_id
+
+    def change(self, old: Timer, new: Timer) -> None:
+        """Write what differs between two versions of a rule."""
+        changes = {}
+        if new.name != old.name:
+            changes["Name"] = new.name
+        if new.enabled != old.enabled:
+            changes["State"] = str(int(new.enabled))
+        if replace(new, name=old.name, enabled=old.enabled) != old:
+            changes["Type"] = _SCHEDULE
+            first = self._rows(f"SELECT * FROM RULEDEVICES WHERE {_OWN}", old.id)[0]
+            self._rows(f"DELETE FROM RULEDEVICES WHERE {_OWN}", old.id)
+            self._add_days(old.id, new, first)
+        for column, value in changes.items():
+            self._db.execute(
+                f"UPDATE RULES SET {column} = :value WHERE {_RULE}",
+                {"value": value, "rule": old.id},
+            )
+
+    def delete(self, rule_id: int) -> None:
+        """Take this plug out of a rule, and the rule too if no other plug is in it."""
+        self._rows(f"DELETE FROM RULEDEVICES WHERE {_OWN}", rule_id)
+        shared = self._rows(f"SELECT 1 FROM RULEDEVICES WHERE {_RULE}", rule_id)
+        if self._columns("TARGETDEVICES"):
+            self._rows(
+                f"DELETE FROM TARGETDEVICES WHERE {_OWN if shared else _RULE}", rule_id
+            )
+        if not shared:
+            self._rows(f"DELETE FROM RULES WHERE {_RULE}", rule_id)
+
+    def _unpack(self, archive: bytes) -> None:
+        with ZipFile(BytesIO(archive)) as files:
+            [self._file_name] = files.namelist()
+            with files.open(self._file_name) as file:
+                content = file.read(MAX_DATABASE + 1)
+        if len(content) > MAX_DATABASE:
+            raise ValueError("the database is too large")
+        self._db.deserialize(content)
+        if self._db.execute("PRAGMA quick_check").fetchone() != ("ok",):
+            raise ValueError("the database is corrupt")
+
+    def _rows(self, sql: str, rule_id: int = 0) -> list[_Row]:
+        cursor = self._db.execute(sql, {"rule": rule_id, "udn": self._udn})
+        names = [column[0].lower() for column in cursor.description or ()]
+        return [dict(zip(names, row, strict=True)) for row in cursor]
+
+    def _columns(self, table: str) -> list[str]:
+        return [row["name"] for row in self._rows(f"PRAGMA table_info({table})")]
+
+    def _highest(self, table: str, column: str) -> int:
+        sql = f"SELECT MAX(CAST({column} AS INTEGER)) FROM {table}"
+        return int(self._db.execute(sql).fetchone()[0] or 0)
+
+    def _insert(self, table: str, values: _Row) -> None:
+        given = {name.lower(): value for name, value in values.items()}
+        columns = [it for it in self._columns(table) if it.lower() in given]
+        names = ", ".join('"' + it.replace('"', '""') + '"' for it in columns)
+        self._db.execute(
+            f"INSERT INTO {table} ({names}) VALUES ({', '.join('?' * len(columns))})",
+            [given[it.lower()] for it in columns],
+        )
+
+    def _add_days(self, rule_id: int, timer: Timer, template: _Row) -> None:
+        start = timer.start or 0
+        end = start if timer.end is None else timer.end
+        day_ids = [key for key, days in _DAY_SETS.items() if days == timer.days]
+        for day_id in day_ids or sorted(to_sunday_first(day) + 1 for day in timer.days):
+            row = {
+                "RuleID": rule_id,
+                "DeviceID": self._udn,
+                "DayID": day_id,
+                "StartTime": start,
+                "EndTime": end,
+                "RuleDuration": (end - start) % DAY,
+                "StartAction": float(bool(timer.start_action)),
+                "EndAction": -1.0
+                if timer.end_action is None
+                else float(timer.end_action),
+            }
+            if "RuleDevicePK" in self._columns("RULEDEVICES"):
+                row["RuleDevicePK"] = self._highest("RULEDEVICES", "RuleDevicePK") + 1
+            self._insert("RULEDEVICES", {**template, **row})
+
+
+def _days(rule_type: Any, rows: Iterable[_Row]) -> frozenset[int]:
+    days: set[int] = set()
+    for row in rows:
+        day_id = as_number(row.get("dayid"))
+        if day_id is None:
+            continue
+        if rule_type == _BRIDGE_SCHEDULE:
+            days |= from_mask(int(day_id))
+        elif 1 <= day_id <= 7:
+            days.add(from_sunday_first(int(day_id) - 1))
+        else:
+            days |= _DAY_SETS.get(int(day_id), frozenset())
+    return frozenset(days)
+
+
+def _times(row: _Row) -> tuple[float | None, bool | None, float | None, bool | None]:
+    """Return a row's start and end, each with its action."""
+    start, end = as_number(row.get("starttime")), as_number(row.get("endtime"))
+    duration = as_number(row.get("ruleduration"))
+    if end in {None, -1} and start is not None and duration and duration > 0:
+        end = (start + duration) % DAY
+    end_action = _ACTIONS.get(as_number(row.get("endaction")))
+    start_action = _ACTIONS.get(as_number(row.get("startaction")))
+    return start, start_action, None if end_action is None else end, end_action
+
+
+def _read(rule_id: int, rule: _Row, rows: list[_Row]) -> Timer:
+    rule_type = rule.get("type")
+    start, start_action, end, end_action = _times(rows[0])
+    days = _days(rule_type, rows)
+    kind = _KINDS.get(str(rule_type), "other")
+    if rule_type in {_SCHEDULE, _BRIDGE_SCHEDULE}:
+        duration = (
+            as_number(rows[0].get("ruleduration")) if end_action is not None else 0
+        )
+        # Sunrise and sunset are marked by odd seconds, or by negative times.
+        marks = [it for it in (start, end, max(duration or 0, 0)) if it is not None]
+        if any(it < 0 or (it % 60 and rule_type == _SCHEDULE) for it in marks):
+            kind = "sun"
+        elif (
+            len(set(map(_times, rows))) == 1
+            and days
+            and start is not None
+            and start_action is not None
+            and (end is None) == (end_action is None)
+            and max(marks) <= DAY
+        ):
+            kind = "timer"
+    timed = kind == "timer"
+    return Timer(
+        id=rule_id,
+        name=str(rule.get("name") or f"Rule {rule_id}"),
+        start=int(start) if timed and start is not None else None,
+        start_action=start_action,
+        end=int(end) if timed and end is not None else None,
+        end_action=end_action,
+        days=days,
+        enabled=as_number(rule.get("state")) == 1,
+        editable=timed,
+        kind=kind,
+    )

@@ -1,0 +1,109 @@
+"""pywemo's device, with its waiting and retrying taken out. Everything here blocks.
+
+Left alone, pywemo holds a thread for minutes on a dead plug, reads replies of any
+size, and searches the network by multicast after each failure.
+"""
+
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
+from time import monotonic
+from typing import Any, override
+from urllib.parse import urlsplit
+
+from pywemo.ouimeaux_device import Device
+from pywemo.ouimeaux_device.api.service import Session
+import urllib3
+
+from ...model import InvalidReplyError, NotFoundError, RejectedError, UnreachableError
+
+TIMEOUT = 3.0
+MAX_REPLY = 1024 * 1024
+
+
+class Budget:
+    """The time by which the current job must be done, whatever it has left to do."""
+
+    ends = 0.0
+
+    def left(self, limit: float) -> float:
+        """Return how long the next step may take, or raise."""
+        if (left := self.ends - monotonic()) <= 0:
+            raise TimeoutError
+        return min(left, limit)
+
+
+class BoundedSession(Session):
+    """One attempt per request, to the plug's own address only, within a budget."""
+
+    def __init__(self, url: str, budget: Budget, timeout: float = TIMEOUT) -> None:
+        """Talk to the plug whose description is at the URL."""
+        super().__init__(url, timeout=timeout)
+        self._budget = budget
+
+    @override
+    def request(
+        self,
+        method: str,
+        url: str,
+        retries: object = None,
+        timeout: float | None = None,
+        **kwargs: Any,
+    ) -> urllib3.HTTPResponse:
+        """Send a request. Model errors pass through pywemo without a retry."""
+        try:
+            status, body = self._exchange(
+                method, urlsplit(url).path or "/", timeout or self.timeout, **kwargs
+            )
+        except TimeoutError:
+            raise UnreachableError(f"{self.host} did not answer in time") from None
+        except OSError, HTTPException:
+            raise UnreachableError(f"cannot connect to {self.host}") from None
+        if status == HTTPStatus.NOT_FOUND:
+            raise NotFoundError("the plug answered HTTP 404")
+        if status != HTTPStatus.OK:
+            raise RejectedError(f"the plug answered HTTP {status}")
+        return urllib3.HTTPResponse(body=body, status=status)
+
+    def _exchange(
+        self,
+        method: str,
+        path: str,
+        timeout: float,
+        headers: dict[str, str] | None = None,
+        body: str = "",
+    ) -> tuple[int, bytes]:
+        connection = HTTPConnection(self.host, self.port, self._budget.left(timeout))
+        try:
+            connection.request(method, path, body.encode() or None, headers or {})
+            with connection.getresponse() as response:
+                data = bytearray()
+                while chunk := response.read1(65536):
+                    self._budget.left(timeout)
+                    data += chunk
+                    if len(data) > MAX_REPLY:
+                        raise InvalidReplyError("the reply is too large")
+                return response.status, bytes(data)
+        finally:
+            connection.close()
+
+
+class BoundedDevice(Device):
+    """Any WeMo, with its services. Making one takes about a dozen requests."""
+
+    def __init__(self, session: BoundedSession) -> None:
+        """Read the device's description through a session."""
+        self._bounded = session
+        super().__init__(session.url)
+
+    @property
+    def session(self) -> Session:
+        """Return our session."""
+        return self._bounded
+
+    @session.setter
+    def session(self, _: Session) -> None:
+        """Ignore the session that pywemo makes for itself."""
+
+    @override
+    def reconnect_with_device(self) -> None:
+        """Leave finding a moved plug to the link."""

@@ -1,0 +1,52 @@
+"""A plug's SOAP values, to the model and back."""
+
+from datetime import datetime, timedelta
+
+from ..insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
+from ..jsonio import as_number
+
+_FIELDS = 11
+
+
+def read_state(text: str) -> State | None:
+    """Return the state that leads a `BinaryState` or `InsightParams` value."""
+    try:
+        return State(int(text.partition("|")[0]))
+    except ValueError:
+        return None
+
+
+def read_insight(text: str) -> Reading | None:
+    """Return the measurements in an `InsightParams` value."""
+    fields = [as_number(field) for field in text.split("|")]
+    if len(fields) < _FIELDS - 1:
+        return None
+
+    def scaled(index: int, divisor: int) -> float | None:
+        value = fields[index] if index < len(fields) else None
+        return None if value is None else value / divisor
+
+    return Reading(
+        on_for=fields[2],
+        on_today=fields[3],
+        on_total=fields[4],
+        watts=scaled(7, 1000),
+        today=scaled(8, MILLIWATT_MINUTES_PER_KWH),
+        total=scaled(9, MILLIWATT_MINUTES_PER_KWH),
+        threshold=scaled(10, 1000),
+    )
+
+
+def write_clock(now: datetime) -> dict[str, int | str]:
+    """Return the arguments of `TimeSync` for a local time.
+
+    The zone is the offset in force, daylight saving included, in hours.
+    """
+    seasons = {now.replace(month=month, day=1).utcoffset() for month in (1, 7)}
+    offset = now.utcoffset() or timedelta()
+    return {
+        "UTC": int(now.timestamp()),
+        "TimeZone": str(offset / timedelta(hours=1)),
+        "dst": int((now.dst() or timedelta()) > timedelta()),
+        "DstSupported": int(len(seasons) > 1),
+    }
