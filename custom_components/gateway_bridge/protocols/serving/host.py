@@ -50,6 +50,9 @@ class Host(Protocol):
     def installation(self) -> str:
         """Return a stable, public name of this Home Assistant."""
 
+    def subentries(self, kind: str) -> Mapping[str, Mapping[str, Any]]:
+        """Return the entry's accounts or keys as they are now, by id."""
+
     def admits(self, address: str) -> bool:
         """Tell whether the current request may be answered at all."""
 

@@ -1,6 +1,9 @@
 """Limits on how often something may happen."""
 
+from http import HTTPStatus
 from time import monotonic
+
+from .call import Refusal
 
 
 class Allowance:
@@ -27,3 +30,33 @@ class Allowance:
             return False
         self._left -= 1
         return True
+
+
+class Throttle:
+    """Slows down guessing. It goes by address, so nobody can lock another out."""
+
+    FAILURES_PER_MINUTE = 10
+    MAX_ADDRESSES = 1024
+
+    def __init__(self) -> None:
+        """Start without any failures."""
+        self._allowances: dict[str, Allowance] = {}
+
+    def check(self, address: str) -> None:
+        """Raise a Refusal for an address that has failed too often."""
+        allowance = self._allowances.get(address)
+        if allowance and allowance.left < 1:
+            raise Refusal(
+                HTTPStatus.TOO_MANY_REQUESTS,
+                "too many failed attempts; try again in a minute",
+                reason="throttled",
+                headers={"Retry-After": "60"},
+            )
+
+    def fail(self, address: str) -> None:
+        """Count a failure."""
+        allowance = self._allowances.pop(address, None)
+        if len(self._allowances) >= self.MAX_ADDRESSES:
+            del self._allowances[next(iter(self._allowances))]
+        self._allowances[address] = allowance or Allowance(self.FAILURES_PER_MINUTE, 60)
+        self._allowances[address].take()

@@ -59,6 +59,9 @@ class Server(ABC):
     def finish(self, call: Call, response: web.StreamResponse) -> None:  # noqa: B027
         """Add the contract's own headers to a reply."""
 
+    async def run(self) -> None:  # noqa: B027
+        """Do the server's own work, from when the entities are there until cancelled."""
+
     async def close(self) -> None:  # noqa: B027
         """End streams and timers."""
 

@@ -1,0 +1,101 @@
+"""The bridge's REST calls, and their errors."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from ...model import (
+    ForbiddenError,
+    GatewayError,
+    InvalidReplyError,
+    NotFoundError,
+    OfflineError,
+    RejectedError,
+    UnauthorizedError,
+    UnreachableError,
+    UnsupportedError,
+)
+from ..jsonio import as_dict, as_text, dig
+from ..transport import Transport
+from .wire import API_NAME, Dialect
+
+LIMIT = 15.0
+"""One silent plug holds the bridge's whole listing for some six seconds."""
+COMMAND_LIMIT = 35.0
+"""The bridge tries a plug three times, for ten seconds each."""
+
+_ERRORS: Mapping[object, tuple[type[GatewayError], str | None]] = {
+    "DEVICE_OFFLINE": (OfflineError, None),
+    "INSIGHT_NOT_SUPPORTED": (UnsupportedError, None),
+    "RULES_FETCH_ERROR": (RejectedError, "rules_unreadable"),
+    "RULES_FETCH_FAILED": (RejectedError, "rules_unreadable"),
+    "RULES_STORE_ERROR": (RejectedError, "rules_not_stored"),
+    "RULES_STORE_FAILED": (RejectedError, "rules_not_stored"),
+    HTTPStatus.UNAUTHORIZED: (UnauthorizedError, None),
+    HTTPStatus.FORBIDDEN: (ForbiddenError, None),
+    HTTPStatus.NOT_FOUND: (NotFoundError, None),
+}
+
+
+class Api:
+    """Calls one bridge."""
+
+    def __init__(self, transport: Transport, key: str | None) -> None:
+        """Prepare calls. Only a bridge that Home Assistant serves takes a key."""
+        self.transport = transport
+        self.dialect = Dialect.DOCUMENTED
+        self.knows_days = False
+        self._headers = {"Authorization": f"Bearer {key}"} if key else None
+
+    async def call(
+        self,
+        method: str,
+        path: str = "",
+        json: Any = None,
+        query: Mapping[str, str] | None = None,
+    ) -> dict[str, Any]:
+        """Make a call and return its reply."""
+        reply = await self.transport.request(
+            method,
+            f"/api{path}",
+            json=json,
+            query=query,
+            headers=self._headers,
+            limit=LIMIT if method == "GET" else COMMAND_LIMIT,
+        )
+        if reply.status < HTTPStatus.MULTIPLE_CHOICES:
+            return as_dict(reply.json())
+        try:
+            body = as_dict(reply.json())
+        except InvalidReplyError:
+            if reply.status not in _ERRORS:
+                raise
+            body = {}
+        message = as_text(body.get("message")) or as_text(body.get("error"))
+        error, code = _ERRORS.get(as_text(body.get("code"))) or _ERRORS.get(
+            reply.status, (RejectedError, None)
+        )
+        raise error((message or f"HTTP {reply.status}")[:200], code=code)
+
+    async def learn_dialect(self) -> None:
+        """Find out how the bridge counts days."""
+        try:
+            index = await self.call("GET")
+        except NotFoundError:
+            index = {}  # The document has no such route.
+        self.knows_days = index.get("dialect") == Dialect.DOCUMENTED
+        is_real = index.get("name") == API_NAME and not self.knows_days
+        self.dialect = Dialect.BRIDGE if is_real else Dialect.DOCUMENTED
+
+    async def devices(self, *, with_state: bool) -> list[Any]:
+        """Return the rows of the device list."""
+        try:
+            query = {"includeState": "true"} if with_state else None
+            rows = dig(await self.call("GET", "/devices", query=query), "devices")
+        except NotFoundError:
+            rows = None
+        except (OfflineError, RejectedError) as err:
+            raise UnreachableError(str(err)) from None
+        if not isinstance(rows, list):
+            raise InvalidReplyError("the reply has no device list")
+        return rows

@@ -1,0 +1,266 @@
+"""An Open Wemo Bridge as a gateway."""
+
+import asyncio
+from collections.abc import Awaitable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+import logging
+import re
+from time import monotonic
+from typing import Any, override
+from urllib.parse import quote
+
+from ...model import (
+    HUB_ID,
+    READ_ONLY,
+    WRITABLE,
+    Category,
+    Client,
+    Device,
+    GatewayError,
+    Key,
+    Kind,
+    OfflineError,
+    Schedule,
+    Storage,
+    Timer,
+    TimerChanges,
+    Value,
+    Values,
+)
+from .. import insight
+from ..insight import Meters, State
+from ..jsonio import as_dict, as_number, as_text
+from ..scheduler import Zone
+from . import wire
+from .api import Api
+from .keeper import BridgeTimers
+
+_LOGGER = logging.getLogger(__name__)
+
+TIMERS_INTERVAL = 300.0
+DETAIL_WAIT = 3.0
+
+_ON_OFF = Key(Kind.ON_OFF)
+_CATEGORIES = {
+    "Dimmer": Category.LIGHT,
+    "Bulb": Category.LIGHT,
+    "LightSwitch": Category.SWITCH,
+}
+_UDN_PREFIX = re.compile(r"^uuid:\w+-\d+_\d+-")
+
+
+@dataclass(slots=True)
+class _Plug:
+    """What is known of one listed device."""
+
+    id: str
+    timers: BridgeTimers
+    row: dict[str, Any] = field(default_factory=dict)
+    state: State | None = None
+    values: dict[Key, Value] = field(default_factory=dict)
+    online: bool = False
+    commanded: float = 0.0
+    timers_due: float = 0.0
+    details: asyncio.Task[None] | None = None
+
+    @property
+    def type(self) -> str:
+        return as_text(self.row.get("deviceType")) or "Unknown"
+
+
+class OpenWemoClient(Client):
+    """Polls the bridge's list, and each plug's power and timers beside it."""
+
+    poll_interval = timedelta(seconds=30)
+
+    def __init__(self, api: Api, storage: Storage, zone: Zone) -> None:
+        """Prepare to talk to a bridge."""
+        super().__init__()
+        self._api = api
+        self._meters = Meters(storage, zone)
+        self._plugs: dict[str, _Plug] = {}
+        self._put(
+            Device(
+                id=HUB_ID,
+                name="Open Wemo Bridge",
+                category=Category.HUB,
+                capabilities={},
+            )
+        )
+
+    @override
+    async def refresh(self) -> None:
+        asked = monotonic()
+        # It costs the plugs nothing, and a served bridge's dialect can be changed.
+        await self._api.learn_dialect()
+        rows = _distinct(await self._api.devices(with_state=True))
+        self.peer = self._api.transport.peer
+        listed = [self._take(plug_id, row, asked) for plug_id, row in rows.items()]
+        self._put_all(map(_device, listed))
+        for plug_id in self._plugs.keys() - rows.keys():
+            self._plugs[plug_id].online = False
+        for plug in listed:
+            if plug.online and (plug.details is None or plug.details.done()):
+                plug.details = asyncio.create_task(self._read_details(plug))
+        # A slow plug reports when it is ready, and holds up no other.
+        if tasks := self._detail_tasks():
+            await asyncio.wait(tasks, timeout=DETAIL_WAIT)
+        await self._meters.save()
+
+    @override
+    async def close(self) -> None:
+        for task in (tasks := self._detail_tasks()):
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        await self._meters.save(now=True)
+
+    @override
+    async def set(self, device_id: str, values: Values) -> None:
+        self.require(device_id).check(values)
+        plug = self._plugs[device_id]
+        for key, value in values.items():
+            if key.kind is Kind.TIMER:
+                await self.update_timer(device_id, int(key.channel), {"enabled": value})
+            else:
+                await self._publishing(plug, self._command(plug, key.kind, value))
+
+    async def list_timers(self, device_id: str) -> Schedule:
+        """Read a plug's timers afresh."""
+        plug = self._plug(device_id)
+        return await self._publishing(plug, plug.timers.read())
+
+    async def create_timer(self, device_id: str, timer: Timer) -> Timer:
+        """Add a timer."""
+        plug = self._plug(device_id)
+        return await self._publishing(plug, plug.timers.create(timer))
+
+    async def update_timer(
+        self, device_id: str, timer_id: int, changes: TimerChanges
+    ) -> Timer:
+        """Change some fields of a timer."""
+        plug = self._plug(device_id)
+        return await self._publishing(plug, plug.timers.update(timer_id, changes))
+
+    async def delete_timer(self, device_id: str, timer_id: int) -> None:
+        """Delete a timer."""
+        plug = self._plug(device_id)
+        await self._publishing(plug, plug.timers.delete(timer_id))
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return {"dialect": self._api.dialect}
+
+    def _plug(self, device_id: str) -> _Plug:
+        return self._plugs[self.require(device_id).id]
+
+    def _detail_tasks(self) -> list[asyncio.Task[None]]:
+        return [
+            it.details
+            for it in self._plugs.values()
+            if it.details and not it.details.done()
+        ]
+
+    def _take(self, plug_id: str, row: dict[str, Any], asked: float) -> _Plug:
+        path = f"/devices/{quote(str(row['id']), safe='')}"
+        plug = self._plugs.setdefault(
+            plug_id, _Plug(plug_id, BridgeTimers(self._api, path))
+        )
+        plug.row, plug.timers.path = row, path
+        # A slow list must not undo a command that was given while it was on its way.
+        if plug.commanded < asked:
+            plug.online = row.get("isOnline") is not False
+            plug.state = wire.read_state(row.get("state"))
+        return plug
+
+    async def _publishing[T](self, plug: _Plug, work: Awaitable[T]) -> T:
+        try:
+            return await work
+        finally:
+            if plug.id in self._devices:
+                self._put(_device(plug))
+
+    async def _command(self, plug: _Plug, kind: Kind, value: Value) -> None:
+        path = plug.timers.path
+        if kind is Kind.ON_OFF:
+            reply = await self._api.call("POST", f"{path}/{'on' if value else 'off'}")
+            state = wire.read_state(reply.get("state"))
+            plug.state, plug.commanded = (
+                State(bool(value)) if state is None else state,
+                monotonic(),
+            )
+            return
+        if kind is Kind.THRESHOLD:
+            reply = await self._api.call("PUT", f"{path}/threshold", {"watts": value})
+        else:
+            reply = await self._api.call("POST", f"{path}/threshold/reset")
+        plug.values[Key(Kind.THRESHOLD)] = as_number(reply.get("thresholdWatts"))
+
+    async def _read_details(self, plug: _Plug) -> None:
+        occasional = monotonic() >= plug.timers_due
+        if plug.type == "Insight":
+            try:
+                await self._publishing(plug, self._read_power(plug, occasional))
+            except GatewayError as err:
+                _LOGGER.debug("No power reading from %s: %s", plug.id, err)
+        if occasional and plug.type != "Motion":
+            plug.timers_due = monotonic() + TIMERS_INTERVAL
+            with suppress(GatewayError):  # The timers stay as they were last read.
+                await self._publishing(plug, plug.timers.read())
+
+    async def _read_power(self, plug: _Plug, occasional: bool) -> None:
+        path = plug.timers.path
+        try:
+            reading = wire.read_insight(await self._api.call("GET", f"{path}/insight"))
+        except GatewayError as err:
+            plug.values[Key(Kind.POWER)] = None
+            plug.online = plug.online and not isinstance(err, OfflineError)
+            raise
+        plug.values |= self._meters.values(plug.id, reading)
+        if reading.threshold is None and occasional:
+            reply = await self._api.call("GET", f"{path}/threshold")
+            plug.values[Key(Kind.THRESHOLD)] = as_number(reply.get("thresholdWatts"))
+
+
+def _distinct(rows: list[Any]) -> dict[str, dict[str, Any]]:
+    """Return one row for each plug. The bridge can list it by UDN, serial and address."""
+    usable = [
+        row
+        for row in map(as_dict, rows)
+        if as_text(row.get("id")) not in {None, HUB_ID}
+    ]
+    by_address = {
+        f"manual:{row.get('host')}:{row.get('port')}"
+        for row in usable
+        if not str(row["id"]).startswith("manual:")
+    }
+    found: dict[str, dict[str, Any]] = {}
+    for row in sorted(usable, key=lambda it: it.get("isOnline") is False):
+        if row["id"] not in by_address:
+            found.setdefault(_UDN_PREFIX.sub("", str(row["id"])), row)
+    return found
+
+
+def _device(plug: _Plug) -> Device:
+    device = Device(
+        id=plug.id,
+        name=as_text(plug.row.get("name")) or plug.id,
+        category=_CATEGORIES.get(plug.type, Category.PLUG),
+        capabilities={_ON_OFF: WRITABLE}
+        | (insight.capabilities() if plug.type == "Insight" else {}),
+        state=plug.values | insight.switch_values(plug.state),
+        online=plug.online,
+        manufacturer="Belkin",
+        model=plug.type,
+    )
+    if plug.type == "Motion":
+        motion = Key(Kind.MOTION)
+        state = {motion: device.flag(Kind.ON_OFF)}
+        return replace(
+            device,
+            category=Category.SENSOR,
+            capabilities={motion: READ_ONLY},
+            state=state,
+        )
+    return device.with_timers(plug.timers.known.timers if plug.timers.known else None)

@@ -1,0 +1,136 @@
+"""The timers of one plug behind a bridge."""
+
+import asyncio
+from dataclasses import replace
+from typing import Any
+
+from ...model import (
+    EVERY_DAY,
+    InvalidReplyError,
+    OfflineError,
+    RejectedError,
+    Schedule,
+    Timer,
+    TimerChanges,
+)
+from ...model.timer import DAY
+from ..jsonio import as_number
+from . import wire
+from .api import Api
+from .wire import NO_ACTION, Dialect
+
+
+class BridgeTimers:
+    """Edits timers one at a time, each after a good read and with a read after it.
+
+    The bridge does not lock its edits, and if its own download from the plug fails,
+    it stores a database with nothing but the new timer.
+    """
+
+    def __init__(self, api: Api, path: str) -> None:
+        """Keep the timers of the device at a path."""
+        self._api = api
+        self.path = path
+        self._turn = asyncio.Lock()
+        self.known: Schedule | None = None
+
+    async def read(self) -> Schedule:
+        """Read the timers."""
+        async with self._turn:
+            return await self._read()
+
+    async def create(self, timer: Timer) -> Timer:
+        """Add a timer; one for each day, where the bridge can hold no more."""
+        first, *others = self._split(timer.checked())
+        async with self._turn:
+            await self._read()
+            timer_id = await self._post(first)
+            for other in others:
+                await self._post(other)
+            return await self._read_back(replace(first, id=timer_id))
+
+    async def update(self, timer_id: int, changes: TimerChanges) -> Timer:
+        """Change some fields of a timer."""
+        async with self._turn:
+            old = (await self._read()).require(timer_id)
+            new, *others = self._split(old.changed(changes))
+            before, after = (self._fields(it) for it in (old, new))
+            body = {
+                name: value
+                for name, value in after.items()
+                if before.get(name) != value
+            }
+            if new.end is None and old.end is not None:
+                body["endAction"] = NO_ACTION
+            if new.days != old.days:
+                body |= wire.write_days(new.days, self._api.dialect)
+            if body.keys() == {"enabled"}:
+                await self._api.call(
+                    "PATCH", f"{self.path}/timers/{timer_id}/toggle", body
+                )
+            elif body:
+                await self._api.call("PATCH", f"{self.path}/timers/{timer_id}", body)
+            for other in others:
+                await self._post(other)
+            return await self._read_back(new)
+
+    async def delete(self, timer_id: int) -> None:
+        """Delete a listed timer. The bridge would delete a hidden rule just as well."""
+        async with self._turn:
+            (await self._read()).require(timer_id)
+            await self._api.call("DELETE", f"{self.path}/timers/{timer_id}")
+            if any(it.id == timer_id for it in (await self._read()).timers):
+                raise RejectedError("it is still there", code="rules_not_stored")
+
+    async def _read(self) -> Schedule:
+        reply = await self._api.call("GET", f"{self.path}/timers")
+        if not isinstance(rows := reply.get("timers"), list):
+            raise InvalidReplyError("the reply has no timers")
+        version = int(as_number(reply.get("dbVersion")) or 0)
+        if not rows and not version:
+            # The real bridge answers just so for a plug that it cannot reach.
+            await self._api.call("GET", f"{self.path}/state")
+            if (
+                self.known
+                and self.known.version
+                and self._api.dialect is Dialect.BRIDGE
+            ):
+                self.known = self.known._replace(version=0)
+                raise OfflineError("the bridge could not read the plug's timers")
+        timers = (wire.read_timer(row, self._api.dialect) for row in rows)
+        self.known = Schedule(tuple(filter(None, timers)), version)
+        return self.known
+
+    async def _read_back(self, wanted: Timer) -> Timer:
+        for timer in (await self._read()).timers:
+            # A plug behind a bridge of ours rounds the times to minutes.
+            if timer == replace(wanted, start=timer.start, end=timer.end) and all(
+                abs((ours or 0) - (theirs or 0)) <= 60
+                for ours, theirs in (
+                    (wanted.start, timer.start),
+                    (wanted.end, timer.end),
+                )
+            ):
+                return timer
+        raise RejectedError("it did not read back", code="rules_not_stored")
+
+    async def _post(self, timer: Timer) -> int:
+        reply = await self._api.call("POST", f"{self.path}/timers", self._fields(timer))
+        if (created := wire.read_timer(reply.get("timer"), self._api.dialect)) is None:
+            raise InvalidReplyError("the reply has no timer")
+        if created.enabled != timer.enabled:
+            toggle = f"{self.path}/timers/{created.id}/toggle"
+            await self._api.call("PATCH", toggle, {"enabled": timer.enabled})
+        return created.id
+
+    def _fields(self, timer: Timer) -> dict[str, Any]:
+        return wire.write_timer(timer, self._api.dialect)
+
+    def _split(self, timer: Timer) -> list[Timer]:
+        """Return a timer as this bridge can hold it."""
+        if self._api.dialect is Dialect.BRIDGE:
+            # It takes an end at midnight for no end.
+            return [replace(timer, end=DAY - 60) if timer.end in {0, DAY} else timer]
+        if self._api.knows_days or timer.days == EVERY_DAY or not timer.days:
+            return [timer]
+        return [replace(timer, days=frozenset({day})) for day in sorted(timer.days)]

@@ -1,0 +1,105 @@
+"""Who may call. The contract itself has no authentication at all."""
+
+from hmac import compare_digest
+from http import HTTPStatus
+from ipaddress import ip_network
+
+from aiohttp import hdrs, web
+
+from ...serving import Call, Host, Refusal, digest
+from ...serving.limits import Throttle
+from ...serving.targets import parse_address
+from .hooks import Hooks
+
+SUBENTRY = "key"
+ALLOWED_NETWORKS = "allowed_networks"
+ALLOWED_ORIGINS = "allowed_origins"
+ALLOW_MANAGE = "allow_manage"
+
+_PREFLIGHT = {
+    hdrs.ACCESS_CONTROL_ALLOW_METHODS: "GET,POST,PUT,DELETE,PATCH,OPTIONS",
+    hdrs.ACCESS_CONTROL_ALLOW_HEADERS: "Content-Type,Authorization",
+    hdrs.ACCESS_CONTROL_MAX_AGE: "86400",
+}
+
+
+class Access:
+    """Takes a key anywhere, and no key on the own port from the allowed networks."""
+
+    def __init__(self, host: Host, hooks: Hooks) -> None:
+        """Go by the host's keys and options as they are at each call."""
+        self._host = host
+        self._hooks = hooks
+        self._throttle = Throttle()
+
+    def authenticate(self, call: Call) -> None:
+        """Note who is calling, or raise."""
+        if (key := call.credential("bearer")) is not None:
+            self._check_key(call, key)
+        elif call.prefix or not self._is_allowed_network(call.address):
+            raise _unauthorized("A key is required", "missing_credential")
+        else:
+            self._check_browser(call)
+
+    def require_manage(self) -> None:
+        """Raise unless callers may make us connect to plugs."""
+        if not self._host.options.get(ALLOW_MANAGE):
+            raise Refusal(
+                HTTPStatus.FORBIDDEN,
+                "Adding and re-addressing plugs is turned off",
+                reason="role_denied",
+            )
+
+    def add_cors(self, call: Call, response: web.StreamResponse) -> None:
+        """Let the pages of the allowed origins read a reply."""
+        origin = call.request.headers.get(hdrs.ORIGIN)
+        if origin and origin in self._host.options.get(ALLOWED_ORIGINS, ()):
+            response.headers[hdrs.ACCESS_CONTROL_ALLOW_ORIGIN] = origin
+            response.headers[hdrs.VARY] = hdrs.ORIGIN
+            if call.request.method == hdrs.METH_OPTIONS:
+                response.headers.update(_PREFLIGHT.items())
+
+    def _check_key(self, call: Call, key: str) -> None:
+        self._throttle.check(call.address)
+        given = digest(key)
+        for key_id, row in self._host.subentries(SUBENTRY).items():
+            if compare_digest(row["digest"], given):
+                call.caller_id, call.username = key_id, row["name"]
+                return
+        self._throttle.fail(call.address)
+        raise _unauthorized("Invalid key", "invalid_credential")
+
+    def _is_allowed_network(self, text: str) -> bool:
+        address = parse_address(text)
+        networks = self._host.options.get(ALLOWED_NETWORKS, ())
+        return address is not None and any(address in ip_network(it) for it in networks)
+
+    def _check_browser(self, call: Call) -> None:
+        """Keep web pages out, which a browser on an allowed network would let in."""
+        origin = call.request.headers.get(hdrs.ORIGIN)
+        if origin is not None and origin not in self._host.options.get(
+            ALLOWED_ORIGINS, ()
+        ):
+            raise Refusal(
+                HTTPStatus.FORBIDDEN,
+                "This origin is not allowed",
+                reason="foreign_origin",
+            )
+        # A page can also point a name of its own at us, and then needs no CORS.
+        name = (call.origin.host or "").rstrip(".")
+        own = call.request.get_extra_info("sockname", ("",))[0]
+        address = parse_address(name)
+        if (
+            not (address and address == parse_address(own))
+            and name not in self._hooks.own_names()
+        ):
+            raise Refusal(
+                HTTPStatus.FORBIDDEN,
+                "This host name is not allowed",
+                reason="foreign_host",
+            )
+
+
+def _unauthorized(message: str, reason: str) -> Refusal:
+    headers = {"WWW-Authenticate": "Bearer"}
+    return Refusal(HTTPStatus.UNAUTHORIZED, message, reason=reason, headers=headers)

@@ -1,0 +1,90 @@
+"""Errors as the Open Wemo API words them."""
+
+from http import HTTPStatus
+from typing import Any
+
+from aiohttp import web
+
+from ....model import (
+    GatewayError,
+    InvalidValueError,
+    NotFoundError,
+    OfflineError,
+    UnreachableError,
+    UnsupportedError,
+)
+from ...serving import Call, Refusal, json_response
+from ..wire import Dialect
+
+_VALIDATION = "VALIDATION_ERROR"
+_BY_STATUS = {
+    HTTPStatus.BAD_REQUEST: _VALIDATION,
+    HTTPStatus.UNAUTHORIZED: "UNAUTHORIZED",
+    HTTPStatus.FORBIDDEN: "FORBIDDEN",
+    HTTPStatus.NOT_FOUND: "NOT_FOUND",
+    HTTPStatus.TOO_MANY_REQUESTS: "RATE_LIMITED",
+    HTTPStatus.SERVICE_UNAVAILABLE: "SERVICE_UNAVAILABLE",
+}
+_BY_CODE = {
+    "no_insight": (HTTPStatus.BAD_REQUEST, "INSIGHT_NOT_SUPPORTED", "{}"),
+    "no_such_timer": (HTTPStatus.NOT_FOUND, "NOT_FOUND", "Timer not found: {}"),
+    "too_many_timers": (
+        HTTPStatus.BAD_REQUEST,
+        _VALIDATION,
+        "A device can have {} timers",
+    ),
+    "another_gateway": (
+        HTTPStatus.BAD_REQUEST,
+        _VALIDATION,
+        "That is another plug: {}",
+    ),
+    "unsupported_wemo": (HTTPStatus.BAD_REQUEST, _VALIDATION, "Not a plug: {}"),
+}
+_RULES = {"rules_unreadable": "RULES_FETCH", "rules_not_stored": "RULES_STORE"}
+# The model's names for a timer's fields, where the API's differ.
+_FIELDS = {"end": "endTime", "days": "dayId"}
+
+
+def failure(call: Call, error: GatewayError, dialect: Dialect) -> web.Response:
+    """Return the reply for an error."""
+    details: dict[str, Any] = {}
+    if device_id := call.params.get("id"):
+        details["deviceId"] = device_id
+    if isinstance(error, InvalidValueError):
+        field = _FIELDS.get(error.field, error.field.partition(".")[0])
+        details = {"fields": [field]}
+        error = InvalidValueError(field, error.expected)
+    status, code, message = _classify(call, error, dialect)
+    body = {
+        "error": True if dialect is Dialect.BRIDGE else message,
+        "code": code,
+        "message": message,
+        "details": details,
+    }
+    headers = (
+        error.headers if isinstance(error, Refusal) and error.status == status else None
+    )
+    return json_response(body | details, status, headers)
+
+
+def _classify(
+    call: Call, error: GatewayError, dialect: Dialect
+) -> tuple[int, str, str]:
+    message = str(error)
+    if isinstance(error, Refusal):
+        if error.status in {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}:
+            return 404, "NOT_FOUND", f"Not found: {call.request.method} {call.path}"
+        return error.status, _BY_STATUS.get(error.status, "INTERNAL_ERROR"), message
+    if known := _BY_CODE.get(error.code):
+        return known[0], known[1], known[2].format(message)
+    if rules := _RULES.get(error.code):
+        if dialect is Dialect.BRIDGE:
+            return HTTPStatus.BAD_GATEWAY, f"{rules}_FAILED", message
+        return HTTPStatus.SERVICE_UNAVAILABLE, f"{rules}_ERROR", message
+    if isinstance(error, InvalidValueError | UnsupportedError):
+        return HTTPStatus.BAD_REQUEST, _VALIDATION, message
+    if isinstance(error, NotFoundError):
+        return 404, "DEVICE_NOT_FOUND", f"Device not found: {call.params.get('id')}"
+    if isinstance(error, OfflineError | UnreachableError):
+        return HTTPStatus.SERVICE_UNAVAILABLE, "DEVICE_OFFLINE", "Device offline"
+    return HTTPStatus.INTERNAL_SERVER_ERROR, "INTERNAL_ERROR", message

@@ -1,0 +1,128 @@
+"""The routes that add, change, remove and search for plugs."""
+
+import asyncio
+from collections.abc import Sequence
+from http import HTTPStatus
+from time import monotonic
+from typing import Any
+
+from aiohttp import web
+
+from ....model import InvalidValueError
+from ... import schema
+from ...jsonio import as_number
+from ...plug import Plug
+from ...serving import Call, Host, Route, json_response
+from ...serving.targets import resolve_target
+from .access import Access
+from .hooks import Hooks
+from .plugs import Plugs, served_id
+
+DEFAULT_SCAN = 5.0
+MAX_SCAN = 30.0
+
+_NAME, _HOST, _PORT = schema.text(128), schema.text(253), schema.whole(1, 65535)
+_ADD = schema.fields(
+    {"name": _NAME, "host": _HOST}, {"port": _PORT, "deviceType": _NAME, "id": _NAME}
+)
+_CHANGE = schema.fields(optional={"name": _NAME, "host": _HOST, "port": _PORT})
+
+
+class Management:
+    """Changes which plugs there are."""
+
+    def __init__(self, host: Host, hooks: Hooks, plugs: Plugs, access: Access) -> None:
+        """Manage the plugs of a served entry."""
+        self._host = host
+        self._hooks = hooks
+        self._plugs = plugs
+        self._access = access
+        self.scan: asyncio.Task[Sequence[Plug]] | None = None
+
+    def routes(self) -> list[Route]:
+        """Return the routes."""
+        return [
+            Route("POST", "/api/devices", self._add, right="manage"),
+            Route("PATCH", "/api/devices/{id}", self._change),
+            Route("DELETE", "/api/devices/{id}", self._delete),
+            Route("GET", "/api/discover", self._discover),
+        ]
+
+    async def _add(self, call: Call) -> web.Response:
+        body = schema.check(_ADD, await call.json())
+        address = await resolve_target(body["host"].strip(), call.address, "host")
+        device = self._host.home.require(
+            await self._hooks.connect(address, body.get("port"))
+        )
+        await self._plugs.annotate(device, name=body["name"])
+        reply = {"device": self._plugs.row(device), "created": True}
+        return json_response(reply, HTTPStatus.CREATED)
+
+    async def _change(self, call: Call) -> web.Response:
+        device = self._plugs.require(call.params["id"])
+        body = schema.check(_CHANGE, await call.json())
+        now = self._plugs.row(device)
+        host, port = (body.get(name, now[name]) for name in ("host", "port"))
+        if (host, port) != (now["host"], now["port"]):
+            self._access.require_manage()
+            if self._hooks.locate(device.id) is None:
+                raise InvalidValueError(
+                    "host", "left alone: this device has no address"
+                )
+            address = await resolve_target(host.strip(), call.address, "host")
+            await self._hooks.move(device.id, address, port)
+        await self._plugs.annotate(
+            device, **({"name": body["name"]} if "name" in body else {})
+        )
+        return json_response({"device": self._plugs.row(device)})
+
+    async def _delete(self, call: Call) -> web.Response:
+        device = self._plugs.require(call.params["id"])
+        await self._host.withdraw(device.id)
+        return json_response({"deleted": True, "id": served_id(device)})
+
+    async def _discover(self, call: Call) -> web.Response:
+        seconds = as_number(call.request.query.get("timeout", DEFAULT_SCAN))
+        if seconds is None or seconds < 0:
+            raise InvalidValueError("timeout", "a number of seconds")
+        # The document says seconds, and its examples send milliseconds.
+        seconds = min(max(seconds / 1000 if seconds >= 1000 else seconds, 1), MAX_SCAN)
+        started = monotonic()
+        if self.scan is None or self.scan.done():
+            self.scan = asyncio.create_task(self._hooks.scan(seconds))
+        found = await asyncio.shield(self.scan)
+        ids = {
+            plug.udn: served_id(device)
+            for device in self._plugs
+            if (plug := self._hooks.locate(device.id))
+        }
+        elapsed = round((monotonic() - started) * 1000)
+        return json_response(
+            {
+                "devices": [
+                    _found(plug, ids.get(plug.udn, plug.udn)) for plug in found
+                ],
+                "count": len(found),
+                "discovered": len(found),
+                "elapsed": elapsed,
+                "duration": elapsed,
+                "offline": len(ids.keys() - {plug.udn for plug in found}),
+                "saved": 0,
+                "errors": [],
+            }
+        )
+
+
+def _found(plug: Plug, plug_id: str) -> dict[str, Any]:
+    return {
+        "id": plug_id,
+        "name": plug.name,
+        "deviceType": plug.type,
+        "host": plug.host,
+        "port": plug.port,
+        "manufacturer": "Belkin International Inc.",
+        "model": plug.model,
+        "serialNumber": plug.serial,
+        "firmwareVersion": plug.firmware,
+        "isOnline": True,
+    }

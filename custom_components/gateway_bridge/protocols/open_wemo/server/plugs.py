@@ -1,0 +1,206 @@
+"""The exposed entities as plugs, some of them Insights."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any, NamedTuple
+
+import voluptuous as vol
+
+from ....model import (
+    Added,
+    Change,
+    Device,
+    Kind,
+    NotFoundError,
+    Removed,
+    Section,
+    StorageError,
+    UnsupportedError,
+    Updated,
+)
+from ...insight import DEFAULT_THRESHOLD, Reading, State
+from ...serving import Host, Listing
+from .hooks import Hooks
+from .usage import USAGE, Usage
+
+_PREFIX = "uuid:Socket-1_0-"
+_NO_HOST, _NO_PORT = "homeassistant", 49153
+_NOTES = vol.Schema({"name": str, "threshold": vol.Coerce(float), "updated": str})
+
+
+def _is_switch(device: Device) -> bool:
+    capability = device.capability(Kind.ON_OFF)
+    return capability is not None and capability.writable
+
+
+def carries(device: Device) -> bool:
+    """Tell whether a device is a plug, or a meter that can make one an Insight."""
+    return _is_switch(device) or any(map(device.capability, (Kind.POWER, Kind.ENERGY)))
+
+
+def served_id(device: Device) -> str:
+    """Return a plug's id. It stays the same if the plug becomes an Insight."""
+    return _PREFIX + device.id
+
+
+def timestamp(moment: datetime) -> str:
+    """Return a moment as the API writes it."""
+    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}"[:-3] + "Z"
+
+
+class _Meter(NamedTuple):
+    power: Device
+    energy: list[Device]
+
+
+class Plugs:
+    """Knows each plug's row, state and figures, all from memory."""
+
+    def __init__(self, host: Host, hooks: Hooks) -> None:
+        """Start following the exposed entities."""
+        self._home = host.home
+        self._hooks = hooks
+        self._notes: Section[dict[str, Any]] = host.storage.section("notes", _NOTES)
+        self._stored: Section[dict[str, Any]] = host.storage.section("usage", USAGE)
+        self._usage: dict[str, Usage] = {}
+        self._groups: dict[str, set[str]] = {}
+        self._switches: dict[str, None] = {}
+        self.listings = {
+            with_state: Listing(
+                lambda: self._switches,
+                partial(self._listed, with_state),
+                b'{"devices":',
+                b"}",
+            )
+            for with_state in (False, True)
+        }
+        self.close = self._home.subscribe(self._on_change)
+
+    def __iter__(self) -> Iterator[Device]:
+        """Yield the plugs."""
+        return (self._home.devices[it] for it in self._switches)
+
+    def require(self, plug_id: str) -> Device:
+        """Return the plug with a served id, or raise."""
+        device_id = plug_id.removeprefix(_PREFIX)
+        if device_id == plug_id or device_id not in self._switches:
+            raise NotFoundError(plug_id)
+        return self._home.require(device_id)
+
+    def row(self, device: Device, *, with_state: bool = False) -> dict[str, Any]:
+        """Return a plug as it is listed."""
+        notes, plug = self._notes.data.get(device.id, {}), self._hooks.locate(device.id)
+        created = timestamp(self._hooks.created)
+        row: dict[str, Any] = {
+            "id": served_id(device),
+            "name": notes.get("name", device.name),
+            "deviceType": "Insight" if self._meter(device) else "Switch",
+            "host": plug.host if plug else _NO_HOST,
+            "port": plug.port if plug else _NO_PORT,
+            "createdAt": created,
+            "updatedAt": notes.get("updated", created),
+        }
+        if not with_state:
+            return row
+        if (state := self.state(device)) is None:
+            return row | {"isOnline": False, "error": "Device offline"}
+        return row | {"isOnline": True, "state": int(state)}
+
+    def state(self, device: Device) -> State | None:
+        """Return a plug's state, or None if it is offline or unknown."""
+        if not device.online or (on := device.flag(Kind.ON_OFF)) is None:
+            return None
+        meter = self._meter(device) if on else None
+        watts = meter.power.number(Kind.POWER) if meter and meter.power.online else None
+        if watts is not None and watts < self.threshold(device):
+            return State.STANDBY
+        return State(on)
+
+    def threshold(self, device: Device) -> float:
+        """Return below how many watts a plug is in standby."""
+        return float(
+            self._notes.data.get(device.id, {}).get("threshold", DEFAULT_THRESHOLD)
+        )
+
+    def measure(self, device: Device) -> tuple[float, Reading]:
+        """Return when an Insight was last switched, and its figures. Others raise."""
+        if (usage := self._count(device)) is None:
+            raise UnsupportedError(
+                "Device does not support Insight power monitoring", code="no_insight"
+            )
+        return usage.changed, usage.reading(self.threshold(device))
+
+    async def annotate(self, device: Device, **notes: Any) -> None:
+        """Store a name or a threshold for a plug."""
+        async with self._notes.edit() as all_notes:
+            notes["updated"] = timestamp(datetime.now(UTC))
+            all_notes[device.id] = all_notes.get(device.id, {}) | notes
+        self._forget(device.id)
+
+    async def save(self) -> None:
+        """Save the Insights' figures."""
+        for device_id in self._usage.keys() & self._switches.keys():
+            self._count(self._home.devices[device_id])
+        with suppress(StorageError):  # Core has logged it, and counting goes on.
+            async with self._stored.edit() as stored:
+                stored.update({key: it.stored() for key, it in self._usage.items()})
+
+    def _listed(self, with_state: bool, device_id: str) -> dict[str, Any]:
+        return self.row(self._home.devices[device_id], with_state=with_state)
+
+    def _siblings(self, device: Device) -> list[Device]:
+        ids = self._groups.get(device.group.id, ()) if device.group else ()
+        return [self._home.devices[it] for it in ids]
+
+    def _meter(self, device: Device) -> _Meter | None:
+        siblings = self._siblings(device)
+        powers = [it for it in siblings if it.capability(Kind.POWER)]
+        if len(powers) != 1 or not self._hooks.is_only_switch(device.id):
+            return None
+        return _Meter(powers[0], [it for it in siblings if it.capability(Kind.ENERGY)])
+
+    def _count(self, device: Device) -> Usage | None:
+        now, usage = datetime.now(self._hooks.zone()), self._usage.get(device.id)
+        if (meter := self._meter(device)) is None:
+            if usage:  # Keep its figures, but count nothing until it is one again.
+                self._usage[device.id] = Usage(usage.stored(), now)
+            return None
+        if usage is None:
+            usage = self._usage[device.id] = Usage(
+                self._stored.data.get(device.id), now
+            )
+        # Of several energy sensors, the one for all time is ahead of the daily ones.
+        source = usage.source
+        energy = max(
+            meter.energy,
+            key=lambda it: (it.number(Kind.ENERGY) or 0, it.id == source),
+            default=None,
+        )
+        usage.update(now, device, meter.power, energy)
+        return usage
+
+    def _forget(self, device_id: str) -> None:
+        for listing in self.listings.values():
+            listing.forget(device_id)
+
+    def _on_change(self, change: Change) -> None:
+        device = change.device
+        old = change.old if isinstance(change, Updated) else device
+        if not isinstance(change, Added) and old.group:
+            self._groups.get(old.group.id, set()).discard(device.id)
+        if isinstance(change, Removed) or not _is_switch(device):
+            if self._switches.pop(device.id, False) is None:
+                self._forget(device.id)
+        else:
+            self._switches[device.id] = None
+            self._forget(device.id)
+        if not isinstance(change, Removed) and device.group:
+            self._groups.setdefault(device.group.id, set()).add(device.id)
+        for sibling in {
+            it.id: it for side in (old, device) for it in self._siblings(side)
+        }.values():
+            if sibling.id in self._switches:
+                self._forget(sibling.id)
+                self._count(sibling)

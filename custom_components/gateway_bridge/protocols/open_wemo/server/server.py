@@ -1,0 +1,201 @@
+"""The routes of the Open Wemo API."""
+
+import asyncio
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import partial
+from http import HTTPStatus
+from time import monotonic
+from typing import Any, override
+
+from aiohttp import web
+import voluptuous as vol
+
+from ....model import Device, GatewayError, Key, Kind, OfflineError
+from ... import schema
+from ...insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, State
+from ...serving import Call, Host, Route, Server, json_response
+from .. import wire
+from ..wire import Dialect
+from .access import Access
+from .errors import failure
+from .hooks import Hooks
+from .management import Management
+from .plugs import Plugs, served_id, timestamp
+from .timers import TimerRoutes, Timers
+
+DIALECT = "dialect"
+API_VERSION = "0.3.0"
+SAVE_INTERVAL = 900.0
+
+
+def _watts(value: Any) -> float:
+    if type(value) not in {int, float} or not 0 <= value <= MAX_THRESHOLD:
+        raise vol.Invalid(f"a number from 0 to {MAX_THRESHOLD}")
+    return float(value)
+
+
+_THRESHOLD = schema.fields({"watts": _watts})
+
+
+class OpenWemoServer(Server):
+    """Answers as a bridge whose plugs are the exposed on/off entities."""
+
+    def __init__(self, host: Host, hooks: Hooks) -> None:
+        """Open the stored timers and figures, and start following the entities."""
+        super().__init__(host)
+        self._access = Access(host, hooks)
+        self.timers = Timers(host, hooks)
+        self.plugs = Plugs(host, hooks)
+        self._management = Management(host, hooks, self.plugs, self._access)
+        self._started = monotonic()
+
+    @override
+    def routes(self) -> Sequence[Route]:
+        device = "/api/devices/{id}"
+        routes = [
+            Route("GET", "/api/health", self._health, public=True),
+            Route("GET", "/api", self._index),
+            Route("GET", "/api/info", self._info),
+            Route("GET", "/api/devices", self._list),
+            Route("GET", device, self._device),
+            Route("GET", f"{device}/state", self._state),
+            *(
+                Route("POST", f"{device}/{action}", partial(self._switch, action))
+                for action in ("on", "off", "toggle")
+            ),
+            Route("GET", f"{device}/insight", self._insight),
+            Route("GET", f"{device}/threshold", self._threshold),
+            Route("PUT", f"{device}/threshold", self._set_threshold),
+            Route("POST", f"{device}/threshold/reset", self._reset_threshold),
+            *TimerRoutes(self.timers, self.plugs, self._dialect).routes(),
+            *self._management.routes(),
+        ]
+        paths = dict.fromkeys(route.path for route in routes)
+        return routes + [
+            Route("OPTIONS", it, self._preflight, public=True) for it in paths
+        ]
+
+    @override
+    async def authenticate(self, call: Call) -> None:
+        self._access.authenticate(call)
+
+    @override
+    def authorize(self, call: Call, route: Route) -> None:
+        if route.right:
+            self._access.require_manage()
+
+    @override
+    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+        return failure(call, error, self._dialect())
+
+    @override
+    def finish(self, call: Call, response: web.StreamResponse) -> None:
+        self._access.add_cors(call, response)
+
+    @override
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self.timers.scheduler.run())
+            while True:
+                await asyncio.sleep(SAVE_INTERVAL)
+                await self.plugs.save()
+
+    @override
+    async def close(self) -> None:
+        if self._management.scan:
+            self._management.scan.cancel()
+        self.plugs.close()
+        await self.plugs.save()
+
+    def _dialect(self) -> Dialect:
+        return Dialect(self.host.options.get(DIALECT, Dialect.DOCUMENTED))
+
+    def _reachable(self, device: Device) -> State:
+        if (state := self.plugs.state(device)) is None:
+            raise OfflineError(device.name)
+        return state
+
+    async def _preflight(self, call: Call) -> web.Response:
+        return web.Response(status=HTTPStatus.NO_CONTENT)
+
+    async def _health(self, call: Call) -> web.Response:
+        uptime = round(monotonic() - self._started, 3)
+        now = timestamp(datetime.now(UTC))
+        return json_response({"status": "ok", "timestamp": now, "uptime": uptime})
+
+    async def _index(self, call: Call) -> web.Response:
+        endpoints = [
+            f"{route.method} {route.path.replace('{', ':').replace('}', '')}"
+            for route in self.routes()
+            if route.method != "OPTIONS"
+        ]
+        index = {"name": wire.API_NAME, "version": API_VERSION, "endpoints": endpoints}
+        return json_response(index | {DIALECT: self._dialect()})
+
+    async def _info(self, call: Call) -> web.Response:
+        origin = call.origin
+        return json_response(
+            {"ip": origin.host, "port": origin.port, "url": f"{origin}{call.prefix}"}
+        )
+
+    async def _list(self, call: Call) -> web.Response:
+        with_state = call.request.query.get("includeState", "").lower() in {"true", "1"}
+        return json_response(self.plugs.listings[with_state].body())
+
+    async def _device(self, call: Call) -> web.Response:
+        device = self.plugs.require(call.params["id"])
+        return json_response({"device": self.plugs.row(device, with_state=True)})
+
+    async def _state(self, call: Call) -> web.Response:
+        device = self.plugs.require(call.params["id"])
+        state = self._reachable(device)
+        return json_response(
+            _switched(device, state) | {"isStandby": state is State.STANDBY}
+        )
+
+    async def _switch(self, action: str, call: Call) -> web.Response:
+        device = self.plugs.require(call.params["id"])
+        on = not device.flag(Kind.ON_OFF) if action == "toggle" else action == "on"
+        await self.host.home.set(device.id, {Key(Kind.ON_OFF): on}, call.caller)
+        state = self.plugs.state(self.host.home.require(device.id))
+        reply = _switched(device, State(on) if state is None else state)
+        return json_response(reply | {"action": action})
+
+    async def _insight(self, call: Call) -> web.Response:
+        device = self.plugs.require(call.params["id"])
+        changed, reading = self.plugs.measure(device)
+        figures = wire.write_insight(
+            self._reachable(device), changed, reading, self._dialect()
+        )
+        return json_response({"id": served_id(device)} | figures)
+
+    async def _threshold(self, call: Call) -> web.Response:
+        return await self._answer_threshold(call, None)
+
+    async def _set_threshold(self, call: Call) -> web.Response:
+        self.plugs.measure(self.plugs.require(call.params["id"]))
+        watts = schema.check(_THRESHOLD, await call.json())["watts"]
+        return await self._answer_threshold(call, round(watts, 3))
+
+    async def _reset_threshold(self, call: Call) -> web.Response:
+        return await self._answer_threshold(call, float(DEFAULT_THRESHOLD))
+
+    async def _answer_threshold(self, call: Call, new: float | None) -> web.Response:
+        device = self.plugs.require(call.params["id"])
+        self.plugs.measure(device)
+        self._reachable(device)
+        if new is not None:
+            await self.plugs.annotate(device, threshold=new)
+        watts = self.plugs.threshold(device)
+        return json_response(
+            {
+                "id": served_id(device),
+                "thresholdWatts": watts,
+                "thresholdMilliwatts": round(watts * 1000),
+            }
+        )
+
+
+def _switched(device: Device, state: State) -> dict[str, Any]:
+    return {"id": served_id(device), "state": int(state), "isOn": state is State.ON}
