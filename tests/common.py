@@ -64,9 +64,10 @@ async def submit(hass, step, **fields):
 
 async def finish_progress(hass, step):
     """Wait for a progress step to end, and return the step after it."""
-    while step["type"] is FlowResultType.SHOW_PROGRESS:
-        await asyncio.sleep(0.005)
-        step = await hass.config_entries.flow.async_configure(step["flow_id"])
+    if step["type"] is FlowResultType.SHOW_PROGRESS:
+        flows, flow_id = hass.config_entries.flow, step["flow_id"]
+        await until(lambda: flows.async_get(flow_id)["step_id"] != step["step_id"])
+        step = await flows.async_configure(flow_id)
     return step
 
 
@@ -86,6 +87,14 @@ async def connect_ihost(hass, ihost):
     return entry
 
 
+async def connect(hass, system, simulator, **fields):
+    """Add a simulated gateway whose flow is one form, and return its entry."""
+    step = await start_flow(hass, system)
+    return await created(
+        hass, await submit(hass, step, host=simulator.address, **fields)
+    )
+
+
 async def serve(hass, contract, **options):
     """Serve a contract, and return its entry."""
     step = await submit(hass, await start_flow(hass, "serve"), contract=contract)
@@ -97,6 +106,17 @@ async def set_options(hass, entry, **options):
     flows = hass.config_entries.options
     step = await flows.async_init(entry.entry_id)
     step = await flows.async_configure(step["flow_id"], options)
+    await hass.async_block_till_done()
+    return step
+
+
+async def add_subentry(hass, entry, kind, **fields):
+    """Add an account or a key to a served entry, and return the last step."""
+    flows = hass.config_entries.subentries
+    step = await flows.async_init(
+        (entry.entry_id, kind), context={"source": SOURCE_USER}
+    )
+    step = await flows.async_configure(step["flow_id"], fields)
     await hass.async_block_till_done()
     return step
 

@@ -17,6 +17,11 @@ PARALLEL_UPDATES = 0
 
 BUTTONS = (
     ButtonEntityDescription(
+        key=Kind.THRESHOLD_RESET,
+        translation_key=Kind.THRESHOLD_RESET,
+        entity_category=EntityCategory.CONFIG,
+    ),
+    ButtonEntityDescription(
         key=Kind.RESTART,
         device_class=ButtonDeviceClass.RESTART,
         entity_category=EntityCategory.CONFIG,

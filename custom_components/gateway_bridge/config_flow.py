@@ -2,16 +2,26 @@
 
 from typing import Any, override
 
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, OptionsFlow
+from homeassistant.config_entries import (
+    ConfigEntry,
+    ConfigFlowResult,
+    ConfigSubentryFlow,
+    OptionsFlow,
+)
 from homeassistant.core import callback
 
 from .connect.flows.ihost import IHostFlow
-from .const import CONF_SYSTEM, DOMAIN, SERVE
+from .connect.flows.open_wemo import OpenWemoFlow
+from .connect.flows.wemo import WemoFlow
+from .const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN, SERVE
+from .serve.contracts import CONTRACTS
 from .serve.flows.serve import ServeFlow, ServeOptionsFlow
 from .systems import SYSTEMS
 
 
-class GatewayBridgeConfigFlow(IHostFlow, ServeFlow, domain=DOMAIN):
+class GatewayBridgeConfigFlow(
+    IHostFlow, OpenWemoFlow, WemoFlow, ServeFlow, domain=DOMAIN
+):
     """Adds a connection or a served contract."""
 
     VERSION = 1
@@ -28,7 +38,7 @@ class GatewayBridgeConfigFlow(IHostFlow, ServeFlow, domain=DOMAIN):
     @override
     def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
         """Tell whether an entry has options."""
-        return bool(config_entry.data[CONF_SYSTEM] == SERVE)
+        return bool(config_entry.data.get(CONF_SYSTEM) == SERVE)
 
     @staticmethod
     @callback
@@ -36,3 +46,13 @@ class GatewayBridgeConfigFlow(IHostFlow, ServeFlow, domain=DOMAIN):
     def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
         """Return the flow for an entry's options."""
         return ServeOptionsFlow()
+
+    @classmethod
+    @callback
+    @override
+    def async_get_supported_subentry_types(
+        cls, config_entry: ConfigEntry
+    ) -> dict[str, type[ConfigSubentryFlow]]:
+        """Return the kinds of credentials that a served entry can have."""
+        contract = CONTRACTS.get(config_entry.data.get(CONF_CONTRACT, ""))
+        return dict(contract.subentries) if contract else {}

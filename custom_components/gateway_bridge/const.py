@@ -8,7 +8,11 @@ DOMAIN: Final = "gateway_bridge"
 CONF_SYSTEM: Final = "system"
 CONF_CONTRACT: Final = "contract"
 IHOST: Final = "ihost"
+OPEN_WEMO: Final = "open_wemo"
+WEMO: Final = "wemo"
 SERVE: Final = "serve"
+
+CONF_KEY: Final = "key"
 
 # Kept in an entry's data by the integration itself.
 CONF_PEER: Final = "peer"

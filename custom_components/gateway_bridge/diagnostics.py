@@ -4,15 +4,23 @@ from dataclasses import asdict
 from typing import Any
 
 from homeassistant.components.diagnostics import REDACTED, async_redact_data
-from homeassistant.const import CONF_PASSWORD, CONF_TOKEN, CONF_URL, CONF_USERNAME
+from homeassistant.const import (
+    CONF_HOST,
+    CONF_PASSWORD,
+    CONF_TOKEN,
+    CONF_URL,
+    CONF_USERNAME,
+)
 from homeassistant.core import HomeAssistant
 
 from .connect.coordinator import GatewayCoordinator, GatewayEntry
-from .const import CONF_BIND_ADDRESS, CONF_PEER
+from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER
 from .model import Device, Kind
 
 _SECRET = {
     CONF_BIND_ADDRESS,
+    CONF_HOST,
+    CONF_KEY,
     CONF_PASSWORD,
     CONF_PEER,
     CONF_TOKEN,

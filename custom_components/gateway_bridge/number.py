@@ -2,8 +2,13 @@
 
 from typing import override
 
-from homeassistant.components.number import NumberEntity, NumberEntityDescription
-from homeassistant.const import PERCENTAGE, EntityCategory
+from homeassistant.components.number import (
+    NumberDeviceClass,
+    NumberEntity,
+    NumberEntityDescription,
+    NumberMode,
+)
+from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfPower
 
 from .connect.entity import GatewayEntity
 from .connect.platform import platform_setup
@@ -12,6 +17,14 @@ from .model import Kind
 PARALLEL_UPDATES = 0
 
 NUMBERS = (
+    NumberEntityDescription(
+        key=Kind.THRESHOLD,
+        translation_key=Kind.THRESHOLD,
+        device_class=NumberDeviceClass.POWER,
+        native_unit_of_measurement=UnitOfPower.WATT,
+        mode=NumberMode.BOX,
+        entity_category=EntityCategory.CONFIG,
+    ),
     NumberEntityDescription(
         key=Kind.LEVEL,
         translation_key=Kind.LEVEL,
@@ -30,6 +43,18 @@ class GatewayNumber(GatewayEntity, NumberEntity):
     """A capability that takes a number."""
 
     descriptions = {Kind(it.key): it for it in NUMBERS}
+
+    @property
+    @override
+    def native_min_value(self) -> float:
+        limit = self.capability.minimum
+        return super().native_min_value if limit is None else limit
+
+    @property
+    @override
+    def native_max_value(self) -> float:
+        limit = self.capability.maximum
+        return super().native_max_value if limit is None else limit
 
     @property
     @override

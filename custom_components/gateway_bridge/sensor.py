@@ -9,7 +9,7 @@ from homeassistant.components.sensor import (
     SensorEntityDescription,
     SensorStateClass,
 )
-from homeassistant.const import PERCENTAGE, EntityCategory
+from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
 
 from .connect.entity import GatewayEntity
 from .connect.platform import platform_setup
@@ -68,7 +68,12 @@ SENSORS = (
         SensorEntityDescription(
             key=kind, translation_key=kind, device_class=SensorDeviceClass.ENUM
         )
-        for kind in (Kind.LIGHT_LEVEL, Kind.TEMPERATURE_COMFORT, Kind.HUMIDITY_COMFORT)
+        for kind in (
+            Kind.STATUS,
+            Kind.LIGHT_LEVEL,
+            Kind.TEMPERATURE_COMFORT,
+            Kind.HUMIDITY_COMFORT,
+        )
     ),
     *(
         SensorEntityDescription(
@@ -79,6 +84,29 @@ SENSORS = (
             entity_category=EntityCategory.DIAGNOSTIC,
         )
         for kind in (Kind.CPU, Kind.MEMORY, Kind.DISK)
+    ),
+    *(
+        SensorEntityDescription(
+            key=kind,
+            translation_key=kind,
+            device_class=SensorDeviceClass.DURATION,
+            native_unit_of_measurement=UnitOfTime.SECONDS,
+            suggested_unit_of_measurement=unit,
+            suggested_display_precision=0 if unit is UnitOfTime.MINUTES else 1,
+        )
+        for kind, unit in (
+            (Kind.ON_FOR, UnitOfTime.MINUTES),
+            (Kind.ON_TODAY, UnitOfTime.HOURS),
+            (Kind.ON_TOTAL, UnitOfTime.HOURS),
+        )
+    ),
+    SensorEntityDescription(
+        key=Kind.ENERGY_TODAY,
+        translation_key=Kind.ENERGY_TODAY,
+        device_class=SensorDeviceClass.ENERGY,
+        native_unit_of_measurement=MEASURES[Kind.ENERGY].unit,
+        state_class=SensorStateClass.TOTAL_INCREASING,
+        suggested_display_precision=2,
     ),
     SensorEntityDescription(
         key=Kind.CPU_TEMPERATURE,

@@ -94,3 +94,66 @@ revoke_client:
       required: true
       selector:
         text:
+
+list_timers:
+  target: &timed
+    entity:
+      domain: [switch, light, input_boolean, fan, valve, humidifier, siren]
+
+create_timer:
+  target: *timed
+  fields:
+    name: &timer_name
+      example: Morning
+      selector:
+        text:
+    start:
+      required: true
+      example: "07:00:00"
+      selector:
+        time:
+    start_action: &start_action
+      selector:
+        select:
+          translation_key: timer_action
+          options: ["on", "off"]
+    end: &time
+      selector:
+        time:
+    end_action: &end_action
+      selector:
+        select:
+          translation_key: timer_action
+          options: ["on", "off", "none"]
+    days: &days
+      selector:
+        select:
+          translation_key: days
+          multiple: true
+          mode: list
+          options: [mon, tue, wed, thu, fri, sat, sun]
+    enabled: &boolean
+      selector:
+        boolean:
+
+update_timer:
+  target: *timed
+  fields:
+    timer_id: &timer_id
+      required: true
+      selector:
+        number:
+          min: 0
+          mode: box
+    name: *timer_name
+    start: *time
+    start_action: *start_action
+    end: *time
+    end_action: *end_action
+    days: *days
+    enabled: *boolean
+
+delete_timer:
+  target: *timed
+  fields:
+    timer_id: *timer_id

@@ -22,6 +22,7 @@ SETTINGS = (
     Kind.HORIZONTAL_SWING,
     Kind.MOTOR_REVERSE,
     Kind.PAIRING,
+    Kind.TIMER,
     Kind.VERTICAL_SWING,
     Kind.WINDOW_DETECTION,
 )

@@ -1,7 +1,9 @@
 """What the simulators share: a loopback listener and a record of its requests."""
 
+import asyncio
 from dataclasses import dataclass
 import json
+import socket
 
 from aiohttp import web
 
@@ -63,13 +65,17 @@ class Simulator:
             app, handler_cancellation=True, shutdown_timeout=0.1, access_log=None
         )
         await self._runner.setup()
-        await web.TCPSite(self._runner, LOOPBACK, self.port).start()
+        self._socket = socket.create_server((LOOPBACK, self.port))
+        await web.SockSite(self._runner, self._socket).start()
         self.port = self._runner.addresses[0][1]
 
     async def stop(self):
         """Stop listening and drop every connection."""
         if runner := self._runner:
             self._runner = None
+            # asyncio fails on a connection accepted in the tick that the listener closes.
+            asyncio.get_running_loop().remove_reader(self._socket)
+            await asyncio.sleep(0)
             await runner.cleanup()
 
     async def __aenter__(self):

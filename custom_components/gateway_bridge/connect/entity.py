@@ -50,6 +50,8 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
         self._attr_device_info = DeviceInfo(
             identifiers={inventory.identifier(device.id)}
         )
+        if not self.capability.enabled:
+            self._attr_entity_registry_enabled_default = False
         self._is_main = self.entity_description.name is None
         if self._is_main and key.channel and not self.capability.category:
             self._attr_translation_key = "channel"

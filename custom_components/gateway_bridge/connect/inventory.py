@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_URL
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import CONF_SYSTEM, DOMAIN, SERVE
-from ..model import HUB_ID, Added, Change, Client, Device, Key, Removed, Updated
+from ..model import HUB_ID, Added, Change, Client, Device, Key, Kind, Removed, Updated
 
 type ShapeListener = Callable[[str, Device | None], None]
 """Hears a device's id, and the device unless it is gone."""
@@ -20,6 +20,7 @@ class Inventory:
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, client: Client) -> None:
         """Prepare the inventory of an entry."""
         self._registry = dr.async_get(hass)
+        self._entities = er.async_get(hass)
         self._entry = entry
         self._client = client
         self._prefix = f"{entry.unique_id or entry.entry_id}_"
@@ -45,6 +46,7 @@ class Inventory:
         """Register the devices, and drop those that left while we were away."""
         for device in sorted(self.devices(), key=lambda it: it.id != HUB_ID):
             self._register(device)
+            self._drop_deleted_timers(device)
         if self._client.complete:
             entry_id = self._entry.entry_id
             for known in dr.async_entries_for_config_entry(self._registry, entry_id):
@@ -71,6 +73,8 @@ class Inventory:
             case Updated(old=old) if device.id not in self._released:
                 if _label(device) != _label(old):
                     self._register(device)
+                if old.timers is None:
+                    self._drop_deleted_timers(device)
                 if _shape(device) != _shape(old):
                     self._tell(device.id, device)
             case Added() | Updated() if device.online or isinstance(change, Added):
@@ -89,6 +93,18 @@ class Inventory:
         self._released.add(device.id)
         self._tell(device.id, None)
         return True
+
+    def _drop_deleted_timers(self, device: Device) -> None:
+        """Remove the switches of timers that were deleted while we were away."""
+        if device.timers is None:
+            return
+        prefix = self.unique_id(device.id, Key(Kind.TIMER)) + "_"
+        current = {prefix + str(timer.id) for timer in device.timers}
+        for known in er.async_entries_for_config_entry(
+            self._entities, self._entry.entry_id
+        ):
+            if known.unique_id.startswith(prefix) and known.unique_id not in current:
+                self._entities.async_remove(known.entity_id)
 
     def _device_id(self, known: dr.DeviceEntry) -> str:
         return next(iter(known.identifiers))[1].removeprefix(self._prefix)
@@ -109,6 +125,7 @@ class Inventory:
             sw_version=device.firmware,
             configuration_url=self._entry.data.get(CONF_URL) if is_hub else None,
             entry_type=dr.DeviceEntryType.SERVICE if is_service else None,
+            suggested_area=device.room.name if device.room else None,
             via_device_id=None if is_hub else self._hub,
         )
         if is_hub:

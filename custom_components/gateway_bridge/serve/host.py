@@ -96,6 +96,16 @@ class EntryHost:
         if self._started.is_set():
             self.home.async_pick(Picks.from_options(self.options))
 
+    async def async_wait_for_start(self) -> None:
+        """Wait until the entities are exposed."""
+        await self._started.wait()
+
+    def subentries(self, kind: str) -> Mapping[str, Mapping[str, Any]]:
+        """Return the entry's accounts or keys as they are now, by id."""
+        return {
+            it.subentry_id: it.data for it in self.entry.get_subentries_of_type(kind)
+        }
+
     def admits(self, address: str) -> bool:
         """Apply the rule of core's local-only webhooks."""
         if self.options.get(CONF_ALLOW_REMOTE):

@@ -46,6 +46,7 @@ class Site(Client):
                 hass, self.server.dispatch, port, address
             )
         self.host.async_start()
+        entry.async_create_background_task(hass, self._async_run(), entry.title)
         entry.async_on_unload(entry.add_update_listener(self._async_on_update))
 
     @override
@@ -88,6 +89,10 @@ class Site(Client):
                 for row in self.history.rows(50)
             ],
         }
+
+    async def _async_run(self) -> None:
+        await self.host.async_wait_for_start()
+        await self.server.run()
 
     async def _async_on_update(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Apply options in place, so that callers stay connected. A port cannot be."""

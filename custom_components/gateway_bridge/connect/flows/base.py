@@ -12,16 +12,22 @@ from homeassistant.config_entries import (
     ConfigFlow,
     ConfigFlowResult,
 )
-from homeassistant.const import CONF_HOST, CONF_URL, CONF_VERIFY_SSL
+from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_URL, CONF_VERIFY_SSL
+from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import CONF_SYSTEM, SERVE
+from ...const import CONF_KEY, CONF_SYSTEM, SERVE
 from ...model import GatewayError, InvalidValueError, UnreachableError
 from ...protocols.address import candidates
 from ...protocols.transport import Transport
 from ..systems.http import async_transport
 
+API_PATH = "/api(?!/gateway_bridge/)(?:/|$)"
+"""Where the path of an API under /api begins, past the prefix of a served one."""
+SECRET = selector.TextSelector(
+    selector.TextSelectorConfig(type=selector.TextSelectorType.PASSWORD)
+)
 HOST_FIELD: VolDictType = {vol.Required(CONF_HOST): selector.TextSelector()}
 VERIFY_FIELD: VolDictType = {
     vol.Optional(CONF_VERIFY_SSL, default=True): selector.BooleanSelector()
@@ -67,6 +73,26 @@ class ConnectionFlow(ConfigFlow):
     async def _async_go_to(self, step_id: str) -> ConfigFlowResult:
         return cast(ConfigFlowResult, await getattr(self, f"async_step_{step_id}")())
 
+    def _with_entry_data(self, user_input: Mapping[str, Any]) -> dict[str, Any]:
+        """Return what was typed, and for the rest what the entry has."""
+        data = self._entry.data if self._entry else {}
+        return {CONF_HOST: data.get(CONF_URL), **data, **user_input}
+
+    async def _async_claim(self, unique_id: str) -> None:
+        """End the flow unless this gateway is new, or the one that the entry is for."""
+        await self.async_set_unique_id(unique_id, raise_on_progress=False)
+        if self._entry:
+            self._abort_if_unique_id_mismatch(reason="another_gateway")
+        else:
+            self._abort_if_unique_id_configured()
+
+    def _abort_if_connected(self, system: str, url: str) -> None:
+        """End the flow if another entry has the address of a gateway that has no id."""
+        for entry in self._async_current_entries(include_ignore=False):
+            same = (entry.data[CONF_SYSTEM], entry.data.get(CONF_URL)) == (system, url)
+            if same and entry is not self._entry:
+                raise AbortFlow("already_configured")
+
     def _show(
         self,
         step_id: str,
@@ -75,13 +101,12 @@ class ConnectionFlow(ConfigFlow):
         errors: dict[str, str] | None = None,
     ) -> ConfigFlowResult:
         """Show a form, filled in with what was typed or what the entry has."""
-        entry = self._entry
-        if user_input is None and entry:
-            user_input = {CONF_HOST: entry.data.get(CONF_URL), **entry.data}
+        if user_input is None:
+            user_input = self._with_entry_data({})
         shown = {
             name: value
-            for name, value in (user_input or {}).items()
-            if name != "password"
+            for name, value in user_input.items()
+            if name not in {CONF_KEY, CONF_PASSWORD}
         }
         return self.async_show_form(
             step_id=step_id,

@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping
 
-from ...const import IHOST
-from . import ihost
+from ...const import IHOST, OPEN_WEMO
+from . import ihost, open_wemo
 from .contract import Contract
 
-CONTRACTS: Mapping[str, Contract] = {IHOST: ihost.CONTRACT}
+CONTRACTS: Mapping[str, Contract] = {
+    IHOST: ihost.CONTRACT,
+    OPEN_WEMO: open_wemo.CONTRACT,
+}

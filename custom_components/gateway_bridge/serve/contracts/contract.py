@@ -1,9 +1,12 @@
 """What it takes to serve one contract."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
+from homeassistant.config_entries import ConfigSubentryFlow
 from homeassistant.const import Platform
+from homeassistant.helpers.typing import VolDictType
 
 from ...model import Device
 from ...protocols.serving import Server
@@ -22,3 +25,8 @@ class Contract:
     platforms: tuple[Platform, ...] = (Platform.SENSOR,)
     first_call: str
     """A path that answers without credentials, to try the new entry with."""
+    fields: VolDictType = field(default_factory=dict)
+    """The contract's own options."""
+    clean: Callable[[dict[str, Any]], dict[str, str]] = lambda _: {}
+    """Puts those in their stored form, in place, and returns the form's errors."""
+    subentries: Mapping[str, type[ConfigSubentryFlow]] = field(default_factory=dict)

@@ -69,6 +69,7 @@ class _Form:
                 ): selector.BooleanSelector(),
                 vol.Optional(CONF_PORT): _PORT,
                 vol.Optional(CONF_BIND_ADDRESS): selector.TextSelector(),
+                **contract.fields,
             }
         )
         return self._flow.async_show_form(
@@ -88,6 +89,7 @@ class _Form:
             options[CONF_PORT] = int(options[CONF_PORT])
         if address := options.pop(CONF_BIND_ADDRESS, "").strip():
             options[CONF_BIND_ADDRESS] = address
+        self._errors |= self._contract.clean(options)
         if problem := await async_check_picks(
             hass,
             self._contract,

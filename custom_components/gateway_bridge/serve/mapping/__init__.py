@@ -4,9 +4,13 @@ from collections.abc import Mapping
 
 from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State
-from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers import (
+    area_registry as ar,
+    device_registry as dr,
+    entity_registry as er,
+)
 
-from ...model import Device, Key, Kind, Motor, UnsupportedError, Values
+from ...model import Device, Key, Kind, Motor, Place, UnsupportedError, Values
 from . import covers, events, lights, sensors, switches
 from .base import Domain, Step
 from .events import gesture
@@ -18,9 +22,11 @@ DOMAINS: Mapping[str, Domain] = {
     "cover": Domain(covers.read_cover, covers.cover_steps),
     "event": Domain(events.read),
     "fan": Domain(switches.read_fan, switches.fan_steps),
+    "humidifier": Domain(switches.read, switches.steps),
     "input_boolean": Domain(switches.read, switches.steps),
     "light": Domain(lights.read, lights.steps),
     "sensor": Domain(sensors.read),
+    "siren": Domain(switches.read, switches.steps),
     "switch": Domain(switches.read, switches.steps),
     "valve": Domain(covers.read_valve, covers.valve_steps),
 }
@@ -46,6 +52,8 @@ def describe(
     entry = er.async_get(hass).async_get(entity_id)
     owner = dr.async_get(hass).async_get(entry.device_id or "") if entry else None
     hardware = owner if isinstance(owner, dr.DeviceEntry) else None
+    area_id = er.async_get_effective_area_id(hass, entry) if entry else None
+    area = ar.async_get(hass).async_get_area(area_id or "")
     return Device(
         id=device_id,
         name=state.name,
@@ -56,6 +64,10 @@ def describe(
         manufacturer=hardware.manufacturer if hardware else None,
         model=hardware.model if hardware else None,
         firmware=hardware.sw_version if hardware else None,
+        group=Place(owner.id, owner.name_by_user or owner.name or "")
+        if owner
+        else None,
+        room=Place(area.id, area.name) if area else None,
     )
 
 

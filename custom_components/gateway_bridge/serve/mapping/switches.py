@@ -15,14 +15,14 @@ _FAN = _SWITCH | {_SPEED: PERCENT}
 
 
 def read(hass: HomeAssistant, state: State) -> Reading:
-    """Read a switch or a toggle."""
+    """Read anything that is only on or off."""
     is_plug = state.attributes.get(ATTR_DEVICE_CLASS) == SwitchDeviceClass.OUTLET
     category = Category.PLUG if is_plug else Category.SWITCH
     return Reading(category, _SWITCH, {ON_OFF: is_on(state)})
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a switch or a toggle."""
+    """Write anything that is only on or off."""
     return [(SERVICE_TURN_ON if values[ON_OFF] else SERVICE_TURN_OFF, {})]
 
 

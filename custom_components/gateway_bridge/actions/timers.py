@@ -1,0 +1,202 @@
+"""The timers of WeMo plugs, and of anything exposed to the Open Wemo API."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from datetime import time
+from functools import partial
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
+from homeassistant.const import STATE_OFF, STATE_ON, WEEKDAYS
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.exceptions import Unauthorized, UnknownUser
+from homeassistant.helpers import config_validation as cv, target
+from homeassistant.helpers.typing import VolDictType
+
+from ..const import DOMAIN
+from ..errors import translate_errors
+from ..model import Timer, TimerKeeper, UnsupportedError
+from ..model.timer import DAY
+from ..schedules import async_wemo_keeper
+from ..serve.contracts.open_wemo import async_served_keeper
+
+type _Action = Callable[
+    [TimerKeeper, str, Mapping[str, Any]], Awaitable[dict[str, Any]]
+]
+
+_WORDS = {True: STATE_ON, False: STATE_OFF, None: None}
+
+
+def _seconds(value: Any) -> int:
+    moment: time = cv.time(value)
+    return moment.hour * 3600 + moment.minute * 60 + moment.second
+
+
+def _action(value: Any) -> bool:
+    # YAML reads a bare on or off as a boolean.
+    if isinstance(value, bool):
+        return value
+    return bool(vol.In((STATE_ON, STATE_OFF))(cv.string(value).lower()) == STATE_ON)
+
+
+def _days(value: Any) -> frozenset[int]:
+    names = [cv.string(day).strip().lower() for day in cv.ensure_list(value)]
+    return frozenset(map(WEEKDAYS.index, cv.weekdays(names)))
+
+
+def _or_none(validator: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: None if value is None or value == "none" else validator(value)
+
+
+def _timer_id(value: Any) -> int:
+    text = cv.string(value).removesuffix(".0")
+    if not (text.isascii() and text.isdigit() and len(text) < 16):
+        raise vol.Invalid("expected a whole number")
+    return int(text)
+
+
+_FIELDS: dict[str, Any] = {
+    "name": cv.string,
+    "start": _seconds,
+    "end": _or_none(_seconds),
+    "start_action": _action,
+    "end_action": _or_none(_action),
+    "days": _days,
+    "enabled": cv.boolean,
+}
+_OPTIONAL: VolDictType = {vol.Optional(name): rule for name, rule in _FIELDS.items()}
+_ID: VolDictType = {vol.Required("timer_id"): _timer_id}
+_NEW: VolDictType = {
+    (vol.Required if name == "start" else vol.Optional)(name): rule
+    for name, rule in _FIELDS.items()
+}
+
+
+def _clock(seconds: int | None) -> str | None:
+    if seconds is None:
+        return None
+    return f"{seconds % DAY // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def _describe(timer: Timer) -> dict[str, Any]:
+    return {
+        "timer_id": timer.id,
+        "name": timer.name,
+        "start": _clock(timer.start),
+        "end": _clock(timer.end),
+        "start_action": _WORDS[timer.start_action],
+        "end_action": _WORDS[timer.end_action],
+        "days": [WEEKDAYS[day] for day in sorted(timer.days)],
+        "enabled": timer.enabled,
+        "editable": timer.editable,
+        "kind": timer.kind,
+    }
+
+
+def _changes(data: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: data[name] for name in _FIELDS if name in data}
+
+
+async def _list(
+    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+) -> dict[str, Any]:
+    schedule = await keeper.list_timers(device_id)
+    return {"timers": [_describe(timer) for timer in schedule.timers]}
+
+
+async def _create(
+    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+) -> dict[str, Any]:
+    timer = Timer(name=str(_clock(data["start"]))[:5], start=0).changed(_changes(data))
+    return _describe(await keeper.create_timer(device_id, timer))
+
+
+async def _update(
+    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+) -> dict[str, Any]:
+    return _describe(
+        await keeper.update_timer(device_id, data["timer_id"], _changes(data))
+    )
+
+
+async def _delete(
+    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+) -> dict[str, Any]:
+    await keeper.delete_timer(device_id, data["timer_id"])
+    return {"timer_id": data["timer_id"]}
+
+
+async def _async_targets(
+    call: ServiceCall, policy: str
+) -> dict[str, tuple[TimerKeeper, str]]:
+    """Return the keeper of each targeted entity, once all of them are allowed."""
+    hass = call.hass
+    selected = target.async_extract_referenced_entity_ids(
+        hass, target.TargetSelection(call.data)
+    )
+    user = None
+    user_id = call.context.user_id
+    if user_id and (user := await hass.auth.async_get_user(user_id)) is None:
+        raise UnknownUser(context=call.context)
+    keepers = {}
+    for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
+        named = entity_id in selected.referenced
+        keeper = async_wemo_keeper(hass, entity_id) or async_served_keeper(
+            hass, entity_id
+        )
+        if (
+            (named or keeper)
+            and user
+            and not user.permissions.check_entity(entity_id, policy)
+        ):
+            raise Unauthorized(
+                context=call.context, entity_id=entity_id, permission=policy
+            )
+        if keeper:
+            keepers[entity_id] = keeper
+        elif named:
+            raise UnsupportedError(entity_id, code="no_timers")
+    if not keepers:
+        raise UnsupportedError("the target", code="no_timers")
+    return keepers
+
+
+async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
+    with translate_errors():
+        targets = await _async_targets(
+            call, POLICY_READ if action is _list else POLICY_CONTROL
+        )
+        if "timer_id" in call.data and len(targets) > 1:
+            # The same number is another timer on each device.
+            raise UnsupportedError(", ".join(targets), code="one_target")
+        results: dict[str, Any] = {
+            entity_id: await action(keeper, device_id, call.data)
+            for entity_id, (keeper, device_id) in targets.items()
+        }
+    return results if call.return_response else None
+
+
+@callback
+def async_register(hass: HomeAssistant) -> None:
+    """Register the family's actions."""
+    actions: dict[str, tuple[_Action, VolDictType]] = {
+        "list_timers": (_list, {}),
+        "create_timer": (_create, _NEW),
+        "update_timer": (_update, _ID | _OPTIONAL),
+        "delete_timer": (_delete, _ID),
+    }
+    for name, (action, fields) in actions.items():
+        hass.services.async_register(
+            DOMAIN,
+            name,
+            partial(_async_handle, action),
+            cv.make_entity_service_schema(fields),
+            SupportsResponse.ONLY if action is _list else SupportsResponse.OPTIONAL,
+        )

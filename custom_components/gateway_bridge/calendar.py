@@ -1,0 +1,174 @@
+"""A plug's timers as a calendar: on at an event's start, off at its end."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any, cast, override
+
+from homeassistant.components.calendar import (
+    CalendarEntity,
+    CalendarEntityDescription,
+    CalendarEvent,
+)
+from homeassistant.components.calendar.const import (
+    EVENT_END,
+    EVENT_RRULE,
+    EVENT_START,
+    EVENT_SUMMARY,
+    CalendarEntityFeature,
+)
+from homeassistant.core import HomeAssistant
+import homeassistant.util.dt as dt_util
+
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup
+from .model import EVERY_DAY, Kind, NotFoundError, Timer, TimerKeeper, UnsupportedError
+
+PARALLEL_UPDATES = 0
+
+_WEEKDAYS = ("MO", "TU", "WE", "TH", "FR", "SA", "SU")
+_MOMENT = timedelta(minutes=1)
+"""How long a timer without an end is shown."""
+_MAX_SPAN = timedelta(days=800)
+
+
+class GatewayCalendar(GatewayEntity, CalendarEntity):
+    """Shows the enabled timers, each as a repeating event."""
+
+    _attr_supported_features = (
+        CalendarEntityFeature.CREATE_EVENT
+        | CalendarEntityFeature.UPDATE_EVENT
+        | CalendarEntityFeature.DELETE_EVENT
+    )
+
+    descriptions = {
+        Kind.SCHEDULE: CalendarEntityDescription(
+            key=Kind.SCHEDULE, translation_key=Kind.SCHEDULE
+        )
+    }
+
+    @property
+    @override
+    def event(self) -> CalendarEvent | None:
+        now = dt_util.utcnow()
+        runs = self._runs(now, now + timedelta(days=8))
+        first = min(runs, key=lambda run: run[1], default=None)
+        return _event(*first) if first else None
+
+    @override
+    async def async_get_events(
+        self, hass: HomeAssistant, start_date: datetime, end_date: datetime
+    ) -> list[CalendarEvent]:
+        runs = self._runs(start_date, min(end_date, start_date + _MAX_SPAN))
+        return [_event(*run) for run in sorted(runs, key=lambda run: run[1])]
+
+    @override
+    async def async_create_event(self, **kwargs: Any) -> None:
+        with self._calling():
+            timer = Timer(**_fields(kwargs), start_action=True, end_action=False)
+            await self._keeper.create_timer(self.device.id, timer)
+
+    @override
+    async def async_update_event(
+        self,
+        uid: str,
+        event: dict[str, Any],
+        recurrence_id: str | None = None,
+        recurrence_range: str | None = None,
+    ) -> None:
+        with self._calling():
+            timer = self._whole_timer(uid, recurrence_id, recurrence_range)
+            changes = _fields(event)
+            if timer.end is None and event[EVENT_END] - event[EVENT_START] == _MOMENT:
+                del changes["end"]
+            await self._keeper.update_timer(self.device.id, timer.id, changes)
+
+    @override
+    async def async_delete_event(
+        self,
+        uid: str,
+        recurrence_id: str | None = None,
+        recurrence_range: str | None = None,
+    ) -> None:
+        with self._calling():
+            timer = self._whole_timer(uid, recurrence_id, recurrence_range)
+            await self._keeper.delete_timer(self.device.id, timer.id)
+
+    @property
+    def _keeper(self) -> TimerKeeper:
+        return cast(TimerKeeper, self.coordinator.client)
+
+    def _runs(
+        self, since: datetime, until: datetime
+    ) -> Iterator[tuple[Timer, datetime, datetime]]:
+        zone = dt_util.get_default_time_zone()
+        for timer in self.device.timers or ():
+            for start, end in (
+                timer.occurrences(since, until, zone) if timer.enabled else ()
+            ):
+                end = end if end and end > start else start + _MOMENT
+                if start < until and end > since:
+                    yield timer, start, end
+
+    def _whole_timer(
+        self, uid: str, recurrence_id: str | None, scope: str | None
+    ) -> Timer:
+        """Return an event's timer. A timer has no past, so "all future" is all of it."""
+        if recurrence_id and not scope:
+            raise UnsupportedError(uid, code="calendar_single_occurrence")
+        for timer in self.device.timers or ():
+            if str(timer.id) == uid:
+                return timer
+        raise NotFoundError(uid, code="no_such_timer")
+
+
+def _event(timer: Timer, start: datetime, end: datetime) -> CalendarEvent:
+    days = ",".join(_WEEKDAYS[day] for day in sorted(timer.days))
+    start = dt_util.as_local(start)
+    actions = [it for it in (timer.start_action, timer.end_action) if it is not None]
+    return CalendarEvent(
+        start=start,
+        end=dt_util.as_local(end),
+        summary=timer.name,
+        description=" → ".join("on" if on else "off" for on in actions),
+        uid=str(timer.id),
+        rrule="FREQ=DAILY" if timer.days == EVERY_DAY else f"FREQ=WEEKLY;BYDAY={days}",
+        recurrence_id=f"{start:%Y%m%dT%H%M%S}",
+    )
+
+
+def _fields(event: dict[str, Any]) -> dict[str, Any]:
+    """Return a timer's fields for an event, or raise if a plug cannot hold it."""
+    name, start, end = event[EVENT_SUMMARY], event[EVENT_START], event[EVENT_END]
+    if not isinstance(start, datetime):
+        raise UnsupportedError(name, code="calendar_too_long")
+    start, end = dt_util.as_local(start), dt_util.as_local(end)
+    if end - start >= timedelta(days=1):
+        raise UnsupportedError(name, code="calendar_too_long")
+    return {
+        "name": name,
+        "start": start.hour * 3600 + start.minute * 60,
+        "end": end.hour * 3600 + end.minute * 60,
+        "days": _days(event.get(EVENT_RRULE), start, name),
+    }
+
+
+def _days(rrule: str | None, start: datetime, name: str) -> frozenset[int]:
+    if not rrule:
+        raise UnsupportedError(name, code="calendar_one_off")
+    parts = dict(part.partition("=")[::2] for part in rrule.upper().split(";"))
+    parts.pop("WKST", None)
+    frequency, interval = parts.pop("FREQ", None), parts.pop("INTERVAL", "1")
+    days = [day for day in parts.pop("BYDAY", "").split(",") if day]
+    if (
+        parts
+        or interval != "1"
+        or frequency not in {"DAILY", "WEEKLY"}
+        or set(days) - set(_WEEKDAYS)
+    ):
+        raise UnsupportedError(name, code="calendar_repeat")
+    if days:
+        return frozenset(map(_WEEKDAYS.index, days))
+    return EVERY_DAY if frequency == "DAILY" else frozenset({start.weekday()})
+
+
+async_setup_entry = platform_setup(GatewayCalendar)

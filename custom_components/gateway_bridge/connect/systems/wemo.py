@@ -1,0 +1,89 @@
+"""WeMo plugs, connected directly or through an Open Wemo Bridge."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import CoreState, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+import homeassistant.util.dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from ...const import CONF_KEY, DOMAIN
+from ...protocols.open_wemo.api import Api
+from ...protocols.open_wemo.client import OpenWemoClient
+from ...protocols.plug import Plug
+from ...protocols.wemo.client import WemoClient
+from ...protocols.wemo.events import Events
+from ...storage import EntryStorage
+from .http import async_transport
+
+PLATFORMS = (
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.CALENDAR,
+    Platform.LIGHT,
+    Platform.NUMBER,
+    Platform.SENSOR,
+    Platform.SWITCH,
+)
+PATIENCE = 2.0
+"""How long a new or reloaded entry waits for its plug. Start-up never does."""
+
+_CORE_DOMAIN = "wemo"
+_EVENTS: HassKey[Events] = HassKey(f"{DOMAIN}_wemo_events")
+
+
+def plug_of(data: Mapping[str, Any]) -> Plug:
+    """Return the plug that an entry's data describes."""
+    return Plug(**{field.name: data[field.name] for field in fields(Plug)})
+
+
+@callback
+def async_core_has(hass: HomeAssistant, plug: Plug) -> bool:
+    """Tell whether Home Assistant's own WeMo integration has a plug too."""
+    registry = dr.async_get(hass)
+    return any(
+        registry.async_get_device_by_identifier(
+            (_CORE_DOMAIN, plug.serial), entry.entry_id
+        )
+        for entry in hass.config_entries.async_entries(
+            _CORE_DOMAIN, include_ignore=False, include_disabled=False
+        )
+    )
+
+
+async def async_create_direct(
+    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
+) -> WemoClient:
+    """Return the client of a directly connected plug."""
+
+    @callback
+    def on_move(plug: Plug) -> None:
+        # A reconfiguration may just have given the entry another host.
+        if plug.host == entry.data["host"]:
+            hass.config_entries.async_update_entry(
+                entry, data=entry.data | asdict(plug)
+            )
+
+    plug = plug_of(entry.data)
+    client = WemoClient(
+        plug,
+        storage,
+        hass.data.setdefault(_EVENTS, Events()),
+        dt_util.get_default_time_zone,
+        on_move=on_move,
+        metered_elsewhere=async_core_has(hass, plug),
+    )
+    await client.start(PATIENCE if hass.state is CoreState.running else 0)
+    return client
+
+
+async def async_create_bridge(
+    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
+) -> OpenWemoClient:
+    """Return the client of a bridge."""
+    api = Api(async_transport(hass, entry.data), entry.data.get(CONF_KEY))
+    return OpenWemoClient(api, storage, dt_util.get_default_time_zone)

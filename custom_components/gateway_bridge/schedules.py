@@ -1,0 +1,38 @@
+"""Finding the WeMo that keeps an entity's timers."""
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+
+from .const import CONF_SYSTEM, OPEN_WEMO, WEMO
+from .model import Key, Kind, OfflineError, TimerKeeper
+from .serve.picks import source_of
+
+
+@callback
+def async_wemo_entry(hass: HomeAssistant, entity_id: str) -> ConfigEntry | None:
+    """Return the config entry of an entity that is a WeMo's switch or light."""
+    known = er.async_get(hass).async_get(entity_id)
+    if known is None or not known.unique_id.endswith(f"_{Kind.ON_OFF}"):
+        return None
+    entry = source_of(hass, known)
+    return entry if entry and entry.data[CONF_SYSTEM] in {WEMO, OPEN_WEMO} else None
+
+
+@callback
+def async_wemo_keeper(
+    hass: HomeAssistant, entity_id: str
+) -> tuple[TimerKeeper, str] | None:
+    """Return the client and the device id of a WeMo's switch or light."""
+    if (entry := async_wemo_entry(hass, entity_id)) is None:
+        return None
+    if entry.state is ConfigEntryState.LOADED:
+        coordinator = entry.runtime_data
+        unique_id = er.async_get(hass).entities[entity_id].unique_id
+        for device_id in coordinator.client.devices:
+            if (
+                coordinator.inventory.unique_id(device_id, Key(Kind.ON_OFF))
+                == unique_id
+            ):
+                return coordinator.client, device_id
+    raise OfflineError(f"{entry.title} is not connected")

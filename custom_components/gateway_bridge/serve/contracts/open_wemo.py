@@ -1,0 +1,198 @@
+"""Home Assistant standing in for an Open Wemo Bridge."""
+
+import asyncio
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict
+from datetime import tzinfo
+import socket
+from typing import Any
+
+from yarl import URL
+
+from homeassistant.config_entries import SOURCE_IMPORT, ConfigEntryState
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+import homeassistant.util.dt as dt_util
+
+from ...connect.systems.wemo import plug_of
+from ...const import (
+    CONF_ENTITIES,
+    CONF_EXCLUDE_ENTITIES,
+    CONF_SYSTEM,
+    DOMAIN,
+    OPEN_WEMO,
+    WEMO,
+)
+from ...model import Kind, OfflineError, TimerKeeper
+from ...protocols.open_wemo.server import OpenWemoServer, carries
+from ...protocols.open_wemo.server.access import SUBENTRY
+from ...protocols.plug import Plug
+from ...protocols.wemo import discovery
+from ...protocols.wemo.link import identify
+from ...schedules import async_wemo_entry, async_wemo_keeper
+from ..flows import open_wemo as flows
+from ..host import EntryHost
+from ..urls import unique_id
+from .contract import Contract
+
+_SWITCHING = {Platform.SWITCH, Platform.LIGHT, Platform.FAN}
+_EXPOSED_KINDS = tuple(f"_{kind}" for kind in (Kind.ON_OFF, Kind.POWER, Kind.ENERGY))
+
+
+class OpenWemoHooks:
+    """Joins the served API to the registries and to the directly connected plugs."""
+
+    def __init__(self, host: EntryHost) -> None:
+        """Stand in for the bridge of a served entry."""
+        self._host = host
+        self._hass = host.hass
+        self._registry = er.async_get(host.hass)
+        self._adopting: asyncio.Task[str | None] | None = None
+        self._turn = asyncio.Lock()
+        self.created = host.entry.created_at
+        host.journal.register("adopt", self._start_adopting)
+
+    def zone(self) -> tzinfo:
+        """Return the home's time zone."""
+        return dt_util.get_default_time_zone()
+
+    def own_names(self) -> Collection[str]:
+        """Return the names of this machine, and those in Home Assistant's URLs."""
+        config = self._hass.config
+        names = {"homeassistant", socket.gethostname().lower()}
+        urls = filter(None, (config.internal_url, config.external_url))
+        return {
+            "localhost",
+            *names,
+            *(f"{name}.local" for name in names),
+            *(URL(url).host or "localhost" for url in urls),
+        }
+
+    def is_only_switch(self, device_id: str) -> bool:
+        """Tell whether no other main entity of an entity's device switches anything."""
+        known = self._registry.async_get(self._host.home.entity_id(device_id))
+        return known is not None and [known] == [
+            it
+            for it in er.async_entries_for_device(self._registry, known.device_id or "")
+            if it is known
+            or (it.domain in _SWITCHING and not it.entity_category and not it.hidden_by)
+        ]
+
+    def keeper(self, device_id: str) -> tuple[TimerKeeper, str] | None:
+        """Return the WeMo that keeps an entity's timers."""
+        return async_wemo_keeper(self._hass, self._host.home.entity_id(device_id))
+
+    def locate(self, device_id: str) -> Plug | None:
+        """Return the plug behind an entity, if it is connected directly."""
+        entry = async_wemo_entry(self._hass, self._host.home.entity_id(device_id))
+        return (
+            plug_of(entry.data) if entry and entry.data[CONF_SYSTEM] == WEMO else None
+        )
+
+    async def scan(self, seconds: float) -> Sequence[Plug]:
+        """Search the network for plugs."""
+        return await discovery.scan(seconds)
+
+    async def connect(self, host: str, port: int | None) -> str:
+        """Connect and expose the plug at an address."""
+        entity_id = await self._async_adopt(await identify(host, port), expose=True)
+        self._host.async_apply_options()
+        self._host.home.async_settle()
+        if (
+            entity_id is None
+            or (device := self._host.home.device_of(entity_id)) is None
+        ):
+            raise OfflineError("the plug is disabled in Home Assistant")
+        return device.id
+
+    async def move(self, device_id: str, host: str, port: int | None) -> None:
+        """Give a plug another address, if it is the one that answers there."""
+        plug = self.locate(device_id)
+        await self._async_adopt(
+            await identify(host, port, plug.udn if plug else None), expose=False
+        )
+
+    async def _async_adopt(self, plug: Plug, *, expose: bool) -> str | None:
+        async with self._turn:
+            await self._host.journal.async_make(
+                "adopt", {"plug": asdict(plug), "expose": expose}
+            )
+            assert self._adopting is not None
+            return await self._adopting
+
+    def _start_adopting(self, change: Mapping[str, Any]) -> None:
+        self._adopting = self._host.run(
+            self._async_make(plug_of(change["plug"]), change["expose"])
+        )
+
+    async def _async_make(self, plug: Plug, expose: bool) -> str | None:
+        """Add or update the plug's entry. Return the entity that switches it."""
+        entries = self._hass.config_entries
+        entry = entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
+        if entry is None:
+            await entries.flow.async_init(
+                DOMAIN, context={"source": SOURCE_IMPORT}, data=asdict(plug)
+            )
+            entry = entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
+        elif entry.data and entries.async_update_entry(
+            entry, data=entry.data | asdict(plug)
+        ):
+            await entries.async_reload(entry.entry_id)
+        if entry is None:
+            return None
+        wanted = [
+            it.entity_id
+            for it in er.async_entries_for_config_entry(self._registry, entry.entry_id)
+            if it.unique_id.endswith(_EXPOSED_KINDS) and not it.disabled
+        ]
+        if expose:
+            options = dict(self._host.options)
+            options[CONF_ENTITIES] = list(
+                dict.fromkeys((*options.get(CONF_ENTITIES, ()), *wanted))
+            )
+            options[CONF_EXCLUDE_ENTITIES] = [
+                it for it in options.get(CONF_EXCLUDE_ENTITIES, ()) if it not in wanted
+            ]
+            entries.async_update_entry(self._host.entry, options=options)
+        return next((it for it in wanted if not it.startswith("sensor.")), None)
+
+
+@callback
+def async_served_keeper(
+    hass: HomeAssistant, entity_id: str
+) -> tuple[TimerKeeper, str] | None:
+    """Return the keeper, and the device id, of an entity that is served as a plug."""
+    entry = hass.config_entries.async_entry_for_domain_unique_id(
+        DOMAIN, unique_id(OPEN_WEMO)
+    )
+    if entry is None or entry.state is not ConfigEntryState.LOADED:
+        return None
+    site = entry.runtime_data.client
+    device = site.host.home.device_of(entity_id)
+    return (
+        (site.server.timers, device.id)
+        if device and device.capability(Kind.ON_OFF)
+        else None
+    )
+
+
+CONTRACT = Contract(
+    title="Open Wemo API",
+    create=lambda host: OpenWemoServer(host, OpenWemoHooks(host)),
+    carries=carries,
+    domains=(
+        "switch",
+        "input_boolean",
+        "light",
+        "fan",
+        "valve",
+        "humidifier",
+        "siren",
+        "sensor",
+    ),
+    first_call="/api/health",
+    fields=flows.FIELDS,
+    clean=flows.clean,
+    subentries={SUBENTRY: flows.KeyFlow},
+)
