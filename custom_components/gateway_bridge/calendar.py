@@ -105,7 +105,9 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
             for start, end in (
                 timer.occurrences(since, until, zone) if timer.enabled else ()
             ):
-                end = end if end and end > start else start + _MOMENT
+                if not end or end == start:
+                    # On the wall clock, or the end could show as before the start.
+                    end = dt_util.as_utc(dt_util.as_local(start) + _MOMENT)
                 if start < until and end > since:
                     yield timer, start, end
 

@@ -104,11 +104,24 @@ class Meters:
             values[Kind.THRESHOLD] = reading.threshold
         if reading.total is not None and reading.total >= 0:
             counter = self._counters.setdefault(device_id, Counter())
-            if counter.read(reading.total, datetime.now(self._zone()), reading.today):
+            now = datetime.now(self._zone())
+            if counter.read(reading.total, now, reading.today) or self._is_far_ahead(
+                device_id
+            ):
                 self._save_due = 0
             values[Kind.ENERGY] = round(counter.total, 4)
             values[Kind.ENERGY_TODAY] = round(counter.today, 4)
         return {Key(kind): value for kind, value in values.items()}
+
+    def _is_far_ahead(self, device_id: str) -> bool:
+        """Tell whether a power cut would now set today's figure back by a tenth.
+
+        It can reset the plug's counter too, and statistics take such a fall for a new
+        cycle, which counts the day twice.
+        """
+        saved: float = self._stored.data.get(device_id, {}).get("today", 0)
+        today = self._counters[device_id].today
+        return today - saved > max(today * 0.08, 0.02)
 
     async def save(self, *, now: bool = False) -> None:
         """Save the counters if it is time to."""

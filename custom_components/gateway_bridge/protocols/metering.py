@@ -83,6 +83,9 @@ class Counter:
         last, new_day = self.last, self.turn_day(now)
         if last.leads_to(mark, _JITTER):
             growth, rebased = kwh - last.kwh, False
+            if self.former and self.former.leads_to(mark, _JITTER):
+                # After a long gap, its coming back could pass for growth.
+                growth, rebased, self.former = kwh - self.former.kwh, True, None
         elif self._doubted and self._doubted.leads_to(mark, _JITTER):
             growth, rebased = self._rebase(last, self._doubted, mark), True
         else:
@@ -110,11 +113,11 @@ class Counter:
 
     def _rebase(self, last: _Mark, doubted: _Mark, mark: _Mark) -> float:
         """Return the true growth across a break in the counter."""
-        former, self.former = self.former, None
+        former = self.former
         if mark.kwh < last.kwh:
-            self.former = last
-        elif former and former.leads_to(mark, _JUMP):
-            return mark.kwh - former.kwh
-        elif not former and last.leads_to(mark, _JUMP):
-            return mark.kwh - last.kwh
+            self.former = former or last
+        elif not former or mark.kwh >= former.kwh:
+            self.former = None
+            if (known := former or last).leads_to(mark, _JUMP):
+                return mark.kwh - known.kwh
         return mark.kwh - doubted.kwh

@@ -1,7 +1,7 @@
 """Running timers from here: each action once, across restarts and clock changes."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 import logging
@@ -36,7 +36,7 @@ class _Action(NamedTuple):
     is_start: bool
     device_id: str
     on: bool
-    name: str
+    timer: Timer
 
 
 class Scheduler:
@@ -58,48 +58,59 @@ class Scheduler:
         if (stored := self._stored.data.get("done")) is not None:
             self._done = datetime.fromtimestamp(stored, UTC)
         self._edited = asyncio.Event()
-        self._running: dict[str, asyncio.Task[None]] = {}
+        self._seen: set[tuple[str, Timer]] = set()
+        self._running: dict[str, tuple[_Action, asyncio.Task[None]]] = {}
+        self._stopped = False
 
     async def note_edit(self) -> None:
         """Take in changed timers. An edit never runs an action that is already past."""
-        await self._advance(datetime.now(UTC))
+        timers, now = self._enabled(), datetime.now(UTC)
+        remaining = {(device_id, timer.id) for device_id, timer in timers}
+        for action, task in self._running.values():
+            if (action.device_id, action.timer.id) not in remaining:
+                task.cancel()
+        # Another timer may have come due in this very moment.
+        await self._run_due(self._actions(timers & self._seen, now, now), now)
         self._edited.set()
 
     async def run(self) -> None:
         """Run timers until cancelled."""
+        self._stopped = False
         try:
             while True:
                 self._edited.clear()
-                now = datetime.now(UTC)
+                self._seen, now = self._enabled(), datetime.now(UTC)
                 if self._done > now + timedelta(hours=1):
                     # The clock was far ahead; that must not silence the timers.
                     self._done = now
-                since = max(self._done, now - GRACE)
-                actions = sorted(
-                    self._actions(since, now + timedelta(seconds=MAX_SLEEP))
-                )
-                if due := {it.device_id: it for it in actions if it.moment <= now}:
-                    # Saved first: after a power cut, once too few beats once too often.
-                    await self._advance(now)
-                    for action in due.values():
-                        self._start(action)
-                    continue
+                until = now + timedelta(seconds=MAX_SLEEP)
+                actions = self._actions(self._seen, now, until)
                 pause = (
-                    (actions[0].moment - now).total_seconds() if actions else MAX_SLEEP
-                )
+                    (actions[0].moment if actions else until) - now
+                ).total_seconds()
+                if due := [it for it in actions if it.moment <= now]:
+                    await self._run_due(due, now)
+                    continue
                 with suppress(TimeoutError):
                     async with deadline(pause):
                         await self._edited.wait()
         finally:
-            for task in self._running.values():
+            self._stopped = True
+            tasks = [task for _, task in self._running.values()]
+            for task in tasks:
                 task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
 
-    def _actions(self, since: datetime, until: datetime) -> Iterator[_Action]:
-        """Yield what is to be done in a span. At one moment, starts sort after ends."""
-        zone = self._zone()
-        for device_id, timer in self._timers():
-            if not timer.enabled:
-                continue
+    def _enabled(self) -> set[tuple[str, Timer]]:
+        return {it for it in self._timers() if it[1].enabled}
+
+    def _actions(
+        self, timers: Iterable[tuple[str, Timer]], now: datetime, until: datetime
+    ) -> list[_Action]:
+        """Return what is still to be done. At one moment, starts come after ends."""
+        zone, since = self._zone(), max(self._done, now - GRACE)
+        actions = []
+        for device_id, timer in timers:
             for start, end in timer.occurrences(since, until, zone):
                 # The clocks going forward can squeeze a run to nothing.
                 starts = timer.start_action if start != end else None
@@ -108,7 +119,16 @@ class Scheduler:
                     (end, timer.end_action, False),
                 ):
                     if moment and on is not None and since < moment <= until:
-                        yield _Action(moment, is_start, device_id, on, timer.name)
+                        actions.append(_Action(moment, is_start, device_id, on, timer))
+        return sorted(actions, key=lambda it: (it.moment, it.is_start, it.timer.id))
+
+    async def _run_due(self, actions: list[_Action], now: datetime) -> None:
+        """Start each device's latest action, and count all up to now as done."""
+        # Saved first: after a power cut, once too few beats once too often.
+        await self._advance(now)
+        if not self._stopped:
+            for action in {it.device_id: it for it in actions}.values():
+                self._start(action)
 
     async def _advance(self, now: datetime) -> None:
         self._done = max(self._done, now)
@@ -118,17 +138,18 @@ class Scheduler:
 
     def _start(self, action: _Action) -> None:
         if earlier := self._running.get(action.device_id):
-            earlier.cancel()
-        self._running[action.device_id] = asyncio.create_task(self._carry_out(action))
+            earlier[1].cancel()
+        task = asyncio.create_task(self._carry_out(action))
+        self._running[action.device_id] = action, task
 
     async def _carry_out(self, action: _Action) -> None:
         while True:
             try:
-                await self._switch(action.device_id, action.on, action.name)
+                await self._switch(action.device_id, action.on, action.timer.name)
             except GatewayError as err:
                 away = isinstance(err, OfflineError | UnreachableError)
                 if away and datetime.now(UTC) < action.moment + GRACE:
                     await asyncio.sleep(RETRY)
                     continue
-                _LOGGER.warning("Timer %r could not be run: %s", action.name, err)
+                _LOGGER.warning("Timer %r could not be run: %s", action.timer.name, err)
             return

@@ -1,13 +1,19 @@
-"""The one listener for the events of all plugs."""
+"""Events from plugs: the one listener for all, and each plug's subscription."""
 
 import asyncio
 from collections.abc import Callable
 import logging
+from threading import Thread
+from time import monotonic
 
 from pywemo.ouimeaux_device import Device
 from pywemo.subscribe import SubscriptionRegistry
 
 _LOGGER = logging.getLogger(__name__)
+
+FIRST_EVENT = 15.0
+RESUBSCRIBE_INTERVAL = 3600.0
+STOP_PATIENCE = 2.0
 
 
 class Events:
@@ -19,36 +25,10 @@ class Events:
         self._users: set[object] = set()
         self._turn = asyncio.Lock()
 
-    async def subscribe(
-        self,
-        user: object,
-        device: Device,
-        on_event: Callable[[str, str], None],
-    ) -> None:
-        """Ask a plug for its events, in place of any earlier subscription."""
-        loop = asyncio.get_running_loop()
-        async with self._turn:
-            self._users.add(user)
-            if self._registry is None:
-                registry = SubscriptionRegistry()
-                try:
-                    await asyncio.shield(asyncio.to_thread(self._start, registry))
-                except OSError as err:
-                    _LOGGER.debug("Cannot listen for WeMo events: %s", err)
-                    return
-            assert self._registry is not None
-            self._registry.unregister(device)
-            self._registry.on(
-                device,
-                None,
-                lambda _, name, value: loop.call_soon_threadsafe(on_event, name, value),
-            )
-            self._registry.register(device)
-
-    def unsubscribe(self, device: Device | None) -> None:
-        """Stop renewing a subscription. One thread renews them all, in turn."""
-        if self._registry and device:
-            self._registry.unregister(device)
+    async def acquire(self, user: object) -> SubscriptionRegistry | None:
+        """Return the registry, unless it has no port to listen on."""
+        # A start that has begun keeps its turn, so that a release finds its threads.
+        return await asyncio.shield(self._acquire(user))
 
     async def release(self, user: object) -> None:
         """Stop listening if this was the last plug."""
@@ -56,8 +36,80 @@ class Events:
             self._users.discard(user)
             if not self._users and (registry := self._registry):
                 self._registry = None
-                await asyncio.to_thread(registry.stop)
+                # pywemo takes leave of each plug, and waits long for a silent one.
+                stopping = Thread(target=registry.stop, name="WeMo stop", daemon=True)
+                stopping.start()
+                await asyncio.to_thread(stopping.join, STOP_PATIENCE)
 
-    def _start(self, registry: SubscriptionRegistry) -> None:
-        registry.start()
-        self._registry = registry
+    async def _acquire(self, user: object) -> SubscriptionRegistry | None:
+        async with self._turn:
+            self._users.add(user)
+            if self._registry is None:
+                registry = SubscriptionRegistry()
+                try:
+                    await asyncio.to_thread(registry.start)
+                except OSError as err:
+                    _LOGGER.debug("Cannot listen for WeMo events: %s", err)
+                else:
+                    self._registry = registry
+            return self._registry
+
+
+class Subscription:
+    """One plug's events, if it sends any."""
+
+    def __init__(self, events: Events, on_event: Callable[[str, str], None]) -> None:
+        """Prepare to call `on_event(name, value)`."""
+        self._events = events
+        self._on_event = on_event
+        self._asked: float | None = None
+        self._registered: tuple[SubscriptionRegistry, Device] | None = None
+        self.working = False
+
+    async def maintain(self, device: Device) -> bool:
+        """Subscribe, or give up for a while. Tell whether events can be expected."""
+        if self.working:
+            return True
+        if self._asked is None or monotonic() - self._asked > RESUBSCRIBE_INTERVAL:
+            await self._subscribe(device)
+        elif monotonic() - self._asked > FIRST_EVENT:
+            # pywemo would try again each minute, with a warning each time.
+            self._unregister()
+            return False
+        return True
+
+    def reset(self) -> None:
+        """End the subscription, so that the next one starts afresh."""
+        self._unregister()
+        self.working, self._asked = False, None
+
+    async def close(self) -> None:
+        """End the subscription for good."""
+        self.reset()
+        await self._events.release(self)
+
+    async def _subscribe(self, device: Device) -> None:
+        loop = asyncio.get_running_loop()
+        registry = await self._events.acquire(self)
+        self._unregister()
+        self._asked = monotonic()
+        if registry:
+            self._registered = registry, device
+            registry.on(
+                device,
+                None,
+                lambda _, name, value: loop.call_soon_threadsafe(
+                    self._receive, name, value
+                ),
+            )
+            registry.register(device)
+
+    def _unregister(self) -> None:
+        if self._registered:
+            (registry, device), self._registered = self._registered, None
+            registry.unregister(device)
+
+    def _receive(self, name: str, value: str) -> None:
+        if self._registered:
+            self.working = True
+            self._on_event(name, value)

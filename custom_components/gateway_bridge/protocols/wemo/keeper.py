@@ -5,6 +5,7 @@ from base64 import b64encode
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+import logging
 import sqlite3
 from zipfile import BadZipFile
 import zlib
@@ -14,6 +15,7 @@ from ...model import (
     NotFoundError,
     RejectedError,
     Schedule,
+    StorageError,
     Timer,
     TimerChanges,
 )
@@ -21,6 +23,8 @@ from ..timers import StoredTimers, check_room
 from .link import Link
 from .rules import Rules, on_the_minute
 from .session import BoundedDevice
+
+_LOGGER = logging.getLogger(__name__)
 
 _LIMIT = 20.0
 _STORE_TIMEOUT = 10.0
@@ -51,16 +55,23 @@ class PlugTimers:
         self._turn = asyncio.Lock()
         self.known: Schedule | None = None
 
+    def backed_up(self) -> Iterator[tuple[str, Timer]]:
+        """Yield the timers to run from here: our copies, unless known to be stale."""
+        for timer in self._stored.schedule(self._udn).timers:
+            if self.known is None or timer in self.known.timers:
+                yield self._udn, timer
+
     async def read(self) -> Schedule:
         """Read the timers, and stop backing up those that were changed elsewhere."""
         async with self._turn:
+            await self._link.identify()
             if not await self._link.use(_has_rules):
                 self.known = self._stored.schedule(self._udn)
                 return self.known
             self.known = await self._link.use(self._read, _LIMIT)
             for copy in self._stored.schedule(self._udn).timers:
                 if copy not in self.known.timers:
-                    await self._stored.copy(self._udn, copy.id, None)
+                    await self._copy(copy.id, None)
             return self.known
 
     async def create(self, timer: Timer) -> Timer:
@@ -116,6 +127,7 @@ class PlugTimers:
                 timer_id = await here()
                 self.known = self._stored.schedule(self._udn)
                 return self.known, timer_id
+            await self._link.identify()
             await self._before_edit()
             # Other software writes this database too, so it is fetched for each edit.
             archive, version, timer_id, wanted = await self._link.use(
@@ -130,9 +142,15 @@ class PlugTimers:
                 != wanted
             ):
                 raise RejectedError("it did not read back", code="rules_not_stored")
-            backed_up = wanted if wanted and wanted.editable else None
-            await self._stored.copy(self._udn, timer_id, backed_up)
+            await self._copy(timer_id, wanted if wanted and wanted.editable else None)
             return self.known, timer_id
+
+    async def _copy(self, timer_id: int, timer: Timer | None) -> None:
+        try:
+            await self._stored.copy(self._udn, timer_id, timer)
+        except StorageError as err:
+            # The plug has the change, so the caller must not hear that it failed.
+            _LOGGER.warning("Timer %s is left to the plug alone: %s", timer_id, err)
 
     def _read(self, device: BoundedDevice) -> Schedule:
         with self._download(device) as (rules, version):

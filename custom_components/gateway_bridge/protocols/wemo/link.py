@@ -62,23 +62,22 @@ class Link:
     async def use[T](
         self, job: Callable[[BoundedDevice], T], limit: float = LIMIT
     ) -> T:
-        """Run a job that is safe to repeat. It is repeated if the plug has moved."""
+        """Run a job that is safe to repeat. It is, once, if the plug is found again."""
 
         def attempt() -> T:
             if self._located and self.device:
                 try:
                     return job(self.device)
                 except UnreachableError:
-                    self._located, port = False, self._port
-                    self._locate(skip=port)
+                    self._locate(failed=self._port)
             return job(self._connect())
 
         return await self._run(attempt, limit)
 
     async def close(self) -> None:
-        """End the thread, once its request has."""
-        self._budget.ends = 0
-        await asyncio.to_thread(self._thread.shutdown, cancel_futures=True)
+        """End the thread, once its request has. Jobs that still wait fail."""
+        self._budget.closed = True
+        await asyncio.to_thread(self._thread.shutdown)
 
     async def _run[T](self, job: Callable[[], T], limit: float) -> T:
         ends = monotonic() + limit
@@ -110,7 +109,7 @@ class Link:
             self.device = BoundedDevice(BoundedSession(self._url, self._budget))
         return self.device
 
-    def _locate(self, skip: int | None = None) -> Plug:
+    def _locate(self, failed: int | None = None) -> Plug:
         """Find the plug's port. Another plug may have taken its address."""
         self._located = False
         try:
@@ -119,9 +118,8 @@ class Link:
         except OSError:
             raise UnreachableError(f"cannot resolve {self._host}") from None
         failure = UnreachableError(f"cannot connect to {self._host}")
-        for port in dict.fromkeys(filter(None, (self._port, *PORTS))):
-            if port == skip:
-                continue
+        ports = dict.fromkeys(filter(None, (self._port, *PORTS)))
+        for port in sorted(ports, key=lambda it: it == failed):
             url = str(
                 URL.build(
                     scheme="http", host=str(address), port=port, path="/setup.xml"

@@ -38,6 +38,15 @@ _UNUSED = dict.fromkeys(
     ),
     -1,
 ) | {"GroupID": 0, "ZBCapabilityStart": "", "ZBCapabilityEnd": ""}
+_RULE_TABLES = (
+    "RULES",
+    "RULEDEVICES",
+    "TARGETDEVICES",
+    "DEVICECOMBINATION",
+    "BLOCKEDRULES",
+    "RULESNOTIFYMESSAGE",
+    "SENSORNOTIFICATION",
+)
 _RULE = "CAST(RuleID AS INTEGER) = :rule"
 _OWN = f"{_RULE} AND DeviceID = :udn COLLATE NOCASE"
 
@@ -100,10 +109,9 @@ class Rules:
 
     def add(self, timer: Timer, above: int) -> int:
         """Add a rule whose id is above a number, and return the id."""
-        tables = [
-            it for it in ("RULES", "RULEDEVICES", "TARGETDEVICES") if self._columns(it)
-        ]
-        rule_id = max(above, *(self._highest(it, "RuleID") for it in tables)) + 1
+        # A row left behind in any table would attach itself to the new rule.
+        tables = [it for it in _RULE_TABLES if self._has(it, "RuleID")]
+        rule_id = max([above, *(self._highest(it, "RuleID") for it in tables)]) + 1
         self._insert(
             "RULES",
             {
@@ -156,6 +164,8 @@ class Rules:
                 content = file.read(MAX_DATABASE + 1)
         if len(content) > MAX_DATABASE:
             raise ValueError("the database is too large")
+        if not content:
+            raise ValueError("the database is empty")
         self._db.deserialize(content)
         if self._db.execute("PRAGMA quick_check").fetchone() != ("ok",):
             raise ValueError("the database is corrupt")
@@ -167,6 +177,9 @@ class Rules:
 
     def _columns(self, table: str) -> list[str]:
         return [row["name"] for row in self._rows(f"PRAGMA table_info({table})")]
+
+    def _has(self, table: str, column: str) -> bool:
+        return column.lower() in map(str.lower, self._columns(table))
 
     def _highest(self, table: str, column: str) -> int:
         sql = f"SELECT MAX(CAST({column} AS INTEGER)) FROM {table}"
@@ -198,7 +211,7 @@ class Rules:
                 if timer.end_action is None
                 else float(timer.end_action),
             }
-            if "RuleDevicePK" in self._columns("RULEDEVICES"):
+            if self._has("RULEDEVICES", "RuleDevicePK"):
                 row["RuleDevicePK"] = self._highest("RULEDEVICES", "RuleDevicePK") + 1
             self._insert("RULEDEVICES", {**template, **row})
 

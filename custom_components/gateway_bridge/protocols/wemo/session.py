@@ -24,10 +24,11 @@ class Budget:
     """The time by which the current job must be done, whatever it has left to do."""
 
     ends = 0.0
+    closed = False
 
     def left(self, limit: float) -> float:
         """Return how long the next step may take, or raise."""
-        if (left := self.ends - monotonic()) <= 0:
+        if (left := self.ends - monotonic()) <= 0 or self.closed:
             raise TimeoutError
         return min(left, limit)
 

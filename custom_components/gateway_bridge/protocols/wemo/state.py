@@ -1,0 +1,84 @@
+"""What a plug has told us, in replies and in events."""
+
+from ...model import WRITABLE, Capability, Category, Device, Key, Kind, Value
+from .. import insight
+from ..insight import Meters, State
+from ..jsonio import as_number
+from ..plug import Plug
+from . import wire
+
+ON_OFF = Key(Kind.ON_OFF)
+BRIGHTNESS = Key(Kind.BRIGHTNESS)
+_POWER = Key(Kind.POWER)
+_STATUS = Key(Kind.STATUS)
+
+
+class PlugState:
+    """Gathers a plug's values, and makes a device of them."""
+
+    def __init__(self, plug: Plug, meters: Meters, *, metered_elsewhere: bool) -> None:
+        """Start with nothing known."""
+        self._udn = plug.udn
+        self._meters = meters
+        self._values: dict[Key, Value] = {}
+        self._capabilities = {ON_OFF: WRITABLE}
+        if plug.type == "Insight":
+            self._capabilities |= insight.capabilities(
+                metered_elsewhere=metered_elsewhere
+            )
+        elif plug.type == "Dimmer":
+            self._capabilities[BRIGHTNESS] = Capability(
+                writable=True, minimum=1, maximum=100
+            )
+
+    @property
+    def on(self) -> Value:
+        """Return whether the relay is on, or None."""
+        return self._values.get(ON_OFF)
+
+    def take(self, name: str, value: str) -> bool:
+        """Take in one value of a reply or an event. Tell whether it held the state."""
+        if name.lower() == "brightness" and (level := as_number(value)) is not None:
+            self._values[BRIGHTNESS] = min(max(level, 0), 100)
+        if name not in {"BinaryState", "InsightParams"}:
+            return False
+        if (state := wire.read_state(value)) is None:
+            return False
+        if name == "InsightParams" and (reading := wire.read_insight(value)):
+            self._values |= self._meters.values(self._udn, reading)
+        self._values |= insight.switch_values(state)
+        return True
+
+    def take_switch(self, reply: str, on: bool, level: int | None) -> None:
+        """Take in the outcome of a command."""
+        # Asking for the state that it is in already gives "Error", which is success.
+        if not self.take("BinaryState", reply) and self.on is not on:
+            self._values |= insight.switch_values(State(on))
+        if level:
+            self._values[BRIGHTNESS] = level
+
+    def is_news(self, shown: Device) -> bool:
+        """Tell whether an event has changed enough to be shown before the next poll.
+
+        An Insight reports every second, which would swell the recorder's database.
+        """
+        before = shown.number(Kind.POWER) or 0
+        now = as_number(self._values.get(_POWER)) or 0
+        return abs(now - before) > max(1, before / 10) or any(
+            self._values.get(key) != shown.state.get(key)
+            for key in (ON_OFF, _STATUS, BRIGHTNESS)
+        )
+
+    def device(self, plug: Plug, *, online: bool) -> Device:
+        """Return the plug as it is now."""
+        return Device(
+            id=plug.udn,
+            name=plug.name,
+            category=Category.SWITCH if plug.type == "LightSwitch" else Category.PLUG,
+            capabilities=self._capabilities,
+            state=dict(self._values),
+            online=online,
+            manufacturer="Belkin",
+            model=plug.model,
+            firmware=plug.firmware,
+        )
