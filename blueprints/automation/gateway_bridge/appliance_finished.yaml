@@ -1,0 +1,72 @@
+blueprint:
+  name: Tell me when the appliance has finished
+  description: >-
+    Acts once when an appliance that has been running goes quiet. A pause between
+    cycles, a short burst of power and a plug that drops off the network do not count.
+    A run that is under way when Home Assistant restarts can be missed.
+  domain: automation
+  input:
+    power_sensor:
+      name: Power sensor
+      description: The power of the appliance's plug, in watts.
+      selector:
+        entity:
+          filter:
+            domain: sensor
+            device_class: power
+    threshold:
+      name: Threshold
+      description: The appliance is running while it draws more than this.
+      default: 8
+      selector:
+        number:
+          min: 0
+          max: 500
+          step: 0.5
+          unit_of_measurement: W
+          mode: box
+    running_for:
+      name: Running for
+      description: How long it must draw power before it counts as running.
+      default:
+        minutes: 1
+      selector:
+        duration:
+    quiet_for:
+      name: Quiet for
+      description: Make this longer than the longest pause in its programme.
+      default:
+        minutes: 3
+      selector:
+        duration:
+    finished:
+      name: Actions
+      description: What to do. The variable `appliance` holds the name of the device.
+      default:
+        - action: persistent_notification.create
+          data:
+            message: "{{ appliance }} has finished."
+      selector:
+        action:
+
+mode: single
+max_exceeded: silent
+
+trigger_variables:
+  power_sensor: !input power_sensor
+  threshold: !input threshold
+
+variables:
+  appliance: "{{ device_name(power_sensor) or state_attr(power_sensor, 'friendly_name') }}"
+
+triggers:
+  - trigger: template
+    value_template: "{{ states(power_sensor) | float(0) > threshold }}"
+    for: !input running_for
+
+actions:
+  - wait_for_trigger:
+      - trigger: template
+        value_template: "{{ states(power_sensor) | float(threshold + 1) <= threshold }}"
+        for: !input quiet_for
+  - sequence: !input finished

@@ -1,0 +1,41 @@
+"""The demo's WeMos: an Insight on a washing machine, and a dimmer."""
+
+import asyncio
+from contextlib import AsyncExitStack
+from itertools import cycle
+import random
+
+from tests.e2e.harness import Hass
+from tests.simulators.wemo import WemoSimulator
+
+# Watts and seconds: fill, heat, wash, rest, spin, finished.
+PROGRAMME = ((25, 10), (2000, 60), (180, 40), (4, 10), (550, 30), (1.5, 210))
+
+
+async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
+    """Start the WeMo part of the demo, and return what to tell the user."""
+    washer = await stack.enter_async_context(WemoSimulator(name="Laundry"))
+    dimmer = await stack.enter_async_context(WemoSimulator("Dimmer"))
+    washer.rules.add_belkin_rules()
+    await washer.press()
+    stack.callback(asyncio.create_task(_wash(washer)).cancel)
+    for plug in (washer, dimmer):
+        flow = await hass.config_flow()
+        await flow.choose("wemo")
+        await flow.submit(host=plug.address)
+        await hass.wait_for_entry(flow.entry_id)
+    return f"""\
+Two simulated WeMos are connected: the dimmer {dimmer.name}, and the Insight {washer.name},
+whose washing machine starts a load every six minutes. It has rules left by Belkin's app.
+
+Its timers, to see and edit: {hass.url}/calendar"""
+
+
+async def _wash(plug: WemoSimulator) -> None:
+    """Run the programme over and over."""
+    noise = random.Random(0)
+    for watts, seconds in cycle(PROGRAMME):
+        for _ in range(seconds):
+            plug.load = watts * noise.uniform(0.9, 1.1)
+            await plug.advance(1)
+            await asyncio.sleep(1)

@@ -1,0 +1,62 @@
+"""A WeMo in a real Home Assistant, and so with the newest pywemo."""
+
+import pytest
+
+from tests.simulators.wemo import WemoSimulator
+
+from .harness import DOMAIN, wait_until
+
+SWITCH = "switch.washing_machine"
+CALENDAR = "calendar.washing_machine_timers"
+EVENT = {
+    "summary": "Night <&> 🧺",
+    "dtstart": "2027-01-04T23:00:00",
+    "dtend": "2027-01-05T05:00:00",
+    "rrule": "FREQ=WEEKLY;BYDAY=MO,TH",
+}
+
+
+@pytest.fixture
+async def plug():
+    async with WemoSimulator() as simulator:
+        yield simulator
+
+
+# The plug comes first, so that it outlives Home Assistant.
+async def test_life_of_a_plug(plug, fresh_hass):
+    hass = fresh_hass
+
+    async def subscribed():
+        await plug.events.delivered()
+        return len(plug.events.subscriptions) == 2
+
+    flow = await hass.config_flow()
+    await flow.choose("wemo")
+    await flow.submit(host=plug.address)
+    await hass.wait_for_state(SWITCH, "off")
+    await wait_until(subscribed, what="the subscriptions")
+
+    await hass.call("switch.turn_on", entity_id=SWITCH)
+    assert plug.on
+    plug.faults.add("GetInsightParams")  # Only an event can tell now.
+    await plug.press()
+    await hass.wait_for_state(SWITCH, "off")
+    plug.faults.clear()
+
+    await hass.ws("calendar/event/create", entity_id=CALENDAR, event=EVENT)
+    later = EVENT | {"dtend": "2027-01-05T06:00:00"}
+    await hass.ws("calendar/event/update", entity_id=CALENDAR, uid="1", event=later)
+
+    await hass.stop()
+    assert not plug.events.subscriptions
+    await hass.start()
+    await hass.wait_for_state(CALENDAR, message=EVENT["summary"])
+    await hass.wait_for_state("sensor.washing_machine_energy", "12.0")
+    await wait_until(subscribed, what="the new subscriptions")
+    found = await hass.call(
+        f"{DOMAIN}.list_timers", entity_id=SWITCH, return_response=True
+    )
+    [timer] = found[SWITCH]["timers"]
+    assert (timer["end"], timer["days"]) == ("06:00:00", ["mon", "thu"])
+    await hass.ws("calendar/event/delete", entity_id=CALENDAR, uid="1")
+    assert plug.rules.rows("RULES") == []

@@ -1,0 +1,37 @@
+"""Names and calls that the tests of a direct plug share."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from homeassistant.exceptions import HomeAssistantError
+from tests.common import call
+
+SWITCH = "switch.washing_machine"
+CALENDAR = "calendar.washing_machine_timers"
+POWER = "sensor.washing_machine_power"
+ENERGY = "sensor.washing_machine_energy"
+STATUS = "sensor.washing_machine_status"
+
+
+async def act(hass, action, **data):
+    """Call a timer action on the Insight, and return its response."""
+    return (await call(hass, action, SWITCH, response=True, **data))[SWITCH]
+
+
+async def listed(hass):
+    """Return the Insight's timers."""
+    return (await act(hass, "list_timers"))["timers"]
+
+
+async def poll(entry):
+    """Read a plug now."""
+    await entry.runtime_data.async_refresh()
+
+
+@contextmanager
+def refused(key):
+    """Expect an error with this translation."""
+    with pytest.raises(HomeAssistantError) as caught:
+        yield caught
+    assert caught.value.translation_key == key

@@ -1,0 +1,69 @@
+"""Simulated plugs, with pywemo kept to their ports and to loopback."""
+
+from contextlib import AsyncExitStack
+
+import pytest
+from pywemo import subscribe
+
+from custom_components.gateway_bridge.protocols.wemo import client, link, session
+from tests.common import connect, until
+from tests.simulators.wemo import WemoSimulator
+
+
+class _Listener(subscribe.HTTPServer):
+    def serve_forever(self):
+        super().serve_forever(poll_interval=0.005)
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(monkeypatch):
+    monkeypatch.setattr(link, "PORTS", ())
+    monkeypatch.setattr(
+        subscribe,
+        "_start_server",
+        lambda _: _Listener(("127.0.0.1", 0), subscribe.RequestHandler),
+    )
+    monkeypatch.setattr(
+        subscribe, "get_callback_address", lambda host, port: f"127.0.0.1:{port}"
+    )
+    monkeypatch.setattr(
+        "custom_components.gateway_bridge.connect.systems.wemo.PATIENCE", 30
+    )
+
+
+@pytest.fixture
+def quick_polls(monkeypatch):
+    for name in ("POLL", "PUSHED_POLL", "RETRY_POLL"):
+        monkeypatch.setattr(client, name, 0.02)
+
+
+@pytest.fixture
+def quick_timeouts(monkeypatch):
+    monkeypatch.setattr(session.BoundedSession.__init__, "__defaults__", (0.3,))
+    monkeypatch.setattr(subscribe, "REQUESTS_TIMEOUT", 0.3)
+
+
+@pytest.fixture
+async def make_plug(hass):
+    """Return a function that starts a plug, which outlives its entry."""
+    async with AsyncExitStack() as stack:
+        yield lambda *args, **kwargs: stack.enter_async_context(
+            WemoSimulator(*args, **kwargs)
+        )
+        for entry in hass.config_entries.async_entries():
+            await hass.config_entries.async_unload(entry.entry_id)
+
+
+@pytest.fixture
+async def plug(make_plug):
+    return await make_plug()
+
+
+@pytest.fixture
+async def entry(hass, plug):
+    """Connect the Insight, and wait for its events to flow."""
+    entry = await connect(hass, "wemo", plug)
+    await until(lambda: len(plug.events.subscriptions) == 2)
+    await plug.events.delivered()
+    await until(lambda: entry.runtime_data.client.diagnostics()["pushed"])
+    return entry

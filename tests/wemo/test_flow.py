@@ -1,0 +1,89 @@
+"""Adding a plug, by address or by announcement, and following it."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from custom_components.gateway_bridge.connect.flows import wemo as flow
+from custom_components.gateway_bridge.const import DOMAIN
+from custom_components.gateway_bridge.protocols.wemo import discovery, link
+from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
+from tests.common import created, start_flow, submit, until_state
+
+from .common import SWITCH
+
+
+async def announce(hass, location):
+    info = SsdpServiceInfo(ssdp_usn="", ssdp_st="", upnp={}, ssdp_location=location)
+    step = await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": "ssdp"}, data=info
+    )
+    await hass.async_block_till_done()
+    return step
+
+
+async def test_mistakes_can_be_corrected(hass, plug, make_plug, ihost, monkeypatch):
+    maker, dead = await make_plug("Socket"), await make_plug("Socket")
+    maker.udn = "uuid:Maker-1_0-1"
+    await dead.stop()
+    step = await start_flow(hass, "wemo")
+    for host, errors in {
+        "ftp://127.0.0.1": {"host": "invalid_host"},
+        dead.address: {"base": "cannot_connect"},
+        ihost.address: {"base": "not_wemo"},
+        maker.address: {"base": "unsupported_wemo"},
+    }.items():
+        step = await submit(hass, step, host=host)
+        assert step["errors"] == errors
+    monkeypatch.setattr(link, "PORTS", (dead.port, plug.port))
+    entry = await created(hass, await submit(hass, step, host="127.0.0.1"))
+    assert (entry.unique_id, entry.data["port"]) == (plug.udn, plug.port)
+    step = await submit(hass, await start_flow(hass, "wemo"), host=plug.setup_url)
+    assert step["reason"] == "already_configured"
+
+
+async def test_announced(hass, plug):
+    assert (await announce(hass, None))["reason"] == "not_wemo"
+    step = await announce(hass, plug.setup_url)
+    assert (await created(hass, await submit(hass, step))).title == plug.name
+    assert (await announce(hass, plug.setup_url))["reason"] == "already_configured"
+
+
+async def test_announced_but_core_has_it(hass, plug, monkeypatch):
+    monkeypatch.setattr(flow, "async_core_has", lambda *_: True)
+    assert (await announce(hass, plug.setup_url))["reason"] == "core_has_plug"
+
+
+@pytest.mark.parametrize(
+    ("host", "old_works"),
+    [("localhost", True), ("localhost", False), ("127.0.0.1", False)],
+)
+async def test_announced_elsewhere(hass, entry, plug, make_plug, host, old_works):
+    moved = await make_plug()
+    if not old_works:
+        await plug.stop()
+    await announce(hass, f"http://{host}:{moved.port}/setup.xml")
+    expected = ("127.0.0.1", plug.port) if old_works else (host, moved.port)
+    assert (entry.data["host"], entry.data["port"]) == expected
+    await until_state(hass, SWITCH, "off")
+
+
+@pytest.mark.parametrize(
+    ("model", "reason"),
+    [("Insight", "reconfigure_successful"), ("Socket", "another_gateway")],
+)
+async def test_reconfigure(hass, entry, make_plug, model, reason):
+    other = await make_plug(model)
+    step = await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": "reconfigure", "entry_id": entry.entry_id}
+    )
+    assert (await submit(hass, step, host=other.address))["reason"] == reason
+    await hass.async_block_till_done()
+    assert (entry.data["port"] == other.port) is (model == "Insight")
+
+
+async def test_scan(plug, ihost, monkeypatch):
+    locations = (plug.setup_url, plug.url, ihost.url, "http://[", None)
+    answers = [SimpleNamespace(location=it) for it in locations]
+    monkeypatch.setattr(discovery.ssdp, "scan", lambda **_: answers)
+    assert [it.udn for it in await discovery.scan(1)] == [plug.udn]
