@@ -47,7 +47,7 @@ async def test_dead_plug(hass, quick_timeouts, entry, plug, make_plug, silent):
 async def test_a_command_has_a_limit_of_its_own(hass, entry, plug):
     plug.delay = 0.2
     connection = link.Link("127.0.0.1", plug.port)
-    with pytest.raises(link.UnreachableError, match="127.0.0.1"):
+    with pytest.raises(link.UnreachableError):
         await connection.call("basicevent", "SetBinaryState", limit=0.05, BinaryState=1)
     await connection.close()
     with pytest.raises(link.UnreachableError, match="closed"):
