@@ -83,6 +83,8 @@ class Api:
             index = await self.call("GET")
         except NotFoundError:
             index = {}  # The document has no such route.
+        except InvalidReplyError:
+            return  # A web page, or a proxy's error, says nothing about days.
         self.knows_days = index.get("dialect") == Dialect.DOCUMENTED
         is_real = index.get("name") == API_NAME and not self.knows_days
         self.dialect = Dialect.BRIDGE if is_real else Dialect.DOCUMENTED

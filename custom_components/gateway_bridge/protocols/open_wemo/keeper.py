@@ -54,6 +54,8 @@ class BridgeTimers:
         async with self._turn:
             old = (await self._read()).require(timer_id)
             new, *others = self._split(old.changed(changes))
+            if "end" not in changes and new.end is not None:
+                new = replace(new, end=old.end)
             before, after = (self._fields(it) for it in (old, new))
             body = {
                 name: value

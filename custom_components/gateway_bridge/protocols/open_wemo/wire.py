@@ -165,7 +165,9 @@ def write_timer(timer: Timer, dialect: Dialect) -> dict[str, Any]:
         "enabled": timer.enabled,
     }
     if timer.end is not None:
-        fields |= {"endTime": timer.end, "endAction": int(bool(timer.end_action))}
+        # To the real bridge and its callers, an end at 0 is no end.
+        end = timer.end or (DAY if dialect is Dialect.BRIDGE else 0)
+        fields |= {"endTime": end, "endAction": int(bool(timer.end_action))}
     return fields | (write_days(timer.days, dialect) if timer.days else {})
 
 

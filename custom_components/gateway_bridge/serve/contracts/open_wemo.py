@@ -1,7 +1,7 @@
 """Home Assistant standing in for an Open Wemo Bridge."""
 
 import asyncio
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict
 from datetime import tzinfo
 import socket
@@ -9,10 +9,17 @@ from typing import Any
 
 from yarl import URL
 
-from homeassistant.config_entries import SOURCE_IMPORT, ConfigEntryState
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    SOURCE_IGNORE,
+    SOURCE_IMPORT,
+    ConfigEntry,
+    ConfigEntryState,
+)
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 import homeassistant.util.dt as dt_util
 
 from ...connect.systems.wemo import plug_of
@@ -90,6 +97,25 @@ class OpenWemoHooks:
             plug_of(entry.data) if entry and entry.data[CONF_SYSTEM] == WEMO else None
         )
 
+    def watch(self, listener: Callable[[], None]) -> Callable[[], None]:
+        """Report each change of an entity's registration or of a config entry."""
+
+        @callback
+        def on_change(*_: object) -> None:
+            listener()
+
+        hass = self._hass
+        stops = (
+            hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, on_change),
+            async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, on_change),
+        )
+
+        def stop_watching() -> None:
+            for stop in stops:
+                stop()
+
+        return stop_watching
+
     async def scan(self, seconds: float) -> Sequence[Plug]:
         """Search the network for plugs."""
         return await discovery.scan(seconds)
@@ -115,6 +141,8 @@ class OpenWemoHooks:
 
     async def _async_adopt(self, plug: Plug, *, expose: bool) -> str | None:
         async with self._turn:
+            # The journal counts a change as made at once, so the slow part comes first.
+            await self._async_entry(plug)
             await self._host.journal.async_make(
                 "adopt", {"plug": asdict(plug), "expose": expose}
             )
@@ -126,20 +154,25 @@ class OpenWemoHooks:
             self._async_make(plug_of(change["plug"]), change["expose"])
         )
 
-    async def _async_make(self, plug: Plug, expose: bool) -> str | None:
-        """Add or update the plug's entry. Return the entity that switches it."""
+    async def _async_entry(self, plug: Plug) -> ConfigEntry | None:
+        """Add or update the plug's entry."""
         entries = self._hass.config_entries
         entry = entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
-        if entry is None:
-            await entries.flow.async_init(
-                DOMAIN, context={"source": SOURCE_IMPORT}, data=asdict(plug)
-            )
-            entry = entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
-        elif entry.data and entries.async_update_entry(
-            entry, data=entry.data | asdict(plug)
-        ):
-            await entries.async_reload(entry.entry_id)
-        if entry is None:
+        if entry and entry.source != SOURCE_IGNORE:
+            changed = entries.async_update_entry(entry, data=entry.data | asdict(plug))
+            if changed and not entry.disabled_by:
+                await entries.async_reload(entry.entry_id)
+            return entry
+        if entry:
+            await entries.async_remove(entry.entry_id)
+        await entries.flow.async_init(
+            DOMAIN, context={"source": SOURCE_IMPORT}, data=asdict(plug)
+        )
+        return entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
+
+    async def _async_make(self, plug: Plug, expose: bool) -> str | None:
+        """Connect a plug, and perhaps expose it. Return the entity that switches it."""
+        if (entry := await self._async_entry(plug)) is None:
             return None
         wanted = [
             it.entity_id
@@ -154,7 +187,9 @@ class OpenWemoHooks:
             options[CONF_EXCLUDE_ENTITIES] = [
                 it for it in options.get(CONF_EXCLUDE_ENTITIES, ()) if it not in wanted
             ]
-            entries.async_update_entry(self._host.entry, options=options)
+            self._hass.config_entries.async_update_entry(
+                self._host.entry, options=options
+            )
         return next((it for it in wanted if not it.startswith("sensor.")), None)
 
 

@@ -42,7 +42,7 @@ _BY_CODE = {
 }
 _RULES = {"rules_unreadable": "RULES_FETCH", "rules_not_stored": "RULES_STORE"}
 # The model's names for a timer's fields, where the API's differ.
-_FIELDS = {"end": "endTime", "days": "dayId"}
+_FIELDS = {"end": "endTime"}
 
 
 def failure(call: Call, error: GatewayError, dialect: Dialect) -> web.Response:

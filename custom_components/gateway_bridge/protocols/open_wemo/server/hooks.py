@@ -1,6 +1,6 @@
 """What the Open Wemo contract needs from its host beyond what all contracts do."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, tzinfo
 from typing import Protocol
 
@@ -29,6 +29,9 @@ class Hooks(Protocol):
 
     def locate(self, device_id: str) -> Plug | None:
         """Return the plug behind an entity, if it is connected directly."""
+
+    def watch(self, listener: Callable[[], None]) -> Callable[[], None]:
+        """Report when `is_only_switch` or `locate` may answer anew, until undone."""
 
     async def scan(self, seconds: float) -> Sequence[Plug]:
         """Search the network for plugs."""

@@ -1,5 +1,6 @@
 """The exposed entities as plugs, some of them Insights."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -76,7 +77,19 @@ class Plugs:
             )
             for with_state in (False, True)
         }
-        self.close = self._home.subscribe(self._on_change)
+        self._uncounted: set[str] = set()
+        self._counting: asyncio.Handle | None = None
+        self._stops = (
+            self._home.subscribe(self._on_change),
+            hooks.watch(self._forget_all),
+        )
+
+    def close(self) -> None:
+        """Stop following the entities."""
+        for stop in self._stops:
+            stop()
+        if self._counting:
+            self._counting.cancel()
 
     def __iter__(self) -> Iterator[Device]:
         """Yield the plugs."""
@@ -161,25 +174,33 @@ class Plugs:
             return None
         return _Meter(powers[0], [it for it in siblings if it.capability(Kind.ENERGY)])
 
+    def _pause(self, device_id: str) -> None:
+        """Keep a plug's figures, but count nothing until it is an Insight again."""
+        if usage := self._usage.get(device_id):
+            now = datetime.now(self._hooks.zone())
+            usage.count_until(now)
+            self._usage[device_id] = Usage(usage.stored(), now)
+
     def _count(self, device: Device) -> Usage | None:
         now, usage = datetime.now(self._hooks.zone()), self._usage.get(device.id)
         if (meter := self._meter(device)) is None:
-            if usage:  # Keep its figures, but count nothing until it is one again.
-                self._usage[device.id] = Usage(usage.stored(), now)
+            self._pause(device.id)
             return None
         if usage is None:
             usage = self._usage[device.id] = Usage(
                 self._stored.data.get(device.id), now
             )
-        # Of several energy sensors, the one for all time is ahead of the daily ones.
-        source = usage.source
-        energy = max(
-            meter.energy,
-            key=lambda it: (it.number(Kind.ENERGY) or 0, it.id == source),
-            default=None,
-        )
-        usage.update(now, device, meter.power, energy)
+        usage.update(now, device, *meter)
         return usage
+
+    def _count_changed(self) -> None:
+        changed, self._uncounted, self._counting = self._uncounted, set(), None
+        for device_id in changed & self._switches.keys():
+            self._count(self._home.devices[device_id])
+
+    def _forget_all(self) -> None:
+        for device_id in self._switches:
+            self._forget(device_id)
 
     def _forget(self, device_id: str) -> None:
         for listing in self.listings.values():
@@ -191,6 +212,7 @@ class Plugs:
         if not isinstance(change, Added) and old.group:
             self._groups.get(old.group.id, set()).discard(device.id)
         if isinstance(change, Removed) or not _is_switch(device):
+            self._pause(device.id)
             if self._switches.pop(device.id, False) is None:
                 self._forget(device.id)
         else:
@@ -203,4 +225,7 @@ class Plugs:
         }.values():
             if sibling.id in self._switches:
                 self._forget(sibling.id)
-                self._count(sibling)
+                self._uncounted.add(sibling.id)
+        # A plug's entities arrive one by one, and it is not to be judged by the first.
+        if self._uncounted and self._counting is None:
+            self._counting = asyncio.get_running_loop().call_soon(self._count_changed)

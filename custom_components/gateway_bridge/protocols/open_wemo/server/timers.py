@@ -1,6 +1,6 @@
 """The timer routes: passed through to a WeMo, and run from here for all else."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from http import HTTPStatus
 from typing import Any
 
@@ -27,22 +27,17 @@ from ..wire import NO_ACTION, Dialect
 from .hooks import Hooks
 from .plugs import Plugs
 
-_FIELDS = {
+_FIELDS: dict[str, Any] = {
     "name": schema.text(MAX_TIMER_NAME),
     "startTime": schema.whole(0, DAY),
     "startAction": schema.one_of(0, 1),
-    "dayId": schema.whole(DAILY, 127),
     "days": schema.items(schema.whole(0, 6), minimum=1, maximum=7),
     "endTime": schema.whole(0, DAY),
     "endAction": schema.one_of(NO_ACTION, 0, 1),
     "enabled": schema.boolean,
 }
 _REQUIRED = ("name", "startTime", "startAction")
-_CREATE = schema.fields(
-    {name: _FIELDS[name] for name in _REQUIRED},
-    {name: rule for name, rule in _FIELDS.items() if name not in _REQUIRED},
-)
-_UPDATE = schema.fields(optional=_FIELDS)
+_LAST_DAY_ID = {Dialect.DOCUMENTED: 6, Dialect.BRIDGE: 127}
 _TOGGLE = schema.fields({"enabled": schema.boolean})
 
 
@@ -125,20 +120,26 @@ class TimerRoutes:
 
     async def _create(self, call: Call) -> web.Response:
         self._plugs.require(call.params["id"])
-        changes = self._changes(schema.check(_CREATE, await call.json()))
+        changes = self._changes(self._checked(await call.json(), _REQUIRED), None)
         if "days" not in changes:
             raise InvalidValueError("dayId", "given")
-        if "end_action" not in changes:
-            changes.pop("end", None)  # An end exists only with an action.
         timer = Timer(name="", start=0).changed(changes)
         timer = await self._timers.create_timer(self._device_id(call), timer)
         return json_response({"timer": self._row(timer)}, HTTPStatus.CREATED)
 
     async def _update(self, call: Call) -> web.Response:
-        return await self._change(call, _UPDATE)
+        timer_id, given = self._timer_id(call), await call.json()
+        body = self._checked(given)
+        # The bridge's web app takes an end away with nulls.
+        if any(given.get(name, 0) is None for name in ("endTime", "endAction")):
+            body.setdefault("endAction", NO_ACTION)
+        return await self._change(call, timer_id, body)
 
     async def _toggle(self, call: Call) -> web.Response:
-        return await self._change(call, _TOGGLE)
+        timer_id = self._timer_id(call)
+        return await self._change(
+            call, timer_id, schema.check(_TOGGLE, await call.json())
+        )
 
     async def _delete(self, call: Call) -> web.Response:
         timer_id = self._timer_id(call)
@@ -147,15 +148,11 @@ class TimerRoutes:
         return json_response({"deleted": True, "ruleId": timer_id})
 
     async def _change(
-        self, call: Call, body: schema.Validator[dict[str, Any]]
+        self, call: Call, timer_id: int, body: Mapping[str, Any]
     ) -> web.Response:
-        timer_id = self._timer_id(call)
-        changes = self._changes(schema.check(body, await call.json()))
         old = (await self._editable(call)).require(timer_id)
-        if old.end is None and "end_action" not in changes:
-            changes.pop("end", None)
         timer = await self._timers.update_timer(
-            self._device_id(call), timer_id, changes
+            self._device_id(call), timer_id, self._changes(body, old)
         )
         return json_response({"timer": self._row(timer)})
 
@@ -180,7 +177,12 @@ class TimerRoutes:
         ids = {"ruleId": timer.id, "ruleID": timer.id, "type": "Timer"}
         return ids | wire.write_timer(timer, self._dialect())
 
-    def _changes(self, body: Mapping[str, Any]) -> dict[str, Any]:
+    def _checked(self, body: Any, required: Collection[str] = ()) -> dict[str, Any]:
+        rules = _FIELDS | {"dayId": schema.whole(DAILY, _LAST_DAY_ID[self._dialect()])}
+        needed = {name: rules.pop(name) for name in required}
+        return schema.check(schema.fields(needed, rules), body)
+
+    def _changes(self, body: Mapping[str, Any], old: Timer | None) -> dict[str, Any]:
         names = {
             "name": "name",
             "startTime": "start",
@@ -195,16 +197,25 @@ class TimerRoutes:
         if "endAction" in body:
             action = body["endAction"]
             changes["end_action"] = None if action == NO_ACTION else bool(action)
-        dialect = self._dialect()
-        if "dayId" in body:
-            # The document's Sunday would never fire on the real bridge.
-            day_id = body["dayId"] or int(dialect is Dialect.BRIDGE)
-            if not (days := wire.read_days(day_id, dialect)):
-                raise InvalidValueError("dayId", "a whole number from -1 to 6")
+        elif old is None or old.end is None:
+            changes.pop("end", None)  # An end exists only with an action.
+        if days := self._days(body, old):
             changes["days"] = days
-        if "days" in body:
-            listed = frozenset(map(from_sunday_first, body["days"]))
-            # A caller that sends a whole timer back may have changed only its dayId.
-            if "dayId" not in body or changes["days"] <= listed:
-                changes["days"] = listed
         return changes
+
+    def _days(self, body: Mapping[str, Any], old: Timer | None) -> frozenset[int]:
+        dialect = self._dialect()
+        listed = frozenset(map(from_sunday_first, body.get("days", ())))
+        if "dayId" not in body:
+            return listed
+        # A caller that sends a whole timer back may have changed only its dayId.
+        is_stale = (
+            old is not None
+            and listed == old.days
+            and listed
+            and body["dayId"] != wire.write_days(listed, dialect)["dayId"]
+        )
+        if listed and not is_stale:
+            return listed
+        # The document's Sunday would never fire on the real bridge.
+        return wire.read_days(body["dayId"] or int(dialect is Dialect.BRIDGE), dialect)

@@ -1,5 +1,6 @@
 """The figures of an Insight, worked out for any switch with a power sensor."""
 
+from collections.abc import Sequence
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -15,10 +16,14 @@ USAGE = vol.Schema(
         "energy": COUNTER,
         "source": str,
         "on": bool,
-        **dict.fromkeys(("changed", "on_for", "on_today", "on_total"), _NUMBER),
+        **dict.fromkeys(("changed", "seen", "on_for", "on_today", "on_total"), _NUMBER),
     },
     required=True,
 )
+
+
+def _kwh(sensor: Device) -> float | None:
+    return sensor.number(Kind.ENERGY) if sensor.online else None
 
 
 class Usage:
@@ -28,7 +33,8 @@ class Usage:
         """Go on from stored figures. Nothing is counted for the time in between."""
         stored = stored or {}
         self._energy = Counter.restore(stored.get("energy"))
-        self.source: str = stored.get("source", "")
+        self._source: str = stored.get("source", "")
+        self._seen: float = stored.get("seen", now.timestamp())
         self.changed: float = stored.get("changed", now.timestamp())
         self._was_on: bool = stored.get("on", False)
         self._on_for: float = stored.get("on_for", 0.0)
@@ -43,7 +49,8 @@ class Usage:
         """Return the figures as JSON."""
         return {
             "energy": self._energy.stored(),
-            "source": self.source,
+            "source": self._source,
+            "seen": self._seen,
             "on": self._was_on,
             "changed": self.changed,
             "on_for": self._on_for,
@@ -52,10 +59,10 @@ class Usage:
         }
 
     def update(
-        self, now: datetime, switch: Device, power: Device, energy: Device | None
+        self, now: datetime, switch: Device, power: Device, energy: Sequence[Device]
     ) -> None:
         """Count the time since the last update, and take in the devices as they are."""
-        self._count_until(now)
+        self.count_until(now)
         on = switch.flag(Kind.ON_OFF) if switch.online else None
         if on is not None and on != self._was_on:
             self._was_on, self.changed, self._on_for = on, now.timestamp(), 0.0
@@ -63,11 +70,12 @@ class Usage:
         self._watts = (
             max(power.number(Kind.POWER) or 0, 0) if on and power.online else 0
         )
-        if self.source != (source := energy.id if energy else ""):
-            self.source = source
+        sensor = self._choose(energy)
+        if self._source != (source := sensor.id if sensor else ""):
+            self._source = source
             self._energy.last = self._energy.former = None
-        if energy and energy.online and (kwh := energy.number(Kind.ENERGY)) is not None:
-            self._energy.read(kwh, now)
+        if sensor and (kwh := _kwh(sensor)) is not None:
+            self._read(kwh, now)
 
     def reading(self, threshold: float) -> Reading:
         """Return the figures as of the last update."""
@@ -81,7 +89,8 @@ class Usage:
             threshold=threshold,
         )
 
-    def _count_until(self, now: datetime) -> None:
+    def count_until(self, now: datetime) -> None:
+        """Count the time since the last update."""
         while self._counted.timestamp() < now.timestamp():
             tomorrow = self._counted.astimezone(now.tzinfo).date() + timedelta(days=1)
             midnight = datetime.combine(tomorrow, time(), now.tzinfo)
@@ -91,10 +100,31 @@ class Usage:
                 self._on_for += seconds
                 self._on_today += seconds
                 self._on_total += seconds
-            if not self.source:
+            if not self._source:
                 self._energy.add(self._watts * seconds / 3_600_000)
             self._counted = until
             self._turn_day(until)
+
+    def _choose(self, sensors: Sequence[Device]) -> Device | None:
+        """Of several energy sensors, the one for all time is ahead of the daily ones."""
+        ahead = max(sensors, key=lambda it: _kwh(it) or 0, default=None)
+        if ahead and (_kwh(ahead) or 0) > self._energy.total:
+            return ahead
+        return next((it for it in sensors if it.id == self._source), ahead)
+
+    def _read(self, kwh: float, now: datetime) -> None:
+        counter, seen, self._seen = self._energy, self._seen, now.timestamp()
+        last, today = counter.last, counter.today
+        # Looking at a slow sensor again must not make its next step seem sudden.
+        if last and last.kwh == kwh:
+            return
+        counter.read(kwh, now)
+        midnight = datetime.combine(now.date(), time(), now.tzinfo).timestamp()
+        if last is None:
+            counter.total = max(counter.total, kwh)
+        elif seen < midnight:
+            share = (self._seen - midnight) / (self._seen - seen)
+            counter.today = today + (counter.today - today) * share
 
     def _turn_day(self, now: datetime) -> None:
         if self._energy.turn_day(now):
