@@ -14,6 +14,7 @@ leaves out, such as ``/api`` and ``/api/health``.
 - Set a plug's ``on``, ``watts``, ``online``, ``name`` and so on directly.
 - ``Plug.timers`` maps rule ids to timers, with ``dayId`` in the dialect's own terms.
 - ``Plug.failing`` may hold "soap" (500), "fetch" and "store" (the rules errors).
+- ``replies[path]`` is a function whose response replaces the answer at a path.
 - ``delay`` holds each request that many seconds. Edits that overlap then lose one
   another, as they do on the real bridge; ``most_at_once`` counts the overlap.
 

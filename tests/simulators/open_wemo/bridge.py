@@ -45,6 +45,7 @@ class OpenWemoSimulator(Simulator):
         self.real = {"bridge": True, "documented": False}[dialect]
         self.key = key
         self.plugs = {plug.id: plug for plug in household(self.real)}
+        self.replies = {}
         self.delay = 0
         self.most_at_once = 0
         self._at_once = 0
@@ -86,6 +87,8 @@ class OpenWemoSimulator(Simulator):
 
     @web.middleware
     async def _envelope(self, request, handler):
+        if replacement := self.replies.get(request.path):
+            return replacement()
         self._at_once += 1
         self.most_at_once = max(self.most_at_once, self._at_once)
         try:

@@ -1,0 +1,1 @@
+"""Tests of the Open Wemo API, connected and served."""
