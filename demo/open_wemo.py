@@ -1,0 +1,46 @@
+"""The demo's Open Wemo: a bridge connected, and the API served."""
+
+from contextlib import AsyncExitStack
+import json
+import secrets
+
+from tests.e2e.harness import DOMAIN, Hass
+from tests.simulators.open_wemo import OpenWemoSimulator
+
+from .home import SWITCH_NAME
+
+EXPOSED = ["input_boolean.coffee_maker", "light.desk_lamp"]
+TIMER = json.dumps(
+    {"name": "Coffee", "startTime": 25200, "startAction": 1, "dayId": -1}
+)
+
+
+async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
+    """Start the Open Wemo part of the demo, and return what to tell the user."""
+    bridge = await stack.enter_async_context(OpenWemoSimulator())
+    flow = await hass.config_flow()
+    await flow.choose("open_wemo")
+    await flow.submit(host=bridge.address)
+    await hass.wait_for_entry(flow.entry_id)
+
+    flow = await hass.config_flow()
+    await flow.choose("serve")
+    await flow.submit(contract="open_wemo")
+    await flow.submit(entities=EXPOSED)
+    await hass.wait_for_entry(flow.entry_id)
+    key = secrets.token_urlsafe(24)
+    flow = await hass.subentry_flow(flow.entry_id, "key")
+    (await flow.submit(name="Demo", key=key)).expect("create_entry")
+    api = f"{hass.url}/api/{DOMAIN}/open_wemo/api"
+    headers = {"Authorization": f"Bearer {key}"}
+    async with hass.session.get(f"{api}/devices", headers=headers) as reply:
+        devices = (await reply.json())["devices"]
+    switch = next(it["id"] for it in devices if it["name"] == SWITCH_NAME)
+    curl = f"curl -H 'Authorization: Bearer {key}'"
+    return f"""\
+A simulated Open Wemo Bridge is connected. Its plugs: {bridge.url}/api/devices
+
+List Home Assistant's own entities as plugs, toggle one, and give it a timer:
+  {curl} '{api}/devices?includeState=true'
+  {curl} -X POST {api}/devices/{switch}/toggle
+  {curl} -d '{TIMER}' {api}/devices/{switch}/timers"""
