@@ -84,13 +84,14 @@ async def test_failed_write_is_an_error_and_changes_nothing(hass, caller, file):
     assert await caller.ask("Flow")
 
 
-async def test_no_promise_is_made_during_a_shutdown(hass, caller):
+async def test_a_write_during_a_shutdown_is_not_put_off(hass, caller):
     store = EntryStorage(hass, caller.entry)
     section = store.section("numbers", int)
     hass.set_state(CoreState.stopping)
-    with pytest.raises(StorageError):
-        async with section.edit() as numbers:
-            numbers["a"] = 1
+    async with section.edit() as numbers:
+        numbers["a"] = 2
+    on_disk = await hass.async_add_executor_job(Path(store.path).read_text)
+    assert json.loads(on_disk)["data"] == {"numbers": {"a": 2}}
     hass.set_state(CoreState.running)
     await store.async_close()
     with pytest.raises(StorageError):

@@ -30,6 +30,13 @@ class _StrictStore(Store[_Tables]):
         super().__init__(hass, VERSION, key, private=True, atomic_writes=True)
 
     @override
+    async def async_save(self, data: _Tables) -> None:
+        await super().async_save(data)
+        if self.hass.is_stopping:
+            # Core would put it off until its last write, which is no promise.
+            await self._async_handle_write_data()  # type: ignore[no-untyped-call]
+
+    @override
     async def _async_write_data(self, data: dict[str, Any]) -> None:
         try:
             await super()._async_write_data(data)
@@ -106,8 +113,7 @@ class EntryStorage:
             # To Python, 1 equals true.
             if json_bytes(table) == json_bytes(self.tables[name]):
                 return
-            # While core stops it defers every write, which is no promise.
-            if self._closed or self._hass.is_stopping:
+            if self._closed:
                 raise StorageError("the change came during a shutdown")
             tables = self.tables | {name: table}
             await self._store.async_save(tables)

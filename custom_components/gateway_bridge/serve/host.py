@@ -142,18 +142,17 @@ class EntryHost:
         """Add a device's entity to the excluded ones, where the user can undo it."""
         entity_id = self.home.entity_id(device_id)
         known = er.async_get(self.hass).async_get(entity_id)
-        await self.journal.async_make(
-            "withdraw", {"entity": known.id if known else entity_id}
-        )
+        change = {"entity": known.id if known else entity_id, "entity_id": entity_id}
+        await self.journal.async_make("withdraw", change)
         self.async_apply_options()
         self.home.async_settle()
 
     def _exclude(self, change: Mapping[str, Any]) -> None:
-        entity_id = er.async_resolve_entity_id(
-            er.async_get(self.hass), change["entity"]
-        )
+        # It may have been renamed since, or its registry entry lost in a power cut.
+        renamed = er.async_resolve_entity_id(er.async_get(self.hass), change["entity"])
+        entity_id = renamed or change["entity_id"]
         excluded = self.options.get(CONF_EXCLUDE_ENTITIES, [])
-        if entity_id and entity_id not in excluded:
+        if entity_id not in excluded:
             self.hass.config_entries.async_update_entry(
                 self.entry,
                 options={**self.options, CONF_EXCLUDE_ENTITIES: [*excluded, entity_id]},

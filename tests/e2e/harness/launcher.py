@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 
+from pywemo import ouimeaux_device, subscribe
 from zeroconf import _core
 
 from homeassistant.__main__ import main
@@ -26,5 +27,10 @@ if __name__ == "__main__":
     _core.create_sockets = lambda *_args, **_kwargs: (None, [])
     # Core finds its own address by connecting a UDP socket to a public one.
     network.async_get_source_ip = lambda _target: "127.0.0.1"
+    # pywemo listens for events on all interfaces, and probes ports that are not ours.
+    ouimeaux_device.PROBE_PORTS = ()
+    subscribe._start_server = lambda _port: subscribe.HTTPServer(  # noqa: SLF001
+        ("127.0.0.1", 0), subscribe.RequestHandler
+    )
     threading.Thread(target=stop_with_parent, daemon=True).start()
     sys.exit(main())
