@@ -10,7 +10,7 @@ from time import perf_counter, time
 
 from aiohttp import hdrs, web
 
-from ...model import Gateway, GatewayError
+from ...model import Gateway, GatewayError, Values
 from ..transport import PEER_HEADER
 from .call import Call, Refusal
 from .host import Host, Visit
@@ -58,6 +58,13 @@ class Server(ABC):
 
     def finish(self, call: Call, response: web.StreamResponse) -> None:  # noqa: B027
         """Add the contract's own headers to a reply."""
+
+    def controls(self) -> Values:
+        """Return the server's own settings, which become entities."""
+        return {}
+
+    async def set_controls(self, values: Values) -> None:  # noqa: B027
+        """Change some of those settings."""
 
     async def run(self) -> None:  # noqa: B027
         """Do the server's own work, from when the entities are there until cancelled."""

@@ -1,0 +1,47 @@
+"""Reading a gateway again after a command, without a read for every command."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from ..model import GatewayError
+
+SECOND_LOOK = 2.0
+
+
+class Rereader:
+    """Runs one read at a time. Those who wait for the next one share it."""
+
+    def __init__(self, read: Callable[[], Awaitable[None]]) -> None:
+        """Prepare to call `read`."""
+        self._read = read
+        self.turn = asyncio.Lock()
+        self._begun = 0
+        self._later: asyncio.Task[None] | None = None
+
+    async def after_command(self, shows: Callable[[], bool]) -> None:
+        """Read now, and once more a little later if the command does not show yet.
+
+        The command has succeeded, so a failed read is left for the next poll to report.
+        """
+        await self._share()
+        if not shows() and (self._later is None or self._later.done()):
+            self._later = asyncio.create_task(self._look_again())
+
+    async def close(self) -> None:
+        """Give up a read that is still to come."""
+        if self._later:
+            self._later.cancel()
+            await asyncio.wait([self._later])
+
+    async def _share(self) -> None:
+        asked = self._begun
+        async with self.turn:
+            if self._begun == asked:
+                self._begun += 1
+                with suppress(GatewayError):
+                    await self._read()
+
+    async def _look_again(self) -> None:
+        await asyncio.sleep(SECOND_LOOK)
+        await self._share()

@@ -1,0 +1,120 @@
+"""The accounts of a served contract, their logins and their sessions."""
+
+from collections.abc import Mapping
+import secrets
+from time import time
+from typing import Any, NamedTuple
+
+from .call import Call
+from .host import Host
+from .limits import Throttle
+from .passwords import Passwords
+from .tokens import digest
+
+SUBENTRY = "account"
+USERNAME = "username"
+PASSWORD_HASH = "password_hash"
+IS_ACTIVE = "is_active"
+
+MAX_ACCOUNTS = 100
+MAX_SESSIONS = 100
+"""For each account. One more ends its oldest."""
+
+
+class Account(NamedTuple):
+    """An account, as it is at the moment of a call."""
+
+    id: str
+    data: Mapping[str, Any]
+
+    @property
+    def username(self) -> str:
+        """Return its name."""
+        return str(self.data[USERNAME])
+
+
+class Session(NamedTuple):
+    """A login. Times are Unix seconds."""
+
+    account_id: str
+    password_hash: str
+    issued: float
+    expires: float
+
+
+def is_username(text: str, limit: int) -> bool:
+    """Tell whether a name can be typed, and sent by HTTP Basic authentication."""
+    return 0 < len(text) <= limit and text.isprintable() and ":" not in text
+
+
+class Accounts:
+    """Checks logins against the host's accounts. Sessions end with a restart."""
+
+    def __init__(self, host: Host) -> None:
+        """Start without sessions."""
+        self._host = host
+        self._passwords = Passwords()
+        self._sessions: dict[str, Session] = {}
+        self.throttle = Throttle()
+
+    def all(self) -> list[Account]:
+        """Return the accounts."""
+        return [Account(*it) for it in self._host.subentries(SUBENTRY).items()]
+
+    def get(self, account_id: str) -> Account | None:
+        """Return an account that is active."""
+        data = self._host.subentries(SUBENTRY).get(account_id)
+        return Account(account_id, data) if data and data.get(IS_ACTIVE, True) else None
+
+    async def log_in(self, call: Call, username: str, password: str) -> Account | None:
+        """Return the account that a name and password open, and note it on the call."""
+        call.username = username = username.strip()
+        self.throttle.check(call.address)
+        named = next((it for it in self.all() if it.username == username), None)
+        hashed = named.data[PASSWORD_HASH] if named else None
+        right = await self._passwords.check(username, password, hashed, call.address)
+        # The account may have been changed while the hash was being worked out.
+        account = self.get(named.id) if named and right else None
+        if account is None or account.data[PASSWORD_HASH] != hashed:
+            self.throttle.fail(call.address)
+            return None
+        call.caller_id = account.id
+        return account
+
+    def open_session(self, account: Account, life: float) -> str:
+        """Start a session, and return its token of 32 characters."""
+        now = time()
+        self._sessions = {
+            key: it for key, it in self._sessions.items() if it.expires > now
+        }
+        own = [key for key, it in self._sessions.items() if it.account_id == account.id]
+        if len(own) >= MAX_SESSIONS:
+            del self._sessions[own[0]]
+        token = secrets.token_hex(16)
+        self._sessions[digest(token)] = Session(
+            account.id, account.data[PASSWORD_HASH], now, now + life
+        )
+        return token
+
+    def resume(self, call: Call, token: str | None) -> Session | None:
+        """Return a token's session if it still holds, and note its account on the call."""
+        if (session := self._sessions.get(key := digest(token or ""))) is None:
+            return None
+        account = self.get(session.account_id)
+        if (
+            account is None
+            or account.data[PASSWORD_HASH] != session.password_hash
+            or time() >= session.expires
+        ):
+            del self._sessions[key]
+            return None
+        call.caller_id, call.username = account.id, account.username
+        return session
+
+    def end_session(self, token: str | None) -> None:
+        """End a session, if there is one."""
+        self._sessions.pop(digest(token or ""), None)
+
+    def close(self) -> None:
+        """Give up the logins that are waiting."""
+        self._passwords.close()

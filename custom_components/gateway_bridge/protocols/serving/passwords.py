@@ -1,0 +1,94 @@
+"""Hashing passwords, off the event loop and within bounds."""
+
+import asyncio
+from base64 import b64encode
+from collections import Counter
+from hashlib import sha256
+import hmac
+from http import HTTPStatus
+import secrets
+import unicodedata
+
+import bcrypt
+
+from .call import Refusal
+
+ROUNDS = 12
+MAX_WAITING = 32
+MAX_WAITING_PER_ADDRESS = 8
+
+
+def _prepare(password: str) -> bytes:
+    """Return a password at a fixed length; bcrypt refuses more than 72 bytes."""
+    text = unicodedata.normalize("NFC", password)
+    return b64encode(sha256(text.encode(errors="surrogatepass")).digest())
+
+
+async def hash_password(password: str) -> str:
+    """Return what is stored in place of a password."""
+    hashed = await asyncio.to_thread(
+        bcrypt.hashpw, _prepare(password), bcrypt.gensalt(ROUNDS)
+    )
+    return hashed.decode()
+
+
+class Passwords:
+    """Checks passwords one at a time, so that a flood of logins costs one core at most."""
+
+    def __init__(self) -> None:
+        """Start with nothing remembered."""
+        self._key = secrets.token_bytes()
+        self._turn = asyncio.Lock()
+        self._waiting: Counter[str] = Counter()
+        self._checks: dict[bytes, asyncio.Task[bool]] = {}
+        self._accepted: dict[str, bytes] = {}
+
+    async def check(
+        self, username: str, password: str, hashed: str | None, address: str
+    ) -> bool:
+        """Tell whether a password is right. Without a hash it is wrong, and as slow.
+
+        The right password is remembered, under a key that is never stored, for as long
+        as the hash stays the same.
+        """
+        prepared = _prepare(password)
+        attempt = hmac.digest(
+            self._key, repr((username, prepared, hashed)).encode(), "sha256"
+        )
+        if hmac.compare_digest(self._accepted.get(username, b""), attempt):
+            return True
+        if (check := self._checks.get(attempt)) is None:
+            if (
+                len(self._checks) >= MAX_WAITING
+                or self._waiting[address] >= MAX_WAITING_PER_ADDRESS
+            ):
+                raise Refusal(
+                    HTTPStatus.TOO_MANY_REQUESTS,
+                    "too many logins at once",
+                    reason="throttled",
+                    headers={"Retry-After": "5"},
+                )
+            self._waiting[address] += 1
+            check = self._checks[attempt] = asyncio.create_task(
+                self._compare(prepared, hashed)
+            )
+            check.add_done_callback(lambda _: self._done(attempt, address))
+        if right := await asyncio.shield(check):
+            self._accepted[username] = attempt
+        return right
+
+    def close(self) -> None:
+        """Give up the checks that are waiting."""
+        for check in self._checks.values():
+            check.cancel()
+
+    async def _compare(self, prepared: bytes, hashed: str | None) -> bool:
+        salt = hashed.encode() if hashed else bcrypt.gensalt(ROUNDS)
+        async with self._turn:
+            return hmac.compare_digest(
+                await asyncio.to_thread(bcrypt.hashpw, prepared, salt), salt
+            )
+
+    def _done(self, attempt: bytes, address: str) -> None:
+        del self._checks[attempt]
+        self._waiting -= Counter([address])
