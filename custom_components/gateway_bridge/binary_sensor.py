@@ -3,6 +3,7 @@
 from typing import override
 
 from homeassistant.components.binary_sensor import (
+    BinarySensorDeviceClass,
     BinarySensorEntity,
     BinarySensorEntityDescription,
 )
@@ -53,4 +54,26 @@ class GatewayBinarySensor(GatewayEntity, BinarySensorEntity):
         return self.device.flag(*self.key)
 
 
-async_setup_entry = platform_setup(GatewayBinarySensor)
+class GatewayReachability(GatewayEntity, BinarySensorEntity):
+    """Whether a gateway answers. It stays available when all its other entities go."""
+
+    descriptions = {
+        Kind.REACHABLE: BinarySensorEntityDescription(
+            key=Kind.REACHABLE,
+            device_class=BinarySensorDeviceClass.CONNECTIVITY,
+            entity_category=EntityCategory.DIAGNOSTIC,
+        )
+    }
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.coordinator.last_update_success
+
+
+async_setup_entry = platform_setup(GatewayBinarySensor, GatewayReachability)

@@ -16,6 +16,17 @@ from .model import Kind
 PARALLEL_UPDATES = 0
 
 BUTTONS = (
+    ButtonEntityDescription(key=Kind.RUN, name=None),
+    ButtonEntityDescription(
+        key=Kind.IDENTIFY,
+        device_class=ButtonDeviceClass.IDENTIFY,
+        entity_category=EntityCategory.DIAGNOSTIC,
+    ),
+    ButtonEntityDescription(
+        key=Kind.POLL,
+        translation_key=Kind.POLL,
+        entity_category=EntityCategory.DIAGNOSTIC,
+    ),
     ButtonEntityDescription(
         key=Kind.THRESHOLD_RESET,
         translation_key=Kind.THRESHOLD_RESET,

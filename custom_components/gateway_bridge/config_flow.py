@@ -10,6 +10,7 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import callback
 
+from .connect.flows.gem import GemFlow
 from .connect.flows.ihost import IHostFlow
 from .connect.flows.open_wemo import OpenWemoFlow
 from .connect.flows.wemo import WemoFlow
@@ -20,7 +21,7 @@ from .systems import SYSTEMS
 
 
 class GatewayBridgeConfigFlow(
-    IHostFlow, OpenWemoFlow, WemoFlow, ServeFlow, domain=DOMAIN
+    IHostFlow, GemFlow, OpenWemoFlow, WemoFlow, ServeFlow, domain=DOMAIN
 ):
     """Adds a connection or a served contract."""
 

@@ -7,6 +7,7 @@ DOMAIN: Final = "gateway_bridge"
 # What an entry is: one of the systems, connected, or SERVE with a contract.
 CONF_SYSTEM: Final = "system"
 CONF_CONTRACT: Final = "contract"
+GEM: Final = "gem"
 IHOST: Final = "ihost"
 OPEN_WEMO: Final = "open_wemo"
 WEMO: Final = "wemo"

@@ -55,6 +55,14 @@ MEASURES: Mapping[Kind, Measure] = {
 }
 # fmt: on
 
+KINDS_BY_UNIT: Mapping[object, Kind] = {
+    UnitOfTemperature.CELSIUS: Kind.TEMPERATURE,
+    UnitOfTemperature.FAHRENHEIT: Kind.TEMPERATURE,
+    UnitOfPower.WATT: Kind.POWER,
+    UnitOfPower.KILO_WATT: Kind.POWER,
+}
+"""The units that say what is measured, for sensors that do not."""
+
 DETECTIONS: Mapping[Kind, BinarySensorDeviceClass] = {
     Kind.CONTACT: BinarySensorDeviceClass.OPENING,
     Kind.GAS: BinarySensorDeviceClass.GAS,

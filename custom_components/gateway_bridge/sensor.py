@@ -13,7 +13,7 @@ from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
 
 from .connect.entity import GatewayEntity
 from .connect.platform import platform_setup
-from .measures import MEASURES
+from .measures import KINDS_BY_UNIT, MEASURES
 from .model import Kind
 
 PARALLEL_UPDATES = 0
@@ -117,6 +117,14 @@ SENSORS = (
         entity_category=EntityCategory.DIAGNOSTIC,
     ),
     SensorEntityDescription(
+        key=Kind.VERSION,
+        translation_key=Kind.VERSION,
+        entity_category=EntityCategory.DIAGNOSTIC,
+    ),
+    SensorEntityDescription(
+        key=Kind.INFO, name=None, entity_category=EntityCategory.DIAGNOSTIC
+    ),
+    SensorEntityDescription(
         key=Kind.STARTED,
         translation_key=Kind.STARTED,
         device_class=SensorDeviceClass.TIMESTAMP,
@@ -145,4 +153,36 @@ class GatewaySensor(GatewayEntity, SensorEntity):
         return value
 
 
-async_setup_entry = platform_setup(GatewaySensor)
+class GatewayReading(GatewayEntity, SensorEntity):
+    """A value of which the gateway gives no more than a name, and perhaps a unit."""
+
+    descriptions = {Kind.READING: SensorEntityDescription(key=Kind.READING, name=None)}
+
+    @property
+    @override
+    def native_unit_of_measurement(self) -> str | None:
+        return self.capability.unit
+
+    @property
+    @override
+    def device_class(self) -> SensorDeviceClass | None:
+        kind = KINDS_BY_UNIT.get(self.capability.unit)
+        return MEASURES[kind].device_class if kind else None
+
+    @property
+    @override
+    def state_class(self) -> SensorStateClass | None:
+        return SensorStateClass.MEASUREMENT if self.capability.unit else None
+
+    @property
+    @override
+    def native_value(self) -> float | str | None:
+        number = self.device.number(*self.key)
+        return (
+            self.device.text(*self.key)
+            if number is None and not self.capability.unit
+            else number
+        )
+
+
+async_setup_entry = platform_setup(GatewaySensor, GatewayReading)

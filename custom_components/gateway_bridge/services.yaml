@@ -157,3 +157,49 @@ delete_timer:
   target: *timed
   fields:
     timer_id: *timer_id
+
+run_macro:
+  fields:
+    config_entry_id: *entry
+    macro:
+      required: true
+      example: movie_time
+      selector:
+        text:
+
+send_command:
+  fields:
+    config_entry_id: *entry
+    command:
+      required: true
+      example: set_level
+      selector:
+        text:
+    zone: &row_id
+      selector:
+        number:
+          min: 0
+          mode: box
+    device: *row_id
+    level:
+      selector:
+        number:
+          min: 0
+          max: 100
+    arguments:
+      example: '{"input": "hdmi1"}'
+      selector:
+        object:
+
+query:
+  fields:
+    config_entry_id: *entry
+    table:
+      required: true
+      example: zone
+      selector:
+        text:
+    where:
+      example: '{"subsystem_id": 11}'
+      selector:
+        object:

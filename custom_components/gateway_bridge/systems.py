@@ -7,8 +7,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 
-from .connect.systems import ihost, wemo
-from .const import CONF_SYSTEM, IHOST, OPEN_WEMO, SERVE, WEMO
+from .connect.systems import gem, ihost, wemo
+from .const import CONF_SYSTEM, GEM, IHOST, OPEN_WEMO, SERVE, WEMO
 from .model import Client
 from .serve import site
 from .storage import EntryStorage
@@ -26,6 +26,7 @@ class System:
 
 SYSTEMS: Mapping[str, System] = {
     IHOST: System(ihost.async_create, lambda _: ihost.PLATFORMS),
+    GEM: System(gem.async_create, lambda _: gem.PLATFORMS, gem.async_remove),
     OPEN_WEMO: System(wemo.async_create_bridge, lambda _: wemo.PLATFORMS),
     WEMO: System(wemo.async_create_direct, lambda _: wemo.PLATFORMS),
     SERVE: System(site.async_create, site.platforms, site.async_remove),

@@ -30,6 +30,8 @@ class Kind(StrEnum):
     LEVEL = auto()  # % of something unnamed
     POSITION = auto()  # %, 100 is open; a step of 100 means only open or closed
     MOTOR = auto()  # Motor
+    LOCK = auto()  # bool, True is locked
+    RUN = auto()  # a macro or a scene, written as True
     THERMOSTAT_MODE = auto()  # ThermostatMode
     HVAC_MODE = auto()  # HvacMode
     FAN_MODE = auto()  # one of the options
@@ -94,7 +96,20 @@ class Kind(StrEnum):
     TEMPERATURE_COMFORT = auto()
     HUMIDITY_COMFORT = auto()
 
+    # Whatever else a gateway has; the label says what
+    READING = auto()  # a number in the capability's unit, or text
+    NUMBER = auto()
+    TEXT = auto()
+    INFO = auto()  # text about the device itself
+
+    # Upkeep
+    IDENTIFY = auto()  # written as True
+    POLL = auto()  # written as True
+
     # A hub's own
+    REACHABLE = auto()  # no value: whether the client's last refresh worked
+    VERSION = auto()  # text
+    API_ENABLED = auto()  # bool
     CPU = auto()  # %
     CPU_TEMPERATURE = auto()  # °C
     MEMORY = auto()  # %
@@ -120,12 +135,13 @@ class Category(StrEnum):
     GARAGE = auto()
     GATE = auto()
     VALVE = auto()
+    LOCK = auto()
+    SCENE = auto()
     CLIMATE = auto()
     CAMERA = auto()
     BUTTON = auto()
     SENSOR = auto()
     HUB = auto()
-    OTHER = auto()
 
 
 class Key(NamedTuple):
@@ -145,6 +161,7 @@ class Capability:
     maximum: float | None = None
     step: float | None = None
     options: tuple[str, ...] = ()
+    unit: str | None = None
     label: str | None = None
     """What the gateway's user calls this channel."""
     category: Category | None = None

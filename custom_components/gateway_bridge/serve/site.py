@@ -12,7 +12,17 @@ from homeassistant.exceptions import ConfigEntryNotReady
 
 from .. import issues
 from ..const import CONF_CONTRACT, DOMAIN
-from ..model import HUB_ID, READ_ONLY, Category, Client, Device, Key, Kind, Values
+from ..model import (
+    HUB_ID,
+    READ_ONLY,
+    WRITABLE,
+    Category,
+    Client,
+    Device,
+    Key,
+    Kind,
+    Values,
+)
 from ..protocols.serving import Server
 from ..storage import EntryStorage
 from .contracts import CONTRACTS
@@ -63,13 +73,15 @@ class Site(Client):
             Key(Kind.REQUESTS): self.history.requests,
             Key(Kind.DENIALS): self.history.denials,
         }
+        controls = self.server.controls()
         self._put(
             Device(
                 id=HUB_ID,
                 name=self.host.entry.title,
                 category=Category.HUB,
-                capabilities=dict.fromkeys(counts, READ_ONLY),
-                state=counts,
+                capabilities=dict.fromkeys(counts, READ_ONLY)
+                | dict.fromkeys(controls, WRITABLE),
+                state={**counts, **controls},
                 manufacturer="Gateway Bridge",
             )
         )
@@ -77,6 +89,8 @@ class Site(Client):
     @override
     async def set(self, device_id: str, values: Values) -> None:
         self.require(device_id).check(values)
+        await self.server.set_controls(values)
+        await self.refresh()
 
     @override
     def diagnostics(self) -> dict[str, Any]:

@@ -12,7 +12,13 @@ from homeassistant.config_entries import (
     ConfigFlow,
     ConfigFlowResult,
 )
-from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_URL, CONF_VERIFY_SSL
+from homeassistant.const import (
+    CONF_HOST,
+    CONF_PASSWORD,
+    CONF_URL,
+    CONF_USERNAME,
+    CONF_VERIFY_SSL,
+)
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
@@ -29,6 +35,10 @@ SECRET = selector.TextSelector(
     selector.TextSelectorConfig(type=selector.TextSelectorType.PASSWORD)
 )
 HOST_FIELD: VolDictType = {vol.Required(CONF_HOST): selector.TextSelector()}
+LOGIN_FIELDS: VolDictType = {
+    vol.Required(CONF_USERNAME): selector.TextSelector(),
+    vol.Required(CONF_PASSWORD): SECRET,
+}
 VERIFY_FIELD: VolDictType = {
     vol.Optional(CONF_VERIFY_SSL, default=True): selector.BooleanSelector()
 }

@@ -9,12 +9,12 @@ from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import callback
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.helpers.translation import async_get_cached_translations
 
 from ...const import DOMAIN
 from ...protocols.ihost import wire
 from ...protocols.ihost.server import IHostServer, LinkRequest
 from ...protocols.serving import digest
+from ...texts import async_text
 from ..host import EntryHost
 from .contract import Contract
 
@@ -49,13 +49,11 @@ class IHostHooks:
             translation_key="link_request",
             translation_placeholders=placeholders,
         )
-        texts = async_get_cached_translations(
-            self._hass, self._hass.config.language, "exceptions", DOMAIN
-        )
-        message = texts.get(f"component.{DOMAIN}.exceptions.link_waiting.message", "")
         persistent_notification.async_create(
             self._hass,
-            message.format(**placeholders, repairs="/config/repairs"),
+            async_text(
+                self._hass, "link_waiting", **placeholders, repairs="/config/repairs"
+            ),
             self._entry.title,
             _issue_id(request),
         )

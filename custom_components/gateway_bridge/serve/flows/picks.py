@@ -73,8 +73,9 @@ async def async_check_picks(
 def _can_carry(hass: HomeAssistant, contract: Contract, entity_id: str) -> bool:
     if entity_id.partition(".")[0] not in contract.domains:
         return False
-    if device := mapping.describe(hass, entity_id, entity_id):
-        return contract.carries(device)
     # An entity that is away cannot be judged, and must not block other changes.
     state = hass.states.get(entity_id)
-    return state is None or state.state == STATE_UNAVAILABLE
+    if state is None or state.state == STATE_UNAVAILABLE:
+        return True
+    device = mapping.describe(hass, entity_id, entity_id)
+    return device is not None and contract.carries(device)

@@ -11,7 +11,7 @@ from homeassistant.helpers import (
 )
 
 from ...model import Device, Key, Kind, Motor, Place, UnsupportedError, Values
-from . import covers, events, lights, sensors, switches
+from . import actions, climate, covers, events, lights, sensors, switches
 from .base import Domain, Step
 from .events import gesture
 
@@ -19,6 +19,12 @@ __all__ = ["DOMAINS", "describe", "gesture", "shows", "steps"]
 
 DOMAINS: Mapping[str, Domain] = {
     "binary_sensor": Domain(sensors.read_binary),
+    "button": Domain(actions.read_run, actions.run_steps),
+    "climate": Domain(climate.read, climate.steps),
+    "input_button": Domain(actions.read_run, actions.run_steps),
+    "lock": Domain(actions.read_lock, actions.lock_steps),
+    "scene": Domain(actions.read_run, actions.run_steps),
+    "script": Domain(actions.read_run, actions.run_steps),
     "cover": Domain(covers.read_cover, covers.cover_steps),
     "event": Domain(events.read),
     "fan": Domain(switches.read_fan, switches.fan_steps),
@@ -31,7 +37,7 @@ DOMAINS: Mapping[str, Domain] = {
     "valve": Domain(covers.read_valve, covers.valve_steps),
 }
 
-_EXACT = {Kind.ON_OFF}
+_EXACT = {Kind.ON_OFF, Kind.LOCK}
 """Kinds that must read back as written. Others may be rounded, or still moving."""
 
 

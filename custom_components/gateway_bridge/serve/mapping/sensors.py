@@ -2,11 +2,16 @@
 
 from homeassistant.components.binary_sensor import BinarySensorDeviceClass
 from homeassistant.components.sensor.const import UNIT_CONVERTERS
-from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.const import (
+    ATTR_DEVICE_CLASS,
+    ATTR_UNIT_OF_MEASUREMENT,
+    STATE_UNAVAILABLE,
+    STATE_UNKNOWN,
+)
 from homeassistant.core import HomeAssistant, State
 
-from ...measures import DETECTIONS, MEASURES
-from ...model import READ_ONLY, Category, Key, Kind
+from ...measures import DETECTIONS, KINDS_BY_UNIT, MEASURES
+from ...model import READ_ONLY, Capability, Category, Key, Kind
 from ...protocols.jsonio import as_number
 from .base import Reading, is_on
 
@@ -17,30 +22,34 @@ _DETECTIONS: dict[object, Kind] = {it: kind for kind, it in DETECTIONS.items()} 
     BinarySensorDeviceClass.WINDOW: Kind.CONTACT,
     BinarySensorDeviceClass.PRESENCE: Kind.OCCUPANCY,
 }
-# Many hand-made sensors have a telling unit and no device class.
-_BY_UNIT: dict[object, Kind] = {
-    "°C": Kind.TEMPERATURE,
-    "°F": Kind.TEMPERATURE,
-    "W": Kind.POWER,
-    "kW": Kind.POWER,
-}
 
 
-def read(hass: HomeAssistant, state: State) -> Reading | None:
+def read(hass: HomeAssistant, state: State) -> Reading:
     """Read a sensor, converting from its unit to the model's."""
     device_class = state.attributes.get(ATTR_DEVICE_CLASS)
     unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    kind = _BY_CLASS.get(device_class) if device_class else _BY_UNIT.get(unit)
-    if kind is None:
-        return None
-    value, measure = as_number(state.state), MEASURES[kind]
-    if unit != measure.unit:
+    kind = _BY_CLASS.get(device_class) if device_class else KINDS_BY_UNIT.get(unit)
+    value = as_number(state.state)
+    if kind is not None:
+        measure = MEASURES[kind]
         converter = UNIT_CONVERTERS.get(measure.device_class)
-        if converter is None or unit not in converter.VALID_UNITS:
-            return None
-        if value is not None:
-            value = round(converter.convert(value, unit, measure.unit), 6)
-    return Reading(Category.SENSOR, {Key(kind): READ_ONLY}, {Key(kind): value})
+        if unit == measure.unit:
+            return _reading(kind, measure.unit, value)
+        if converter and unit in converter.VALID_UNITS:
+            if value is not None:
+                value = round(converter.convert(value, unit, measure.unit), 6)
+            return _reading(kind, measure.unit, value)
+    if unit or state.state in {STATE_UNKNOWN, STATE_UNAVAILABLE}:
+        return _reading(Kind.READING, unit and str(unit), value)
+    return _reading(Kind.READING, None, state.state)
+
+
+def _reading(kind: Kind, unit: str | None, value: float | str | None) -> Reading:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return Reading(
+        Category.SENSOR, {Key(kind): Capability(unit=unit)}, {Key(kind): value}
+    )
 
 
 def read_binary(hass: HomeAssistant, state: State) -> Reading:

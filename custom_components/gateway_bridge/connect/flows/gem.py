@@ -1,0 +1,108 @@
+"""Adding a GEM controller: a login, then the emailed code if GEM asks for one."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.const import CONF_PASSWORD, CONF_TOKEN, CONF_URL, CONF_USERNAME
+from homeassistant.helpers import selector
+from homeassistant.helpers.typing import VolDictType
+
+from ...const import GEM
+from ...model import GatewayError
+from ...protocols.gem import api, wire
+from ...protocols.gem.const import LOGIN_FAILURES
+from ..systems.gem import CONF_TWO_FACTOR
+from ..systems.http import async_transport
+from .base import (
+    API_PATH,
+    HOST_FIELD,
+    LOGIN_FIELDS,
+    SECRET,
+    VERIFY_FIELD,
+    ConnectionFlow,
+    form_error,
+)
+
+CONF_CODE = "two_factor_token"
+
+_KNOWN = (
+    "not_gem",
+    "gem_disabled",
+    "unauthorized",
+    *(f"gem_{it}" for it in LOGIN_FAILURES.values()),
+)
+
+
+class GemFlow(ConnectionFlow):
+    """The steps for a GEM controller."""
+
+    _gem_data: dict[str, Any]
+
+    async def async_step_gem(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the address and the login."""
+        return await self._async_gem_step(
+            GEM, HOST_FIELD | LOGIN_FIELDS | VERIFY_FIELD, user_input
+        )
+
+    async def async_step_gem_reauth(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the login. GEM is not called, and emails nothing, until it is given."""
+        fields: VolDictType = {
+            vol.Required(CONF_USERNAME): selector.TextSelector(),
+            vol.Optional(CONF_PASSWORD): SECRET,
+        }
+        return await self._async_gem_step("gem_reauth", fields, user_input)
+
+    async def async_step_gem_code(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the emailed code. An empty one has another sent."""
+        errors = None
+        if user_input is not None:
+            try:
+                return await self._async_log_in(
+                    user_input.get(CONF_CODE, "").strip() or None
+                )
+            except GatewayError as err:
+                errors = None if err.code == api.CHALLENGE else form_error(err, *_KNOWN)
+        return self._show(
+            "gem_code", {vol.Optional(CONF_CODE): selector.TextSelector()}, {}, errors
+        )
+
+    async def _async_gem_step(
+        self, step_id: str, fields: VolDictType, user_input: dict[str, Any] | None
+    ) -> ConfigFlowResult:
+        if user_input is None:
+            return self._show(step_id, fields, None)
+        given = self._with_entry_data(user_input)
+        try:
+            data, _ = await self._async_find(
+                given, api.read_version, ports=(wire.PORT,), api_path=API_PATH
+            )
+            self._abort_if_connected(GEM, data[CONF_URL])
+            self._gem_data = data | {
+                CONF_USERNAME: given[CONF_USERNAME].strip(),
+                CONF_PASSWORD: given[CONF_PASSWORD],
+            }
+            return await self._async_log_in(None)
+        except GatewayError as err:
+            if err.code == api.CHALLENGE:
+                return await self.async_step_gem_code()
+            return self._show(step_id, fields, user_input, form_error(err, *_KNOWN))
+
+    async def _async_log_in(self, code: str | None) -> ConfigFlowResult:
+        data = self._gem_data
+        token = await api.log_in(
+            async_transport(self.hass, data),
+            data[CONF_USERNAME],
+            data[CONF_PASSWORD],
+            code,
+        )
+        return self._finish(
+            GEM, "GEM", data | {CONF_TOKEN: token, CONF_TWO_FACTOR: code is not None}
+        )

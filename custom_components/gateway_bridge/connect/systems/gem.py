@@ -1,0 +1,51 @@
+"""A connected GEM controller."""
+
+from contextlib import suppress
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_PASSWORD, CONF_TOKEN, CONF_USERNAME, Platform
+from homeassistant.core import HomeAssistant, callback
+
+from ...model import GatewayError
+from ...protocols.gem.api import Api
+from ...protocols.gem.client import GemClient
+from ...storage import EntryStorage
+from .http import async_transport
+
+CONF_TWO_FACTOR = "two_factor"
+
+PLATFORMS = (
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.COVER,
+    Platform.FAN,
+    Platform.LIGHT,
+    Platform.LOCK,
+    Platform.SENSOR,
+    Platform.SWITCH,
+)
+
+
+async def async_create(
+    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
+) -> GemClient:
+    """Return the client of an entry. Its token is stored, so a reload needs no login."""
+    data = entry.data
+
+    @callback
+    def on_renewal(token: str | None) -> None:
+        change = {CONF_TOKEN: token} if token else {CONF_TWO_FACTOR: True}
+        hass.config_entries.async_update_entry(entry, data={**entry.data, **change})
+
+    credentials = (
+        None if data[CONF_TWO_FACTOR] else (data[CONF_USERNAME], data[CONF_PASSWORD])
+    )
+    return GemClient(
+        Api(async_transport(hass, data), data[CONF_TOKEN], credentials, on_renewal)
+    )
+
+
+async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Log out, if GEM is there to hear it."""
+    with suppress(GatewayError):
+        await Api(async_transport(hass, entry.data), entry.data[CONF_TOKEN]).log_out()

@@ -1,0 +1,182 @@
+"""GEM's REST calls: logging in, renewing the token, and errors."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from http import HTTPStatus
+import re
+from typing import Any
+
+from ...model import (
+    ForbiddenError,
+    GatewayError,
+    InvalidReplyError,
+    InvalidValueError,
+    NotFoundError,
+    RejectedError,
+    UnauthorizedError,
+    UnreachableError,
+)
+from ..jsonio import as_dict, as_text
+from ..transport import Reply, Transport
+from . import wire
+from .const import DISABLED, LOGIN_FAILURES, TWO_FACTOR
+
+CHALLENGE = "gem_two_factor"
+"""The code of the error with which a login asks for an emailed code."""
+
+
+def _body(reply: Reply) -> Any:
+    """Return a reply's JSON, unless it says that the whole API is off."""
+    try:
+        body = reply.json() if reply.body.strip() else None
+    except InvalidReplyError:
+        if reply.status not in {HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN}:
+            raise
+        return None
+    if DISABLED in (as_dict(body).get("error"), as_dict(body).get("message")):
+        raise UnreachableError(DISABLED, code="gem_disabled")
+    return body
+
+
+def _reason(body: Any, status: int) -> str:
+    fields = as_dict(body)
+    return (
+        as_text(fields.get("message"))
+        or as_text(fields.get("error"))
+        or f"HTTP {status}"
+    )[:200]
+
+
+async def read_version(transport: Transport) -> str:
+    """Return the controller's version, which also shows that it is a GEM."""
+    try:
+        version = as_text(
+            as_dict(_body(await transport.request("GET", "/api/version"))).get(
+                "version"
+            )
+        )
+    except InvalidReplyError:
+        version = None
+    if version is None:
+        raise InvalidReplyError("this is not a GEM controller", code="not_gem")
+    return version
+
+
+async def log_in(
+    transport: Transport, username: str, password: str, code: str | None = None
+) -> str:
+    """Return a new token. Without a code, this makes GEM email one if it wants one."""
+    credentials = {"username": username, "password": password}
+    if code is not None:
+        credentials["two_factor_token"] = "".join(code.split()).upper()
+    reply = await transport.request("POST", "/api/token", json=credentials)
+    # A failure comes as HTTP 200, so the body decides.
+    body = as_dict(_body(reply))
+    if (token := as_text(body.get("token"))) and token.isprintable():
+        return token
+    reason = _reason(body, reply.status)
+    if body.get("error") == TWO_FACTOR:
+        raise UnauthorizedError("a new emailed code is needed", code=CHALLENGE)
+    if failure := LOGIN_FAILURES.get(reason):
+        raise UnauthorizedError(reason, code=f"gem_{failure}")
+    if body.get("error") == "unauthorized":
+        raise UnauthorizedError(reason)
+    raise UnreachableError(reason)
+
+
+class Api:
+    """Calls one controller, and renews the token where that needs no person."""
+
+    def __init__(
+        self,
+        transport: Transport,
+        token: str,
+        credentials: tuple[str, str] | None = None,
+        on_renewal: Callable[[str | None], None] = lambda _: None,
+    ) -> None:
+        """Prepare calls. Leave out the credentials of an account with 2FA.
+
+        `on_renewal` hears each new token, or None if the account has gained 2FA.
+        """
+        self.transport = transport
+        self._token = token
+        self._credentials = credentials
+        self._on_renewal = on_renewal
+        self._renewal: asyncio.Task[None] | None = None
+
+    async def rows(
+        self, table: str, where: Mapping[str, str] | None = None
+    ) -> list[dict[str, Any]]:
+        """Return the rows of a table."""
+        if not re.fullmatch(r"\w+", table, re.ASCII):
+            raise InvalidValueError("table", "letters, digits and underscores")
+        rows = wire.read_rows(
+            await self._call("query", "GET", f"data/{table}", query=where), table
+        )
+        if rows is None:
+            raise InvalidReplyError(f"the reply has no {table} rows")
+        return rows
+
+    async def control(self, action: str, body: Mapping[str, Any]) -> Any:
+        """Send a `command` or run a `macro`, and return the reply."""
+        return await self._call(action, "POST", f"control/{action}", json=body)
+
+    async def log_out(self) -> None:
+        """End the session."""
+        await self._send("POST", "logout")
+
+    async def close(self) -> None:
+        """Give up a login that is under way."""
+        if self._renewal:
+            self._renewal.cancel()
+            await asyncio.gather(self._renewal, return_exceptions=True)
+
+    async def _send(self, method: str, path: str, **content: Any) -> Reply:
+        headers = {"Authorization": f"Bearer {self._token}"}
+        return await self.transport.request(
+            method, f"/api/{path}", headers=headers, **content
+        )
+
+    async def _call(
+        self, permission: str, method: str, path: str, **content: Any
+    ) -> Any:
+        used = self._token
+        body = _body(reply := await self._send(method, path, **content))
+        if reply.status == HTTPStatus.UNAUTHORIZED:
+            # GEM did nothing with the refused call, so repeating it runs it once.
+            await self._renew(used)
+            body = _body(reply := await self._send(method, path, **content))
+        fields = as_dict(body)
+        if (
+            reply.status < HTTPStatus.MULTIPLE_CHOICES
+            and not fields.get("error")
+            and fields.get("success") is not False
+        ):
+            return body
+        if reply.status == HTTPStatus.FORBIDDEN:
+            raise ForbiddenError(permission, code="gem_missing_permission")
+        errors: dict[int, type[GatewayError]] = {
+            HTTPStatus.UNAUTHORIZED: UnauthorizedError,
+            HTTPStatus.NOT_FOUND: NotFoundError,
+        }
+        raise errors.get(reply.status, RejectedError)(_reason(body, reply.status))
+
+    async def _renew(self, stale: str) -> None:
+        """Log in once, however many calls met the same stale token."""
+        if self._token == stale:
+            if self._renewal is None or self._renewal.done():
+                self._renewal = asyncio.create_task(self._log_in())
+            await asyncio.shield(self._renewal)
+
+    async def _log_in(self) -> None:
+        if self._credentials is None:
+            raise UnauthorizedError("the session has ended")
+        try:
+            self._token = await log_in(self.transport, *self._credentials)
+        except UnauthorizedError as err:
+            # Another try would only email another code, or lock the account.
+            self._credentials = None
+            if err.code == CHALLENGE:
+                self._on_renewal(None)
+            raise
+        self._on_renewal(self._token)

@@ -1,0 +1,258 @@
+"""A GEM controller as a gateway."""
+
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+import logging
+from time import monotonic
+from typing import Any, override
+
+from ...model import (
+    HUB_ID,
+    READ_ONLY,
+    Capability,
+    Category,
+    Client,
+    Device,
+    ForbiddenError,
+    InvalidReplyError,
+    Key,
+    Kind,
+    NotFoundError,
+    Place,
+    RejectedError,
+    Values,
+)
+from ..jsonio import as_text
+from ..rereader import Rereader
+from . import wire
+from .api import Api, read_version
+
+_LOGGER = logging.getLogger(__name__)
+
+TABLES_INTERVAL = 1800.0
+"""Each call is a row in GEM's audit log, so all but the zones are read rarely."""
+
+_LIVE = ("state", *wire.LEVEL_NAMES, "temperature")
+_KNOWN = (
+    "id",
+    "control",
+    "subsystem_id",
+    "device_id",
+    "enabled",
+    "online",
+    "unit",
+    *_LIVE,
+)
+
+type _Rows = dict[int, dict[str, Any]]
+
+
+class GemClient(Client):
+    """Polls the zones. A role that may not query still has the hub and the actions."""
+
+    poll_interval = timedelta(seconds=30)
+
+    def __init__(self, api: Api) -> None:
+        """Prepare to talk to a controller."""
+        super().__init__()
+        self.api = api
+        self._tables: dict[str, _Rows] = {
+            "subsystem": {},
+            "site_space": {},
+            "macro": {},
+        }
+        self._zones: _Rows = {}
+        self._seen: dict[int, set[str]] = {}
+        self._attributes: tuple[str, ...] | None = None
+        self._may_query = True
+        self._warned = False
+        self._tables_due = 0.0
+        self._rereader = Rereader(self._read_zones)
+
+    @override
+    async def refresh(self) -> None:
+        async with self._rereader.turn:
+            due, self._tables_due = self._tables_due, 0
+            if monotonic() >= due:
+                await self._read_tables()
+                due = monotonic() + TABLES_INTERVAL
+            elif not self._may_query:
+                await read_version(self.api.transport)
+            await self._read_zones()
+            # After a failure everything is read again, as GEM may have been changed.
+            self._tables_due = due
+
+    @override
+    async def close(self) -> None:
+        await self._rereader.close()
+        await self.api.close()
+
+    @override
+    async def set(self, device_id: str, values: Values) -> None:
+        device = self.require(device_id)
+        device.check(values)
+        if device_id == HUB_ID:
+            for key in values:
+                await self.run_macro(key.channel)
+            return
+        target = {"zone": int(device_id)}
+        if (
+            owner := wire.read_id(self._zones[int(device_id)].get("device_id"))
+        ) is not None:
+            target["device"] = owner
+        for command in wire.write_commands(device, values):
+            await self.api.control("command", target | command)
+        if any(device.capabilities[key].readable for key in values):
+            await self._rereader.after_command(
+                lambda: self._devices.get(device_id) is not device
+            )
+
+    async def run_macro(self, macro: str) -> None:
+        """Run a macro by its id, its name or its label."""
+        ids = {
+            name.casefold(): macro_id
+            for field in ("label", "name")
+            for macro_id, row in self._tables["macro"].items()
+            if (name := as_text(row.get(field)))
+        }
+        macro_id = wire.read_id(macro) if macro.isdigit() else ids.get(macro.casefold())
+        await self.api.control(
+            "macro", {"macro": macro} if macro_id is None else {"macro_id": macro_id}
+        )
+
+    async def send_command(self, command: Mapping[str, Any]) -> Any:
+        """Send any command, and return GEM's reply."""
+        reply = await self.api.control("command", command)
+        await self._rereader.after_command(lambda: True)
+        return reply
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        # Rows can hold the passwords of GEM's devices, so only known keys have values.
+        return {
+            "may_query": self._may_query,
+            "attributes": self._attributes,
+            "subsystems": {
+                key: as_text(it.get("name"))
+                for key, it in self._tables["subsystem"].items()
+            },
+            "zones": [
+                {
+                    name: value if name in _KNOWN else type(value).__name__
+                    for name, value in row.items()
+                }
+                for row in self._zones.values()
+            ],
+        }
+
+    async def _read_tables(self) -> None:
+        version = await read_version(self.api.transport)
+        self.peer = self.api.transport.peer
+        for table, old in self._tables.items():
+            self._tables[table] = _by_id(await self._optional_rows(table)) or old
+        macros = {
+            Key(Kind.RUN, str(macro_id)): Capability(
+                writable=True, label=wire.read_label(row)
+            )
+            for macro_id, row in self._tables["macro"].items()
+        }
+        self._attributes, self._may_query = None, True
+        self._put(
+            Device(
+                id=HUB_ID,
+                name="GEM",
+                category=Category.HUB,
+                capabilities={
+                    Key(Kind.REACHABLE): READ_ONLY,
+                    Key(Kind.VERSION): READ_ONLY,
+                    **macros,
+                },
+                state={Key(Kind.VERSION): version},
+                manufacturer="Harness Automation",
+                model="GEM controller",
+                firmware=version,
+            )
+        )
+
+    async def _optional_rows(self, table: str, **where: str) -> list[dict[str, Any]]:
+        try:
+            return await self.api.rows(table, where)
+        except (ForbiddenError, InvalidReplyError, NotFoundError, RejectedError) as err:
+            _LOGGER.debug("Going on without the %s table: %s", table, err)
+            return []
+
+    async def _read_zones(self) -> None:
+        if not self._may_query:
+            return
+        try:
+            zones = _by_id(await self.api.rows("zone"))
+        except ForbiddenError:
+            if not self._warned:
+                _LOGGER.warning(
+                    "GEM's role lacks the query permission, so its zones are not shown"
+                )
+            self._may_query, self._warned, zones = False, True, {}
+        await self._add_attributes(zones)
+        self._zones = zones
+        self._put_all(self._device(zone_id, row) for zone_id, row in zones.items())
+
+    async def _add_attributes(self, zones: _Rows) -> None:
+        """Give the zones whose rows have no live state that of the attribute table."""
+        bare = {key: row for key, row in zones.items() if row.keys().isdisjoint(_LIVE)}
+        if not bare:
+            return
+        useful = []
+        for name in _LIVE if self._attributes is None else self._attributes:
+            for zone_id, value in _zone_attributes(
+                await self._optional_rows("attribute", name=name), name
+            ):
+                if zone_id in bare:
+                    bare[zone_id][name] = value
+                    useful.append(name)
+        if self._attributes is None:
+            self._attributes = tuple(dict.fromkeys(useful))
+
+    def _device(self, zone_id: int, row: dict[str, Any]) -> Device:
+        subsystem = self._related("subsystem", row)
+        control = wire.read_control(row, as_text(subsystem.get("name")))
+        seen = self._seen.setdefault(zone_id, set())
+        seen.update(name for name in _LIVE if row.get(name) is not None)
+        dims = str(row.get("control")).lower() == wire.DIMMER.name
+        capabilities, values = wire.read_zone(control, row, seen, dims)
+        room = self._related("site_space", row)
+        return Device(
+            id=str(zone_id),
+            name=wire.read_label(row) or f"Zone {zone_id}",
+            category=control.category,
+            capabilities=capabilities,
+            state=values,
+            online=wire.read_flag(row.get("online")) is not False,
+            model=as_text(row.get("control")) or wire.read_label(subsystem),
+            room=Place(str(room["id"]), name)
+            if (name := wire.read_label(room))
+            else None,
+        )
+
+    def _related(self, table: str, row: Mapping[str, Any]) -> dict[str, Any]:
+        return self._tables[table].get(wire.read_id(row.get(f"{table}_id")) or 0, {})
+
+
+def _by_id(rows: list[dict[str, Any]]) -> _Rows:
+    return {
+        row_id: row
+        for row in rows
+        if (row_id := wire.read_id(row.get("id"))) is not None
+        and wire.read_flag(row.get("enabled")) is not False
+    }
+
+
+def _zone_attributes(
+    rows: list[dict[str, Any]], name: str
+) -> Iterator[tuple[int | None, Any]]:
+    for row in rows:
+        target = row.get("system_target", row.get("target_type"))
+        if str(target).lower() == "zone" and row.get("name", name) == name:
+            yield (
+                wire.read_id(row.get("target_id", row.get("system_target_id"))),
+                row.get("value"),
+            )

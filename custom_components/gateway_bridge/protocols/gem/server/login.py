@@ -1,0 +1,127 @@
+"""Logging in to the served API, with a second factor where an account has one."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from hmac import compare_digest
+from http import HTTPStatus
+import secrets
+from time import time
+from typing import Any
+
+from ....model import GatewayError
+from ...serving import Call, Refusal, digest
+from ...serving.accounts import PASSWORD_HASH, Account, Accounts
+from ...serving.limits import Allowance
+from ..const import LOGIN_FAILURES
+
+ALLOW = "allow"
+DENY = "deny"
+TWO_FACTOR = "two_factor"
+
+CODE_ALPHABET = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
+CODE_LENGTH = 6
+CODE_LIFE = 300
+CODE_ATTEMPTS = 5
+CODES_PER_QUARTER_HOUR = 5
+CHALLENGED = "2fa_required"
+
+_MESSAGES = {reason: message for message, reason in LOGIN_FAILURES.items()}
+
+type SendCode = Callable[[Account, str], Awaitable[None]]
+"""Delivers a code to an account's owner, or raises GatewayError."""
+
+
+def _failure(reason: str) -> Refusal:
+    """Return a failed login, which GEM answers with HTTP 200."""
+    return Refusal(HTTPStatus.OK, _MESSAGES[reason], reason=reason)
+
+
+@dataclass(slots=True)
+class _Code:
+    digest: str
+    password_hash: str
+    expires: float
+    attempts: int = CODE_ATTEMPTS
+
+
+class Login:
+    """Decides whether a request to `/api/token` opens an account."""
+
+    def __init__(self, accounts: Accounts, send_code: SendCode) -> None:
+        """Start with no code sent."""
+        self._accounts = accounts
+        self._send_code = send_code
+        self._codes: dict[str, _Code] = {}
+        self._sending: dict[str, Allowance] = {}
+
+    async def check(self, call: Call) -> Account:
+        """Return the account, or raise a Refusal."""
+        username, password, code = await self._read(call)
+        if (account := await self._accounts.log_in(call, username, password)) is None:
+            raise _failure("invalid_credential")
+        if not account.data.get(ALLOW):
+            raise _failure("no_roles")
+        if account.data.get(TWO_FACTOR):
+            if not code:
+                await self._send(account)
+                raise Refusal(
+                    HTTPStatus.OK, "Please enter the 2FA code", reason=CHALLENGED
+                )
+            if not self._redeem(account, code):
+                self._accounts.throttle.fail(call.address)
+                raise _failure("2fa_mismatch")
+        return account
+
+    async def _read(self, call: Call) -> tuple[str, str, str]:
+        try:
+            body: Any = await call.json()
+        except Refusal:
+            body = None
+        if not isinstance(body, dict):
+            raise _failure("malformed_body")
+        fields = [
+            body.get(name) for name in ("username", "password", "two_factor_token")
+        ]
+        if not all(field is None or isinstance(field, str) for field in fields):
+            raise _failure("malformed_body")
+        username, password, code = (field or "" for field in fields)
+        if not username.strip() or not password:
+            raise _failure("missing_credential")
+        return username, password, "".join(code.split()).upper()
+
+    def _pending(self, account: Account) -> _Code | None:
+        code = self._codes.get(account.id)
+        good = code and code.password_hash == account.data[PASSWORD_HASH]
+        return (
+            code if code and good and code.attempts and time() < code.expires else None
+        )
+
+    async def _send(self, account: Account) -> None:
+        allowance = self._sending.setdefault(
+            account.id, Allowance(CODES_PER_QUARTER_HOUR, 900)
+        )
+        if not allowance.take():
+            if self._pending(account):
+                return  # The last one is still good.
+            raise Refusal(
+                HTTPStatus.TOO_MANY_REQUESTS,
+                "too many codes have been sent; try again later",
+                reason="throttled",
+                headers={"Retry-After": "180"},
+            )
+        code = "".join(secrets.choice(CODE_ALPHABET) for _ in range(CODE_LENGTH))
+        self._codes[account.id] = _Code(
+            digest(code), account.data[PASSWORD_HASH], time() + CODE_LIFE
+        )
+        try:
+            await self._send_code(account, code)
+        except GatewayError:
+            self._codes.pop(account.id, None)
+            raise _failure("2fa_no_email") from None
+
+    def _redeem(self, account: Account, given: str) -> bool:
+        if (code := self._pending(account)) is None:
+            return False
+        right = compare_digest(code.digest, digest(given))
+        code.attempts = 0 if right else code.attempts - 1
+        return right

@@ -1,0 +1,253 @@
+"""The routes of the GEM API."""
+
+from collections.abc import Sequence
+from http import HTTPStatus
+from typing import Any, override
+
+from aiohttp import web
+
+from ....model import (
+    GatewayError,
+    InvalidValueError,
+    Key,
+    Kind,
+    NotFoundError,
+    Section,
+    StorageError,
+    UnsupportedError,
+    Values,
+)
+from ...serving import Call, Host, Refusal, Route, Server, json_response
+from ...serving.accounts import Account, Accounts, Session
+from ...serving.numbers import Numbers, parse_number
+from .. import const, wire
+from .login import ALLOW, CHALLENGED, CODE_LIFE, DENY, TWO_FACTOR, Login, SendCode
+from .tables import Tables, matches
+
+TOKEN_LIFE = "token_life"
+DEFAULT_TOKEN_LIFE = 3600
+VERSION = "2.0.0"
+
+_ENABLED = Key(Kind.API_ENABLED)
+_SUCCESS = b'{"success":true}'
+_ERRORS = {
+    HTTPStatus.OK: "unauthorized",
+    HTTPStatus.INTERNAL_SERVER_ERROR: "internal_error",
+}
+
+
+def _token(call: Call) -> str | None:
+    return call.request.headers.get("gem-api-token", "").strip() or call.credential(
+        "bearer"
+    )
+
+
+def _malformed() -> Refusal:
+    return Call.malformed("malformed body")
+
+
+def _invalid_action() -> Refusal:
+    return Refusal(HTTPStatus.BAD_REQUEST, "invalid action", reason="invalid_action")
+
+
+class GemServer(Server):
+    """Answers as a controller whose zones and macros are the exposed entities."""
+
+    def __init__(self, host: Host, send_code: SendCode) -> None:
+        """Open the stored ids, and start following the entities."""
+        super().__init__(host)
+        self._settings: Section[bool] = host.storage.section("settings", bool)
+        self._users = Numbers(host.storage, "user")
+        self._accounts = Accounts(host)
+        self._login = Login(self._accounts, send_code)
+        self._tables = Tables(host)
+
+    @override
+    def routes(self) -> Sequence[Route]:
+        data = "/api/data/{entity}"
+        return [
+            Route("GET", "/api/health", self._health, public=True),
+            Route("GET", "/api/version", self._version, public=True),
+            Route("POST", "/api/token", self._log_in, public=True),
+            Route("POST", "/api/logout", self._log_out, public=True),
+            Route("GET", "/api/me", self._me),
+            Route("POST", "/api/control/command", self._command, right="command"),
+            Route("POST", "/api/control/macro", self._macro, right="macro"),
+            Route("POST", "/api/control/{action}", self._unknown_action),
+            Route("GET", data, self._query, right="query"),
+            *(
+                Route(method, data, self._write)
+                for method in ("POST", "PUT", "PATCH", "DELETE")
+            ),
+        ]
+
+    @override
+    def controls(self) -> Values:
+        return {_ENABLED: self._settings.data.get(_ENABLED.kind, True)}
+
+    @override
+    async def set_controls(self, values: Values) -> None:
+        async with self._settings.edit() as settings:
+            settings[_ENABLED.kind.value] = bool(values[_ENABLED])
+
+    @override
+    def screen(self, call: Call) -> None:
+        if not self.controls()[_ENABLED] and call.path != "/api/sync":
+            raise Refusal(
+                HTTPStatus.UNAUTHORIZED, const.DISABLED, reason="api_disabled"
+            )
+
+    @override
+    async def authenticate(self, call: Call) -> None:
+        self._session(call)
+
+    @override
+    def authorize(self, call: Call, route: Route) -> None:
+        if route.right is None:
+            return
+        rules = self._account(call).data
+        allow, deny = (
+            {*rules.get(name, ())} & {route.right, "*"} for name in (ALLOW, DENY)
+        )
+        if deny or not allow:
+            reason = "role_denied" if rules.get(ALLOW) else "no_roles"
+            raise Refusal(HTTPStatus.FORBIDDEN, "role denied", reason=reason)
+
+    @override
+    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+        message, status, headers = str(error), HTTPStatus.BAD_GATEWAY, None
+        if isinstance(error, Refusal):
+            status, headers = error.status, error.headers
+            if message == const.DISABLED:
+                return json_response({"error": message}, status)
+            if error.reason == CHALLENGED:
+                return json_response(
+                    {
+                        "error": const.TWO_FACTOR,
+                        "message": message,
+                        "ttl_seconds": CODE_LIFE,
+                    }
+                )
+            if status is HTTPStatus.METHOD_NOT_ALLOWED and headers:
+                message = f"use {headers['Allow']}"
+        elif isinstance(error, NotFoundError):
+            status = HTTPStatus.NOT_FOUND
+        elif isinstance(error, StorageError):
+            status = HTTPStatus.INTERNAL_SERVER_ERROR
+        name = (
+            "command_failed"
+            if status is HTTPStatus.BAD_GATEWAY
+            else _ERRORS.get(status, status.name.lower())
+        )
+        return json_response({"error": name, "message": message}, status, headers)
+
+    @override
+    async def close(self) -> None:
+        self._tables.close()
+        self._accounts.close()
+
+    def _session(self, call: Call) -> Session:
+        if session := self._accounts.resume(call, _token(call)):
+            return session
+        raise Refusal(
+            HTTPStatus.UNAUTHORIZED, "invalid session", reason="invalid_session"
+        )
+
+    def _account(self, call: Call) -> Account:
+        account = self._accounts.get(call.caller_id)
+        assert account is not None
+        return account
+
+    async def _object(self, call: Call) -> dict[str, Any]:
+        try:
+            body = await call.json()
+        except Refusal:
+            body = None
+        if not isinstance(body, dict):
+            raise _malformed()
+        await self._tables.settle()
+        return body
+
+    async def _health(self, call: Call) -> web.Response:
+        return json_response({"ok": True})
+
+    async def _version(self, call: Call) -> web.Response:
+        return json_response({"version": VERSION})
+
+    async def _log_in(self, call: Call) -> web.Response:
+        account = await self._login.check(call)
+        life = self.host.options.get(TOKEN_LIFE, DEFAULT_TOKEN_LIFE)
+        return json_response(
+            {
+                "token": self._accounts.open_session(account, life),
+                "expires": round(life * 1000),
+                "sites": [{"id": 1, "name": "main"}],
+            }
+        )
+
+    async def _log_out(self, call: Call) -> web.Response:
+        self._accounts.resume(call, _token(call))
+        self._accounts.end_session(_token(call))
+        return json_response(_SUCCESS)
+
+    async def _me(self, call: Call) -> web.Response:
+        session, account = self._session(call), self._account(call)
+        await self._users.assign([account.id])
+        return json_response(
+            {
+                "id": self._users[account.id],
+                "username": account.username,
+                "roles": ["api"],
+                "sites": [{"id": 1}],
+                "two_factor_auth": bool(account.data.get(TWO_FACTOR)),
+                "issued": int(session.issued * 1000),
+            }
+        )
+
+    async def _command(self, call: Call) -> web.Response:
+        body = await self._object(call)
+        if (number := parse_number(body.get("zone"))) is None:
+            raise _malformed()
+        device = self._tables.find("zone", number)
+        try:
+            values = wire.parse_command(
+                device, wire.control_of(device) or wire.SENSOR, body
+            )
+            await self.host.home.set(device.id, values, call.caller)
+        except InvalidValueError as err:
+            if err.field == "level":
+                raise Refusal(HTTPStatus.BAD_REQUEST, "invalid level") from None
+            raise _invalid_action() from None
+        except UnsupportedError:
+            raise _invalid_action() from None
+        return json_response(_SUCCESS)
+
+    async def _macro(self, call: Call) -> web.Response:
+        body = await self._object(call)
+        by_name = body.get("macro_id") is None
+        wanted = body.get("macro" if by_name else "macro_id")
+        number = parse_number(wanted)
+        if number is None:
+            if not (by_name and isinstance(wanted, str)):
+                raise _malformed()
+            number = self._tables.macro_id(wanted.strip())
+        device = self._tables.find("macro", number)
+        await self.host.home.set(device.id, {Key(Kind.RUN): True}, call.caller)
+        return json_response(_SUCCESS)
+
+    async def _unknown_action(self, call: Call) -> web.Response:
+        raise _invalid_action()
+
+    async def _query(self, call: Call) -> web.Response:
+        await self._tables.settle()
+        table, where = call.params["entity"], set(call.request.query.items())
+        if table == "zone" and not where:
+            return json_response(self._tables.zones.body())
+        return json_response(
+            [row for row in self._tables.rows(table) if matches(row, where)]
+        )
+
+    async def _write(self, call: Call) -> web.Response:
+        raise Refusal(
+            HTTPStatus.NOT_IMPLEMENTED, "not implemented", reason="not_implemented"
+        )

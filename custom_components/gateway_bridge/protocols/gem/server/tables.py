@@ -1,0 +1,209 @@
+"""The data tables, which hold only what something exposed refers to."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+import re
+from typing import Any
+
+from ....model import Change, Device, Kind, NotFoundError, Place, Pressed, Updated
+from ...jsonio import as_number
+from ...serving import Host, Listing
+from ...serving.numbers import Numbers
+from .. import wire
+
+type Row = dict[str, Any]
+
+_SHARED = Place("home_assistant", "Home Assistant")
+_SUBSYSTEM_IDS = {control: number for number, control in enumerate(wire.CONTROLS, 1)}
+_ATTRIBUTES = ("state", "level", "brightness", "temperature")
+
+
+def _is_macro(device: Device) -> bool:
+    return device.capability(Kind.RUN) is not None
+
+
+def carries(device: Device) -> bool:
+    """Tell whether a device is a zone or a macro."""
+    return _is_macro(device) or wire.control_of(device) is not None
+
+
+def matches(row: Row, where: Iterable[tuple[str, str]]) -> bool:
+    """Tell whether a row has all the values; numbers match as numbers."""
+    return all(name in row and _equals(row[name], wanted) for name, wanted in where)
+
+
+def _equals(value: Any, wanted: str) -> bool:
+    if value is None or isinstance(value, bool):
+        return wanted == _text(value)
+    number = as_number(wanted)
+    return wanted == value or (number is not None and number == as_number(value))
+
+
+def _text(value: Any) -> str:
+    return (
+        {None: "null", True: "true", False: "false"}[value]
+        if value is None or isinstance(value, bool)
+        else str(value)
+    )
+
+
+def _names(labels: Mapping[int, str]) -> dict[int, str]:
+    """Return a unique `lowercase_with_underscores` name for each row."""
+    names: dict[int, str] = {}
+    taken: set[str] = set()
+    for number, label in labels.items():
+        name = "_".join(re.findall(r"[^\W_]+", label.lower())) or "unnamed"
+        while name in taken:
+            name = f"{name}_{number}"
+        taken.add(name)
+        names[number] = name
+    return names
+
+
+def _outline(device: Device) -> tuple[object, ...]:
+    return device.name, device.category, device.group, device.room
+
+
+class Tables:
+    """Numbers and names the exposed entities, and returns them as rows."""
+
+    def __init__(self, host: Host) -> None:
+        """Open the stored numbers, and start following the entities."""
+        self._home = host.home
+        self._numbers = {
+            table: Numbers(host.storage, table)
+            for table in ("zone", "macro", "device", "site_space")
+        }
+        self._keys: dict[str, dict[int, str]] = {it: {} for it in self._numbers}
+        self._labels: dict[str, dict[int, str]] = {}
+        self._names: dict[str, dict[int, str]] = {}
+        self._stale = True
+        self.zones = self._new_listing()
+        self._rows: dict[str, Callable[[], Iterable[Row]]] = {
+            "zone": lambda: map(self._zone, self._keys["zone"].values()),
+            "attribute": self._attributes,
+            "subsystem": self._subsystems,
+            "macro": lambda: self._plain(
+                "macro", subsystem_id=None, elevated=False, enabled=True
+            ),
+            "device": lambda: self._plain(
+                "device", driver="home_assistant", elevated=False, enabled=True
+            ),
+            "site_space": lambda: self._plain("site_space", parent_site_space_id=None),
+        }
+        self.close = self._home.subscribe(self._on_change)
+
+    async def settle(self) -> None:
+        """Give ids to whatever is new. Nothing else may be called before this."""
+        while self._stale:
+            members = self._members()
+            for table, labels in members.items():
+                await self._numbers[table].assign(labels)
+            if members == self._members():
+                self._index(members)
+
+    def rows(self, table: str) -> Iterable[Row]:
+        """Return a table's rows in the order of their ids."""
+        if table not in self._rows:
+            raise NotFoundError("unknown entity")
+        return self._rows[table]()
+
+    def find(self, table: str, number: int | None) -> Device:
+        """Return the device of a zone or a macro, or raise."""
+        if (device_id := self._keys[table].get(number or 0)) is None:
+            raise NotFoundError(f"unknown {table}")
+        return self._home.devices[device_id]
+
+    def macro_id(self, name: str) -> int | None:
+        """Return the id of the macro with a name, or failing that a label."""
+        for texts in (self._names["macro"], self._labels["macro"]):
+            for number, text in texts.items():
+                if text.casefold() == name.casefold():
+                    return number
+        return None
+
+    def _members(self) -> dict[str, dict[str, str]]:
+        """Return the label of each key of each numbered table."""
+        devices = self._home.devices.values()
+        zones = [it for it in devices if not _is_macro(it)]
+        return {
+            "zone": {it.id: it.name for it in zones},
+            "macro": {it.id: it.name for it in devices if _is_macro(it)},
+            "device": dict(it.group or _SHARED for it in zones),
+            "site_space": dict(it.room for it in zones if it.room),
+        }
+
+    def _index(self, members: Mapping[str, Mapping[str, str]]) -> None:
+        for table, labels in members.items():
+            keys = dict(sorted((self._numbers[table][key], key) for key in labels))
+            self._keys[table] = keys
+            self._labels[table] = {number: labels[key] for number, key in keys.items()}
+            self._names[table] = _names(self._labels[table])
+        self.zones = self._new_listing()
+        self._stale = False
+
+    def _new_listing(self) -> Listing:
+        return Listing(self._keys["zone"].values, self._zone)
+
+    def _on_change(self, change: Change) -> None:
+        if isinstance(change, Updated) and _outline(change.device) == _outline(
+            change.old
+        ):
+            self.zones.forget(change.device.id)
+        elif not isinstance(change, Pressed):
+            self._stale = True
+
+    def _head(self, table: str, number: int) -> Row:
+        return {
+            "id": number,
+            "name": self._names[table][number],
+            "label": self._labels[table][number],
+        }
+
+    def _plain(self, table: str, **columns: Any) -> Iterator[Row]:
+        return (self._head(table, number) | columns for number in self._keys[table])
+
+    def _zone(self, device_id: str) -> Row:
+        device, number = self._home.devices[device_id], self._numbers["zone"][device_id]
+        control = wire.control_of(device) or wire.SENSOR
+        return {
+            **self._head("zone", number),
+            "subsystem_id": _SUBSYSTEM_IDS[control],
+            "device_id": self._numbers["device"][(device.group or _SHARED).id],
+            "site_space_id": self._numbers["site_space"][device.room.id]
+            if device.room
+            else None,
+            "address": str(number),
+            "enabled": True,
+            "sort_index": 0,
+            **wire.write_zone(device, control),
+        }
+
+    def _subsystems(self) -> Iterator[Row]:
+        used = {
+            wire.control_of(self._home.devices[it])
+            for it in self._keys["zone"].values()
+        }
+        for control, number in _SUBSYSTEM_IDS.items():
+            if control in used:
+                name = control.subsystems[0]
+                yield {
+                    "id": number,
+                    "name": name,
+                    "label": name.title(),
+                    "device_id": None,
+                    "enabled": True,
+                    "sort_index": 0,
+                }
+
+    def _attributes(self) -> Iterator[Row]:
+        for zone in self._rows["zone"]():
+            for place, name in enumerate(_ATTRIBUTES, 1):
+                if zone.get(name) is not None:
+                    yield {
+                        "id": zone["id"] * 10 + place,
+                        "system_target": "zone",
+                        "target_id": zone["id"],
+                        "name": name,
+                        "value": str(zone[name]),
+                        "value_type": "string",
+                    }

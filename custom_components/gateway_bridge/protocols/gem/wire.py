@@ -1,0 +1,299 @@
+"""GEM's zones and commands, to the model and back.
+
+GEM's documentation prints no row, so the shapes here are assumed, and read generously.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...model import (
+    READ_ONLY,
+    Capability,
+    Category,
+    Device,
+    InvalidValueError,
+    Key,
+    Kind,
+    Motor,
+    Value,
+    Values,
+)
+from ..jsonio import as_dict, as_number, as_text
+
+PORT = 3000
+LEVEL_NAMES = ("level", "brightness", "position")
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    """One sort of zone."""
+
+    name: str
+    category: Category
+    subsystems: tuple[str, ...]
+    """The subsystems whose zones are of this sort; the first is the one we serve."""
+    words: tuple[str, str] = ("off", "on")
+    """Its two states."""
+    level: Kind | None = None
+
+
+DIMMER = Control(
+    "dimmer", Category.LIGHT, ("lights", "lighting"), level=Kind.BRIGHTNESS
+)
+SWITCH = Control("switch", Category.SWITCH, ("power",))
+FAN = Control("fan", Category.FAN, ("fans",), level=Kind.SPEED)
+SHADE = Control("shade", Category.COVER, ("shades",), ("closed", "open"), Kind.POSITION)
+GATE = Control("gate", Category.GATE, ("gates",), ("closed", "open"))
+GARAGE = Control("garage", Category.GARAGE, ("garages",), ("closed", "open"))
+LOCK = Control("lock", Category.LOCK, ("locks", "doors"), ("unlocked", "locked"))
+SENSOR = Control("sensor", Category.SENSOR, ("sensors",))
+CLIMATE = Control("climate", Category.SENSOR, ("climate",))
+CONTROLS = (DIMMER, SWITCH, FAN, SHADE, GATE, GARAGE, LOCK, SENSOR, CLIMATE)
+_COVERS = (SHADE, GATE, GARAGE)
+
+_ON_OFF, _LOCK = Key(Kind.ON_OFF), Key(Kind.LOCK)
+_MOTOR, _POSITION = Key(Kind.MOTOR), Key(Kind.POSITION)
+_MAX_TEXT = 255
+_MOVING = {"opening": True, "closing": True}
+
+
+def read_id(value: Any) -> int | None:
+    """Return an id, which may come as text."""
+    number = as_number(value)
+    return int(number) if number is not None and not number % 1 else None
+
+
+def read_label(row: Mapping[str, Any]) -> str | None:
+    """Return what a row is called."""
+    return as_text(row.get("label")) or as_text(row.get("name"))
+
+
+def read_flag(value: Any, words: tuple[str, str] = ("off", "on")) -> bool | None:
+    """Return a state that is one of two words, a boolean or a number."""
+    if isinstance(value, bool):
+        return value
+    if (number := as_number(value)) is not None:
+        return number > 0
+    meanings = {"false": False, "true": True, words[0]: False, words[1]: True}
+    if words[1] != "locked":  # Whether "on" locks or releases a door is anyone's guess.
+        meanings |= {"off": False, "on": True, **_MOVING}
+    return meanings.get((as_text(value) or "").lower())
+
+
+def read_control(row: Mapping[str, Any], subsystem: str | None) -> Control:
+    """Return the sort of a zone: by its control, else by its subsystem."""
+    name = (as_text(row.get("control")) or "").lower()
+    stem = (subsystem or "").lower().removesuffix("s")
+    by_name = next((it for it in CONTROLS if it.name == name), None)
+    by_subsystem = next(
+        (
+            it
+            for it in CONTROLS
+            if stem in {word.removesuffix("s") for word in it.subsystems}
+        ),
+        None,
+    )
+    if by_name is SWITCH and by_subsystem is DIMMER:
+        return DIMMER
+    return by_name or by_subsystem or SENSOR
+
+
+def read_zone(
+    control: Control, live: Mapping[str, Any], seen: set[str], dims: bool
+) -> tuple[dict[Key, Capability], dict[Key, Value]]:
+    """Return a zone's capabilities and values.
+
+    `seen` names the live keys that the zone has ever had. What it has never reported
+    can only be assumed.
+    """
+    if control.category is Category.SENSOR:
+        return _read_sensor(live, seen)
+    level = next(
+        (it for name in LEVEL_NAMES if (it := as_number(live.get(name))) is not None),
+        None,
+    )
+    level = level if level is not None and 0 <= level <= 100 else None
+    flag = read_flag(live.get("state"), control.words)
+    if flag is None and level is not None:
+        flag = level > 0
+    has_level = not seen.isdisjoint(LEVEL_NAMES)
+    switch = Capability(writable=True, readable=has_level or "state" in seen)
+    percent = Capability(writable=True, readable=has_level, minimum=0, maximum=100)
+    if control is LOCK:
+        return {_LOCK: switch}, {_LOCK: flag}
+    if control in _COVERS:
+        values: dict[Key, Value] = {
+            _MOTOR: None if flag is None else Motor.OPEN if flag else Motor.CLOSE,
+            _POSITION: None if flag is None else 100 * flag,
+        }
+        if control is not SHADE:
+            return {
+                _MOTOR: switch,
+                _POSITION: replace(READ_ONLY, readable=switch.readable, step=100),
+            }, values
+        return {_MOTOR: switch, _POSITION: percent}, values | {
+            _POSITION: 0 if flag is False and has_level else level
+        }
+    if control.level and (has_level or dims):
+        return {_ON_OFF: switch, Key(control.level): percent}, {
+            _ON_OFF: flag,
+            Key(control.level): level,
+        }
+    return {_ON_OFF: switch}, {_ON_OFF: flag}
+
+
+def _read_sensor(
+    live: Mapping[str, Any], seen: set[str]
+) -> tuple[dict[Key, Capability], dict[Key, Value]]:
+    raw, unit = live.get("state"), as_text(live.get("unit"))
+    has_temperature = "temperature" in seen
+    text = ("off", "on")[raw] if isinstance(raw, bool) else as_text(raw)
+    number = raw if type(raw) is int else as_number(raw)
+    state = Key(Kind.READING)
+    # Beside a temperature, the unit is that of the temperature.
+    capabilities = {state: Capability(unit=None if has_temperature else unit)}
+    values: dict[Key, Value] = {
+        state: text and text[:_MAX_TEXT] if number is None else number
+    }
+    if has_temperature:
+        key = Key(Kind.READING, "temperature")
+        capabilities[key] = Capability(label="Temperature", unit=unit)
+        values[key] = as_number(live.get("temperature"))
+    return capabilities, values
+
+
+def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
+    """Return the commands, less their zone, that write values."""
+    if _LOCK in values:
+        return [{"action": "lock" if values[_LOCK] else "unlock"}]
+    if _MOTOR in values:
+        return [{"action": str(values[_MOTOR])}]
+    kinds = (Kind.BRIGHTNESS, Kind.SPEED, Kind.POSITION)
+    level = next(
+        (it for kind in kinds if (it := as_number(values.get(Key(kind)))) is not None),
+        None,
+    )
+    if level is None or values.get(_ON_OFF) is False:
+        return [{"action": "on" if values[_ON_OFF] else "off"}]
+    if Key(Kind.BRIGHTNESS) in values:
+        return [{"action": "on", "level": round(level)}]
+    start = (
+        [{"action": "on"}]
+        if values.get(_ON_OFF) and not device.flag(Kind.ON_OFF)
+        else []
+    )
+    return [*start, {"action": "set_level", "level": round(level)}]
+
+
+def control_of(device: Device) -> Control | None:
+    """Return the sort of zone that a device is served as, if any."""
+    kinds = {key.kind for key in device.capabilities}
+    if kinds & {Kind.RUN, Kind.PRESS, Kind.STREAM}:
+        return None
+    if device.category is Category.CLIMATE:
+        return CLIMATE
+    if by_category := next(
+        (it for it in CONTROLS if it.category is device.category), None
+    ):
+        return by_category
+    return SHADE if Kind.POSITION in kinds else SWITCH
+
+
+def write_zone(device: Device, control: Control) -> dict[str, Any]:
+    """Return a zone's `control` and its live keys."""
+    plain_light = control is DIMMER and device.capability(Kind.BRIGHTNESS) is None
+    row: dict[str, Any] = {"control": SWITCH.name if plain_light else control.name}
+    if control.category is Category.SENSOR:
+        row |= _write_sensor(device, control)
+    else:
+        position = device.number(Kind.POSITION)
+        flag = device.flag(Kind.LOCK if control is LOCK else Kind.ON_OFF)
+        flag = flag if position is None else position > 0
+        row["state"] = None if flag is None else control.words[flag]
+        if control.level and device.capability(control.level):
+            level = 0 if flag is False else device.number(control.level)
+            row["level"] = None if level is None else round(level)
+            if control is DIMMER:
+                row["brightness"] = row["level"]
+    if not device.online:
+        row |= dict.fromkeys(row.keys() - {"control", "unit"})
+    return row | {"online": device.online}
+
+
+def _write_sensor(device: Device, control: Control) -> dict[str, Any]:
+    if control is CLIMATE:
+        mode = device.text(Kind.HVAC_MODE) or device.text(Kind.THERMOSTAT_MODE)
+        state = (
+            "off"
+            if device.flag(Kind.ON_OFF) is False
+            else {"manual": "heat"}.get(mode or "", mode)
+        )
+        return {
+            "state": state,
+            "temperature": device.number(Kind.TEMPERATURE),
+            "unit": "°C",
+        }
+    [(key, capability)] = device.capabilities.items()
+    value = device.state.get(key)
+    row: dict[str, Any] = {
+        "state": control.words[value] if isinstance(value, bool) else value
+    }
+    return row | ({"unit": capability.unit} if capability.unit else {})
+
+
+def parse_command(
+    device: Device, control: Control, body: Mapping[str, Any]
+) -> dict[Key, Value]:
+    """Return what a caller's command asks for, or raise with `action` or `level`."""
+    action, level = body.get("action"), body.get("level")
+    verbs = _verbs(device, control)
+    if not isinstance(action, str) or (values := verbs.get(action)) is None:
+        raise InvalidValueError("action", "one that the zone has")
+    if level is None and action != "set_level":
+        return values
+    if (
+        isinstance(level, str)
+        or (level := as_number(level)) is None
+        or not 0 <= level <= 100
+    ):
+        raise InvalidValueError("level", "a number from 0 to 100")
+    if action not in {"on", "open", "set_level"}:
+        return values
+    if level == 0 and control is not SHADE:
+        return verbs.get("off") or verbs.get("close") or values
+    if "set_level" not in verbs or control.level is None:
+        return values
+    return (
+        {Key(control.level): level}
+        if control is SHADE
+        else {_ON_OFF: True, Key(control.level): level}
+    )
+
+
+def _verbs(device: Device, control: Control) -> dict[str, dict[Key, Value]]:
+    verbs: dict[str, dict[Key, Value]] = {}
+    if control is LOCK:
+        verbs = {"lock": {_LOCK: True}, "unlock": {_LOCK: False}}
+    elif control in _COVERS:
+        motor = device.capability(Kind.MOTOR) or READ_ONLY
+        if (device.capability(Kind.POSITION) or READ_ONLY).writable:
+            verbs = {"open": {_POSITION: 100}, "close": {_POSITION: 0}}
+        verbs |= {str(word): {_MOTOR: word} for word in motor.options}
+    elif control.category is not Category.SENSOR:
+        verbs = {"on": {_ON_OFF: True}, "off": {_ON_OFF: False}}
+    if control.level and (device.capability(control.level) or READ_ONLY).writable:
+        verbs["set_level"] = {}
+    return verbs
+
+
+def read_rows(reply: Any, table: str) -> list[dict[str, Any]] | None:
+    """Return the rows in a reply of any of the likely shapes, or None."""
+    wrapped = as_dict(reply)
+    for rows in (
+        reply,
+        *(wrapped.get(key) for key in ("data", "rows", "results", table, f"{table}s")),
+    ):
+        if isinstance(rows, list):
+            return [row for row in rows if isinstance(row, dict)]
+    return [wrapped] if "id" in wrapped else None

@@ -1,0 +1,149 @@
+"""Home Assistant standing in for a GEM controller."""
+
+from collections.abc import Mapping
+from functools import partial
+import logging
+from typing import Any, override
+
+import voluptuous as vol
+
+from homeassistant.const import (
+    ATTR_ENTITY_ID,
+    CONF_EMAIL,
+    STATE_UNAVAILABLE,
+    Platform,
+    UnitOfTime,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import selector
+from homeassistant.helpers.typing import VolDictType
+
+from ...model import RejectedError
+from ...protocols.deadline import deadline
+from ...protocols.gem.const import PERMISSIONS
+from ...protocols.gem.server import GemServer, carries
+from ...protocols.gem.server.login import ALLOW, CODE_LIFE, DENY, TWO_FACTOR
+from ...protocols.gem.server.server import DEFAULT_TOKEN_LIFE, TOKEN_LIFE
+from ...protocols.serving.accounts import SUBENTRY, Account
+from ...texts import async_text
+from ..flows.account import AccountFlow
+from .contract import Contract
+
+_LOGGER = logging.getLogger(__name__)
+
+CONF_NOTIFY_ACTION = "notify_action"
+NOTIFY_TIMEOUT = 8.0
+
+_NOTIFY = f"{Platform.NOTIFY}."
+_RULES = selector.SelectSelector(
+    selector.SelectSelectorConfig(
+        options=[*PERMISSIONS, "*"],
+        multiple=True,
+        mode=selector.SelectSelectorMode.LIST,
+    )
+)
+
+
+def _notify_actions(hass: HomeAssistant) -> list[str]:
+    """Return the notify actions, and the notify entities that have replaced some."""
+    actions = hass.services.async_services_for_domain(Platform.NOTIFY).keys() - {
+        "send_message"
+    }
+    return sorted(
+        {_NOTIFY + it for it in actions}
+        | {*hass.states.async_entity_ids(Platform.NOTIFY)}
+    )
+
+
+async def _async_send_code(hass: HomeAssistant, account: Account, code: str) -> None:
+    target = account.data.get(CONF_NOTIFY_ACTION, "").strip()
+    action = target.removeprefix(_NOTIFY)
+    message = async_text(
+        hass,
+        "login_code",
+        code=code,
+        username=account.username,
+        minutes=CODE_LIFE // 60,
+    )
+    data: dict[str, Any] = {"message": message}
+    if not hass.services.has_service(Platform.NOTIFY, action):
+        state = hass.states.get(target)
+        if state is None or state.state == STATE_UNAVAILABLE:
+            raise RejectedError("there is nowhere to send the code")
+        action, data[ATTR_ENTITY_ID] = "send_message", target
+    elif email := account.data.get(CONF_EMAIL, "").strip():
+        data["target"] = [email]
+    try:
+        async with deadline(NOTIFY_TIMEOUT):
+            await hass.services.async_call(Platform.NOTIFY, action, data, blocking=True)
+    except Exception as err:  # noqa: BLE001
+        # The error's text could quote the message, and so the code.
+        _LOGGER.warning(
+            "%s could not deliver a login code: %s", target, type(err).__name__
+        )
+        raise RejectedError("the code could not be sent") from None
+
+
+class GemAccountFlow(AccountFlow):
+    """An account with role rules, and perhaps a second factor."""
+
+    max_username = 150
+
+    @override
+    def fields(self) -> VolDictType:
+        notify = selector.SelectSelectorConfig(
+            options=_notify_actions(self.hass),
+            custom_value=True,
+            mode=selector.SelectSelectorMode.DROPDOWN,
+        )
+        return {
+            vol.Optional(ALLOW, default=list(PERMISSIONS)): _RULES,
+            vol.Optional(DENY, default=list): _RULES,
+            vol.Optional(TWO_FACTOR, default=False): selector.BooleanSelector(),
+            vol.Optional(CONF_NOTIFY_ACTION): selector.SelectSelector(notify),
+            vol.Optional(CONF_EMAIL): selector.TextSelector(
+                selector.TextSelectorConfig(type=selector.TextSelectorType.EMAIL)
+            ),
+        }
+
+    @override
+    def check(self, data: Mapping[str, Any]) -> dict[str, str]:
+        target = data.get(CONF_NOTIFY_ACTION, "").strip()
+        return (
+            {CONF_NOTIFY_ACTION: "not_notify"}
+            if target and not target.startswith(_NOTIFY)
+            else {}
+        )
+
+
+CONTRACT = Contract(
+    title="GEM API",
+    create=lambda host: GemServer(host, partial(_async_send_code, host.hass)),
+    carries=carries,
+    domains=(
+        *(
+            "light",
+            "switch",
+            "input_boolean",
+            "fan",
+            "cover",
+            "valve",
+            "lock",
+            "climate",
+        ),
+        *("sensor", "binary_sensor", "script", "scene", "button", "input_button"),
+    ),
+    platforms=(Platform.SENSOR, Platform.SWITCH),
+    first_call="/api/health",
+    fields={
+        vol.Optional(TOKEN_LIFE, default=DEFAULT_TOKEN_LIFE): selector.NumberSelector(
+            selector.NumberSelectorConfig(
+                min=1,
+                max=30 * 86400,
+                mode=selector.NumberSelectorMode.BOX,
+                unit_of_measurement=UnitOfTime.SECONDS,
+            )
+        )
+    },
+    subentries={SUBENTRY: GemAccountFlow},
+)

@@ -1,0 +1,115 @@
+"""Adding and changing an account of a served contract."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import voluptuous as vol
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigSubentry,
+    ConfigSubentryFlow,
+    SubentryFlowResult,
+)
+from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
+from homeassistant.helpers import selector
+from homeassistant.helpers.typing import VolDictType
+
+from ...connect.flows.base import SECRET
+from ...protocols.serving.accounts import (
+    MAX_ACCOUNTS,
+    PASSWORD_HASH,
+    SUBENTRY,
+    is_username,
+)
+from ...protocols.serving.passwords import hash_password
+
+
+class AccountFlow(ConfigSubentryFlow):
+    """A name and a password, which is stored hashed. A contract adds its own fields."""
+
+    max_username: ClassVar[int]
+
+    def fields(self) -> VolDictType:
+        """Return the contract's own fields."""
+        raise NotImplementedError
+
+    def check(self, data: Mapping[str, Any]) -> dict[str, str]:
+        """Return the errors in the contract's own fields."""
+        return {}
+
+    async def async_step_user(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Add an account."""
+        if len(self._others()) >= MAX_ACCOUNTS:
+            return self.async_abort(reason="too_many_accounts")
+        return await self._async_step("user", user_input)
+
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Change an account. Without a password, it keeps the one it has."""
+        return await self._async_step("reconfigure", user_input)
+
+    @property
+    def _account(self) -> ConfigSubentry | None:
+        return (
+            self._get_reconfigure_subentry()
+            if self.source == SOURCE_RECONFIGURE
+            else None
+        )
+
+    def _others(self) -> list[ConfigSubentry]:
+        accounts = self._get_entry().get_subentries_of_type(SUBENTRY)
+        return [it for it in accounts if it is not self._account]
+
+    async def _async_step(
+        self, step_id: str, user_input: dict[str, Any] | None
+    ) -> SubentryFlowResult:
+        account, fields = self._account, self.fields()
+        shown: Mapping[str, Any] = account.data if account else {}
+        errors: dict[str, str] = {}
+        if user_input is not None:
+            shown = {
+                name: it for name, it in user_input.items() if name != CONF_PASSWORD
+            }
+            data = {**shown, CONF_USERNAME: user_input[CONF_USERNAME].strip()}
+            if password := user_input.get(CONF_PASSWORD):
+                data[PASSWORD_HASH] = await hash_password(password)
+            errors = self._check_login(data) | self.check(data)
+            if not errors and account is None:
+                return self.async_create_entry(title=data[CONF_USERNAME], data=data)
+            if not errors and account:
+                # What the form does not show, such as a name given through the API, stays.
+                kept = {
+                    name: it for name, it in account.data.items() if name not in fields
+                }
+                return self.async_update_and_abort(
+                    self._get_entry(),
+                    account,
+                    title=data[CONF_USERNAME],
+                    data=kept | data,
+                )
+        schema = vol.Schema(
+            {
+                vol.Required(CONF_USERNAME): selector.TextSelector(),
+                (vol.Optional if account else vol.Required)(CONF_PASSWORD): SECRET,
+                **fields,
+            }
+        )
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(schema, shown),
+            errors=errors,
+            description_placeholders={"limit": str(self.max_username)},
+        )
+
+    def _check_login(self, data: Mapping[str, Any]) -> dict[str, str]:
+        if not is_username(data[CONF_USERNAME], self.max_username):
+            return {CONF_USERNAME: "invalid_username"}
+        if any(it.data[CONF_USERNAME] == data[CONF_USERNAME] for it in self._others()):
+            return {CONF_USERNAME: "username_taken"}
+        if PASSWORD_HASH not in data and self._account is None:
+            return {CONF_PASSWORD: "password_required"}
+        return {}

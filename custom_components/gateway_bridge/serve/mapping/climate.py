@@ -1,0 +1,172 @@
+"""Thermostats and air conditioners."""
+
+from typing import Any
+
+from homeassistant.components.climate.const import (
+    ATTR_CURRENT_TEMPERATURE,
+    ATTR_FAN_MODE,
+    ATTR_FAN_MODES,
+    ATTR_HVAC_ACTION,
+    ATTR_HVAC_MODE,
+    ATTR_HVAC_MODES,
+    ATTR_MAX_TEMP,
+    ATTR_MIN_TEMP,
+    ATTR_PRESET_MODE,
+    ATTR_PRESET_MODES,
+    ATTR_TARGET_TEMP_STEP,
+    PRESET_ECO,
+    PRESET_NONE,
+    ClimateEntityFeature,
+    HVACAction,
+    HVACMode,
+)
+from homeassistant.const import ATTR_TEMPERATURE, STATE_UNKNOWN, UnitOfTemperature
+from homeassistant.core import HomeAssistant, State
+from homeassistant.util.unit_conversion import TemperatureConverter
+
+from ...model import (
+    READ_ONLY,
+    WRITABLE,
+    Capability,
+    Category,
+    HvacMode,
+    Key,
+    Kind,
+    ThermostatMode,
+    Value,
+    Values,
+)
+from ...protocols.jsonio import as_list, as_number
+from .base import ON_OFF, Reading, Step, supports
+
+_CELSIUS = UnitOfTemperature.CELSIUS
+_TARGET = Key(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
+_THERMOSTAT, _HVAC, _FAN = (
+    Key(Kind.THERMOSTAT_MODE),
+    Key(Kind.HVAC_MODE),
+    Key(Kind.FAN_MODE),
+)
+_THERMOSTAT_MODES: dict[str, str] = {
+    HVACMode.HEAT: ThermostatMode.MANUAL,
+    HVACMode.AUTO: ThermostatMode.AUTO,
+}
+_HVAC_MODES: dict[str, str] = {HVACMode.HEAT_COOL: HvacMode.AUTO} | {
+    it.value: it for it in HvacMode
+}
+_FAN_MODES = ("low", "medium", "high", "auto")
+
+
+def _modes(state: State) -> tuple[Key, dict[str, str]]:
+    """Return the capability for an entity's modes, and the model's word for each."""
+    offered = [
+        it for it in state.attributes.get(ATTR_HVAC_MODES) or () if it != HVACMode.OFF
+    ]
+    key, words = (
+        (_THERMOSTAT, _THERMOSTAT_MODES)
+        if set(offered) <= set(_THERMOSTAT_MODES)
+        else (_HVAC, _HVAC_MODES)
+    )
+    return key, {mode: word for mode, word in words.items() if mode in offered}
+
+
+def read(hass: HomeAssistant, state: State) -> Reading:
+    """Read a climate entity, whose temperatures are in the home's unit."""
+    attributes, unit = state.attributes, hass.config.units.temperature_unit
+
+    def celsius(name: str) -> float | None:
+        value = as_number(attributes.get(name))
+        return (
+            None
+            if value is None
+            else round(TemperatureConverter.convert(value, unit, _CELSIUS), 1)
+        )
+
+    key, words = _modes(state)
+    options, mode = list(dict.fromkeys(words.values())), words.get(state.state)
+    if key == _THERMOSTAT and PRESET_ECO in as_list(attributes.get(ATTR_PRESET_MODES)):
+        options.append(ThermostatMode.ECO)
+        mode = (
+            ThermostatMode.ECO
+            if attributes.get(ATTR_PRESET_MODE) == PRESET_ECO
+            else mode
+        )
+    capabilities = {
+        key: Capability(writable=True, options=tuple(options)),
+        Key(Kind.TEMPERATURE): READ_ONLY,
+    }
+    values: dict[Key, Value] = {
+        key: mode,
+        Key(Kind.TEMPERATURE): celsius(ATTR_CURRENT_TEMPERATURE),
+    }
+    if HVACMode.OFF in (attributes.get(ATTR_HVAC_MODES) or ()):
+        capabilities[ON_OFF] = WRITABLE
+        values[ON_OFF] = (
+            None if state.state == STATE_UNKNOWN else state.state != HVACMode.OFF
+        )
+    if supports(state, ClimateEntityFeature.TARGET_TEMPERATURE):
+        step = (
+            as_number(attributes.get(ATTR_TARGET_TEMP_STEP))
+            if unit == _CELSIUS
+            else None
+        )
+        capabilities[_TARGET] = Capability(
+            writable=True,
+            minimum=celsius(ATTR_MIN_TEMP),
+            maximum=celsius(ATTR_MAX_TEMP),
+            step=step or 0.5,
+        )
+        values[_TARGET] = celsius(ATTR_TEMPERATURE)
+    if key == _THERMOSTAT:
+        action = attributes.get(ATTR_HVAC_ACTION)
+        capabilities[Key(Kind.HEATING)] = READ_ONLY
+        values[Key(Kind.HEATING)] = (
+            None if action is None else action == HVACAction.HEATING
+        )
+    elif fans := tuple(
+        it for it in _FAN_MODES if it in (attributes.get(ATTR_FAN_MODES) or ())
+    ):
+        capabilities[_FAN] = Capability(writable=True, options=fans)
+        values[_FAN] = (
+            attributes.get(ATTR_FAN_MODE)
+            if attributes.get(ATTR_FAN_MODE) in fans
+            else None
+        )
+    return Reading(Category.CLIMATE, capabilities, values)
+
+
+def _can_leave_eco(state: State) -> bool:
+    presets = state.attributes.get(ATTR_PRESET_MODES) or ()
+    return (
+        state.attributes.get(ATTR_PRESET_MODE) == PRESET_ECO and PRESET_NONE in presets
+    )
+
+
+def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
+    """Write a climate entity: the mode first, since a target belongs to a mode."""
+    key, words = _modes(state)
+    wanted, result = values.get(key), list[Step]()
+    mode: Any = next(
+        (it for it, word in reversed(words.items()) if word == wanted), None
+    )
+    if values.get(ON_OFF) is False:
+        result.append(("set_hvac_mode", {ATTR_HVAC_MODE: HVACMode.OFF}))
+    elif mode or (values.get(ON_OFF) and state.state == HVACMode.OFF):
+        can_resume = mode is None and supports(state, ClimateEntityFeature.TURN_ON)
+        first = mode or next(iter(words), None)
+        result.append(
+            ("turn_on", {})
+            if can_resume
+            else ("set_hvac_mode", {ATTR_HVAC_MODE: first})
+        )
+    if wanted == ThermostatMode.ECO:
+        result.append(("set_preset_mode", {ATTR_PRESET_MODE: PRESET_ECO}))
+    elif key == _THERMOSTAT and mode and _can_leave_eco(state):
+        result.append(("set_preset_mode", {ATTR_PRESET_MODE: PRESET_NONE}))
+    if (target := as_number(values.get(_TARGET))) is not None:
+        target = TemperatureConverter.convert(
+            target, _CELSIUS, hass.config.units.temperature_unit
+        )
+        result.append(("set_temperature", {ATTR_TEMPERATURE: round(target, 1)}))
+    if _FAN in values:
+        result.append(("set_fan_mode", {ATTR_FAN_MODE: values[_FAN]}))
+    return result
