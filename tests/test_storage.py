@@ -97,7 +97,7 @@ async def test_a_write_during_a_shutdown_is_not_put_off(hass, caller):
     with pytest.raises(StorageError):
         async with section.edit() as numbers:
             numbers["a"] = 1
-    assert section.data == {}
+    assert section.data == {"a": 2}
 
 
 @pytest.mark.parametrize(

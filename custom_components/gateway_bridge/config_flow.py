@@ -12,6 +12,7 @@ from homeassistant.core import callback
 
 from .connect.flows.gem import GemFlow
 from .connect.flows.ihost import IHostFlow
+from .connect.flows.izot import IzotFlow
 from .connect.flows.open_wemo import OpenWemoFlow
 from .connect.flows.wemo import WemoFlow
 from .const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN, SERVE
@@ -21,7 +22,7 @@ from .systems import SYSTEMS
 
 
 class GatewayBridgeConfigFlow(
-    IHostFlow, GemFlow, OpenWemoFlow, WemoFlow, ServeFlow, domain=DOMAIN
+    IHostFlow, GemFlow, IzotFlow, OpenWemoFlow, WemoFlow, ServeFlow, domain=DOMAIN
 ):
     """Adds a connection or a served contract."""
 

@@ -17,6 +17,7 @@ from .model import Kind
 PARALLEL_UPDATES = 0
 
 NUMBERS = (
+    NumberEntityDescription(key=Kind.NUMBER, name=None, mode=NumberMode.BOX),
     NumberEntityDescription(
         key=Kind.THRESHOLD,
         translation_key=Kind.THRESHOLD,

@@ -7,8 +7,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 
-from .connect.systems import gem, ihost, wemo
-from .const import CONF_SYSTEM, GEM, IHOST, OPEN_WEMO, SERVE, WEMO
+from .connect.systems import gem, ihost, izot, wemo
+from .const import CONF_SYSTEM, GEM, IHOST, IZOT, OPEN_WEMO, SERVE, WEMO
 from .model import Client
 from .serve import site
 from .storage import EntryStorage
@@ -27,6 +27,7 @@ class System:
 SYSTEMS: Mapping[str, System] = {
     IHOST: System(ihost.async_create, lambda _: ihost.PLATFORMS),
     GEM: System(gem.async_create, lambda _: gem.PLATFORMS, gem.async_remove),
+    IZOT: System(izot.async_create, lambda _: izot.PLATFORMS),
     OPEN_WEMO: System(wemo.async_create_bridge, lambda _: wemo.PLATFORMS),
     WEMO: System(wemo.async_create_direct, lambda _: wemo.PLATFORMS),
     SERVE: System(site.async_create, site.platforms, site.async_remove),

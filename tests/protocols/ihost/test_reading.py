@@ -9,6 +9,7 @@ from custom_components.gateway_bridge.protocols.ihost import wire
 from custom_components.gateway_bridge.protocols.ihost.api import Api, unwrap
 from custom_components.gateway_bridge.protocols.ihost.energy import find_meters
 from custom_components.gateway_bridge.protocols.ihost.redact import REDACTED, redact
+from custom_components.gateway_bridge.protocols.times import read_time
 from custom_components.gateway_bridge.protocols.transport import Reply
 from tests.simulators.ihost import IHostSimulator, cap, device
 
@@ -66,7 +67,7 @@ def test_startup_components():
 
 @pytest.mark.parametrize("text", [None, 1, "yesterday", "0001-01-01T00:00:00+14:00"])
 def test_no_time(text):
-    assert wire.read_time(text) is None
+    assert read_time(text) is None
 
 
 @pytest.mark.parametrize(

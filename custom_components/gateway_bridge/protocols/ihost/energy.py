@@ -19,6 +19,7 @@ from ...model import (
     UnauthorizedError,
 )
 from ..jsonio import as_list, as_number, as_text, dig
+from ..times import read_time, write_time
 from . import wire
 from .api import Api
 
@@ -84,7 +85,7 @@ def count(ledger: Ledger, intervals: Any, keep_from: float) -> Ledger:
     """
     total, counted = ledger["total"], dict(ledger["counted"])
     for interval in as_list(intervals):
-        start = wire.read_time(dig(interval, "start"))
+        start = read_time(dig(interval, "start"))
         usage = as_number(dig(interval, "usage"))
         if start is None or usage is None or start.timestamp() < ledger["since"]:
             continue
@@ -135,7 +136,7 @@ class Energy:
         start = max(datetime.fromtimestamp(ledger["since"], UTC), midnight - _CATCH_UP)
         query: dict[str, Any] = {
             "type": "summarize",
-            "timeRange": {"start": wire.write_time(start), "end": wire.write_time(now)},
+            "timeRange": {"start": write_time(start), "end": write_time(now)},
         }
         if meter.key.channel:
             query = {meter.key.channel: query}

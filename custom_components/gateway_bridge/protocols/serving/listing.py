@@ -1,12 +1,12 @@
 """A list reply that is encoded once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import orjson
 
 
-class Listing:
+class Listing[K: Hashable = str]:
     """A JSON array between a head and a tail, joined from each row's own bytes.
 
     A change encodes one row again, and only when the list is next asked for.
@@ -14,8 +14,8 @@ class Listing:
 
     def __init__(
         self,
-        ids: Callable[[], Iterable[str]],
-        row: Callable[[str], Any],
+        ids: Callable[[], Iterable[K]],
+        row: Callable[[K], Any],
         head: bytes = b"",
         tail: bytes = b"",
     ) -> None:
@@ -23,10 +23,10 @@ class Listing:
         self._ids = ids
         self._row = row
         self._frame = (head, tail)
-        self._rows: dict[str, bytes] = {}
+        self._rows: dict[K, bytes] = {}
         self._body: bytes | None = None
 
-    def forget(self, row_id: str) -> None:
+    def forget(self, row_id: K) -> None:
         """Note that a row has changed, come or gone."""
         self._rows.pop(row_id, None)
         self._body = None
@@ -39,7 +39,7 @@ class Listing:
             self._body = b"%b[%b]%b" % (self._frame[0], joined, self._frame[1])
         return self._body
 
-    def _encode(self, row_id: str) -> bytes:
+    def _encode(self, row_id: K) -> bytes:
         # orjson hands back its whole working buffer, a kilobyte or more per row.
         encoded = self._rows[row_id] = bytes(
             memoryview(orjson.dumps(self._row(row_id)))

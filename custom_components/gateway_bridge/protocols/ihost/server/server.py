@@ -12,7 +12,7 @@ from aiohttp import web
 from ....model import Change, GatewayError, InvalidValueError
 from ... import schema
 from ...serving import Call, Host, Refusal, Route, Server, json_response
-from .. import wire
+from ...times import write_time
 from .clients import Clients
 from .envelope import failure, success
 from .exposed import Exposed
@@ -46,7 +46,7 @@ class IHostServer(Server):
         """Open the stored clients and start following the entities."""
         super().__init__(host)
         self._hooks = hooks
-        self._started = wire.write_time(datetime.now(UTC))
+        self._started = write_time(datetime.now(UTC))
         self.clients = Clients(host.storage)
         self.link = LinkButton(self.clients, hooks.ask, hooks.stop_asking)
         self._exposed = Exposed(host, self._on_change)

@@ -1,7 +1,7 @@
 """The iHost's JSON, to the model and back. Only this knows its units and inversions."""
 
 from .binding import Bindings, parse_command, write_state
-from .hub import read_runtime, read_time, write_time
+from .hub import read_runtime
 from .mirror import Mirror
 from .reader import channel_label, entries, option
 from .writer import bind, carries, state_changes, write_device
@@ -16,9 +16,7 @@ __all__ = [
     "option",
     "parse_command",
     "read_runtime",
-    "read_time",
     "state_changes",
     "write_device",
     "write_state",
-    "write_time",
 ]

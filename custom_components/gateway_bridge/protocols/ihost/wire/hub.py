@@ -1,28 +1,13 @@
 """What an iHost says about itself."""
 
-from datetime import UTC, datetime
 from typing import Any
 
 from ....model import Key, Kind, Value
 from ...jsonio import as_dict, as_number
+from ...times import read_time
 
 _NUMBERS = {Kind.CPU: "cpu_used", Kind.MEMORY: "ram_used"}
 _OPTIONAL = {Kind.DISK: "sd_card_used", Kind.CPU_TEMPERATURE: "cpu_temp"}
-
-
-def read_time(value: Any) -> datetime | None:
-    """Return the moment in an ISO date; without a zone it is UTC."""
-    try:
-        moment = datetime.fromisoformat(value)
-        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-    except TypeError, ValueError, OverflowError:
-        return None
-
-
-def write_time(moment: datetime) -> str:
-    """Return a moment as the API's `date` type."""
-    text = moment.astimezone(UTC).isoformat(timespec="milliseconds")
-    return text.replace("+00:00", "Z")
 
 
 def read_runtime(data: Any) -> dict[Key, Value]:

@@ -1,0 +1,32 @@
+"""A connected IzoT Server."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_PASSWORD, CONF_USERNAME, Platform
+from homeassistant.core import HomeAssistant
+
+from ...protocols.izot.api import Api
+from ...protocols.izot.client import IzotClient
+from ...storage import EntryStorage
+from .http import async_transport
+
+PLATFORMS = (
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.COVER,
+    Platform.LIGHT,
+    Platform.NUMBER,
+    Platform.SENSOR,
+    Platform.SWITCH,
+    Platform.TEXT,
+)
+
+
+async def async_create(
+    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
+) -> IzotClient:
+    """Return the client of an entry."""
+    data = entry.data
+    return IzotClient(
+        Api(async_transport(hass, data), data[CONF_USERNAME], data[CONF_PASSWORD]),
+        storage,
+    )

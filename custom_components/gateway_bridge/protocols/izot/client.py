@@ -1,0 +1,215 @@
+"""An IzoT Server as a gateway."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from time import monotonic
+from typing import Any, override
+
+from ...model import (
+    HUB_ID,
+    Category,
+    Client,
+    Device,
+    Key,
+    Kind,
+    NotFoundError,
+    Section,
+    Storage,
+    StorageError,
+    UnsupportedError,
+    Value,
+    Values,
+)
+from ..jsonio import as_dict, as_text
+from ..rereader import Rereader
+from ..times import read_time, write_time
+from . import values, wire
+from .api import Api
+from .wire import Datapoint, Point
+
+FULL_READ_INTERVAL = 60.0
+"""Only a full read shows whether a device is active, or has gone."""
+
+_OVERLAP = timedelta(seconds=1)
+_KNOWN = ("id", "brand", "type", "active", "source", "hidden")
+
+
+@dataclass(slots=True)
+class _Node:
+    """One device, under the numbers that it had at the last full read."""
+
+    id: str
+    number: int | None
+    row: Mapping[str, Any]
+    datapoints: list[Datapoint]
+    points: Mapping[Key, Point]
+
+    def device(self) -> Device:
+        return wire.read_device(self.id, self.row, self.points)
+
+
+class IzotClient(Client):
+    """Asks, in one request, for the datapoints that have changed."""
+
+    poll_interval = timedelta(seconds=10)
+
+    def __init__(self, api: Api, storage: Storage) -> None:
+        """Prepare to talk to a server."""
+        super().__init__()
+        self._api = api
+        self._numeric: Section[dict[str, bool]] = storage.section("numeric", dict)
+        self._nodes: dict[str, _Node] = {}
+        self._datapoints: dict[int, tuple[_Node, Datapoint]] = {}
+        self._newest: datetime | None = None
+        self._full_read_due = 0.0
+        self._rereader = Rereader(self._read)
+        self._put(
+            Device(
+                id=HUB_ID,
+                name="IzoT Server",
+                category=Category.HUB,
+                capabilities={},
+                manufacturer="Echelon",
+            )
+        )
+
+    @override
+    async def refresh(self) -> None:
+        async with self._rereader.turn:
+            await self._read()
+
+    @override
+    async def close(self) -> None:
+        await self._rereader.close()
+
+    @override
+    async def set(self, device_id: str, values: Values) -> None:
+        device = self.require(device_id)
+        device.check(values)
+        # To dim, the level goes first, and then the state only if it must change.
+        ordered = sorted(values.items(), key=lambda item: item[0].kind is Kind.ON_OFF)
+        for key, value in ordered:
+            if (
+                key.kind is Kind.ON_OFF
+                and len(ordered) > 1
+                and device.flag(*key) == value
+            ):
+                continue
+            try:
+                await self._write(device_id, key, value)
+            except NotFoundError:
+                # The server has renumbered, and did nothing with the old number.
+                self._full_read_due = 0
+                await self.refresh()
+                self.require(device_id).check({key: value})
+                await self._write(device_id, key, value)
+        await self._rereader.after_command(
+            lambda: self._devices.get(device_id) is not device
+        )
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return {
+            "devices": [
+                {
+                    **{name: node.row.get(name) for name in _KNOWN},
+                    "fields": sorted(node.row),
+                    "datapoints": {
+                        it.name: "read" if it.read_only else "write"
+                        for it in node.datapoints
+                    },
+                }
+                for node in self._nodes.values()
+            ]
+        }
+
+    async def _write(self, device_id: str, key: Key, value: Value) -> None:
+        node = self._nodes[device_id]
+        if (point := node.points.get(key)) and point.write:
+            text = values.write(key.kind, value, point.write.text or point.read.text)
+            await self._api.write(
+                "PATCH", f"datapoints/{point.write.id}", {"value": text}
+            )
+            return
+        path = (
+            f"devices/{node.number}/{'wink' if key.kind is Kind.IDENTIFY else 'poll'}"
+        )
+        try:
+            await self._api.write("PUT", path)
+        except UnsupportedError:
+            await self._api.write("POST", path)  # Early servers took only this.
+
+    async def _read(self) -> None:
+        due, self._full_read_due = self._full_read_due, 0
+        if monotonic() >= due or not await self._read_changes():
+            await self._read_all()
+            due = monotonic() + FULL_READ_INTERVAL
+        # After a failure everything is read again, as the server may have restarted.
+        self._full_read_due = due
+
+    async def _read_changes(self) -> bool:
+        """Take in the changed values. Tell whether the numbers still mean what they did."""
+        after = {"after": write_time(self._newest - _OVERLAP)} if self._newest else None
+        rows = await self._api.rows("datapoints", after)
+        changed: dict[str, _Node] = {}
+        fresh = [(row, point) for row in rows if (point := wire.read_datapoint(row))]
+        for row, point in fresh:
+            node, known = self._datapoints.get(point.id, (None, None))
+            owner = wire.read_id(row.get("device"))
+            if (
+                node is None
+                or known is None
+                or known.name != point.name
+                or owner not in {None, node.number}
+            ):
+                return False
+        for _, point in fresh:
+            node, known = self._datapoints[point.id]
+            if known.text != point.text:
+                known.text, changed[node.id] = point.text, node
+        self._newest = _newest(rows, self._newest)
+        for node in changed.values():
+            self._put(node.device())
+        return True
+
+    async def _read_all(self) -> None:
+        rows = await self._api.rows("devices", {"depth": "2"})
+        owned: dict[int | None, Any] = {
+            wire.read_id(row.get("id")): row.get("datapoints") for row in rows
+        }
+        if not all(
+            isinstance(it, list) and all(map(as_dict, it)) for it in owned.values()
+        ):
+            owned = {number: [] for number in owned}
+            for point in await self._api.rows("datapoints"):
+                owned.setdefault(wire.read_id(point.get("device")), []).append(point)
+        self.peer = self._api.transport.peer
+        numeric = {key: dict(it) for key, it in self._numeric.data.items()}
+        self._nodes = {}
+        for device_id, row in wire.identities(rows):
+            number = wire.read_id(row["id"])
+            datapoints = list(filter(None, map(wire.read_datapoint, owned[number])))
+            points = wire.bind(row, datapoints, numeric.setdefault(device_id, {}))
+            self._nodes[device_id] = _Node(device_id, number, row, datapoints, points)
+        self._datapoints = {
+            it.id: (node, it) for node in self._nodes.values() for it in node.datapoints
+        }
+        # Not the newest ever seen: the server's clock can be set back.
+        self._newest = _newest((it for points in owned.values() for it in points), None)
+        # A device that is deleted on the server comes back if it is still there.
+        self._put_all((node.device() for node in self._nodes.values()), complete=False)
+        if (
+            numeric := {key: it for key, it in numeric.items() if it}
+        ) != self._numeric.data:
+            with suppress(StorageError):  # Core has logged it, and polling goes on.
+                async with self._numeric.edit() as stored:
+                    stored.update(numeric)
+
+
+def _newest(
+    rows: Iterable[Mapping[str, Any]], known: datetime | None
+) -> datetime | None:
+    times = [known, *(read_time(as_text(row.get("timestamp"))) for row in rows)]
+    return max((it for it in times if it and it.year > 1), default=None)

@@ -1,0 +1,79 @@
+"""Reading what a caller sends: JSON or a form."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import parse_qsl
+
+import voluptuous as vol
+
+from ...schema import Validator
+from ...serving import Call, Refusal
+from .errors import FieldErrors
+
+_FORM = "application/x-www-form-urlencoded"
+_MAX_FORM_FIELDS = 100
+_BOOLEANS = {
+    "true": True,
+    "1": True,
+    "on": True,
+    "false": False,
+    "0": False,
+    "off": False,
+}
+
+
+async def read_body(call: Call) -> Any:
+    """Return a body. JSON is taken with no content type, or a form's, as curl sends it."""
+    kind = (
+        call.request.headers.get("Content-Type", "").partition(";")[0].strip().lower()
+    )
+    if kind not in {"", _FORM, "application/json"}:
+        raise Refusal(
+            HTTPStatus.UNSUPPORTED_MEDIA_TYPE,
+            f"Unsupported media type '{kind}' in request.",
+        )
+    body = await call.body()
+    if kind != _FORM or body.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] in {b"{", b"["}:
+        return call.decode(body)
+    try:
+        return dict(
+            parse_qsl(
+                body.decode(),
+                keep_blank_values=True,
+                errors="strict",
+                max_num_fields=_MAX_FORM_FIELDS,
+            )
+        )
+    except ValueError:
+        raise call.malformed("the body is not a valid form") from None
+
+
+def flag(value: Any) -> bool:
+    """Accept a boolean, also as a form writes it."""
+    if (
+        isinstance(value, str | int)
+        and (found := _BOOLEANS.get(str(value).lower())) is not None
+    ):
+        return found
+    raise vol.Invalid("true or false")
+
+
+def clean(
+    body: Any, rules: Mapping[str, Validator[Any]], required: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """Return a body's writable fields, or raise with all that is wrong. Others are ignored."""
+    if not isinstance(body, dict):
+        raise FieldErrors({"non_field_errors": ["Must be an object."]})
+    result, errors = (
+        {},
+        {name: ["This field is required."] for name in required if name not in body},
+    )
+    for name in rules.keys() & body.keys():
+        try:
+            result[name] = rules[name](body[name])
+        except vol.Invalid as err:
+            errors[name] = [f"Must be {err.msg}."]
+    if errors:
+        raise FieldErrors(errors)
+    return result

@@ -1,0 +1,186 @@
+"""The exposed entities as numbered devices and datapoints, with callers' notes."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+import voluptuous as vol
+
+from ....model import Change, Device, NotFoundError, Pressed, Removed, Section
+from ...serving import Host
+from ...serving.numbers import Numbers, parse_number
+from ...times import write_time
+from . import points
+from .points import Point
+
+type Collection = Literal["devices", "datapoints"]
+type Row = dict[str, Any]
+
+MAX_NAME = 30
+SOURCE = "homeassistant"
+
+_NOTES = vol.Schema({"notes": str, "categories": str, "hidden": bool})
+
+
+@dataclass(slots=True)
+class Resource:
+    """A device, or one datapoint of it."""
+
+    key: str
+    device_id: str
+    point: Point | None
+    row: Row
+    """Its fields in the order in which they are sent, with ids in place of links."""
+
+
+class Catalog:
+    """Keeps a row for each resource, and stamps it when it changes."""
+
+    def __init__(
+        self, host: Host, on_change: Callable[[Collection, int], None]
+    ) -> None:
+        """Open the stored ids and notes, and report each row that changes."""
+        self._home = host.home
+        self._on_change = on_change
+        self._numbers: dict[Collection, Numbers] = {
+            "devices": Numbers(host.storage, "device"),
+            "datapoints": Numbers(host.storage, "datapoint"),
+        }
+        self._notes: Section[Row] = host.storage.section("notes", _NOTES)
+        self.resources: dict[Collection, dict[int, Resource]] = {
+            "devices": {},
+            "datapoints": {},
+        }
+        self._listed: dict[str, set[tuple[Collection, int]]] = {}
+        self._waiting: dict[str, None] = {}
+        self._unsorted = False
+        self.close = self._home.subscribe(self._follow)
+
+    async def settle(self) -> None:
+        """Give ids to whatever is new. Call this before reading."""
+        while self._waiting:
+            waiting = [self._home.devices[it] for it in self._waiting]
+            await self._numbers["devices"].assign(it.id for it in waiting)
+            await self._numbers["datapoints"].assign(
+                f"{it.id}/{name}" for it in waiting for name in points.points_of(it)
+            )
+            for device_id in list(self._waiting):
+                self._update(self._home.devices[device_id])
+        if self._unsorted:
+            self._unsorted = False
+            self.resources = {
+                name: dict(sorted(it.items())) for name, it in self.resources.items()
+            }
+
+    def find(self, collection: Collection, number: object) -> Resource:
+        """Return a resource, or raise."""
+        if (
+            resource := self.resources[collection].get(parse_number(number) or 0)
+        ) is None:
+            raise NotFoundError("no such resource")
+        return resource
+
+    async def annotate(self, collection: Collection, edits: Mapping[int, Row]) -> None:
+        """Store notes, categories and flags, for several resources in one write."""
+        async with self._notes.edit() as notes:
+            for number, fields in edits.items():
+                name = f"{collection}/{number}"
+                notes[name] = notes.get(name, {}) | fields
+        self._refresh(self.resources[collection].get(number) for number in edits)
+
+    async def delete(self, collection: Collection, resource: Resource) -> None:
+        """Drop a resource's id and notes. Its entity, still exposed, gets new ones."""
+        doomed = [(collection, resource.row["id"])]
+        if collection == "devices":
+            doomed = list(self._listed[resource.device_id])
+        keys = [(name, self.resources[name][number].key) for name, number in doomed]
+        for name, numbers in self._numbers.items():
+            await numbers.retire(key for table, key in keys if table == name)
+        self._refresh([resource])
+        async with self._notes.edit() as notes:
+            for name, number in doomed:
+                notes.pop(f"{name}/{number}", None)
+
+    def _refresh(self, resources: Iterable[Resource | None]) -> None:
+        for resource in filter(None, resources):
+            if device := self._home.devices.get(resource.device_id):
+                self._update(device)
+
+    def _follow(self, change: Change) -> None:
+        if isinstance(change, Removed):
+            self._waiting.pop(change.device.id, None)
+            self._unlist(self._listed.pop(change.device.id, set()))
+        elif not isinstance(change, Pressed):
+            self._update(change.device)
+
+    def _update(self, device: Device) -> None:
+        own = {
+            f"{device.id}/{name}": (name, it)
+            for name, it in points.points_of(device).items()
+        }
+        numbers = self._numbers["datapoints"]
+        if device.id not in self._numbers["devices"] or not all(
+            key in numbers for key in own
+        ):
+            self._waiting[device.id] = None
+            return
+        self._waiting.pop(device.id, None)
+        number, uid = (
+            self._numbers["devices"][device.id],
+            device.id.replace("-", "")[-12:].upper(),
+        )
+        notes = self._notes.data.get(f"devices/{number}", {})
+        row = {
+            "id": number,
+            "url": number,
+            "devid": uid,
+            "uid": uid,
+            "pid": "0" * 16,
+            "name": device.name[:MAX_NAME],
+            "brand": (device.manufacturer or "Home Assistant")[:MAX_NAME],
+            "type": points.type_of(device),
+            "categories": notes.get("categories", ""),
+            "notes": notes.get("notes", ""),
+            "active": "true" if device.online else "false",
+            "datapoints": sorted(numbers[key] for key in own),
+            "source": SOURCE,
+            "timestamp": "",
+            "hidden": notes.get("hidden", False),
+        }
+        listed = {self._list("devices", Resource(device.id, device.id, None, row))}
+        for key, (name, point) in own.items():
+            notes = self._notes.data.get(f"datapoints/{numbers[key]}", {})
+            row = {
+                "id": numbers[key],
+                "url": numbers[key],
+                "name": name,
+                "value": points.text_of(device, point.key),
+                "categories": notes.get("categories", ""),
+                "notes": notes.get("notes", ""),
+                "read_only": point.read_only,
+                "device": number,
+                "source": SOURCE,
+                "timestamp": "",
+            }
+            listed.add(self._list("datapoints", Resource(key, device.id, point, row)))
+        self._unlist(self._listed.get(device.id, set()) - listed)
+        self._listed[device.id] = listed
+
+    def _list(
+        self, collection: Collection, resource: Resource
+    ) -> tuple[Collection, int]:
+        number = resource.row["id"]
+        old = self.resources[collection].get(number)
+        resource.row["timestamp"] = old.row["timestamp"] if old else ""
+        if resource != old:
+            resource.row["timestamp"] = write_time(datetime.now(UTC))
+            self.resources[collection][number] = resource
+            self._unsorted |= old is None
+            self._on_change(collection, number)
+        return collection, number
+
+    def _unlist(self, gone: Iterable[tuple[Collection, int]]) -> None:
+        for collection, number in gone:
+            del self.resources[collection][number]
+            self._on_change(collection, number)

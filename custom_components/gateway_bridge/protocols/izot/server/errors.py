@@ -1,0 +1,48 @@
+"""The refusals of the IzoT API."""
+
+from http import HTTPStatus
+from typing import Any
+
+from ....model import (
+    GatewayError,
+    InvalidValueError,
+    NotFoundError,
+    StorageError,
+    UnsupportedError,
+)
+from ...serving import Refusal
+
+
+class FieldErrors(GatewayError):
+    """A body with bad fields: the reasons for each, or a list of those for a bulk."""
+
+    def __init__(self, body: dict[str, list[str]] | list[dict[str, list[str]]]) -> None:
+        """Hold the reply's body."""
+        super().__init__("invalid fields")
+        self.body = body
+
+
+def not_permitted() -> Refusal:
+    """Return the refusal of something that an account may not do."""
+    message = "You do not have permission to perform this action."
+    return Refusal(HTTPStatus.FORBIDDEN, message, reason="role_denied")
+
+
+def describe(error: GatewayError, method: str) -> tuple[HTTPStatus, Any]:
+    """Return the status and the body for an error."""
+    if isinstance(error, FieldErrors):
+        return HTTPStatus.BAD_REQUEST, error.body
+    status, detail = HTTPStatus.BAD_GATEWAY, str(error)
+    if isinstance(error, Refusal):
+        status = error.status
+    elif isinstance(error, NotFoundError):
+        status = HTTPStatus.NOT_FOUND
+    elif isinstance(error, InvalidValueError | UnsupportedError):
+        status = HTTPStatus.BAD_REQUEST
+    elif isinstance(error, StorageError):
+        status = HTTPStatus.INTERNAL_SERVER_ERROR
+    fixed = {
+        HTTPStatus.NOT_FOUND: "Not found",
+        HTTPStatus.METHOD_NOT_ALLOWED: f"Method '{method}' not allowed.",
+    }
+    return status, {"detail": fixed.get(status, detail)}

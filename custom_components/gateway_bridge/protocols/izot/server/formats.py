@@ -1,0 +1,101 @@
+"""Choosing a data format, and writing XML and YAML."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from http import HTTPStatus
+import re
+from typing import Any
+from xml.sax.saxutils import escape
+
+from aiohttp import web
+import yaml
+
+from ...jsonio import as_number
+from ...serving import Refusal
+
+
+class Format(StrEnum):
+    """A format, by its media type. Earlier ones are preferred."""
+
+    JSON = "application/json"
+    HTML = "text/html"
+    XML = "application/xml"
+    YAML = "application/yaml"
+
+
+SUFFIX = re.compile(r"/\.([^/]*)$")
+
+_NAMES = {"api": Format.HTML} | {it.name.lower(): it for it in Format}
+_ALIASES = {
+    "text/xml": Format.XML,
+    "text/yaml": Format.YAML,
+    "application/x-yaml": Format.YAML,
+}
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def negotiate(request: web.Request) -> Format:
+    """Return the format by suffix, `format`, `accept` or the Accept header, or raise."""
+    suffix = SUFFIX.search(request.rel_url.raw_path)
+    name = suffix[1] if suffix else request.query.get("format")
+    if name is not None:
+        if name.lower() not in _NAMES:
+            raise Refusal(HTTPStatus.NOT_FOUND, "Not found")
+        return _NAMES[name.lower()]
+    accept = (
+        (request.query.get("accept") or request.headers.get("Accept", ""))
+        .strip()
+        .lower()
+    )
+    if accept in {"", "*/*", Format.JSON}:
+        return Format.JSON
+    ranges = dict(_ranges(accept))
+    scores = {it: _score(it, ranges) for it in Format}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best][0] <= 0:
+        raise Refusal(
+            HTTPStatus.NOT_ACCEPTABLE,
+            "Could not satisfy the request's Accept header or accept parameter.",
+        )
+    return best
+
+
+def _ranges(accept: str) -> Iterator[tuple[str, tuple[float, int]]]:
+    """Yield each media range with its quality, and how early it stands."""
+    for place, item in enumerate(accept.split(",")):
+        name, *parameters = (part.strip() for part in item.split(";"))
+        quality = next(
+            (as_number(it[2:]) for it in parameters if it.startswith("q=")), None
+        )
+        yield _ALIASES.get(name, name), (1 if quality is None else quality, -place)
+
+
+def _score(
+    format_: Format, ranges: dict[str, tuple[float, int]]
+) -> tuple[float, int, int]:
+    for vagueness, name in enumerate(
+        (format_, format_.partition("/")[0] + "/*", "*/*")
+    ):
+        if name in ranges:
+            return ranges[name][0], -vagueness, ranges[name][1]
+    return 0, 0, 0
+
+
+def to_xml(data: Any) -> str:
+    """Return data as XML. Characters that XML cannot hold become U+FFFD."""
+    return f'<?xml version="1.0" encoding="utf-8"?>\n<root>{_NOT_XML.sub("\ufffd", _xml(data))}</root>'
+
+
+def _xml(data: Any) -> str:
+    if isinstance(data, dict):
+        return "".join(
+            [f"<{name}>{_xml(value)}</{name}>" for name, value in data.items()]
+        )
+    if isinstance(data, list):
+        return "".join([f"<list-item>{_xml(item)}</list-item>" for item in data])
+    return "" if data is None else escape(str(data), {"\r": "&#13;"})
+
+
+def to_yaml(data: Any) -> str:
+    """Return data as YAML."""
+    return yaml.safe_dump(data, allow_unicode=True, sort_keys=False)

@@ -1,0 +1,106 @@
+"""An exposed entity's capabilities as datapoints."""
+
+from typing import Any, NamedTuple
+
+import voluptuous as vol
+
+from ....model import Category, Device, Key, Kind, Motor, Values
+from .. import values
+
+_NAMES = {kind: name for name, kind in reversed(values.MEASUREMENTS.items())} | {
+    Kind.ON_OFF: "state",
+    Kind.BRIGHTNESS: "brightness",
+    Kind.COLOR: "color",
+    Kind.POSITION: "position",
+    Kind.RUN: "pushbutton",
+    Kind.MOTION: "occupancy",
+    Kind.OCCUPANCY: "occupancy",
+}
+_DETECTIONS = {
+    Kind.CONTACT,
+    Kind.LEAK,
+    Kind.SMOKE,
+    Kind.GAS,
+    Kind.TAMPER,
+    Kind.DETECTED,
+}
+_EXPECTED = {
+    Kind.ON_OFF: "on or off",
+    Kind.RUN: "on or off",
+    Kind.COLOR: "a colour such as 255,128,0",
+}
+_TYPES = (
+    (Kind.RUN, "scene"),
+    (Kind.POSITION, "shade"),
+    (Kind.COLOR, "color_lamp_controller"),
+    (Kind.BRIGHTNESS, "dimmer"),
+)
+
+
+class Point(NamedTuple):
+    """One datapoint of a device."""
+
+    key: Key
+    read_only: bool
+
+
+def points_of(device: Device) -> dict[str, Point]:
+    """Return a device's datapoints by name."""
+    if device.category in {Category.CLIMATE, Category.LOCK}:
+        return {}
+    points = {}
+    for key, capability in device.capabilities.items():
+        name = _NAMES.get(key.kind)
+        if name is None and device.category is Category.SENSOR:
+            name = "state" if key.kind in _DETECTIONS else "value"
+        if name:
+            moves = (
+                key.kind is Kind.POSITION and device.capability(Kind.MOTOR) is not None
+            )
+            points[name] = Point(key, not (capability.writable or moves))
+    return points
+
+
+def carries(device: Device) -> bool:
+    """Tell whether a device has any datapoint."""
+    return bool(points_of(device))
+
+
+def type_of(device: Device) -> str:
+    """Return a device's `type`."""
+    plain = {Category.LIGHT: "lamp", Category.SENSOR: "sensor"}.get(
+        device.category, "switch"
+    )
+    return next((name for kind, name in _TYPES if device.capability(kind)), plain)
+
+
+def text_of(device: Device, key: Key) -> str:
+    """Return a datapoint's value; empty while it is unknown."""
+    if not device.online:
+        return ""
+    value = device.state.get(key)
+    if key.kind is Kind.RUN:
+        value = False
+    elif key.kind is Kind.BRIGHTNESS and device.flag(Kind.ON_OFF) is False:
+        value = 0
+    return values.write(Kind.OCCUPANCY if key.kind is Kind.MOTION else key.kind, value)
+
+
+def parse(device: Device, point: Point, raw: Any) -> Values:
+    """Return what writing a value asks for, which may be nothing, or raise vol.Invalid."""
+    key, text = point.key, values.text_of(raw)
+    # A resource that was fetched, unknown value and all, can be sent back whole.
+    if point.read_only or (raw == "" and not text_of(device, key)):
+        return {}
+    if (value := values.read(key.kind, text)) is None:
+        raise vol.Invalid(_EXPECTED.get(key.kind, "a number from 0 to 100"))
+    if key.kind is Kind.RUN and not value:
+        return {}
+    if device.capabilities[key].writable:
+        return {key: value}
+    motor = {0: Motor.CLOSE, 100: Motor.OPEN}.get(
+        value if isinstance(value, int) else -1
+    )
+    if motor not in device.capabilities[Key(Kind.MOTOR)].options:
+        raise vol.Invalid("0 or 100, as this cover takes no position")
+    return {Key(Kind.MOTOR): motor}

@@ -1,0 +1,149 @@
+"""Turning data into a reply in the format that was asked for."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from functools import partial
+from http import HTTPStatus
+import secrets
+from typing import Any
+
+from aiohttp import web
+from yarl import URL
+
+from ...serving import Call, Refusal, json_response
+from . import pages
+from .access import CSRF_FIELD, FORMS, Access
+from .formats import Format, negotiate, to_xml, to_yaml
+
+_SMALL = 20
+"""Longer lists are written in a thread, so that they do not hold the event loop."""
+
+
+def base_of(call: Call) -> str:
+    """Return what links begin with: the caller's own way to this contract."""
+    return f"{call.origin}{call.prefix}"
+
+
+def own_path(call: Call, target: object) -> str:
+    """Return a path to go to next, if it is one of the API's, or else the API's root."""
+    root = f"{call.prefix}/api/"
+    is_own = (
+        isinstance(target, str)
+        and target.startswith(root)
+        and target.isascii()
+        and target.isprintable()
+    )
+    return (
+        str(target)
+        if is_own and "/." not in str(target) and "\\" not in str(target)
+        else root
+    )
+
+
+class Replies:
+    """Writes replies in every format."""
+
+    def __init__(self, access: Access) -> None:
+        """Take the pages' tokens from `access`."""
+        self._access = access
+        self._turn = asyncio.Lock()
+
+    async def send(
+        self,
+        call: Call,
+        data: Any,
+        title: str,
+        status: HTTPStatus = HTTPStatus.OK,
+        *,
+        datapoint: Mapping[str, Any] | None = None,
+    ) -> web.Response:
+        """Return a reply. A page offers a form to write the datapoint, if there is one."""
+        response, write = self._prepare(
+            call, negotiate(call.request), data, title, status, datapoint=datapoint
+        )
+        if write and isinstance(data, list) and len(data) > _SMALL:
+            async with self._turn:
+                response.body = await asyncio.to_thread(write)
+        elif write:
+            response.body = write()
+        return response
+
+    def error(
+        self, call: Call, status: HTTPStatus, body: Any, back: object = None
+    ) -> web.Response:
+        """Return an error, as JSON if the format asked for is what is wrong."""
+        try:
+            format_ = negotiate(call.request)
+        except Refusal:
+            format_ = Format.JSON
+        problem = (
+            " ".join(
+                it if isinstance(it, str) else " ".join(it) for it in body.values()
+            )
+            if isinstance(body, dict)
+            else None
+        )
+        title = (
+            "Log in"
+            if status is HTTPStatus.FORBIDDEN and not call.caller_id
+            else status.phrase
+        )
+        response, write = self._prepare(
+            call, format_, body, title, status, problem=problem, back=back
+        )
+        if write:
+            response.body = write()
+        return response
+
+    def _prepare(
+        self,
+        call: Call,
+        format_: Format,
+        data: Any,
+        title: str,
+        status: HTTPStatus,
+        *,
+        datapoint: Mapping[str, Any] | None = None,
+        problem: str | None = None,
+        back: object = None,
+    ) -> tuple[web.Response, Callable[[], bytes] | None]:
+        """Return a reply, and what writes its body unless it has one."""
+        if format_ is Format.JSON:
+            return json_response(data, status), None
+        response = web.Response(status=status, content_type=format_, charset="utf-8")
+        write = partial(to_xml if format_ is Format.XML else to_yaml, data)
+        if format_ is Format.HTML:
+            if (cookie := self._access.cookie(call)) is None:
+                self._access.set_cookie(call, response, cookie := secrets.token_hex(16))
+            url = call.request.rel_url
+            here = own_path(
+                call,
+                back
+                or str(
+                    url.with_path(
+                        call.prefix + call.path, encoded=True, keep_query=True
+                    )
+                ),
+            )
+            write = partial(
+                pages.render,
+                data,
+                f"{call.request.scheme}://",
+                title=title,
+                status=status,
+                problem=problem,
+                datapoint=datapoint,
+                method=call.request.method,
+                prefix=call.prefix,
+                path=call.path,
+                here=here,
+                formats={
+                    it: URL(here, encoded=True).update_query(format=it)
+                    for it in ("json", "xml", "yaml")
+                },
+                forms=call.prefix + FORMS,
+                username=call.username if call.caller_id else None,
+                csrf=self._access.csrf_token(cookie),
+                csrf_field=CSRF_FIELD,
+            )
+        return response, lambda: write().encode(errors="replace")

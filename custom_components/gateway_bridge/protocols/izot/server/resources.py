@@ -1,0 +1,247 @@
+"""The routes of devices and datapoints."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from http import HTTPStatus
+from typing import Any, NamedTuple
+
+from aiohttp import web
+
+from ....model import NotFoundError, OfflineError, Values
+from ... import schema
+from ...serving import Call, Host, Listing, Route, json_response
+from . import points
+from .access import READ_ONLY, Access
+from .bodies import clean, flag, read_body
+from .catalog import Catalog, Collection, Resource, Row
+from .errors import FieldErrors
+from .formats import Format, negotiate
+from .hooks import Hooks
+from .presenter import Presenter
+from .query import Query
+from .replies import Replies, base_of
+
+WRITE = "write"
+MAX_NOTES = 2000
+MAX_CATEGORIES = 200
+MAX_BULK = 1000
+CACHED_BASES = 4
+
+_NOTES = {
+    "notes": schema.text(MAX_NOTES, empty=True),
+    "categories": schema.text(MAX_CATEGORIES, empty=True),
+}
+_COLLECTIONS: Mapping[Collection, str] = {
+    "devices": "Device",
+    "datapoints": "Datapoint",
+}
+
+
+class _Edit(NamedTuple):
+    resource: Resource
+    notes: Row
+    values: Values
+
+
+class Resources:
+    """Lists, shows, changes and deletes devices and datapoints."""
+
+    def __init__(
+        self, host: Host, hooks: Hooks, access: Access, replies: Replies
+    ) -> None:
+        """Start following the exposed entities."""
+        self._home = host.home
+        self._hooks = hooks
+        self._access = access
+        self._replies = replies
+        self._listings: dict[str, dict[Collection, Listing[int]]] = {}
+        self.catalog = Catalog(host, self._on_change)
+
+    def routes(self) -> list[Route]:
+        """Return the routes."""
+        device = "/api/devices/{id}"
+        routes = [Route("GET", f"{device}/datapoints/", self._datapoints_of)]
+        for action in ("wink", "poll"):
+            routes += [
+                Route(
+                    it, f"{device}/{action}/", partial(self._nudge, action), right=WRITE
+                )
+                for it in ("PUT", "POST")
+            ]
+        for name in _COLLECTIONS:
+            many, one = f"/api/{name}/", f"/api/{name}/{{id}}/"
+            routes += [
+                Route("GET", many, partial(self._list, name)),
+                Route("GET", one, partial(self._show, name)),
+            ]
+            for method in ("PUT", "PATCH"):
+                routes += [
+                    Route(method, many, partial(self._change_many, name), right=WRITE),
+                    Route(method, one, partial(self._change_one, name), right=WRITE),
+                ]
+            routes.append(
+                Route("DELETE", one, partial(self._delete, name), right=WRITE)
+            )
+        return routes
+
+    async def change(self, collection: Collection, call: Call, body: Any) -> None:
+        """Change the resource that a call's path names."""
+        await self._apply(
+            collection, call, [self._check(await self._find(collection, call), body)]
+        )
+
+    def _on_change(self, collection: Collection, number: int) -> None:
+        for listings in self._listings.values():
+            listings[collection].forget(number)
+
+    async def _find(self, collection: Collection, call: Call) -> Resource:
+        await self.catalog.settle()
+        return self.catalog.find(collection, call.params["id"])
+
+    def _listing(self, collection: Collection, base: str) -> Listing[int]:
+        """Return the cached plain list. It holds links, so there is one for each base."""
+        if base not in self._listings:
+            if len(self._listings) >= CACHED_BASES:
+                del self._listings[next(iter(self._listings))]
+            catalog, presenter = self.catalog, Presenter(self.catalog, base)
+
+            def listing(name: Collection) -> Listing[int]:
+                return Listing(
+                    lambda: catalog.resources[name],
+                    lambda number: presenter.present(
+                        name, catalog.resources[name][number].row
+                    ),
+                )
+
+            self._listings[base] = {name: listing(name) for name in _COLLECTIONS}
+        return self._listings[base][collection]
+
+    async def _send_list(
+        self, collection: Collection, call: Call, resources: Iterable[Resource]
+    ) -> web.Response:
+        query = Query(call.request.query, collection)
+        present = Presenter(self.catalog, base_of(call), query).present
+        rows = [
+            present(collection, row) for row in query.select(it.row for it in resources)
+        ]
+        return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
+
+    async def _list(self, collection: Collection, call: Call) -> web.Response:
+        await self.catalog.settle()
+        if (
+            call.request.query.keys() <= {"format", "accept"}
+            and negotiate(call.request) is Format.JSON
+        ):
+            return json_response(self._listing(collection, base_of(call)).body())
+        return await self._send_list(
+            collection, call, self.catalog.resources[collection].values()
+        )
+
+    async def _datapoints_of(self, call: Call) -> web.Response:
+        numbers = (await self._find("devices", call)).row["datapoints"]
+        return await self._send_list(
+            "datapoints", call, [self.catalog.find("datapoints", it) for it in numbers]
+        )
+
+    async def _show(self, collection: Collection, call: Call) -> web.Response:
+        row = (await self._find(collection, call)).row
+        presenter = Presenter(
+            self.catalog, base_of(call), Query(call.request.query, collection)
+        )
+        writable = row.get("read_only") is False and not self._access.account(
+            call
+        ).data.get(READ_ONLY)
+        return await self._replies.send(
+            call,
+            presenter.present(collection, row),
+            f"{_COLLECTIONS[collection]} Instance",
+            datapoint=row if writable else None,
+        )
+
+    async def _change_one(self, collection: Collection, call: Call) -> web.Response:
+        await self._find(collection, call)
+        self._check_reply(collection, call)
+        await self.change(collection, call, await read_body(call))
+        return await self._show(collection, call)
+
+    async def _change_many(self, collection: Collection, call: Call) -> web.Response:
+        presenter = self._check_reply(collection, call)
+        body = await read_body(call)
+        if not isinstance(body, list) or len(body) > MAX_BULK:
+            raise FieldErrors(
+                {
+                    "non_field_errors": [
+                        f"Must be an array of at most {MAX_BULK} objects."
+                    ]
+                }
+            )
+        await self.catalog.settle()
+        edits, errors = [], list[Any]()
+        for item in body:
+            try:
+                number = clean(item, {"id": lambda it: it}, ("id",))["id"]
+                edits.append(self._check(self.catalog.find(collection, number), item))
+                errors.append({})
+            except NotFoundError:
+                errors.append({"id": ["Not found"]})
+            except FieldErrors as err:
+                errors.append(err.body)
+        if any(errors):
+            raise FieldErrors(errors)
+        await self._apply(collection, call, edits)
+        await self.catalog.settle()
+        now = self.catalog.resources[collection]
+        rows = [
+            presenter.present(collection, now[number].row)
+            for it in edits
+            if (number := it.resource.row["id"]) in now
+        ]
+        return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
+
+    async def _delete(self, collection: Collection, call: Call) -> web.Response:
+        await self.catalog.delete(collection, await self._find(collection, call))
+        return web.Response(status=HTTPStatus.NO_CONTENT)
+
+    async def _nudge(self, action: str, call: Call) -> web.Response:
+        device_id = (await self._find("devices", call)).device_id
+        await (
+            self._hooks.wink(device_id, call.caller)
+            if action == "wink"
+            else self._hooks.poll(device_id)
+        )
+        return web.Response()
+
+    def _check_reply(self, collection: Collection, call: Call) -> Presenter:
+        """Find what is wrong with the query or the host before anything is changed."""
+        return Presenter(
+            self.catalog, base_of(call), Query(call.request.query, collection)
+        )
+
+    def _check(self, resource: Resource, body: Any) -> _Edit:
+        if resource.point is None:
+            return _Edit(resource, clean(body, _NOTES | {"hidden": flag}), {})
+        parse = partial(
+            points.parse, self._home.require(resource.device_id), resource.point
+        )
+        fields = clean(body, _NOTES | {"value": parse})
+        values = fields.pop("value", {})
+        return _Edit(resource, fields, values)
+
+    async def _apply(
+        self, collection: Collection, call: Call, edits: list[_Edit]
+    ) -> None:
+        commands = [it for it in edits if it.values]
+        for edit in commands:
+            if not (device := self._home.require(edit.resource.device_id)).online:
+                raise OfflineError(f"{device.name} is unavailable")
+        for edit in commands:
+            await self._home.set(edit.resource.device_id, edit.values, call.caller)
+        notes: dict[int, Row] = {}
+        for resource, fields, _ in edits:
+            if (
+                any(resource.row[name] != value for name, value in fields.items())
+                or resource.row["id"] in notes
+            ):
+                notes.setdefault(resource.row["id"], {}).update(fields)
+        if notes:
+            await self.catalog.annotate(collection, notes)

@@ -1,0 +1,191 @@
+"""The IzoT API: its root, OPTIONS, the pages' forms, and the rules for all routes."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
+from http import HTTPStatus
+import secrets
+from typing import Any, override
+
+from aiohttp import hdrs, web
+
+from ....model import GatewayError
+from ...jsonio import as_dict
+from ...serving import Call, Host, Refusal, Route, Server
+from ...serving.accounts import Accounts
+from . import pages
+from .access import CSRF_FIELD, FORMS, IS_STAFF, READ_ONLY, SESSION_LIFE, Access
+from .bodies import read_body
+from .errors import describe, not_permitted
+from .formats import SUFFIX, Format, negotiate
+from .hooks import Hooks
+from .replies import Replies, base_of, own_path
+from .resources import WRITE, Resources
+from .users import STAFF, Users
+
+type _Form = Callable[[Call, dict[str, Any], web.Response], Awaitable[None]]
+
+
+def _title(path: str) -> str:
+    """Return what the API calls the resource at a route's path."""
+    match path.strip("/").split("/")[1:]:
+        case []:
+            return "Api Root"
+        case [name] | [_, _, "datapoints" as name]:
+            return f"{name[:-1].title()} List"
+        case [name, _]:
+            return f"{name[:-1].title()} Instance"
+        case other:
+            return f"Device {other[-1].title()}"
+
+
+class IzotServer(Server):
+    """Answers as a server whose devices are the exposed entities."""
+
+    def __init__(self, host: Host, hooks: Hooks) -> None:
+        """Open the stored ids and notes, and start following the entities."""
+        super().__init__(host)
+        self.headers = {
+            **self.headers,
+            "Content-Security-Policy": pages.POLICY,
+            "Vary": "Accept",
+        }
+        self._accounts = Accounts(host)
+        self._access = Access(self._accounts)
+        self._replies = Replies(self._access)
+        self._resources = Resources(host, hooks, self._access, self._replies)
+        self._users = Users(
+            host,
+            hooks,
+            self._accounts,
+            self._access,
+            self._replies,
+            self._resources.catalog,
+        )
+
+    @override
+    def routes(self) -> Sequence[Route]:
+        routes = [
+            Route("GET", "/api/", self._root, public=True),
+            *self._resources.routes(),
+            *self._users.routes(),
+        ]
+        methods: dict[str, list[str]] = {}
+        for route in routes:
+            methods.setdefault(route.path, []).append(route.method)
+        return [
+            *routes,
+            *(
+                Route(
+                    "OPTIONS",
+                    path,
+                    partial(self._options, _title(path), allowed),
+                    public=path == "/api/",
+                )
+                for path, allowed in methods.items()
+            ),
+            Route(
+                "POST",
+                f"{FORMS}/login/",
+                partial(self._form, self._log_in),
+                public=True,
+            ),
+            Route(
+                "POST",
+                f"{FORMS}/logout/",
+                partial(self._form, self._log_out),
+                public=True,
+            ),
+            Route(
+                "POST",
+                FORMS + "/datapoints/{id}/",
+                partial(self._form, self._write),
+                right=WRITE,
+            ),
+        ]
+
+    @override
+    def screen(self, call: Call) -> None:
+        negotiate(call.request)
+        call.path = SUFFIX.sub("/", call.path)
+
+    @override
+    async def authenticate(self, call: Call) -> None:
+        await self._access.authenticate(call)
+
+    @override
+    def authorize(self, call: Call, route: Route) -> None:
+        if route.right:
+            rights = self._access.account(call).data
+            if rights.get(READ_ONLY) or (
+                route.right == STAFF and not rights.get(IS_STAFF)
+            ):
+                raise not_permitted()
+
+    @override
+    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+        status, body = describe(error, call.request.method)
+        response = self._replies.error(call, status, body, call.params.get("next"))
+        if isinstance(error, Refusal) and error.headers:
+            response.headers.update(error.headers)
+        return response
+
+    @override
+    async def close(self) -> None:
+        self._resources.catalog.close()
+        self._accounts.close()
+
+    async def _root(self, call: Call) -> web.Response:
+        self._access.resume(call)
+        links = {
+            name: f"{base_of(call)}/api/{name}/"
+            for name in ("datapoints", "devices", "users")
+        }
+        return await self._replies.send(call, links, _title("/api/"))
+
+    async def _options(
+        self, title: str, allowed: list[str], call: Call
+    ) -> web.Response:
+        description = {
+            "name": title,
+            "description": "",
+            "renders": [it.value for it in Format],
+            "parses": ["application/json", "application/x-www-form-urlencoded"],
+        }
+        response = await self._replies.send(call, description, title)
+        response.headers[hdrs.ALLOW] = ", ".join((*allowed, "OPTIONS"))
+        return response
+
+    async def _form(self, act: _Form, call: Call) -> web.Response:
+        """Act on a form from one of our pages, and go back to that page."""
+        form = as_dict(await read_body(call))
+        back = own_path(call, form.get("next"))
+        call.params = {**call.params, "next": back}
+        self._access.check_csrf(call, form.get(CSRF_FIELD))
+        response = web.Response(
+            status=HTTPStatus.SEE_OTHER, headers={hdrs.LOCATION: back}
+        )
+        await act(call, form, response)
+        return response
+
+    async def _log_in(
+        self, call: Call, form: dict[str, Any], response: web.Response
+    ) -> None:
+        account = await self._access.log_in(
+            call, str(form.get("username", "")), str(form.get("password", ""))
+        )
+        self._accounts.end_session(self._access.cookie(call))
+        self._access.set_cookie(
+            call, response, self._accounts.open_session(account, SESSION_LIFE)
+        )
+
+    async def _log_out(
+        self, call: Call, form: dict[str, Any], response: web.Response
+    ) -> None:
+        self._access.resume(call)
+        self._accounts.end_session(self._access.cookie(call))
+        self._access.set_cookie(call, response, secrets.token_hex(16))
+
+    async def _write(
+        self, call: Call, form: dict[str, Any], response: web.Response
+    ) -> None:
+        await self._resources.change("datapoints", call, {"value": form.get("value")})

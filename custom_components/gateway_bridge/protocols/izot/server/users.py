@@ -1,0 +1,195 @@
+"""The routes of users, who are the served entry's accounts."""
+
+import asyncio
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from aiohttp import web
+import voluptuous as vol
+
+from ....model import NotFoundError
+from ... import schema
+from ...serving import Call, Host, Route
+from ...serving.accounts import (
+    IS_ACTIVE,
+    MAX_ACCOUNTS,
+    PASSWORD_HASH,
+    USERNAME,
+    Account,
+    Accounts,
+    is_username,
+)
+from ...serving.numbers import Numbers, parse_number
+from ...serving.passwords import hash_password
+from .access import IS_STAFF, READ_ONLY, Access
+from .bodies import clean, flag, read_body
+from .catalog import MAX_NAME, Catalog
+from .errors import FieldErrors
+from .hooks import Hooks
+from .presenter import Presenter
+from .query import Query
+from .replies import Replies, base_of
+from .resources import WRITE
+
+STAFF = "staff"
+
+
+def _username(value: Any) -> str:
+    if isinstance(value, str) and is_username(value.strip(), MAX_NAME):
+        return value.strip()
+    raise vol.Invalid(f"1 to {MAX_NAME} characters, without a colon")
+
+
+def _email(value: Any) -> str:
+    text = schema.text(254, empty=True)(value).strip()
+    if text and not all(text.partition("@")):
+        raise vol.Invalid("an email address")
+    return text
+
+
+_OWN: dict[str, schema.Validator[Any]] = {
+    USERNAME: _username,
+    "password": schema.text(1024),
+    "first_name": schema.text(MAX_NAME, empty=True),
+    "last_name": schema.text(MAX_NAME, empty=True),
+    "email": _email,
+}
+_ANY = _OWN | {IS_STAFF: flag, IS_ACTIVE: flag}
+
+
+class Users:
+    """Staff manage all users. Anyone else sees, and edits, only themselves."""
+
+    def __init__(
+        self,
+        host: Host,
+        hooks: Hooks,
+        accounts: Accounts,
+        access: Access,
+        replies: Replies,
+        catalog: Catalog,
+    ) -> None:
+        """Open the users' stored ids."""
+        self._hooks = hooks
+        self._accounts = accounts
+        self._access = access
+        self._replies = replies
+        self._catalog = catalog
+        self._numbers = Numbers(host.storage, "user")
+        self._turn = asyncio.Lock()
+
+    def routes(self) -> list[Route]:
+        """Return the routes."""
+        many, one = "/api/users/", "/api/users/{id}/"
+        return [
+            Route("GET", many, self._list),
+            Route("POST", many, self._create, right=STAFF),
+            Route("GET", one, self._show),
+            Route("PUT", one, self._change, right=WRITE),
+            Route("PATCH", one, self._change, right=WRITE),
+            Route("DELETE", one, self._delete, right=STAFF),
+        ]
+
+    async def _visible(self, call: Call) -> dict[int, Account]:
+        await self._numbers.assign(it.id for it in self._accounts.all())
+        caller = self._access.account(call)
+        accounts = self._accounts.all() if caller.data.get(IS_STAFF) else [caller]
+        return dict(
+            sorted(
+                (self._numbers[it.id], it) for it in accounts if it.id in self._numbers
+            )
+        )
+
+    async def _find(self, call: Call) -> Account:
+        if (
+            account := (await self._visible(call)).get(
+                parse_number(call.params["id"]) or 0
+            )
+        ) is None:
+            raise NotFoundError("no such user")
+        return account
+
+    def _row(self, account: Account) -> dict[str, Any]:
+        number, data = self._numbers[account.id], account.data
+        return {
+            "id": number,
+            "url": number,
+            **{
+                name: data.get(name, "")
+                for name in (USERNAME, "first_name", "last_name", "email")
+            },
+            IS_STAFF: data.get(IS_STAFF, False),
+            IS_ACTIVE: data.get(IS_ACTIVE, True),
+        }
+
+    def _presenter(self, call: Call) -> Presenter:
+        return Presenter(
+            self._catalog, base_of(call), Query(call.request.query, "users")
+        )
+
+    async def _send(
+        self, call: Call, account: Account, status: HTTPStatus = HTTPStatus.OK
+    ) -> web.Response:
+        row = self._presenter(call).present("users", self._row(account))
+        return await self._replies.send(call, row, "User Instance", status)
+
+    async def _list(self, call: Call) -> web.Response:
+        rows = Query(call.request.query, "users").select(
+            map(self._row, (await self._visible(call)).values())
+        )
+        presenter = self._presenter(call)
+        return await self._replies.send(
+            call, [presenter.present("users", it) for it in rows], "User List"
+        )
+
+    async def _show(self, call: Call) -> web.Response:
+        return await self._send(call, await self._find(call))
+
+    async def _create(self, call: Call) -> web.Response:
+        self._presenter(call)
+        fields = clean(await read_body(call), _ANY, (USERNAME, "password"))
+        async with self._turn:
+            if len(self._accounts.all()) >= MAX_ACCOUNTS:
+                raise FieldErrors(
+                    {
+                        "non_field_errors": [
+                            f"There can be at most {MAX_ACCOUNTS} users."
+                        ]
+                    }
+                )
+            account = await self._store(
+                None, {IS_STAFF: False, READ_ONLY: False} | await _hashed(fields)
+            )
+        await self._numbers.assign([account.id])
+        return await self._send(call, account, HTTPStatus.CREATED)
+
+    async def _change(self, call: Call) -> web.Response:
+        self._presenter(call)
+        await self._find(call)
+        body = await read_body(call)
+        async with self._turn:
+            is_staff = self._access.account(call).data.get(IS_STAFF)
+            fields = await _hashed(clean(body, _ANY if is_staff else _OWN))
+            old = await self._find(call)
+            account = await self._store(old.id, {**old.data, **fields})
+        return await self._send(call, account)
+
+    async def _delete(self, call: Call) -> web.Response:
+        async with self._turn:
+            await self._hooks.store_account((await self._find(call)).id, None)
+        return web.Response(status=HTTPStatus.NO_CONTENT)
+
+    async def _store(self, account_id: str | None, data: Mapping[str, Any]) -> Account:
+        if any(
+            it.username == data[USERNAME] and it.id != account_id
+            for it in self._accounts.all()
+        ):
+            raise FieldErrors({USERNAME: ["User with this Username already exists."]})
+        return Account(await self._hooks.store_account(account_id, data), data)
+
+
+async def _hashed(fields: dict[str, Any]) -> dict[str, Any]:
+    if "password" in fields:
+        fields[PASSWORD_HASH] = await hash_password(fields.pop("password"))
+    return fields

@@ -1,0 +1,97 @@
+"""IzoT's values, to the model and back. Every one is a flat string, with no unit."""
+
+import re
+from typing import Any
+
+from ...model import Color, Kind, Value
+from ..jsonio import as_number, as_text
+
+MAX_TEXT = 255
+
+MEASUREMENTS = {
+    "temperature": Kind.TEMPERATURE,
+    "humidity": Kind.HUMIDITY,
+    "illuminance": Kind.ILLUMINANCE,
+    "lux": Kind.ILLUMINANCE,
+    "power": Kind.POWER,
+    "energy": Kind.ENERGY,
+}
+"""The names whose unit is known, from the LON standard types."""
+
+_INVALID = {Kind.TEMPERATURE: 327.67, Kind.HUMIDITY: 163.835}
+_SWITCH_WORDS = (("off", "on"), ("false", "true"), ("0", "1"))
+# In LON's numbers 0 is occupied.
+_OCCUPANCY = dict.fromkeys(("occupied", "bypass", "0", "2"), True) | dict.fromkeys(
+    ("unoccupied", "standby", "1", "3"), False
+)
+_DECIMAL_COLOR = re.compile(r"(\d{1,3}) *, *(\d{1,3}) *, *(\d{1,3})", re.ASCII)
+_HEX_COLOR = re.compile(r"#[0-9a-fA-F]{6}")
+
+
+def text_of(raw: Any) -> str:
+    """Return a value as its text; JSON numbers and booleans count as theirs."""
+    return str(raw).lower() if isinstance(raw, bool) else as_text(raw) or ""
+
+
+def read(kind: Kind, text: str) -> Value:
+    """Return a value in the model, or None if it is not one of that kind."""
+    match kind:
+        case Kind.ON_OFF | Kind.DETECTED | Kind.RUN:
+            return next(
+                (
+                    bool(it.index(text.lower()))
+                    for it in _SWITCH_WORDS
+                    if text.lower() in it
+                ),
+                None,
+            )
+        case Kind.OCCUPANCY:
+            return _OCCUPANCY.get(text.lower().removeprefix("oc_"))
+        case Kind.COLOR:
+            return _read_color(text)
+        case Kind.TEXT | Kind.INFO:
+            return text[:MAX_TEXT] or None
+    number = as_number(text)
+    if number is not None and number.is_integer():
+        number = int(number)
+    if kind is Kind.READING and number is None:
+        return text[:MAX_TEXT] or None
+    if number is None or number == _INVALID.get(kind):
+        return None
+    return (
+        None
+        if kind in {Kind.BRIGHTNESS, Kind.POSITION} and not 0 <= number <= 100
+        else number
+    )
+
+
+def write(kind: Kind, value: Value, like: str = "") -> str:
+    """Return a value as text, in the same form as another of its datapoint."""
+    if kind is Kind.OCCUPANCY and value is not None:
+        return "occupied" if value else "unoccupied"
+    if isinstance(value, bool):
+        word = next(
+            (it for it in _SWITCH_WORDS if like.lower() in it), _SWITCH_WORDS[0]
+        )[value]
+        return (
+            word.upper() if like.isupper() else word.title() if like.istitle() else word
+        )
+    if isinstance(value, tuple):
+        return (
+            "#" + bytes(value).hex()
+            if like.startswith("#")
+            else ",".join(map(str, value))
+        )
+    if isinstance(value, int | float):
+        return f"{value + 0.0:.6f}".rstrip("0").removesuffix(".")
+    return "" if value is None else str(value)
+
+
+def _read_color(text: str) -> Color | None:
+    if _HEX_COLOR.fullmatch(text):
+        red, green, blue = bytes.fromhex(text[1:])
+    elif found := _DECIMAL_COLOR.fullmatch(text):
+        red, green, blue = map(int, found.groups())
+    else:
+        return None
+    return (red, green, blue) if max(red, green, blue) <= 255 else None

@@ -1,0 +1,225 @@
+"""An IzoT device and its datapoints in the model.
+
+A datapoint's name is all there is to go by. It is read as
+`<prefix>-<base>-setting-<number>`, and those that share prefix and number make one
+entity.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+import re
+from typing import Any, NamedTuple
+
+from ...model import WRITE_ONLY, Capability, Category, Device, Key, Kind
+from ..jsonio import as_number, as_text
+from . import values
+
+_NAME = re.compile(
+    r"(?:(?P<prefix>.+)-)??(?P<base>[^-]+)(?P<setting>-setting)?(?:-(?P<number>\d+))?"
+)
+_LIGHT_TYPES = re.compile("lamp|light|dimmer", re.IGNORECASE)
+_INFO = {"name", "location", "version"}
+_ALWAYS_READ = {"energy-lo", "energy-hi"}
+_AVAILABLE = {"true", "marginal"}
+_NUMBER_LIMIT = 2**31
+
+
+@dataclass(slots=True)
+class Datapoint:
+    """One datapoint as the server last showed it."""
+
+    id: int
+    name: str
+    text: str
+    read_only: bool
+
+
+class Point(NamedTuple):
+    """Where a capability is read and written; a split pair has one for each."""
+
+    read: Datapoint
+    write: Datapoint | None
+    capability: Capability
+
+
+def read_id(reference: Any) -> int | None:
+    """Return the id in a reference, which is a URL, a number or digits."""
+    found = re.search(
+        r"(?:^|/)(\d{1,15})(?:\.0)?/?$",
+        (as_text(reference) or "").partition("?")[0],
+        re.ASCII,
+    )
+    return int(found[1]) if found else None
+
+
+def read_datapoint(row: Mapping[str, Any]) -> Datapoint | None:
+    """Return a datapoint, unless it lacks an id or a name."""
+    number, name = read_id(row.get("id")), as_text(row.get("name"))
+    if number is None or name is None:
+        return None
+    read_only = values.text_of(row.get("read_only")).lower() in {"true", "1"}
+    return Datapoint(number, name, values.text_of(row.get("value")), read_only)
+
+
+def identities(
+    rows: Iterable[Mapping[str, Any]],
+) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """Yield each device after what will still name it when the server has renumbered."""
+    rows = [row for row in rows if read_id(row.get("id")) is not None]
+
+    def names(row: Mapping[str, Any]) -> list[str]:
+        given = [
+            f"{field}:{text}"
+            for field in ("uid", "devid")
+            if (text := as_text(row.get(field)))
+        ]
+        described = "/".join(
+            as_text(row.get(it)) or "" for it in ("source", "type", "name")
+        )
+        return [*given, f"name:{described}"]
+
+    uses = Counter(name for row in rows for name in names(row))
+    for row in rows:
+        yield (
+            next(
+                (it for it in names(row) if uses[it] == 1), f"id:{read_id(row['id'])}"
+            ),
+            row,
+        )
+
+
+def bind(
+    row: Mapping[str, Any], datapoints: Iterable[Datapoint], numeric: dict[str, bool]
+) -> dict[Key, Point]:
+    """Return the capabilities that a device's datapoints make.
+
+    `numeric` remembers which of the unknown datapoints held a number when first seen,
+    so that their entities keep their kind. New ones are added to it.
+    """
+    points: dict[Key, Point] = {}
+    for (prefix, number), group in _groups(datapoints).items():
+        channel = "-".join(filter(None, (prefix, number)))
+        label = channel.replace("-", " ").capitalize() if prefix else None
+        for base, (read, write) in group.items():
+            kind = _kind(row, base, group)
+            if kind is None or Key(kind, channel) in points:
+                key, capability = _generic(base, read, write, numeric)
+            else:
+                key = Key(kind, channel)
+                capability = Capability(writable=write is not None, label=label)
+                if kind in {Kind.BRIGHTNESS, Kind.POSITION}:
+                    capability = replace(capability, minimum=0, maximum=100)
+                elif kind not in {Kind.ON_OFF, Kind.COLOR, Kind.RUN}:
+                    capability = replace(capability, writable=False)
+            points[key] = Point(
+                read, write if capability.writable else None, capability
+            )
+    return points
+
+
+def read_device(
+    device_id: str, row: Mapping[str, Any], points: Mapping[Key, Point]
+) -> Device:
+    """Return a device with its values as they are now."""
+    capabilities = {key: point.capability for key, point in points.items()}
+    capabilities |= {Key(Kind.IDENTIFY): WRITE_ONLY, Key(Kind.POLL): WRITE_ONLY}
+    if (
+        values.text_of(row.get("hidden")).lower() == "true"
+        or row.get("source") == "localhost"
+    ):
+        capabilities = {
+            key: replace(it, enabled=False) for key, it in capabilities.items()
+        }
+    kind = as_text(row.get("type"))
+    is_light = _LIGHT_TYPES.search(kind or "")
+    is_cover = any(key.kind is Kind.POSITION for key in points)
+    return Device(
+        id=device_id,
+        name=as_text(row.get("name")) or kind or device_id,
+        category=Category.LIGHT
+        if is_light
+        else Category.COVER
+        if is_cover
+        else Category.SWITCH,
+        capabilities=capabilities,
+        state={
+            key: values.read(key.kind, point.read.text) for key, point in points.items()
+        },
+        online=(values.text_of(row.get("active")).lower() or "true") in _AVAILABLE,
+        manufacturer=as_text(row.get("brand")),
+        model=kind,
+    )
+
+
+type _Group = dict[str, tuple[Datapoint, Datapoint | None]]
+
+
+def _groups(datapoints: Iterable[Datapoint]) -> dict[tuple[str, str], _Group]:
+    """Return the datapoint to read, and the one to write, for each base of each group."""
+    groups: dict[tuple[str, str], _Group] = {}
+    parsed = [
+        (_NAME.fullmatch(it.name.lower().replace("_", "-")), it) for it in datapoints
+    ]
+    # A `-setting` comes last, to be written in place of the plain name.
+    for found, point in sorted(
+        parsed, key=lambda it: (bool(it[0] and it[0]["setting"]), it[1].name)
+    ):
+        parts = found.groupdict("") if found else {}
+        group = groups.setdefault(
+            (parts.get("prefix", ""), parts.get("number", "")), {}
+        )
+        base, write = parts.get("base", point.name), None if point.read_only else point
+        if base not in group:
+            group[base] = (point, write)
+        elif parts.get("setting"):
+            group[base] = (group[base][0], write)
+        else:
+            group[point.name + " "] = (
+                point,
+                write,
+            )  # A twin that differs in case only.
+    return groups
+
+
+def _kind(row: Mapping[str, Any], base: str, group: _Group) -> Kind | None:
+    """Return what a datapoint is, where its name says so."""
+    read, write = group[base]
+    switches = "state" in group and group["state"][1] is not None
+    match base:
+        case "state":
+            return Kind.ON_OFF
+        case "brightness" | "level" if switches and write:
+            return Kind.BRIGHTNESS
+        case "color" if (
+            switches and write and (not read.text or values.read(Kind.COLOR, read.text))
+        ):
+            return Kind.COLOR
+        case "position":
+            return Kind.POSITION
+        case "occupancy":
+            return Kind.OCCUPANCY
+        case "pushbutton":
+            return Kind.RUN if write and row.get("type") == "scene" else Kind.DETECTED
+    return values.MEASUREMENTS.get(base)
+
+
+def _generic(
+    base: str, read: Datapoint, write: Datapoint | None, numeric: dict[str, bool]
+) -> tuple[Key, Capability]:
+    words = re.sub("[-_]", " ", read.name)
+    capability = Capability(label=words[:1].upper() + words[1:])
+    if base in _INFO:
+        return Key(Kind.INFO, read.name), replace(capability, enabled=False)
+    if (
+        write is None
+        or base == "color"
+        or read.name.lower().replace("_", "-") in _ALWAYS_READ
+    ):
+        return Key(Kind.READING, read.name), capability
+    capability = replace(capability, writable=True, enabled=False)
+    if numeric.setdefault(read.name, as_number(read.text) is not None):
+        return Key(Kind.NUMBER, read.name), replace(
+            capability, minimum=-_NUMBER_LIMIT, maximum=_NUMBER_LIMIT, step=0.001
+        )
+    return Key(Kind.TEXT, read.name), capability

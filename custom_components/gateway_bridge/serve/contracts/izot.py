@@ -1,0 +1,130 @@
+"""Home Assistant standing in for an IzoT Server."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, override
+
+import voluptuous as vol
+
+from homeassistant.components.button import ButtonDeviceClass
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.const import Platform
+from homeassistant.helpers import entity_registry as er, selector
+from homeassistant.helpers.entity_component import async_update_entity
+from homeassistant.helpers.typing import VolDictType
+from homeassistant.util.ulid import ulid_now
+
+from ...model import Key, Kind, UnsupportedError
+from ...protocols.izot.server import IzotServer, carries
+from ...protocols.izot.server.access import IS_STAFF, READ_ONLY
+from ...protocols.izot.server.catalog import MAX_NAME
+from ...protocols.serving.accounts import IS_ACTIVE, SUBENTRY, USERNAME
+from ..command import async_command
+from ..flows.account import AccountFlow
+from ..host import EntryHost
+from .contract import Contract
+
+
+class IzotHooks:
+    """Winks and polls through the registries, and keeps users as subentries."""
+
+    def __init__(self, host: EntryHost) -> None:
+        """Stand in for the server of a served entry."""
+        self._host = host
+        self._hass = host.hass
+        self._polling: set[str] = set()
+        host.journal.register("account", self._put_account)
+
+    async def wink(self, device_id: str, caller: str) -> None:
+        """Press the identify button of an entity's device."""
+        group = self._host.home.require(device_id).group
+        for entry in er.async_entries_for_device(
+            er.async_get(self._hass), group.id if group else ""
+        ):
+            if (entry.domain, entry.original_device_class) == (
+                Platform.BUTTON,
+                ButtonDeviceClass.IDENTIFY,
+            ):
+                press = {Key(Kind.RUN): True}
+                await async_command(
+                    self._hass,
+                    entry.entity_id,
+                    press,
+                    caller=caller,
+                    via=self._host.entry.title,
+                )
+                return
+        raise UnsupportedError("This device cannot wink.")
+
+    async def poll(self, device_id: str) -> None:
+        """Ask for an entity to be updated, unless that is already under way."""
+        entity_id = self._host.home.entity_id(device_id)
+        if entity_id not in self._polling:
+            self._polling.add(entity_id)
+            task = self._host.entry.async_create_background_task(
+                self._hass,
+                async_update_entity(self._hass, entity_id),
+                f"poll {entity_id}",
+            )
+            task.add_done_callback(lambda _: self._polling.discard(entity_id))
+
+    async def store_account(
+        self, account_id: str | None, data: Mapping[str, Any] | None
+    ) -> str:
+        """Add, change or delete an account."""
+        account_id = account_id or ulid_now()
+        await self._host.journal.async_make(
+            "account", {"id": account_id, "data": data and dict(data)}
+        )
+        return account_id
+
+    def _put_account(self, change: Mapping[str, Any]) -> None:
+        entries, entry, data = (
+            self._hass.config_entries,
+            self._host.entry,
+            change["data"],
+        )
+        known = entry.subentries.get(change["id"])
+        if data is None:
+            if known:
+                entries.async_remove_subentry(entry, known.subentry_id)
+        elif known:
+            entries.async_update_subentry(entry, known, data=data, title=data[USERNAME])
+        else:
+            entries.async_add_subentry(
+                entry,
+                ConfigSubentry(
+                    data=MappingProxyType(data),
+                    subentry_id=change["id"],
+                    subentry_type=SUBENTRY,
+                    title=data[USERNAME],
+                    unique_id=None,
+                ),
+            )
+
+
+class IzotAccountFlow(AccountFlow):
+    """An account that may be staff, or read-only."""
+
+    max_username = MAX_NAME
+
+    @override
+    def fields(self) -> VolDictType:
+        defaults = {IS_STAFF: False, READ_ONLY: False, IS_ACTIVE: True}
+        return {
+            vol.Optional(name, default=it): selector.BooleanSelector()
+            for name, it in defaults.items()
+        }
+
+
+CONTRACT = Contract(
+    title="IzoT API",
+    create=lambda host: IzotServer(host, IzotHooks(host)),
+    carries=carries,
+    domains=(
+        *("light", "switch", "input_boolean", "fan", "cover", "valve"),
+        *("sensor", "binary_sensor", "script", "scene", "button", "input_button"),
+    ),
+    first_call="/api/",
+    subentries={SUBENTRY: IzotAccountFlow},
+)

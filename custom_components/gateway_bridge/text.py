@@ -1,0 +1,29 @@
+"""Text that can be set."""
+
+from typing import override
+
+from homeassistant.components.text import TextEntity, TextEntityDescription
+
+from .connect.entity import GatewayEntity
+from .connect.platform import platform_setup
+from .model import Kind
+
+PARALLEL_UPDATES = 0
+
+
+class GatewayText(GatewayEntity, TextEntity):
+    """A capability that takes any text."""
+
+    descriptions = {Kind.TEXT: TextEntityDescription(key=Kind.TEXT, name=None)}
+
+    @property
+    @override
+    def native_value(self) -> str | None:
+        return self.device.text(*self.key)
+
+    @override
+    async def async_set_value(self, value: str) -> None:
+        await self._write({self.key: value})
+
+
+async_setup_entry = platform_setup(GatewayText)
