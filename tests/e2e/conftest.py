@@ -1,7 +1,8 @@
-"""Fixtures that start a real Home Assistant."""
+"""Fixtures that start a real Home Assistant, and a browser."""
 
 import pytest
 
+from .browser import open_browser, open_page
 from .harness import Hass
 
 
@@ -32,3 +33,17 @@ async def fresh_hass(configuration, tmp_path):
     async with Hass(tmp_path / "config", configuration) as hass:
         yield hass
     assert not hass.log.take_problems()
+
+
+@pytest.fixture(scope="module")
+async def browser():
+    """Run one Chromium for a module. Tests that use it are marked slow."""
+    async with open_browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+async def page(browser):
+    """Return a tab with no cookies."""
+    async with open_page(browser) as page:
+        yield page

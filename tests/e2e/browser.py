@@ -1,0 +1,62 @@
+"""The system's Chromium, driven by Playwright and kept to loopback."""
+
+from contextlib import asynccontextmanager
+
+from playwright.async_api import async_playwright
+
+from .harness import LOOPBACK, ROOT
+
+CHROMIUM = ROOT / ".venv" / "chromium"
+FLAGS = (
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+    "--no-proxy-server",
+    # Every other name and address fails inside the browser, before any look-up.
+    f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",
+)
+
+
+@asynccontextmanager
+async def open_browser():
+    """Run a headless Chromium for the length of a block."""
+    if not CHROMIUM.exists():
+        raise FileNotFoundError("There is no browser yet: run scripts/setup browser")
+    async with (
+        async_playwright() as playwright,
+        await playwright.chromium.launch(
+            executable_path=CHROMIUM.readlink(), args=FLAGS
+        ) as browser,
+    ):
+        yield browser
+
+
+@asynccontextmanager
+async def open_page(browser, **options):
+    """Open a tab in a profile of its own; the options are those of `new_context`."""
+    defaults = {
+        "viewport": {"width": 1280, "height": 800},
+        "locale": "en-GB",
+        "service_workers": "block",
+    }
+    async with await browser.new_context(**defaults | options) as context:
+        yield await context.new_page()
+
+
+def watch(page):
+    """Return a list that collects a page's script errors and console errors.
+
+    Breaches of a Content-Security-Policy are among them. Failed requests are not.
+    """
+    errors = []
+
+    def on_console(message):
+        if message.type == "error" and "Failed to load resource" not in message.text:
+            errors.append(message.text)
+
+    page.on("console", on_console)
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    return errors
