@@ -84,6 +84,6 @@ def _reason(reply: Reply) -> str:
     except InvalidReplyError:
         body = {}
     reason = body.get("detail") or body.get("value")
-    if isinstance(reason, list):
+    if reason and isinstance(reason, list):
         reason = reason[0]
     return (as_text(reason) or f"HTTP {reply.status}")[:200]

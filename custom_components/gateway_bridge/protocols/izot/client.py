@@ -22,9 +22,9 @@ from ...model import (
     Value,
     Values,
 )
-from ..jsonio import as_dict, as_text
+from ..jsonio import as_dict, as_list
 from ..rereader import Rereader
-from ..times import read_time, write_time
+from ..times import write_time
 from . import values, wire
 from .api import Api
 from .wire import Datapoint, Point
@@ -49,6 +49,19 @@ class _Node:
     def device(self) -> Device:
         return wire.read_device(self.id, self.row, self.points)
 
+    def matches(self, row: Mapping[str, Any]) -> bool:
+        """Tell whether a fresh row is this device, under the same numbers."""
+        rows = map(as_dict, as_list(row.get("datapoints")))
+        shown = {
+            (it.id, it.name) for it in filter(None, map(wire.read_datapoint, rows))
+        }
+        return (
+            wire.read_id(row.get("id")) == self.number
+            and wire.names_of(row) == wire.names_of(self.row)
+            # A server may ignore `depth`, and then it shows none.
+            and (not shown or shown == {(it.id, it.name) for it in self.datapoints})
+        )
+
 
 class IzotClient(Client):
     """Asks, in one request, for the datapoints that have changed."""
@@ -62,6 +75,7 @@ class IzotClient(Client):
         self._numeric: Section[dict[str, bool]] = storage.section("numeric", dict)
         self._nodes: dict[str, _Node] = {}
         self._datapoints: dict[int, tuple[_Node, Datapoint]] = {}
+        self._strays: set[int] = set()
         self._newest: datetime | None = None
         self._full_read_due = 0.0
         self._rereader = Rereader(self._read)
@@ -86,8 +100,10 @@ class IzotClient(Client):
 
     @override
     async def set(self, device_id: str, values: Values) -> None:
+        self.require(device_id).check(values)
+        if not await self._is_current(self._nodes.get(device_id)):
+            await self._renumber(device_id, values)
         device = self.require(device_id)
-        device.check(values)
         # To dim, the level goes first, and then the state only if it must change.
         ordered = sorted(values.items(), key=lambda item: item[0].kind is Kind.ON_OFF)
         for key, value in ordered:
@@ -100,10 +116,8 @@ class IzotClient(Client):
             try:
                 await self._write(device_id, key, value)
             except NotFoundError:
-                # The server has renumbered, and did nothing with the old number.
-                self._full_read_due = 0
-                await self.refresh()
-                self.require(device_id).check({key: value})
+                # The server has just renumbered, and did nothing with the old number.
+                await self._renumber(device_id, {key: value})
                 await self._write(device_id, key, value)
         await self._rereader.after_command(
             lambda: self._devices.get(device_id) is not device
@@ -125,8 +139,22 @@ class IzotClient(Client):
             ]
         }
 
+    async def _is_current(self, node: _Node | None) -> bool:
+        """Tell whether a device's numbers are still its own, and not another's by now."""
+        if node is None:
+            return False
+        query = {"ids": str(node.number), "depth": "2"}
+        return any(map(node.matches, await self._api.rows("devices", query)))
+
+    async def _renumber(self, device_id: str, values: Values) -> None:
+        async with self._rereader.turn:
+            self._full_read_due = 0
+            await self._read()
+        self.require(device_id).check(values)
+
     async def _write(self, device_id: str, key: Key, value: Value) -> None:
-        node = self._nodes[device_id]
+        if (node := self._nodes.get(device_id)) is None:
+            raise NotFoundError("the server no longer lists this device")
         if (point := node.points.get(key)) and point.write:
             text = values.write(key.kind, value, point.write.text or point.read.text)
             await self._api.write(
@@ -153,26 +181,43 @@ class IzotClient(Client):
         """Take in the changed values. Tell whether the numbers still mean what they did."""
         after = {"after": write_time(self._newest - _OVERLAP)} if self._newest else None
         rows = await self._api.rows("datapoints", after)
-        changed: dict[str, _Node] = {}
         fresh = [(row, point) for row in rows if (point := wire.read_datapoint(row))]
+        # One that a full read does not explain must not cost another at every poll.
+        unknown = {it.id for _, it in fresh} - self._datapoints.keys()
+        if not unknown <= self._strays:
+            self._strays |= unknown
+            return False
+        fresh = [(row, point) for row, point in fresh if point.id not in unknown]
         for row, point in fresh:
-            node, known = self._datapoints.get(point.id, (None, None))
+            node, known = self._datapoints[point.id]
             owner = wire.read_id(row.get("device"))
-            if (
-                node is None
-                or known is None
-                or known.name != point.name
-                or owner not in {None, node.number}
-            ):
+            if known.name != point.name or owner not in {None, node.number}:
                 return False
+        self._follow_clock(point for _, point in fresh)
+        changed: dict[str, _Node] = {}
         for _, point in fresh:
             node, known = self._datapoints[point.id]
+            known.stamp = point.stamp
             if known.text != point.text:
                 known.text, changed[node.id] = point.text, node
-        self._newest = _newest(rows, self._newest)
         for node in changed.values():
             self._put(node.device())
         return True
+
+    def _follow_clock(self, fresh: Iterable[Datapoint]) -> None:
+        """Take the server's time from the stamps that have moved.
+
+        One that has not may be from before the server's clock was set back.
+        """
+        known = self._datapoints
+        moved = (
+            it.stamp
+            for it in fresh
+            if it.stamp
+            and it.stamp.year > 1  # A placeholder, with no second before it.
+            and (it.id not in known or known[it.id][1].stamp != it.stamp)
+        )
+        self._newest = max(moved, default=self._newest)
 
     async def _read_all(self) -> None:
         rows = await self._api.rows("devices", {"depth": "2"})
@@ -193,11 +238,13 @@ class IzotClient(Client):
             datapoints = list(filter(None, map(wire.read_datapoint, owned[number])))
             points = wire.bind(row, datapoints, numeric.setdefault(device_id, {}))
             self._nodes[device_id] = _Node(device_id, number, row, datapoints, points)
+        self._follow_clock(
+            it for node in self._nodes.values() for it in node.datapoints
+        )
         self._datapoints = {
             it.id: (node, it) for node in self._nodes.values() for it in node.datapoints
         }
-        # Not the newest ever seen: the server's clock can be set back.
-        self._newest = _newest((it for points in owned.values() for it in points), None)
+        self._strays -= self._datapoints.keys()
         # A device that is deleted on the server comes back if it is still there.
         self._put_all((node.device() for node in self._nodes.values()), complete=False)
         if (
@@ -206,10 +253,3 @@ class IzotClient(Client):
             with suppress(StorageError):  # Core has logged it, and polling goes on.
                 async with self._numeric.edit() as stored:
                     stored.update(numeric)
-
-
-def _newest(
-    rows: Iterable[Mapping[str, Any]], known: datetime | None
-) -> datetime | None:
-    times = [known, *(read_time(as_text(row.get("timestamp"))) for row in rows)]
-    return max((it for it in times if it and it.year > 1), default=None)

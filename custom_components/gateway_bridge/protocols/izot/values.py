@@ -20,6 +20,7 @@ MEASUREMENTS = {
 
 _INVALID = {Kind.TEMPERATURE: 327.67, Kind.HUMIDITY: 163.835}
 _SWITCH_WORDS = (("off", "on"), ("false", "true"), ("0", "1"))
+_SWITCH = {word: word == pair[1] for pair in _SWITCH_WORDS for word in pair}
 # In LON's numbers 0 is occupied.
 _OCCUPANCY = dict.fromkeys(("occupied", "bypass", "0", "2"), True) | dict.fromkeys(
     ("unoccupied", "standby", "1", "3"), False
@@ -37,14 +38,7 @@ def read(kind: Kind, text: str) -> Value:
     """Return a value in the model, or None if it is not one of that kind."""
     match kind:
         case Kind.ON_OFF | Kind.DETECTED | Kind.RUN:
-            return next(
-                (
-                    bool(it.index(text.lower()))
-                    for it in _SWITCH_WORDS
-                    if text.lower() in it
-                ),
-                None,
-            )
+            return _SWITCH.get(text.lower())
         case Kind.OCCUPANCY:
             return _OCCUPANCY.get(text.lower().removeprefix("oc_"))
         case Kind.COLOR:
@@ -83,7 +77,7 @@ def write(kind: Kind, value: Value, like: str = "") -> str:
             else ",".join(map(str, value))
         )
     if isinstance(value, int | float):
-        return f"{value + 0.0:.6f}".rstrip("0").removesuffix(".")
+        return f"{value:z.6f}".rstrip("0").removesuffix(".")
     return "" if value is None else str(value)
 
 

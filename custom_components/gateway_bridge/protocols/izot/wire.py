@@ -8,15 +8,17 @@ entity.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime
 import re
 from typing import Any, NamedTuple
 
 from ...model import WRITE_ONLY, Capability, Category, Device, Key, Kind
 from ..jsonio import as_number, as_text
+from ..times import read_time
 from . import values
 
 _NAME = re.compile(
-    r"(?:(?P<prefix>.+)-)??(?P<base>[^-]+)(?P<setting>-setting)?(?:-(?P<number>\d+))?"
+    r"(?:(?P<prefix>.+?)-)??(?P<base>[^-]+)(?P<setting>-setting)?(?:-(?P<number>\d+))?"
 )
 _LIGHT_TYPES = re.compile("lamp|light|dimmer", re.IGNORECASE)
 _INFO = {"name", "location", "version"}
@@ -33,6 +35,7 @@ class Datapoint:
     name: str
     text: str
     read_only: bool
+    stamp: datetime | None
 
 
 class Point(NamedTuple):
@@ -59,34 +62,32 @@ def read_datapoint(row: Mapping[str, Any]) -> Datapoint | None:
     if number is None or name is None:
         return None
     read_only = values.text_of(row.get("read_only")).lower() in {"true", "1"}
-    return Datapoint(number, name, values.text_of(row.get("value")), read_only)
+    text, stamp = values.text_of(row.get("value")), as_text(row.get("timestamp"))
+    return Datapoint(number, name, text, read_only, read_time(stamp))
 
 
 def identities(
     rows: Iterable[Mapping[str, Any]],
 ) -> Iterator[tuple[str, Mapping[str, Any]]]:
     """Yield each device after what will still name it when the server has renumbered."""
-    rows = [row for row in rows if read_id(row.get("id")) is not None]
+    # A device can be on two pages, if the list changed between them.
+    numbered = {
+        number: row for row in rows if (number := read_id(row.get("id"))) is not None
+    }
+    uses = Counter(name for row in numbered.values() for name in names_of(row))
+    for number, row in numbered.items():
+        yield next((it for it in names_of(row) if uses[it] == 1), f"id:{number}"), row
 
-    def names(row: Mapping[str, Any]) -> list[str]:
-        given = [
-            f"{field}:{text}"
-            for field in ("uid", "devid")
-            if (text := as_text(row.get(field)))
-        ]
-        described = "/".join(
-            as_text(row.get(it)) or "" for it in ("source", "type", "name")
-        )
-        return [*given, f"name:{described}"]
 
-    uses = Counter(name for row in rows for name in names(row))
-    for row in rows:
-        yield (
-            next(
-                (it for it in names(row) if uses[it] == 1), f"id:{read_id(row['id'])}"
-            ),
-            row,
-        )
+def names_of(row: Mapping[str, Any]) -> list[str]:
+    """Return what a device goes by besides its number, the most lasting first."""
+    given = [
+        f"{field}:{text}"
+        for field in ("uid", "devid")
+        if (text := as_text(row.get(field)))
+    ]
+    described = (as_text(row.get(it)) or "" for it in ("source", "type", "name"))
+    return [*given, f"name:{'/'.join(described)}"]
 
 
 def bind(
@@ -115,6 +116,10 @@ def bind(
             points[key] = Point(
                 read, write if capability.writable else None, capability
             )
+            if write and write is not read and not capability.writable:
+                # Such as a thermostat's `temperature-setting`, beside its sensor.
+                key, capability = _generic("", write, write, numeric)
+                points[key] = Point(write, write, capability)
     return points
 
 
@@ -132,16 +137,15 @@ def read_device(
             key: replace(it, enabled=False) for key, it in capabilities.items()
         }
     kind = as_text(row.get("type"))
-    is_light = _LIGHT_TYPES.search(kind or "")
-    is_cover = any(key.kind is Kind.POSITION for key in points)
+    category = Category.SWITCH
+    if _LIGHT_TYPES.search(kind or ""):
+        category = Category.LIGHT
+    elif any(key.kind is Kind.POSITION for key in points):
+        category = Category.COVER
     return Device(
         id=device_id,
         name=as_text(row.get("name")) or kind or device_id,
-        category=Category.LIGHT
-        if is_light
-        else Category.COVER
-        if is_cover
-        else Category.SWITCH,
+        category=category,
         capabilities=capabilities,
         state={
             key: values.read(key.kind, point.read.text) for key, point in points.items()
@@ -172,13 +176,11 @@ def _groups(datapoints: Iterable[Datapoint]) -> dict[tuple[str, str], _Group]:
         base, write = parts.get("base", point.name), None if point.read_only else point
         if base not in group:
             group[base] = (point, write)
-        elif parts.get("setting"):
+        elif parts.get("setting") and write:
             group[base] = (group[base][0], write)
         else:
-            group[point.name + " "] = (
-                point,
-                write,
-            )  # A twin that differs in case only.
+            # A twin, or a setting that cannot be set: no base begins with a hyphen.
+            group[f"-{point.name}"] = (point, write)
     return groups
 
 
@@ -201,7 +203,8 @@ def _kind(row: Mapping[str, Any], base: str, group: _Group) -> Kind | None:
             return Kind.OCCUPANCY
         case "pushbutton":
             return Kind.RUN if write and row.get("type") == "scene" else Kind.DETECTED
-    return values.MEASUREMENTS.get(base)
+    is_setting = write is read and "setting" in read.name.lower()
+    return None if is_setting else values.MEASUREMENTS.get(base)
 
 
 def _generic(

@@ -31,7 +31,7 @@ async def read_body(call: Call) -> Any:
     if kind not in {"", _FORM, "application/json"}:
         raise Refusal(
             HTTPStatus.UNSUPPORTED_MEDIA_TYPE,
-            f"Unsupported media type '{kind}' in request.",
+            f"Unsupported media type {kind!a} in request.",
         )
     body = await call.body()
     if kind != _FORM or body.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] in {b"{", b"["}:

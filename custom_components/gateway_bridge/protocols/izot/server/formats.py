@@ -31,6 +31,7 @@ _ALIASES = {
     "text/yaml": Format.YAML,
     "application/x-yaml": Format.YAML,
 }
+_DUMPER = yaml.CSafeDumper if yaml.__with_libyaml__ else yaml.SafeDumper
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -98,4 +99,9 @@ def _xml(data: Any) -> str:
 
 def to_yaml(data: Any) -> str:
     """Return data as YAML."""
-    return yaml.safe_dump(data, allow_unicode=True, sort_keys=False)
+    # Row by row, because libyaml lets no other thread run while it writes.
+    parts = [[row] for row in data] if data and isinstance(data, list) else [data]
+    return "".join(
+        yaml.dump(it, Dumper=_DUMPER, allow_unicode=True, sort_keys=False)
+        for it in parts
+    )

@@ -23,6 +23,7 @@ MAX_DEPTH = 2
 _TIMESTAMP = re.compile(
     r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?", re.ASCII
 )
+_FLAGS = {"true": True, "1": True, "false": False, "0": False}
 _LINKS = {"url": "", "device": "devices"}
 
 
@@ -30,67 +31,27 @@ _LINKS = {"url": "", "device": "devices"}
 class Shape:
     """What the rows of one collection have."""
 
-    fields: frozenset[str]
+    fields: set[str]
     searchable: tuple[str, ...]
     is_dated: bool = True
     """Whether ids, categories and times can be asked for."""
 
 
-DEVICES = Shape(
-    frozenset(
-        [
-            "id",
-            "url",
-            "devid",
-            "uid",
-            "pid",
-            "name",
-            "brand",
-            "type",
-            "categories",
-            "notes",
-            "active",
-            "source",
-            "timestamp",
-            "hidden",
-        ]
+_COMMON = ("id", "url", "name", "categories", "notes", "source", "timestamp")
+_NAMES = ("username", "first_name", "last_name", "email")
+SHAPES = {
+    "devices": Shape(
+        {*_COMMON, "devid", "uid", "pid", "brand", "type", "active", "hidden"},
+        ("devid", "name", "brand", "type", "categories", "notes", "active"),
     ),
-    ("devid", "name", "brand", "type", "categories", "notes", "active"),
-)
-DATAPOINTS = Shape(
-    frozenset(
-        [
-            "id",
-            "url",
-            "name",
-            "value",
-            "categories",
-            "notes",
-            "read_only",
-            "device",
-            "source",
-            "timestamp",
-        ]
+    "datapoints": Shape(
+        {*_COMMON, "value", "read_only", "device"},
+        ("name", "value", "categories", "notes"),
     ),
-    ("name", "value", "categories", "notes"),
-)
-USERS = Shape(
-    frozenset(
-        [
-            "id",
-            "url",
-            "username",
-            "first_name",
-            "last_name",
-            "email",
-            "is_staff",
-            "is_active",
-        ]
+    "users": Shape(
+        {"id", "url", *_NAMES, "is_staff", "is_active"}, _NAMES, is_dated=False
     ),
-    ("username", "first_name", "last_name", "email"),
-    is_dated=False,
-)
-SHAPES = {"devices": DEVICES, "datapoints": DATAPOINTS, "users": USERS}
+}
 
 
 class Query:
@@ -174,10 +135,7 @@ def _test(collection: str, name: str, value: str) -> _Test | None:
 def _equals(name: str, wanted: str, collection: str) -> _Test:
     if name in _LINKS and (link := re.search(rf"/api/{collection}/(\d+)/?$", wanted)):
         wanted = link[1]
-    number, flag = (
-        parse_number(wanted),
-        {"true": True, "1": True, "false": False, "0": False}.get(wanted.lower()),
-    )
+    number, flag = parse_number(wanted), _FLAGS.get(wanted.lower())
 
     def test(row: Row) -> bool:
         value = row[name]

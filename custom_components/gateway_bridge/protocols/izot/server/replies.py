@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping
 from functools import partial
 from http import HTTPStatus
+import re
 import secrets
 from typing import Any
 
@@ -15,6 +16,7 @@ from . import pages
 from .access import CSRF_FIELD, FORMS, Access
 from .formats import Format, negotiate, to_xml, to_yaml
 
+_CLIMBS = re.compile(r"\\|/(\.|%2e)", re.IGNORECASE)
 _SMALL = 20
 """Longer lists are written in a thread, so that they do not hold the event loop."""
 
@@ -27,17 +29,10 @@ def base_of(call: Call) -> str:
 def own_path(call: Call, target: object) -> str:
     """Return a path to go to next, if it is one of the API's, or else the API's root."""
     root = f"{call.prefix}/api/"
-    is_own = (
-        isinstance(target, str)
-        and target.startswith(root)
-        and target.isascii()
-        and target.isprintable()
-    )
-    return (
-        str(target)
-        if is_own and "/." not in str(target) and "\\" not in str(target)
-        else root
-    )
+    if not (isinstance(target, str) and target.isascii() and target.isprintable()):
+        return root
+    climbs = _CLIMBS.search(target.partition("?")[0])
+    return target if target.startswith(root) and not climbs else root
 
 
 class Replies:

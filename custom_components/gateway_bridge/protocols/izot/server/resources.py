@@ -9,6 +9,7 @@ from aiohttp import web
 
 from ....model import NotFoundError, OfflineError, Values
 from ... import schema
+from ...jsonio import as_dict
 from ...serving import Call, Host, Listing, Route, json_response
 from . import points
 from .access import READ_ONLY, Access
@@ -31,6 +32,7 @@ _NOTES = {
     "notes": schema.text(MAX_NOTES, empty=True),
     "categories": schema.text(MAX_CATEGORIES, empty=True),
 }
+_FETCHED = frozenset({"url", "name", "read_only", "device", "source", "timestamp"})
 _COLLECTIONS: Mapping[Collection, str] = {
     "devices": "Device",
     "datapoints": "Datapoint",
@@ -41,6 +43,16 @@ class _Edit(NamedTuple):
     resource: Resource
     notes: Row
     values: Values
+
+
+def _is_echo(row: Row, body: Any) -> bool:
+    """Tell whether a body is a fetched datapoint, sent back with the value that it has.
+
+    That commands nothing. Otherwise a lamp switched on in a fetched list would be
+    switched off again by the brightness of 0 beside it.
+    """
+    fields = as_dict(body)
+    return fields.get("value") == row["value"] and not _FETCHED.isdisjoint(fields)
 
 
 class Resources:
@@ -220,6 +232,8 @@ class Resources:
     def _check(self, resource: Resource, body: Any) -> _Edit:
         if resource.point is None:
             return _Edit(resource, clean(body, _NOTES | {"hidden": flag}), {})
+        if _is_echo(resource.row, body):
+            return _Edit(resource, clean(body, _NOTES), {})
         parse = partial(
             points.parse, self._home.require(resource.device_id), resource.point
         )

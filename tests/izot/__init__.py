@@ -1,0 +1,1 @@
+"""IzoT, connected and served."""

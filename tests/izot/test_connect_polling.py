@@ -1,0 +1,170 @@
+"""Keeping up with a server: its clock, its pages and its numbering."""
+
+from datetime import datetime, timedelta
+
+from aiohttp import web
+import pytest
+
+from homeassistant.exceptions import HomeAssistantError
+from tests.common import call
+from tests.simulators.izot import IzotSimulator
+
+from .common import connect_izot, poll, state
+
+PUMP = "switch.pond_pump"
+
+
+class Meddled(IzotSimulator):
+    """A server whose replies `meddle(request)` can replace."""
+
+    meddle = staticmethod(lambda request: None)
+
+    def add_routes(self, app):
+        @web.middleware
+        async def meddling(request, handler):
+            reply = self.meddle(request)
+            return await handler(request) if reply is None else reply
+
+        app.middlewares.append(meddling)
+        super().add_routes(app)
+
+
+@pytest.fixture
+async def server(socket_enabled):
+    async with Meddled() as simulator:
+        yield simulator
+
+
+async def test_one_request_by_the_servers_clock(hass, server):
+    entry = await connect_izot(hass, server)
+    for value in ("on", "off"):
+        server.advance(30)
+        stamp = server.report("Pond Pump", "state", value).timestamp
+        await poll(hass, entry)
+        assert state(hass, PUMP) == value
+    await poll(hass, entry)
+
+    assert [it.path for it in server.requests] == ["/api/datapoints/"] * 3
+    after = datetime.fromisoformat(server.requests[-1].query["after"])
+    assert after == stamp - timedelta(seconds=1)
+
+
+async def test_clock_set_back(hass, server, poll_in_a_minute):
+    entry = await connect_izot(hass, server)
+    server.advance(-86400)
+    server.report("Pond Pump", "state", "on")
+    await poll_in_a_minute(entry)
+    assert state(hass, PUMP) == "on"
+
+    for value in ("off", "on"):
+        server.advance(30)
+        server.report("Pond Pump", "state", value)
+        await poll(hass, entry)
+        assert state(hass, PUMP) == value
+
+
+async def test_availability_additions_and_removals(hass, server, poll_in_a_minute):
+    entry = await connect_izot(hass, server)
+    server.add("Fountain", "simple", {"state": "on"})
+    server.report("Pond Pump", "temperature", "12")
+    await poll(hass, entry)
+    assert state(hass, "switch.fountain") == "on"
+    assert state(hass, "sensor.pond_pump_temperature") == "12"
+
+    server.remove("Fountain")
+    server.device("Pond Pump").active = "pending"
+    server.device("Shed Heater").active = "marginal"
+    await poll_in_a_minute(entry)
+    assert state(hass, "switch.fountain") == state(hass, PUMP) == "unavailable"
+    assert state(hass, "switch.shed_heater") == "off"
+
+
+@pytest.mark.parametrize("omit", [set(), {"uid"}, {"uid", "devid"}])
+@pytest.mark.parametrize("reuse", [False, True])
+async def test_renumbering(hass, server, reuse, omit):
+    server.omit = omit
+    server.remove("LED")  # Twins without a uid cannot be told apart.
+    entry = await connect_izot(hass, server)
+    before = {it.entity_id: it.state for it in hass.states.async_all()}
+
+    server.renumber(reuse=reuse)
+    await poll(hass, entry)
+    assert {it.entity_id: it.state for it in hass.states.async_all()} == before
+
+    # A command that comes before the next poll must not reach another device.
+    server.renumber(reuse=reuse)
+    await call(hass, "switch.turn_on", PUMP)
+    server.renumber(reuse=reuse)
+    await call(hass, "button.press", "button.pond_pump_identify")
+    assert server.writes == [("Pond Pump", "state", "on")]
+    assert server.winks == ["Pond Pump"]
+
+
+async def test_renumbering_just_before_a_write(hass, server):
+    await connect_izot(hass, server)
+
+    def meddle(request):
+        if len(server.received("PATCH")) == 1 and request.method == "PATCH":
+            server.renumber()
+
+    server.meddle = meddle
+    await call(hass, "switch.turn_on", PUMP)
+    assert server.writes == [("Pond Pump", "state", "on")]
+
+
+async def test_a_datapoint_of_no_device_costs_one_full_read(hass, server):
+    entry = await connect_izot(hass, server)
+    stray = [{"id": 999, "name": "state"}, {"name": "no id"}, None]
+    server.meddle = lambda it: web.json_response(stray) if "after" in it.query else None
+    for _ in range(3):
+        await poll(hass, entry)
+    assert len(server.received("GET", "/devices/")) == 1
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        {"page_size": 7, "link_base": "http://elsewhere.invalid"},
+        {"ignore_query": True},
+        {"ignore_query": True, "page_size": 7},
+        {"omit": {"timestamp", "read_only", "active", "hidden"}},
+    ],
+)
+async def test_other_servers(hass, server, variant):
+    vars(server).update(variant)
+    entry = await connect_izot(hass, server)
+    server.report("Study Blind", "position", "0")
+    await poll(hass, entry)
+    await call(hass, "switch.turn_on", PUMP)
+    assert (state(hass, "cover.study_blind"), state(hass, PUMP)) == ("closed", "on")
+
+
+@pytest.mark.parametrize(
+    ("status", "text"),
+    [
+        (500, "<h1>Server Error</h1>"),
+        (503, '{"value": []}'),
+        (200, "<html>"),
+        (200, "{}"),
+        (200, '{"results": [], "next": "/?page=2"}'),
+    ],
+)
+async def test_bad_reply_and_recovery(hass, server, status, text):
+    entry = await connect_izot(hass, server)
+    server.meddle = lambda _: web.Response(status=status, text=text)
+    await poll(hass, entry)
+    assert state(hass, PUMP) == "unavailable"
+    assert isinstance(entry.runtime_data.last_exception, HomeAssistantError)
+
+    del server.meddle
+    await poll(hass, entry)
+    assert state(hass, PUMP) == "off"
+    assert server.requests[-1].query == {"depth": "2"}
+
+
+async def test_a_rejected_value_gives_the_reason(hass, server):
+    await connect_izot(hass, server)
+    refusal = web.json_response({"value": ["Too warm."]}, status=400)
+    server.meddle = lambda it: refusal if it.method == "PATCH" else None
+    with pytest.raises(HomeAssistantError, match="Too warm"):
+        await call(hass, "switch.turn_on", PUMP)
