@@ -88,7 +88,7 @@ class GatewayCover(GatewayEntity, CoverEntity):
 
     @override
     async def async_stop_cover(self, **kwargs: Any) -> None:
-        await self._set({Kind.MOTOR: Motor.STOP})
+        await self._drive(Motor.STOP)
 
     @override
     async def async_set_cover_position(self, **kwargs: Any) -> None:
@@ -102,9 +102,15 @@ class GatewayCover(GatewayEntity, CoverEntity):
 
     async def _move(self, command: Motor, position: int) -> None:
         if self._can_set(Kind.MOTOR):
-            await self._set({Kind.MOTOR: command})
+            await self._drive(command)
         else:
             await self._set({Kind.POSITION: position})
+
+    async def _drive(self, command: Motor) -> None:
+        await self._set({Kind.MOTOR: command})
+        # It is no longer where it was last sent.
+        if self._assumed.pop(Key(Kind.POSITION, self.key.channel), None) is not None:
+            self.async_write_ha_state()
 
 
 async_setup_entry = platform_setup(GatewayCover)

@@ -10,9 +10,14 @@ from homeassistant.helpers import config_validation as cv
 
 from ..model import Client
 from ..protocols.gem.client import GemClient
+from ..protocols.serving.numbers import parse_number
 from .entry import async_register_entry_action, need
 
-_ID = vol.All(vol.Coerce(int), vol.Range(0, 2**53))
+
+def _as_id(value: Any) -> int:
+    if (number := parse_number(value)) is None or not 0 <= number <= 2**53:
+        raise vol.Invalid("expected an id, which is a whole number")
+    return number
 
 
 def _gem(client: Client) -> GemClient:
@@ -57,9 +62,9 @@ def async_register(hass: HomeAssistant) -> None:
         _send_command,
         {
             vol.Required("command"): cv.string,
-            vol.Optional("zone"): _ID,
-            vol.Optional("device"): _ID,
-            vol.Optional("level"): vol.All(vol.Coerce(int), vol.Range(0, 100)),
+            vol.Optional("zone"): _as_id,
+            vol.Optional("device"): _as_id,
+            vol.Optional("level"): vol.All(vol.Coerce(float), vol.Range(0, 100), round),
             vol.Optional("arguments", default=dict): {cv.string: object},
         },
         response=SupportsResponse.OPTIONAL,

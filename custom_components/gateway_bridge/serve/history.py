@@ -93,7 +93,9 @@ class History:
     def _ring(self, visit: Visit) -> deque[Visit]:
         if visit.reason:
             return self._denials
-        if visit.method in _READS or visit.status in _MISSES:
+        # A logout succeeds without a session, so anyone can send those too.
+        is_logout = visit.path.rstrip("/").endswith("/logout")
+        if visit.method in _READS or visit.status in _MISSES or is_logout:
             return self._reads
         return self._commands
 

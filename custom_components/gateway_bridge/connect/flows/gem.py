@@ -80,6 +80,8 @@ class GemFlow(ConnectionFlow):
         if user_input is None:
             return self._show(step_id, fields, None)
         given = self._with_entry_data(user_input)
+        if step_id != GEM and not given[CONF_PASSWORD]:
+            given[CONF_PASSWORD] = self._get_reauth_entry().data[CONF_PASSWORD]
         try:
             data, _ = await self._async_find(
                 given, api.read_version, ports=(wire.PORT,), api_path=API_PATH

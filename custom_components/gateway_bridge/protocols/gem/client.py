@@ -116,9 +116,11 @@ class GemClient(Client):
             if (name := as_text(row.get(field)))
         }
         macro_id = wire.read_id(macro) if macro.isdigit() else ids.get(macro.casefold())
+        before = dict(self._devices)
         await self.api.control(
             "macro", {"macro": macro} if macro_id is None else {"macro_id": macro_id}
         )
+        await self._rereader.after_command(lambda: self._devices != before)
 
     async def send_command(self, command: Mapping[str, Any]) -> Any:
         """Send any command, and return GEM's reply."""
@@ -192,6 +194,9 @@ class GemClient(Client):
                     "GEM's role lacks the query permission, so its zones are not shown"
                 )
             self._may_query, self._warned, zones = False, True, {}
+        if self._seen and not zones.keys() <= self._seen.keys():
+            # A new zone's subsystem decides what it becomes, and may be new too.
+            await self._read_tables()
         await self._add_attributes(zones)
         self._zones = zones
         self._put_all(self._device(zone_id, row) for zone_id, row in zones.items())

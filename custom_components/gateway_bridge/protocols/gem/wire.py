@@ -55,7 +55,9 @@ _COVERS = (SHADE, GATE, GARAGE)
 _ON_OFF, _LOCK = Key(Kind.ON_OFF), Key(Kind.LOCK)
 _MOTOR, _POSITION = Key(Kind.MOTOR), Key(Kind.POSITION)
 _MAX_TEXT = 255
-_MOVING = {"opening": True, "closing": True}
+_FLAGS = dict.fromkeys(("off", "false"), False) | dict.fromkeys(
+    ("on", "true", "opening", "closing"), True
+)
 
 
 def read_id(value: Any) -> int | None:
@@ -75,9 +77,7 @@ def read_flag(value: Any, words: tuple[str, str] = ("off", "on")) -> bool | None
         return value
     if (number := as_number(value)) is not None:
         return number > 0
-    meanings = {"false": False, "true": True, words[0]: False, words[1]: True}
-    if words[1] != "locked":  # Whether "on" locks or releases a door is anyone's guess.
-        meanings |= {"off": False, "on": True, **_MOVING}
+    meanings = {**_FLAGS, words[0]: False, words[1]: True}
     return meanings.get((as_text(value) or "").lower())
 
 
@@ -121,7 +121,9 @@ def read_zone(
     switch = Capability(writable=True, readable=has_level or "state" in seen)
     percent = Capability(writable=True, readable=has_level, minimum=0, maximum=100)
     if control is LOCK:
-        return {_LOCK: switch}, {_LOCK: flag}
+        # Whether "on", true or 1 means a locked or a released door is anyone's guess.
+        word = (as_text(live.get("state")) or "").lower()
+        return {_LOCK: switch}, {_LOCK: flag if word in LOCK.words else None}
     if control in _COVERS:
         values: dict[Key, Value] = {
             _MOTOR: None if flag is None else Motor.OPEN if flag else Motor.CLOSE,
@@ -143,13 +145,20 @@ def read_zone(
     return {_ON_OFF: switch}, {_ON_OFF: flag}
 
 
+def _read_number(value: Any) -> float | None:
+    """Return a reading; a whole number that came as text gains no decimal."""
+    number = as_number(value)
+    is_whole = str(value).strip().removeprefix("-").isdigit()
+    return int(number) if number is not None and is_whole else number
+
+
 def _read_sensor(
     live: Mapping[str, Any], seen: set[str]
 ) -> tuple[dict[Key, Capability], dict[Key, Value]]:
     raw, unit = live.get("state"), as_text(live.get("unit"))
     has_temperature = "temperature" in seen
     text = ("off", "on")[raw] if isinstance(raw, bool) else as_text(raw)
-    number = raw if type(raw) is int else as_number(raw)
+    number = _read_number(raw)
     state = Key(Kind.READING)
     # Beside a temperature, the unit is that of the temperature.
     capabilities = {state: Capability(unit=None if has_temperature else unit)}
@@ -159,7 +168,7 @@ def _read_sensor(
     if has_temperature:
         key = Key(Kind.READING, "temperature")
         capabilities[key] = Capability(label="Temperature", unit=unit)
-        values[key] = as_number(live.get("temperature"))
+        values[key] = _read_number(live.get("temperature"))
     return capabilities, values
 
 
@@ -260,7 +269,8 @@ def parse_command(
         raise InvalidValueError("level", "a number from 0 to 100")
     if action not in {"on", "open", "set_level"}:
         return values
-    if level == 0 and control is not SHADE:
+    level = round(level)
+    if level == 0 and not (control is SHADE and "set_level" in verbs):
         return verbs.get("off") or verbs.get("close") or values
     if "set_level" not in verbs or control.level is None:
         return values

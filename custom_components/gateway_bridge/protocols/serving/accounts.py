@@ -41,6 +41,14 @@ class Session(NamedTuple):
     issued: float
     expires: float
 
+    def holds(self, account: Mapping[str, Any]) -> bool:
+        """Tell whether it still opens an account that has this data."""
+        return (
+            account.get(IS_ACTIVE, True)
+            and account.get(PASSWORD_HASH) == self.password_hash
+            and time() < self.expires
+        )
+
 
 def is_username(text: str, limit: int) -> bool:
     """Tell whether a name can be typed, and sent by HTTP Basic authentication."""
@@ -83,10 +91,8 @@ class Accounts:
 
     def open_session(self, account: Account, life: float) -> str:
         """Start a session, and return its token of 32 characters."""
+        self.review()
         now = time()
-        self._sessions = {
-            key: it for key, it in self._sessions.items() if it.expires > now
-        }
         own = [key for key, it in self._sessions.items() if it.account_id == account.id]
         if len(own) >= MAX_SESSIONS:
             del self._sessions[own[0]]
@@ -101,11 +107,7 @@ class Accounts:
         if (session := self._sessions.get(key := digest(token or ""))) is None:
             return None
         account = self.get(session.account_id)
-        if (
-            account is None
-            or account.data[PASSWORD_HASH] != session.password_hash
-            or time() >= session.expires
-        ):
+        if account is None or not session.holds(account.data):
             del self._sessions[key]
             return None
         call.caller_id, call.username = account.id, account.username
@@ -114,6 +116,15 @@ class Accounts:
     def end_session(self, token: str | None) -> None:
         """End a session, if there is one."""
         self._sessions.pop(digest(token or ""), None)
+
+    def review(self) -> None:
+        """Drop the sessions that have ended, so that no later change revives them."""
+        accounts = self._host.subentries(SUBENTRY)
+        self._sessions = {
+            key: it
+            for key, it in self._sessions.items()
+            if it.holds(accounts.get(it.account_id, {}))
+        }
 
     def close(self) -> None:
         """Give up the logins that are waiting."""

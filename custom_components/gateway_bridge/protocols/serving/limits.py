@@ -31,6 +31,14 @@ class Allowance:
         self._left -= 1
         return True
 
+    def charge(self) -> None:
+        """Use one up even if none is left. The debt is paid off within one period."""
+        self._left = max(self.left - 1, 1 - self._size)
+
+    def refund(self) -> None:
+        """Give back one that was taken and not used."""
+        self._left += 1
+
 
 class Throttle:
     """Slows down guessing. It goes by address, so nobody can lock another out."""
@@ -59,4 +67,5 @@ class Throttle:
         if len(self._allowances) >= self.MAX_ADDRESSES:
             del self._allowances[next(iter(self._allowances))]
         self._allowances[address] = allowance or Allowance(self.FAILURES_PER_MINUTE, 60)
-        self._allowances[address].take()
+        # Guesses sent at once have all passed the check, and each must be paid for.
+        self._allowances[address].charge()

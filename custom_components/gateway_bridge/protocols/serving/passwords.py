@@ -14,7 +14,7 @@ import bcrypt
 from .call import Refusal
 
 ROUNDS = 12
-MAX_WAITING = 32
+MAX_WAITING_ADDRESSES = 32
 MAX_WAITING_PER_ADDRESS = 8
 
 
@@ -33,13 +33,17 @@ async def hash_password(password: str) -> str:
 
 
 class Passwords:
-    """Checks passwords one at a time, so that a flood of logins costs one core at most."""
+    """Checks passwords one at a time, so that a flood of logins costs one core at most.
+
+    Addresses take turns, so a flood from one delays another by a single check.
+    """
 
     def __init__(self) -> None:
         """Start with nothing remembered."""
         self._key = secrets.token_bytes()
         self._turn = asyncio.Lock()
         self._waiting: Counter[str] = Counter()
+        self._queues: dict[str, asyncio.Lock] = {}
         self._checks: dict[bytes, asyncio.Task[bool]] = {}
         self._accepted: dict[str, bytes] = {}
 
@@ -59,8 +63,8 @@ class Passwords:
             return True
         if (check := self._checks.get(attempt)) is None:
             if (
-                len(self._checks) >= MAX_WAITING
-                or self._waiting[address] >= MAX_WAITING_PER_ADDRESS
+                self._waiting[address] >= MAX_WAITING_PER_ADDRESS
+                or len(self._waiting.keys() | {address}) > MAX_WAITING_ADDRESSES
             ):
                 raise Refusal(
                     HTTPStatus.TOO_MANY_REQUESTS,
@@ -69,8 +73,9 @@ class Passwords:
                     headers={"Retry-After": "5"},
                 )
             self._waiting[address] += 1
+            queue = self._queues.setdefault(address, asyncio.Lock())
             check = self._checks[attempt] = asyncio.create_task(
-                self._compare(prepared, hashed)
+                self._compare(prepared, hashed, queue)
             )
             check.add_done_callback(lambda _: self._done(attempt, address))
         if right := await asyncio.shield(check):
@@ -82,9 +87,11 @@ class Passwords:
         for check in self._checks.values():
             check.cancel()
 
-    async def _compare(self, prepared: bytes, hashed: str | None) -> bool:
+    async def _compare(
+        self, prepared: bytes, hashed: str | None, queue: asyncio.Lock
+    ) -> bool:
         salt = hashed.encode() if hashed else bcrypt.gensalt(ROUNDS)
-        async with self._turn:
+        async with queue, self._turn:
             return hmac.compare_digest(
                 await asyncio.to_thread(bcrypt.hashpw, prepared, salt), salt
             )
@@ -92,3 +99,5 @@ class Passwords:
     def _done(self, attempt: bytes, address: str) -> None:
         del self._checks[attempt]
         self._waiting -= Counter([address])
+        if address not in self._waiting:
+            del self._queues[address]

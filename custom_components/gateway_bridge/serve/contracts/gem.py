@@ -18,7 +18,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from ...model import RejectedError
+from ...model import NotFoundError, RejectedError
 from ...protocols.deadline import deadline
 from ...protocols.gem.const import PERMISSIONS
 from ...protocols.gem.server import GemServer, carries
@@ -69,7 +69,7 @@ async def _async_send_code(hass: HomeAssistant, account: Account, code: str) -> 
     if not hass.services.has_service(Platform.NOTIFY, action):
         state = hass.states.get(target)
         if state is None or state.state == STATE_UNAVAILABLE:
-            raise RejectedError("there is nowhere to send the code")
+            raise NotFoundError("there is nowhere to send the code")
         action, data[ATTR_ENTITY_ID] = "send_message", target
     elif email := account.data.get(CONF_EMAIL, "").strip():
         data["target"] = [email]
@@ -121,17 +121,9 @@ CONTRACT = Contract(
     create=lambda host: GemServer(host, partial(_async_send_code, host.hass)),
     carries=carries,
     domains=(
-        *(
-            "light",
-            "switch",
-            "input_boolean",
-            "fan",
-            "cover",
-            "valve",
-            "lock",
-            "climate",
-        ),
-        *("sensor", "binary_sensor", "script", "scene", "button", "input_button"),
+        *("light", "switch", "input_boolean", "fan", "cover", "valve", "lock"),
+        *("climate", "sensor", "binary_sensor"),
+        *("script", "scene", "button", "input_button"),
     ),
     platforms=(Platform.SENSOR, Platform.SWITCH),
     first_call="/api/health",

@@ -25,6 +25,13 @@ from ...protocols.serving.accounts import (
 from ...protocols.serving.passwords import hash_password
 
 
+def _defaulting_to(data: Mapping[str, Any], field: Any) -> Any:
+    """Make a field that is left out keep its value; its default could grant more."""
+    if field.default is vol.UNDEFINED or field.schema not in data:
+        return field
+    return vol.Optional(field.schema, default=data[field.schema])
+
+
 class AccountFlow(ConfigSubentryFlow):
     """A name and a password, which is stored hashed. A contract adds its own fields."""
 
@@ -69,6 +76,7 @@ class AccountFlow(ConfigSubentryFlow):
     ) -> SubentryFlowResult:
         account, fields = self._account, self.fields()
         shown: Mapping[str, Any] = account.data if account else {}
+        fields = {_defaulting_to(shown, name): it for name, it in fields.items()}
         errors: dict[str, str] = {}
         if user_input is not None:
             shown = {

@@ -8,7 +8,7 @@ import secrets
 from time import time
 from typing import Any
 
-from ....model import GatewayError
+from ....model import GatewayError, NotFoundError
 from ...serving import Call, Refusal, digest
 from ...serving.accounts import PASSWORD_HASH, Account, Accounts
 from ...serving.limits import Allowance
@@ -28,7 +28,10 @@ CHALLENGED = "2fa_required"
 _MESSAGES = {reason: message for message, reason in LOGIN_FAILURES.items()}
 
 type SendCode = Callable[[Account, str], Awaitable[None]]
-"""Delivers a code to an account's owner, or raises GatewayError."""
+"""Delivers a code to an account's owner, or raises GatewayError.
+
+NotFoundError says that there was nowhere to send it.
+"""
 
 
 def _failure(reason: str) -> Refusal:
@@ -91,10 +94,9 @@ class Login:
 
     def _pending(self, account: Account) -> _Code | None:
         code = self._codes.get(account.id)
-        good = code and code.password_hash == account.data[PASSWORD_HASH]
-        return (
-            code if code and good and code.attempts and time() < code.expires else None
-        )
+        if code is None or code.password_hash != account.data[PASSWORD_HASH]:
+            return None
+        return code if code.attempts and time() < code.expires else None
 
     async def _send(self, account: Account) -> None:
         allowance = self._sending.setdefault(
@@ -110,13 +112,16 @@ class Login:
                 headers={"Retry-After": "180"},
             )
         code = "".join(secrets.choice(CODE_ALPHABET) for _ in range(CODE_LENGTH))
+        # A code that seems undelivered may still arrive, so it stays good.
         self._codes[account.id] = _Code(
             digest(code), account.data[PASSWORD_HASH], time() + CODE_LIFE
         )
         try:
             await self._send_code(account, code)
-        except GatewayError:
-            self._codes.pop(account.id, None)
+        except GatewayError as err:
+            if isinstance(err, NotFoundError):
+                self._codes.pop(account.id, None)
+                allowance.refund()
             raise _failure("2fa_no_email") from None
 
     def _redeem(self, account: Account, given: str) -> bool:
