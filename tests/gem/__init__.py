@@ -1,0 +1,1 @@
+"""GEM, connected and served."""
