@@ -1,0 +1,65 @@
+"""Numeric ids."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+import pytest
+
+from custom_components.gateway_bridge.model import StorageError
+from custom_components.gateway_bridge.protocols.serving.numbers import (
+    Numbers,
+    parse_number,
+)
+from tests.protocols.memory import Memory
+
+
+class SlowMemory(Memory):
+    """Lets other tasks run during a write, and counts the writes."""
+
+    def __init__(self):
+        super().__init__()
+        self.writes = 0
+        self._turn = asyncio.Lock()
+
+    @asynccontextmanager
+    async def edit(self):
+        async with self._turn, super().edit() as table:
+            self.writes += 1
+            yield table
+            await asyncio.sleep(0)
+
+
+async def test_numbers_last_and_are_never_reused():
+    await (numbers := Numbers(storage := Memory(), "zone")).assign("abc")
+    await numbers.retire("cx")
+    assert "c" not in numbers
+    await (numbers := Numbers(storage, "zone")).assign("dcba")
+    assert [numbers[it] for it in "abcd"] == [1, 2, 5, 4]
+
+
+async def test_one_write_for_each_batch_with_something_new():
+    numbers = Numbers(storage := SlowMemory(), "zone")
+    await asyncio.gather(numbers.assign("aab"), numbers.assign("cb"))
+    await numbers.assign("abc")
+    assert ([numbers[it] for it in "abc"], storage.writes) == ([1, 2, 3], 2)
+
+
+async def test_unsaved_number_is_not_given():
+    numbers = Numbers(storage := Memory(), "zone")
+    storage.full = True
+    with pytest.raises(StorageError):
+        await numbers.assign("a")
+    assert "a" not in numbers
+
+
+@pytest.mark.parametrize("value", [11, 11.0, "11", "011"])
+def test_id(value):
+    assert (parse_number(value), type(parse_number(value))) == (11, int)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [True, None, [1], 1.5, float("inf"), "", "-1", "1_0", "\xb2", "\u0661", "9" * 5000],
+)
+def test_not_an_id(value):
+    assert parse_number(value) is None
