@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from http import HTTPStatus
+from json import detect_encoding
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -34,19 +35,24 @@ async def read_body(call: Call) -> Any:
             f"Unsupported media type {kind!a} in request.",
         )
     body = await call.body()
-    if kind != _FORM or body.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] in {b"{", b"["}:
+    if kind != _FORM:
         return call.decode(body)
     try:
+        text = body.decode(detect_encoding(body)).strip()
+        if text.startswith(("{", "[")):
+            return call.decode(body)
+        # Strictly, or JSON that a shell has mangled would be a form that asks for nothing.
         return dict(
             parse_qsl(
-                body.decode(),
+                text.strip("&"),
                 keep_blank_values=True,
+                strict_parsing=True,
                 errors="strict",
                 max_num_fields=_MAX_FORM_FIELDS,
             )
         )
     except ValueError:
-        raise call.malformed("the body is not a valid form") from None
+        raise call.malformed("the body is neither JSON nor a form") from None
 
 
 def flag(value: Any) -> bool:

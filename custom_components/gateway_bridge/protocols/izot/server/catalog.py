@@ -12,6 +12,7 @@ from ...serving import Host
 from ...serving.numbers import Numbers, parse_number
 from ...times import write_time
 from . import points
+from .pacing import Pacer
 from .points import Point
 
 type Collection = Literal["devices", "datapoints"]
@@ -65,8 +66,7 @@ class Catalog:
             await self._numbers["datapoints"].assign(
                 f"{it.id}/{name}" for it in waiting for name in points.points_of(it)
             )
-            for device_id in list(self._waiting):
-                self._update(self._home.devices[device_id])
+            await self._refresh(list(self._waiting))
         if self._unsorted:
             self._unsorted = False
             self.resources = {
@@ -87,7 +87,8 @@ class Catalog:
             for number, fields in edits.items():
                 name = f"{collection}/{number}"
                 notes[name] = notes.get(name, {}) | fields
-        self._refresh(self.resources[collection].get(number) for number in edits)
+        listed = self.resources[collection]
+        await self._refresh({listed[it].device_id for it in edits if it in listed})
 
     async def delete(self, collection: Collection, resource: Resource) -> None:
         """Drop a resource's id and notes. Its entity, still exposed, gets new ones."""
@@ -97,15 +98,17 @@ class Catalog:
         keys = [(name, self.resources[name][number].key) for name, number in doomed]
         for name, numbers in self._numbers.items():
             await numbers.retire(key for table, key in keys if table == name)
-        self._refresh([resource])
+        await self._refresh([resource.device_id])
         async with self._notes.edit() as notes:
             for name, number in doomed:
                 notes.pop(f"{name}/{number}", None)
 
-    def _refresh(self, resources: Iterable[Resource | None]) -> None:
-        for resource in filter(None, resources):
-            if device := self._home.devices.get(resource.device_id):
+    async def _refresh(self, device_ids: Iterable[str]) -> None:
+        pacer = Pacer()
+        for device_id in device_ids:
+            if device := self._home.devices.get(device_id):
                 self._update(device)
+            await pacer.breathe()
 
     def _follow(self, change: Change) -> None:
         if isinstance(change, Removed):

@@ -29,8 +29,10 @@ class Presenter:
     def _linked(self, collection: str, row: Mapping[str, Any]) -> dict[str, Any]:
         result = {**row, "url": f"{self._api}/{collection}/{row['id']}/"}
         if collection == "devices":
+            # One may have gone since the row was selected.
+            listed = self._catalog.resources["datapoints"]
             result["datapoints"] = (
-                [self._child(it) for it in row["datapoints"]]
+                [self._child(it) for it in row["datapoints"] if it in listed]
                 if self._depth
                 else f"{result['url']}datapoints/"
             )

@@ -13,6 +13,7 @@ from ....model import InvalidValueError
 from ...jsonio import as_number
 from ...serving.numbers import parse_number
 from ...times import read_time
+from .pacing import Pacer
 
 type Row = Mapping[str, Any]
 type _Test = Callable[[Row], bool]
@@ -81,12 +82,14 @@ class Query:
             if (test := _test(collection, name, value))
         ]
 
-    def select(self, rows: Iterable[Row]) -> list[Row]:
+    async def select(self, rows: Iterable[Row]) -> list[Row]:
         """Return the rows that pass every filter, in order. They come in order of id."""
-        found = list(rows)
+        found, pacer = list(rows), Pacer()
         for test in self._tests:
+            await pacer.breathe()
             found = list(filter(test, found))
         for name in reversed(self._ordering):
+            await pacer.breathe()
             found.sort(
                 key=itemgetter(name.removeprefix("-")), reverse=name.startswith("-")
             )

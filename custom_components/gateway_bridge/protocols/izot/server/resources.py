@@ -18,6 +18,7 @@ from .catalog import Catalog, Collection, Resource, Row
 from .errors import FieldErrors
 from .formats import Format, negotiate
 from .hooks import Hooks
+from .pacing import Pacer
 from .presenter import Presenter
 from .query import Query
 from .replies import Replies, base_of
@@ -133,9 +134,8 @@ class Resources:
     ) -> web.Response:
         query = Query(call.request.query, collection)
         present = Presenter(self.catalog, base_of(call), query).present
-        rows = [
-            present(collection, row) for row in query.select(it.row for it in resources)
-        ]
+        selected = await query.select(it.row for it in resources)
+        rows = [present(collection, row) for row in selected]
         return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
 
     async def _list(self, collection: Collection, call: Call) -> web.Response:
@@ -189,7 +189,9 @@ class Resources:
             )
         await self.catalog.settle()
         edits, errors = [], list[Any]()
+        pacer = Pacer()
         for item in body:
+            await pacer.breathe()
             try:
                 number = clean(item, {"id": lambda it: it}, ("id",))["id"]
                 edits.append(self._check(self.catalog.find(collection, number), item))
@@ -248,7 +250,10 @@ class Resources:
         for edit in commands:
             if not (device := self._home.require(edit.resource.device_id)).online:
                 raise OfflineError(f"{device.name} is unavailable")
+        pacer = Pacer()
         for edit in commands:
+            # An entity that answers at once never yields to the event loop.
+            await pacer.breathe()
             await self._home.set(edit.resource.device_id, edit.values, call.caller)
         notes: dict[int, Row] = {}
         for resource, fields, _ in edits:

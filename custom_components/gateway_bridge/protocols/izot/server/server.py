@@ -124,6 +124,9 @@ class IzotServer(Server):
     @override
     def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
         status, body = describe(error, call.request.method)
+        if status is HTTPStatus.NOT_FOUND and not call.caller_id:
+            # Or the page for a mistyped address would ask for a second login.
+            self._access.resume(call)
         response = self._replies.error(call, status, body, call.params.get("next"))
         if isinstance(error, Refusal) and error.headers:
             response.headers.update(error.headers)

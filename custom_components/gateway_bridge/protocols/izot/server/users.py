@@ -91,8 +91,11 @@ class Users:
             Route("DELETE", one, self._delete, right=STAFF),
         ]
 
-    async def _visible(self, call: Call) -> dict[int, Account]:
+    async def _assign_ids(self) -> None:
         await self._numbers.assign(it.id for it in self._accounts.all())
+
+    async def _visible(self, call: Call) -> dict[int, Account]:
+        await self._assign_ids()
         caller = self._access.account(call)
         accounts = self._accounts.all() if caller.data.get(IS_STAFF) else [caller]
         return dict(
@@ -135,7 +138,7 @@ class Users:
         return await self._replies.send(call, row, "User Instance", status)
 
     async def _list(self, call: Call) -> web.Response:
-        rows = Query(call.request.query, "users").select(
+        rows = await Query(call.request.query, "users").select(
             map(self._row, (await self._visible(call)).values())
         )
         presenter = self._presenter(call)
@@ -161,7 +164,7 @@ class Users:
             account = await self._store(
                 None, {IS_STAFF: False, READ_ONLY: False} | await _hashed(fields)
             )
-        await self._numbers.assign([account.id])
+        await self._assign_ids()
         return await self._send(call, account, HTTPStatus.CREATED)
 
     async def _change(self, call: Call) -> web.Response:
