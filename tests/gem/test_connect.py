@@ -168,6 +168,13 @@ async def test_zones_come_and_go(hass, gem, entry):
     assert hass.states.get(LAMP).state == "unavailable"
 
 
+async def test_reply_without_rows_removes_nothing(hass, gem, entry):
+    for shape, state in (("payload", "unavailable"), ("bare", "on")):
+        gem.list_shape = shape
+        await poll(hass, entry)
+        assert hass.states.get(LAMP).state == state
+
+
 async def test_only_the_zone_table_is_needed(hass, gem):
     gem.tables = {"zone": gem.tables["zone"]}
     await connect_as(hass, gem)

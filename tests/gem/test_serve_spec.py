@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from unittest.mock import ANY
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_mock_service
 
 from tests.common import call, set_options
 from tests.serve.common import complaints
@@ -16,6 +17,8 @@ from .common import SECRET, act, change_account
 LOGIN = {"username": "panel", "password": SECRET}
 ON = {"device": 5, "zone": 1, "action": "on", "level": 100}
 SUCCESS = {"success": True}
+GIVEN = object()
+"""As a body: the one that the row's `given` returns."""
 CAP = 256 * 1024
 SWITCH = "switch.gem_api_enabled"
 
@@ -95,6 +98,22 @@ def disabled(hass, _api, _):
     return call(hass, "switch.turn_off", SWITCH)
 
 
+def challenged(spell=str, *, used=False):
+    """Ask for a code, and return the login that gives it."""
+
+    async def ask(hass, api, clock):
+        phone = async_mock_service(hass, "notify", "phone")
+        await TWO_FACTOR(hass, api, clock)
+        await api.log_in()
+        code = phone[0].data["message"].split()[0]
+        assert code == Like("[A-HJKMNP-Z2-9]{6}")
+        if used:
+            assert await api.log_in(two_factor_token=code) == TOKEN
+        return LOGIN | {"two_factor_token": spell(code)}
+
+    return ask
+
+
 TWO_FACTOR = account(two_factor=True, notify_action="notify.phone")
 TOKEN = {
     "token": Like(r"\w{32}"),
@@ -120,6 +139,15 @@ STATEMENTS = {
     ),
     "2FA challenges": Row(
         "POST token", LOGIN, 200, CHALLENGE, "2fa_required", TWO_FACTOR
+    ),
+    "the code completes the login": Row(
+        "POST token", GIVEN, reply=TOKEN, given=challenged()
+    ),
+    "in any letter case": Row(
+        "POST token", GIVEN, reply=TOKEN, given=challenged(str.lower)
+    ),
+    "and only once": bad_login(
+        GIVEN, "two factor fail", "2fa_mismatch", challenged(used=True)
     ),
     "the token life can be set": Row(
         "POST token", LOGIN, reply=TOKEN | {"expires": 90000}, given=life(90)
@@ -230,11 +258,11 @@ STATEMENTS = {
 async def test_statement(hass, serve_gem, movie, clock, caplog, row):
     lamp = Light("Lamp")
     api = await serve_gem(lamp, also=["script.movie_time"])
-    if row.given:
-        await row.given(hass, api, clock)
+    given = row.given and await row.given(hass, api, clock)
+    body = given if row.body is GIVEN else row.body
     headers = row.headers and {k: v.format(api.token) for k, v in row.headers.items()}
 
-    assert await api.send(row.request, row.body, headers) == (row.status, row.reply)
+    assert await api.send(row.request, body, headers) == (row.status, row.reply)
     assert api.headers.get("Allow") == ("POST" if row.status == 405 else None)
     await hass.async_block_till_done()
     assert len(lamp.commands + movie) == row.runs
