@@ -24,6 +24,9 @@ async def test_demo():
         assert await _power(list_devices) == "off"
         assert (await _paste(turn_on))["error"] == 0
         assert await _power(list_devices) == "on"
+
+        await _try_gem(*re.findall(r"curl .*/gem/api/.*", output))
+        await _try_izot(*re.findall(r"curl .*/izot/api/.*", output))
     finally:
         if demo.returncode is None:
             demo.send_signal(signal.SIGINT)
@@ -33,10 +36,24 @@ async def test_demo():
     assert not hass.is_running()
 
 
-async def _paste(line):
+async def _try_gem(list_zones, dim, run_scene, log_in):
+    for line, level in ((dim, 20), (run_scene, 100)):
+        assert await _paste(line) == {"success": True}
+        zones = {zone["name"]: zone for zone in await _paste(list_zones)}
+        assert zones["desk_lamp"]["level"] == level
+    assert (await _paste(log_in))["error"] == "two_factor_auth"
+
+
+async def _try_izot(list_devices, find_lamp, turn_on):
+    assert "Coffee maker" in [device["name"] for device in await _paste(list_devices)]
+    assert "<name>Desk lamp</name>" in await _paste(find_lamp, bytes.decode)
+    assert "value" in await _paste(turn_on)
+
+
+async def _paste(line, read=json.loads):
     shell = await asyncio.create_subprocess_shell(line, stdout=asyncio.subprocess.PIPE)
     stdout, _ = await shell.communicate()
-    return json.loads(stdout)
+    return read(stdout)
 
 
 async def _power(list_devices):
