@@ -49,6 +49,8 @@ async def test_browse_and_write(hass, api, page):
     errors, content = watch(page), page.locator("pre")
     await page.goto(api)
     await content.get_by_role("link", name="/devices/").click()
+    await expect(page.get_by_role("heading")).to_have_text("Log in")
+    await expect(page.get_by_role("alert")).to_have_count(0)
     await log_in(page, "wrong")
     await expect(page.get_by_role("alert")).to_have_text("Invalid username/password")
     await log_in(page)
@@ -58,6 +60,7 @@ async def test_browse_and_write(hass, api, page):
 
     await content.get_by_role("link", name="/devices/1/datapoints/").click()
     await content.get_by_role("link", name="/datapoints/1/").click()
+    await expect(page.locator(".card")).to_contain_text(f"{NAME}: state")
     await write(page, "warm")
     await expect(page.get_by_role("alert")).to_have_text("Must be on or off.")
     await page.get_by_role("link", name="Back").click()

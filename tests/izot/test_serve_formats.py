@@ -108,6 +108,7 @@ async def test_bodies(api):
         (JSON, b"", 400),
         (JSON, b"[]", 400),
         (JSON, b'{"notes": "\\ud83d"}', 400),
+        (FORM, b"", 400),
         (FORM, b"notes=%E9", 400),
         # What is left of JSON in single quotes on Windows, and a value with no name.
         (FORM, b"'{notes: x}'", 400),

@@ -135,6 +135,7 @@ async def test_names_and_notes_stay_text(api, browser, lamp):
 
     for path in (
         "devices/?depth=2",
+        "datapoints/1/",
         "users/",
         f"devices/?x={markup}",
         "devices/?ids=9",

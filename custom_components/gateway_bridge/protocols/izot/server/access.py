@@ -18,6 +18,7 @@ FORMS = "/forms"
 CSRF_FIELD = "csrfmiddlewaretoken"
 CSRF_HEADER = "X-CSRFToken"
 SESSION_LIFE = 12 * 3600
+NO_LOGIN = "Authentication credentials were not provided."
 
 
 def _denied(message: str, reason: str) -> Refusal:
@@ -48,7 +49,7 @@ class Access:
             await self.log_in(call, *_decode(encoded))
         elif not self.resume(call):
             reason = "invalid_session" if self.cookie(call) else "missing_credential"
-            raise _denied("Authentication credentials were not provided.", reason)
+            raise _denied(NO_LOGIN, reason)
         elif call.request.method not in {
             hdrs.METH_GET,
             hdrs.METH_OPTIONS,

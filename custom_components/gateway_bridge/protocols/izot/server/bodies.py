@@ -39,7 +39,7 @@ async def read_body(call: Call) -> Any:
         return call.decode(body)
     try:
         text = body.decode(detect_encoding(body)).strip()
-        if text.startswith(("{", "[")):
+        if not text or text.startswith(("{", "[")):
             return call.decode(body)
         # Strictly, or JSON that a shell has mangled would be a form that asks for nothing.
         return dict(

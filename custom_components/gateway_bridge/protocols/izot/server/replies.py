@@ -8,12 +8,12 @@ import re
 import secrets
 from typing import Any
 
-from aiohttp import web
+from aiohttp import hdrs, web
 from yarl import URL
 
 from ...serving import Call, Refusal, json_response
 from . import pages
-from .access import CSRF_FIELD, FORMS, Access
+from .access import CSRF_FIELD, FORMS, NO_LOGIN, Access
 from .formats import Format, negotiate, to_xml, to_yaml
 
 _CLIMBS = re.compile(r"\\|/(\.|%2e)", re.IGNORECASE)
@@ -78,6 +78,8 @@ class Replies:
             if isinstance(body, dict)
             else None
         )
+        if problem == NO_LOGIN and call.request.method == hdrs.METH_GET:
+            problem = None  # A first visit is no mistake.
         title = (
             "Log in"
             if status is HTTPStatus.FORBIDDEN and not call.caller_id
@@ -131,6 +133,7 @@ class Replies:
                 method=call.request.method,
                 prefix=call.prefix,
                 path=call.path,
+                query=url.query_string,
                 here=here,
                 formats={
                     it: URL(here, encoded=True).update_query(format=it)

@@ -160,14 +160,15 @@ class Resources:
         presenter = Presenter(
             self.catalog, base_of(call), Query(call.request.query, collection)
         )
-        writable = row.get("read_only") is False and not self._access.account(
-            call
-        ).data.get(READ_ONLY)
+        form, rights = None, self._access.account(call).data
+        if row.get("read_only") is False and not rights.get(READ_ONLY):
+            device = self.catalog.find("devices", row["device"])
+            form = row | {"device": device.row["name"]}
         return await self._replies.send(
             call,
             presenter.present(collection, row),
             f"{_COLLECTIONS[collection]} Instance",
-            datapoint=row if writable else None,
+            datapoint=form,
         )
 
     async def _change_one(self, collection: Collection, call: Call) -> web.Response:
