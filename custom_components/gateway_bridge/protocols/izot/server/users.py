@@ -189,7 +189,9 @@ class Users:
             for it in self._accounts.all()
         ):
             raise FieldErrors({USERNAME: ["User with this Username already exists."]})
-        return Account(await self._hooks.store_account(account_id, data), data)
+        account_id = await self._hooks.store_account(account_id, data)
+        self._accounts.review()
+        return Account(account_id, data)
 
 
 async def _hashed(fields: dict[str, Any]) -> dict[str, Any]:
