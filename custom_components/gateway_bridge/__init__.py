@@ -9,10 +9,12 @@ from homeassistant.helpers.typing import ConfigType
 from . import issues
 from .actions import async_setup_actions
 from .connect.coordinator import GatewayCoordinator, GatewayEntry
+from .connect.publishing import DirectiveView
 from .const import DOMAIN
-from .errors import translated
+from .errors import translate_errors, translated
 from .model import DamagedStorageError
 from .serve import async_setup_serving
+from .serve.site import Site
 from .storage import EntryStorage
 from .systems import system_of
 
@@ -23,6 +25,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register what cannot be undone, and so does not belong to an entry."""
     async_setup_actions(hass)
     async_setup_serving(hass)
+    hass.http.register_view(DirectiveView())
     return True
 
 
@@ -69,6 +72,17 @@ async def async_remove_entry(hass: HomeAssistant, entry: GatewayEntry) -> None:
 async def async_remove_config_entry_device(
     hass: HomeAssistant, entry: GatewayEntry, device_entry: dr.DeviceEntry
 ) -> bool:
-    """Let the user delete a device that is gone or offline. The gateway is not told."""
+    """Let the user delete a device that is gone or offline, or that a caller brought.
+
+    A connected gateway is not told.
+    """
     coordinator: GatewayCoordinator | None = getattr(entry, "runtime_data", None)
-    return coordinator is None or coordinator.inventory.async_release(device_entry)
+    if coordinator is None:
+        return True
+    client, inventory = coordinator.client, coordinator.inventory
+    with translate_errors():
+        if isinstance(client, Site) and await client.delete(
+            inventory.device_id(device_entry)
+        ):
+            return True
+    return inventory.async_release(device_entry)

@@ -14,11 +14,17 @@ from .connect.flows.gem import GemFlow
 from .connect.flows.ihost import IHostFlow
 from .connect.flows.izot import IzotFlow
 from .connect.flows.open_wemo import OpenWemoFlow
+from .connect.flows.publish import PublishFlow
 from .connect.flows.wemo import WemoFlow
-from .const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN, SERVE
+from .const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN, IHOST, SERVE
 from .serve.contracts import CONTRACTS
 from .serve.flows.serve import ServeFlow, ServeOptionsFlow
 from .systems import SYSTEMS
+
+_OPTIONS_FLOWS: dict[str, type[OptionsFlow]] = {
+    IHOST: PublishFlow,
+    SERVE: ServeOptionsFlow,
+}
 
 
 class GatewayBridgeConfigFlow(
@@ -40,14 +46,14 @@ class GatewayBridgeConfigFlow(
     @override
     def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
         """Tell whether an entry has options."""
-        return bool(config_entry.data.get(CONF_SYSTEM) == SERVE)
+        return config_entry.data.get(CONF_SYSTEM) in _OPTIONS_FLOWS
 
     @staticmethod
     @callback
     @override
     def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
         """Return the flow for an entry's options."""
-        return ServeOptionsFlow()
+        return _OPTIONS_FLOWS[config_entry.data[CONF_SYSTEM]]()
 
     @classmethod
     @callback

@@ -28,5 +28,8 @@ CONF_EXCLUDE_ENTITIES: Final = "exclude_entities"
 CONF_ALLOW_REMOTE: Final = "allow_remote"
 CONF_BIND_ADDRESS: Final = "bind_address"
 
+PUBLISH_PREFIX: Final = "publish_"
+"""An iHost connection has the options that pick entities too, with this before them."""
+
 EVENT_COMMAND: Final = f"{DOMAIN}_command"
 EVENT_REQUEST_DENIED: Final = f"{DOMAIN}_request_denied"

@@ -15,7 +15,7 @@ from homeassistant.core import HomeAssistant
 
 from .connect.coordinator import GatewayCoordinator, GatewayEntry
 from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER
-from .model import Device, Kind
+from .model import Device, Kind, LogKeeper
 
 _SECRET = {
     CONF_BIND_ADDRESS,
@@ -44,6 +44,11 @@ async def async_get_config_entry_diagnostics(
             "devices": [_describe(it) for it in coordinator.client.devices.values()],
             "gateway": coordinator.client.diagnostics(),
         }
+        if (
+            isinstance(coordinator.client, LogKeeper)
+            and coordinator.last_update_success
+        ):
+            report["logs"] = await coordinator.client.read_logs()
     return report
 
 

@@ -203,3 +203,50 @@ query:
       example: '{"subsystem_id": 11}'
       selector:
         object:
+
+add_camera:
+  fields:
+    config_entry_id: *entry
+    name:
+      required: true
+      example: Front door
+      selector:
+        text:
+    url:
+      required: true
+      example: rtsp://192.168.1.30:554/stream1
+      selector:
+        text:
+    manufacturer: *text
+    model: *text
+
+remove_camera:
+  fields:
+    config_entry_id: *entry
+    serial_number: *required_text
+
+set_card:
+  fields:
+    config_entry_id: *entry
+    card_id: *text
+    label: *text
+    url: &url
+      selector:
+        text:
+          type: url
+    size:
+      selector:
+        select:
+          translation_key: card_size
+          options: ["1x1", "2x1"]
+    cast_url: *url
+    drawer_url: *url
+
+list_cards:
+  fields:
+    config_entry_id: *entry
+
+delete_card:
+  fields:
+    config_entry_id: *entry
+    card_id: *required_text

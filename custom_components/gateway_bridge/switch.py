@@ -22,6 +22,7 @@ SETTINGS = (
     Kind.ECO,
     Kind.HORIZONTAL_SWING,
     Kind.MOTOR_REVERSE,
+    Kind.MUTE,
     Kind.PAIRING,
     Kind.TIMER,
     Kind.VERTICAL_SWING,

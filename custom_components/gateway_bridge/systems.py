@@ -25,7 +25,7 @@ class System:
 
 
 SYSTEMS: Mapping[str, System] = {
-    IHOST: System(ihost.async_create, lambda _: ihost.PLATFORMS),
+    IHOST: System(ihost.async_create, lambda _: ihost.PLATFORMS, ihost.async_remove),
     GEM: System(gem.async_create, lambda _: gem.PLATFORMS, gem.async_remove),
     IZOT: System(izot.async_create, lambda _: izot.PLATFORMS),
     OPEN_WEMO: System(wemo.async_create_bridge, lambda _: wemo.PLATFORMS),

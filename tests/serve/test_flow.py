@@ -32,7 +32,7 @@ async def test_names_what_cannot_be_carried(hass, form):
         [*bad, "lock.door"]
     )
     entry = await created(hass, await submit(hass, step, entities=good))
-    assert entry.options == {"entities": good, "allow_remote": False}
+    assert entry.options == {"entities": good, "allow_remote": False, "announce": False}
 
 
 async def test_port_in_use(hass, form):

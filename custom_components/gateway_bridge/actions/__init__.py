@@ -2,11 +2,11 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import gem, served, speaker, timers
+from . import cameras, cards, gem, served, speaker, timers
 
 
 @callback
 def async_setup_actions(hass: HomeAssistant) -> None:
     """Register every action."""
-    for family in (gem, served, speaker, timers):
+    for family in (cameras, cards, gem, served, speaker, timers):
         family.async_register(hass)

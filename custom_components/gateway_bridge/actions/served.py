@@ -11,7 +11,7 @@ from homeassistant.helpers import config_validation as cv
 from ..model import Client
 from ..protocols.ihost.server import IHostServer
 from ..serve.site import Site
-from .entry import async_register_entry_action, need
+from .entry import TEXT, async_register_entry_action, need
 
 
 def _ihost_server(client: Client) -> IHostServer:
@@ -30,7 +30,7 @@ async def _list_clients(client: Client, data: Mapping[str, Any]) -> Any:
 
 
 async def _revoke_client(client: Client, data: Mapping[str, Any]) -> Any:
-    await _ihost_server(client).revoke(data["client_id"].strip())
+    await _ihost_server(client).revoke(data["client_id"])
     return await _list_clients(client, data)
 
 
@@ -57,6 +57,6 @@ def async_register(hass: HomeAssistant) -> None:
         hass,
         "revoke_client",
         _revoke_client,
-        {vol.Required("client_id"): cv.string},
+        {vol.Required("client_id"): TEXT},
         response=SupportsResponse.OPTIONAL,
     )

@@ -8,7 +8,18 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import CONF_SYSTEM, DOMAIN, SERVE
-from ..model import HUB_ID, Added, Change, Client, Device, Key, Kind, Removed, Updated
+from ..model import (
+    HUB_ID,
+    Added,
+    Category,
+    Change,
+    Client,
+    Device,
+    Key,
+    Kind,
+    Removed,
+    Updated,
+)
 
 type ShapeListener = Callable[[str, Device | None], None]
 """Hears a device's id, and the device unless it is gone."""
@@ -32,6 +43,10 @@ class Inventory:
         """Return what the registry knows a device by."""
         return DOMAIN, self._prefix + device_id
 
+    def device_id(self, known: dr.DeviceEntry) -> str:
+        """Return the gateway's id of a registered device."""
+        return next(iter(known.identifiers))[1].removeprefix(self._prefix)
+
     def unique_id(self, device_id: str, key: Key) -> str:
         """Return the unique id of the entity for a capability."""
         return self._prefix + "_".join(filter(None, (device_id, *key)))
@@ -50,7 +65,7 @@ class Inventory:
         if self._client.complete:
             entry_id = self._entry.entry_id
             for known in dr.async_entries_for_config_entry(self._registry, entry_id):
-                if self._device_id(known) not in self._client.devices:
+                if self.device_id(known) not in self._client.devices:
                     self._registry.async_remove_device(known.id)
 
     @callback
@@ -85,7 +100,7 @@ class Inventory:
     @callback
     def async_release(self, known: dr.DeviceEntry) -> bool:
         """Let go of a device until it is next online. One that is online stays."""
-        device = self._client.devices.get(self._device_id(known))
+        device = self._client.devices.get(self.device_id(known))
         if device is None:
             return True
         if device.online or device.id == HUB_ID:
@@ -106,9 +121,6 @@ class Inventory:
             if known.unique_id.startswith(prefix) and known.unique_id not in current:
                 self._entities.async_remove(known.entity_id)
 
-    def _device_id(self, known: dr.DeviceEntry) -> str:
-        return next(iter(known.identifiers))[1].removeprefix(self._prefix)
-
     def _tell(self, device_id: str, device: Device | None) -> None:
         for listener in self._listeners:
             listener(device_id, device)
@@ -123,6 +135,8 @@ class Inventory:
             manufacturer=device.manufacturer,
             model=device.model,
             sw_version=device.firmware,
+            # The action that removes a camera asks for this.
+            serial_number=device.id if device.category is Category.CAMERA else None,
             configuration_url=self._entry.data.get(CONF_URL) if is_hub else None,
             entry_type=dr.DeviceEntryType.SERVICE if is_service else None,
             suggested_area=device.room.name if device.room else None,

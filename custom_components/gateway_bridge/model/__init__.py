@@ -30,11 +30,11 @@ from .errors import (
     UnreachableError,
     UnsupportedError,
 )
-from .features import Pusher, Speaker, TimerKeeper
+from .features import LogKeeper, Pusher, Speaker, TimerKeeper
 from .gateway import Added, Change, Client, Gateway, Pressed, Removed, Updated
 from .storage import Section, Storage
 from .timer import EVERY_DAY, Schedule, Timer, TimerChanges
-from .words import Gesture, HvacMode, LightMode, Motor, ThermostatMode
+from .words import Gesture, HvacMode, LightMode, Motor, Security, ThermostatMode
 
 __all__ = [
     "EVERY_DAY",
@@ -60,6 +60,7 @@ __all__ = [
     "Key",
     "Kind",
     "LightMode",
+    "LogKeeper",
     "Motor",
     "NotFoundError",
     "OfflineError",
@@ -70,6 +71,7 @@ __all__ = [
     "Removed",
     "Schedule",
     "Section",
+    "Security",
     "Speaker",
     "Storage",
     "StorageError",

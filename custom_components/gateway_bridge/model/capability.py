@@ -31,6 +31,7 @@ class Kind(StrEnum):
     POSITION = auto()  # %, 100 is open; a step of 100 means only open or closed
     MOTOR = auto()  # Motor
     LOCK = auto()  # bool, True is locked
+    SECURITY = auto()  # Security
     RUN = auto()  # a macro or a scene, written as True
     THERMOSTAT_MODE = auto()  # ThermostatMode
     HVAC_MODE = auto()  # HvacMode
@@ -116,6 +117,7 @@ class Kind(StrEnum):
     DISK = auto()  # %
     STARTED = auto()  # datetime
     VOLUME = auto()  # %
+    MUTE = auto()  # bool
     RESTART = auto()  # written as True
     PAIRING = auto()  # bool
     SPEAKER = auto()  # no value: see Speaker; the options are its sounds
@@ -136,6 +138,7 @@ class Category(StrEnum):
     GATE = auto()
     VALVE = auto()
     LOCK = auto()
+    ALARM = auto()
     SCENE = auto()
     CLIMATE = auto()
     CAMERA = auto()

@@ -1,7 +1,7 @@
 """What only some gateways do: one small protocol each."""
 
 from collections.abc import Callable
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from .timer import Schedule, Timer, TimerChanges
 
@@ -18,6 +18,14 @@ class Pusher(Protocol):
 
         Return when it is time for a new connection, and raise when this one broke.
         """
+
+
+@runtime_checkable
+class LogKeeper(Protocol):
+    """A gateway with logs of its own that help to explain a fault."""
+
+    async def read_logs(self) -> dict[str, Any]:
+        """Fetch the recent ones, without secrets."""
 
 
 @runtime_checkable

@@ -43,3 +43,13 @@ class HvacMode(StrEnum):
     AUTO = auto()
     FAN_ONLY = auto()
     DRY = auto()
+
+
+class Security(StrEnum):
+    """What an alarm system is doing."""
+
+    DISARMED = auto()
+    ARMED_HOME = auto()
+    ARMED_AWAY = auto()
+    ARMED_NIGHT = auto()
+    TRIGGERED = auto()

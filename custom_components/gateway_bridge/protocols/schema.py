@@ -1,9 +1,11 @@
 """Strict validators for JSON bodies, and one way to apply a schema."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import voluptuous as vol
+from yarl import URL
 
 from ..model import InvalidValueError
 
@@ -48,6 +50,20 @@ def one_of[T](*choices: T) -> Validator[T]:
             if value == choice and isinstance(value, bool) == isinstance(choice, bool):
                 return choice
         raise vol.Invalid(f"one of {', '.join(map(str, choices))}")
+
+    return validate
+
+
+def url(*schemes: str) -> Validator[str]:
+    """Accept an absolute URL of some schemes, with no white space in it."""
+
+    def validate(value: Any) -> str:
+        with suppress(ValueError, vol.Invalid):
+            parsed = URL(text(2048)(value))
+            plain = value.isprintable() and value.split() == [value]
+            if plain and parsed.scheme in schemes and parsed.host and parsed.port != 0:
+                return str(value)
+        raise vol.Invalid(f"a URL that starts with {' or '.join(schemes)}")
 
     return validate
 

@@ -44,8 +44,14 @@ class Transport:
     so those must be safe to repeat. A POST or PATCH is never sent twice.
     """
 
-    def __init__(self, session: aiohttp.ClientSession, url: URL) -> None:
-        """Talk to the URL, which may end in a path prefix."""
+    def __init__(
+        self, session: aiohttp.ClientSession, url: URL, tls_name: str | None = None
+    ) -> None:
+        """Talk to the URL, which may end in a path prefix.
+
+        `tls_name` is what the certificate must say, if that is not the URL's host.
+        """
+        self._tls_name = tls_name
         self.url = url
         self.peer: str | None = None
         self._session = session
@@ -109,6 +115,7 @@ class Transport:
             data=None if json is None else orjson.dumps(json),
             headers=all_headers | dict(headers or {}),
             allow_redirects=False,
+            server_hostname=self._tls_name,
             timeout=_UNLIMITED,
         )
         self.peer = response.headers.get(PEER_HEADER, self.peer)

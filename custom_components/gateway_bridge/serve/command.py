@@ -23,6 +23,7 @@ from ..const import EVENT_COMMAND
 from ..model import OfflineError, RejectedError, Values
 from ..protocols.deadline import deadline
 from . import mapping
+from .mapping.base import Step
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -31,11 +32,29 @@ SETTLE_TIMEOUT = 2.0
 
 
 async def async_command(
-    hass: HomeAssistant, entity_id: str, values: Values, *, caller: str, via: str
+    hass: HomeAssistant,
+    entity_id: str,
+    values: Values,
+    *,
+    caller: str,
+    via: str,
+    settle: bool = True,
 ) -> None:
-    """Call the actions that write the values, and wait until the state shows them."""
+    """Call the actions that write the values, and if asked wait until they show."""
     before = _require_online(hass, entity_id)
     steps = mapping.steps(hass, before, values)
+    await async_act(hass, entity_id, steps, caller=caller, via=via)
+    if settle:
+        await _async_settle(hass, before, values)
+    # Many integrations report a failed command only by going unavailable.
+    _require_online(hass, entity_id)
+
+
+async def async_act(
+    hass: HomeAssistant, entity_id: str, steps: list[Step], *, caller: str, via: str
+) -> None:
+    """Call actions of an entity's own domain in a caller's name."""
+    domain = _require_online(hass, entity_id).domain
     # The logbook credits a change to the first event of its context.
     context = Context()
     hass.bus.async_fire(
@@ -47,7 +66,7 @@ async def async_command(
         async with deadline(ACTION_TIMEOUT):
             for action, data in steps:
                 await hass.services.async_call(
-                    before.domain,
+                    domain,
                     action,
                     {ATTR_ENTITY_ID: entity_id, **data},
                     blocking=True,
@@ -59,9 +78,6 @@ async def async_command(
         if not isinstance(err, HomeAssistantError | vol.Invalid | TimeoutError):
             _warn_once(entity_id, type(err).__name__)
         raise RejectedError("the entity did not carry out the command") from None
-    await _async_settle(hass, before, values)
-    # Many integrations report a failed command only by going unavailable.
-    _require_online(hass, entity_id)
 
 
 def _require_online(hass: HomeAssistant, entity_id: str) -> State:

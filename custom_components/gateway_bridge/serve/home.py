@@ -21,10 +21,11 @@ from homeassistant.helpers import (
 )
 from homeassistant.helpers.event import async_track_state_change_event
 
-from ..model import Device, Key, Kind, Pressed, Values
+from ..model import Category, Device, Key, Kind, Pressed, Values
 from ..protocols.serving import Home
 from . import mapping
 from .command import async_command
+from .mapping.cameras import StreamSources
 from .picks import Picks, would_loop
 
 _NAMESPACE = UUID("7d0c6f0e-5b0b-4d0b-9a53-1f4c1f6f3a21")
@@ -55,14 +56,20 @@ class ExposedHome(Home):
         installation: str,
         via: str,
         carries: Callable[[Device], bool],
+        settle: bool = True,
     ) -> None:
-        """Expose, through an entry, the entities that its API can carry."""
+        """Expose, through an entry, the entities that its API can carry.
+
+        With `settle`, a write waits a little for the entity's state to show it.
+        """
         super().__init__()
         self._hass = hass
         self._entry_id = entry.entry_id
         self._installation = installation
         self._via = via
         self._carries = carries
+        self._settle = settle
+        self._sources = StreamSources(hass, entry, lambda it: self._mark([it]))
         self._registry = er.async_get(hass)
         self._picks = Picks.from_options({})
         self._members: dict[str, _Member] = {}
@@ -74,6 +81,10 @@ class ExposedHome(Home):
     def entity_id(self, device_id: str) -> str:
         """Return the entity behind a device, or raise."""
         return self._entity_ids[self.require(device_id).id]
+
+    @override
+    def is_picked(self, device_id: str) -> bool:
+        return device_id in self._entity_ids
 
     def device_of(self, entity_id: str) -> Device | None:
         """Return the device for an entity, if it is exposed."""
@@ -121,12 +132,18 @@ class ExposedHome(Home):
         ):
             stop()
         self._stops, self._members = [], {}
+        self._picks = Picks.from_options({})
 
     @override
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:
         self.require(device_id).check(values)
         await async_command(
-            self._hass, self.entity_id(device_id), values, caller=caller, via=self._via
+            self._hass,
+            self.entity_id(device_id),
+            values,
+            caller=caller,
+            via=self._via,
+            settle=self._settle,
         )
 
     def _mark(self, entity_ids: Iterable[str]) -> None:
@@ -144,6 +161,7 @@ class ExposedHome(Home):
         member, left = self._members.get(entity_id), None
         if member and member.device_id != device_id:
             self._members.pop(entity_id).stop_tracking()
+            self._sources.forget(entity_id)
             left = member.device_id
             member = None
         if device_id:
@@ -168,14 +186,23 @@ class ExposedHome(Home):
     def _read(self, device_id: str, entity_id: str) -> None:
         old = self._devices.get(device_id)
         device = mapping.describe(self._hass, device_id, entity_id, old)
-        if device is None:
+        if device is None and old:
             # No state, or none that says what the entity is: unavailable is not gone.
-            if old:
-                self._put(replace(old, online=False))
-        elif (old and old.capabilities == device.capabilities) or self._carries(device):
-            self._put(device)
+            device = replace(old, online=False)
+        if device is None:
+            return
+        if (old and old.capabilities == device.capabilities) or self._carries(device):
+            is_camera = device.category is Category.CAMERA
+            self._put(self._with_stream(device, entity_id) if is_camera else device)
         else:
             self._drop(device_id)
+
+    def _with_stream(self, device: Device, entity_id: str) -> Device:
+        """Give out an address, which often holds a password, only if picked by name."""
+        if device.online and entity_id in self._picks.entities:
+            return self._sources.add_to(device, entity_id)
+        self._sources.forget(entity_id)
+        return replace(device, state={})
 
     @callback
     def _on_state(self, event: Event[EventStateChangedData]) -> None:

@@ -42,6 +42,11 @@ def _is_local(address: str) -> bool:
         return False
 
 
+def is_local_call(hass: HomeAssistant, address: str) -> bool:
+    """Apply the rule of core's local-only webhooks to the current request."""
+    return _is_local(address) and not is_cloud_connection(hass)
+
+
 class EntryHost:
     """Gives a server its entities, storage and history, and the access rule."""
 
@@ -107,10 +112,8 @@ class EntryHost:
         }
 
     def admits(self, address: str) -> bool:
-        """Apply the rule of core's local-only webhooks."""
-        if self.options.get(CONF_ALLOW_REMOTE):
-            return True
-        return _is_local(address) and not is_cloud_connection(self.hass)
+        """Tell whether the current request may be answered at all."""
+        return self.options.get(CONF_ALLOW_REMOTE) or is_local_call(self.hass, address)
 
     async def wait_until_ready(self) -> bool:
         """Wait a little for Home Assistant to start, and tell whether it runs."""

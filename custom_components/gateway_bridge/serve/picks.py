@@ -20,6 +20,7 @@ from ..const import (
     SERVE,
 )
 from ..model import HUB_ID
+from ..protocols.origin import origin_of
 
 _GUARDED_DOMAINS = {Platform.LOCK, Platform.ALARM_CONTROL_PANEL}
 _GUARDED_COVERS = {"garage", "gate"}
@@ -90,7 +91,13 @@ def _is_guarded(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
         return True
     # Two installations that each served the other's areas would never stop growing.
     source = source_of(hass, entry)
-    return source is not None and source.data.get(CONF_PEER) is not None
+    return source is not None and _origin(source, entry) is not None
+
+
+def _origin(source: ConfigEntry, entry: er.RegistryEntry) -> str | None:
+    """Return the installation whose entity one of ours is a copy of."""
+    marked = origin_of(entry.unique_id.removeprefix(f"{source.unique_id}_"))
+    return marked or source.data.get(CONF_PEER)
 
 
 def would_loop(
@@ -103,10 +110,14 @@ def would_loop(
     """
     if (source := source_of(hass, entry)) is None:
         return False
-    if source.entry_id == target or source.data.get(CONF_PEER) == installation:
+    origins = (_origin(source, entry), source.data.get(CONF_PEER))
+    if source.entry_id == target or installation in origins:
         return True
-    own_control = entry.unique_id.startswith(f"{source.unique_id}_{HUB_ID}_")
-    return source.data[CONF_SYSTEM] == SERVE and own_control
+    if source.data[CONF_SYSTEM] != SERVE:
+        return False
+    outlet = hass.config_entries.async_get_entry(target or "")
+    leads_here = outlet is not None and outlet.data.get(CONF_PEER) == installation
+    return leads_here or entry.unique_id.startswith(f"{source.unique_id}_{HUB_ID}_")
 
 
 @callback

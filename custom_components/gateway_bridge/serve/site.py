@@ -17,10 +17,13 @@ from ..model import (
     READ_ONLY,
     WRITABLE,
     Category,
+    Change,
     Client,
     Device,
     Key,
     Kind,
+    Pressed,
+    Removed,
     Values,
 )
 from ..protocols.serving import Server
@@ -33,9 +36,13 @@ from .port import async_open_port, binding
 
 
 class Site(Client):
-    """Runs a server. To the platforms it is a gateway, whose hub counts requests."""
+    """Runs a server. To the platforms it is a gateway.
+
+    Its hub counts requests, and its other devices are those that callers brought.
+    """
 
     poll_interval = timedelta(minutes=1)
+    complete = True
 
     def __init__(self, host: EntryHost, server: Server) -> None:
         """Hold a server that is not listening yet."""
@@ -43,14 +50,18 @@ class Site(Client):
         self.host = host
         self.server = server
         self.history = host.history
-        self._binding = binding(host.options)
+        self._fixed = _fixed_options(host.entry)
         self._runner: web.AppRunner | None = None
+        server.on_controls = self._show_hub
+        if guests := server.guests:
+            self._devices.update(guests.devices)
+            guests.subscribe(self._on_guest)
 
     async def async_open(self) -> None:
         """Start answering. Raises OSError if the own port cannot be had."""
         hass, entry = self.host.hass, self.host.entry
         await self.history.async_load()
-        port, address = self._binding
+        port, address = binding(entry.options)
         if port:
             self._runner = await async_open_port(
                 hass, self.server.dispatch, port, address
@@ -69,6 +80,47 @@ class Site(Client):
 
     @override
     async def refresh(self) -> None:
+        self._show_hub()
+
+    async def delete(self, device_id: str) -> bool:
+        """Forget a device that a caller brought. Tell whether it is one."""
+        guests = self.server.guests
+        if guests is None or device_id not in guests.devices:
+            return False
+        await guests.delete(device_id)
+        return True
+
+    @override
+    async def set(self, device_id: str, values: Values) -> None:
+        self.require(device_id).check(values)
+        if device_id != HUB_ID and self.server.guests:
+            await self.server.guests.set(device_id, values)
+        else:
+            await self.server.set_controls(values)
+            self._show_hub()
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        home = self.host.home
+        private = {"address", "username"}
+        return {
+            "exposed": {it: home.entity_id(it) for it in home.devices},
+            "requests": [
+                {name: value for name, value in row.items() if name not in private}
+                for row in self.history.rows(50)
+            ],
+        }
+
+    def _on_guest(self, change: Change) -> None:
+        match change:
+            case Removed():
+                self._drop(change.device.id)
+            case Pressed():
+                self._emit(change)
+            case _:
+                self._put(change.device)
+
+    def _show_hub(self) -> None:
         counts = {
             Key(Kind.REQUESTS): self.history.requests,
             Key(Kind.DENIALS): self.history.denials,
@@ -86,35 +138,22 @@ class Site(Client):
             )
         )
 
-    @override
-    async def set(self, device_id: str, values: Values) -> None:
-        self.require(device_id).check(values)
-        await self.server.set_controls(values)
-        await self.refresh()
-
-    @override
-    def diagnostics(self) -> dict[str, Any]:
-        home = self.host.home
-        private = {"address", "username"}
-        return {
-            "exposed": {it: home.entity_id(it) for it in home.devices},
-            "requests": [
-                {name: value for name, value in row.items() if name not in private}
-                for row in self.history.rows(50)
-            ],
-        }
-
     async def _async_run(self) -> None:
         await self.host.async_wait_for_start()
         await self.server.run()
 
     async def _async_on_update(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Apply options in place, so that callers stay connected. A port cannot be."""
-        if binding(entry.options) != self._binding:
-            self._binding = binding(entry.options)
+        if _fixed_options(entry) != self._fixed:
+            self._fixed = _fixed_options(entry)
             hass.config_entries.async_schedule_reload(entry.entry_id)
         else:
             self.host.async_apply_options()
+
+
+def _fixed_options(entry: ConfigEntry) -> tuple[object, ...]:
+    names = CONTRACTS[entry.data[CONF_CONTRACT]].reload_on
+    return *binding(entry.options), *map(entry.options.get, names)
 
 
 def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:

@@ -7,11 +7,19 @@ from dataclasses import dataclass
 from http import HTTPStatus
 import re
 from typing import Any
+from urllib.parse import quote
 
-from ...model import GatewayError, InvalidReplyError, RejectedError, UnauthorizedError
+from ...model import (
+    GatewayError,
+    InvalidReplyError,
+    RejectedError,
+    UnauthorizedError,
+    UnreachableError,
+)
 from ..jsonio import as_number, as_text, dig
 from ..transport import Reply, Transport
 from .const import BAD_PARAMETERS, ERRORS
+from .wire import messages
 
 APP_NAME = "Home Assistant"
 LINK_POLL = 2.0
@@ -72,6 +80,36 @@ class Api:
     async def call(self, method: str, path: str, json: Any = None) -> Any:
         """Make a call with the token, and return its data."""
         return unwrap(await self.send(method, path, json))
+
+    async def list_devices(self) -> list[Any]:
+        """Return the rows of the device list."""
+        data = await self.call("GET", "/devices")
+        rows = data if isinstance(data, list) else dig(data, "device_list")
+        if not isinstance(rows, list):
+            raise InvalidReplyError("the reply has no device list")
+        return rows
+
+    async def delete_device(self, serial: str) -> None:
+        """Remove a device from the gateway."""
+        await self.call("DELETE", f"/devices/{quote(serial, safe='')}")
+
+    async def send_event(
+        self, name: str, payload: Any, endpoint: Any = None
+    ) -> dict[str, Any]:
+        """Send a third party's event, and return the payload of its answer."""
+        event = messages.request(name, self.version, payload, endpoint)
+        reply = await self.send("POST", "/thirdparty/event", {"event": event})
+        # Only a refusal comes in an envelope.
+        if reply.status == HTTPStatus.UNAUTHORIZED or dig(reply.json(), "error"):
+            unwrap(reply)
+        return messages.read_reply(reply.json())
+
+    async def require(self, mac: str) -> Bridge:
+        """Check who answers before the token is sent, and follow an upgrade."""
+        bridge = await self.identify()
+        if bridge.mac != mac:
+            raise UnreachableError(f"it is {bridge.mac}", code="another_gateway")
+        return bridge
 
     async def identify(self) -> Bridge:
         """Ask who the gateway is, without the token, and learn its version."""

@@ -1,7 +1,7 @@
 """An iHost as a gateway."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
@@ -15,19 +15,14 @@ import aiohttp
 
 from ...model import (
     HUB_ID,
-    READ_ONLY,
-    WRITE_ONLY,
-    Capability,
     Category,
     Client,
     Device,
     GatewayError,
-    InvalidReplyError,
     InvalidValueError,
     Key,
     Kind,
     Pressed,
-    RejectedError,
     Storage,
     UnreachableError,
     Value,
@@ -37,9 +32,13 @@ from .. import jsonio, sse
 from ..deadline import deadline
 from ..jsonio import as_dict, as_text, dig
 from . import wire
-from .api import Api, Bridge, unwrap
+from .api import Api, Bridge
+from .cameras import add_camera
+from .cards import Cards
 from .const import MAX_SOUND_SECONDS, SOUNDS
 from .energy import Energy, find_meters
+from .hub import SECURITY, Hub
+from .publishing import Publisher, is_published, read_logs
 from .redact import redact
 
 _LOGGER = logging.getLogger(__name__)
@@ -48,24 +47,25 @@ SILENCE = 90.0
 """After this many quiet seconds a stream may be dead, and is opened anew."""
 ENERGY_INTERVAL = 300.0
 
-_HUB_CONTROLS = {
-    Key(Kind.VOLUME): replace(WRITE_ONLY, minimum=0, maximum=100, step=1),
-    Key(Kind.RESTART): WRITE_ONLY,
-    Key(Kind.PAIRING): WRITE_ONLY,
-    Key(Kind.SPEAKER): Capability(readable=False, options=SOUNDS),
-}
-
 
 class IHostClient(Client):
     """Mirrors an iHost's devices from its list and its event stream."""
 
     poll_interval = timedelta(seconds=30)
 
-    def __init__(self, api: Api, mac: str, storage: Storage) -> None:
+    def __init__(
+        self, api: Api, mac: str, storage: Storage, publisher: Publisher
+    ) -> None:
         """Prepare to talk to the iHost with this MAC address, and to no other."""
         super().__init__()
         self.api = api
+        self.publisher = publisher
+        self.cards = Cards(api)
         self._mac = mac
+        self._hub = Hub(api, self._complain)
+        self._security_turn = asyncio.Lock()
+        self._security_due = False
+        self._tasks: set[asyncio.Task[None]] = set()
         self._bridge: Bridge | None = None
         self._started: Value = None
         self._mirrors: dict[str, wire.Mirror] = {}
@@ -91,13 +91,15 @@ class IHostClient(Client):
         if self.api.version > 1 and idle and monotonic() >= self._energy_due:
             self._energy_due = monotonic() + ENERGY_INTERVAL
             # A meter that is slow to answer must not hold up anything else.
-            self._energy_task = asyncio.create_task(self._read_energy())
+            self._energy_task = self._start(self._read_energy())
 
     @override
     async def close(self) -> None:
-        if self._energy_task:
-            self._energy_task.cancel()
-            await asyncio.wait([self._energy_task])
+        await self.publisher.close()
+        for task in self._tasks:
+            task.cancel()
+        if self._tasks:
+            await asyncio.wait(self._tasks)
 
     async def listen(self, on_open: Callable[[], None]) -> None:
         """Follow the event stream until it breaks or falls silent."""
@@ -124,14 +126,35 @@ class IHostClient(Client):
         self.require(device_id).check(values)
         if device_id == HUB_ID:
             for key, value in values.items():
-                await self.api.call(*_hub_command(key, value))
+                await self._hub.write(key, value)
+            if SECURITY in values:
+                await self._read_security()
             return
         state = wire.write_state(self._mirrors[device_id].bindings, values)
         path = f"/devices/{quote(device_id, safe='')}"
         await self.api.call("PUT", path, {"state": state})
-        if self._stream is None:
-            with suppress(GatewayError):
-                await self._poll_devices()
+        await self._after_command()
+
+    async def add_camera(
+        self, name: str, url: str, manufacturer: str, model: str
+    ) -> str:
+        """Add a camera to the iHost, and return its serial number."""
+        serial = await add_camera(self.api, name, url, manufacturer, model)
+        await self._after_command()
+        return serial
+
+    async def remove_camera(self, serial: str) -> None:
+        """Remove a camera from the iHost. No other device is ever unpaired."""
+        if serial not in self._devices:
+            # The event that announces a new camera may still be on its way.
+            async with self._listing:
+                await self._read_devices()
+        device = self._devices.get(serial)
+        if device is None or device.category is not Category.CAMERA:
+            raise InvalidValueError("serial_number", "that of a camera on this iHost")
+        await self.api.delete_device(serial)
+        self._mirrors.pop(serial, None)
+        self._drop(serial)
 
     async def play_sound(self, sound: str, volume: int, duration: int) -> None:
         """Play a sound for some seconds."""
@@ -150,55 +173,44 @@ class IHostClient(Client):
         """Replace the sound by a silent one, since the API has no stop."""
         await self.play_sound(SOUNDS[0], 0, 0)
 
+    async def read_logs(self) -> dict[str, Any]:
+        """Fetch the published devices' debug logs."""
+        return await read_logs(self.api, self.publisher.serials().values())
+
     @override
     def diagnostics(self) -> dict[str, Any]:
         return {
             "api_version": self.api.version,
             "streaming": self._stream is not None,
+            "published": self.publisher.serials(),
             "rows": [redact(mirror.row) for mirror in self._mirrors.values()],
         }
 
     async def _identify(self) -> None:
-        """Check who answers before the token is sent, and follow an upgrade."""
-        bridge = await self.api.identify()
-        if bridge.mac != self._mac:
-            raise UnreachableError(f"it is {bridge.mac}", code="another_gateway")
-        self._bridge = bridge
+        self._bridge = await self.api.require(self._mac)
         self.peer = self.api.transport.peer
 
-    async def _read_health(self) -> Values:
-        """Return what readings there are. The devices work without them."""
-        reply = await self.api.send("GET", "/bridge/runtime")
-        if reply.status == HTTPStatus.NOT_FOUND:
-            return {}
-        try:
-            return wire.read_runtime(unwrap(reply))
-        except RejectedError as err:
-            self._complain(f"The gateway gives no health readings: {err}")
-            return {}
-
     async def _read_hub(self) -> None:
-        readings = await self._read_health()
+        readings = await self._hub.read_health()
         if started := readings.get(Key(Kind.STARTED)):
             if self._started not in {None, started}:
                 # It restarted between two polls, and the old stream will never say so.
                 self._abandon_stream()
             self._started = started
+        await self._read_security()
+
+    async def _read_security(self) -> None:
+        # Reads take turns, so that an older answer cannot arrive last.
+        async with self._security_turn:
+            self._security_due = False
+            await self._hub.read_security()
         assert self._bridge is not None
-        old = self._devices.get(HUB_ID)
-        known = dict(old.capabilities) if old else _HUB_CONTROLS
-        self._put(
-            Device(
-                id=HUB_ID,
-                name=self._bridge.name,
-                category=Category.HUB,
-                capabilities=known | dict.fromkeys(readings, READ_ONLY),
-                state=readings,
-                manufacturer="SONOFF",
-                model=self._bridge.model,
-                firmware=self._bridge.firmware,
-            )
-        )
+        self._put(self._hub.device(self._bridge))
+
+    async def _after_command(self) -> None:
+        if self._stream is None:
+            with suppress(GatewayError):
+                await self._poll_devices()
 
     async def _poll_devices(self) -> None:
         async with self._listing:
@@ -206,10 +218,8 @@ class IHostClient(Client):
                 await self._read_devices()
 
     async def _read_devices(self) -> None:
-        data = await self.api.call("GET", "/devices")
-        rows = data if isinstance(data, list) else dig(data, "device_list")
-        if not isinstance(rows, list):
-            raise InvalidReplyError("the reply has no device list")
+        rows = await self.api.list_devices()
+        self.publisher.catch_up(any(map(self._is_published, rows)))
         mirrors = [mirror for row in rows if (mirror := self._mirror(row))]
         self._mirrors |= {mirror.device.id: mirror for mirror in mirrors}
         self._put_all(map(self._device, mirrors))
@@ -232,7 +242,12 @@ class IHostClient(Client):
         for serial in metered.keys() & self._mirrors.keys():
             self._put(self._device(self._mirrors[serial]))
 
+    def _is_published(self, row: Any) -> bool:
+        return is_published(row, self.publisher.installation)
+
     def _mirror(self, row: Any) -> wire.Mirror | None:
+        if self._is_published(row):
+            return None
         if as_text(dig(row, "serial_number")) in {None, HUB_ID}:
             self._complain("Skipping a device without a usable serial number")
             return None
@@ -275,8 +290,16 @@ class IHostClient(Client):
                 self._mirrors[added.device.id] = added
                 self._put(self._device(added))
             return
+        if name in {"updateArmState", "updateAlarmState"}:
+            # What their values mean is not known for sure, but the list's is.
+            if not self._security_due:
+                self._security_due = True
+                self._start(self._read_security())
+            return
         serial = str(dig(data, "endpoint", "serial_number"))
         if (mirror := self._mirrors.get(serial)) is None:
+            if name == "deleteDevice" and serial in self.publisher.serials().values():
+                self.publisher.catch_up()
             return
         presses = []
         match name:
@@ -294,6 +317,12 @@ class IHostClient(Client):
         for key, gesture in presses:
             self._emit(Pressed(device, key, gesture))
 
+    def _start(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
+
     def _abandon_stream(self) -> None:
         if self._stream:
             self._stream.close()
@@ -303,11 +332,3 @@ class IHostClient(Client):
         if message not in self._complaints and len(self._complaints) < 100:
             self._complaints.add(message)
             _LOGGER.warning("%s: %s", self.api.transport.url.host, message)
-
-
-def _hub_command(key: Key, value: Value) -> tuple[str, str, dict[str, Any] | None]:
-    if key.kind is Kind.VOLUME:
-        return "PUT", "/bridge/config", {"volume": round(jsonio.as_number(value) or 0)}
-    if key.kind is Kind.PAIRING:
-        return "PUT", "/devices/discovery", {"enable": value, "type": "zigbee"}
-    return "POST", "/hardware/reboot", None

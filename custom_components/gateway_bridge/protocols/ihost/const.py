@@ -9,6 +9,8 @@ from ...model import (
     UnauthorizedError,
 )
 
+VERSIONS = (1, 2)
+
 PORTS = (80, 8081)
 """An iHost listens on the first, an NSPanel Pro on the second."""
 
@@ -29,6 +31,9 @@ BEEPS = (
 )
 MAX_SOUND_SECONDS = 1799
 
+DIRECTIVE_TIMEOUT = 3.0
+"""How many seconds a third party has to answer a directive."""
+
 LINK_WINDOW = 300
 """For how many seconds a confirmed link request can fetch its token."""
 
@@ -39,6 +44,10 @@ SERVER_FAULT = 500
 NO_SUCH_DEVICE = 110000
 DEVICE_OFFLINE = 110005
 UPDATE_FAILED = 110006
+CAMERA_ADDRESS = 110009
+CAMERA_STREAM = 110011
+DEVICE_EXISTS = 110013
+TOO_MANY_CAMERAS = 110017
 
 ERRORS: dict[int, tuple[type[GatewayError], str]] = {
     BAD_PARAMETERS: (RejectedError, "ihost_bad_parameters"),
@@ -54,15 +63,15 @@ ERRORS: dict[int, tuple[type[GatewayError], str]] = {
     UPDATE_FAILED: (RejectedError, "ihost_update_failed"),
     110007: (RejectedError, "ihost_group_update_failed"),
     110008: (RejectedError, "ihost_too_many_groups"),
-    110009: (RejectedError, "ihost_camera_address"),
+    CAMERA_ADDRESS: (RejectedError, "ihost_camera_address"),
     110010: (RejectedError, "ihost_camera_login"),
-    110011: (RejectedError, "ihost_camera_stream"),
+    CAMERA_STREAM: (RejectedError, "ihost_camera_stream"),
     110012: (RejectedError, "ihost_camera_encoding"),
-    110013: (RejectedError, "ihost_device_exists"),
+    DEVICE_EXISTS: (RejectedError, "ihost_device_exists"),
     110014: (RejectedError, "ihost_camera_offline"),
     110015: (RejectedError, "ihost_camera_password"),
     110016: (RejectedError, "ihost_discovering_cameras"),
-    110017: (RejectedError, "ihost_too_many_cameras"),
+    TOO_MANY_CAMERAS: (RejectedError, "ihost_too_many_cameras"),
     110018: (RejectedError, "ihost_camera_path"),
 }
 """The model error and the translation that stand for each code in a reply."""

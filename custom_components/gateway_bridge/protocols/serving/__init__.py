@@ -4,13 +4,14 @@ from .call import MAX_BODY, Call, Refusal, json_response
 from .host import Home, Host, Visit
 from .listing import Listing
 from .routing import Handler, Route
-from .server import Server
+from .server import Guests, Server
 from .streams import Streams
 from .tokens import digest
 
 __all__ = [
     "MAX_BODY",
     "Call",
+    "Guests",
     "Handler",
     "Home",
     "Host",

@@ -16,6 +16,10 @@ class Home(Gateway):
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:
         """Write values on a caller's behalf, and wait briefly until they show."""
 
+    @abstractmethod
+    def is_picked(self, device_id: str) -> bool:
+        """Tell whether an id is exposed, even if its entity has not loaded."""
+
 
 class Visit(NamedTuple):
     """One row of the request history."""

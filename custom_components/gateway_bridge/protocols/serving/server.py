@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 import asyncio
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from http import HTTPStatus
 import logging
@@ -22,15 +22,24 @@ _SAFE_METHODS = {hdrs.METH_GET, hdrs.METH_HEAD, hdrs.METH_OPTIONS}
 _MAX_RECORDED = 200
 
 
+class Guests(Gateway):
+    """Devices that callers have brought, which become entities."""
+
+    @abstractmethod
+    async def delete(self, device_id: str) -> None:
+        """Forget a device for good."""
+
+
 class Server(ABC):
     """Answers one contract, wherever it is mounted."""
 
-    guests: Gateway | None = None
-    """Devices that callers have brought, which become entities."""
+    guests: Guests | None = None
 
     def __init__(self, host: Host) -> None:
         """Serve the host's exposed entities."""
         self.host = host
+        self.on_controls: Callable[[], None] = lambda: None
+        """Called when a caller has changed one of the `controls`."""
         self.headers: Mapping[str, str] = {
             hdrs.SERVER: "",
             hdrs.CACHE_CONTROL: "no-store",

@@ -14,14 +14,20 @@ from ..host import EntryHost
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Contract:
+class Offer:
+    """Which entities an API has a place for."""
+
+    carries: Callable[[Device], bool]
+    domains: tuple[str, ...]
+    """What the entity picker offers."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Contract(Offer):
     """One row of the table of contracts."""
 
     title: str
     create: Callable[[EntryHost], Server]
-    carries: Callable[[Device], bool]
-    domains: tuple[str, ...]
-    """What the entity picker offers."""
     platforms: tuple[Platform, ...] = (Platform.SENSOR,)
     first_call: str
     """A path that answers without credentials, to try the new entry with."""
@@ -29,4 +35,6 @@ class Contract:
     """The contract's own options."""
     clean: Callable[[dict[str, Any]], dict[str, str]] = lambda _: {}
     """Puts those in their stored form, in place, and returns the form's errors."""
+    reload_on: tuple[str, ...] = ()
+    """Those of them that cannot be applied in place."""
     subentries: Mapping[str, type[ConfigSubentryFlow]] = field(default_factory=dict)

@@ -1,36 +1,40 @@
 """Home Assistant standing in for an iHost's console and hardware."""
 
-import asyncio
-from time import monotonic
+from collections.abc import Mapping
+from typing import Any
 
-import psutil_home_assistant  # type: ignore[import-untyped]
+import voluptuous as vol
 
 from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_PORT, SERVICE_TURN_OFF, SERVICE_TURN_ON, Platform
 from homeassistant.core import callback
-from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers import issue_registry as ir, selector
+from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
-from ...const import DOMAIN
+from ...const import CONF_ENTITIES, DOMAIN
+from ...model import UnsupportedError
 from ...protocols.ihost import wire
-from ...protocols.ihost.server import IHostServer, LinkRequest
+from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
 from ...protocols.serving import digest
 from ...texts import async_text
+from ..announcer import CONF_ANNOUNCE, async_announce
+from ..command import async_act
+from ..health import HealthMonitor
 from ..host import EntryHost
-from .contract import Contract
-
-_SAMPLE_LIFE = 5.0
+from ..mapping.base import Step
+from .contract import Contract, Offer
 
 
 class IHostHooks:
-    """The link button is a repair, and the hardware is the machine we run on."""
+    """The link button is a repair, and scripts stand in for the hardware."""
 
     def __init__(self, host: EntryHost) -> None:
         """Stand in for the iHost of a served entry."""
         self._hass = host.hass
         self._entry = host.entry
-        self._psutil: psutil_home_assistant.PsutilWrapper | None = None
-        self._sample: asyncio.Future[tuple[float, float]] | None = None
-        self._sampled = 0.0
+        self._monitor = HealthMonitor(host.hass)
+        self.session = async_get_clientsession(host.hass)
         # 02 marks an address that no manufacturer hands out.
         self.mac = "02:" + bytes.fromhex(digest(host.installation)[:10]).hex(":")
 
@@ -63,18 +67,31 @@ class IHostHooks:
         ir.async_delete_issue(self._hass, DOMAIN, _issue_id(request))
         persistent_notification.async_dismiss(self._hass, _issue_id(request))
 
-    async def load(self) -> tuple[float, float]:
-        """Return the use of CPU and of memory. Callers share a recent sample."""
-        if self._sample is None or monotonic() - self._sampled > _SAMPLE_LIFE:
-            self._sample = self._hass.async_add_executor_job(self._measure)
-            self._sampled = monotonic()
-        return await asyncio.shield(self._sample)
+    async def health(self) -> Health:
+        """Return how the machine is doing."""
+        return await self._monitor.async_read()
 
-    def _measure(self) -> tuple[float, float]:
-        if self._psutil is None:
-            self._psutil = psutil_home_assistant.PsutilWrapper()
-        psutil = self._psutil.psutil
-        return psutil.cpu_percent(interval=0.1), psutil.virtual_memory().percent
+    async def start(self, script: Script, fields: Mapping[str, Any], by: str) -> None:
+        """Start a script, without waiting for its end."""
+        await self._act(script, (SERVICE_TURN_ON, {"variables": dict(fields)}), by)
+
+    async def stop(self, script: Script, by: str) -> None:
+        """End a script."""
+        await self._act(script, (SERVICE_TURN_OFF, {}), by)
+
+    def restart(self) -> None:
+        """Reload the entry. The reload waits for the request that asked for it."""
+        self._hass.config_entries.async_schedule_reload(self._entry.entry_id)
+
+    async def announce(self) -> None:
+        """Announce the own port if the options ask for it."""
+        if self._entry.options.get(CONF_ANNOUNCE):
+            await async_announce(self._hass, self._entry, self.mac)
+
+    async def _act(self, script: Script, step: Step, by: str) -> None:
+        if not (entity_id := self._entry.options.get(script)):
+            raise UnsupportedError(f"no {script} is picked in Home Assistant")
+        await async_act(self._hass, entity_id, [step], caller=by, via=self._entry.title)
 
 
 def _issue_id(request: LinkRequest) -> str:
@@ -88,13 +105,42 @@ def async_confirm_link(entry: ConfigEntry, request_id: str) -> None:
     server.link.confirm(request_id)
 
 
+def _clean(options: dict[str, Any]) -> dict[str, str]:
+    errors = {}
+    if options.get(CONF_ANNOUNCE) and not options.get(CONF_PORT):
+        errors[CONF_PORT] = "announce_needs_port"
+    picked = [it.partition(".")[0] for it in options.get(CONF_ENTITIES, ())]
+    if picked.count(Platform.ALARM_CONTROL_PANEL) > 1:
+        errors[CONF_ENTITIES] = "one_alarm_panel"
+    return errors
+
+
+THIRD_PARTY = Offer(
+    carries=wire.carries,
+    domains=(
+        *("switch", "input_boolean", "light", "fan", "cover", "valve", "climate"),
+        *("sensor", "binary_sensor", "event"),
+    ),
+)
+"""What can be published to an iHost, which takes no camera from a third party."""
+
+_SCRIPT = selector.EntitySelector(selector.EntitySelectorConfig(domain="script"))
+
 CONTRACT = Contract(
     title="iHost API",
     create=lambda host: IHostServer(host, IHostHooks(host)),
-    carries=wire.carries,
-    domains=(
-        *("switch", "input_boolean", "light", "fan", "cover", "valve"),
-        *("sensor", "binary_sensor", "event"),
+    carries=carries,
+    domains=(*THIRD_PARTY.domains, "camera", "alarm_control_panel"),
+    platforms=(
+        *(Platform.BINARY_SENSOR, Platform.CAMERA, Platform.CLIMATE, Platform.COVER),
+        *(Platform.EVENT, Platform.FAN, Platform.LIGHT, Platform.NUMBER),
+        *(Platform.SELECT, Platform.SENSOR, Platform.SWITCH),
     ),
     first_call="/open-api/v1/rest/bridge/access_token?app_name=curl",
+    fields={
+        vol.Optional(CONF_ANNOUNCE, default=False): selector.BooleanSelector(),
+        **{vol.Optional(script.value): _SCRIPT for script in Script},
+    },
+    clean=_clean,
+    reload_on=(CONF_ANNOUNCE,),
 )

@@ -12,7 +12,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS
 from .. import mapping
-from ..contracts.contract import Contract
+from ..contracts.contract import Offer
 from ..installation import async_installation
 from ..picks import would_loop
 
@@ -29,17 +29,17 @@ class _EntityPicker(selector.EntitySelector):
         return selector.EntitySelector(anything)(data)
 
 
-def entity_picker(contract: Contract) -> selector.EntitySelector:
-    """Return a picker of the entities that a contract may be able to carry."""
+def entity_picker(offer: Offer) -> selector.EntitySelector:
+    """Return a picker of the entities that an API may be able to carry."""
     return _EntityPicker(
-        selector.EntitySelectorConfig(domain=list(contract.domains), multiple=True)
+        selector.EntitySelectorConfig(domain=list(offer.domains), multiple=True)
     )
 
 
-def pick_fields(contract: Contract, prefix: str = "") -> VolDictType:
+def pick_fields(offer: Offer, prefix: str = "") -> VolDictType:
     """Return the fields for entities, labels and areas."""
     return {
-        vol.Optional(prefix + CONF_ENTITIES): entity_picker(contract),
+        vol.Optional(prefix + CONF_ENTITIES): entity_picker(offer),
         vol.Optional(prefix + CONF_LABELS): selector.LabelSelector(
             selector.LabelSelectorConfig(multiple=True)
         ),
@@ -51,7 +51,7 @@ def pick_fields(contract: Contract, prefix: str = "") -> VolDictType:
 
 async def async_check_picks(
     hass: HomeAssistant,
-    contract: Contract,
+    offer: Offer,
     entity_ids: list[str],
     entry_id: str | None,
 ) -> tuple[str, Mapping[str, str]] | None:
@@ -63,19 +63,19 @@ async def async_check_picks(
         if (entry := registry.async_get(entity_id))
         and would_loop(hass, entry, entry_id, installation)
     ]
-    uncarried = [it for it in entity_ids if not _can_carry(hass, contract, it)]
+    uncarried = [it for it in entity_ids if not _can_carry(hass, offer, it)]
     for error, names in (("would_loop", looping), ("cannot_carry", uncarried)):
         if names:
             return error, {"entities": ", ".join(names)}
     return None
 
 
-def _can_carry(hass: HomeAssistant, contract: Contract, entity_id: str) -> bool:
-    if entity_id.partition(".")[0] not in contract.domains:
+def _can_carry(hass: HomeAssistant, offer: Offer, entity_id: str) -> bool:
+    if entity_id.partition(".")[0] not in offer.domains:
         return False
     # An entity that is away cannot be judged, and must not block other changes.
     state = hass.states.get(entity_id)
     if state is None or state.state == STATE_UNAVAILABLE:
         return True
     device = mapping.describe(hass, entity_id, entity_id)
-    return device is not None and contract.carries(device)
+    return device is not None and offer.carries(device)

@@ -11,15 +11,27 @@ from homeassistant.helpers import (
 )
 
 from ...model import Device, Key, Kind, Motor, Place, UnsupportedError, Values
-from . import actions, climate, covers, events, lights, sensors, switches
+from . import (
+    actions,
+    alarms,
+    cameras,
+    climate,
+    covers,
+    events,
+    lights,
+    sensors,
+    switches,
+)
 from .base import Domain, Step
 from .events import gesture
 
 __all__ = ["DOMAINS", "describe", "gesture", "shows", "steps"]
 
 DOMAINS: Mapping[str, Domain] = {
+    "alarm_control_panel": Domain(alarms.read, alarms.steps),
     "binary_sensor": Domain(sensors.read_binary),
     "button": Domain(actions.read_run, actions.run_steps),
+    "camera": Domain(cameras.read),
     "climate": Domain(climate.read, climate.steps),
     "input_button": Domain(actions.read_run, actions.run_steps),
     "lock": Domain(actions.read_lock, actions.lock_steps),

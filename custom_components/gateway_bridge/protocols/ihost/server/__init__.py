@@ -1,7 +1,7 @@
 """The iHost API, answered from the exposed entities."""
 
-from .hooks import Hooks
+from .hooks import Health, Hooks, Script
 from .link import LinkRequest
-from .server import IHostServer
+from .server import IHostServer, carries
 
-__all__ = ["Hooks", "IHostServer", "LinkRequest"]
+__all__ = ["Health", "Hooks", "IHostServer", "LinkRequest", "Script", "carries"]

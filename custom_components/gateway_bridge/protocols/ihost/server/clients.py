@@ -54,6 +54,16 @@ class Clients:
             self._by_digest = {row["digest"]: key for key, row in rows.items()}
         return self._by_digest.get(digest(token))
 
+    def exists(self, client_id: str) -> bool:
+        """Tell whether a client has not been revoked."""
+        return client_id in self._rows.data
+
+    def may_change(self, client_id: str, owner: str, owner_name: str) -> bool:
+        """Tell whether a client owns a thing, or is its revoked owner, linked anew."""
+        if self.exists(owner):
+            return client_id == owner
+        return self.app_name(client_id) == owner_name
+
     def app_name(self, client_id: str) -> str:
         """Return the name that a client gave itself; it may be empty."""
         row = self._rows.data.get(client_id)

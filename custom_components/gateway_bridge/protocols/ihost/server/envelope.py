@@ -1,5 +1,6 @@
 """The envelope around every reply. Errors are HTTP 200 with a code inside."""
 
+from collections.abc import Awaitable, Callable, Sequence
 from http import HTTPStatus
 from typing import Any
 
@@ -14,8 +15,13 @@ from ....model import (
     StorageError,
     UnsupportedError,
 )
-from ...serving import Refusal, json_response
+from ...serving import Call, Refusal, json_response
 from .. import const
+
+type Handler = Callable[[int, Call], Awaitable[web.StreamResponse]]
+"""Answers a call in one API version."""
+type Routes = Sequence[tuple[str, str, Handler]]
+"""The method, the path below `/open-api/<version>/rest`, and the handler."""
 
 _CODES: dict[type[GatewayError], int] = {
     InvalidValueError: const.BAD_PARAMETERS,
@@ -28,6 +34,15 @@ _CODES: dict[type[GatewayError], int] = {
 _NO_ROUTE = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
 
 
+class CodedError(GatewayError):
+    """A failure that the API has a code of its own for."""
+
+    def __init__(self, number: int, message: str) -> None:
+        """Describe the failure."""
+        super().__init__(message)
+        self.number = number
+
+
 def success(data: Any = None) -> web.Response:
     """Return a reply without an error."""
     return json_response(
@@ -38,7 +53,9 @@ def success(data: Any = None) -> web.Response:
 def failure(error: GatewayError) -> web.Response:
     """Return the reply for an error."""
     status, headers = HTTPStatus.OK, None
-    if not isinstance(error, Refusal):
+    if isinstance(error, CodedError):
+        code = error.number
+    elif not isinstance(error, Refusal):
         code = _CODES.get(type(error), const.UPDATE_FAILED)
     elif error.status in {HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN}:
         code = const.BAD_TOKEN

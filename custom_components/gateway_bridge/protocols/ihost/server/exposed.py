@@ -1,17 +1,30 @@
 """The exposed entities as an iHost's devices, with the names and tags callers gave."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypedDict
 
 import orjson
 import voluptuous as vol
 
-from ....model import Change, Device, InvalidValueError, Section, Updated
+from ....model import (
+    Added,
+    Category,
+    Change,
+    Device,
+    InvalidValueError,
+    Kind,
+    NotFoundError,
+    Pressed,
+    Removed,
+    Section,
+    Updated,
+)
 from ...serving import Call, Host
 from .. import wire
-
-MAX_TAGS = 8 * 1024
+from .feed import Event, Feed
+from .tags import merge_tags
 
 
 class _Notes(TypedDict, total=False):
@@ -22,34 +35,32 @@ class _Notes(TypedDict, total=False):
 _NOTES = vol.Schema({"name": str, "tags": dict})
 
 
-def merge_tags(tags: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
-    """Return tags with others laid over their top level, within the size limit."""
-    merged = {**tags, **more}
-    if len(orjson.dumps(merged)) > MAX_TAGS:
-        raise InvalidValueError("tags", "at most 8 KB in all")
-    return merged
-
-
 class Exposed:
     """Lists, changes and withdraws exposed entities.
 
-    A name given here holds for this contract only; the entity keeps its own.
+    A name given here holds for this contract only; the entity keeps its own. An alarm
+    panel is no device: it stands behind the security routes.
     """
 
-    def __init__(self, host: Host, on_change: Callable[[Change, bool], None]) -> None:
-        """Report each change, and whether the device's tags are part of it."""
+    def __init__(self, host: Host, feed: Feed) -> None:
+        """Open the stored notes, and tell the feed of each change."""
         self._host = host
         self._notes: Section[_Notes] = host.storage.section("notes", _NOTES)
-        self._on_change = on_change
+        self._feed = feed
+        self._ids = {it.id: None for it in host.home.devices.values() if _is_listed(it)}
         self.close = host.home.subscribe(self._forward)
 
     def ids(self) -> Iterable[str]:
         """Return the serial numbers."""
-        return self._host.home.devices
+        return self._ids
+
+    def has(self, serial: str) -> bool:
+        """Tell whether a serial number is one of those."""
+        return serial in self._ids
 
     def row(self, serial: str, version: int) -> dict[str, Any]:
         """Return a device as it is listed."""
-        device = self._named(self._host.home.require(serial))
+        device = self._named(self._require(serial))
         return {
             "serial_number": serial,
             **wire.write_device(device, version),
@@ -61,8 +72,7 @@ class Exposed:
         self, call: Call, serial: str, version: int, body: Mapping[str, Any]
     ) -> None:
         """Apply a device update, once all of it has been checked."""
-        home = self._host.home
-        device = home.require(serial)
+        device = self._require(serial)
         if body.get("configuration") or body.get("capabilities"):
             raise InvalidValueError("configuration", "left out for this device")
         bindings = wire.bind(device, version)
@@ -70,13 +80,26 @@ class Exposed:
         if "tags" in body:
             merge_tags(self._notes.data.get(serial, {}).get("tags", {}), body["tags"])
         if values:
-            await home.set(serial, values, call.caller)
+            await self._host.home.set(serial, values, call.caller)
         if "name" in body or "tags" in body:
             await self._annotate(device, body)
 
+    async def query(self, serial: str, version: int, name: str, query: Any) -> Any:
+        """Return one capability's state. An entity has no history to ask for."""
+        row = self.row(serial, version)
+        if not any(wire.entries(row, name)):
+            raise InvalidValueError("capability", "one of this device's")
+        self._require(serial).check({})
+        return row["state"].get(name, {})
+
     async def delete(self, serial: str) -> None:
         """Withdraw a device from this contract."""
-        await self._host.withdraw(serial)
+        await self._host.withdraw(self._require(serial).id)
+
+    def _require(self, serial: str) -> Device:
+        if serial not in self._ids:
+            raise NotFoundError("no such device")
+        return self._host.home.require(serial)
 
     async def _annotate(self, device: Device, body: Mapping[str, Any]) -> None:
         async with self._notes.edit() as all_notes:
@@ -90,13 +113,55 @@ class Exposed:
         retagged = orjson.dumps(notes.get("tags")) != orjson.dumps(old.get("tags"))
         if current := self._host.home.devices.get(device.id):
             before = replace(current, name=old.get("name", current.name))
-            self._on_change(Updated(self._named(current), before), retagged)
+            self._tell(Updated(self._named(current), before), retagged)
 
     def _named(self, device: Device) -> Device:
         name = self._notes.data.get(device.id, {}).get("name")
         return device if name is None else replace(device, name=name)
 
     def _forward(self, change: Change) -> None:
-        if isinstance(change, Updated) and change.device.id in self._notes.data:
-            change = Updated(self._named(change.device), self._named(change.old))
-        self._on_change(change, False)
+        device = change.device
+        if not _is_listed(device):
+            return
+        if isinstance(change, Added):
+            self._ids[device.id] = None
+        elif isinstance(change, Removed):
+            del self._ids[device.id]
+        elif isinstance(change, Updated) and device.id in self._notes.data:
+            change = Updated(self._named(device), self._named(change.old))
+        self._tell(change, False)
+
+    def _tell(self, change: Change, retagged: bool) -> None:
+        endpoint = {"serial_number": change.device.id}
+        self._feed.tell(endpoint, partial(self._events, change, retagged))
+
+    def _events(self, change: Change, retagged: bool, version: int) -> Iterator[Event]:
+        device = change.device
+        match change:
+            case Added():
+                yield "addDevice", self.row(device.id, version)
+            case Removed():
+                yield "deleteDevice", None
+            case Pressed(key=key, gesture=gesture):
+                bindings = wire.bind(device, version)
+                yield "updateDeviceState", wire.write_state(bindings, {key: gesture})
+            case Updated(old=old):
+                fields = ["tags"] if retagged else []
+                if _shape(device) != _shape(old):
+                    fields += ["display_category", "capabilities"]
+                if fields or device.name != old.name:
+                    row = self.row(device.id, version)
+                    yield "updateDeviceInfo", {it: row[it] for it in ("name", *fields)}
+                if device.online != old.online:
+                    yield "updateDeviceOnline", {"online": device.online}
+                # Some clients look only at an event's first capability.
+                for state in wire.state_changes(device, old, version):
+                    yield "updateDeviceState", state
+
+
+def _is_listed(device: Device) -> bool:
+    return device.category is not Category.ALARM
+
+
+def _shape(device: Device) -> tuple[object, ...]:
+    return device.category, device.capabilities, device.text(Kind.STREAM)

@@ -1,12 +1,13 @@
-"""One API version's view of the devices: its list, and its event stream."""
+"""The device list and the event stream, once for each API version."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import chain
+from typing import Any, Protocol
 
-from ....model import Added, Change, Device, Pressed, Removed, Updated
 from ... import sse
 from ...serving import Listing, Streams
-from .. import wire
+from ..const import VERSIONS
 
 type Event = tuple[str, dict[str, Any] | None]
 """An event's type and payload."""
@@ -15,63 +16,53 @@ _HEAD = b'{"error":0,"data":{"device_list":'
 _TAIL = b'},"message":"success"}'
 
 
+class Source(Protocol):
+    """One part of the device list."""
+
+    def ids(self) -> Iterable[str]:
+        """Return its serial numbers."""
+
+    def has(self, serial: str) -> bool:
+        """Tell whether a serial number is one of those."""
+
+    def row(self, serial: str, version: int) -> dict[str, Any]:
+        """Return a device as it is listed."""
+
+
 class Feed:
-    """Keeps the list's bytes fresh, and turns changes into events."""
+    """Keeps each version's list fresh, and sends each version its own events."""
 
-    def __init__(
-        self,
-        version: int,
-        ids: Callable[[], Iterable[str]],
-        row: Callable[[str, int], dict[str, Any]],
+    def __init__(self) -> None:
+        """Start without any source of devices."""
+        self.sources: list[Source] = []
+        self.streams = {version: Streams() for version in VERSIONS}
+        self.listings = {
+            version: Listing(self._ids, partial(self._row, version), _HEAD, _TAIL)
+            for version in VERSIONS
+        }
+
+    def tell(
+        self, endpoint: dict[str, str], events: Callable[[int], Iterable[Event]]
     ) -> None:
-        """Serve `row(serial, version)` for each of `ids()`."""
-        self.version = version
-        self.streams = Streams()
-        self.listing = Listing(ids, self._row, _HEAD, _TAIL)
-        self._any_row = row
+        """Pass on a device's change. Its events are worked out only for listeners."""
+        for version, streams in self.streams.items():
+            self.listings[version].forget(endpoint["serial_number"])
+            for name, payload in events(version) if streams else ():
+                data: dict[str, Any] = (
+                    {} if name == "addDevice" else {"endpoint": endpoint}
+                )
+                if payload is not None:
+                    data["payload"] = payload
+                streams.send(sse.encode(f"device#v{version}#{name}", data))
 
-    def tell(self, change: Change, retagged: bool) -> None:
-        """Pass on a change of an exposed entity."""
-        self.listing.forget(change.device.id)
-        if self.streams:
-            for event in self._events(change, retagged):
-                self.send({"serial_number": change.device.id}, event)
+    def close(self, client_id: str | None = None) -> None:
+        """End one client's streams, or all."""
+        for streams in self.streams.values():
+            streams.close(client_id)
 
-    def send(self, endpoint: dict[str, str], event: Event) -> None:
-        """Send an event about one device to every stream."""
-        name, payload = event
-        data: dict[str, Any] = {} if name == "addDevice" else {"endpoint": endpoint}
-        if payload is not None:
-            data["payload"] = payload
-        self.streams.send(sse.encode(f"device#v{self.version}#{name}", data))
+    def _ids(self) -> Iterable[str]:
+        return chain.from_iterable(source.ids() for source in self.sources)
 
-    def _row(self, serial: str) -> dict[str, Any]:
-        return self._any_row(serial, self.version)
-
-    def _events(self, change: Change, retagged: bool) -> Iterator[Event]:
-        device = change.device
-        match change:
-            case Added():
-                yield "addDevice", self._row(device.id)
-            case Removed():
-                yield "deleteDevice", None
-            case Pressed(key=key, gesture=gesture):
-                bindings = wire.bind(device, self.version)
-                yield "updateDeviceState", wire.write_state(bindings, {key: gesture})
-            case Updated(old=old):
-                yield from self._info_events(device, old, retagged)
-                if device.online != old.online:
-                    yield "updateDeviceOnline", {"online": device.online}
-                # Some clients look only at an event's first capability.
-                for state in wire.state_changes(device, old, self.version):
-                    yield "updateDeviceState", state
-
-    def _info_events(
-        self, device: Device, old: Device, retagged: bool
-    ) -> Iterator[Event]:
-        fields = ["tags"] if retagged else []
-        if (device.category, device.capabilities) != (old.category, old.capabilities):
-            fields += ["display_category", "capabilities"]
-        if fields or device.name != old.name:
-            row = self._row(device.id)
-            yield "updateDeviceInfo", {name: row[name] for name in ("name", *fields)}
+    def _row(self, version: int, serial: str) -> dict[str, Any]:
+        source = next(it for it in self.sources if it.has(serial))
+        return source.row(serial, version)

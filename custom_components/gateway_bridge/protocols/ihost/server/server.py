@@ -1,82 +1,87 @@
-"""The routes of the iHost API."""
+"""The iHost API: who may call, and which part answers what."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
-from datetime import UTC, datetime
+from collections.abc import Sequence
 from functools import partial
 from http import HTTPStatus
 from typing import override
 
 from aiohttp import web
 
-from ....model import Change, GatewayError, InvalidValueError
-from ... import schema
+from ....model import Category, Device, GatewayError, InvalidValueError, Values
 from ...serving import Call, Host, Refusal, Route, Server, json_response
-from ...times import write_time
+from .. import wire
+from ..const import VERSIONS
+from . import thirdparty
+from .cards import Cards
 from .clients import Clients
-from .envelope import failure, success
+from .devices import Devices
+from .envelope import Routes, failure, success
 from .exposed import Exposed
 from .feed import Feed
+from .guests import Guests
+from .hardware import Hardware
 from .hooks import Hooks
 from .link import LinkButton
+from .security import SecurityModes
 
-VERSIONS = (1,)
-FIRMWARE = "1.14.0"
+FIRMWARE = "2.1.0"
 """Clients take this, with the domain, to say which API versions there are."""
 STREAM_REFUSAL_DELAY = 2.0
 """Real clients reconnect without a pause after a refusal."""
 
 _MAX_APP_NAME = 64
-_UPDATE_FIELDS = {
-    "name": schema.text(128),
-    "tags": schema.mapping,
-    "state": schema.mapping,
-    "configuration": schema.mapping,
-    "capabilities": schema.array,
-}
-_UPDATE = schema.fields(optional=_UPDATE_FIELDS)
 
-type _Handler = Callable[[Feed, Call], Awaitable[web.StreamResponse]]
+
+def carries(device: Device) -> bool:
+    """Tell whether the API has a way to show this device."""
+    return device.category in {Category.CAMERA, Category.ALARM} or wire.carries(device)
 
 
 class IHostServer(Server):
     """Answers as an iHost whose devices are the exposed entities."""
 
+    guests: Guests
+
     def __init__(self, host: Host, hooks: Hooks) -> None:
-        """Open the stored clients and start following the entities."""
+        """Open what is stored and start following the entities."""
         super().__init__(host)
+        storage = host.storage
         self._hooks = hooks
-        self._started = write_time(datetime.now(UTC))
-        self.clients = Clients(host.storage)
+        self._feed = Feed()
+        self.clients = Clients(storage)
         self.link = LinkButton(self.clients, hooks.ask, hooks.stop_asking)
-        self._exposed = Exposed(host, self._on_change)
-        self._feeds = [
-            Feed(version, self._exposed.ids, self._exposed.row) for version in VERSIONS
-        ]
+        self.cards = Cards(storage, self.clients)
+        self.guests = Guests(storage, self._feed, self.clients, hooks.session)
+        self._hardware = Hardware(storage, hooks, lambda: self.on_controls())  # noqa: PLW0108
+        self._exposed = Exposed(host, self._feed)
+        self._security = SecurityModes(host.home, self._feed)
+        self._devices = Devices(self._feed, self._exposed, self.guests)
 
     @override
     def routes(self) -> Sequence[Route]:
-        public: list[tuple[str, str, _Handler]] = [
-            ("GET", "rest/bridge", self._bridge),
-            ("GET", "rest/bridge/access_token", self._access_token),
-        ]
-        private: list[tuple[str, str, _Handler]] = [
-            ("GET", "rest/bridge/runtime", self._runtime),
-            ("GET", "rest/devices", self._list),
-            ("PUT", "rest/devices/{serial}", self._update),
-            ("DELETE", "rest/devices/{serial}", self._delete),
-            ("GET", "sse/bridge", self._stream),
+        events = thirdparty.ThirdParty(
+            self.guests.roster, self.guests.log, self.clients
+        )
+        parts = (self._devices, events, self.cards, self._hardware, self._security)
+        private = [route for part in parts for route in part.routes()]
+        public: Routes = [
+            ("GET", "/bridge", self._bridge),
+            ("GET", "/bridge/access_token", self._access_token),
         ]
         return [
             Route(
                 method,
-                f"/open-api/v{feed.version}/{path}",
-                partial(handler, feed),
+                f"/open-api/v{version}/rest{path}",
+                partial(handler, version),
                 public=table is public,
             )
-            for feed in self._feeds
+            for version in VERSIONS
             for table in (public, private)
             for method, path, handler in table
+        ] + [
+            Route("GET", f"/open-api/v{it}/sse/bridge", partial(self._stream, it))
+            for it in VERSIONS
         ]
 
     @override
@@ -97,26 +102,40 @@ class IHostServer(Server):
 
     @override
     def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+        is_malformed = isinstance(error, Refusal) and error.reason == "malformed_body"
+        if is_malformed and call.path.rstrip("/").endswith(thirdparty.EVENT_PATH):
+            version = 1 if "/v1/" in call.path else 2
+            return json_response(thirdparty.refusal(None, version, error))
         return failure(error)
+
+    @override
+    def controls(self) -> Values:
+        return self._hardware.settings()
+
+    @override
+    async def set_controls(self, values: Values) -> None:
+        await self._hardware.change(values)
+
+    @override
+    async def run(self) -> None:
+        await self.guests.drop_orphans()
+        await self._hooks.announce()
 
     @override
     async def close(self) -> None:
         self._exposed.close()
+        self._security.close()
         self.link.close()
-        for feed in self._feeds:
-            feed.streams.close()
+        self._feed.close()
+        await self.guests.roster.close()
 
     async def revoke(self, client_id: str) -> None:
         """Make a client's token worthless, and end its streams."""
         await self.clients.revoke(client_id)
-        for feed in self._feeds:
-            feed.streams.close(client_id)
+        self._feed.close(client_id)
+        await self.guests.drop_orphans()
 
-    def _on_change(self, change: Change, retagged: bool) -> None:
-        for feed in self._feeds:
-            feed.tell(change, retagged)
-
-    async def _bridge(self, feed: Feed, call: Call) -> web.Response:
+    async def _bridge(self, version: int, call: Call) -> web.Response:
         return success(
             {
                 "ip": call.origin.host,
@@ -127,41 +146,18 @@ class IHostServer(Server):
             }
         )
 
-    async def _access_token(self, feed: Feed, call: Call) -> web.Response:
+    async def _access_token(self, version: int, call: Call) -> web.Response:
         name = call.request.query.get("app_name", "")
         name = "".join(filter(str.isprintable, name)).strip()[:_MAX_APP_NAME]
+        if version > 1 and not name:
+            raise InvalidValueError("app_name", "given")
         call.username = name or None
         if token := await self.link.request(call.address, name):
             return success({"token": token})
         # This is the normal course of pairing, so it is no denial.
         raise Refusal(HTTPStatus.UNAUTHORIZED, "link button not pressed")
 
-    async def _runtime(self, feed: Feed, call: Call) -> web.Response:
-        cpu, memory = await self._hooks.load()
-        return success(
-            {
-                "ram_used": round(memory),
-                "cpu_used": round(cpu),
-                "power_up_time": self._started,
-            }
-        )
-
-    async def _list(self, feed: Feed, call: Call) -> web.Response:
-        return json_response(feed.listing.body())
-
-    async def _update(self, feed: Feed, call: Call) -> web.Response:
-        body = schema.check(_UPDATE, given := await call.json())
-        if given and given.keys().isdisjoint(_UPDATE_FIELDS):
-            # Most likely a command without `state` around it, which did nothing.
-            raise InvalidValueError("body", "an object with name, tags or state")
-        await self._exposed.update(call, call.params["serial"], feed.version, body)
-        return success()
-
-    async def _delete(self, feed: Feed, call: Call) -> web.Response:
-        await self._exposed.delete(call.params["serial"])
-        return success()
-
-    async def _stream(self, feed: Feed, call: Call) -> web.StreamResponse:
+    async def _stream(self, version: int, call: Call) -> web.StreamResponse:
         # The token may have been revoked while Home Assistant was starting.
         await self.authenticate(call)
-        return feed.streams.open(call.caller_id)
+        return self._feed.streams[version].open(call.caller_id)

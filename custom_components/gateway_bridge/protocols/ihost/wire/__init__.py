@@ -1,21 +1,29 @@
 """The iHost's JSON, to the model and back. Only this knows its units and inversions."""
 
+from . import cameras, cards, endpoints, messages
 from .binding import Bindings, parse_command, write_state
-from .hub import read_runtime
+from .hub import SECURITY_MODES, read_runtime, read_security
 from .mirror import Mirror
-from .reader import channel_label, entries, option
+from .reader import channel_label, entries, option, read_permission
 from .writer import bind, carries, state_changes, write_device
 
 __all__ = [
+    "SECURITY_MODES",
     "Bindings",
     "Mirror",
     "bind",
+    "cameras",
+    "cards",
     "carries",
     "channel_label",
+    "endpoints",
     "entries",
+    "messages",
     "option",
     "parse_command",
+    "read_permission",
     "read_runtime",
+    "read_security",
     "state_changes",
     "write_device",
     "write_state",

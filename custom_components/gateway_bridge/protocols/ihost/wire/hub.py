@@ -2,10 +2,17 @@
 
 from typing import Any
 
-from ....model import Key, Kind, Value
-from ...jsonio import as_dict, as_number
+from ....model import Key, Kind, Security, Value
+from ...jsonio import as_dict, as_list, as_number, as_text, dig
 from ...times import read_time
 
+SECURITY_MODES = {
+    Security.ARMED_HOME: "home_mode",
+    Security.ARMED_AWAY: "away_mode",
+    Security.ARMED_NIGHT: "sleep_mode",
+}
+
+_MODES = {name: mode for mode, name in SECURITY_MODES.items()}
 _NUMBERS = {Kind.CPU: "cpu_used", Kind.MEMORY: "ram_used"}
 _OPTIONAL = {Kind.DISK: "sd_card_used", Kind.CPU_TEMPERATURE: "cpu_temp"}
 
@@ -20,3 +27,15 @@ def read_runtime(data: Any) -> dict[Key, Value]:
         numbers[Kind.CPU_TEMPERATURE] = round((heat - 32) / 1.8, 1)
     values: dict[Key, Value] = {Key(kind): value for kind, value in numbers.items()}
     return values | {Key(Kind.STARTED): read_time(data.get("power_up_time"))}
+
+
+def read_security(data: Any) -> tuple[dict[Security, str], Security]:
+    """Return the id of each security mode that is known, and the mode in force."""
+    ids: dict[Security, str] = {}
+    current = Security.DISARMED
+    for row in as_list(dig(data, "security_list")):
+        mode = _MODES.get(as_text(dig(row, "name")) or "")
+        if mode and (sid := as_text(row.get("sid"))):
+            ids[mode] = sid
+            current = mode if row.get("enable") is True else current
+    return ids, current

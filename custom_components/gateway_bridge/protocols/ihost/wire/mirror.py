@@ -1,7 +1,8 @@
 """A device row that is kept up to date from fragments."""
 
 from collections.abc import Mapping
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 from ....model import Gesture, Key
 from ...jsonio import as_dict, merge
@@ -18,6 +19,12 @@ class Mirror:
         """Start from a whole row."""
         self.row = dict(row)
         self.device, self.bindings = read_device(self.row)
+
+    def copy(self) -> Self:
+        """Return a mirror that can take reports while this one stays as it is."""
+        twin = copy(self)
+        twin.row = dict(self.row)
+        return twin
 
     def report_state(self, fragment: Any) -> list[tuple[Key, Gesture]]:
         """Take in part of the state, and return the presses in it."""

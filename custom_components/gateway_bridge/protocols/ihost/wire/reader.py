@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from yarl import URL
-
 from ....model import READ_ONLY, Capability, Category, Device, Key, Kind, LightMode
 from ...jsonio import as_dict, as_list, as_number, as_text, dig
+from . import cameras
 from .binding import Binding, Bindings, read_state
 from .codecs import COLDEST, WARMEST, FanLevel, Words
 from .traits import CATEGORIES, CHANNEL_STARTUP, TRAITS, Trait
@@ -19,7 +18,6 @@ _BY_CAPABILITY = {
 _PERMISSIONS = {"read": "01", "write": "10", "readWrite": "11"}
 _FAN_LIGHT = {"1": Category.LIGHT, "2": Category.FAN}
 _STREAM = Key(Kind.STREAM)
-_STREAM_SCHEMES = {"rtsp", "rtsps", "http", "https"}
 _COLOR_SETTINGS = {
     LightMode.COLOR_TEMPERATURE: "color-temperature",
     LightMode.COLOR: "color-rgb",
@@ -39,9 +37,9 @@ def read_device(
     state = read_state(bindings, row.get("state"))
     if Key(Kind.COLOR) in state and state.get(Key(Kind.LIGHT_MODE)) is None:
         state[Key(Kind.LIGHT_MODE)] = _latest_color_setting(row.get("state"))
-    for entry in entries(row, "camera-stream"):
+    for entry in entries(row, cameras.CAPABILITY):
         capabilities[_STREAM] = READ_ONLY
-        state[_STREAM] = _stream_url(entry, row.get("state"))
+        state[_STREAM] = cameras.read_url(entry, row.get("state"))
     serial, model = str(row["serial_number"]), as_text(row.get("model"))
     device = Device(
         id=serial,
@@ -68,6 +66,14 @@ def option(entry: Mapping[str, Any], name: str) -> Any:
     """Return a plain option of a capability entry, in either version's form."""
     value = dig(entry, "settings", name, "value")
     return dig(entry, "configuration", name) if value is None else value
+
+
+def read_permission(entry: Mapping[str, Any]) -> tuple[bool, bool]:
+    """Return whether a capability entry is writable, and whether it is readable."""
+    permission = as_text(entry.get("permission")) or "readWrite"
+    # In version 2 the first two flags are control and report.
+    flags = _PERMISSIONS.get(permission, permission)
+    return flags[:1] == "1", flags[:2] != "10"
 
 
 def channel_label(row: Mapping[str, Any], channel: str) -> str | None:
@@ -116,13 +122,9 @@ def _traits(
 
 
 def _capability(trait: Trait, entry: Mapping[str, Any]) -> Capability:
-    permission = as_text(entry.get("permission")) or "readWrite"
-    # In version 2 the first two flags are control and report.
-    flags = _PERMISSIONS.get(permission, permission)
+    writable, readable = read_permission(entry)
     capability = Capability(
-        writable=flags[:1] == "1",
-        readable=flags[:2] != "10",
-        options=_options(trait, entry),
+        writable=writable, readable=readable, options=_options(trait, entry)
     )
     if trait.kind is Kind.COLOR_TEMPERATURE:
         return replace(capability, minimum=WARMEST, maximum=COLDEST)
@@ -184,28 +186,3 @@ def stamp_color(state: Any, fragment: Any) -> dict[str, Any]:
         for name in _COLOR_SETTINGS.values()
     )
     return {changed[0]: {"updated_at": latest + 1}}
-
-
-def _stream_url(entry: Mapping[str, Any], state: Any) -> str | None:
-    for settings in map(
-        as_dict,
-        (
-            dig(entry, "settings", "streamSetting", "value"),
-            entry.get("configuration"),
-            dig(state, "camera-stream", "configuration"),
-        ),
-    ):
-        address = as_text(settings.get("streamUrl") or settings.get("stream_url"))
-        if address is None:
-            continue
-        try:
-            url = URL(address, encoded=True)
-            if url.scheme not in _STREAM_SCHEMES or len(address.split()) > 1:
-                return None
-            if not url.user and (user := as_text(settings.get("username"))):
-                password = as_text(settings.get("password"))
-                return str(url.with_user(user).with_password(password))
-        except ValueError:
-            return None
-        return address
-    return None

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from ....model import Capability, Category, Device, Key, Kind
+from . import cameras
 from .binding import Binding, Bindings, write_state
 from .codecs import FanLevel
 from .traits import DETECTORS, TRAITS, Trait
@@ -26,14 +27,14 @@ _BY_KIND: Mapping[Kind, str] = {
     Kind.TEMPERATURE: "temperatureSensor",
     Kind.HUMIDITY: "humiditySensor",
 } | {kind: category for kind, category, _, _ in DETECTORS}
-_PERMISSIONS = {
+PERMISSIONS = {
     1: {(False, True): "read", (True, False): "write", (True, True): "readWrite"},
     2: {(False, True): "0100", (True, False): "1000", (True, True): "1100"},
 }
 
 
 def carries(device: Device) -> bool:
-    """Tell whether the API has a way to show this device."""
+    """Tell whether the API has a state object for this device."""
     return bool(bind(device, 2))
 
 
@@ -45,13 +46,16 @@ def bind(device: Device, version: int) -> Bindings:
 def write_device(device: Device, version: int) -> dict[str, Any]:
     """Return the fields that a listed and a third-party device have in common."""
     bindings = bind(device, version)
+    entries = [_entry(binding, version) for binding in bindings.values()]
+    if device.category is Category.CAMERA:
+        entries.append(cameras.write_entry(device.text(Kind.STREAM), version))
     return {
         "name": device.name,
         "manufacturer": device.manufacturer or "Home Assistant",
         "model": device.model or str(device.category),
         "firmware_version": device.firmware or "",
         "display_category": _category(device, version),
-        "capabilities": [_entry(binding, version) for binding in bindings.values()],
+        "capabilities": entries,
         "state": write_state(bindings, device.state),
     }
 
@@ -105,7 +109,7 @@ def _entry(binding: Binding, version: int) -> dict[str, Any]:
     capability = binding.capability
     entry: dict[str, Any] = {
         "capability": binding.trait.capability,
-        "permission": _PERMISSIONS[version][capability.writable, capability.readable],
+        "permission": PERMISSIONS[version][capability.writable, capability.readable],
     }
     if binding.name is not None:
         entry["name"] = binding.name

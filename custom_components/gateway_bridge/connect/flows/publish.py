@@ -1,0 +1,50 @@
+"""The options of an iHost connection: which entities it is given."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
+
+from ...const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS, PUBLISH_PREFIX
+from ...serve.contracts.ihost import THIRD_PARTY
+from ...serve.flows.picks import async_check_picks, pick_fields
+
+_ENTITIES = PUBLISH_PREFIX + CONF_ENTITIES
+_NOTHING: dict[str, list[str]] = {
+    PUBLISH_PREFIX + name: [] for name in (CONF_ENTITIES, CONF_LABELS, CONF_AREAS)
+}
+
+
+class PublishFlow(OptionsFlow):
+    """Picks the entities that appear on the iHost."""
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Go to the form."""
+        return await self.async_step_publish()
+
+    async def async_step_publish(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask what to publish."""
+        entry, problem = self.config_entry, None
+        if user_input is not None:
+            problem = await async_check_picks(
+                self.hass, THIRD_PARTY, user_input.get(_ENTITIES, []), entry.entry_id
+            )
+            if problem is None:
+                return self.async_create_entry(data=_NOTHING | user_input)
+        schema = vol.Schema(pick_fields(THIRD_PARTY, PUBLISH_PREFIX))
+        return self.async_show_form(
+            step_id="publish",
+            data_schema=self.add_suggested_values_to_schema(
+                schema, entry.options if user_input is None else user_input
+            ),
+            errors={_ENTITIES: problem[0]} if problem else None,
+            description_placeholders={
+                "name": entry.title,
+                **(problem[1] if problem else {}),
+            },
+        )

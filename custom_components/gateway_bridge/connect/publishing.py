@@ -1,0 +1,112 @@
+"""Publishing entities to a connected iHost, and taking its directives."""
+
+from functools import partial
+from hmac import compare_digest
+from http import HTTPStatus
+
+from aiohttp import web
+from yarl import URL
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
+from homeassistant.helpers.start import async_at_started
+
+from ..const import DOMAIN, PUBLISH_PREFIX
+from ..protocols.ihost import wire
+from ..protocols.ihost.api import Api
+from ..protocols.ihost.client import IHostClient
+from ..protocols.ihost.publishing import Publisher, Reporter, answer_directive
+from ..protocols.serving import Call, digest, json_response
+from ..protocols.serving.targets import parse_address
+from ..serve.home import ExposedHome
+from ..serve.host import is_local_call
+from ..serve.installation import async_installation
+from ..serve.picks import Picks
+from ..serve.urls import local_origin
+
+_PATH = f"/api/{DOMAIN}/directives"
+
+
+def _secret(api: Api) -> str:
+    """Return what makes the address unguessable. A new token ends the old one."""
+    return digest(f"directives {api.token}")
+
+
+def _origin(hass: HomeAssistant, gateway: URL) -> URL:
+    """Return how a gateway reaches Home Assistant."""
+    address = parse_address(gateway.host or "")
+    if address and address.is_loopback and not hass.config.internal_url:
+        return local_origin(hass).with_host(str(address))
+    return local_origin(hass)
+
+
+async def async_start_publisher(
+    hass: HomeAssistant, entry: ConfigEntry, api: Api
+) -> Publisher:
+    """Return an entry's publisher, which runs from when all entities have loaded."""
+    installation = await async_installation(hass)
+    # A directive must be answered before a slow entity may have shown its new state.
+    home = ExposedHome(
+        hass,
+        entry,
+        installation=installation,
+        via=entry.title,
+        carries=wire.carries,
+        settle=False,
+    )
+    reporter = Reporter(
+        api,
+        installation,
+        lambda: f"{_origin(hass, api.transport.url)}{_PATH}/{_secret(api)}",
+    )
+    publisher = Publisher(
+        reporter, home, str(entry.unique_id), partial(entry.async_create_task, hass)
+    )
+
+    async def on_update(hass: HomeAssistant, entry: ConfigEntry) -> None:
+        home.async_pick(Picks.from_options(entry.options, PUBLISH_PREFIX))
+
+    @callback
+    def on_new_url(_: Event) -> None:
+        publisher.catch_up()
+
+    @callback
+    def on_started(hass: HomeAssistant) -> None:
+        home.async_pick(Picks.from_options(entry.options, PUBLISH_PREFIX))
+        home.async_settle()
+        entry.async_on_unload(home.async_stop)
+        entry.async_on_unload(entry.add_update_listener(on_update))
+        entry.async_on_unload(
+            hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, on_new_url)
+        )
+        publisher.open()
+
+    entry.async_on_unload(async_at_started(hass, on_started))
+    return publisher
+
+
+class DirectiveView(HomeAssistantView):
+    """The service address of every published device.
+
+    A core webhook would put the secret in the log, and answer 200 while unloaded.
+    """
+
+    url = _PATH + "/{secret}"
+    name = f"api:{DOMAIN}:directives"
+    requires_auth = False
+
+    async def post(self, request: web.Request, secret: str) -> web.Response:
+        """Hand a directive to the connection whose secret it has."""
+        hass = request.app[KEY_HASS]
+        call = Call(request, _PATH, "")
+        for entry in hass.config_entries.async_loaded_entries(DOMAIN):
+            client = entry.runtime_data.client
+            if (
+                isinstance(client, IHostClient)
+                and compare_digest(digest(secret), digest(_secret(client.api)))
+                and is_local_call(hass, call.address)
+            ):
+                return json_response(await answer_directive(client.publisher, call))
+        return web.Response(status=HTTPStatus.NOT_FOUND, text="404: Not Found")

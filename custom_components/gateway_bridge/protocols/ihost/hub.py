@@ -1,0 +1,113 @@
+"""The iHost itself as a device: its health, its controls and its security modes."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import quote
+
+from ...model import (
+    HUB_ID,
+    READ_ONLY,
+    WRITE_ONLY,
+    Capability,
+    Category,
+    Device,
+    GatewayError,
+    Key,
+    Kind,
+    RejectedError,
+    Security,
+    Value,
+    Values,
+)
+from ..jsonio import as_number
+from . import wire
+from .api import Api, Bridge, unwrap
+from .const import SOUNDS
+
+SECURITY = Key(Kind.SECURITY)
+
+_CONTROLS = {
+    Key(Kind.VOLUME): replace(WRITE_ONLY, minimum=0, maximum=100, step=1),
+    Key(Kind.RESTART): WRITE_ONLY,
+    Key(Kind.PAIRING): WRITE_ONLY,
+    Key(Kind.SPEAKER): Capability(readable=False, options=SOUNDS),
+}
+
+
+class Hub:
+    """Reads and writes the hub. What it has once shown, it keeps."""
+
+    def __init__(self, api: Api, complain: Callable[[str], None]) -> None:
+        """Prepare to read the hub, and to say what it refuses."""
+        self._api = api
+        self._complain = complain
+        self._capabilities = dict(_CONTROLS)
+        self._state: dict[Key, Value] = {}
+        self._mode_ids: dict[Security, str] = {}
+
+    def device(self, bridge: Bridge) -> Device:
+        """Return the hub as it was last read."""
+        return Device(
+            id=HUB_ID,
+            name=bridge.name,
+            category=Category.HUB,
+            capabilities=dict(self._capabilities),
+            state=dict(self._state),
+            manufacturer="SONOFF",
+            model=bridge.model,
+            firmware=bridge.firmware,
+        )
+
+    async def read_health(self) -> Values:
+        """Take and return what readings there are. The devices work without them."""
+        reply = await self._api.send("GET", "/bridge/runtime")
+        readings: Values = {}
+        if reply.status != HTTPStatus.NOT_FOUND:
+            try:
+                readings = wire.read_runtime(unwrap(reply))
+            except RejectedError as err:
+                self._complain(f"The gateway gives no health readings: {err}")
+        self._capabilities |= dict.fromkeys(readings, READ_ONLY)
+        self._state = {SECURITY: self._state.get(SECURITY), **readings}
+        return readings
+
+    async def read_security(self) -> None:
+        """Take the security mode. Older firmware has none, and refuses in many ways."""
+        try:
+            ids, mode = wire.read_security(await self._api.call("GET", "/security"))
+        except GatewayError:
+            self._state[SECURITY] = None
+            return
+        self._state[SECURITY] = mode if ids else None
+        if ids:
+            self._mode_ids = ids
+            self._capabilities[SECURITY] = Capability(
+                writable=True, options=(Security.DISARMED, *sorted(ids))
+            )
+
+    async def write(self, key: Key, value: Value) -> None:
+        """Operate one of the hub's controls."""
+        body: dict[str, Any]
+        match key.kind:
+            case Kind.VOLUME:
+                body = {"volume": round(as_number(value) or 0)}
+                await self._api.call("PUT", "/bridge/config", body)
+            case Kind.PAIRING:
+                body = {"enable": value, "type": "zigbee"}
+                await self._api.call("PUT", "/devices/discovery", body)
+            case Kind.SECURITY:
+                await self._arm(Security(str(value)))
+            case _:
+                await self._api.call("POST", "/hardware/reboot")
+
+    async def _arm(self, mode: Security) -> None:
+        if sid := self._mode_ids.get(mode):
+            await self._api.call("PUT", f"/security/{quote(sid, safe='')}/enable")
+            return
+        await self._api.call("PUT", "/security/disable")
+        # Whoever disarms also wants quiet, and nothing says whether it is.
+        with suppress(GatewayError):
+            await self._api.call("PUT", "/bridge/cancel_alarm")

@@ -1,0 +1,85 @@
+"""Answering the directives that an iHost sends to the published devices."""
+
+import asyncio
+from collections.abc import Mapping
+from typing import Any
+
+from ....model import (
+    GatewayError,
+    InvalidValueError,
+    NotFoundError,
+    OfflineError,
+    UnsupportedError,
+)
+from ... import schema
+from ...deadline import deadline
+from ...jsonio import as_text, dig
+from ...serving import Call, Refusal
+from .. import wire
+from ..const import DIRECTIVE_TIMEOUT
+from ..wire import messages
+from .publisher import Publisher
+
+TIMEOUT = DIRECTIVE_TIMEOUT - 0.5
+"""This leaves the answer time to travel."""
+
+_ERROR_TYPES: dict[type[GatewayError], str] = {
+    InvalidValueError: "INVALID_DIRECTIVE",
+    UnsupportedError: "INVALID_DIRECTIVE",
+    Refusal: "INVALID_DIRECTIVE",
+    NotFoundError: "NO_SUCH_ENDPOINT",
+    OfflineError: "ENDPOINT_UNREACHABLE",
+}
+_DIRECTIVE = schema.fields(
+    {
+        "header": schema.fields(
+            {"name": schema.one_of(messages.UPDATE, messages.QUERY)}
+        ),
+        "endpoint": schema.mapping,
+        "payload": schema.fields({"state": schema.mapping}),
+    }
+)
+
+
+async def answer_directive(publisher: Publisher, call: Call) -> dict[str, Any]:
+    """Carry out the directive in a request, and return the answer in time."""
+    directive, version = None, publisher.api.version
+    try:
+        async with deadline(TIMEOUT):
+            directive = dig(await call.json(), "directive")
+            given = as_text(dig(directive, "header", "version"))
+            version = {"1": 1, "2": 2}.get(given or "", version)
+            checked = schema.check(_DIRECTIVE, directive, "directive")
+            payload = await _carry_out(publisher, checked, version, call.caller)
+    except TimeoutError:
+        reason = "the entity did not answer in time"
+        event = messages.error_reply(directive, version, "ENDPOINT_UNREACHABLE", reason)
+    except GatewayError as err:
+        kind = _ERROR_TYPES.get(type(err), "INTERNAL_ERROR")
+        event = messages.error_reply(directive, version, kind, str(err))
+    else:
+        is_old = version == 1 and checked["header"]["name"] == messages.UPDATE
+        name = "UpdateDeviceStatesResponse" if is_old else messages.RESPONSE
+        event = messages.reply(directive, name, version, payload)
+    return {"event": event}
+
+
+async def _carry_out(
+    publisher: Publisher, directive: Mapping[str, Any], version: int, caller: str
+) -> dict[str, Any]:
+    device = publisher.require(directive["endpoint"])
+    bindings, state = wire.bind(device, version), directive["payload"]["state"]
+    if directive["header"]["name"] == messages.QUERY:
+        if state.keys() - {it.trait.capability for it in bindings.values()}:
+            raise InvalidValueError("state", "about capabilities of this device")
+        device.check({})
+        whole = wire.write_state(bindings, device.state)
+        return {"state": {it: whole[it] for it in state or whole if it in whole}}
+    if not (values := wire.parse_command(device, bindings, state)):
+        raise InvalidValueError("state", "a command")
+    # A command that is under way when time runs out is not cut off halfway.
+    command = publisher.start(publisher.home.set(device.id, values, caller))
+    command.add_done_callback(lambda it: it.cancelled() or it.exception())
+    await asyncio.wait([command])
+    command.result()
+    return {}

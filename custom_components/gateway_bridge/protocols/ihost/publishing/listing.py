@@ -1,0 +1,94 @@
+"""Finding an installation's own devices on an iHost.
+
+Their third-party serial numbers are marked, so the iHost's list is the only record.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from typing import Any
+from urllib.parse import quote
+
+from ....model import GatewayError, NotFoundError
+from ... import jsonio
+from ...deadline import deadline
+from ...jsonio import as_list, as_text, dig
+from ...origin import mark, origin_of
+from ...times import write_time
+from ..api import Api
+from ..redact import redact
+
+LOGGED_DEVICES = 25
+LOG_TIMEOUT = 15.0
+
+
+def is_published(row: Any, installation: str) -> bool:
+    """Tell whether a listed device is one of an installation's own entities."""
+    return origin_of(dig(row, "third_serial_number")) == installation
+
+
+def device_id_of(third_serial: str, installation: str) -> str:
+    """Return the id of the device that was published under a serial number."""
+    return third_serial.removeprefix(mark(installation, ""))
+
+
+async def list_published(api: Api, installation: str) -> list[dict[str, Any]]:
+    """Return the rows of an installation's own devices."""
+    return [
+        row
+        for row in await api.list_devices()
+        if is_published(row, installation) and as_text(row.get("serial_number"))
+    ]
+
+
+async def withdraw(api: Api, serial: str) -> None:
+    """Remove a device, unless someone already has."""
+    with suppress(NotFoundError):
+        await api.delete_device(serial)
+
+
+async def withdraw_all(api: Api, installation: str) -> None:
+    """Remove all of an installation's own devices."""
+    for row in await list_published(api, installation):
+        await withdraw(api, str(row["serial_number"]))
+
+
+async def read_logs(api: Api, serials: Iterable[str]) -> dict[str, Any]:
+    """Return the last hour's exchanges of some devices, as far as time allows."""
+    query = {"start_time": write_time(datetime.now(UTC) - timedelta(hours=1))}
+    logs: dict[str, Any] = {}
+    with suppress(TimeoutError):
+        async with deadline(LOG_TIMEOUT):
+            for serial in list(serials)[:LOGGED_DEVICES]:
+                path = f"/thirdparty/debug-log/{quote(serial, safe='')}"
+                logs[serial] = {
+                    kind: await _read_log(api, path, query | {"type": kind})
+                    for kind in ("event_log", "directive_log")
+                }
+    return logs
+
+
+async def _read_log(api: Api, path: str, query: dict[str, str]) -> Any:
+    try:
+        reply = await api.send("GET", path, query=query | {"limit": "20"})
+        rows = reply.json()
+    except GatewayError as err:
+        return {"error": err.code}
+    if not isinstance(rows, list):
+        return {"error": f"HTTP {reply.status} without a log"}
+    # The headers hold the token, and the addresses the directives' secret.
+    return [
+        {
+            "request": _body(dig(row, "req", "body")),
+            "status": jsonio.as_number(dig(row, "res", "status_code")),
+            "response": _body(dig(row, "res", "body")),
+        }
+        for row in as_list(rows)
+    ]
+
+
+def _body(body: Any) -> Any:
+    try:
+        return redact(jsonio.loads(body.encode()) if isinstance(body, str) else body)
+    except ValueError:
+        return None

@@ -1,0 +1,160 @@
+"""Keeps an iHost's third-party devices in step with some entities."""
+
+import asyncio
+from collections import deque
+from collections.abc import Awaitable, Callable, Coroutine, Mapping
+from contextlib import suppress
+from functools import partial
+import logging
+from typing import Any
+
+from ....model import (
+    Change,
+    Device,
+    GatewayError,
+    NotFoundError,
+    OfflineError,
+    Pressed,
+    Removed,
+)
+from ...deadline import deadline
+from ...serving import Home
+from ..api import Api
+from .listing import device_id_of
+from .reporter import Reporter
+
+_LOGGER = logging.getLogger(__name__)
+
+FIRST_RETRY = 1.0
+LAST_RETRY = 30.0
+MAX_BACKLOG = 2000
+"""Past this many waiting changes, only how things are by now is reported."""
+
+type Start = Callable[[Coroutine[Any, Any, None]], asyncio.Task[None]]
+
+
+class Publisher:
+    """Reports changes one at a time, in the order in which they happened.
+
+    A report that fails is never sent again, since it may have arrived and a repeat can
+    fire a scene. Instead the iHost's list is read, and what differs is reported.
+    """
+
+    def __init__(self, reporter: Reporter, home: Home, mac: str, start: Start) -> None:
+        """Prepare to publish a home to the iHost with this MAC address."""
+        self.api: Api = reporter.api
+        self.installation = reporter.installation
+        self.home = home
+        self.start = start
+        self._reporter = reporter
+        self._mac = mac
+        self._jobs: deque[Callable[[], Awaitable[None]]] = deque()
+        self._worker: asyncio.Task[None] | None = None
+        self._heard = asyncio.Event()
+        self._in_step = False
+        self._unsubscribe: Callable[[], None] | None = None
+
+    def require(self, endpoint: Mapping[str, Any]) -> Device:
+        """Return the published device that a directive is for."""
+        if third := endpoint.get("third_serial_number"):
+            device_id = device_id_of(str(third), self.installation)
+        else:
+            device_id = self._reporter.device_id(endpoint.get("serial_number"))
+        if device := self.home.devices.get(device_id):
+            return device
+        if self._unsubscribe is None or self.home.is_picked(device_id):
+            raise OfflineError("the entity has not loaded")
+        raise NotFoundError("no such device is published")
+
+    def serials(self) -> dict[str, str]:
+        """Return the iHost's serial number for each device that it has."""
+        return self._reporter.serials()
+
+    def catch_up(self, listed: bool = False) -> None:
+        """Compare with the iHost soon. `listed` says that it has devices of ours."""
+        if (listed or self.home.devices) and self._compare not in self._jobs:
+            self._queue(self._compare)
+        self._heard.set()
+
+    def open(self) -> None:
+        """Start publishing. The home must be complete by now."""
+        self._unsubscribe = self.home.subscribe(self._on_change)
+        self.catch_up()
+        self._wake()
+
+    async def close(self) -> None:
+        """Stop publishing. The devices stay on the iHost."""
+        if unsubscribe := self._unsubscribe:
+            self._unsubscribe = None
+            unsubscribe()
+        if self._worker:
+            self._worker.cancel()
+            await asyncio.wait([self._worker])
+
+    async def _work(self) -> None:
+        delay = FIRST_RETRY
+        while self._jobs or not self._in_step:
+            try:
+                await (self._jobs.popleft() if self._in_step else self._start_over)()
+            except GatewayError as err:
+                _LOGGER.debug("Publishing waits %g s: %s", delay, err)
+                self._in_step = False
+                await self._pause(delay)
+                delay = min(delay * 2, LAST_RETRY)
+            await asyncio.sleep(0)  # Most jobs of a comparison find nothing to send.
+
+    async def _pause(self, seconds: float) -> None:
+        """Wait, but not for long once the gateway has been heard from."""
+        self._heard.clear()
+        await asyncio.sleep(FIRST_RETRY)
+        with suppress(TimeoutError):
+            async with deadline(seconds - FIRST_RETRY):
+                await self._heard.wait()
+
+    async def _start_over(self) -> None:
+        await self.api.require(self._mac)
+        await self._reporter.read_list()
+        # What happened while the iHost was away is history, and must fire no scene.
+        self._jobs.clear()
+        self._in_step = True
+        self._queue_all()
+
+    async def _compare(self) -> None:
+        await self._reporter.read_list()
+        self._queue_all()
+
+    def _queue_all(self) -> None:
+        for device_id in self._reporter.serials().keys() - self.home.devices.keys():
+            self._queue(partial(self._retire, device_id))
+        for device in self.home.devices.values():
+            self._queue(partial(self._reporter.show, device))
+
+    async def _retire(self, device_id: str) -> None:
+        if device_id in self.home.devices:
+            return
+        # Deleting a device would take it out of the iHost's scenes.
+        if self.home.is_picked(device_id):
+            await self._reporter.show_offline(device_id)
+        else:
+            await self._reporter.remove(device_id)
+
+    def _on_change(self, change: Change) -> None:
+        device = change.device
+        if len(self._jobs) > MAX_BACKLOG + len(self.home.devices):
+            self._jobs.clear()
+            self._in_step = False
+        if isinstance(change, Removed):
+            self._queue(partial(self._retire, device.id))
+        elif isinstance(change, Pressed):
+            self._queue(partial(self._reporter.press, change))
+        else:
+            self._queue(partial(self._reporter.show, device))
+
+    def _queue(self, job: Callable[[], Awaitable[None]]) -> None:
+        self._jobs.append(job)
+        self._wake()
+
+    def _wake(self) -> None:
+        idle = self._worker is None or self._worker.done()
+        if self._jobs and self._unsubscribe and idle:
+            self._worker = asyncio.create_task(self._work())

@@ -1,0 +1,108 @@
+"""The cameras that callers add."""
+
+from collections.abc import Mapping
+from typing import Any
+from uuid import uuid4
+
+from yarl import URL
+
+from ....model import ForbiddenError, InvalidValueError, Kind
+from ... import schema
+from ...jsonio import as_dict, dig
+from ...serving import Call
+from ...serving.targets import resolve_target
+from .. import const, wire
+from ..wire import cameras
+from .clients import Clients
+from .envelope import CodedError
+from .guest import Guest
+from .roster import Roster
+
+MAX_CAMERAS = 50
+
+_ENTRIES = schema.items(
+    schema.fields(
+        {"capability": schema.one_of(cameras.CAPABILITY)},
+        {"configuration": schema.mapping, "settings": schema.mapping},
+    ),
+    minimum=1,
+    maximum=1,
+)
+_NEW = schema.fields(
+    {
+        **wire.endpoints.DESCRIPTION,
+        "display_category": schema.one_of("camera"),
+        "capabilities": _ENTRIES,
+    },
+    dict.fromkeys(("protocol", "protocal"), schema.text(16)),
+)
+_STREAM = schema.url(*cameras.PROTOCOLS)
+
+
+class Cameras:
+    """Checks a stream's address and keeps it. Nothing here opens the stream."""
+
+    def __init__(self, roster: Roster, clients: Clients) -> None:
+        """Add cameras to a roster."""
+        self._roster = roster
+        self._clients = clients
+
+    async def add(self, call: Call, version: int) -> str:
+        """Store the camera in a request's body, and return its serial number."""
+        row = schema.check(_NEW, await call.json())
+        misspelt = row.pop("protocal", "")
+        protocol = row.get("protocol", misspelt).upper()
+        if protocol not in cameras.PROTOCOLS.values():
+            raise InvalidValueError("protocol", "RTSP or ESP32-CAM")
+        url, target = await _check_stream(call, row["capabilities"][0])
+        row |= {
+            "serial_number": str(uuid4()),
+            "app_name": self._clients.app_name(call.caller_id),
+            "protocol": protocol.lower(),
+            "capabilities": [cameras.write_entry(url, version)],
+            "state": {},
+            "tags": {},
+            "online": True,
+        }
+        guest = Guest(call.caller_id, version, target, wire.Mirror(row))
+        async with self._roster.edit() as guests:
+            others = [it.mirror.device for it in guests.values() if it.is_camera]
+            if any(it.text(Kind.STREAM) == url for it in others):
+                raise CodedError(const.DEVICE_EXISTS, "this camera has been added")
+            if len(others) >= MAX_CAMERAS:
+                raise CodedError(
+                    const.TOO_MANY_CAMERAS, f"at most {MAX_CAMERAS} cameras"
+                )
+            guests[guest.serial] = guest
+        return guest.serial
+
+    async def readdress(
+        self, call: Call, guest: Guest, body: Mapping[str, Any]
+    ) -> tuple[str, list[dict[str, Any]]]:
+        """Return a camera's IP address and capabilities for the stream in an update."""
+        # The user may have enabled the camera, and trusts whoever added it.
+        app_name = guest.mirror.row["app_name"]
+        if not self._clients.may_change(call.caller_id, guest.owner, app_name):
+            raise ForbiddenError("another client added this camera")
+        if options := body.get("configuration"):
+            options = as_dict(options.get(cameras.CAPABILITY, options))
+            entry = {"configuration": dig(options, "configuration") or options}
+        else:
+            [entry] = schema.check(_ENTRIES, body["capabilities"], "capabilities")
+        url, target = await _check_stream(call, entry)
+        return target, [cameras.write_entry(url, guest.version)]
+
+
+async def _check_stream(call: Call, entry: Mapping[str, Any]) -> tuple[str, str]:
+    """Return an entry's stream address, and the one IP address that it stands for."""
+    try:
+        url = schema.check(_STREAM, cameras.read_url(entry), "streamUrl")
+    except InvalidValueError as err:
+        raise CodedError(const.CAMERA_STREAM, str(err)) from None
+    if "#" in url:
+        # What follows it is passed to ffmpeg as arguments.
+        raise CodedError(const.CAMERA_STREAM, "streamUrl must not hold a #")
+    try:
+        return url, await resolve_target(str(URL(url).host), call.address, "streamUrl")
+    except InvalidValueError as err:
+        raise CodedError(const.CAMERA_ADDRESS, str(err)) from None

@@ -1,0 +1,136 @@
+"""The routes of the custom cards, which are stored and shown to whoever asks."""
+
+from collections.abc import Mapping
+from typing import Any, TypedDict
+from uuid import uuid4
+
+from aiohttp import web
+import voluptuous as vol
+
+from ....model import ForbiddenError, InvalidValueError, Section, Storage
+from ... import schema
+from ...serving import Call
+from ..wire.cards import CAST, SIZES, WEB, write_size
+from .clients import Clients
+from .envelope import Routes, success
+
+MAX_CARDS = 100
+
+
+class _Record(TypedDict):
+    owner: str
+    app_name: str
+    card: dict[str, Any]
+
+
+_RECORD = vol.Schema({"owner": str, "app_name": str, "card": dict}, required=True)
+_URL = schema.url("http", "https")
+_LABEL = schema.text(128, empty=True)
+
+
+def _size(part: str) -> Any:
+    return vol.All(schema.text(8), write_size, schema.one_of(*SIZES[part]))
+
+
+def _layout(part: str, **optional: Any) -> schema.Validator[dict[str, Any]]:
+    dimension = schema.fields({"src": _URL, "size": _size(part)})
+    dimensions = schema.items(dimension, minimum=1, maximum=len(SIZES[part]))
+    return schema.fields({"dimensions": dimensions, "default": _size(part)}, optional)
+
+
+_NEW = schema.fields(
+    {WEB: _layout(WEB, drawer_component=schema.fields({"src": _URL}))},
+    {"label": _LABEL, CAST: _layout(CAST)},
+)
+_CHANGE = schema.fields(
+    optional={"label": _LABEL}
+    | {it: schema.fields(optional={"used": _size(it), "src": _URL}) for it in SIZES}
+)
+
+
+class Cards:
+    """Any client sees every card, and changes only its own."""
+
+    def __init__(self, storage: Storage, clients: Clients) -> None:
+        """Open the stored cards."""
+        self._records: Section[_Record] = storage.section("cards", _RECORD)
+        self._clients = clients
+
+    def routes(self) -> Routes:
+        """Return the routes."""
+        return [
+            ("GET", "/ui/cards", self._list),
+            ("POST", "/ui/cards", self._create),
+            ("PUT", "/ui/cards/{id}", self._update),
+            ("DELETE", "/ui/cards/{id}", self._delete),
+        ]
+
+    async def read(self) -> list[Any]:
+        """Return the cards as they are listed."""
+        return [
+            {"id": card_id, **it["card"]}
+            | dict.fromkeys(("app_name", "appName"), it["app_name"])
+            for card_id, it in self._records.data.items()
+        ]
+
+    async def delete(self, card_id: str, call: Call | None = None) -> None:
+        """Delete a card, for a caller or else for an administrator."""
+        async with self._records.edit() as records:
+            self._require(records, card_id, call)
+            del records[card_id]
+
+    def _require(
+        self, records: Mapping[str, _Record], card_id: str, call: Call | None
+    ) -> dict[str, Any]:
+        if (record := records.get(card_id)) is None:
+            raise InvalidValueError("id", "that of a card")
+        if call and not self._clients.may_change(
+            call.caller_id, record["owner"], record["app_name"]
+        ):
+            raise ForbiddenError("another client made this card")
+        return record["card"]
+
+    async def _list(self, version: int, call: Call) -> web.Response:
+        return success(await self.read())
+
+    async def _create(self, version: int, call: Call) -> web.Response:
+        card = schema.check(_NEW, await call.json())
+        for part in SIZES.keys() & card:
+            _use(card, part, card[part]["default"], "default")
+        card_id, app_name = str(uuid4()), self._clients.app_name(call.caller_id)
+        async with self._records.edit() as records:
+            if len(records) >= MAX_CARDS:
+                raise InvalidValueError("cards", f"at most {MAX_CARDS} in all")
+            records[card_id] = _Record(
+                owner=call.caller_id, app_name=app_name, card=card
+            )
+        return success({"id": card_id})
+
+    async def _update(self, version: int, call: Call) -> web.Response:
+        given = await call.json()
+        async with self._records.edit() as records:
+            card = self._require(records, call.params["id"], call)
+            change = schema.check(_CHANGE, given)
+            for part in SIZES.keys() & change:
+                if not change[part]:
+                    raise InvalidValueError(part, "an object with used or src")
+                size = change[part].get("used", card.get(part, {}).get("used"))
+                dimension = _use(card, part, size, "used")
+                dimension["src"] = change[part].get("src", dimension["src"])
+            if "label" in change:
+                card["label"] = change["label"]
+        return success()
+
+    async def _delete(self, version: int, call: Call) -> web.Response:
+        await self.delete(call.params["id"], call)
+        return success()
+
+
+def _use(card: dict[str, Any], part: str, size: str, field: str) -> dict[str, Any]:
+    """Put one of a card's sizes in use, and return its dimension."""
+    dimensions: list[dict[str, Any]] = card.get(part, {}).get("dimensions", [])
+    for dimension in dimensions:
+        if dimension["size"] == size:
+            card[part]["used"] = size
+            return dimension
+    raise InvalidValueError(f"{part}.{field}", "a size that the card has")

@@ -1,0 +1,125 @@
+"""The log of each third-party device's events and directives. It is not stored."""
+
+from collections import deque
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any, NamedTuple
+
+from aiohttp import hdrs, web
+import orjson
+import voluptuous as vol
+
+from ... import schema
+from ...times import read_time
+
+EVENTS, DIRECTIVES = "event_log", "directive_log"
+MAX_ROWS = 3000
+"""For each device, and each of its two logs."""
+MAX_BYTES = 16 * 1024 * 1024
+"""For all logs together. Past it the longest gives way."""
+
+_MAX_BODY = 4096
+_HEADERS = '{"Content-Type":"application/json"}'
+"""No header as it was sent is kept, since any may hold a credential."""
+
+
+def _number(minimum: int, maximum: int) -> schema.Validator[int]:
+    def validate(text: str) -> int:
+        is_number = text.isdecimal() and len(text) < 10
+        return schema.whole(minimum, maximum)(int(text) if is_number else None)
+
+    return validate
+
+
+def _moment(text: str) -> datetime:
+    # An unescaped plus sign in a query arrives as a space.
+    if moment := read_time(text) or read_time(text.replace(" ", "+")):
+        return moment
+    raise vol.Invalid("a date such as 2026-01-31T12:00:00.000Z")
+
+
+_QUERY = schema.fields(
+    {"type": schema.one_of(EVENTS, DIRECTIVES)},
+    {
+        "from_index": _number(0, MAX_ROWS),
+        "limit": _number(1, 50),
+        "start_time": _moment,
+        "end_time": _moment,
+        "order": vol.All(vol.Upper, schema.one_of("ASC", "DESC")),
+    },
+)
+
+
+class Exchange(NamedTuple):
+    """One request and its answer."""
+
+    message_id: str
+    address: str
+    url: str
+    request: bytes
+    status: int
+    response: bytes
+
+
+class DebugLog:
+    """Keeps the latest exchanges, and gives them out as a file."""
+
+    def __init__(self) -> None:
+        """Start empty."""
+        self._logs: dict[tuple[str, str], deque[tuple[datetime, bytes]]] = {}
+        self._size = 0
+
+    def add(self, serial: str, kind: str, exchange: Exchange, secret: str = "") -> None:
+        """Log an exchange, with a secret blanked wherever it turns up."""
+
+        def text(body: bytes) -> str:
+            whole = body.replace(secret.encode(), b"***") if secret else body
+            return whole[:_MAX_BODY].decode(errors="replace")
+
+        row = {
+            "message_id": text(exchange.message_id.encode()),
+            "ip": exchange.address,
+            "req": {
+                "method": hdrs.METH_POST,
+                "url": exchange.url,
+                "body": text(exchange.request),
+                "header": _HEADERS,
+            },
+            "res": {
+                "status_code": exchange.status,
+                "body": text(exchange.response),
+                "header": _HEADERS,
+            },
+        }
+        encoded = bytes(memoryview(orjson.dumps(row)))
+        log = self._logs.setdefault((serial, kind), deque())
+        log.append((datetime.now(UTC), encoded))
+        self._size += len(encoded)
+        if len(log) > MAX_ROWS:
+            self._size -= len(log.popleft()[1])
+        while self._size > MAX_BYTES:
+            self._size -= len(max(self._logs.values(), key=len).popleft()[1])
+
+    def forget(self, serial: str) -> None:
+        """Drop the logs of a device that is gone."""
+        for kind in (EVENTS, DIRECTIVES):
+            self._size -= sum(len(row) for _, row in self._logs.pop((serial, kind), ()))
+
+    def file(self, serial: str, parameters: Mapping[str, str]) -> web.Response:
+        """Return the rows that a query asks for."""
+        given = {name: value for name, value in parameters.items() if value}
+        query: dict[str, Any] = schema.check(_QUERY, given)
+        now = datetime.now(UTC)
+        start = query.get("start_time", now - timedelta(minutes=1))
+        end = query.get("end_time", now)
+        log = self._logs.get((serial, query["type"]), ())
+        rows = [row for moment, row in log if start <= moment <= end]
+        if query.get("order") != "ASC":
+            rows.reverse()
+        rows = rows[query.get("from_index", 0) :][: query.get("limit", 50)]
+        name = f"{start.timestamp() * 1000:.0f}_{end.timestamp() * 1000:.0f}_{serial}"
+        return web.Response(
+            body=b"[%b]" % b",".join(rows),
+            content_type="application/octet-stream",
+            headers={hdrs.CONTENT_DISPOSITION: f"attachment; filename={name}.json"},
+        )

@@ -1,0 +1,185 @@
+"""The devices that callers have brought, as a gateway and as part of the list."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, override
+
+import aiohttp
+
+from ....model import InvalidValueError, Kind, Pressed, Storage, Values
+from ... import schema, serving
+from ...jsonio import as_dict, merge
+from ...serving import Call
+from .. import wire
+from ..wire import messages
+from .cameras import Cameras
+from .clients import Clients
+from .debug_log import DebugLog
+from .directives import send_directive
+from .feed import Feed
+from .guest import Guest
+from .roster import Presses, Roster
+from .tags import merge_tags
+
+_SETTINGS = schema.items(
+    schema.fields(
+        {"capability": schema.text(64)},
+        {
+            "name": schema.text(64),
+            "permission": schema.text(16),
+            "settings": schema.mapping,
+            "configuration": schema.mapping,
+        },
+    ),
+    maximum=256,
+)
+
+
+class Guests(serving.Guests):
+    """Carries out what Home Assistant and other callers want of those devices."""
+
+    def __init__(
+        self,
+        storage: Storage,
+        feed: Feed,
+        clients: Clients,
+        session: aiohttp.ClientSession,
+    ) -> None:
+        """Open the stored devices."""
+        super().__init__()
+        self._clients = clients
+        self._session = session
+        self.log = DebugLog()
+        self.roster = Roster(storage, feed, self._on_change)
+        self.cameras = Cameras(self.roster, clients)
+        for guest in self.roster.guests.values():
+            self._put(guest.device)
+
+    def ids(self) -> Iterable[str]:
+        """Return the serial numbers."""
+        return self.roster.guests
+
+    def has(self, serial: str) -> bool:
+        """Tell whether a serial number is one of those."""
+        return serial in self.roster.guests
+
+    def row(self, serial: str, version: int) -> dict[str, Any]:
+        """Return a device as it is listed."""
+        return self.roster.require(serial).row(version)
+
+    @override
+    async def set(self, device_id: str, values: Values) -> None:
+        await self._command(self.roster.require(device_id), values, {})
+
+    @override
+    async def delete(self, device_id: str) -> None:
+        async with self.roster.edit() as guests:
+            del guests[self.roster.require(device_id).serial]
+
+    async def update(
+        self, call: Call, serial: str, version: int, body: Mapping[str, Any]
+    ) -> None:
+        """Apply a device update, once all of it has been checked."""
+        guest = self.roster.require(serial)
+        values, unknown = _parse_command(guest, version, body.get("state", {}))
+        merge_tags(guest.mirror.row["tags"], body.get("tags", {}))
+        fields = {"name": body["name"]} if "name" in body else {}
+        target = None
+        if body.get("configuration") or body.get("capabilities"):
+            if guest.is_camera:
+                target, entries = await self.cameras.readdress(call, guest, body)
+            else:
+                entries = await self._configure(guest, version, body)
+            fields["capabilities"] = entries
+        if values or unknown:
+            await self._command(guest, values, unknown)
+        if fields or "tags" in body:
+            async with self.roster.edit() as guests:
+                guest = self.roster.require(serial)
+                tags = merge_tags(guest.mirror.row["tags"], body.get("tags", {}))
+                guest = guest.with_fields(fields | {"tags": tags})
+                guests[serial] = replace(guest, target=target or guest.target)
+
+    async def query(self, serial: str, version: int, name: str, query: Any) -> Any:
+        """Ask a third party about one capability, such as for its energy history."""
+        guest = self.roster.require(serial)
+        if guest.is_camera or not any(wire.entries(guest.mirror.row, name)):
+            raise InvalidValueError("capability", "one of this device's")
+        answer = await self._send(guest, messages.QUERY, {"state": {name: query}})
+        return as_dict(as_dict(answer.get("state")).get(name))
+
+    async def drop_orphans(self) -> None:
+        """Take offline the devices whose clients can no longer report for them."""
+        for guest in tuple(self.roster.guests.values()):
+            orphaned = not (guest.is_camera or self._clients.exists(guest.owner))
+            if orphaned and self.has(guest.serial):
+                await self.roster.report_online(guest.serial, False)
+
+    async def _command(
+        self, guest: Guest, values: Values, unknown: Mapping[str, Any]
+    ) -> None:
+        guest.device.check(values)
+        bindings = guest.mirror.bindings
+        state = wire.write_state(bindings, values) | dict(unknown)
+        await self._send(guest, messages.UPDATE, {"state": state})
+        # The answer says that it is done, but a report since then says it better.
+        if now := self.roster.guests.get(guest.serial):
+            done = {
+                key: value
+                for key, value in values.items()
+                if bindings[key].capability.readable
+                and key.kind is not Kind.PRESS
+                and now.device.state.get(key) == guest.device.state.get(key)
+            }
+            await self.roster.report_state(now.serial, wire.write_state(bindings, done))
+
+    async def _configure(
+        self, guest: Guest, version: int, body: Mapping[str, Any]
+    ) -> list[dict[str, Any]]:
+        """Have a third party change settings, and return its capabilities then."""
+        if version != guest.version or body.get("configuration"):
+            raise InvalidValueError("configuration", "left out for this device")
+        changes = schema.check(_SETTINGS, body["capabilities"], "capabilities")
+        entries = {_entry_id(it): it for it in guest.mirror.row["capabilities"]}
+        for change in changes:
+            if (entry := entries.get(_entry_id(change))) is None:
+                raise InvalidValueError("capabilities", "some of this device's")
+            kept = {"permission": entry["permission"]}
+            entries[_entry_id(change)] = merge(entry, change | kept)
+        await self._send(guest, messages.CONFIGURE, {"capabilities": changes})
+        return list(entries.values())
+
+    async def _send(self, guest: Guest, name: str, payload: Any) -> dict[str, Any]:
+        return await send_directive(self._session, self.log, guest, name, payload)
+
+    def _on_change(self, serial: str, guest: Guest | None, presses: Presses) -> None:
+        if guest is None:
+            self.log.forget(serial)
+            self._drop(serial)
+            return
+        self._put(device := guest.device)
+        for key, gesture in presses:
+            self._emit(Pressed(device, key, gesture))
+
+
+def _entry_id(entry: Mapping[str, Any]) -> tuple[str, str | None]:
+    return entry["capability"], entry.get("name")
+
+
+def _parse_command(
+    guest: Guest, version: int, state: Mapping[str, Any]
+) -> tuple[Values, dict[str, Any]]:
+    """Return a command's values, and the part that only the third party can judge."""
+    device, bindings = guest.device, guest.mirror.bindings
+    if version != guest.version:
+        return wire.parse_command(device, wire.bind(device, version), state), {}
+    bound = {binding.trait.capability for binding in bindings.values()}
+    unknown = {
+        name: schema.check(schema.mapping, state[name], f"state.{name}")
+        for entry in guest.mirror.row["capabilities"]
+        if (name := entry["capability"]) in state
+        and name not in bound
+        and wire.read_permission(entry)[0]
+    }
+    known = {name: content for name, content in state.items() if name not in unknown}
+    return wire.parse_command(device, bindings, known), unknown

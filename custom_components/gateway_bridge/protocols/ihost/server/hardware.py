@@ -1,0 +1,133 @@
+"""The routes of an iHost's hardware, for which settings and scripts stand in."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any, NoReturn
+
+from aiohttp import web
+import voluptuous as vol
+
+from ....model import Key, Kind, Section, Storage, UnsupportedError, Values
+from ... import schema
+from ...serving import Call
+from ...times import write_time
+from ..const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
+from .envelope import Routes, success
+from .hooks import Hooks, Script
+
+_VOLUME, _MUTE = Key(Kind.VOLUME), Key(Kind.MUTE)
+_DEFAULTS: Values = {_VOLUME: 100, _MUTE: False}
+
+_PERCENT = schema.whole(0, 100)
+_CONFIG = schema.fields(optional={"volume": _PERCENT})
+_PLAY = schema.fields({"type": schema.one_of("play_sound", "play_beep")})
+_SOUND = {
+    "name": schema.one_of(*SOUNDS),
+    "volume": _PERCENT,
+    "countdown": schema.whole(0, MAX_SOUND_SECONDS),
+}
+_BEEP = {
+    # The API's document writes two of these with a space.
+    "name": vol.All(schema.text(32), vol.Replace(" ", ""), schema.one_of(*BEEPS)),
+    "volume": _PERCENT,
+}
+_CONTENTS = {
+    part: schema.fields({part: schema.fields(shape)})
+    for part, shape in (("sound", _SOUND), ("beep", _BEEP))
+}
+_PAIRING = schema.fields(
+    {
+        "enable": schema.boolean,
+        "type": vol.All(schema.text(16), vol.Lower, schema.one_of("zigbee")),
+    }
+)
+
+
+class Hardware:
+    """The health, the speaker with its volume, the Zigbee radio and the restart."""
+
+    def __init__(
+        self, storage: Storage, hooks: Hooks, on_change: Callable[[], None]
+    ) -> None:
+        """Open the stored settings, and report when one changes."""
+        self._settings: Section[Any] = storage.section("hardware", vol.Any(int, float))
+        self._hooks = hooks
+        self._on_change = on_change
+        self._started = write_time(datetime.now(UTC))
+
+    def routes(self) -> Routes:
+        """Return the routes."""
+        return [
+            ("GET", "/bridge/runtime", self._runtime),
+            ("PUT", "/bridge/config", self._config),
+            ("PUT", "/bridge/mute", partial(self._mute, True)),
+            ("PUT", "/bridge/unmute", partial(self._mute, False)),
+            ("PUT", "/bridge/cancel_alarm", self._silence),
+            ("POST", "/hardware/reboot", self._reboot),
+            ("POST", "/hardware/speaker", self._play),
+            ("PUT", "/devices/discovery", self._pair),
+            ("PUT", "/screen/brightness", self._screen),
+            ("PUT", "/screen/display", self._screen),
+        ]
+
+    def settings(self) -> Values:
+        """Return the volume, and whether the speaker is muted."""
+        stored = self._settings.data
+        return {key: stored.get(key.kind, value) for key, value in _DEFAULTS.items()}
+
+    async def change(self, values: Values) -> None:
+        """Store some of the settings."""
+        async with self._settings.edit() as settings:
+            settings.update({str(key.kind): value for key, value in values.items()})
+        self._on_change()
+
+    async def _runtime(self, version: int, call: Call) -> web.Response:
+        health = await self._hooks.health()
+        data = {
+            "ram_used": round(health.memory),
+            "cpu_used": round(health.cpu),
+            "power_up_time": self._started,
+        }
+        if version > 1 and health.celsius is not None:
+            data |= {"cpu_temp": round(health.celsius), "cpu_temp_unit": "c"}
+        return success(data)
+
+    async def _config(self, version: int, call: Call) -> web.Response:
+        if "volume" in (body := schema.check(_CONFIG, await call.json())):
+            await self.change({_VOLUME: body["volume"]})
+        return success()
+
+    async def _mute(self, muted: bool, version: int, call: Call) -> web.Response:
+        await self.change({_MUTE: muted})
+        return success()
+
+    async def _silence(self, version: int, call: Call) -> web.Response:
+        await self._hooks.stop(Script.SPEAKER, call.caller)
+        return success()
+
+    async def _reboot(self, version: int, call: Call) -> web.Response:
+        self._hooks.restart()
+        return success()
+
+    async def _play(self, version: int, call: Call) -> web.Response:
+        body = await call.json()
+        fields = schema.check(_PLAY, body)
+        part = fields["type"].removeprefix("play_")
+        fields |= schema.check(_CONTENTS[part], body)
+        settings = self.settings()
+        fields |= {
+            **fields[part],
+            "system_volume": settings[_VOLUME],
+            "muted": settings[_MUTE],
+        }
+        await self._hooks.start(Script.SPEAKER, fields, call.caller)
+        return success()
+
+    async def _pair(self, version: int, call: Call) -> web.Response:
+        fields = schema.check(_PAIRING, await call.json())
+        await self._hooks.start(Script.PAIRING, fields, call.caller)
+        return success()
+
+    async def _screen(self, version: int, call: Call) -> NoReturn:
+        raise UnsupportedError("this gateway has no screen")

@@ -1,0 +1,231 @@
+"""The routes by which third parties register their devices and report for them."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+from uuid import uuid4
+
+from aiohttp import web
+import orjson
+import voluptuous as vol
+from yarl import URL
+
+from ....model import GatewayError, InvalidValueError, NotFoundError, StorageError
+from ... import schema
+from ...jsonio import as_dict, dig
+from ...origin import mark, origin_of
+from ...serving import Call, json_response
+from ...serving.targets import resolve_target
+from .. import const, wire
+from ..wire import endpoints, messages
+from .clients import Clients
+from .debug_log import EVENTS, DebugLog, Exchange
+from .envelope import Routes
+from .guest import Guest
+from .roster import MAX_DEVICES, Roster
+from .tags import merge_tags
+
+EVENT_PATH = "/thirdparty/event"
+
+_REPORTS = (messages.STATE_REPORT, messages.ONLINE_REPORT, messages.INFO_REPORT)
+_EVENT = schema.fields(
+    {
+        "header": schema.fields(
+            {
+                "name": schema.one_of(messages.DISCOVERY, *_REPORTS),
+                "message_id": schema.text(128),
+                "version": vol.Coerce(str),
+            }
+        ),
+        "payload": schema.mapping,
+    },
+    {"endpoint": schema.mapping},
+)
+_BODY = schema.fields({"event": _EVENT})
+_DISCOVERY = schema.fields(
+    {"endpoints": schema.items(endpoints.ENDPOINT, minimum=1, maximum=MAX_DEVICES)}
+)
+_STATUS = schema.fields(optional={"state": schema.mapping, "online": schema.boolean})
+_INFO = schema.fields(
+    optional={"capabilities": endpoints.CAPABILITIES, "tags": schema.mapping}
+)
+
+
+def refusal(event: Any, version: int, error: GatewayError) -> dict[str, Any]:
+    """Return the answer to an event that was not taken."""
+    kind = "INTERNAL_ERROR" if isinstance(error, StorageError) else "INVALID_PARAMETERS"
+    return messages.error_reply(event, version, kind, str(error))
+
+
+class ThirdParty:
+    """Takes events, whose answers have no envelope, and gives out their log."""
+
+    def __init__(self, roster: Roster, log: DebugLog, clients: Clients) -> None:
+        """Keep devices in a roster."""
+        self._roster = roster
+        self._log = log
+        self._clients = clients
+
+    def routes(self) -> Routes:
+        """Return the routes."""
+        return [
+            ("POST", EVENT_PATH, self._event),
+            ("GET", "/thirdparty/debug-log/{serial}", self._debug_log),
+        ]
+
+    async def _event(self, version: int, call: Call) -> web.Response:
+        body = await call.json()
+        event = dig(body, "event")
+        serials = [dig(event, "endpoint", "serial_number")]
+        try:
+            payload = await self._take(
+                call, version, schema.check(_BODY, body)["event"]
+            )
+        except GatewayError as err:
+            reply = refusal(event, version, err)
+        else:
+            reply = messages.reply(event, messages.RESPONSE, version, payload)
+            serials = [
+                it["serial_number"] for it in payload.get("endpoints", ())
+            ] or serials
+        answer = orjson.dumps(reply)
+        exchange = Exchange(
+            reply["header"]["message_id"],
+            call.address,
+            call.path,
+            orjson.dumps(body),
+            HTTPStatus.OK,
+            answer,
+        )
+        for serial in serials:
+            if guest := self._own(call, serial):
+                self._log.add(
+                    guest.serial, EVENTS, exchange, call.credential("bearer") or ""
+                )
+        return json_response(answer)
+
+    async def _debug_log(self, version: int, call: Call) -> web.Response:
+        try:
+            guest = self._roster.require(call.params["serial"])
+            return self._log.file(guest.serial, call.request.query)
+        except (InvalidValueError, NotFoundError) as err:
+            # This route alone fails with an HTTP status.
+            body = {"error": const.BAD_PARAMETERS, "data": {}, "message": str(err)}
+            return json_response(body, HTTPStatus.BAD_REQUEST)
+
+    def _own(self, call: Call, serial: Any) -> Guest | None:
+        guest = self._roster.guests.get(serial) if isinstance(serial, str) else None
+        is_own = guest and guest.owner == call.caller_id and not guest.is_camera
+        return guest if is_own else None
+
+    async def _take(
+        self, call: Call, version: int, event: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        name, payload = event["header"]["name"], event["payload"]
+        if event["header"]["version"] != str(version):
+            raise InvalidValueError("event.header.version", f'"{version}"')
+        if name == messages.DISCOVERY:
+            rows = schema.check(_DISCOVERY, payload)["endpoints"]
+            return {"endpoints": await self._discover(call, version, rows)}
+        endpoint = event.get("endpoint", {})
+        guest = self._own(call, endpoint.get("serial_number"))
+        third = endpoint.get("third_serial_number")
+        if guest is None or (third and third != guest.endpoint["third_serial_number"]):
+            raise InvalidValueError("event.endpoint", "a device that you registered")
+        if version != guest.version:
+            raise InvalidValueError(
+                "the device", f"registered anew in version {version}"
+            )
+        if name == messages.INFO_REPORT:
+            await self._report_info(guest.serial, schema.check(_INFO, payload))
+        else:
+            await self._report(guest, name, schema.check(_STATUS, payload))
+        return {}
+
+    async def _report(
+        self, guest: Guest, name: str, payload: Mapping[str, Any]
+    ) -> None:
+        # The API's own examples send `online` under the name of a state report.
+        if name == messages.STATE_REPORT and "state" in payload:
+            state = endpoints.declared_state(guest.mirror, payload["state"])
+            if payload["state"] and not state:
+                raise InvalidValueError("state", "about capabilities of this device")
+            await self._roster.report_state(guest.serial, state)
+        elif "online" not in payload:
+            field = "state" if name == messages.STATE_REPORT else "online"
+            raise InvalidValueError(field, "given")
+        if "online" in payload:
+            await self._roster.report_online(guest.serial, payload["online"])
+
+    async def _report_info(self, serial: str, payload: Mapping[str, Any]) -> None:
+        async with self._roster.edit() as guests:
+            guest = self._roster.require(serial)
+            row = guest.mirror.row
+            entries = payload.get("capabilities", row["capabilities"])
+            declared = {entry["capability"] for entry in entries}
+            guests[serial] = guest.with_fields(
+                {
+                    "capabilities": endpoints.in_own_form(entries, guest.version),
+                    "state": {
+                        it: row["state"][it] for it in row["state"] if it in declared
+                    },
+                    "tags": merge_tags(row["tags"], payload.get("tags", {})),
+                }
+            )
+
+    async def _discover(
+        self, call: Call, version: int, rows: list[dict[str, Any]]
+    ) -> list[dict[str, str]]:
+        """Register all the devices, or none. One that is known is updated in place."""
+        targets = await _resolve(call, [URL(row["service_address"]) for row in rows])
+        async with self._roster.edit() as guests:
+            known = self._registered(call)
+            for row in rows:
+                third = row["third_serial_number"]
+                old = known.get(third)
+                mirror = wire.Mirror(self._complete(call, version, row, old))
+                mirror.report_state(endpoints.declared_state(mirror, row["state"]))
+                target = targets[URL(row["service_address"]).host]
+                guest = known[third] = Guest(call.caller_id, version, target, mirror)
+                guests[guest.serial] = guest
+        return [known[row["third_serial_number"]].endpoint for row in rows]
+
+    def _registered(self, call: Call) -> dict[str, Guest]:
+        """Return the devices that a caller may register again, by their own serial."""
+        known: dict[str, Guest] = {}
+        for guest in self._roster.guests.values():
+            row = guest.mirror.row
+            if guest.is_camera or not self._clients.may_change(
+                call.caller_id, guest.owner, row["app_name"]
+            ):
+                continue
+            if guest.owner == call.caller_id or row["third_serial_number"] not in known:
+                known[row["third_serial_number"]] = guest
+        return known
+
+    def _complete(
+        self, call: Call, version: int, row: dict[str, Any], old: Guest | None
+    ) -> dict[str, Any]:
+        """Return a described device as it is listed, so far without its state."""
+        serial = str(uuid4())
+        if origin := origin_of(row["third_serial_number"]):
+            serial = mark(origin, serial)
+        tags = as_dict(old and old.mirror.row["tags"])
+        return row | {
+            "serial_number": old.serial if old else serial,
+            "app_name": self._clients.app_name(call.caller_id),
+            "capabilities": endpoints.in_own_form(row["capabilities"], version),
+            "state": {},
+            "tags": merge_tags(tags, row.get("tags", {})),
+            "online": True,
+        }
+
+
+async def _resolve(call: Call, urls: list[URL]) -> dict[str | None, str]:
+    """Return the one IP address to call for each host."""
+    if any(url.user or url.password for url in urls):
+        raise InvalidValueError("service_address", "a URL without a login")
+    return {
+        host: await resolve_target(str(host), call.address, "service_address")
+        for host in {url.host for url in urls}
+    }

@@ -1,0 +1,112 @@
+"""Third-party devices as their makers describe them: checking, and converting."""
+
+from collections.abc import Mapping
+import re
+from typing import Any
+
+import voluptuous as vol
+
+from ....model import InvalidValueError, Kind
+from ... import schema
+from ...jsonio import as_number
+from . import cameras
+from .mirror import Mirror
+from .reader import read_permission
+from .traits import CATEGORIES, DETECTORS
+from .writer import PERMISSIONS, write_device
+
+_DISPLAY_CATEGORIES = dict.fromkeys(
+    (
+        *(name for name in CATEGORIES if name != "camera"),
+        *(name for _, name, _, _ in DETECTORS),
+        *("temperatureSensor", "humiditySensor", "temperatureAndHumiditySensor"),
+        "sensor",
+    )
+)
+_ONLY_IN_V2 = {"fan", "airConditioner"}
+_MAY_BE_UNKNOWN = {Kind.BATTERY, Kind.POSITION}
+"""These have a number out of range that stands for unknown."""
+_V2_PERMISSION = re.compile(r"[01]{4}")
+
+
+def _permission(value: Any) -> str:
+    if isinstance(value, str) and (
+        value in PERMISSIONS[1].values() or _V2_PERMISSION.fullmatch(value)
+    ):
+        return value
+    raise vol.Invalid("read, write, readWrite, or four flags such as 1100")
+
+
+def _not_a_camera(value: Any) -> str:
+    if value == cameras.CAPABILITY:
+        raise vol.Invalid("one that a third-party device can have")
+    return schema.text(64)(value)
+
+
+CAPABILITIES = schema.items(
+    schema.fields(
+        {"capability": _not_a_camera, "permission": _permission},
+        {
+            "name": schema.text(64),
+            "configuration": schema.mapping,
+            "settings": schema.mapping,
+            "components": schema.array,
+        },
+    ),
+    minimum=1,
+    maximum=256,
+)
+DESCRIPTION = {
+    "name": schema.text(128),
+    **dict.fromkeys(
+        ("manufacturer", "model", "firmware_version"), schema.text(128, empty=True)
+    ),
+}
+ENDPOINT = schema.fields(
+    {
+        **DESCRIPTION,
+        "third_serial_number": schema.text(128),
+        "display_category": schema.one_of(*_DISPLAY_CATEGORIES),
+        "capabilities": CAPABILITIES,
+        "state": schema.mapping,
+        "service_address": schema.url("http", "https"),
+    },
+    {"tags": schema.mapping},
+)
+
+
+def in_own_form(entries: list[dict[str, Any]], version: int) -> list[dict[str, Any]]:
+    """Return capability entries whose permissions are all of one version."""
+    return [
+        entry
+        if bool(_V2_PERMISSION.fullmatch(entry["permission"])) == (version > 1)
+        else entry | {"permission": PERMISSIONS[version][read_permission(entry)]}
+        for entry in entries
+    ]
+
+
+def declared_state(mirror: Mirror, state: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what a reported state says of declared capabilities, or raise."""
+    declared = {entry["capability"] for entry in mirror.row["capabilities"]}
+    known = {
+        name: schema.check(schema.mapping, content, f"state.{name}")
+        for name, content in state.items()
+        if name in declared and content is not None
+    }
+    for key, binding in mirror.bindings.items():
+        raw = binding.find(known)
+        if raw is None or binding.read(known) is not None:
+            continue
+        if key.kind not in _MAY_BE_UNKNOWN or as_number(raw) not in {-1, 255}:
+            field = ".".join(("state", *binding.path))
+            raise InvalidValueError(field, "a value of this capability")
+    return known
+
+
+def convert(mirror: Mirror, version: int) -> dict[str, Any]:
+    """Return a row for the other version, less what the model has no place for."""
+    written = write_device(mirror.device, version)
+    names = ["capabilities", "state"]
+    if mirror.row["display_category"] in _ONLY_IN_V2:
+        names.append("display_category")
+    return mirror.row | {name: written[name] for name in names}

@@ -1,0 +1,54 @@
+"""Announcing a served iHost API's own port over mDNS."""
+
+import asyncio
+from ipaddress import ip_address
+import logging
+
+from zeroconf import Error as ZeroconfError
+from zeroconf.asyncio import AsyncServiceInfo
+
+from homeassistant.components import network, zeroconf
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from .port import binding
+
+_LOGGER = logging.getLogger(__name__)
+
+CONF_ANNOUNCE = "announce"
+
+_TYPE = "_ewelink._tcp.local."
+
+
+async def async_announce(hass: HomeAssistant, entry: ConfigEntry, mac: str) -> None:
+    """Announce the port until cancelled."""
+    responder = await zeroconf.async_get_async_instance(hass)
+    info = await _async_describe(hass, entry, mac)
+    try:
+        await responder.async_register_service(info, allow_name_change=True)
+    except (ZeroconfError, OSError) as err:
+        _LOGGER.warning("%s could not be announced: %r", entry.title, err)
+        return
+    try:
+        await asyncio.Event().wait()
+    finally:
+        await responder.async_unregister_service(info)
+
+
+async def _async_describe(
+    hass: HomeAssistant, entry: ConfigEntry, mac: str
+) -> AsyncServiceInfo:
+    port, address = binding(entry.options)
+    addresses = await network.async_get_announce_addresses(hass)
+    if address and not ip_address(address).is_unspecified:
+        addresses = [address]
+    # Clients look for "ihost" in the names. Plain ihost.local is a real gateway's.
+    short_id = mac.replace(":", "")[2:]
+    return AsyncServiceInfo(
+        _TYPE,
+        f"ihost-{short_id}.{_TYPE}",
+        server=f"ihost-{short_id}.local.",
+        port=port,
+        parsed_addresses=addresses,
+        properties={"id": short_id, "mac": mac},
+    )
