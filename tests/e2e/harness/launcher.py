@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 
-from pywemo import ouimeaux_device, subscribe
+from pywemo import ouimeaux_device, ssdp, subscribe
 from zeroconf import _core
 
 from homeassistant.__main__ import main
@@ -32,5 +32,7 @@ if __name__ == "__main__":
     subscribe._start_server = lambda _port: subscribe.HTTPServer(  # noqa: SLF001
         ("127.0.0.1", 0), subscribe.RequestHandler
     )
+    # Core's own WeMo integration, a benchmark's peer, would join the SSDP group.
+    ssdp.DiscoveryResponder.start = lambda _self: None
     threading.Thread(target=stop_with_parent, daemon=True).start()
     sys.exit(main())

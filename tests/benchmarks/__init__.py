@@ -1,0 +1,1 @@
+"""Speed targets as ratios, each beside its peer in one run of a real Home Assistant."""

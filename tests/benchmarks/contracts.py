@@ -1,0 +1,137 @@
+"""Serving each contract, and the requests that a caller of it makes."""
+
+from dataclasses import dataclass
+import json
+import secrets
+
+from aiohttp import encode_basic_auth
+
+from tests.e2e.harness import DOMAIN, LOOPBACK, free_port, wait_until
+
+from .load import Request, fetch
+
+ACCOUNT = {"username": "bench", "password": secrets.token_hex(8)}
+FIRST = "Bench 0"
+
+
+@dataclass
+class Served:
+    """A contract with a caller who has been let in."""
+
+    rig: object
+    name: str
+    entry_id: str
+    own_port: int
+    headers: dict = None
+    list_path: str = ""
+    commands: list = None
+    """They turn the first switch on, and off."""
+
+    def request(self, method, path, body=None):
+        path = f"/api/{DOMAIN}/{self.name}{path}"
+        return Request(self.rig.port, method, path, self.headers or {}, body)
+
+    def get(self, path):
+        return json.loads(fetch(self.request("GET", path)))
+
+    @property
+    def listing(self):
+        return self.request("GET", self.list_path)
+
+    def check(self, count):
+        """Raise unless the list is whole. An error in an envelope is a 200 too."""
+        body = fetch(self.listing)
+        if f'"Bench {count - 1}"'.encode() not in body or len(body) < 50 * count:
+            raise RuntimeError(f"{self.name} does not list {count}: {body[:200]}")
+
+    async def unload(self, entities):
+        await self.rig.read("unload", entry_id=self.entry_id, entities=entities)
+
+    async def set_up(self):
+        """Set the entry up again, and return the seconds that took."""
+        seconds = await self.rig.read("set_up", entry_id=self.entry_id)
+        if self.name == "gem":
+            _log_in(self)
+        elif self.name == "izot":
+            self.get("/api/users/")  # The one request that pays for a password hash.
+        return seconds
+
+    async def add(self, kind, **fields):
+        flow = await self.rig.subentry_flow(self.entry_id, kind)
+        (await flow.submit(**fields)).expect("create_entry")
+
+
+async def _ihost(served):
+    ask = "/open-api/v1/rest/bridge/access_token?app_name=bench"
+    served.get(ask)
+    (issue,) = await wait_until(served.rig.issues, what="the link request")
+    await (await served.rig.repair_flow(issue["issue_id"])).submit()
+    served.headers = {"Authorization": f"Bearer {served.get(ask)['data']['token']}"}
+    path = served.list_path = "/open-api/v1/rest/devices"
+    serial = _first(served.get(path)["data"]["device_list"])["serial_number"]
+    return [
+        ("PUT", f"{path}/{serial}", {"state": {"power": {"powerState": word}}})
+        for word in ("on", "off")
+    ]
+
+
+async def _gem(served):
+    await served.add("account", **ACCOUNT)
+    _log_in(served)
+    served.list_path = "/api/data/zone"
+    zone = _first(served.get(served.list_path))["id"]
+    return [
+        ("POST", "/api/control/command", {"zone": zone, "action": word})
+        for word in ("on", "off")
+    ]
+
+
+def _log_in(served):
+    """Start a GEM session, which ends with the entry."""
+    token = json.loads(fetch(served.request("POST", "/api/token", ACCOUNT)))["token"]
+    served.headers = {"gem-api-token": token}
+
+
+async def _izot(served):
+    await served.add("account", **ACCOUNT)
+    served.headers = {"Authorization": encode_basic_auth(*ACCOUNT.values())}
+    served.list_path = "/api/devices/"
+    [link] = _first(served.get("/api/devices/?depth=1"))["datapoints"]
+    path = link.partition(served.name)[2]
+    return [("PATCH", path, {"value": word}) for word in ("on", "off")]
+
+
+async def _open_wemo(served):
+    await served.add("key", name="Bench", key=(key := secrets.token_urlsafe(24)))
+    served.headers = {"Authorization": f"Bearer {key}"}
+    served.list_path = "/api/devices?includeState=true"
+    plug = _first(served.get(served.list_path)["devices"])["id"]
+    return [("POST", f"/api/devices/{plug}/{word}") for word in ("on", "off")]
+
+
+def _first(rows):
+    return next(row for row in rows if FIRST in row.values())
+
+
+CONTRACTS = {
+    "ihost": ("iHost", _ihost),
+    "gem": ("GEM", _gem),
+    "izot": ("IzoT", _izot),
+    "open_wemo": ("Open Wemo", _open_wemo),
+}
+
+
+async def serve(rig, name, entities):
+    """Serve entities, and check that the list and the commands work."""
+    flow, port = await rig.config_flow(), free_port()
+    await flow.choose("serve")
+    await flow.submit(contract=name)
+    await flow.submit(entities=entities, port=port, bind_address=LOOPBACK)
+    await rig.wait_for_entry(flow.entry_id)
+    served = Served(rig, name, flow.entry_id, port)
+    served.commands = [served.request(*it) for it in await CONTRACTS[name][1](served)]
+    served.check(len(entities))
+    for command, state in zip(served.commands, ("on", "off"), strict=True):
+        fetch(command)
+        await rig.wait_for_state(entities[0], state)
+    return served

@@ -1,0 +1,56 @@
+"""A real Home Assistant with the instruments in it."""
+
+from contextlib import asynccontextmanager
+from pathlib import Path
+import shutil
+import tempfile
+
+from tests.e2e.harness import Hass
+
+from .load import Request
+
+
+class Rig(Hass):
+    """Adds the instruments, and requests to Home Assistant's own API."""
+
+    async def read(self, instrument, **fields):
+        """Return an instrument's reading."""
+        reply = await self.call(f"bench.{instrument}", return_response=True, **fields)
+        return reply["value"]
+
+    def own(self, method, path, body=None):
+        """Return a request to Home Assistant's own API."""
+        headers = {"Authorization": f"Bearer {self.token}"}
+        return Request(self.port, method, path, headers, body)
+
+    def switching(self, entity_id):
+        """Return the requests that turn a switch on, and off."""
+        return [
+            self.own(
+                "POST", f"/api/services/switch/turn_{it}", {"entity_id": entity_id}
+            )
+            for it in ("on", "off")
+        ]
+
+
+def switches(count):
+    """Return the ids of the first switches."""
+    return [f"switch.bench_{number}" for number in range(count)]
+
+
+@asynccontextmanager
+async def start(count=0, configuration=""):
+    """Run a Home Assistant with some switches. Its log must stay clean."""
+    with tempfile.TemporaryDirectory(prefix="hass-") as directory:
+        shutil.copytree(
+            Path(__file__).with_name("bench"),
+            Path(directory, "custom_components/bench"),
+        )
+        async with Rig(
+            directory, f"bench:\n  switches: {count}\n{configuration}"
+        ) as rig:
+            if count:
+                await rig.wait_for_state(switches(count)[-1], timeout=120)
+            yield rig
+        if problems := rig.log.take_problems():
+            raise RuntimeError(f"Home Assistant logged {problems}")
