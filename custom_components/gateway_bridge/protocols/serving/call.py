@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from http import HTTPStatus
+from time import monotonic
 from typing import Any
 
 from aiohttp import hdrs, web
@@ -49,6 +51,16 @@ def json_response(
     )
 
 
+@lru_cache(maxsize=16)
+def _origin(scheme: str, host: str) -> URL:
+    with suppress(ValueError):
+        origin = URL(f"{scheme}://{host}").origin()
+        # A name is decoded, and may turn out bad, only when it is first read.
+        if origin.host and origin.host.isprintable():
+            return origin
+    raise Refusal(HTTPStatus.BAD_REQUEST, "invalid Host header")
+
+
 @dataclass(slots=True)
 class Call:
     """A request, and what the server has learned about it so far."""
@@ -77,12 +89,7 @@ class Call:
     @property
     def origin(self) -> URL:
         """Return the scheme and host by which the caller reached us."""
-        with suppress(ValueError):
-            origin = URL(f"{self.request.scheme}://{self.request.host}").origin()
-            # A name is decoded, and may turn out bad, only when it is first read.
-            if origin.host and origin.host.isprintable():
-                return origin
-        raise Refusal(HTTPStatus.BAD_REQUEST, "invalid Host header")
+        return _origin(self.request.scheme, self.request.host)
 
     def credential(self, scheme: str) -> str | None:
         """Return what follows the scheme in the Authorization header."""
@@ -95,18 +102,20 @@ class Call:
         """Read the body, which can be done once."""
         if (self.request.content_length or 0) > MAX_BODY:
             raise self.malformed("the body is over 256 KB")
-        body = bytearray()
+        content, ends = self.request.content, monotonic() + BODY_TIMEOUT
         try:
-            async with deadline(BODY_TIMEOUT):
-                async for chunk in self.request.content.iter_any():
-                    body += chunk
-                    if len(body) > MAX_BODY:
-                        raise self.malformed("the body is over 256 KB")
+            # Most bodies have arrived with the headers, and need no timer.
+            body = bytearray(content.read_nowait())
+            while len(body) <= MAX_BODY and not content.at_eof():
+                async with deadline(ends - monotonic()):
+                    body += await content.readany()
         except OSError, HttpProcessingError, web.RequestPayloadError:
-            if self.request.content.exception():
+            if content.exception():
                 # Or aiohttp would read on after the reply, and log the same error.
-                self.request.content.feed_eof()
+                content.feed_eof()
             raise self.malformed("the body did not arrive whole") from None
+        if len(body) > MAX_BODY:
+            raise self.malformed("the body is over 256 KB")
         return bytes(body)
 
     async def json(self) -> Any:

@@ -23,25 +23,38 @@ class Listing[K: Hashable = str]:
         self._ids = ids
         self._row = row
         self._frame = (head, tail)
+        self._order: list[K] = []
         self._rows: dict[K, bytes] = {}
+        self._stale: set[K] = set()
         self._body: bytes | None = None
 
     def forget(self, row_id: K) -> None:
         """Note that a row has changed, come or gone."""
-        self._rows.pop(row_id, None)
+        if row_id in self._rows:
+            self._stale.add(row_id)
         self._body = None
 
     def body(self) -> bytes:
         """Return the whole reply."""
         if self._body is None:
-            rows = self._rows
-            joined = b",".join([rows.get(it) or self._encode(it) for it in self._ids()])
-            self._body = b"%b[%b]%b" % (self._frame[0], joined, self._frame[1])
+            self._refresh()
+            head, tail = self._frame
+            self._body = b"".join(
+                (head, b"[", b",".join(self._rows.values()), b"]", tail)
+            )
         return self._body
+
+    def _refresh(self) -> None:
+        if (order := list(self._ids())) == self._order:
+            self._rows.update({it: self._encode(it) for it in self._stale})
+        else:
+            kept = self._rows.keys() - self._stale
+            self._rows = {
+                it: self._rows[it] if it in kept else self._encode(it) for it in order
+            }
+            self._order = order
+        self._stale.clear()
 
     def _encode(self, row_id: K) -> bytes:
         # orjson hands back its whole working buffer, a kilobyte or more per row.
-        encoded = self._rows[row_id] = bytes(
-            memoryview(orjson.dumps(self._row(row_id)))
-        )
-        return encoded
+        return bytes(memoryview(orjson.dumps(self._row(row_id))))

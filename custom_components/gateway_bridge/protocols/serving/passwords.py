@@ -3,7 +3,7 @@
 import asyncio
 from base64 import b64encode
 from collections import Counter
-from hashlib import sha256
+from hashlib import blake2b, sha256
 import hmac
 from http import HTTPStatus
 import secrets
@@ -55,10 +55,8 @@ class Passwords:
         The right password is remembered, under a key that is never stored, for as long
         as the hash stays the same.
         """
-        prepared = _prepare(password)
-        attempt = hmac.digest(
-            self._key, repr((username, prepared, hashed)).encode(), "sha256"
-        )
+        given = ascii((username, password, hashed)).encode()
+        attempt = blake2b(given, key=self._key).digest()
         if hmac.compare_digest(self._accepted.get(username, b""), attempt):
             return True
         if (check := self._checks.get(attempt)) is None:
@@ -75,7 +73,7 @@ class Passwords:
             self._waiting[address] += 1
             queue = self._queues.setdefault(address, asyncio.Lock())
             check = self._checks[attempt] = asyncio.create_task(
-                self._compare(prepared, hashed, queue)
+                self._compare(_prepare(password), hashed, queue)
             )
             check.add_done_callback(lambda _: self._done(attempt, address))
         if right := await asyncio.shield(check):

@@ -155,30 +155,27 @@ class Resources:
             "datapoints", call, [self.catalog.find("datapoints", it) for it in numbers]
         )
 
-    async def _show(self, collection: Collection, call: Call) -> web.Response:
+    async def _show(
+        self, collection: Collection, call: Call, presenter: Presenter | None = None
+    ) -> web.Response:
         row = (await self._find(collection, call)).row
-        presenter = Presenter(
-            self.catalog, base_of(call), Query(call.request.query, collection)
-        )
-        form, rights = None, self._access.account(call).data
-        if row.get("read_only") is False and not rights.get(READ_ONLY):
-            device = self.catalog.find("devices", row["device"])
-            form = row | {"device": device.row["name"]}
+        presenter = presenter or self._presenter(collection, call)
+        is_page = negotiate(call.request) is Format.HTML
         return await self._replies.send(
             call,
             presenter.present(collection, row),
             f"{_COLLECTIONS[collection]} Instance",
-            datapoint=form,
+            datapoint=self._form(call, row) if is_page else None,
         )
 
     async def _change_one(self, collection: Collection, call: Call) -> web.Response:
         await self._find(collection, call)
-        self._check_reply(collection, call)
+        presenter = self._presenter(collection, call)
         await self.change(collection, call, await read_body(call))
-        return await self._show(collection, call)
+        return await self._show(collection, call, presenter)
 
     async def _change_many(self, collection: Collection, call: Call) -> web.Response:
-        presenter = self._check_reply(collection, call)
+        presenter = self._presenter(collection, call)
         body = await read_body(call)
         if not isinstance(body, list) or len(body) > MAX_BULK:
             raise FieldErrors(
@@ -226,11 +223,18 @@ class Resources:
         )
         return web.Response()
 
-    def _check_reply(self, collection: Collection, call: Call) -> Presenter:
-        """Find what is wrong with the query or the host before anything is changed."""
+    def _presenter(self, collection: Collection, call: Call) -> Presenter:
+        """Check the query and the host, which a write does before it changes anything."""
+        query = call.request.query
         return Presenter(
-            self.catalog, base_of(call), Query(call.request.query, collection)
+            self.catalog, base_of(call), Query(query, collection) if query else None
         )
+
+    def _form(self, call: Call, row: Row) -> Row | None:
+        """Return what a page's form shows, if the caller may write this resource."""
+        if row.get("read_only", True) or self._access.account(call).data.get(READ_ONLY):
+            return None
+        return row | {"device": self.catalog.find("devices", row["device"]).row["name"]}
 
     def _check(self, resource: Resource, body: Any) -> _Edit:
         if resource.point is None:
