@@ -22,9 +22,9 @@ _TYPE = "_ewelink._tcp.local."
 
 async def async_announce(hass: HomeAssistant, entry: ConfigEntry, mac: str) -> None:
     """Announce the port until cancelled."""
-    responder = await zeroconf.async_get_async_instance(hass)
     info = await _async_describe(hass, entry, mac)
     try:
+        responder = await zeroconf.async_get_async_instance(hass)
         await responder.async_register_service(info, allow_name_change=True)
     except (ZeroconfError, OSError) as err:
         _LOGGER.warning("%s could not be announced: %r", entry.title, err)

@@ -153,7 +153,8 @@ class Site(Client):
 
 def _fixed_options(entry: ConfigEntry) -> tuple[object, ...]:
     names = CONTRACTS[entry.data[CONF_CONTRACT]].reload_on
-    return *binding(entry.options), *map(entry.options.get, names)
+    # An option that is off is the same as one that was never set.
+    return *binding(entry.options), *(entry.options.get(it) or None for it in names)
 
 
 def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:

@@ -148,9 +148,11 @@ def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
     mode: Any = next(
         (it for it, word in reversed(words.items()) if word == wanted), None
     )
+    # Eco is a way of heating, and so turns the entity on as the other modes do.
+    wants_on = values.get(ON_OFF) or wanted == ThermostatMode.ECO
     if values.get(ON_OFF) is False:
         result.append(("set_hvac_mode", {ATTR_HVAC_MODE: HVACMode.OFF}))
-    elif mode or (values.get(ON_OFF) and state.state == HVACMode.OFF):
+    elif mode or (wants_on and state.state == HVACMode.OFF):
         can_resume = mode is None and supports(state, ClimateEntityFeature.TURN_ON)
         first = mode or next(iter(words), None)
         result.append(

@@ -64,7 +64,8 @@ class Cameras:
             "tags": {},
             "online": True,
         }
-        guest = Guest(call.caller_id, version, target, wire.Mirror(row))
+        owner = self._clients.as_owner(call.caller_id)
+        guest = Guest(owner, version, target, row["name"], wire.Mirror(row))
         async with self._roster.edit() as guests:
             others = [it.mirror.device for it in guests.values() if it.is_camera]
             if any(it.text(Kind.STREAM) == url for it in others):
@@ -81,8 +82,7 @@ class Cameras:
     ) -> tuple[str, list[dict[str, Any]]]:
         """Return a camera's IP address and capabilities for the stream in an update."""
         # The user may have enabled the camera, and trusts whoever added it.
-        app_name = guest.mirror.row["app_name"]
-        if not self._clients.may_change(call.caller_id, guest.owner, app_name):
+        if not self._clients.may_change(call.caller_id, guest.owner):
             raise ForbiddenError("another client added this camera")
         if options := body.get("configuration"):
             options = as_dict(options.get(cameras.CAPABILITY, options))

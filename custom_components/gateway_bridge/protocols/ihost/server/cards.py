@@ -11,19 +11,19 @@ from ....model import ForbiddenError, InvalidValueError, Section, Storage
 from ... import schema
 from ...serving import Call
 from ..wire.cards import CAST, SIZES, WEB, write_size
-from .clients import Clients
+from .clients import OWNER, Clients, Owner
 from .envelope import Routes, success
 
 MAX_CARDS = 100
 
 
 class _Record(TypedDict):
-    owner: str
+    owner: list[str]
     app_name: str
     card: dict[str, Any]
 
 
-_RECORD = vol.Schema({"owner": str, "app_name": str, "card": dict}, required=True)
+_RECORD = vol.Schema({"owner": OWNER, "app_name": str, "card": dict}, required=True)
 _URL = schema.url("http", "https")
 _LABEL = schema.text(128, empty=True)
 
@@ -84,9 +84,8 @@ class Cards:
     ) -> dict[str, Any]:
         if (record := records.get(card_id)) is None:
             raise InvalidValueError("id", "that of a card")
-        if call and not self._clients.may_change(
-            call.caller_id, record["owner"], record["app_name"]
-        ):
+        owner = Owner(*record["owner"])
+        if call and not self._clients.may_change(call.caller_id, owner):
             raise ForbiddenError("another client made this card")
         return record["card"]
 
@@ -101,9 +100,8 @@ class Cards:
         async with self._records.edit() as records:
             if len(records) >= MAX_CARDS:
                 raise InvalidValueError("cards", f"at most {MAX_CARDS} in all")
-            records[card_id] = _Record(
-                owner=call.caller_id, app_name=app_name, card=card
-            )
+            owner = self._clients.as_owner(call.caller_id)
+            records[card_id] = _Record(owner=list(owner), app_name=app_name, card=card)
         return success({"id": card_id})
 
     async def _update(self, version: int, call: Call) -> web.Response:

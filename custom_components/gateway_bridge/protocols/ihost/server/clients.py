@@ -1,12 +1,12 @@
 """The callers that hold a token."""
 
 from datetime import UTC, datetime
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 from uuid import uuid4
 
 import voluptuous as vol
 
-from ....model import NotFoundError, Section, Storage
+from ....model import ForbiddenError, NotFoundError, Section, Storage
 from ...serving import digest
 
 
@@ -18,6 +18,18 @@ class _Row(TypedDict):
 
 
 _ROW = vol.Schema(dict.fromkeys(_Row.__annotations__, str), required=True)
+
+
+class Owner(NamedTuple):
+    """The client that brought a thing."""
+
+    client_id: str
+    app: str
+    """What tells its program from others once it is revoked and linked anew."""
+
+
+OWNER = vol.ExactSequence([str, str])
+"""An owner as it is stored."""
 
 
 class Clients:
@@ -58,11 +70,18 @@ class Clients:
         """Tell whether a client has not been revoked."""
         return client_id in self._rows.data
 
-    def may_change(self, client_id: str, owner: str, owner_name: str) -> bool:
+    def as_owner(self, client_id: str) -> Owner:
+        """Return a client as an owner. Without a name it is known by its address."""
+        if (row := self._rows.data.get(client_id)) is None:
+            raise ForbiddenError("this client has just been revoked")
+        name = row["app_name"]
+        return Owner(client_id, f"named {name}" if name else f"at {row['address']}")
+
+    def may_change(self, client_id: str, owner: Owner) -> bool:
         """Tell whether a client owns a thing, or is its revoked owner, linked anew."""
-        if self.exists(owner):
-            return client_id == owner
-        return self.app_name(client_id) == owner_name
+        if self.exists(owner.client_id):
+            return client_id == owner.client_id
+        return self.as_owner(client_id).app == owner.app
 
     def app_name(self, client_id: str) -> str:
         """Return the name that a client gave itself; it may be empty."""

@@ -1,8 +1,9 @@
 """The log of each third-party device's events and directives. It is not stored."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime, timedelta
+import re
 from typing import Any, NamedTuple
 
 from aiohttp import hdrs, web
@@ -19,6 +20,8 @@ MAX_BYTES = 16 * 1024 * 1024
 """For all logs together. Past it the longest gives way."""
 
 _MAX_BODY = 4096
+_UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+"""The form of a token."""
 _HEADERS = '{"Content-Type":"application/json"}'
 """No header as it was sent is kept, since any may hold a credential."""
 
@@ -64,17 +67,22 @@ class Exchange(NamedTuple):
 class DebugLog:
     """Keeps the latest exchanges, and gives them out as a file."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_token: Callable[[str], object]) -> None:
         """Start empty."""
+        self._is_token = is_token
         self._logs: dict[tuple[str, str], deque[tuple[datetime, bytes]]] = {}
         self._size = 0
 
-    def add(self, serial: str, kind: str, exchange: Exchange, secret: str = "") -> None:
-        """Log an exchange, with a secret blanked wherever it turns up."""
+    def add(self, serial: str, kind: str, exchange: Exchange) -> None:
+        """Log an exchange, with any client's token blanked wherever it turns up."""
+
+        def blank(match: re.Match[str]) -> str:
+            return "*" * len(match[0]) if self._is_token(match[0]) else match[0]
 
         def text(body: bytes) -> str:
-            whole = body.replace(secret.encode(), b"***") if secret else body
-            return whole[:_MAX_BODY].decode(errors="replace")
+            # Cut it only afterwards, which could else leave most of a token.
+            start = body[: 2 * _MAX_BODY].decode(errors="replace")
+            return _UUID.sub(blank, start)[:_MAX_BODY]
 
         row = {
             "message_id": text(exchange.message_id.encode()),

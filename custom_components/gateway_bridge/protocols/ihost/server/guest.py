@@ -1,13 +1,14 @@
 """One device that a caller has brought: a third-party device or a camera."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from yarl import URL
 
-from ....model import Capability, Category, Device, Gesture, Key, Kind
+from ....model import Capability, Category, Device, Key, Kind
 from .. import wire
+from .clients import Owner
 from .feed import Event
 
 _INFO = ("name", "tags", "display_category", "capabilities", "firmware_version")
@@ -19,11 +20,12 @@ _STREAM = Key(Kind.STREAM)
 class Guest:
     """A row in the form of the API version that it came in by."""
 
-    owner: str
-    """The client that brought it."""
+    owner: Owner
     version: int
     target: str
     """The IP address that its service address or stream was found to mean."""
+    own_name: str
+    """What its owner last described it as, whatever it has been renamed since."""
     mirror: wire.Mirror
 
     @property
@@ -62,12 +64,13 @@ class Guest:
 
     def row(self, version: int) -> dict[str, Any]:
         """Return it as one version lists it."""
-        if version == self.version:
-            return self.mirror.row
-        return wire.endpoints.convert(self.mirror, version)
+        if version != self.version:
+            return wire.endpoints.convert(self.mirror, version)
+        row = self.mirror.row
+        return row | {"state": wire.endpoints.unstamped(row["state"])}
 
     def events(
-        self, old: Self | None, presses: Iterable[tuple[Key, Gesture]], version: int
+        self, old: Self | None, reported: Mapping[str, Any], version: int
     ) -> Iterator[Event]:
         """Yield the events that lead from how it was to how it is."""
         row = self.row(version)
@@ -79,21 +82,22 @@ class Guest:
             yield "updateDeviceInfo", {"name": row["name"], **info}
         if row["online"] != before["online"]:
             yield "updateDeviceOnline", {"online": row["online"]}
-        for state in _state_changes(row, before["state"]):
-            yield "updateDeviceState", state
-        for key, gesture in presses:
-            state = wire.write_state(self.mirror.bindings, {key: gesture})
-            yield "updateDeviceState", state
+        named = {it["capability"] for it in row["capabilities"] if "name" in it}
+        # A press is news each time that it is reported, and at no other time.
+        lasting = {it: row["state"][it] for it in row["state"] if it not in _PRESSES}
+        presses = {it: reported[it] for it in reported if it in _PRESSES}
+        for state, known in ((lasting, before["state"]), (presses, {})):
+            for change in _state_changes(state, known, named):
+                yield "updateDeviceState", change
 
 
 def _state_changes(
-    row: Mapping[str, Any], before: Mapping[str, Any]
+    state: Mapping[str, Any], before: Mapping[str, Any], named: set[str]
 ) -> Iterator[dict[str, Any]]:
     """Yield one capability at a time, and of a named one, one channel."""
-    named = {it["capability"] for it in row["capabilities"] if "name" in it}
-    for capability, content in row["state"].items():
+    for capability, content in state.items():
         old = before.get(capability, {})
-        if capability in _PRESSES or content == old:
+        if content == old:
             continue
         if capability not in named:
             yield {capability: content}

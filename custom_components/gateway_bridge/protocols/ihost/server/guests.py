@@ -1,12 +1,13 @@
 """The devices that callers have brought, as a gateway and as part of the list."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, override
 
 import aiohttp
 
-from ....model import InvalidValueError, Kind, Pressed, Storage, Values
+from ....model import InvalidValueError, Kind, NotFoundError, Pressed, Storage, Values
 from ... import schema, serving
 from ...jsonio import as_dict, merge
 from ...serving import Call
@@ -49,7 +50,7 @@ class Guests(serving.Guests):
         super().__init__()
         self._clients = clients
         self._session = session
-        self.log = DebugLog()
+        self.log = DebugLog(clients.find)
         self.roster = Roster(storage, feed, self._on_change)
         self.cameras = Cameras(self.roster, clients)
         for guest in self.roster.guests.values():
@@ -111,9 +112,9 @@ class Guests(serving.Guests):
     async def drop_orphans(self) -> None:
         """Take offline the devices whose clients can no longer report for them."""
         for guest in tuple(self.roster.guests.values()):
-            orphaned = not (guest.is_camera or self._clients.exists(guest.owner))
-            if orphaned and self.has(guest.serial):
-                await self.roster.report_online(guest.serial, False)
+            if not (guest.is_camera or self._clients.exists(guest.owner.client_id)):
+                with suppress(NotFoundError):
+                    await self.roster.report_online(guest.serial, False)
 
     async def _command(
         self, guest: Guest, values: Values, unknown: Mapping[str, Any]
@@ -131,7 +132,9 @@ class Guests(serving.Guests):
                 and key.kind is not Kind.PRESS
                 and now.device.state.get(key) == guest.device.state.get(key)
             }
-            await self.roster.report_state(now.serial, wire.write_state(bindings, done))
+            with suppress(NotFoundError):
+                state = wire.write_state(bindings, done)
+                await self.roster.report_state(now.serial, state)
 
     async def _configure(
         self, guest: Guest, version: int, body: Mapping[str, Any]
@@ -140,14 +143,15 @@ class Guests(serving.Guests):
         if version != guest.version or body.get("configuration"):
             raise InvalidValueError("configuration", "left out for this device")
         changes = schema.check(_SETTINGS, body["capabilities"], "capabilities")
-        entries = {_entry_id(it): it for it in guest.mirror.row["capabilities"]}
-        for change in changes:
-            if (entry := entries.get(_entry_id(change))) is None:
-                raise InvalidValueError("capabilities", "some of this device's")
-            kept = {"permission": entry["permission"]}
-            entries[_entry_id(change)] = merge(entry, change | kept)
+        entries = guest.mirror.row["capabilities"]
+        by_id = {_entry_id(change): change for change in changes}
+        if by_id.keys() - map(_entry_id, entries):
+            raise InvalidValueError("capabilities", "some of this device's")
         await self._send(guest, messages.CONFIGURE, {"capabilities": changes})
-        return list(entries.values())
+        return [
+            merge(it, by_id.get(_entry_id(it), {})) | {"permission": it["permission"]}
+            for it in entries
+        ]
 
     async def _send(self, guest: Guest, name: str, payload: Any) -> dict[str, Any]:
         return await send_directive(self._session, self.log, guest, name, payload)
@@ -172,8 +176,12 @@ def _parse_command(
     """Return a command's values, and the part that only the third party can judge."""
     device, bindings = guest.device, guest.mirror.bindings
     if version != guest.version:
-        return wire.parse_command(device, wire.bind(device, version), state), {}
-    bound = {binding.trait.capability for binding in bindings.values()}
+        bindings = wire.endpoints.rebind(guest.mirror, version)
+        return wire.parse_command(device, bindings, state), {}
+    # A radio bridge takes a press as a command, with names of its own for the buttons.
+    bound = {
+        it.trait.capability for key, it in bindings.items() if key.kind != Kind.PRESS
+    }
     unknown = {
         name: schema.check(schema.mapping, state[name], f"state.{name}")
         for entry in guest.mirror.row["capabilities"]

@@ -21,6 +21,7 @@ from ....model import (
 )
 from .. import wire
 from ..const import VERSIONS
+from .clients import OWNER, Owner
 from .feed import Feed
 from .guest import Guest
 
@@ -37,9 +38,10 @@ type Listener = Callable[[str, Guest | None, Presses], None]
 
 
 class _Record(TypedDict):
-    owner: str
+    owner: list[str]
     version: int
     target: str
+    own_name: str
     row: dict[str, Any]
 
 
@@ -51,7 +53,12 @@ _ROW = {
     "online": bool,
 }
 _RECORD = vol.Schema(
-    {"owner": str, "version": vol.In(VERSIONS), "target": str, "row": _ROW},
+    {
+        "owner": OWNER,
+        "version": vol.In(VERSIONS),
+        **dict.fromkeys(("target", "own_name"), str),
+        "row": _ROW,
+    },
     required=True,
     extra=vol.ALLOW_EXTRA,
 )
@@ -67,12 +74,17 @@ class Roster:
         self._listener = listener
         self._guests = {
             serial: Guest(
-                it["owner"], it["version"], it["target"], wire.Mirror(it["row"])
+                Owner(*it["owner"]),
+                it["version"],
+                it["target"],
+                it["own_name"],
+                wire.Mirror(it["row"]),
             )
             for serial, it in self._records.data.items()
         }
         self._turn = asyncio.Lock()
         self._unsaved = False
+        self._closed = False
         self._saver: asyncio.Task[None] | None = None
 
     @property
@@ -99,7 +111,7 @@ class Roster:
             for serial in gone:
                 self._remove(serial)
             for guest in changed:
-                self._show(guest)
+                self._show(guest, {}, ())
                 await asyncio.sleep(0)  # Each may make several entities.
 
     async def report_state(self, serial: str, state: Mapping[str, Any]) -> None:
@@ -107,17 +119,18 @@ class Roster:
         async with self._turn:
             guest = self.require(serial)
             presses = (mirror := guest.mirror.copy()).report_state(state)
-            self._report(replace(guest, mirror=mirror), presses)
+            self._report(replace(guest, mirror=mirror), state, presses)
 
     async def report_online(self, serial: str, online: bool) -> None:
         """Take in whether a device can be reached."""
         async with self._turn:
             guest = self.require(serial)
             (mirror := guest.mirror.copy()).report_online(online)
-            self._report(replace(guest, mirror=mirror), ())
+            self._report(replace(guest, mirror=mirror), {}, ())
 
     async def close(self) -> None:
         """Save what has been reported."""
+        self._closed = True
         if self._saver:
             self._saver.cancel()
             await asyncio.wait([self._saver])
@@ -139,25 +152,28 @@ class Roster:
             records.clear()
             for serial, it in guests.items():
                 records[serial] = _Record(
-                    owner=it.owner,
+                    owner=list(it.owner),
                     version=it.version,
                     target=it.target,
+                    own_name=it.own_name,
                     row=it.mirror.row,
                 )
         self._unsaved = False
 
-    def _report(self, guest: Guest, presses: Presses) -> None:
+    def _report(self, guest: Guest, state: Mapping[str, Any], presses: Presses) -> None:
+        if self._closed:
+            raise StorageError("the report came during a shutdown")
         _check_size(guest)
         if guest.mirror.row != self._guests[guest.serial].mirror.row:
             self._unsaved = True
             if self._saver is None or self._saver.done():
                 self._saver = asyncio.create_task(self._keep_saved())
-        self._show(guest, presses)
+        self._show(guest, state, presses)
 
-    def _show(self, guest: Guest, presses: Presses = ()) -> None:
+    def _show(self, guest: Guest, state: Mapping[str, Any], presses: Presses) -> None:
         old = self._guests.get(guest.serial)
         self._guests[guest.serial] = guest
-        self._feed.tell(guest.endpoint, partial(guest.events, old, presses))
+        self._feed.tell(guest.endpoint, partial(guest.events, old, state))
         self._listener(guest.serial, guest, presses)
 
     def _remove(self, serial: str) -> None:

@@ -1,6 +1,7 @@
 """The routes by which third parties register their devices and report for them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
 from uuid import uuid4
@@ -45,6 +46,8 @@ _BODY = schema.fields({"event": _EVENT})
 _DISCOVERY = schema.fields(
     {"endpoints": schema.items(endpoints.ENDPOINT, minimum=1, maximum=MAX_DEVICES)}
 )
+_ONLINE = schema.fields({"online": schema.boolean})
+# The API's own examples send `online` under the name of a state report.
 _STATUS = schema.fields(optional={"state": schema.mapping, "online": schema.boolean})
 _INFO = schema.fields(
     optional={"capabilities": endpoints.CAPABILITIES, "tags": schema.mapping}
@@ -99,9 +102,7 @@ class ThirdParty:
         )
         for serial in serials:
             if guest := self._own(call, serial):
-                self._log.add(
-                    guest.serial, EVENTS, exchange, call.credential("bearer") or ""
-                )
+                self._log.add(guest.serial, EVENTS, exchange)
         return json_response(answer)
 
     async def _debug_log(self, version: int, call: Call) -> web.Response:
@@ -115,8 +116,22 @@ class ThirdParty:
 
     def _own(self, call: Call, serial: Any) -> Guest | None:
         guest = self._roster.guests.get(serial) if isinstance(serial, str) else None
-        is_own = guest and guest.owner == call.caller_id and not guest.is_camera
-        return guest if is_own else None
+        if guest is None or guest.is_camera:
+            return None
+        may_change = self._clients.exists(call.caller_id) and self._clients.may_change(
+            call.caller_id, guest.owner
+        )
+        return guest if may_change else None
+
+    async def _take_over(self, call: Call, serial: str) -> None:
+        """Give a revoked client's device, which went offline, to its successor.
+
+        Add-ons find their devices in the list, and report without registering again.
+        """
+        async with self._roster.edit() as guests:
+            guest = self._roster.require(serial).with_fields({"online": True})
+            owner = self._clients.as_owner(call.caller_id)
+            guests[serial] = replace(guest, owner=owner)
 
     async def _take(
         self, call: Call, version: int, event: Mapping[str, Any]
@@ -132,30 +147,16 @@ class ThirdParty:
         third = endpoint.get("third_serial_number")
         if guest is None or (third and third != guest.endpoint["third_serial_number"]):
             raise InvalidValueError("event.endpoint", "a device that you registered")
-        if version != guest.version:
-            raise InvalidValueError(
-                "the device", f"registered anew in version {version}"
-            )
+        report = _check_report(guest, name, payload)
+        if guest.owner.client_id != call.caller_id:
+            await self._take_over(call, guest.serial)
         if name == messages.INFO_REPORT:
-            await self._report_info(guest.serial, schema.check(_INFO, payload))
-        else:
-            await self._report(guest, name, schema.check(_STATUS, payload))
+            await self._report_info(guest.serial, report)
+        if "state" in report:
+            await self._roster.report_state(guest.serial, report["state"])
+        if "online" in report:
+            await self._roster.report_online(guest.serial, report["online"])
         return {}
-
-    async def _report(
-        self, guest: Guest, name: str, payload: Mapping[str, Any]
-    ) -> None:
-        # The API's own examples send `online` under the name of a state report.
-        if name == messages.STATE_REPORT and "state" in payload:
-            state = endpoints.declared_state(guest.mirror, payload["state"])
-            if payload["state"] and not state:
-                raise InvalidValueError("state", "about capabilities of this device")
-            await self._roster.report_state(guest.serial, state)
-        elif "online" not in payload:
-            field = "state" if name == messages.STATE_REPORT else "online"
-            raise InvalidValueError(field, "given")
-        if "online" in payload:
-            await self._roster.report_online(guest.serial, payload["online"])
 
     async def _report_info(self, serial: str, payload: Mapping[str, Any]) -> None:
         async with self._roster.edit() as guests:
@@ -179,6 +180,7 @@ class ThirdParty:
         """Register all the devices, or none. One that is known is updated in place."""
         targets = await _resolve(call, [URL(row["service_address"]) for row in rows])
         async with self._roster.edit() as guests:
+            owner = self._clients.as_owner(call.caller_id)
             known = self._registered(call)
             for row in rows:
                 third = row["third_serial_number"]
@@ -186,7 +188,9 @@ class ThirdParty:
                 mirror = wire.Mirror(self._complete(call, version, row, old))
                 mirror.report_state(endpoints.declared_state(mirror, row["state"]))
                 target = targets[URL(row["service_address"]).host]
-                guest = known[third] = Guest(call.caller_id, version, target, mirror)
+                guest = known[third] = Guest(
+                    owner, version, target, row["name"], mirror
+                )
                 guests[guest.serial] = guest
         return [known[row["third_serial_number"]].endpoint for row in rows]
 
@@ -194,13 +198,10 @@ class ThirdParty:
         """Return the devices that a caller may register again, by their own serial."""
         known: dict[str, Guest] = {}
         for guest in self._roster.guests.values():
-            row = guest.mirror.row
-            if guest.is_camera or not self._clients.may_change(
-                call.caller_id, guest.owner, row["app_name"]
-            ):
-                continue
-            if guest.owner == call.caller_id or row["third_serial_number"] not in known:
-                known[row["third_serial_number"]] = guest
+            if self._own(call, guest.serial):
+                third = guest.endpoint["third_serial_number"]
+                if guest.owner.client_id == call.caller_id or third not in known:
+                    known[third] = guest
         return known
 
     def _complete(
@@ -211,7 +212,10 @@ class ThirdParty:
         if origin := origin_of(row["third_serial_number"]):
             serial = mark(origin, serial)
         tags = as_dict(old and old.mirror.row["tags"])
+        # Add-ons register at each start, which must not undo a rename.
+        named = old.mirror.row if old and old.own_name == row["name"] else row
         return row | {
+            "name": named["name"],
             "serial_number": old.serial if old else serial,
             "app_name": self._clients.app_name(call.caller_id),
             "capabilities": endpoints.in_own_form(row["capabilities"], version),
@@ -219,6 +223,19 @@ class ThirdParty:
             "tags": merge_tags(tags, row.get("tags", {})),
             "online": True,
         }
+
+
+def _check_report(guest: Guest, name: str, payload: Any) -> dict[str, Any]:
+    """Return what a report says about a device, or raise."""
+    if name != messages.STATE_REPORT:
+        return schema.check(_INFO if name == messages.INFO_REPORT else _ONLINE, payload)
+    if not (report := schema.check(_STATUS, payload)):
+        raise InvalidValueError("state", "given")
+    if state := report.get("state"):
+        report["state"] = endpoints.declared_state(guest.mirror, state)
+        if not report["state"]:
+            raise InvalidValueError("state", "about capabilities of this device")
+    return report
 
 
 async def _resolve(call: Call, urls: list[URL]) -> dict[str | None, str]:

@@ -8,12 +8,13 @@ import voluptuous as vol
 
 from ....model import InvalidValueError, Kind
 from ... import schema
-from ...jsonio import as_number
+from ...jsonio import as_number, as_text
 from . import cameras
+from .binding import Bindings
 from .mirror import Mirror
 from .reader import read_permission
 from .traits import CATEGORIES, DETECTORS
-from .writer import PERMISSIONS, write_device
+from .writer import PERMISSIONS, bind, write_device
 
 _DISPLAY_CATEGORIES = dict.fromkeys(
     (
@@ -26,6 +27,9 @@ _DISPLAY_CATEGORIES = dict.fromkeys(
 _ONLY_IN_V2 = {"fan", "airConditioner"}
 _MAY_BE_UNKNOWN = {Kind.BATTERY, Kind.POSITION}
 """These have a number out of range that stands for unknown."""
+_OWN_WORDS = {"mode", "press", "multi-press"}
+"""Devices add words of their own to these: scenes, or a remote's button numbers."""
+_COLORS = ("color-temperature", "color-rgb")
 _V2_PERMISSION = re.compile(r"[01]{4}")
 
 
@@ -43,19 +47,23 @@ def _not_a_camera(value: Any) -> str:
     return schema.text(64)(value)
 
 
-CAPABILITIES = schema.items(
-    schema.fields(
-        {"capability": _not_a_camera, "permission": _permission},
-        {
-            "name": schema.text(64),
-            "configuration": schema.mapping,
-            "settings": schema.mapping,
-            "components": schema.array,
-        },
-    ),
-    minimum=1,
-    maximum=256,
+_ENTRY = schema.fields(
+    {"capability": _not_a_camera, "permission": _permission},
+    {
+        "name": vol.All(as_text, schema.text(64)),
+        "configuration": schema.mapping,
+        "settings": schema.mapping,
+        "components": schema.array,
+    },
 )
+
+
+def _entry(value: Any) -> dict[str, Any]:
+    """Accept an entry, whose blank fields are those that a form left unused."""
+    return _ENTRY({key: it for key, it in schema.mapping(value).items() if it != ""})
+
+
+CAPABILITIES = schema.items(_entry, minimum=1, maximum=256)
 DESCRIPTION = {
     "name": schema.text(128),
     **dict.fromkeys(
@@ -97,15 +105,34 @@ def declared_state(mirror: Mirror, state: Mapping[str, Any]) -> dict[str, Any]:
         raw = binding.find(known)
         if raw is None or binding.read(known) is not None:
             continue
+        if binding.trait.capability in _OWN_WORDS and as_text(raw):
+            continue
         if key.kind not in _MAY_BE_UNKNOWN or as_number(raw) not in {-1, 255}:
             field = ".".join(("state", *binding.path))
             raise InvalidValueError(field, "a value of this capability")
     return known
 
 
+def unstamped(state: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a state without the marks by which a mirror orders colour settings."""
+    return {
+        name: {key: it for key, it in content.items() if key != "updated_at"}
+        if name in _COLORS
+        else content
+        for name, content in state.items()
+    }
+
+
+def rebind(mirror: Mirror, version: int) -> Bindings:
+    """Return where a device's values lie in the other version."""
+    # What is never written for an entity is spelled alike in both versions.
+    alike = {key: it for key, it in mirror.bindings.items() if not it.trait.versions}
+    return {**bind(mirror.device, version), **alike}
+
+
 def convert(mirror: Mirror, version: int) -> dict[str, Any]:
     """Return a row for the other version, less what the model has no place for."""
-    written = write_device(mirror.device, version)
+    written = write_device(mirror.device, version, rebind(mirror, version))
     names = ["capabilities", "state"]
     if mirror.row["display_category"] in _ONLY_IN_V2:
         names.append("display_category")

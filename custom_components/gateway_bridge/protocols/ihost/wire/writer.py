@@ -43,9 +43,12 @@ def bind(device: Device, version: int) -> Bindings:
     return _bind(_category(device, version), version, *device.capabilities.items())
 
 
-def write_device(device: Device, version: int) -> dict[str, Any]:
+def write_device(
+    device: Device, version: int, bindings: Bindings | None = None
+) -> dict[str, Any]:
     """Return the fields that a listed and a third-party device have in common."""
-    bindings = bind(device, version)
+    if bindings is None:
+        bindings = bind(device, version)
     entries = [_entry(binding, version) for binding in bindings.values()]
     if device.category is Category.CAMERA:
         entries.append(cameras.write_entry(device.text(Kind.STREAM), version))
@@ -121,15 +124,20 @@ def _entry(binding: Binding, version: int) -> dict[str, Any]:
 def _options(binding: Binding, version: int) -> dict[str, Any]:
     trait, capability = binding.trait, binding.capability
     if trait.kind is Kind.TARGET_TEMPERATURE:
-        limits = {"min": capability.minimum, "max": capability.maximum}
+        limits = {
+            "min": capability.minimum,
+            "max": capability.maximum,
+            "increment" if version == 1 else "step": capability.step,
+        }
+        limits = {name: it for name, it in limits.items() if it is not None}
         if version == 1:
             return {
-                "temperature": limits | {"increment": capability.step, "scale": "c"},
+                "temperature": limits | {"scale": "c"},
                 "mappingMode": trait.channel.upper(),
             }
         return {
             "temperatureUnit": _setting("enum", values=["c", "f"], value="c"),
-            "temperatureRange": _setting("numeric", **limits, step=capability.step),
+            "temperatureRange": _setting("numeric", **limits),
         }
     if trait.capability != "mode" and trait.kind is not Kind.THERMOSTAT_MODE:
         return {}
