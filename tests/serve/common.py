@@ -13,11 +13,14 @@ IHOST_PREFIX = "/api/gateway_bridge/ihost"
 ON = {"power": {"powerState": "on"}}
 OFF = {"power": {"powerState": "off"}}
 SUCCESS = {"error": 0, "data": {}, "message": "success"}
-# A custom integration, a missing speed-up, and the chatter of asyncio's debug mode.
+# A custom integration, missing speed-ups, and the chatter of asyncio's debug mode.
 _NOISE = {
     (name, logging.WARNING)
     for name in ("homeassistant.loader", "aiohttp_fast_zlib", "asyncio")
-} | {("asyncio", logging.DEBUG)}
+} | {
+    ("asyncio", logging.DEBUG),
+    ("homeassistant.components.camera.img_util", logging.ERROR),
+}
 
 
 def own_port():
@@ -53,8 +56,9 @@ async def send_raw(port, request):
 class EventStream:
     """An open stream of the served iHost API."""
 
-    def __init__(self, reply):
+    def __init__(self, reply, version=1):
         self.reply = reply
+        self.version = version
 
     async def block(self):
         """Return the bytes up to the next blank line; none once it has ended."""
@@ -68,18 +72,37 @@ class EventStream:
             return None
         name, data = block.decode().removesuffix("\n\n").split("\n")
         return (
-            name.removeprefix("event: device#v1#"),
+            name.removeprefix("event: ").removeprefix(f"device#v{self.version}#"),
             json.loads(data.removeprefix("data: ")),
         )
+
+    async def payloads(self, count):
+        """Return the type and payload of the next few events."""
+        events = [await self.next() for _ in range(count)]
+        return [(name, data.get("payload")) for name, data in events]
 
 
 class IHostCaller:
     """A client of the served iHost API, over an aiohttp session."""
 
-    def __init__(self, session, base=IHOST_PREFIX, token=None):
+    def __init__(self, session, base=IHOST_PREFIX, token=None, version=1):
         self.session = session
-        self.root = f"{base}/open-api/v1"
+        self.base = base
+        self.root = f"{base}/open-api/v{version}"
         self.token = token
+        self.version = version
+
+    def speaking(self, version):
+        """Return the same client, calling another version of the API."""
+        return IHostCaller(self.session, self.base, self.token, version)
+
+    async def other(self, hass, app_name="Other"):
+        """Link another client over the same session."""
+        return await IHostCaller(self.session, self.base).link(hass, app_name)
+
+    async def error(self, method, path, body=None):
+        """Make a REST call and return its error code."""
+        return (await self.request(method, path, body))["error"]
 
     async def request(self, method, path, body=None, **options):
         """Make a REST call and return its envelope. Bytes are sent as they are."""
@@ -138,4 +161,4 @@ class IHostCaller:
         params = {"access_token": self.token}
         reply = await self.session.get(f"{self.root}/sse/bridge", params=params)
         assert reply.content_type == "text/event-stream"
-        return EventStream(reply)
+        return EventStream(reply, self.version)

@@ -7,7 +7,13 @@ from pytest_homeassistant_custom_component.common import (
     MockEntityPlatform,
 )
 
+from homeassistant.components.alarm_control_panel import (
+    AlarmControlPanelEntity,
+    AlarmControlPanelEntityFeature,
+)
 from homeassistant.components.binary_sensor import BinarySensorEntity
+from homeassistant.components.camera import Camera as CameraEntity
+from homeassistant.components.climate import ClimateEntity, ClimateEntityFeature
 from homeassistant.components.cover import CoverEntity, CoverEntityFeature
 from homeassistant.components.event import EventEntity
 from homeassistant.components.fan import FanEntity, FanEntityFeature
@@ -205,6 +211,90 @@ class Button(Fake, EventEntity):
     def press(self, event_type="single_press", **attributes):
         self._trigger_event(event_type, attributes)
         self.async_write_ha_state()
+
+
+class Thermostat(Fake, ClimateEntity):
+    """A radiator valve that heats to 20 °C in a room of 18.5 °C."""
+
+    domain = "climate"
+    _attr_temperature_unit = "°C"
+    _attr_current_temperature = 18.5
+    _attr_target_temperature = 20
+    _attr_min_temp = 5
+    _attr_max_temp = 30
+    _attr_hvac_mode = "heat"
+    _attr_hvac_modes = ("off", "heat", "auto")
+    _attr_hvac_action = "heating"
+    _attr_preset_mode = "none"
+    _attr_preset_modes = ["none", "eco"]
+    _attr_supported_features = (
+        ClimateEntityFeature.TARGET_TEMPERATURE | ClimateEntityFeature.PRESET_MODE
+    )
+
+    async def async_set_hvac_mode(self, hvac_mode):
+        self.obey("set_hvac_mode", hvac_mode=hvac_mode)
+
+    async def async_set_preset_mode(self, preset_mode):
+        self.obey("set_preset_mode", preset_mode=preset_mode)
+
+    async def async_set_temperature(self, **kwargs):
+        self.obey("set_temperature", target_temperature=kwargs["temperature"])
+
+
+class AirConditioner(Thermostat):
+    """An air conditioner that cools, and resumes that when turned on."""
+
+    _attr_hvac_mode = "cool"
+    _attr_hvac_modes = ("off", "cool", "heat", "heat_cool", "dry", "fan_only")
+    _attr_fan_mode = "low"
+    _attr_fan_modes = ("low", "high", "turbo")
+    _attr_supported_features = (
+        ClimateEntityFeature.TARGET_TEMPERATURE
+        | ClimateEntityFeature.FAN_MODE
+        | ClimateEntityFeature.TURN_ON
+    )
+
+    async def async_turn_on(self):
+        self.obey("turn_on", hvac_mode="cool")
+
+    async def async_set_fan_mode(self, fan_mode):
+        self.obey("set_fan_mode", fan_mode=fan_mode)
+
+
+class AlarmPanel(Fake, AlarmControlPanelEntity):
+    """A panel with a home and an away mode and no code, disarmed at first."""
+
+    domain = "alarm_control_panel"
+    _attr_alarm_state = "disarmed"
+    _attr_code_arm_required = False
+    _attr_supported_features = (
+        AlarmControlPanelEntityFeature.ARM_HOME
+        | AlarmControlPanelEntityFeature.ARM_AWAY
+    )
+
+    async def async_alarm_disarm(self, code=None):
+        self.obey("disarm", alarm_state="disarmed")
+
+    async def async_alarm_arm_home(self, code=None):
+        self.obey("arm_home", alarm_state="armed_home")
+
+    async def async_alarm_arm_away(self, code=None):
+        self.obey("arm_away", alarm_state="armed_away")
+
+
+class Camera(Fake, CameraEntity):
+    """A camera whose `commands` lists each time that its stream was asked for."""
+
+    domain = "camera"
+
+    def __init__(self, name, source):
+        CameraEntity.__init__(self)
+        super().__init__(name)
+        self.source = source
+
+    async def stream_source(self):
+        self.obey("stream_source")
+        return self.source
 
 
 async def add(hass, *entities):

@@ -12,11 +12,6 @@ from tests.serve.common import OFF, ON
 from tests.serve.entities import BinarySensor, Light, Sensor, Switch
 
 
-async def payloads(stream, count):
-    events = [await stream.next() for _ in range(count)]
-    return [(name, data.get("payload")) for name, data in events]
-
-
 async def test_all_five(hass, serve_ihost):
     caller = await serve_ihost(pump := Switch("Pump"), entities=[])
     stream = await caller.listen()
@@ -45,7 +40,7 @@ async def test_one_capability_per_event(serve_ihost):
     caller = await serve_ihost(lamp := Light("Lamp"))
     stream = await caller.listen()
     lamp.report(is_on=True, color_temp_kelvin=6000)
-    assert await payloads(stream, 3) == [
+    assert await stream.payloads(3) == [
         ("updateDeviceState", ON),
         ("updateDeviceState", {"brightness": {"brightness": 100}}),
         ("updateDeviceState", {"color-temperature": {"colorTemperature": 100}}),
@@ -59,7 +54,7 @@ async def test_callers_changes_are_told_once(serve_ihost):
     await caller.put("Well", name="Well")
     await caller.put("Well", tags={"a": 1})
     await caller.put("Well", tags={"a": 1}, state=ON)
-    assert await payloads(stream, 3) == [
+    assert await stream.payloads(3) == [
         ("updateDeviceInfo", {"name": "Well"}),
         ("updateDeviceInfo", {"name": "Well", "tags": {"a": 1}}),
         ("updateDeviceState", ON),
@@ -70,7 +65,7 @@ async def test_new_capabilities_are_told(serve_ihost):
     caller = await serve_ihost(lamp := Light("Lamp"))
     stream = await caller.listen()
     lamp.report(supported_color_modes={ColorMode.ONOFF})
-    [(name, payload)] = await payloads(stream, 1)
+    [(name, payload)] = await stream.payloads(1)
     assert name == "updateDeviceInfo"
     assert [it["capability"] for it in payload["capabilities"]] == ["power"]
 
@@ -81,7 +76,7 @@ async def test_change_that_does_not_show_is_no_event(hass, serve_ihost):
     for value in (50.1, None, 60):
         air.report(native_value=value)
         await hass.async_block_till_done()
-    assert await payloads(stream, 1) == [
+    assert await stream.payloads(1) == [
         ("updateDeviceState", {"humidity": {"humidity": 60}})
     ]
 
@@ -92,10 +87,10 @@ async def test_short_pulse_is_not_lost(hass, serve_ihost):
     bell.report(is_on=True)
     bell.report(is_on=False)
     pump.report(is_on=True)
-    assert await payloads(stream, 1) == [
+    assert await stream.payloads(1) == [
         ("updateDeviceState", {"detect": {"detected": True}})
     ]
-    assert await payloads(stream, 1) == [
+    assert await stream.payloads(1) == [
         ("updateDeviceState", {"detect": {"detected": False}})
     ]
 
@@ -109,4 +104,4 @@ async def test_event_is_encoded_once_if_at_all(hass, serve_ihost, streams, encod
         await hass.async_block_till_done()
     assert encode.call_count == encodings
     for stream in listeners:
-        assert await payloads(stream, 1) == [("updateDeviceState", OFF)]
+        assert await stream.payloads(1) == [("updateDeviceState", OFF)]

@@ -1,0 +1,89 @@
+"""Thermostats and air conditioners, as the iHost API serves them."""
+
+import pytest
+
+from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
+
+from .common import OFF, ON, SUCCESS
+from .entities import AirConditioner, Thermostat
+
+
+def target(celsius):
+    return {"thermostat-target-setpoint": {"manual-mode": {"targetSetpoint": celsius}}}
+
+
+def thermostat(word):
+    return {"thermostat": {"thermostat-mode": {"thermostatMode": word}}}
+
+
+def modes(**words):
+    return {"mode": {name: {"modeValue": word} for name, word in words.items()}}
+
+
+@pytest.mark.parametrize("version", [1, 2])
+async def test_thermostat(serve_ihost, version):
+    caller = (await serve_ihost(valve := Thermostat("Valve"))).speaking(version)
+    row = (await caller.devices())["Valve"]
+    assert row["display_category"] == "thermostat"
+    assert row["state"] == ON | target(20) | {
+        "temperature": {"temperature": 18.5},
+        "thermostat": {
+            "thermostat-mode": {"thermostatMode": "MANUAL"},
+            "adaptive-recovery-status": {"adaptiveRecoveryStatus": "HEATING"},
+        },
+    }
+    for state, expected in (
+        (thermostat("ECO"), ("heat", "eco", 20)),
+        (thermostat("AUTO"), ("auto", "none", 20)),
+        (OFF, ("off", "none", 20)),
+        (thermostat("ECO"), ("heat", "eco", 20)),
+        (OFF, ("off", "eco", 20)),
+        (ON | target(21.5), ("heat", "eco", 21.5)),
+    ):
+        assert await caller.put("Valve", state=state) == SUCCESS
+        assert (valve.state, valve.preset_mode, valve.target_temperature) == expected
+    for state in (target(30.5), target("21"), thermostat("BOOST")):
+        assert (await caller.put("Valve", state=state))["error"] == 400
+
+
+async def test_air_conditioner(serve_ihost):
+    one = await serve_ihost(unit := AirConditioner("Unit"))
+    two = one.speaking(2)
+    row = (await two.devices())["Unit"]
+    settings = {it.get("name"): it.get("settings") for it in row["capabilities"]}
+    assert row["display_category"] == "airConditioner"
+    offered = settings["airConditionerMode"]["supportedValues"]["values"]
+    assert sorted(offered) == ["auto", "cool", "dry", "fan", "heat"]
+    assert settings["fanLevel"]["supportedValues"]["values"] == ["low", "high"]
+    limits = settings["manual-mode"]["temperatureRange"]
+    assert (limits["min"], limits["max"], limits["step"]) == (5, 30, 0.5)
+
+    for word, mode in (("auto", "heat_cool"), ("fan", "fan_only")):
+        state = modes(airConditionerMode=word, fanLevel="high")
+        assert await two.put("Unit", state=state) == SUCCESS
+        assert (unit.state, (await two.state("Unit"))["mode"]) == (mode, state["mode"])
+    assert (await two.put("Unit", state=modes(fanLevel="turbo")))["error"] == 400
+
+    # Version 1 has no modes for it.
+    row = (await one.devices())["Unit"]
+    assert (row["display_category"], "mode" in row["state"]) == ("thermostat", False)
+    for state, mode in ((OFF, "off"), (ON, "cool")):
+        assert await one.put("Unit", state=state) == SUCCESS
+        assert unit.state == mode
+
+
+@pytest.mark.parametrize("kind", [Thermostat, AirConditioner])
+async def test_home_in_fahrenheit(hass, serve_ihost, kind):
+    hass.config.units = US_CUSTOMARY_SYSTEM
+    native = {"temperature_unit": "°F", "min_temp": 45, "max_temp": 95}
+    unit = kind("Unit", current_temperature=59, target_temperature=68, **native)
+    caller = (await serve_ihost(unit)).speaking(2)
+
+    state = await caller.state("Unit")
+    assert state | target(20) | {"temperature": {"temperature": 15}} == state
+    for celsius, fahrenheit in ((25, 77), (7.2, 45), (35, 95)):
+        assert await caller.put("Unit", state=target(celsius)) == SUCCESS
+        assert unit.target_temperature == fahrenheit
+        state = await caller.state("Unit")
+        assert state | target(celsius) == state
+    assert (await caller.put("Unit", state=target(70)))["error"] == 400
