@@ -57,6 +57,7 @@ class ExposedHome(Home):
         via: str,
         carries: Callable[[Device], bool],
         settle: bool = True,
+        id_of: Callable[[str, er.RegistryEntry | None], str] = served_id,
     ) -> None:
         """Expose, through an entry, the entities that its API can carry.
 
@@ -69,6 +70,7 @@ class ExposedHome(Home):
         self._via = via
         self._carries = carries
         self._settle = settle
+        self._id_of = id_of
         self._sources = StreamSources(hass, entry, lambda it: self._mark([it]))
         self._registry = er.async_get(hass)
         self._picks = Picks.from_options({})
@@ -156,7 +158,7 @@ class ExposedHome(Home):
         """Start or stop exposing an entity. Return the device that it no longer is."""
         entry = self._registry.async_get(entity_id)
         device_id = (
-            served_id(entity_id, entry) if self._wants(entity_id, entry) else None
+            self._id_of(entity_id, entry) if self._wants(entity_id, entry) else None
         )
         member, left = self._members.get(entity_id), None
         if member and member.device_id != device_id:

@@ -26,6 +26,7 @@ from ..protocols.serving import Visit
 from ..protocols.serving.limits import Allowance
 from .history import History
 from .home import ExposedHome
+from .ids import LastingIds
 from .journal import Journal
 from .picks import Picks
 
@@ -63,8 +64,14 @@ class EntryHost:
         self.entry = entry
         self.storage = storage
         self.installation = installation
+        self._ids = LastingIds(hass, entry, storage)
         self.home = ExposedHome(
-            hass, entry, installation=installation, via=entry.title, carries=carries
+            hass,
+            entry,
+            installation=installation,
+            via=entry.title,
+            carries=carries,
+            id_of=self._ids.id_of,
         )
         self.history = History(hass, entry)
         self.journal = Journal(hass, entry, storage)
@@ -121,6 +128,8 @@ class EntryHost:
             with suppress(TimeoutError):
                 async with deadline(START_WAIT):
                     await self._started.wait()
+        if self._ids.saving:
+            await asyncio.shield(self._ids.saving)
         return self._started.is_set() and not self.hass.is_stopping
 
     def record(self, visit: Visit) -> None:

@@ -125,6 +125,7 @@ class OpenWemoHooks:
         entity_id = await self._async_adopt(await identify(host, port), expose=True)
         self._host.async_apply_options()
         self._host.home.async_settle()
+        await self._host.wait_until_ready()  # Its id is then on disk.
         if (
             entity_id is None
             or (device := self._host.home.device_of(entity_id)) is None

@@ -1,0 +1,99 @@
+"""Served ids that outlast a registry entry which core had not saved yet.
+
+An id is derived from the entity's registry entry. Core saves a new entry late, up to
+minutes during a start, and after a power cut gives the entity another. So for a new
+entry we note which entity it was for, and go on deriving the id from the lost one.
+"""
+
+import asyncio
+from contextlib import suppress
+from datetime import timedelta
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+import homeassistant.util.dt as dt_util
+
+from ..model import Section, Storage, StorageError
+from .home import served_id
+
+NEW_FOR = timedelta(hours=1)
+"""Core has surely saved a registry entry that is older."""
+
+
+def _identity(entry: er.RegistryEntry) -> str:
+    return f"{entry.domain} {entry.platform} {entry.unique_id}"
+
+
+def _is_new(entry: er.RegistryEntry) -> bool:
+    return dt_util.utcnow() - entry.created_at < NEW_FOR
+
+
+class LastingIds:
+    """Gives each entity its id, and saves in one batch those that could be lost."""
+
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, storage: Storage
+    ) -> None:
+        """Open the notes: for an id, its registry entry and that entry's identity."""
+        self._hass = hass
+        self._entry = entry
+        self._registry = er.async_get(hass)
+        self._stored: Section[list[str]] = storage.section(
+            "ids", vol.ExactSequence([str, str])
+        )
+        self._unsaved: dict[str, list[str]] = {}
+        self._by_entry = {row[0]: key for key, row in self._stored.data.items()}
+        self._lost = {
+            identity: key
+            for key, (entry_id, identity) in self._stored.data.items()
+            if self._registry.async_get(entry_id) is None
+        }
+        self.saving: asyncio.Task[None] | None = None
+        """What to wait for before an id is given out."""
+
+    def id_of(self, entity_id: str, entry: er.RegistryEntry | None) -> str:
+        """Return the id under which an entity is served."""
+        if entry is None:
+            return served_id(entity_id, None)
+        identity = _identity(entry)
+        device_id = self._by_entry.get(entry.id) or self._lost.pop(identity, None)
+        if device_id is None:
+            device_id = served_id(entity_id, entry)
+            if not _is_new(entry):
+                return device_id
+        self._by_entry[entry.id] = device_id
+        if (row := [entry.id, identity]) != self._stored.data.get(device_id):
+            self._unsaved[device_id] = row
+            self.saving = self.saving or self._entry.async_create_task(
+                self._hass, self._save(), eager_start=False
+            )
+        return device_id
+
+    async def _save(self) -> None:
+        try:
+            # A full disk must not hide the entities: an id never goes to another.
+            with suppress(StorageError):
+                while batch := dict(self._unsaved):
+                    async with self._stored.edit() as rows:
+                        for key in [it for it in rows if self._is_safe(it)]:
+                            self._by_entry.pop(rows.pop(key)[0], None)
+                        rows.update(batch)
+                    self._unsaved = {
+                        key: row
+                        for key, row in self._unsaved.items()
+                        if row is not batch.get(key)
+                    }
+        finally:
+            self.saving = None
+
+    def _is_safe(self, device_id: str) -> bool:
+        """Tell whether an id follows from a registry entry that core has saved."""
+        entry = self._registry.async_get(self._stored.data[device_id][0])
+        return (
+            entry is not None
+            and not _is_new(entry)
+            and served_id(entry.entity_id, entry) == device_id
+        )
