@@ -39,6 +39,7 @@ class History:
         self._commands: deque[Visit] = deque(maxlen=RING_SIZE)
         self._denials: deque[Visit] = deque(maxlen=RING_SIZE)
         self._unsaved = False
+        self._closed = False
         self.requests = 0
         self.denials = 0
 
@@ -62,6 +63,8 @@ class History:
 
     async def async_close(self) -> None:
         """Save what is waiting to be saved."""
+        # A command may end after this. Its save would undo the next history's.
+        self._closed = True
         if self._unsaved:
             await self._store.async_save(self._stored())
 
@@ -75,7 +78,7 @@ class History:
         self.requests += 1
         self.denials += visit.reason is not None
         # Asking again would put the save off again, for ever on a busy server.
-        if not self._unsaved:
+        if not (self._unsaved or self._closed):
             self._unsaved = True
             self._store.async_delay_save(self._stored, SAVE_DELAY)
 

@@ -6,6 +6,7 @@ the entry turns out to have lost it.
 """
 
 from collections.abc import Callable, Mapping
+from http import HTTPStatus
 from time import time
 from typing import Any, TypedDict
 
@@ -15,10 +16,13 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
 from ..model import Section, Storage
+from ..protocols.serving import Refusal
 
 CONF_JOURNAL = "journal"
 """In an entry's data: the number of the last change that the entry includes."""
 
+MAX_CHANGES = 2000
+"""Within the hour for which each is kept."""
 _KEEP = 3600.0
 
 type Replay = Callable[[Mapping[str, Any]], None]
@@ -53,16 +57,26 @@ class Journal:
         """Say how one kind of change is made."""
         self._kinds[kind] = make
 
-    async def async_make(self, kind: str, change: dict[str, Any]) -> None:
-        """Make a change, or raise StorageError and make none."""
+    async def async_make(
+        self, kind: str, change: dict[str, Any], subject: str | None = None
+    ) -> None:
+        """Make a change, or raise and make none.
+
+        A change that says all about a subject takes the place of the last one to it.
+        """
         async with self._records.edit() as records:
             number = 1 + max(self._made, 0, *(it["number"] for it in records.values()))
             for name, old in list(records.items()):
                 if old["number"] <= self._made and old["time"] < time() - _KEEP:
                     del records[name]
-            records[str(number)] = _Record(
+            records[subject or str(number)] = _Record(
                 number=number, time=time(), kind=kind, change=change
             )
+            if len(records) > MAX_CHANGES:
+                raise Refusal(
+                    HTTPStatus.TOO_MANY_REQUESTS,
+                    f"at most {MAX_CHANGES} such changes in an hour",
+                )
         self.async_replay()
 
     @callback

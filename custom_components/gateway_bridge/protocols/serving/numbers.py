@@ -26,9 +26,10 @@ class Numbers:
         """Number the keys that are new, in one write."""
         if new := [key for key in keys if key not in self]:
             async with self._stored.edit() as numbers:
+                last = max(numbers.values(), default=0)
                 for key in new:
                     if key not in numbers:
-                        numbers[key] = numbers[_LAST] = numbers.get(_LAST, 0) + 1
+                        last = numbers[key] = numbers[_LAST] = last + 1
 
     async def retire(self, keys: Iterable[str]) -> None:
         """Take the keys' numbers away for good."""

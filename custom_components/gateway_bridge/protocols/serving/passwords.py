@@ -16,6 +16,8 @@ from .call import Refusal
 ROUNDS = 12
 MAX_WAITING_ADDRESSES = 32
 MAX_WAITING_PER_ADDRESS = 8
+MAX_REMEMBERED = 200
+"""Names come and go, since a user can change their own."""
 
 
 def _prepare(password: str) -> bytes:
@@ -78,6 +80,8 @@ class Passwords:
             check.add_done_callback(lambda _: self._done(attempt, address))
         if right := await asyncio.shield(check):
             self._accepted[username] = attempt
+            if len(self._accepted) > MAX_REMEMBERED:
+                del self._accepted[next(iter(self._accepted))]
         return right
 
     def close(self) -> None:

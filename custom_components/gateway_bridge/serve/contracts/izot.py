@@ -74,7 +74,7 @@ class IzotHooks:
         """Add, change or delete an account."""
         account_id = account_id or ulid_now()
         await self._host.journal.async_make(
-            "account", {"id": account_id, "data": data and dict(data)}
+            "account", {"id": account_id, "data": data and dict(data)}, account_id
         )
         return account_id
 

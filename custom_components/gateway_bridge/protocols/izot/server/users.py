@@ -2,13 +2,14 @@
 
 import asyncio
 from collections.abc import Mapping
+from contextlib import suppress
 from http import HTTPStatus
 from typing import Any
 
 from aiohttp import web
 import voluptuous as vol
 
-from ....model import NotFoundError
+from ....model import NotFoundError, StorageError
 from ... import schema
 from ...serving import Call, Host, Route
 from ...serving.accounts import (
@@ -180,7 +181,10 @@ class Users:
 
     async def _delete(self, call: Call) -> web.Response:
         async with self._turn:
-            await self._hooks.store_account((await self._find(call)).id, None)
+            account = await self._find(call)
+            await self._hooks.store_account(account.id, None)
+            with suppress(StorageError):  # The user is gone all the same.
+                await self._numbers.retire([account.id])
         return web.Response(status=HTTPStatus.NO_CONTENT)
 
     async def _store(self, account_id: str | None, data: Mapping[str, Any]) -> Account:
