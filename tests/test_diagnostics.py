@@ -8,8 +8,21 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
     get_diagnostics_for_config_entry,
 )
 
-from tests.common import connect_ihost, until_state
-from tests.connect.ihost.common import connect
+from homeassistant.setup import async_setup_component
+from tests.common import connect_ihost, set_options, until_state
+from tests.connect.ihost.common import connect, until_published
+from tests.serve.common import ON
+from tests.serve.entities import Switch, add
+
+
+def _log(caplog):
+    # The test plugin's stand-in for the disk logs all that is stored, and its web
+    # server every path.
+    return "".join(
+        caplog.handler.format(it)
+        for it in caplog.records
+        if not it.name.startswith(("pytest_", "aiohttp.access"))
+    )
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -28,12 +41,57 @@ async def test_no_secret_shows(hass, hass_client, ihost, caplog, version):
     assert len(report["gateway"]["rows"]) == len(ihost.devices)
     assert "not-invented-yet" in json.dumps(report)
     assert "no events" in caplog.text
-    # The test plugin's stand-in for the disk logs all that is stored.
-    log = [it for it in caplog.records if not it.name.startswith("pytest_")]
-    shown = json.dumps(report) + states + "".join(map(caplog.handler.format, log))
+    shown = json.dumps(report) + states + _log(caplog)
     for secret in (*ihost.tokens, "camera-secret", "tag-secret", "192.0.2.77"):
         assert secret not in shown
     assert "127.0.0.1" not in json.dumps(report)
+
+
+@pytest.fixture
+async def published(hass, hass_client, ihost, caplog):
+    """Publish a pump and switch it. Return the entry and the pump's row."""
+    caplog.set_level(logging.DEBUG)
+    assert await async_setup_component(hass, "diagnostics", {})
+    entry = await connect(hass, ihost)
+    await hass.config.async_update(internal_url=str((await hass_client()).make_url("")))
+    await set_options(hass, entry, publish_entities=await add(hass, Switch("Pump")))
+    await until_published(hass)
+    await ihost.send_directive(*ihost.devices, ON)
+    await until_published(hass)
+    return entry, ihost.third_party()["Pump"]
+
+
+async def test_the_logs_of_published_devices(hass, hass_client, published, caplog):
+    entry, row = published
+    report = await get_diagnostics_for_config_entry(hass, hass_client, entry)
+    logs = report["logs"][row["serial_number"]]
+    assert [it["request"]["event"]["header"]["name"] for it in logs["event_log"]] == [
+        "DeviceStatesChangeReport",
+        "DiscoveryRequest",
+    ]
+    [exchange] = logs["directive_log"]
+    assert exchange["request"]["directive"]["payload"] == {"state": ON}
+    shown = json.dumps(report) + repr(hass.states.async_all()) + _log(caplog)
+    for secret in (entry.data["token"], row["service_address"][-20:]):
+        assert secret not in shown
+    assert "127.0.0.1" not in json.dumps(report)
+
+
+async def test_logs_that_cannot_be_had(hass, hass_client, ihost, published):
+    entry, row = published
+    serial = row["serial_number"]
+
+    async def logs():
+        report = await get_diagnostics_for_config_entry(hass, hass_client, entry)
+        return report["logs"][serial]
+
+    ihost.logs[serial, "directive_log"][0][1]["req"]["body"] = "{not JSON"
+    ihost.fail_next(500, suffix=serial)
+    found = await logs()
+    assert found["event_log"] == {"error": "HTTP 200 without a log"}
+    assert found["directive_log"][0]["request"] is None
+    ihost.missing.add(serial)
+    assert (await logs())["event_log"] == {"error": "invalid_reply"}
 
 
 async def test_an_entry_that_did_not_start(hass, hass_client, ihost):

@@ -1,8 +1,13 @@
 """Home Assistant connected to its own served API stays finite."""
 
+from functools import partial
+
+import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.gateway_bridge.const import DOMAIN
+from custom_components.gateway_bridge.protocols.ihost import api
+from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 from tests.common import (
     call,
@@ -16,18 +21,77 @@ from tests.common import (
     until,
     until_state,
 )
+from tests.connect.ihost.common import is_streaming, reload, until_published
 
-from .common import own_port
+from .common import complaints, own_port
 from .entities import Switch
+
+
+@pytest.fixture(autouse=True)
+def _quick(monkeypatch):
+    monkeypatch.setattr(api, "LINK_POLL", 0.01)
+
+
+async def connect_to_itself(hass, port):
+    step = await start_flow(hass, "ihost")
+    step = await submit(hass, step, host=f"127.0.0.1:{port['port']}")
+    await fix_issue(hass, (await until(lambda: issues(hass)))[0])
+    entry = await created(hass, await finish_progress(hass, step))
+    await until(lambda: is_streaming(entry))
+    return entry
+
+
+async def test_publishing_into_itself(hass, serve_ihost, caplog):
+    port, registry = own_port(), er.async_get(hass)
+
+    @callback
+    def label(event):
+        if event.data["action"] == "create":
+            entity_id = event.data["entity_id"]
+            hass.loop.call_soon(
+                partial(registry.async_update_entity, entity_id, labels={"all"})
+            )
+
+    def switches():
+        return {
+            it.entity_id: it.config_entry_id
+            for it in registry.entities.values()
+            if it.domain == "switch" and not it.entity_category
+        }
+
+    hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, label)
+    caller = await serve_ihost(pump := Switch("Pump"), labels=["all"], **port)
+    await hass.config.async_update(internal_url=str(caller.session.make_url("")))
+    entry = await connect_to_itself(hass, port)
+    await set_options(hass, entry, publish_labels=["all"])
+    # The pump, the served pump as connected, and the published pump as accepted.
+    await until(lambda: len(switches()) == 3)
+    await until_published(hass)
+    before = set(registry.entities)
+
+    for entity_id in switches():
+        for state in ("on", "off"):
+            await call(hass, f"switch.turn_{state}", entity_id)
+            for other in switches():
+                await until_state(hass, other, state)
+    assert pump.commands == ["turn_on", "turn_off"] * 3
+
+    await reload(hass, entry)
+    await until_published(hass)
+    assert set(registry.entities) == before
+    assert all(it.labels == {"all"} for it in registry.entities.values())
+    assert len((await caller.request("GET", "devices"))["data"]["device_list"]) == 2
+
+    await hass.config_entries.async_remove(entry.entry_id)
+    await hass.async_block_till_done()
+    assert list(switches()) == [pump.entity_id]
+    assert complaints(caplog) == []
 
 
 async def test_copies_and_own_controls_are_not_served(hass, serve_ihost):
     port, registry = own_port(), er.async_get(hass)
     caller = await serve_ihost(pump := Switch("Pump"), labels=["all"], **port)
-    step = await start_flow(hass, "ihost")
-    step = await submit(hass, step, host=f"127.0.0.1:{port['port']}")
-    await fix_issue(hass, (await until(lambda: issues(hass)))[0])
-    entry = await created(hass, await finish_progress(hass, step))
+    entry = await connect_to_itself(hass, port)
     [copy] = set(hass.states.async_entity_ids("switch")) & {
         it.entity_id
         for it in er.async_entries_for_config_entry(registry, entry.entry_id)

@@ -3,6 +3,7 @@
 from functools import partial
 from hmac import compare_digest
 from http import HTTPStatus
+from typing import Any, override
 
 from aiohttp import web
 from yarl import URL
@@ -10,6 +11,7 @@ from yarl import URL
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_CORE_CONFIG_UPDATE
 from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.helpers.start import async_at_started
 
@@ -67,6 +69,12 @@ async def async_start_publisher(
 
     async def on_update(hass: HomeAssistant, entry: ConfigEntry) -> None:
         home.async_pick(Picks.from_options(entry.options, PUBLISH_PREFIX))
+        sweep_soon()
+
+    @callback
+    def sweep_soon(_: Event[Any] | None = None) -> None:
+        # The home takes in a change of picks on the next turn of the loop.
+        hass.loop.call_soon(publisher.sweep)
 
     @callback
     def on_new_url(_: Event) -> None:
@@ -76,11 +84,15 @@ async def async_start_publisher(
     def on_started(hass: HomeAssistant) -> None:
         home.async_pick(Picks.from_options(entry.options, PUBLISH_PREFIX))
         home.async_settle()
-        entry.async_on_unload(home.async_stop)
-        entry.async_on_unload(entry.add_update_listener(on_update))
-        entry.async_on_unload(
-            hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, on_new_url)
-        )
+        for stop in (
+            home.async_stop,
+            publisher.close,
+            entry.add_update_listener(on_update),
+            hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, on_new_url),
+            hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, sweep_soon),
+            hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, sweep_soon),
+        ):
+            entry.async_on_unload(stop)
         publisher.open()
 
     entry.async_on_unload(async_at_started(hass, on_started))
@@ -93,13 +105,20 @@ class DirectiveView(HomeAssistantView):
     A core webhook would put the secret in the log, and answer 200 while unloaded.
     """
 
-    url = _PATH + "/{secret}"
+    url: str = _PATH + "/{secret}"
     name = f"api:{DOMAIN}:directives"
     requires_auth = False
 
-    async def post(self, request: web.Request, secret: str) -> web.Response:
+    @override
+    def register(
+        self, hass: HomeAssistant, app: web.Application, router: web.UrlDispatcher
+    ) -> Any:
+        """Add the route without core's wrapper, whose debug log shows each path."""
+        return [router.add_post(self.url, self._answer)]
+
+    async def _answer(self, request: web.Request) -> web.Response:
         """Hand a directive to the connection whose secret it has."""
-        hass = request.app[KEY_HASS]
+        hass, secret = request.app[KEY_HASS], request.match_info["secret"]
         call = Call(request, _PATH, "")
         for entry in hass.config_entries.async_loaded_entries(DOMAIN):
             client = entry.runtime_data.client

@@ -1,5 +1,8 @@
 """Helpers for tests that have an iHost connected."""
 
+import asyncio
+
+from custom_components.gateway_bridge.protocols.ihost.publishing import publisher
 from homeassistant.config_entries import SOURCE_REAUTH
 from homeassistant.helpers import entity_registry as er
 from tests.common import connect_ihost, until
@@ -43,6 +46,29 @@ async def until_reauth(hass, entry):
         lambda: list(entry.async_get_active_flows(hass, {SOURCE_REAUTH}))
     )
     return flows[0]
+
+
+async def until_published(hass):
+    """Wait until publishing has nothing more to do."""
+    await hass.async_block_till_done()
+    await asyncio.sleep(0)
+    await until(
+        lambda: all(it.get_name() != publisher.TASK_NAME for it in asyncio.all_tasks())
+    )
+
+
+async def take_reports(hass, ihost):
+    """Return what the iHost has been told since the last call, in short."""
+    await until_published(hass)
+    assert ihost.events_refused == []
+    payloads = [event["payload"] for event in ihost.events_received]
+    ihost.events_received.clear()
+    return [
+        f"register {it['endpoints'][0]['name']}"
+        if "endpoints" in it
+        else it.get("state") or ("online" if it["online"] else "offline")
+        for it in payloads
+    ]
 
 
 def commands(ihost):

@@ -2,9 +2,11 @@
 
 from datetime import UTC, datetime
 from html import escape
+import json
+from urllib.parse import quote
 from uuid import uuid4
 
-from aiohttp import web
+from aiohttp import ClientError, web
 import voluptuous as vol
 
 from .checks import BEEPS, PERCENT, SOUNDS, RefusedError, body, check, envelope, integer
@@ -12,16 +14,28 @@ from .checks import BEEPS, PERCENT, SOUNDS, RefusedError, body, check, envelope,
 CONSOLE = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="2">
 <title>Simulated iHost</title><h1>Simulated iHost</h1>{pending}
+<h2>Third-party devices</h2><table>{devices}</table>
 <h2>Last sounds played</h2><ul>{sounds}</ul></html>"""
 PENDING = """<form method="post" action="/done">
 <p><b>{name}</b> asks for an access token. <button>Done</button></p></form>"""
+DEVICE = "<tr><th>{name}</th><td><code>{state}</code></td><td>{control}</td></tr>"
+TOGGLE = """<form method="post" action="/toggle/{serial}">
+<button>Switch</button></form>"""
 
 SOUND = {"name": vol.In(SOUNDS), "volume": PERCENT, "countdown": integer(0, 1799)}
 BEEP = {"name": vol.In(BEEPS), "volume": PERCENT}
 
 
+def _row(device):
+    control = "" if device["online"] else "offline"
+    if device["online"] and "power" in device["state"]:
+        control = TOGGLE.format(serial=quote(device["serial_number"]))
+    state = escape(json.dumps(device["state"]))
+    return DEVICE.format(name=escape(device["name"]), state=state, control=control)
+
+
 async def console(sim, _request):
-    """Show the waiting token request and the last sounds."""
+    """Show the waiting token request, the third-party devices and the last sounds."""
     pending = "<p>No app is waiting.</p>"
     if sim.pending is not None:
         pending = PENDING.format(name=escape(sim.pending or "An app"))
@@ -29,7 +43,8 @@ async def console(sim, _request):
         f"<li>{played['name']}, volume {played['volume']}</li>"
         for played in reversed(sim.played[-10:])
     )
-    page = CONSOLE.format(pending=pending, sounds=sounds)
+    devices = "".join(map(_row, sim.third_party().values()))
+    page = CONSOLE.format(pending=pending, devices=devices, sounds=sounds)
     return web.Response(text=page, content_type="text/html")
 
 
@@ -37,6 +52,20 @@ async def done(sim, _request):
     """Confirm the waiting token request."""
     if sim.pending is not None:
         sim.press_link_button()
+    raise web.HTTPSeeOther("/")
+
+
+async def toggle(sim, request):
+    """Switch a third-party device over, as a scene would."""
+    serial = request.match_info["serial"]
+    device = sim.devices.get(serial, {})
+    if serial not in sim.registered or "power" not in device.get("state", {}):
+        raise web.HTTPNotFound
+    wanted = "off" if device["state"]["power"]["powerState"] == "on" else "on"
+    try:
+        await sim.send_directive(serial, {"power": {"powerState": wanted}})
+    except (ClientError, TimeoutError) as err:
+        raise web.HTTPBadGateway(text="The device did not answer.") from err
     raise web.HTTPSeeOther("/")
 
 

@@ -52,6 +52,7 @@ def add_routes(sim, app):
     """Add the console, the stream and the REST routes."""
     app.router.add_get("/", partial(hub.console, sim))
     app.router.add_post("/done", partial(hub.done, sim))
+    app.router.add_post("/toggle/{serial}", partial(hub.toggle, sim))
     app.router.add_get(f"{ROOT}/sse/bridge", partial(_stream, sim))
     for method, path, handler in ROUTES:
         app.router.add_route(method, f"{ROOT}/rest{path}", partial(_rest, sim, handler))

@@ -47,6 +47,8 @@ class IHostSimulator(Simulator):
         self.obeys = True  # False accepts commands and does nothing.
         self.old_camera_keys = False  # True wants `protocal` and `stream_url`.
         self.keeps_detect = {"door-2"}  # Sensors that an upgrade leaves alone.
+        self.screen_event = None  # Given an event, may return a reply in its place.
+        self.loses_replies = 0  # So many events are taken, and then hung up on.
         self.keep_alive = 15  # Seconds, or None.
 
         self.tokens, self.app_names = set(), {}
@@ -54,7 +56,7 @@ class IHostSimulator(Simulator):
         self.volume, self.muted, self.played = 50, False, []
         self.pairing, self.reboots, self.alarms_cancelled = False, 0, 0
         self.armed, self.last_armed = None, "home_mode"
-        self.cards = {}
+        self.cards, self.registered = {}, set()
         self.events_received, self.events_refused = [], []
         self.logs = defaultdict(lambda: deque(maxlen=3000))
         self.streams = []
@@ -147,6 +149,11 @@ class IHostSimulator(Simulator):
         """Command a third-party device and return its reply, decoded."""
         payload = {"state": state} if payload is None else payload
         return await thirdparty.send_directive(self, serial, name, payload)
+
+    def third_party(self):
+        """Return the devices that apps have registered since the start, by name."""
+        found = (it for serial, it in self.devices.items() if serial in self.registered)
+        return {it["name"]: it for it in found}
 
     async def send_raw(self, chunk):
         """Write these bytes to every stream."""

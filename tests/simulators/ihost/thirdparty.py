@@ -51,6 +51,7 @@ async def _discover(sim, call, event):
     for endpoint in endpoints:
         third = endpoint["third_serial_number"]
         serial = known[third] = known.get(third) or sim.new_serial("third")
+        sim.registered.add(serial)
         own = {"serial_number": serial, "online": True, "app_name": call.app_name}
         await sim.add_device({"tags": {}, **endpoint, **own})
         added.append({"serial_number": serial, "third_serial_number": third})
@@ -95,6 +96,8 @@ async def receive(sim, call):
         if isinstance(event.get("header"), dict):
             header["message_id"] = event["header"].get("message_id", "")
         check(shape, event)
+        if sim.screen_event and (other := sim.screen_event(event)) is not None:
+            return other
         discovery = event["header"]["name"] == "DiscoveryRequest"
         payload = await (_discover if discovery else _report)(sim, call, event)
     except vol.Invalid as err:
@@ -108,6 +111,9 @@ async def receive(sim, call):
         key = (endpoint["serial_number"], "event_log")
         sent = {"Authorization": call.request.headers["Authorization"]}
         _log(sim, key, call.request.path, {"event": event}, reply, sent)
+    if sim.loses_replies:
+        sim.loses_replies -= 1
+        call.request.transport.abort()
     return web.json_response(reply)
 
 

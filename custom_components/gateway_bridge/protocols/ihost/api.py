@@ -60,6 +60,12 @@ class Api:
         self.transport = transport
         self.token = token
         self.version = version
+        self._mac: str | None = None
+        self._in_doubt = False
+
+    def doubt(self) -> None:
+        """Check who answers before the next call: the address may have passed on."""
+        self._in_doubt = True
 
     async def send(
         self,
@@ -69,13 +75,20 @@ class Api:
         query: Mapping[str, str] | None = None,
     ) -> Reply:
         """Make a call with the token, and return its reply as it is."""
-        return await self.transport.request(
-            method,
-            f"/open-api/v{self.version}/rest{path}",
-            json=json,
-            query=query,
-            headers={"Authorization": f"Bearer {self.token}"} if self.token else None,
-        )
+        if self._in_doubt and self._mac:
+            await self.require(self._mac)
+        headers = {"Authorization": f"Bearer {self.token}"} if self.token else None
+        try:
+            return await self.transport.request(
+                method,
+                f"/open-api/v{self.version}/rest{path}",
+                json=json,
+                query=query,
+                headers=headers,
+            )
+        except UnreachableError:
+            self.doubt()
+            raise
 
     async def call(self, method: str, path: str, json: Any = None) -> Any:
         """Make a call with the token, and return its data."""
@@ -106,9 +119,11 @@ class Api:
 
     async def require(self, mac: str) -> Bridge:
         """Check who answers before the token is sent, and follow an upgrade."""
+        self._mac, self._in_doubt = mac, True
         bridge = await self.identify()
         if bridge.mac != mac:
             raise UnreachableError(f"it is {bridge.mac}", code="another_gateway")
+        self._in_doubt = False
         return bridge
 
     async def identify(self) -> Bridge:

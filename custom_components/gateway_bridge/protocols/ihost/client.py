@@ -120,6 +120,7 @@ class IHostClient(Client):
                 await self._follow(response)
             finally:
                 self._stream = None
+                self.api.doubt()
 
     @override
     async def set(self, device_id: str, values: Values) -> None:
@@ -197,13 +198,13 @@ class IHostClient(Client):
                 # It restarted between two polls, and the old stream will never say so.
                 self._abandon_stream()
             self._started = started
-        await self._read_security()
+        await self._read_security(changed=False)
 
-    async def _read_security(self) -> None:
+    async def _read_security(self, *, changed: bool = True) -> None:
         # Reads take turns, so that an older answer cannot arrive last.
         async with self._security_turn:
             self._security_due = False
-            await self._hub.read_security()
+            await self._hub.read_security(changed=changed)
         assert self._bridge is not None
         self._put(self._hub.device(self._bridge))
 
@@ -298,8 +299,7 @@ class IHostClient(Client):
             return
         serial = str(dig(data, "endpoint", "serial_number"))
         if (mirror := self._mirrors.get(serial)) is None:
-            if name == "deleteDevice" and serial in self.publisher.serials().values():
-                self.publisher.catch_up()
+            self.publisher.hear(name, serial, payload)
             return
         presses = []
         match name:

@@ -47,6 +47,7 @@ class Hub:
         self._capabilities = dict(_CONTROLS)
         self._state: dict[Key, Value] = {}
         self._mode_ids: dict[Security, str] = {}
+        self._missed = False
 
     def device(self, bridge: Bridge) -> Device:
         """Return the hub as it was last read."""
@@ -74,13 +75,19 @@ class Hub:
         self._state = {SECURITY: self._state.get(SECURITY), **readings}
         return readings
 
-    async def read_security(self) -> None:
-        """Take the security mode. Older firmware has none, and refuses in many ways."""
+    async def read_security(self, *, changed: bool) -> None:
+        """Take the security mode. Older firmware has none, and refuses in many ways.
+
+        The mode outlasts one failed read, unless there is word that it has `changed`.
+        """
         try:
             ids, mode = wire.read_security(await self._api.call("GET", "/security"))
         except GatewayError:
-            self._state[SECURITY] = None
+            if changed or self._missed:
+                self._state[SECURITY] = None
+            self._missed = True
             return
+        self._missed = False
         self._state[SECURITY] = mode if ids else None
         if ids:
             self._mode_ids = ids

@@ -25,6 +25,7 @@ from .reporter import Reporter
 
 _LOGGER = logging.getLogger(__name__)
 
+TASK_NAME = "iHost publishing"
 FIRST_RETRY = 1.0
 LAST_RETRY = 30.0
 MAX_BACKLOG = 2000
@@ -52,6 +53,7 @@ class Publisher:
         self._worker: asyncio.Task[None] | None = None
         self._heard = asyncio.Event()
         self._in_step = False
+        self._surprises: set[type[Exception]] = set()
         self._unsubscribe: Callable[[], None] | None = None
 
     def require(self, endpoint: Mapping[str, Any]) -> Device:
@@ -76,6 +78,18 @@ class Publisher:
             self._queue(self._compare)
         self._heard.set()
 
+    def hear(self, event: str, serial: str, payload: Any) -> None:
+        """Follow what is done in the iHost's console to a device that may be ours."""
+        if event == "updateDeviceInfo":
+            self._reporter.note_info(serial, payload)
+        elif event == "deleteDevice" and self._reporter.device_id(serial):
+            self.catch_up(listed=True)
+
+    def sweep(self) -> None:
+        """Review the devices whose entities are missing, and so announce no change."""
+        for device_id in self._reporter.serials().keys() - self.home.devices.keys():
+            self._queue(partial(self._retire, device_id))
+
     def open(self) -> None:
         """Start publishing. The home must be complete by now."""
         self._unsubscribe = self.home.subscribe(self._on_change)
@@ -99,6 +113,12 @@ class Publisher:
             except GatewayError as err:
                 _LOGGER.debug("Publishing waits %g s: %s", delay, err)
                 self._in_step = False
+            except Exception as err:
+                # One odd entity must not end the queue that all the others share.
+                if type(err) not in self._surprises:
+                    self._surprises.add(type(err))
+                    _LOGGER.exception("Unexpected error while publishing")
+            if not self._in_step:
                 await self._pause(delay)
                 delay = min(delay * 2, LAST_RETRY)
             await asyncio.sleep(0)  # Most jobs of a comparison find nothing to send.
@@ -124,8 +144,7 @@ class Publisher:
         self._queue_all()
 
     def _queue_all(self) -> None:
-        for device_id in self._reporter.serials().keys() - self.home.devices.keys():
-            self._queue(partial(self._retire, device_id))
+        self.sweep()
         for device in self.home.devices.values():
             self._queue(partial(self._reporter.show, device))
 
@@ -142,7 +161,8 @@ class Publisher:
         device = change.device
         if len(self._jobs) > MAX_BACKLOG + len(self.home.devices):
             self._jobs.clear()
-            self._in_step = False
+            self._queue(self._compare)
+            return
         if isinstance(change, Removed):
             self._queue(partial(self._retire, device.id))
         elif isinstance(change, Pressed):
@@ -157,4 +177,4 @@ class Publisher:
     def _wake(self) -> None:
         idle = self._worker is None or self._worker.done()
         if self._jobs and self._unsubscribe and idle:
-            self._worker = asyncio.create_task(self._work())
+            self._worker = asyncio.create_task(self._work(), name=TASK_NAME)

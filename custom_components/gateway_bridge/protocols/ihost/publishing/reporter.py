@@ -1,13 +1,15 @@
 """Tells an iHost what it does not know yet about one published device."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 import logging
+from math import inf
 from typing import Any
 
 import orjson
 
 from ....model import (
+    Capability,
     Device,
     ForbiddenError,
     InvalidReplyError,
@@ -16,6 +18,7 @@ from ....model import (
     OfflineError,
     Pressed,
     RejectedError,
+    Value,
 )
 from ...jsonio import as_dict, as_list, as_text, dig, merge
 from ...origin import mark
@@ -28,9 +31,9 @@ from .listing import device_id_of, list_published, withdraw
 _LOGGER = logging.getLogger(__name__)
 
 _TAG = "gateway_bridge"
-"""Holds a digest of all that a device was registered with.
+"""Holds digests of the name, and of all else, that a device was registered with.
 
-The row itself cannot say whether that is still current: users rename devices there.
+The row itself cannot say whether those are still current: users rename devices there.
 """
 _REFUSALS = (RejectedError, ForbiddenError, NotFoundError, OfflineError)
 """The iHost is there, and objects to this one device."""
@@ -41,9 +44,23 @@ class _Known:
     """What the iHost has of one device."""
 
     serial: str
+    name: str | None
     tags: dict[str, Any]
     state: dict[str, Any]
     online: bool
+
+
+def _digest(value: Any) -> str:
+    return digest(orjson.dumps(value).decode())[:16]
+
+
+def _is_possible(value: Value, capability: Capability) -> bool:
+    """Tell whether an earlier value is still among a capability's options."""
+    if isinstance(value, int | float):
+        low = -inf if capability.minimum is None else capability.minimum
+        high = inf if capability.maximum is None else capability.maximum
+        return low <= value <= high
+    return not capability.options or value in capability.options
 
 
 class Reporter:
@@ -69,6 +86,12 @@ class Reporter:
             (it for it, known in self._known.items() if known.serial == serial), ""
         )
 
+    def note_info(self, serial: str, info: Any) -> None:
+        """Take in a name or tags from the iHost, to keep when registering again."""
+        if known := self._known.get(self.device_id(serial)):
+            known.name = as_text(dig(info, "name")) or known.name
+            known.tags = known.tags | as_dict(dig(info, "tags"))
+
     async def read_list(self) -> None:
         """Learn what the iHost has, and remove any device that it has twice."""
         known: dict[str, _Known] = {}
@@ -79,37 +102,19 @@ class Reporter:
                 await self._withdraw(device_id, serial)
                 continue
             tags, state = as_dict(row.get("tags")), as_dict(row.get("state"))
-            known[device_id] = _Known(
-                serial, tags, state, row.get("online") is not False
-            )
+            name, online = as_text(row.get("name")), row.get("online") is not False
+            known[device_id] = _Known(serial, name, tags, state, online)
         self._known = known
 
     async def show(self, device: Device) -> None:
         """Bring the iHost's copy of a device to this point."""
-        description = self._describe(device)
-        state = description.pop("state")
-        seal = digest(orjson.dumps([description, self.api.token]).decode())[:32]
-        known = self._known.get(device.id)
-        try:
-            # An entity that is away may not say all that it can do.
-            if known is None or (device.online and known.tags.get(_TAG) != seal):
-                known = await self._register(device.id, description, state, seal)
-            if device.online:
-                await self._report_online(device.id, True)
-                await self._report_state(device, known)
-            else:
-                await self._report_online(device.id, False)
-        except _REFUSALS as err:
-            self._complain(device.id, device.name, err)
-        else:
-            self._refused.discard(device.id)
+        await self._attempt(device.id, device.name, lambda: self._show(device))
 
     async def show_offline(self, device_id: str) -> None:
         """Mark a device whose entity is missing for now."""
-        try:
-            await self._report_online(device_id, False)
-        except _REFUSALS as err:
-            self._complain(device_id, device_id, err)
+        await self._attempt(
+            device_id, device_id, lambda: self._report_online(device_id, False)
+        )
 
     async def press(self, press: Pressed) -> None:
         """Report a press. Unlike a state, the same one counts again."""
@@ -126,29 +131,73 @@ class Reporter:
         if known := self._known.pop(device_id, None):
             await self._withdraw(device_id, known.serial)
 
-    def _describe(self, device: Device) -> dict[str, Any]:
-        return wire.write_device(device, self.api.version) | {
+    async def _attempt(
+        self, device_id: str, name: str, update: Callable[[], Awaitable[None]]
+    ) -> None:
+        """Make an update. After a new objection, try once more from a fresh list.
+
+        The iHost may have lost the device, or taken a report despite its answer.
+        """
+        for is_last in (device_id in self._refused, True):
+            try:
+                await update()
+            except (*_REFUSALS, InvalidReplyError) as err:
+                if isinstance(err, InvalidReplyError) or not is_last:
+                    self.api.doubt()
+                    await self.read_list()
+                if is_last:
+                    self._complain(device_id, name, err)
+                    return
+            else:
+                self._refused.discard(device_id)
+                return
+
+    async def _show(self, device: Device) -> None:
+        description = wire.write_device(device, self.api.version) | {
             "third_serial_number": mark(self.installation, device.id),
             "name": device.name[:128],
             "firmware_version": device.firmware or "0",
             "service_address": self._service_address(),
         }
+        del description["state"]
+        seal = f"{_digest(description['name'])}-{_digest(description)}"
+        await self._report_online(device.id, device.online)
+        known = self._known.get(device.id)
+        # An entity that is away may not say all that it can do.
+        if known is None or (device.online and known.tags.get(_TAG) != seal):
+            known = await self._register(device, description, seal)
+            await self._report_online(device.id, device.online)
+        if device.online:
+            await self._report_state(device, known)
 
     async def _register(
-        self, device_id: str, description: dict[str, Any], state: Any, seal: str
+        self, device: Device, description: dict[str, Any], seal: str
     ) -> _Known:
-        old = self._known.get(device_id)
-        tags = (old.tags if old else {}) | {_TAG: seal}
-        endpoint = description | {"state": state, "tags": tags}
+        bindings = wire.bind(device, self.api.version)
+        name, tags = description["name"], {_TAG: seal}
+        state = wire.write_state(bindings, device.state)
+        if old := self._known.get(device.id):
+            if str(old.tags.get(_TAG)).startswith(_digest(name)):
+                name = old.name or name
+            tags = old.tags | tags
+            # A value that has changed meanwhile needs a report, or it fires no scene.
+            shown = {
+                key: value
+                for key, binding in bindings.items()
+                if key.kind is not Kind.PRESS
+                and _is_possible(value := binding.read(old.state), binding.capability)
+            }
+            state = merge(state, wire.write_state(bindings, shown))
+        endpoint = description | {"name": name, "state": state, "tags": tags}
         answer = await self.api.send_event(
             messages.DISCOVERY, {"endpoints": [endpoint]}
         )
         added = next(iter(as_list(answer.get("endpoints"))), None)
         if (serial := as_text(dig(added, "serial_number"))) is None:
             raise InvalidReplyError("the answer has no serial number")
-        known = self._known[device_id] = _Known(serial, tags, state, online=True)
+        known = self._known[device.id] = _Known(serial, name, tags, state, online=True)
         if old and old.serial != serial:
-            await self._withdraw(device_id, old.serial)
+            await self._withdraw(device.id, old.serial)
         return known
 
     async def _report_online(self, device_id: str, online: bool) -> None:
@@ -173,12 +222,7 @@ class Reporter:
                 "serial_number": known.serial,
                 "third_serial_number": mark(self.installation, device_id),
             }
-            try:
-                await self.api.send_event(name, payload, endpoint)
-            except _REFUSALS:
-                # It may have lost the device, so the next change registers it again.
-                known.tags = known.tags | {_TAG: None}
-                raise
+            await self.api.send_event(name, payload, endpoint)
 
     async def _withdraw(self, device_id: str, serial: str) -> None:
         try:

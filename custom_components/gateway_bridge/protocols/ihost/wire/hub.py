@@ -29,13 +29,17 @@ def read_runtime(data: Any) -> dict[Key, Value]:
     return values | {Key(Kind.STARTED): read_time(data.get("power_up_time"))}
 
 
-def read_security(data: Any) -> tuple[dict[Security, str], Security]:
-    """Return the id of each security mode that is known, and the mode in force."""
+def read_security(data: Any) -> tuple[dict[Security, str], Security | None]:
+    """Return the id of each security mode that is known, and the mode in force.
+
+    A gateway that is armed in a mode of another name is not passed off as disarmed.
+    """
     ids: dict[Security, str] = {}
-    current = Security.DISARMED
+    enabled: list[Security | None] = []
     for row in as_list(dig(data, "security_list")):
         mode = _MODES.get(as_text(dig(row, "name")) or "")
         if mode and (sid := as_text(row.get("sid"))):
             ids[mode] = sid
-            current = mode if row.get("enable") is True else current
-    return ids, current
+        if dig(row, "enable") is True:
+            enabled.append(mode)
+    return ids, next(filter(None, enabled), None) if enabled else Security.DISARMED

@@ -1,0 +1,142 @@
+"""Choosing what is published, and taking it off the iHost again."""
+
+import pytest
+
+from homeassistant.helpers import area_registry as ar, entity_registry as er
+from tests.common import set_options, until
+from tests.serve.common import complaints
+from tests.serve.entities import Cover, Sensor, Switch, add
+from tests.simulators.ihost import cap, device
+
+from .common import connect, is_streaming, reload, take_reports, until_published
+
+FOREIGN = device(
+    "foreign", "plug", cap("power", "on"), third_serial_number=f"gb-{'0' * 16}-x"
+)
+
+
+async def test_nothing_is_published_unasked(hass, ihost):
+    await add(hass, Switch("Pump"))
+    entry = await connect(hass, ihost)
+    assert await take_reports(hass, ihost) == []
+    ihost.requests.clear()
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert ihost.requests == []
+
+
+async def test_the_form(hass, ihost):
+    entry = await connect(hass, ihost, "plug-1")
+    await add(hass, Switch("Pump"), Sensor("Mood", "good"))
+    for entity_id, error in (
+        ("switch.coffee_maker", "would_loop"),
+        ("sensor.mood", "cannot_carry"),
+        ("camera.porch", "cannot_carry"),
+    ):
+        step = await set_options(hass, entry, publish_entities=[entity_id])
+        assert step["errors"] == {"publish_entities": error}
+        assert step["description_placeholders"]["entities"] == entity_id
+    assert entry.options == {}
+
+    await set_options(hass, entry, publish_entities=["switch.pump"])
+    step = await hass.config_entries.options.async_init(entry.entry_id)
+    assert {
+        it: it.description["suggested_value"] for it in step["data_schema"].schema
+    } == {
+        "publish_entities": ["switch.pump"],
+        "publish_labels": [],
+        "publish_areas": [],
+    }
+
+
+async def test_labels_and_areas_apply_live(hass, ihost, publish):
+    registry, area = er.async_get(hass), ar.async_get(hass).async_create("Yard")
+    await publish(
+        *(Switch("Pump"), Switch("Lamp"), Cover("Gate", device_class="gate")),
+        publish_entities=[],
+        publish_labels=["shared"],
+        publish_areas=[area.id],
+    )
+    await ihost.add_device(device("own", "plug", cap("power", "on")))
+    await until(lambda: hass.states.get("switch.own"))
+    for entity_id in ("switch.pump", "cover.gate", "switch.own"):
+        registry.async_update_entity(entity_id, labels={"shared"})
+    registry.async_update_entity("switch.lamp", area_id=area.id)
+    assert await take_reports(hass, ihost) == ["register Pump", "register Lamp"]
+
+    registry.async_update_entity("switch.pump", labels=set())
+    await until_published(hass)
+    assert list(ihost.third_party()) == ["Lamp"]
+
+
+@pytest.mark.parametrize("away", [False, True])
+async def test_unpublishing(hass, ihost, publish, version, away):
+    entry = await publish(Switch("Pump"), Switch("Lamp"))
+    for kept in (["Lamp"], []):
+        if away:
+            await ihost.stop()
+        picks = [f"switch.{it.lower()}" for it in kept]
+        await set_options(hass, entry, publish_entities=picks)
+        if away:
+            await ihost.start()
+        await until_published(hass)
+        assert list(ihost.third_party()) == kept
+
+
+async def test_unpublishing_while_unloaded(hass, ihost, publish):
+    entry = await publish(Switch("Pump"))
+    await hass.config_entries.async_unload(entry.entry_id)
+    assert len(ihost.devices) == 1
+    await set_options(hass, entry)
+    await reload(hass, entry)
+    await until_published(hass)
+    assert ihost.devices == {}
+
+
+@pytest.mark.parametrize("how", ["unpicked", "deleted"])
+async def test_a_missing_entity_stays_until_it_is_let_go(hass, ihost, publish, how):
+    entry = await publish(pump := Switch("Pump"))
+    await take_reports(hass, ihost)
+    await pump.async_remove(force_remove=True)
+    await reload(hass, entry)
+    assert await take_reports(hass, ihost) == ["offline"]
+
+    if how == "unpicked":
+        await set_options(hass, entry)
+    else:
+        er.async_get(hass).async_remove(pump.entity_id)
+    await until_published(hass)
+    assert ihost.devices == {}
+
+
+async def test_a_refused_removal_is_made_up_for(hass, ihost, publish, caplog):
+    entry = await publish(Switch("Pump"))
+    ihost.fail_next(500, method="DELETE")
+    await set_options(hass, entry)
+    await until_published(hass)
+    assert len(complaints(caplog)) == len(ihost.devices) == 1
+    ihost.drop_streams()
+    await until(lambda: not ihost.devices and is_streaming(entry))
+
+
+async def test_a_device_deleted_in_the_console_returns(hass, ihost, publish, version):
+    await publish(Switch("Pump"))
+    await take_reports(hass, ihost)
+    await ihost.remove_device(*ihost.devices)
+    await until(lambda: ihost.devices)
+    assert await take_reports(hass, ihost) == ["register Pump"]
+
+
+async def test_removing_the_entry(hass, ihost, publish, version):
+    entry = await publish(Switch("Pump"), Switch("Lamp"))
+    await ihost.add_device(FOREIGN)
+    await ihost.add_device(device("own", "plug", cap("power", "on")))
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert list(ihost.devices) == ["foreign", "own"]
+
+
+async def test_removing_the_entry_of_an_absent_ihost(hass, ihost, publish, caplog):
+    entry = await publish(Switch("Pump"))
+    await ihost.stop()
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert not hass.config_entries.async_get_entry(entry.entry_id)
+    assert "Delete any published devices in the console of iHost" in caplog.text

@@ -1,0 +1,240 @@
+"""Publishing catches up after restarts and failures, and repeats nothing."""
+
+import logging
+
+from aiohttp import web
+import pytest
+
+from custom_components.gateway_bridge.protocols.ihost import wire
+from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
+from homeassistant.core import CoreState
+from homeassistant.exceptions import HomeAssistantError
+from tests.common import call, finish_progress, submit, until
+from tests.serve.common import OFF, ON, complaints
+from tests.serve.entities import BinarySensor, Button, Switch
+from tests.simulators.ihost import IHostSimulator
+
+from .common import is_streaming, poll, reload, take_reports, until_reauth
+
+
+async def away(ihost, entry):
+    await ihost.stop()
+    await until(lambda: not entry.runtime_data.last_update_success)
+
+
+async def back(ihost, entry):
+    await ihost.start()
+    await until(lambda: is_streaming(entry))
+
+
+async def test_the_ihost_restarts(hass, ihost, publish, version, caplog):
+    caplog.set_level(logging.DEBUG, "custom_components")
+    pump, fan, bell = Switch("Pump"), Switch("Fan"), Button("Bell")
+    entry = await publish(pump, fan, bell)
+    serials = list(ihost.devices)
+    await take_reports(hass, ihost)
+
+    await away(ihost, entry)
+    for is_on in (True, False, True):
+        pump.report(is_on=is_on)
+    for is_on in (True, False):
+        fan.report(is_on=is_on)
+    bell.press()
+    await until(lambda: "Publishing waits" in caplog.text)
+    await back(ihost, entry)
+    assert await take_reports(hass, ihost) == [ON]
+    assert list(ihost.devices) == serials
+
+
+async def test_the_ihost_forgets(hass, ihost, publish, version):
+    entry = await publish(Switch("Pump"))
+    await take_reports(hass, ihost)
+    await away(ihost, entry)
+    ihost.third_party()["Pump"].update(online=False, state={})
+    await back(ihost, entry)
+    assert await take_reports(hass, ihost) == ["online", OFF]
+
+
+async def test_home_assistant_restarts(hass, ihost, publish, version):
+    pump, late, same = Switch("Pump"), Switch("Late"), Switch("Same")
+    entry = await publish(pump, late, same)
+    serials = list(ihost.devices)
+    await take_reports(hass, ihost)
+
+    await hass.config_entries.async_unload(entry.entry_id)
+    hass.set_state(CoreState.starting)
+    pump.report(is_on=True)
+    for entity in (late, same):
+        hass.states.async_remove(entity.entity_id)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await until(lambda: is_streaming(entry))
+    reply = await ihost.send_directive(serials[0], ON)
+    assert reply["event"]["payload"]["type"] == "ENDPOINT_UNREACHABLE"
+    assert await take_reports(hass, ihost) == []
+
+    same.report()
+    hass.set_state(CoreState.running)
+    hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
+    assert await take_reports(hass, ihost) == ["offline", ON]
+    late.report()
+    assert await take_reports(hass, ihost) == ["online"]
+    assert list(ihost.devices) == serials
+
+
+async def test_an_upgrade(hass, ihost, publish):
+    ihost.version = 1
+    entry = await publish(door := BinarySensor("Door", device_class="door"))
+    [serial] = ihost.devices
+    await take_reports(hass, ihost)
+    await away(ihost, entry)
+    ihost.version = 2
+    await back(ihost, entry)
+    assert await take_reports(hass, ihost) == ["register Door"]
+    door.report(is_on=True)
+    assert await take_reports(hass, ihost) == [{"contact": {"contact": True}}]
+    assert list(ihost.devices) == [serial]
+
+
+async def test_linking_again(hass, ihost, publish, version, hass_client_no_auth):
+    entry = await publish(pump := Switch("Pump"))
+    [serial] = ihost.devices
+    old_address = ihost.devices[serial]["service_address"]
+    await ihost.rename(serial, "Well")
+    await take_reports(hass, ihost)
+
+    ihost.tokens.clear()
+    pump.report(is_on=True)
+    await poll(entry)
+    step = await submit(hass, await until_reauth(hass, entry))
+    assert (await finish_progress(hass, step))["reason"] == "reauth_successful"
+    assert await take_reports(hass, ihost) == ["register Well", ON]
+
+    await ihost.send_directive(serial, OFF)
+    assert pump.commands == ["turn_off"]
+    session = (await hass_client_no_auth()).session
+    assert (await session.post(old_address, json={})).status == 404
+
+
+async def test_a_report_whose_answer_is_lost(hass, ihost, publish, version):
+    await publish(pump := Switch("Pump"), bell := Button("Bell"))
+    await take_reports(hass, ihost)
+    ihost.loses_replies = 2
+    pump.report(is_on=True)
+    assert await take_reports(hass, ihost) == [ON]
+    bell.press()
+    assert await take_reports(hass, ihost) == [{"press": {"press": "singlePress"}}]
+
+
+async def test_a_registration_whose_answer_is_lost(hass, ihost, publish, version):
+    ihost.loses_replies = 1
+    await publish(Switch("Pump"))
+    assert await take_reports(hass, ihost) == ["register Pump"]
+
+
+async def test_a_passing_refusal(hass, ihost, publish, version, caplog):
+    await publish(pump := Switch("Pump"))
+    await take_reports(hass, ihost)
+    ihost.fail_next(500, suffix="/event")
+    pump.report(is_on=True)
+    pump.report(is_on=False)
+    assert await take_reports(hass, ihost) == [ON, OFF]
+    assert complaints(caplog) == []
+
+
+async def test_a_refused_press_is_not_sent_again(hass, ihost, publish, caplog):
+    await publish(bell := Button("Bell"))
+    await take_reports(hass, ihost)
+    ihost.fail_next(500, suffix="/event")
+    bell.press()
+    assert await take_reports(hass, ihost) == []
+    assert "refuses the published Bell" in caplog.text
+
+
+def _refusal(endpoint):
+    payload = {"type": "INVALID_PARAMETERS", "description": endpoint["service_address"]}
+    return web.json_response({"header": {"name": "ErrorResponse"}, "payload": payload})
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        _refusal,
+        lambda _: web.Response(status=500, text="<html>"),
+        lambda _: web.json_response({"header": {"name": "Response"}}),
+        lambda _: web.json_response([]),
+    ],
+)
+async def test_a_refused_device_blocks_no_other(hass, ihost, publish, caplog, answer):
+    tries = []
+
+    def screen(event):
+        endpoint = event["payload"].get("endpoints", [{}])[0]
+        if endpoint.get("name") != "Bad":
+            return None
+        tries.append(endpoint["service_address"])
+        return answer(endpoint)
+
+    ihost.screen_event = screen
+    await publish(bad := Switch("Bad"), good := Switch("Good"))
+    assert len(tries) == 2
+    bad.report(is_on=True)
+    good.report(is_on=True)
+    assert await take_reports(hass, ihost) == ["register Good", ON]
+    assert len(tries) == 3
+    [warning] = complaints(caplog)
+    assert "Bad" in warning
+    assert tries[0][-20:] not in warning
+
+    ihost.screen_event = None
+    bad.report(is_on=False)
+    assert await take_reports(hass, ihost) == ["register Bad"]
+
+
+async def test_a_bug_ends_nothing(hass, ihost, publish, monkeypatch, caplog):
+    write_device = wire.write_device
+
+    def faulty(device, version):
+        return write_device(device, version) if device.name != "Bad" else 1 / 0
+
+    monkeypatch.setattr(wire, "write_device", faulty)
+    await publish(bad := Switch("Bad"), good := Switch("Good"))
+    bad.report(is_on=True)
+    good.report(is_on=True)
+    assert await take_reports(hass, ihost) == ["register Good", ON]
+    assert complaints(caplog) == ["Unexpected error while publishing"]
+
+
+async def test_duplicates_are_removed(hass, ihost, publish):
+    entry = await publish(Switch("Pump"))
+    [(serial, row)] = ihost.devices.items()
+    await ihost.add_device(row | {"serial_number": "twin"})
+    await reload(hass, entry)
+    await take_reports(hass, ihost)
+    assert list(ihost.devices) == [serial]
+
+
+async def test_firmware_that_adds_in_place_of_updating(hass, ihost, publish):
+    await publish(pump := Switch("Pump"))
+    [old] = ihost.devices.values()
+    ihost.screen_event = lambda _: old.update(third_serial_number="forgotten")
+    pump.report(name="Well")
+    await take_reports(hass, ihost)
+    assert list(ihost.third_party()) == ["Well"]
+
+
+@pytest.mark.parametrize("waiting", [True, False])
+async def test_no_token_goes_to_another_gateway(hass, ihost, publish, waiting):
+    entry = await publish(pump := Switch("Pump"))
+    await take_reports(hass, ihost)
+    await away(ihost, entry)
+    if waiting:
+        pump.report(is_on=True)
+    async with IHostSimulator(port=ihost.port, mac="00:00:5e:00:53:02") as other:
+        pump.report(is_on=True)
+        with pytest.raises(HomeAssistantError) as caught:
+            await call(hass, "delete_card", config_entry_id=entry.entry_id, card_id="1")
+        await until(lambda: len(other.requests) > 4)
+    assert caught.value.translation_key == "another_gateway"
+    assert entry.data["token"] not in repr(other.requests)
+    await back(ihost, entry)
+    assert await take_reports(hass, ihost) == [ON]
