@@ -8,11 +8,12 @@ import sys
 
 from tests.e2e.harness import PASSWORD, USERNAME, Hass, StartError, free_port
 
-from . import gem, home, ihost, izot, open_wemo, wemo
+from . import gem, home, ihost, ihost_addon, izot, open_wemo, wemo
 
 DEFAULT_PORT = 8123
 SYSTEMS = {
     "SONOFF iHost": ihost.set_up,
+    "An iHost add-on": ihost_addon.set_up,
     "GEM": gem.set_up,
     "IzoT Server": izot.set_up,
     "WeMo plugs": wemo.set_up,

@@ -1,4 +1,4 @@
-"""The demo's iHosts: one connected, one left to add, and the API served."""
+"""The demo's iHosts: one connected and published to, one left to add, and the API served."""
 
 from contextlib import AsyncExitStack
 import json
@@ -6,7 +6,7 @@ import json
 from tests.e2e.harness import DOMAIN, Hass, wait_until
 from tests.simulators.ihost import IHostSimulator
 
-from .home import SWITCH_NAME, serve
+from .home import EXPOSED, SWITCH_NAME, serve
 
 SPARE_MAC = "02:00:00:00:00:02"
 TURN_ON = json.dumps({"state": {"power": {"powerState": "on"}}})
@@ -16,7 +16,7 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     """Start the iHost part of the demo, and return what to tell the user."""
     connected = await stack.enter_async_context(IHostSimulator(version=2))
     spare = await stack.enter_async_context(IHostSimulator(version=2, mac=SPARE_MAC))
-    await _connect(hass, connected)
+    await _publish(hass, connected, await _connect(hass, connected))
 
     await serve(hass, "ihost")
     api = f"{hass.url}/api/{DOMAIN}/ihost/open-api/v1/rest"
@@ -30,6 +30,7 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     curl = f"curl -H 'Authorization: {authorization}'"
     return f"""\
 A simulated iHost is connected. Its console: {connected.url}/
+Home Assistant's own entities are published to it. Switch one there, or watch it follow.
 
 Add a second one under Settings > Devices & services > Add integration > Gateway Bridge:
   Address:      {spare.address}
@@ -40,14 +41,27 @@ List Home Assistant's own entities through the iHost API, and switch one on:
   {curl} -X PUT -H 'Content-Type: application/json' -d '{TURN_ON}' {api}/devices/{switch}"""
 
 
-async def _connect(hass: Hass, ihost: IHostSimulator) -> None:
-    """Add an iHost through the config flow."""
+async def _connect(hass: Hass, ihost: IHostSimulator) -> str:
+    """Add an iHost through the config flow, and return its entry's id."""
     ihost.auto_confirm = True
     flow = await hass.config_flow()
     await flow.choose("ihost")
     await flow.submit(host=ihost.address)
     await flow.wait()
     await hass.wait_for_entry(flow.entry_id)
+    return flow.entry_id
+
+
+async def _publish(hass: Hass, ihost: IHostSimulator, entry_id: str) -> None:
+    """Pick the entities in the connection's options, and see them arrive."""
+    flow = await hass.options_flow(entry_id)
+    await flow.submit(publish_entities=EXPOSED)
+    flow.expect("create_entry")
+
+    async def arrived() -> bool:
+        return len(ihost.third_party()) >= len(EXPOSED)
+
+    await wait_until(arrived, what="the published devices")
 
 
 async def _link(hass: Hass, api: str) -> str:

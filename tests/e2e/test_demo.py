@@ -5,9 +5,10 @@ import json
 import re
 import signal
 
+import aiohttp
 import psutil
 
-from .harness import ROOT, free_port
+from .harness import ROOT, free_port, wait_until
 
 
 async def test_demo():
@@ -25,6 +26,9 @@ async def test_demo():
         assert (await _paste(turn_on))["error"] == 0
         assert await _power(list_devices) == "on"
 
+        await _switch_in_console(re.search(r"Its console: (\S+)/", output)[1])
+        assert await _power(list_devices) == "off"
+
         await _try_gem(*re.findall(r"curl .*/gem/api/.*", output))
         await _try_izot(*re.findall(r"curl .*/izot/api/.*", output))
     finally:
@@ -34,6 +38,16 @@ async def test_demo():
 
     assert demo.returncode == 0
     assert not hass.is_running()
+
+
+async def _switch_in_console(console):
+    async with aiohttp.ClientSession(console, raise_for_status=True) as session:
+
+        async def form():
+            page = await (await session.get("/")).text()
+            return re.search(r'Coffee maker.*?&quot;on&quot;.*?action="(.*?)"', page)
+
+        await session.post((await wait_until(form, what="the switch to be on"))[1])
 
 
 async def _try_gem(list_zones, dim, run_scene, log_in):
