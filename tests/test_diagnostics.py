@@ -94,6 +94,16 @@ async def test_logs_that_cannot_be_had(hass, hass_client, ihost, published):
     assert (await logs())["event_log"] == {"error": "invalid_reply"}
 
 
+async def test_a_bottomless_row_is_cut_off(hass, hass_client, ihost):
+    nested = "deep-secret"
+    for _ in range(100):
+        nested = [nested]
+    entry = await connect(hass, ihost, ihost.devices["plug-1"] | {"extra": nested})
+    report = await get_diagnostics_for_config_entry(hass, hass_client, entry)
+    assert len(report["gateway"]["rows"]) == 1
+    assert "deep-secret" not in json.dumps(report)
+
+
 async def test_an_entry_that_did_not_start(hass, hass_client, ihost):
     entry = await connect(hass, ihost)
     await ihost.stop()

@@ -9,6 +9,14 @@ from tests.simulators.ihost import IHostSimulator
 from .harness import DOMAIN, ApiError, wait_until
 
 ENERGY = "sensor.washing_machine_energy"
+GUESTS = "input_boolean.guests"
+PANEL = "alarm_control_panel.ihost_security"
+ON, OFF = ({"power": {"powerState": it}} for it in ("on", "off"))
+
+
+@pytest.fixture(scope="module")
+def configuration():
+    return "input_boolean:\n  guests:\n    name: Guests\n    initial: false\n"
 
 
 @pytest.fixture(scope="module")
@@ -63,9 +71,44 @@ async def test_thermostat(hass):
         await hass.call("climate.set_temperature", entity_id=radiator, temperature=36)
 
 
-async def test_restart(hass, ihost, entry_id):
+async def test_security(hass, ihost):
+    await hass.call("alarm_control_panel.alarm_arm_away", entity_id=PANEL)
+    assert ihost.armed == "away_mode"
+    await ihost.arm(None)
+    await hass.wait_for_state(PANEL, "disarmed")
+
+
+async def test_cards_and_cameras(hass, ihost, entry_id):
+    async def act(action, **data):
+        return await hass.call(
+            f"{DOMAIN}.{action}", return_response=True, config_entry_id=entry_id, **data
+        )
+
+    card = await act("set_card", url=hass.url)
+    assert [it["url"] for it in (await act("list_cards"))["cards"]] == [hass.url]
+    await act("delete_card", **card)
+    url = f"rtsp://viewer:yard-secret@{ihost.address}/yard"
+    camera = await act("add_camera", name="Yard", url=url)
+    await hass.wait_for_state("camera.yard")
+    await act("remove_camera", **camera)
+    assert not ihost.cards
+    assert camera["serial_number"] not in ihost.devices
+    assert "yard-secret" not in hass.log.text
+
+
+async def test_publishing_and_a_restart(hass, ihost, entry_id):
+    async def published():
+        return [it["state"] for it in ihost.third_party().values()]
+
     async def ids():
         return {(it["id"], it["entity_id"]) for it in await hass.entities(entry_id)}
+
+    await (await hass.options_flow(entry_id)).submit(publish_entities=[GUESTS])
+    await wait_until(published, lambda states: states == [OFF])
+    guests = ihost.third_party()["Guests"]
+    await ihost.send_directive(guests["serial_number"], ON)
+    await hass.wait_for_state(GUESTS, "on")
+    await wait_until(published, lambda states: states == [ON])
 
     await hass.wait_for_state(ENERGY, "1.25")
     before = await ids()
@@ -78,4 +121,13 @@ async def test_restart(hass, ihost, entry_id):
     await hass.wait_for_state(ENERGY, "1.25")
     assert await ids() == before
     assert len(ihost.tokens) == 1
-    assert not any(token in hass.log.text for token in ihost.tokens)
+    await wait_until(published, lambda states: states == [OFF])
+    assert [it["header"]["name"] for it in ihost.events_received] == [
+        "DiscoveryRequest",
+        *["DeviceStatesChangeReport"] * 2,
+    ]
+    for secret in (*ihost.tokens, guests["service_address"][-20:]):
+        assert secret not in hass.log.text
+
+    await (await hass.options_flow(entry_id)).submit()
+    await wait_until(published, lambda states: states == [])

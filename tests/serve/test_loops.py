@@ -21,9 +21,16 @@ from tests.common import (
     until,
     until_state,
 )
-from tests.connect.ihost.common import is_streaming, reload, until_published
+from tests.connect.ihost.common import (
+    connect,
+    is_streaming,
+    reload,
+    rows,
+    until_published,
+)
+from tests.simulators.addon import AddOn
 
-from .common import complaints, own_port
+from .common import IHOST_PREFIX, complaints, own_port
 from .entities import Switch
 
 
@@ -86,6 +93,24 @@ async def test_publishing_into_itself(hass, serve_ihost, caplog):
     await hass.async_block_till_done()
     assert list(switches()) == [pump.entity_id]
     assert complaints(caplog) == []
+
+
+async def test_an_add_ons_device_is_published_only_elsewhere(hass, serve_ihost, ihost):
+    port = own_port()
+    caller = await serve_ihost(**port)
+    async with AddOn() as addon:
+        addon.attach(caller.session, IHOST_PREFIX, caller.token)
+        await addon.register(addon.endpoint())
+        await until(lambda: hass.states.get("switch.kettle"))
+    itself, other = await connect_to_itself(hass, port), await connect(hass, ihost)
+    control = rows(hass, caller.entry)[0].entity_id
+
+    for entry, entity_id in ((itself, "switch.kettle"), (other, control)):
+        step = await set_options(hass, entry, publish_entities=[entity_id])
+        assert step["errors"] == {"publish_entities": "would_loop"}
+    await set_options(hass, other, publish_entities=["switch.kettle"])
+    await until_published(hass)
+    assert list(ihost.third_party()) == ["Kettle"]
 
 
 async def test_copies_and_own_controls_are_not_served(hass, serve_ihost):

@@ -92,7 +92,7 @@ async def test_unpublishing_while_unloaded(hass, ihost, publish):
     assert ihost.devices == {}
 
 
-@pytest.mark.parametrize("how", ["unpicked", "deleted"])
+@pytest.mark.parametrize("how", ["unpicked", "deleted", "disabled"])
 async def test_a_missing_entity_stays_until_it_is_let_go(hass, ihost, publish, how):
     entry = await publish(pump := Switch("Pump"))
     await take_reports(hass, ihost)
@@ -102,8 +102,12 @@ async def test_a_missing_entity_stays_until_it_is_let_go(hass, ihost, publish, h
 
     if how == "unpicked":
         await set_options(hass, entry)
-    else:
+    elif how == "deleted":
         er.async_get(hass).async_remove(pump.entity_id)
+    else:
+        er.async_get(hass).async_update_entity(
+            pump.entity_id, disabled_by=er.RegistryEntryDisabler.USER
+        )
     await until_published(hass)
     assert ihost.devices == {}
 
