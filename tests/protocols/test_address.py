@@ -23,6 +23,9 @@ def urls(text):
         ("http://hub/Open-API/v1/sse/bridge?access_token=x", ["http://hub"]),
         ("hub:81/my/prefix/open-api/v2", ["http://hub:81/my/prefix", "http://hub:81"]),
         ("2001:db8::1", ["http://[2001:db8::1]", "http://[2001:db8::1]:8081"]),
+        ("2001:DB8::1/", ["http://[2001:db8::1]", "http://[2001:db8::1]:8081"]),
+        ("https://2001:db8::1/open-api", ["https://[2001:db8::1]"]),
+        ("\u201c//hub:81/?next=http://other\u201d", ["http://hub:81"]),
         ("[2001:db8::1]:81", ["http://[2001:db8::1]:81"]),
     ],
 )

@@ -1,4 +1,4 @@
-"""Turning what a user typed or pasted into URLs to try."""
+"""Making sense of what a user typed or pasted, above all of addresses."""
 
 from collections.abc import Sequence
 from ipaddress import IPv6Address
@@ -9,8 +9,14 @@ from yarl import URL
 from ..model import InvalidValueError
 
 _HOST = re.compile(r"[\w.-]+|[0-9a-f:.]+(%[\w.-]+)?")
-# Quotes and brackets that came with a copy, and characters that do not show.
-_WRAPPING = "\"'<>\u200b\u200e\u200f\ufeff"
+# What comes along with a copy: characters that do not show, quotes and brackets.
+_UNSEEN = "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
+_WRAPPING = "\"'`<>\u2018\u2019\u201c\u201d"
+
+
+def trimmed(text: str) -> str:
+    """Return a pasted name, key or code without what cannot be seen."""
+    return text.translate(dict.fromkeys(map(ord, _UNSEEN))).strip()
 
 
 def candidates(text: str, *, ports: Sequence[int], api_path: str) -> list[URL]:
@@ -20,10 +26,13 @@ def candidates(text: str, *, ports: Sequence[int], api_path: str) -> list[URL]:
     pattern for where the API's own path begins; a pasted URL is cut there. What
     lies before is a prefix, or else the page that the user happened to be on.
     """
-    text = "".join(text.split()).strip(_WRAPPING)
-    has_scheme = "://" in text
+    text = "".join(trimmed(text).split()).strip(_WRAPPING)
+    scheme, has_scheme, rest = text.partition("://")
+    if not (has_scheme and scheme.isalnum()):
+        scheme, has_scheme, rest = "http", "", text.removeprefix("//")
+    host, slash, path = rest.partition("/")
     try:
-        url = URL(text if has_scheme else f"http://{_bracket(text)}")
+        url = URL(f"{scheme}://{_bracket(host)}{slash}{path}")
         valid = url.scheme in {"http", "https"} and _is_host(url) and url.port != 0
     except ValueError:
         valid = False

@@ -11,6 +11,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...const import GEM
 from ...model import GatewayError
+from ...protocols.address import trimmed
 from ...protocols.gem import api, wire
 from ...protocols.gem.const import LOGIN_FAILURES
 from ..systems.gem import CONF_TWO_FACTOR
@@ -66,7 +67,7 @@ class GemFlow(ConnectionFlow):
         if user_input is not None:
             try:
                 return await self._async_log_in(
-                    user_input.get(CONF_CODE, "").strip() or None
+                    trimmed(user_input.get(CONF_CODE, "")) or None
                 )
             except GatewayError as err:
                 errors = None if err.code == api.CHALLENGE else form_error(err, *_KNOWN)
@@ -88,7 +89,7 @@ class GemFlow(ConnectionFlow):
             )
             self._abort_if_connected(GEM, data[CONF_URL])
             self._gem_data = data | {
-                CONF_USERNAME: given[CONF_USERNAME].strip(),
+                CONF_USERNAME: trimmed(given[CONF_USERNAME]),
                 CONF_PASSWORD: given[CONF_PASSWORD],
             }
             return await self._async_log_in(None)

@@ -8,6 +8,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...const import IZOT
 from ...model import GatewayError, InvalidReplyError
+from ...protocols.address import trimmed
 from ...protocols.izot.api import PORT, Api
 from ...protocols.transport import Transport
 from .base import (
@@ -44,7 +45,7 @@ class IzotFlow(ConnectionFlow):
             return self._show(step_id, fields, None)
         given = self._with_entry_data(user_input)
         login = {
-            CONF_USERNAME: given[CONF_USERNAME].strip(),
+            CONF_USERNAME: trimmed(given[CONF_USERNAME]),
             CONF_PASSWORD: given[CONF_PASSWORD],
         }
 

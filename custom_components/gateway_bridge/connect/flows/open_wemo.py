@@ -10,6 +10,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...const import CONF_KEY, OPEN_WEMO
 from ...model import GatewayError, InvalidReplyError, UnauthorizedError
+from ...protocols.address import trimmed
 from ...protocols.open_wemo.api import Api
 from ...protocols.open_wemo.wire import PORT
 from ...protocols.transport import Transport
@@ -40,7 +41,7 @@ class OpenWemoFlow(ConnectionFlow):
         if user_input is None:
             return self._show(step_id, fields, None)
         given = self._with_entry_data(user_input)
-        key = (given.get(CONF_KEY) or "").strip() or None
+        key = trimmed(given.get(CONF_KEY) or "") or None
 
         async def probe(transport: Transport) -> None:
             if key and not key.isprintable():
