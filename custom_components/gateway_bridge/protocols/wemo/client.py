@@ -216,6 +216,7 @@ class WemoClient(Client):
             changed = await self._read()
         except GatewayError as err:
             self._misses += 1
+            self._link.doubt()
             # One missed poll is not an outage.
             if self._online is None or (self._online and self._misses > 1):
                 _LOGGER.info("%s is unavailable: %s", self.plug.name, err)

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import logging
 from threading import Thread
 from time import monotonic
+from typing import Any, override
 
 from pywemo.ouimeaux_device import Device
-from pywemo.subscribe import SubscriptionRegistry
+from pywemo.subscribe import LOG as PYWEMO_LOGGER, SubscriptionRegistry
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -16,12 +17,52 @@ RESUBSCRIBE_INTERVAL = 3600.0
 STOP_PATIENCE = 2.0
 
 
+def _host_of(subject: object) -> str:
+    """Return the address of what pywemo logs: a subscription, a device or a sender."""
+    device = getattr(subject, "device", subject)
+    return device.host if isinstance(device, Device) else str(device)
+
+
+class _Registry(SubscriptionRegistry):
+    """pywemo's registry, which one plug can neither stop nor make fill the log."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._hosts: set[str] = set()
+
+    @override
+    def register(self, device: Device) -> None:
+        self._hosts.add(device.host)
+        super().register(device)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        """Hold back pywemo's warnings about our plugs, whose outages we report.
+
+        An Insight that missed our leave goes on sending an event every second, for
+        minutes, and pywemo warns of each.
+        """
+        ours = record.levelno == logging.WARNING and any(
+            _host_of(it) in self._hosts for it in record.args or ()
+        )
+        if ours:
+            _LOGGER.debug("pywemo: %s", record.getMessage())
+        return not ours
+
+    @override
+    def _resubscribe(self, *args: Any, **kwargs: Any) -> None:
+        try:
+            super()._resubscribe(*args, **kwargs)
+        except ValueError as err:
+            # Such as UPnP's `Second-infinite`. It would end the thread of all plugs.
+            _LOGGER.debug("Not renewing a subscription: %s", err)
+
+
 class Events:
     """Runs pywemo's subscription registry for as long as any plug is connected."""
 
     def __init__(self) -> None:
         """Start without listening."""
-        self._registry: SubscriptionRegistry | None = None
+        self._registry: _Registry | None = None
         self._users: set[object] = set()
         self._turn = asyncio.Lock()
 
@@ -40,18 +81,20 @@ class Events:
                 stopping = Thread(target=registry.stop, name="WeMo stop", daemon=True)
                 stopping.start()
                 await asyncio.to_thread(stopping.join, STOP_PATIENCE)
+                PYWEMO_LOGGER.removeFilter(registry)
 
     async def _acquire(self, user: object) -> SubscriptionRegistry | None:
         async with self._turn:
             self._users.add(user)
             if self._registry is None:
-                registry = SubscriptionRegistry()
+                registry = _Registry()
                 try:
                     await asyncio.to_thread(registry.start)
                 except OSError as err:
                     _LOGGER.debug("Cannot listen for WeMo events: %s", err)
                 else:
                     self._registry = registry
+                    PYWEMO_LOGGER.addFilter(registry)
             return self._registry
 
 

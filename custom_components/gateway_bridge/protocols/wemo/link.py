@@ -46,7 +46,7 @@ class Link:
         return await self._run(self._locate, LIMIT)
 
     async def call(
-        self, service: str, action: str, *, limit: float = LIMIT, **arguments: Any
+        self, service: str, action: str, *, limit: float | None = None, **arguments: Any
     ) -> dict[str, str]:
         """Call a SOAP action. The arguments are not escaped."""
 
@@ -60,7 +60,7 @@ class Link:
         return await self.use(job, limit)
 
     async def use[T](
-        self, job: Callable[[BoundedDevice], T], limit: float = LIMIT
+        self, job: Callable[[BoundedDevice], T], limit: float | None = None
     ) -> T:
         """Run a job that is safe to repeat. It is, once, if the plug is found again."""
 
@@ -72,7 +72,11 @@ class Link:
                     self._locate(failed=self._port)
             return job(self._connect())
 
-        return await self._run(attempt, limit)
+        return await self._run(attempt, limit or LIMIT)
+
+    def doubt(self) -> None:
+        """Look for the plug before the next job: something else may have its port."""
+        self._located = False
 
     async def close(self) -> None:
         """End the thread, once its request has. Jobs that still wait fail."""

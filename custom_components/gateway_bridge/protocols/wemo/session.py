@@ -4,10 +4,13 @@ Left alone, pywemo holds a thread for minutes on a dead plug, reads replies of a
 size, and searches the network by multicast after each failure.
 """
 
+from collections.abc import Buffer
 from http import HTTPStatus
-from http.client import HTTPConnection, HTTPException
+from http.client import HTTPConnection, HTTPException, HTTPResponse
+from io import BufferedReader, RawIOBase
+from socket import socket
 from time import monotonic
-from typing import Any, override
+from typing import Any, cast, override
 from urllib.parse import urlsplit
 
 from pywemo.ouimeaux_device import Device
@@ -33,6 +36,28 @@ class Budget:
         return min(left, limit)
 
 
+class _Incoming(RawIOBase):
+    """What a socket receives within a budget. Its own timeout restarts at each byte."""
+
+    def __init__(self, source: socket, budget: Budget, timeout: float) -> None:
+        self._source = source
+        self._budget = budget
+        self._timeout = timeout
+
+    def makefile(self, _mode: str) -> BufferedReader:
+        """Stand in for the socket of an HTTP response."""
+        return BufferedReader(self)
+
+    @override
+    def readable(self) -> bool:
+        return True
+
+    @override
+    def readinto(self, buffer: Buffer) -> int:
+        self._source.settimeout(self._budget.left(self._timeout))
+        return self._source.recv_into(buffer)
+
+
 class BoundedSession(Session):
     """One attempt per request, to the plug's own address only, within a budget."""
 
@@ -51,9 +76,10 @@ class BoundedSession(Session):
         **kwargs: Any,
     ) -> urllib3.HTTPResponse:
         """Send a request. Model errors pass through pywemo without a retry."""
+        path = "/" + urlsplit(url).path.removeprefix("/")
         try:
             status, body = self._exchange(
-                method, urlsplit(url).path or "/", timeout or self.timeout, **kwargs
+                method, path, timeout or self.timeout, **kwargs
             )
         except TimeoutError:
             raise UnreachableError(f"{self.host} did not answer in time") from None
@@ -76,14 +102,15 @@ class BoundedSession(Session):
         connection = HTTPConnection(self.host, self.port, self._budget.left(timeout))
         try:
             connection.request(method, path, body.encode() or None, headers or {})
-            with connection.getresponse() as response:
-                data = bytearray()
-                while chunk := response.read1(65536):
-                    self._budget.left(timeout)
-                    data += chunk
-                    if len(data) > MAX_REPLY:
-                        raise InvalidReplyError("the reply is too large")
-                return response.status, bytes(data)
+            incoming = _Incoming(connection.sock, self._budget, timeout)
+            with HTTPResponse(cast(socket, incoming)) as response:
+                response.begin()
+                data = response.read(MAX_REPLY + 1)
+                if len(data) > MAX_REPLY:
+                    raise InvalidReplyError("the reply is too large")
+                if response.length:
+                    raise UnreachableError(f"the connection to {self.host} broke")
+                return response.status, data
         finally:
             connection.close()
 
