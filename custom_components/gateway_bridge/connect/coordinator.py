@@ -111,6 +111,9 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
                 await client.listen(self._on_stream_open)
             except GatewayError as err:
                 _LOGGER.debug("%s: no events: %s", self.name, err)
+            except Exception:
+                # Nothing else would ever open the stream again.
+                _LOGGER.exception("Unexpected error following %s", self.name)
             else:
                 continue
             if monotonic() - opened > LAST_RETRY:

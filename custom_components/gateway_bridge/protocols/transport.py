@@ -36,12 +36,24 @@ class Reply:
             raise InvalidReplyError(f"HTTP {self.status} without JSON") from None
 
 
+async def _never_repeat(
+    request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+) -> aiohttp.ClientResponse:
+    """Hide from aiohttp the two errors after which it would send a request again."""
+    try:
+        return await send(request)
+    except aiohttp.ClientConnectorError:
+        raise
+    except aiohttp.ClientOSError, aiohttp.ServerDisconnectedError:
+        raise aiohttp.ClientConnectionError from None
+
+
 class Transport:
     """Sends requests to one base URL and turns every failure into a model error.
 
     Redirects are not followed, since they would take the credentials along. aiohttp
-    repeats a GET, PUT or DELETE once when a kept connection turns out to be closed,
-    so those must be safe to repeat. A POST or PATCH is never sent twice.
+    repeats a GET, PUT or DELETE when the connection closes before the reply, so one
+    that is not safe to repeat must say `once`. A POST or PATCH is never sent twice.
     """
 
     def __init__(
@@ -65,7 +77,8 @@ class Transport:
         json: Any = None,
         query: Mapping[str, str] | None = None,
         headers: Mapping[str, str] | None = None,
-        limit: float = TIMEOUT,
+        limit: float | None = None,
+        once: bool = False,
     ) -> Reply:
         """Send a request and read all of its reply within `limit` seconds.
 
@@ -73,8 +86,10 @@ class Transport:
         """
         with self._failures():
             async with (
-                deadline(limit),
-                await self._send(method, path, json, query, headers) as response,
+                deadline(limit or TIMEOUT),
+                await self._send(
+                    method, path, json, query, headers, once=once
+                ) as response,
             ):
                 body = bytearray()
                 async for chunk in response.content.iter_any():
@@ -104,6 +119,8 @@ class Transport:
         json: Any,
         query: Mapping[str, str] | None,
         headers: Mapping[str, str] | None,
+        *,
+        once: bool = False,
     ) -> aiohttp.ClientResponse:
         all_headers: dict[str, str] = {"Accept": "application/json"}
         if json is not None:
@@ -117,6 +134,7 @@ class Transport:
             allow_redirects=False,
             server_hostname=self._tls_name,
             timeout=_UNLIMITED,
+            middlewares=(_never_repeat,) if once else None,
         )
         self.peer = response.headers.get(PEER_HEADER, self.peer)
         return response

@@ -31,6 +31,8 @@ _LOGGER = logging.getLogger(__name__)
 
 TABLES_INTERVAL = 1800.0
 """Each call is a row in GEM's audit log, so all but the zones are read rarely."""
+TABLES_RETRY = 60.0
+"""A table that failed is asked for again after this long, then ever more rarely."""
 
 _LIVE = ("state", *wire.LEVEL_NAMES, "temperature")
 _KNOWN = (
@@ -67,18 +69,26 @@ class GemClient(Client):
         self._may_query = True
         self._warned = False
         self._tables_due = 0.0
+        self._missed_table = False
+        self._retry = TABLES_RETRY
         self._rereader = Rereader(self._read_zones)
 
     @override
     async def refresh(self) -> None:
         async with self._rereader.turn:
             due, self._tables_due = self._tables_due, 0
-            if monotonic() >= due:
+            if reading_tables := monotonic() >= due:
+                self._missed_table = False
                 await self._read_tables()
                 due = monotonic() + TABLES_INTERVAL
             elif not self._may_query:
                 await read_version(self.api.transport)
             await self._read_zones()
+            if reading_tables and self._missed_table:
+                due = monotonic() + self._retry
+                self._retry = min(self._retry * 2, TABLES_INTERVAL)
+            elif reading_tables:
+                self._retry = TABLES_RETRY
             # After a failure everything is read again, as GEM may have been changed.
             self._tables_due = due
 
@@ -181,6 +191,7 @@ class GemClient(Client):
             return await self.api.rows(table, where)
         except (ForbiddenError, InvalidReplyError, NotFoundError, RejectedError) as err:
             _LOGGER.debug("Going on without the %s table: %s", table, err)
+            self._missed_table |= isinstance(err, InvalidReplyError | RejectedError)
             return []
 
     async def _read_zones(self) -> None:

@@ -64,9 +64,9 @@ class Api:
         raise InvalidReplyError(f"the pages of {collection} do not end")
 
     async def write(self, method: str, path: str, body: Any = None) -> None:
-        """Make a call that changes something."""
+        """Make a call that changes something. A wink is a PUT, yet must not repeat."""
         reply = await self.transport.request(
-            method, f"/api/{path}/", json=body, headers=self._headers
+            method, f"/api/{path}/", json=body, headers=self._headers, once=True
         )
         if reply.status in _DENIED:
             raise ForbiddenError(_reason(reply), code="izot_not_permitted")
@@ -76,6 +76,8 @@ class Api:
             raise UnsupportedError(_reason(reply))
         if reply.status >= HTTPStatus.MULTIPLE_CHOICES:
             raise RejectedError(_reason(reply))
+        if reply.body.lstrip().startswith(b"<"):
+            raise InvalidReplyError("a web page answered in the server's place")
 
 
 def _reason(reply: Reply) -> str:

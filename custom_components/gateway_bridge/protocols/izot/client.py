@@ -171,6 +171,8 @@ class IzotClient(Client):
 
     async def _read(self) -> None:
         due, self._full_read_due = self._full_read_due, 0
+        if not due:
+            self._newest = None  # A restart may have set the server's clock back.
         if monotonic() >= due or not await self._read_changes():
             await self._read_all()
             due = monotonic() + FULL_READ_INTERVAL
@@ -193,7 +195,9 @@ class IzotClient(Client):
             owner = wire.read_id(row.get("device"))
             if known.name != point.name or owner not in {None, node.number}:
                 return False
-        self._follow_clock(point for _, point in fresh)
+        self._follow_clock(
+            it for _, it in fresh if it.stamp != self._datapoints[it.id][1].stamp
+        )
         changed: dict[str, _Node] = {}
         for _, point in fresh:
             node, known = self._datapoints[point.id]
@@ -204,20 +208,14 @@ class IzotClient(Client):
             self._put(node.device())
         return True
 
-    def _follow_clock(self, fresh: Iterable[Datapoint]) -> None:
+    def _follow_clock(self, moved: Iterable[Datapoint]) -> None:
         """Take the server's time from the stamps that have moved.
 
         One that has not may be from before the server's clock was set back.
         """
-        known = self._datapoints
-        moved = (
-            it.stamp
-            for it in fresh
-            if it.stamp
-            and it.stamp.year > 1  # A placeholder, with no second before it.
-            and (it.id not in known or known[it.id][1].stamp != it.stamp)
-        )
-        self._newest = max(moved, default=self._newest)
+        # The year 1 is a placeholder, with no second before it.
+        stamps = (it.stamp for it in moved if it.stamp and it.stamp.year > 1)
+        self._newest = max(stamps, default=self._newest)
 
     async def _read_all(self) -> None:
         rows = await self._api.rows("devices", {"depth": "2"})
@@ -238,8 +236,13 @@ class IzotClient(Client):
             datapoints = list(filter(None, map(wire.read_datapoint, owned[number])))
             points = wire.bind(row, datapoints, numeric.setdefault(device_id, {}))
             self._nodes[device_id] = _Node(device_id, number, row, datapoints, points)
+        # Numbers may have been dealt out anew, so they cannot tell what has moved.
+        known = {it.stamp for _, it in self._datapoints.values()}
         self._follow_clock(
-            it for node in self._nodes.values() for it in node.datapoints
+            it
+            for node in self._nodes.values()
+            for it in node.datapoints
+            if it.stamp not in known
         )
         self._datapoints = {
             it.id: (node, it) for node in self._nodes.values() for it in node.datapoints
