@@ -1,0 +1,1 @@
+"""Every client on a bad network."""
