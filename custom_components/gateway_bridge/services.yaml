@@ -217,8 +217,14 @@ add_camera:
       example: rtsp://192.168.1.30:554/stream1
       selector:
         text:
-    manufacturer: *text
-    model: *text
+    manufacturer:
+      default: Generic
+      selector:
+        text:
+    model:
+      default: Camera
+      selector:
+        text:
 
 remove_camera:
   fields:

@@ -1,0 +1,10 @@
+"""The integration's source, parsed once."""
+
+import pytest
+
+from .source import Source
+
+
+@pytest.fixture(scope="session")
+def source():
+    return Source()

@@ -1,0 +1,164 @@
+"""Goes through every step of every flow as a user would, and keeps what was shown."""
+
+from functools import wraps
+from ipaddress import ip_address
+
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from custom_components.gateway_bridge import issues as our_issues
+from custom_components.gateway_bridge.connect.flows import ihost as ihost_flow
+from custom_components.gateway_bridge.const import CONF_SYSTEM, DOMAIN, SERVE
+from custom_components.gateway_bridge.serve.contracts import CONTRACTS
+from custom_components.gateway_bridge.systems import SYSTEMS
+from homeassistant.components.repairs import RepairsFlow, repairs_flow_manager
+from homeassistant.config_entries import ConfigSubentryFlow, OptionsFlow
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
+from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
+from tests.common import (
+    add_subentry,
+    connect_ihost,
+    finish_progress,
+    issues,
+    serve,
+    start_flow,
+    submit,
+)
+from tests.simulators.gem import PASSWORD, GemSimulator
+from tests.simulators.wemo import WemoSimulator
+
+from .common import PACKAGE
+
+LOOPBACK = ip_address("127.0.0.1")
+
+
+def _section(flow):
+    """Return where the frontend looks up a running flow's texts."""
+    if isinstance(flow, RepairsFlow):
+        issue = ir.async_get(flow.hass).async_get_issue(DOMAIN, flow.issue_id)
+        return f"issues.{issue.translation_key}.fix_flow"
+    if isinstance(flow, ConfigSubentryFlow):
+        return f"config_subentries.{flow.handler[1]}"
+    return "options" if isinstance(flow, OptionsFlow) else "config"
+
+
+class Recorder:
+    """Watches every step that the source defines."""
+
+    def __init__(self, source, monkeypatch):
+        self.results = []
+        self.unvisited = set()
+        for node in source.nodes:
+            if str(getattr(node, "name", "")).startswith("async_step_"):
+                cls = source.class_of(node)
+                monkeypatch.setattr(cls, node.name, self._watch(vars(cls)[node.name]))
+
+    def _watch(self, step):
+        self.unvisited.add(step.__qualname__)
+
+        @wraps(step)
+        async def watched(flow, *args, **kwargs):
+            self.unvisited.discard(step.__qualname__)
+            result = await step(flow, *args, **kwargs)
+            self.results.append((_section(flow), flow, result))
+            return result
+
+        return watched
+
+
+async def _discover(hass, how, info):
+    step = await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": how}, data=info
+    )
+    assert step["type"] == "form", step
+    return step
+
+
+async def _ihost(hass, ihost, monkeypatch):
+    monkeypatch.setattr(ihost_flow, "PORTS", (ihost.port,))
+    info = ZeroconfServiceInfo(
+        ip_address=LOOPBACK,
+        ip_addresses=[LOOPBACK],
+        port=ihost.port,
+        hostname="ihost.local.",
+        type="_ewelink._tcp.local.",
+        name="ihost._ewelink._tcp.local.",
+        properties={},
+    )
+    step = await _discover(hass, "zeroconf", info)
+    with monkeypatch.context() as patch:
+        patch.setattr(ihost_flow, "LINK_WINDOW", 0.03)
+        await finish_progress(hass, await submit(hass, step))
+    entry = await connect_ihost(hass, ihost)
+    await hass.config_entries.options.async_init(entry.entry_id)
+
+
+async def _gem(hass):
+    async with GemSimulator() as gem:
+        step = await start_flow(hass, "gem")
+        await submit(hass, step, host=gem.address, username="owner", password=PASSWORD)
+
+
+async def _wemo(hass, monkeypatch):
+    monkeypatch.setattr(f"{PACKAGE}.protocols.wemo.link.PORTS", ())
+    async with WemoSimulator() as plug:
+        location = f"http://{plug.address}/setup.xml"
+        info = SsdpServiceInfo(ssdp_usn="", ssdp_st="", upnp={}, ssdp_location=location)
+        step = await _discover(hass, "ssdp", info)
+        with monkeypatch.context() as patch:
+
+            async def stay_idle(_hass, _entry):
+                return True
+
+            patch.setattr(f"{PACKAGE}.async_setup_entry", stay_idle)
+            entry = (await submit(hass, step))["result"]
+            patch.setattr(f"{PACKAGE}.async_unload_entry", stay_idle)
+            await hass.config_entries.async_unload(entry.entry_id)
+
+
+async def _subentries(hass, entry):
+    flows = hass.config_entries.subentries
+    for kind, can in entry.supported_subentry_types.items():
+        await flows.async_init((entry.entry_id, kind), context={"source": "user"})
+        if can["supports_reconfigure"]:
+            await add_subentry(hass, entry, kind, username="panel", password=PASSWORD)
+            (subentry,) = entry.get_subentries_of_type(kind)
+            context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
+            await flows.async_init((entry.entry_id, kind), context=context)
+
+
+async def _served(hass, make_client):
+    for name in CONTRACTS:
+        entry = await serve(hass, name)
+        await hass.config_entries.options.async_init(entry.entry_id)
+        await _subentries(hass, entry)
+    client = await make_client()
+    await client.get(f"/api/{DOMAIN}/ihost/open-api/v1/rest/bridge/access_token")
+    our_issues.async_raise(hass, entry, our_issues.STORAGE_DAMAGED, "a file")
+    for issue in issues(hass):
+        if issue.is_fixable:
+            await repairs_flow_manager(hass).async_init(
+                DOMAIN, context={"issue_id": issue.issue_id}
+            )
+
+
+async def _existing_entries(hass):
+    for system in SYSTEMS:
+        entry = MockConfigEntry(domain=DOMAIN, data={CONF_SYSTEM: system})
+        entry.add_to_hass(hass)
+        await entry.start_reconfigure_flow(hass)
+        if system not in {SERVE, "wemo"}:
+            await entry.start_reauth_flow(hass)
+
+
+async def take_tour(hass, ihost, make_client, monkeypatch):
+    """Open every step. A new one must be added here, or the test says so."""
+    for system in SYSTEMS:
+        await start_flow(hass, system)
+    await _ihost(hass, ihost, monkeypatch)
+    await _gem(hass)
+    await _wemo(hass, monkeypatch)
+    await _served(hass, make_client)
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        await hass.config_entries.async_unload(entry.entry_id)
+    await _existing_entries(hass)
