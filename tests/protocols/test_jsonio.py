@@ -57,3 +57,9 @@ def test_merge_changes_neither_side():
 )
 def test_depth(depth, too_deep):
     assert jsonio.is_too_deep(jsonio.loads(b"[" * depth + b"]" * depth)) is too_deep
+
+
+def test_a_number_that_json_lacks_costs_no_list():
+    body = rb'[NaN, {"a": -Infinity}, Infinity, "NaN", "\\", "\" NaN", 1]'
+    expected = [None, {"a": None}, None, "NaN", "\\", '" NaN', 1]
+    assert jsonio.loads_leniently(body) == expected

@@ -9,6 +9,7 @@ from yarl import URL
 
 from custom_components.gateway_bridge.model import InvalidReplyError, UnreachableError
 from custom_components.gateway_bridge.protocols import transport
+from homeassistant.helpers import aiohttp_client
 
 pytestmark = pytest.mark.usefixtures("socket_enabled")
 
@@ -80,6 +81,17 @@ async def test_redirects_are_not_followed():
     ):
         assert (await client.request("GET", "/a%2Fb")).status == 302
     assert [it.split()[1] for it in requests] == [b"/prefix/a%2Fb"]
+
+
+async def test_a_redirect_that_core_cannot_read(hass, monkeypatch):
+    # Core's session looks into a redirect unless it comes from loopback.
+    monkeypatch.setattr(aiohttp_client, "_is_ssrf_address", lambda _: False)
+    reply = b"HTTP/1.1 302 Found\r\nLocation: http://[hub/\r\n\r\n"
+    async with answering(reply) as (plain, _):
+        session = aiohttp_client.async_get_clientsession(hass)
+        client = transport.Transport(session, plain.url)
+        with pytest.raises(InvalidReplyError, match="redirects"):
+            await client.request("GET", "/a")
 
 
 async def test_a_post_is_never_repeated():

@@ -12,6 +12,8 @@ MAX_DEPTH = 32
 _ESCAPE = re.compile(
     r"(\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w)|\\ud[89a-f]\w\w", re.IGNORECASE
 )
+# A string, which is captured; or a number that Python writes and JSON lacks.
+_NOT_FINITE = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|NaN|-?Infinity')
 
 
 def loads(body: bytes) -> Any:
@@ -24,14 +26,16 @@ def loads(body: bytes) -> Any:
 
 
 def loads_leniently(body: bytes) -> Any:
-    """Decode as `loads` does, with U+FFFD for each broken character.
+    """Decode as `loads` does, with U+FFFD for each broken character and None for NaN.
 
-    One name that was cut in the middle of an emoji must not cost a whole list.
+    One name cut in the middle of an emoji, or one failed sensor, must not cost a list.
     """
     try:
         return loads(body)
     except ValueError:
         text = body.decode(detect_encoding(body), errors="replace")
+        if "NaN" in text or "Infinity" in text:
+            text = _NOT_FINITE.sub(lambda match: match[1] or "null", text)
         return orjson.loads(_ESCAPE.sub(lambda match: match[1] or "\ufffd", text))
 
 

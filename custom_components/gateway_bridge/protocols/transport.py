@@ -125,17 +125,23 @@ class Transport:
         all_headers: dict[str, str] = {"Accept": "application/json"}
         if json is not None:
             all_headers["Content-Type"] = "application/json"
-        response = await self._session.request(
-            method,
-            URL(self._base + path, encoded=True),
-            params=query,
-            data=None if json is None else orjson.dumps(json),
-            headers=all_headers | dict(headers or {}),
-            allow_redirects=False,
-            server_hostname=self._tls_name,
-            timeout=_UNLIMITED,
-            middlewares=(_never_repeat,) if once else None,
-        )
+        try:
+            response = await self._session.request(
+                method,
+                URL(self._base + path, encoded=True),
+                params=query,
+                data=None if json is None else orjson.dumps(json),
+                headers=all_headers | dict(headers or {}),
+                allow_redirects=False,
+                server_hostname=self._tls_name,
+                timeout=_UNLIMITED,
+                middlewares=(_never_repeat,) if once else None,
+            )
+        except ValueError as err:
+            if isinstance(err, aiohttp.ClientError):
+                raise
+            # Home Assistant's session parses even a redirect that is not followed.
+            raise InvalidReplyError("the reply redirects to no address") from None
         self.peer = response.headers.get(PEER_HEADER, self.peer)
         return response
 
