@@ -80,6 +80,19 @@ async def test_a_toggle_that_is_repeated_cannot_undo_itself(hass, connected):
     await until_state(hass, connected.switch, connected.state)
 
 
+@pytest.mark.parametrize(
+    ("name", "request_holds"), [("open_wemo", b"POST "), ("wemo", b"#StoreRules")]
+)
+async def test_a_timer_is_created_once(hass, connected, request_holds):
+    proxy, switch = connected.proxy, connected.switch
+    proxy.fault, proxy.only = hang_up, request_holds
+
+    assert await attempt(hass, "create_timer", switch, {"name": "A", "start": "07:00"})
+
+    listed = await call(hass, "list_timers", switch, response=True)
+    assert [it["name"] for it in listed[switch]["timers"]].count("A") == 1
+
+
 @pytest.mark.parametrize("name", ["gem"])
 async def test_a_macro_with_an_expired_token_runs_once(hass, connected):
     connected.simulator.expire_tokens()

@@ -150,6 +150,36 @@ async def test_an_endless_subscription_ends_no_other(hass, system):
     assert len(system.simulator.events.subscriptions) == 2
 
 
+@pytest.mark.parametrize("name", ["wemo"])
+@pytest.mark.parametrize("lifetime", [0, 1])
+async def test_a_brief_subscription_is_not_renewed_without_pause(
+    hass, system, lifetime
+):
+    system.simulator.events.lifetime = lifetime
+    await system.connect(hass, system.proxy.address)
+    await system.until_idle()
+    assert not [it for it in system.simulator.requests if "SID" in it.headers]
+
+
+@pytest.mark.parametrize("name", ["gem"])
+async def test_a_table_that_was_missed_for_a_new_zone_is_asked_for_again(
+    hass, system, monkeypatch
+):
+    monkeypatch.setattr(gem, "TABLES_RETRY", 0.02)
+    tables, proxy = system.simulator.tables, system.proxy
+    await system.connect(hass, proxy.address)
+    proxy.fault, proxy.only = bad_gateway, b"/api/data/subsystem"
+    tables["subsystem"].append({"id": 99, "name": "power"})
+    tables["zone"].append(
+        {"id": 99, "name": "kiln", "subsystem_id": 99, "state": "off"}
+    )
+    await until(lambda: proxy.spoiled)
+
+    proxy.fault = None
+
+    await until_state(hass, "switch.kiln", "off")
+
+
 @pytest.mark.parametrize("name", ["gem"])
 @pytest.mark.parametrize(
     ("table", "fault"),

@@ -78,14 +78,14 @@ class GemClient(Client):
         async with self._rereader.turn:
             due, self._tables_due = self._tables_due, 0
             if reading_tables := monotonic() >= due:
-                self._missed_table = False
                 await self._read_tables()
                 due = monotonic() + TABLES_INTERVAL
             elif not self._may_query:
                 await read_version(self.api.transport)
             await self._read_zones()
-            if reading_tables and self._missed_table:
-                due = monotonic() + self._retry
+            if self._missed_table:
+                self._missed_table = False
+                due = min(due, monotonic() + self._retry)
                 self._retry = min(self._retry * 2, TABLES_INTERVAL)
             elif reading_tables:
                 self._retry = TABLES_RETRY

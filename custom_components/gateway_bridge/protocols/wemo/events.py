@@ -8,12 +8,17 @@ from time import monotonic
 from typing import Any, override
 
 from pywemo.ouimeaux_device import Device
-from pywemo.subscribe import LOG as PYWEMO_LOGGER, SubscriptionRegistry
+from pywemo.subscribe import (
+    LOG as PYWEMO_LOGGER,
+    Subscription as ServiceSubscription,
+    SubscriptionRegistry,
+)
 
 _LOGGER = logging.getLogger(__name__)
 
 FIRST_EVENT = 15.0
 RESUBSCRIBE_INTERVAL = 3600.0
+SHORTEST_RENEWAL = 30
 STOP_PATIENCE = 2.0
 
 
@@ -47,6 +52,15 @@ class _Registry(SubscriptionRegistry):
         if ours:
             _LOGGER.debug("pywemo: %s", record.getMessage())
         return not ours
+
+    @override
+    def _schedule(
+        self, delay: int, subscription: ServiceSubscription, **kwargs: Any
+    ) -> None:
+        if subscription.expiration_time:
+            # pywemo would renew a subscription of a second or less without any pause.
+            delay = max(delay, SHORTEST_RENEWAL)
+        super()._schedule(delay, subscription, **kwargs)
 
     @override
     def _resubscribe(self, *args: Any, **kwargs: Any) -> None:
