@@ -12,6 +12,7 @@ from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
 import homeassistant.util.dt as dt_util
 from tests.common import call, connect_ihost
+from tests.manual import run_actions
 from tests.serve.common import ON, IHostCaller
 from tests.serve.entities import Switch
 from tests.serve.fixtures import serve_ihost
@@ -137,3 +138,9 @@ async def test_needs_a_served_entry(hass, caller, ihost):
         with pytest.raises(ServiceValidationError, match="needs the entry of a served"):
             await act(hass, entry, action, **data)
     await hass.config_entries.async_unload(entry.entry_id)
+
+
+async def test_the_example_in_the_manual(hass, caller):
+    old = await caller.other(hass, "Old panel")
+    await run_actions(hass, "Served APIs", caller.entry)
+    assert [await it.error("GET", "devices") for it in (old, caller)] == [401, 0]

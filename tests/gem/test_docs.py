@@ -1,45 +1,28 @@
-"""The examples in the documentation run as they stand."""
+"""The examples in the manual run as they stand."""
 
-import asyncio
 import json
-import os
-from pathlib import Path
 
-import yaml
-
-from homeassistant.setup import async_setup_component
-from tests.common import call
+from tests.manual import examples, run_actions, run_shell
 from tests.serve.entities import Light
 
-PAGE = (Path(__file__).parents[2] / "docs" / "gem.md").read_text(encoding="utf-8")
-ORIGIN = "http://homeassistant.local:8123/"
-SUCCESS = b'{"success":true}'
+SUCCESS = '{"success":true}'
 
 
-def example(language):
-    [block] = PAGE.split(f"```{language}\n")[1:]
-    return block.split("```")[0]
-
-
-async def test_script(hass, gem, entry):
-    script = yaml.safe_load(example("yaml").replace("ENTRY", entry.entry_id))
-    assert await async_setup_component(hass, "script", {"script": {"example": script}})
-    await call(hass, "script.example")
+async def test_actions(hass, gem, entry):
+    await run_actions(hass, "GEM", entry)
     assert gem.macros_run == ["good_night"]
     assert gem.commands == [{"action": "on", "zone": 11, "level": 10}]
 
 
 async def test_curl(hass, serve_gem, movie):
     api = await serve_gem(Light("Desk lamp"), also=["script.movie_time"])
-    assert ORIGIN in example("sh")
-    shell = await asyncio.create_subprocess_shell(
-        example("sh").replace(ORIGIN, str(api.session.make_url("/"))),
-        stdout=asyncio.subprocess.PIPE,
-        env={"PATH": os.environ["PATH"]},
-    )
-    output, _ = await shell.communicate()
-    rows = output.removeprefix(SUCCESS).removesuffix(SUCCESS * 2)
-    assert output == SUCCESS + rows + SUCCESS * 2
-    assert json.loads(rows) == json.loads(example("json"))
+    [lines] = examples("gem.md", "Serving the API", "sh")
+    [rows] = examples("gem.md", "Serving the API", "json")
+
+    output = await run_shell(lines, api.session)
+
+    listed = output.removeprefix(SUCCESS).removesuffix(SUCCESS * 2)
+    assert output == SUCCESS + listed + SUCCESS * 2
+    assert json.loads(listed) == json.loads(rows)
     await hass.async_block_till_done()
     assert len(movie) == 1

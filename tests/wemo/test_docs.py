@@ -1,17 +1,8 @@
-"""The example in the documentation runs as it stands."""
+"""The example in the manual runs as it stands."""
 
-from pathlib import Path
-
-import yaml
-
-from homeassistant.setup import async_setup_component
-from tests.common import call
-
-PAGE = (Path(__file__).parents[2] / "docs" / "wemo.md").read_text()
+from tests.manual import run_actions
 
 
-async def test_script(hass, entry, plug):
-    script = yaml.safe_load(PAGE.split("```yaml")[1].split("```")[0])
-    assert await async_setup_component(hass, "script", {"script": {"example": script}})
-    await call(hass, "script.example")
+async def test_actions(hass, entry, plug):
+    await run_actions(hass, "Timers", entry)
     assert (plug.rules.stores, plug.rules.rows("RULES")) == (3, [])
