@@ -58,6 +58,7 @@ class ExposedHome(Home):
         carries: Callable[[Device], bool],
         settle: bool = True,
         id_of: Callable[[str, er.RegistryEntry | None], str] = served_id,
+        group_id_of: Callable[[str], str] = str,
     ) -> None:
         """Expose, through an entry, the entities that its API can carry.
 
@@ -71,6 +72,7 @@ class ExposedHome(Home):
         self._carries = carries
         self._settle = settle
         self._id_of = id_of
+        self._group_id_of = group_id_of
         self._sources = StreamSources(hass, entry, lambda it: self._mark([it]))
         self._registry = er.async_get(hass)
         self._picks = Picks.from_options({})
@@ -187,7 +189,9 @@ class ExposedHome(Home):
 
     def _read(self, device_id: str, entity_id: str) -> None:
         old = self._devices.get(device_id)
-        device = mapping.describe(self._hass, device_id, entity_id, old)
+        device = mapping.describe(
+            self._hass, device_id, entity_id, old, self._group_id_of
+        )
         if device is None and old:
             # No state, or none that says what the entity is: unavailable is not gone.
             device = replace(old, online=False)

@@ -72,6 +72,7 @@ class EntryHost:
             via=entry.title,
             carries=carries,
             id_of=self._ids.id_of,
+            group_id_of=self._ids.group_id_of,
         )
         self.history = History(hass, entry)
         self.journal = Journal(hass, entry, storage)

@@ -3,6 +3,7 @@
 An id is derived from the entity's registry entry. Core saves a new entry late, up to
 minutes during a start, and after a power cut gives the entity another. So for a new
 entry we note which entity it was for, and go on deriving the id from the lost one.
+The same goes for a device, whose id is that of its entities' group.
 """
 
 import asyncio
@@ -13,7 +14,7 @@ import voluptuous as vol
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 import homeassistant.util.dt as dt_util
 
 from ..model import Section, Storage, StorageError
@@ -22,12 +23,25 @@ from .home import served_id
 NEW_FOR = timedelta(hours=1)
 """Core has surely saved a registry entry that is older."""
 
-
-def _identity(entry: er.RegistryEntry) -> str:
-    return f"{entry.domain} {entry.platform} {entry.unique_id}"
+type _Entry = er.RegistryEntry | dr.AnyDeviceEntry
 
 
-def _is_new(entry: er.RegistryEntry) -> bool:
+def _identity(entry: _Entry) -> str:
+    if isinstance(entry, er.RegistryEntry):
+        return f"{entry.domain} {entry.platform} {entry.unique_id}"
+    connections = entry.connections if isinstance(entry, dr.DeviceEntry) else set()
+    return (
+        f"{entry.config_entry_id} {sorted(map(str, entry.identifiers or connections))}"
+    )
+
+
+def _derived_id(entry: _Entry) -> str:
+    if isinstance(entry, er.RegistryEntry):
+        return served_id(entry.entity_id, entry)
+    return entry.id
+
+
+def _is_new(entry: _Entry) -> bool:
     return dt_util.utcnow() - entry.created_at < NEW_FOR
 
 
@@ -40,7 +54,8 @@ class LastingIds:
         """Open the notes: for an id, its registry entry and that entry's identity."""
         self._hass = hass
         self._entry = entry
-        self._registry = er.async_get(hass)
+        self._entities = er.async_get(hass)
+        self._devices = dr.async_get(hass)
         self._stored: Section[list[str]] = storage.section(
             "ids", vol.ExactSequence([str, str])
         )
@@ -49,19 +64,28 @@ class LastingIds:
         self._lost = {
             identity: key
             for key, (entry_id, identity) in self._stored.data.items()
-            if self._registry.async_get(entry_id) is None
+            if self._find(entry_id) is None
         }
         self.saving: asyncio.Task[None] | None = None
         """What to wait for before an id is given out."""
 
     def id_of(self, entity_id: str, entry: er.RegistryEntry | None) -> str:
         """Return the id under which an entity is served."""
-        if entry is None:
-            return served_id(entity_id, None)
+        return self._lasting(entry) if entry else served_id(entity_id, None)
+
+    def group_id_of(self, registry_id: str) -> str:
+        """Return the id of the group that a device's entities form."""
+        entry = self._devices.async_get(registry_id)
+        return self._lasting(entry) if entry else registry_id
+
+    def _find(self, entry_id: str) -> _Entry | None:
+        return self._entities.async_get(entry_id) or self._devices.async_get(entry_id)
+
+    def _lasting(self, entry: _Entry) -> str:
         identity = _identity(entry)
         device_id = self._by_entry.get(entry.id) or self._lost.pop(identity, None)
         if device_id is None:
-            device_id = served_id(entity_id, entry)
+            device_id = _derived_id(entry)
             if not _is_new(entry):
                 return device_id
         self._by_entry[entry.id] = device_id
@@ -91,9 +115,7 @@ class LastingIds:
 
     def _is_safe(self, device_id: str) -> bool:
         """Tell whether an id follows from a registry entry that core has saved."""
-        entry = self._registry.async_get(self._stored.data[device_id][0])
+        entry = self._find(self._stored.data[device_id][0])
         return (
-            entry is not None
-            and not _is_new(entry)
-            and served_id(entry.entity_id, entry) == device_id
+            entry is not None and not _is_new(entry) and _derived_id(entry) == device_id
         )

@@ -37,9 +37,10 @@ class IzotHooks:
 
     async def wink(self, device_id: str, caller: str) -> None:
         """Press the identify button of an entity's device."""
-        group = self._host.home.require(device_id).group
+        registry = er.async_get(self._hass)
+        own = registry.async_get(self._host.home.entity_id(device_id))
         for entry in er.async_entries_for_device(
-            er.async_get(self._hass), group.id if group else ""
+            registry, (own and own.device_id) or ""
         ):
             if (entry.domain, entry.original_device_class) == (
                 Platform.BUTTON,

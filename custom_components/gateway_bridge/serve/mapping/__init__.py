@@ -1,6 +1,6 @@
 """Entities as model devices, and written values as actions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State
@@ -54,7 +54,11 @@ _EXACT = {Kind.ON_OFF, Kind.LOCK}
 
 
 def describe(
-    hass: HomeAssistant, device_id: str, entity_id: str, old: Device | None = None
+    hass: HomeAssistant,
+    device_id: str,
+    entity_id: str,
+    old: Device | None = None,
+    group_id_of: Callable[[str], str] = str,
 ) -> Device | None:
     """Return an entity as a device, if it is of a sort that the model has."""
     state = hass.states.get(entity_id)
@@ -82,7 +86,7 @@ def describe(
         manufacturer=hardware.manufacturer if hardware else None,
         model=hardware.model if hardware else None,
         firmware=hardware.sw_version if hardware else None,
-        group=Place(owner.id, owner.name_by_user or owner.name or "")
+        group=Place(group_id_of(owner.id), owner.name_by_user or owner.name or "")
         if owner
         else None,
         room=Place(area.id, area.name) if area else None,
