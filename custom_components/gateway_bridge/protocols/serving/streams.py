@@ -1,6 +1,7 @@
 """Open event streams, and sending each event to all of them."""
 
 import asyncio
+from collections import deque
 from http import HTTPStatus
 from typing import override
 
@@ -15,6 +16,7 @@ MAX_BACKLOG = 4 * 1024 * 1024
 """A reader that falls this many bytes behind is dropped."""
 KEEP_ALIVE_INTERVAL = 15.0
 
+_PIECE = 64 * 1024
 _HEADERS = {
     hdrs.CONTENT_TYPE: "text/event-stream",
     "Referrer-Policy": "no-referrer",
@@ -32,7 +34,7 @@ class _Stream(web.StreamResponse):
         super().__init__(headers=_HEADERS)
         self.owner = owner
         self._streams = streams
-        self._backlog: list[bytes] = []
+        self._backlog: deque[bytes] = deque()
         self._backlog_size = 0
         self._wake = asyncio.Event()
         self._ended = False
@@ -61,14 +63,20 @@ class _Stream(web.StreamResponse):
             writer = await super().prepare(request)
             while not self._ended:
                 await self._wake.wait()
-                self._wake.clear()
-                data = b"".join(self._backlog)
-                self._backlog.clear()
-                self._backlog_size = 0
-                await self.write(data)
+                await self.write(self._next_piece())
         finally:
             self._streams.discard(self)
         return writer
+
+    def _next_piece(self) -> bytes:
+        """Take a few events. All streams share what waits, but each copies its piece."""
+        piece = b""
+        while self._backlog and len(piece) < _PIECE:
+            piece += self._backlog.popleft()
+        self._backlog_size -= len(piece)
+        if not self._backlog:
+            self._wake.clear()
+        return piece
 
 
 class Streams:
