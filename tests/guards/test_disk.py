@@ -1,0 +1,189 @@
+"""Every contract on a disk that is full, and with a store that cannot be trusted."""
+
+import asyncio
+import json
+from unittest.mock import patch
+
+import pytest
+
+from custom_components.gateway_bridge.serve import ids
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.helpers import device_registry as dr, entity_registry as er, storage
+from homeassistant.util.file import WriteError
+from tests.common import issues, set_options
+from tests.serve.entities import Switch, add
+
+
+def full_disk():
+    return patch.object(storage, "write_utf8_file_atomic", side_effect=WriteError)
+
+
+async def reload(api):
+    await api.admin.hass.config_entries.async_reload(api.entry_id)
+    if api.admin.entry(api.entry_id).state is ConfigEntryState.LOADED:
+        await api.resume()
+
+
+async def expose(api, *entity_ids):
+    entry = api.admin.entry(api.entry_id)
+    entities = [*entry.options["entities"], *entity_ids]
+    await set_options(api.admin.hass, entry, **entry.options | {"entities": entities})
+
+
+async def id_of(api, name):
+    """Return the id under which the plain list shows a name."""
+    rows = await api.ok("GET", api.listing)
+    if isinstance(rows, dict):
+        rows = rows.get("devices") or rows["data"]["device_list"]
+    [row] = (it for it in rows if name in {it["name"], it.get("label")})
+    return row.get("id") or row["serial_number"]
+
+
+async def lose_registry_entry(api, switch):
+    """Stop, and start again as after a power cut that core's registry was behind."""
+    hass, registry = api.admin.hass, er.async_get(api.admin.hass)
+    await hass.config_entries.async_unload(api.entry_id)
+    old = registry.async_get(switch.entity_id)
+    registry.async_remove(switch.entity_id)
+    await hass.async_block_till_done()
+    registry.deleted_entities.clear()
+    await add(hass, switch := Switch(switch.name, unique_id=old.unique_id))
+    assert registry.async_get(switch.entity_id).id != old.id
+    await reload(api)
+    return switch
+
+
+@pytest.mark.parametrize("name", ["ihost", "izot", "open_wemo"])
+async def test_each_write_is_an_error_until_it_is_on_disk(api):
+    for request in (it for it in api.requests() if it.stage):
+        before = await api.read()
+        with full_disk():
+            reply = await api.send(*request[:3])
+        assert api.faulted(reply), (request, reply)
+        assert await api.read() == before, request
+
+        await api.ok(*request[:3])
+        assert await api.read() != before, request
+    after = await api.read()
+    await reload(api)
+    assert await api.read() == after
+
+
+async def test_full_disk_stops_no_command(hass, api):
+    with full_disk():
+        await api.ok("GET", api.listing)
+        for request in (it for it in api.requests() if not it.stage):
+            if "capabilities" not in (request.body or ()):
+                await api.ok(*request[:3])
+    assert hass.states.get("input_boolean.pump").state == "on"
+
+
+@pytest.mark.parametrize("name", ["gem", "izot"])
+async def test_number_is_not_served_until_it_is_on_disk(hass, api):
+    with full_disk():
+        await expose(api, *await add(hass, Switch("Heater")))
+        assert api.faulted(await api.send("GET", api.listing))
+    assert await id_of(api, "Heater") not in api.ids.values()
+
+
+async def test_untrusted_store_is_kept_and_nothing_is_served(hass, api, file):
+    for request in api.requests():
+        await api.ok(*request[:3])
+    before = await api.read()
+    await reload(api)
+    good = json.loads(text := file.read_text())
+    tables = good["data"]
+    damages = [
+        (json.dumps(good | {"version": 2}), "storage_newer"),
+        *(
+            (json.dumps(good | {"data": tables | {it: {"1": "?"}}}), "storage_damaged")
+            for it in tables
+        ),
+        (text[: len(text) // 2], "storage_damaged"),
+        ("\0" * len(text), "storage_damaged"),
+    ]
+    for damaged, problem in damages:
+        await hass.config_entries.async_unload(api.entry_id)
+        file.write_text(damaged)
+        await reload(api)
+        assert [it.translation_key for it in issues(hass)] == [problem], damaged
+        assert (await api.send("GET", api.listing)).status == 503
+        assert damaged in (it.read_text() for it in file.parent.glob(f"{file.name}*"))
+
+    file.write_text(text)
+    await reload(api)
+    assert not issues(hass)
+    assert await api.read() == before
+
+
+@pytest.mark.parametrize(("name", "table"), [("gem", "zone"), ("izot", "device")])
+async def test_lost_counter_gives_no_number_twice(hass, api, file, table):
+    taken = await id_of(api, "Pump")
+    await hass.config_entries.async_unload(api.entry_id)
+    stored = json.loads(file.read_text())
+    stored["data"][f"{table}_numbers"][""] = taken - 1
+    file.write_text(json.dumps(stored))
+    await reload(api)
+    await expose(api, *await add(hass, Switch("Heater")))
+    assert await id_of(api, "Heater") != await id_of(api, "Pump") == taken
+
+
+async def test_id_outlasts_a_registry_entry_that_was_never_saved(hass, api):
+    await expose(api, *await add(hass, heater := Switch("Heater")))
+    served = await id_of(api, "Heater")
+    for _ in range(2):
+        heater = await lose_registry_entry(api, heater)
+        assert await id_of(api, "Heater") == served
+
+    # It now hangs on the new entry, whatever becomes of the unique id.
+    await hass.config_entries.async_unload(api.entry_id)
+    er.async_get(hass).async_update_entity(heater.entity_id, new_unique_id="migrated")
+    newcomer = await add(hass, Switch("Fan", unique_id="switch.heater"))
+    await reload(api)
+    await expose(api, *newcomer)
+    assert await id_of(api, "Fan") != await id_of(api, "Heater") == served
+
+
+@pytest.mark.parametrize("name", ["gem"])
+@pytest.mark.parametrize("known_by", ["identifiers", "connections"])
+async def test_id_outlasts_a_device_that_was_never_saved(hass, api, known_by):
+    def switch(name):
+        return Switch(name, device_info={known_by: {("fake", name)}, "name": name})
+
+    await expose(api, *await add(hass, switch("Heater"), switch("Fan")))
+    before, devices = await api.read(), dr.async_get(hass)
+    await hass.config_entries.async_unload(api.entry_id)
+    for entity_id in ("switch.heater", "switch.fan"):
+        devices.async_remove_device(er.async_get(hass).async_get(entity_id).device_id)
+    await hass.async_block_till_done()
+    devices._deleted_devices.clear()  # noqa: SLF001
+    await add(hass, switch("Fan"), switch("Heater"))
+    await reload(api)
+    assert {"heater", "fan"} < before["device"].keys()
+    assert await api.read() == before
+
+
+@pytest.mark.parametrize("name", ["ihost"])
+async def test_id_is_on_disk_before_it_is_listed(hass, api, file):
+    await add(hass, Switch("Heater"))
+    entry = api.admin.entry(api.entry_id)
+    async with entry.runtime_data.client.host.storage.edit("notes"):
+        options = entry.options | {"entities": ["switch.heater"]}
+        hass.config_entries.async_update_entry(entry, options=options)
+        listing = asyncio.create_task(id_of(api, "Heater"))
+        assert not (await asyncio.wait([listing], timeout=0.1))[0]
+    assert await listing in json.loads(file.read_text())["data"]["ids"]
+
+
+@pytest.mark.parametrize("name", ["ihost"])
+async def test_ids_that_core_has_saved_are_not_stored(hass, api, file, monkeypatch):
+    def heater_entry():
+        return er.async_get(hass).async_get("switch.heater")
+
+    monkeypatch.setattr(ids, "_is_new", lambda it: it is heater_entry())
+    pump = await id_of(api, "Pump")
+    await expose(api, "input_boolean.private", *await add(hass, Switch("Heater")))
+    heater = await id_of(api, "Heater")
+    assert list(json.loads(file.read_text())["data"]["ids"]) == [heater]
+    await reload(api)
+    assert await id_of(api, "Pump") == pump
