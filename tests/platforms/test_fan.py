@@ -4,6 +4,7 @@ import pytest
 
 from tests.common import call, until_state
 from tests.connect.ihost.common import commands, connect, until_attributes
+from tests.simulators.ihost import cap, device
 
 
 async def test_entities(table, snapshot):
@@ -40,3 +41,14 @@ async def test_off_and_on_keep_the_speed(hass, ihost):
     await call(hass, "fan.turn_on", "fan.tower_fan")
     await until_attributes(hass, "fan.tower_fan", percentage=66)
     assert commands(ihost) == [{"power": {"powerState": it}} for it in ("off", "on")]
+
+
+@pytest.mark.parametrize("light", [[], [cap("toggle", "on", name="1")]])
+async def test_a_fan_light_whose_fan_has_no_toggle(hass, ihost, light):
+    parts = cap("power", "off"), cap("mode", "low", name="fanLevel"), *light
+    await connect(hass, ihost, device("fan-2", "fanLight", *parts, name="Attic"))
+    await call(hass, "fan.turn_on", "fan.attic", percentage=100)
+    assert commands(ihost) == [
+        {"power": {"powerState": "on"}, "mode": {"fanLevel": {"modeValue": "high"}}}
+    ]
+    assert len(hass.states.async_entity_ids("light")) == len(light)

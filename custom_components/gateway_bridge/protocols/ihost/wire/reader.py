@@ -16,7 +16,8 @@ _BY_CAPABILITY = {
     for name in {trait.capability for trait in TRAITS}
 }
 _PERMISSIONS = {"read": "01", "write": "10", "readWrite": "11"}
-_FAN_LIGHT = {"1": Category.LIGHT, "2": Category.FAN}
+_FAN = "2"
+_FAN_LIGHT = {"1": Category.LIGHT, _FAN: Category.FAN}
 _STREAM = Key(Kind.STREAM)
 _COLOR_SETTINGS = {
     LightMode.COLOR_TEMPERATURE: "color-temperature",
@@ -94,7 +95,11 @@ def _bind(row: Mapping[str, Any]) -> Bindings:
                 capability = replace(capability, category=_FAN_LIGHT[channel])
             key = Key(trait.kind, channel)
             bindings.setdefault(key, Binding(trait, name, capability))
-    if category in {"switch", "plug", "fanLight"} and any(
+    if category == "fanLight" and Key(Kind.ON_OFF, _FAN) not in bindings:
+        # Without a toggle of its own, the fan is what `power` switches.
+        if speed := bindings.pop(Key(Kind.SPEED, _FAN), None):
+            bindings[Key(Kind.SPEED)] = speed
+    elif category in {"switch", "plug", "fanLight"} and any(
         key.kind is Kind.ON_OFF and key.channel.isdigit() for key in bindings
     ):
         # Beside channels, `power` only switches them all at once.
