@@ -45,7 +45,8 @@ SCHEMA = vol.Schema(
         vol.Optional("quality_scale"): vol.In(
             ("custom", "bronze", "silver", "gold", "platinum")
         ),
-        "requirements": [vol.Match(r"[\w.-]+[=>]=[\w.]+\Z")],
+        # hassfest refuses an exact pin on what one of core's integrations uses.
+        "requirements": [vol.Match(r"[\w.-]+>=[\w.]+\Z")],
         vol.Optional("ssdp"): [{str: str}],
         "version": vol.Match(r"\d+\.\d+\.\d+(?:(?:a|b|rc)\d+)?\Z"),
         vol.Optional("zeroconf"): [{"type": str, vol.Optional("name"): _LOWER}],
@@ -166,6 +167,7 @@ def test_manifest_follows_the_rules():
         ({"version": None}, "version is not valid"),
         ({"icon": "mdi:bridge"}, "icon is not valid"),
         ({"requirements": ["pywemo >= 1"]}, "requirements is not valid"),
+        ({"requirements": ["pywemo==1.4.0"]}, "requirements is not valid"),
         ({"zeroconf": [{"type": "", "name": "iHost*"}]}, "zeroconf is not valid"),
         ({"after_dependencies": ["http"]}, "a dependency is named twice"),
         ({"ssdp": None}, "ssdp is on one side only"),
