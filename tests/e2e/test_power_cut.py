@@ -1,0 +1,146 @@
+"""Every server in a real Home Assistant that is killed right after it acknowledges."""
+
+import pytest
+
+from tests.guards.contracts import APIS, CHANGE, CREATE, DELETE, PASSWORD
+from tests.simulators.addon import AddOn
+from tests.simulators.open_wemo import OpenWemoSimulator
+
+from .harness import wait_until
+
+pytestmark = pytest.mark.slow
+
+GEM_SWITCH = "switch.gem_api_enabled"
+
+
+@pytest.fixture(scope="module")
+def configuration():
+    return """
+input_boolean:
+  pump:
+    name: Pump
+  spare:
+    name: Spare
+input_button:
+  chime:
+    name: Chime
+"""
+
+
+class Admin:
+    """Does for a served contract what only the user can."""
+
+    def __init__(self, hass):
+        self.hass, self.session, self.url = hass, hass.session, hass.url
+
+    async def serve(self, contract, **options):
+        flow = await (await self.hass.config_flow()).choose("serve")
+        await flow.submit(contract=contract)
+        await flow.submit(**options)
+        await self.hass.wait_for_entry(flow.entry_id)
+        return flow.entry_id
+
+    async def add_subentry(self, entry_id, kind, **fields):
+        flow = await self.hass.subentry_flow(entry_id, kind)
+        (await flow.submit(**fields)).expect("create_entry")
+
+    async def confirm_link(self):
+        [issue] = await self.hass.issues()
+        await (await self.hass.repair_flow(issue["issue_id"])).submit()
+
+    async def act(self, action, entry_id, **data):
+        return await self.hass.call(
+            f"gateway_bridge.{action}",
+            return_response=True,
+            config_entry_id=entry_id,
+            **data,
+        )
+
+    async def state_of(self, entity_id):
+        return (await self.hass.state(entity_id))["state"]
+
+
+@pytest.fixture
+async def apis(hass):
+    """Serve each contract, with a metering plug among the entities."""
+    async with AddOn() as addon, OpenWemoSimulator() as bridge:
+        flow = await (await hass.config_flow()).choose("open_wemo")
+        await flow.submit(host=bridge.address)
+        await hass.wait_for_state("sensor.washer_power")
+        yield {
+            name: await kind(Admin(hass), addon).serve(
+                "switch.washer", "sensor.washer_power"
+            )
+            for name, kind in APIS.items()
+        }
+        await hass.stop()
+
+
+@pytest.fixture
+async def cut_power(hass, apis):
+    """Return a function that kills and starts, as if core had saved nothing more."""
+    stores = hass.config_dir / ".storage"
+    entries = stores / "core.config_entries"
+
+    async def saved():
+        return entries.read_text()
+
+    # The key is the last thing that the user has added.
+    set_up = await wait_until(saved, lambda text: '"subentry_type":"key"' in text)
+
+    async def cut():
+        await hass.kill()
+        entries.write_text(set_up)
+        for name in ("core.entity_registry", "core.device_registry"):
+            (stores / name).unlink(missing_ok=True)
+        await hass.start()
+
+    return cut
+
+
+async def test_what_was_acknowledged_is_kept(hass, apis, cut_power):
+    ihost, gem, izot = apis["ihost"], apis["gem"], apis["izot"]
+
+    async def read():
+        return {name: await api.read() for name, api in apis.items()}
+
+    async def write_and_cut(stage):
+        before = await read()
+        for api in apis.values():
+            for request in (it for it in api.requests() if it.stage == stage):
+                await api.ok(*request[:3])
+        after = await read()
+        assert [it for it in apis if after[it] == before[it]] == ["gem"]
+        if stage == CHANGE:
+            await hass.call("switch.turn_off", entity_id=GEM_SWITCH)
+
+        await cut_power()
+
+        if stage == CHANGE:
+            assert gem.denied(await gem.send("GET", "/api/version"))
+            await hass.call("switch.turn_on", entity_id=GEM_SWITCH)
+        await gem.resume()
+        assert await read() == after
+
+    async def opens(api, secret):
+        return api.succeeded(await api.send("GET", api.listing, secret=secret))
+
+    token = await ihost.admit("script")
+    await write_and_cut(CREATE)
+    assert await opens(ihost, token)
+    assert await opens(izot, "cy:cy")
+
+    await write_and_cut(CHANGE)
+    assert await opens(izot, "ann:new")
+    assert not await opens(izot, "ann:ann")
+
+    await ihost.revoke("script")
+    await write_and_cut(DELETE)
+    assert not await opens(ihost, token)
+    assert not await opens(izot, "bob:bob")
+
+    # The id of a deleted user is not given again.
+    user = await izot.ok(
+        "POST", "/api/users/", {"username": "di", "password": PASSWORD}
+    )
+    assert user["id"] == 5
