@@ -44,7 +44,9 @@ async def admin(hass, hass_client_no_auth, monkeypatch):
     monkeypatch.setattr(passwords, "ROUNDS", 4)
     monkeypatch.setattr(ihost, "STREAM_REFUSAL_DELAY", 0)
     monkeypatch.setattr(open_wemo.discovery, "scan", AsyncMock(return_value=[]))
-    monkeypatch.setattr(open_wemo, "identify", AsyncMock(side_effect=UnreachableError))
+    monkeypatch.setattr(
+        open_wemo, "identify", AsyncMock(side_effect=UnreachableError("no plug"))
+    )
     monkeypatch.setattr(
         hass.loop, "getaddrinfo", AsyncMock(side_effect=socket.gaierror)
     )
