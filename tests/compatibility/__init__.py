@@ -1,0 +1,1 @@
+"""What each release has stored, which all later ones must open."""
