@@ -13,8 +13,9 @@ from custom_components.gateway_bridge.protocols.ihost.client import IHostClient
 from custom_components.gateway_bridge.protocols.izot.client import IzotClient
 from custom_components.gateway_bridge.protocols.open_wemo import api as open_wemo
 from custom_components.gateway_bridge.protocols.open_wemo.client import OpenWemoClient
-from custom_components.gateway_bridge.protocols.wemo import link
+from custom_components.gateway_bridge.protocols.wemo import keeper, link
 from homeassistant.helpers import update_coordinator
+from tests.common import until
 from tests.wemo.conftest import loopback_only, quick_polls
 
 from .proxy import Proxy
@@ -42,15 +43,28 @@ def restless(monkeypatch, quick_polls):
 @pytest.fixture
 def impatient(monkeypatch, system):
     """Return a block with short time limits. Outside it, a slow machine is no fault."""
+    run, jobs = link.Link._run, []  # noqa: SLF001
+
+    async def counted(self, job, limit):
+        jobs.append(job)
+        try:
+            return await run(self, job, limit)
+        finally:
+            jobs.remove(job)
+
+    monkeypatch.setattr(link.Link, "_run", counted)
 
     @asynccontextmanager
     async def block():
+        # What is under way has the long limits, and a plug polls by itself.
         await system.until_idle()
+        await until(lambda: not jobs)
         with monkeypatch.context() as patch:
             patch.setattr(transport, "TIMEOUT", SHORT)
             patch.setattr(open_wemo, "LIMIT", SHORT)
             patch.setattr(open_wemo, "COMMAND_LIMIT", SHORT)
             patch.setattr(link, "LIMIT", SHORT)
+            patch.setattr(keeper, "_LIMIT", SHORT)
             patch.setattr(subscribe, "REQUESTS_TIMEOUT", SHORT)
             yield
 

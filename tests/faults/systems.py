@@ -164,10 +164,6 @@ class Wemo(System):
         await super().until_settled()
         await until(lambda: len(self.simulator.events.subscriptions) >= 2)
 
-    async def until_idle(self):
-        await until(lambda: self.proxy.connections)
-        await until(lambda: not self.proxy.connections)
-
     def is_on(self):
         return self.simulator.on
 
