@@ -26,6 +26,7 @@ BUTTONS = (
         key=Kind.POLL,
         translation_key=Kind.POLL,
         entity_category=EntityCategory.DIAGNOSTIC,
+        entity_registry_enabled_default=False,
     ),
     ButtonEntityDescription(
         key=Kind.THRESHOLD_RESET,

@@ -121,7 +121,7 @@ async def test_unknown_datapoints_are_reachable(hass, server):
 @pytest.mark.parametrize("method", ["PUT", "POST"])
 async def test_wink_and_poll(hass, server, method):
     server.wink_method = method
-    await connect_izot(hass, server)
+    await enable(hass, await connect_izot(hass, server), "button.pond_pump_poll")
     await call(hass, "button.press", "button.desk_lamp_identify")
     await call(hass, "button.press", "button.pond_pump_poll")
     assert (server.winks, server.polls) == (["Desk Lamp"], ["Pond Pump"])

@@ -35,9 +35,19 @@ CONF_NOTIFY_ACTION = "notify_action"
 NOTIFY_TIMEOUT = 8.0
 
 _NOTIFY = f"{Platform.NOTIFY}."
+# These are labels, because a translation key cannot be "*".
+_RULE_LABELS = {
+    "command": "Control zones (command)",
+    "macro": "Run scripts, scenes and buttons (macro)",
+    "query": "Read the tables (query)",
+    "*": "Everything (*)",
+}
 _RULES = selector.SelectSelector(
     selector.SelectSelectorConfig(
-        options=[*PERMISSIONS, "*"],
+        options=[
+            selector.SelectOptionDict(value=rule, label=label)
+            for rule, label in _RULE_LABELS.items()
+        ],
         multiple=True,
         mode=selector.SelectSelectorMode.LIST,
     )
