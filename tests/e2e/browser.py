@@ -1,8 +1,9 @@
 """The system's Chromium, driven by Playwright and kept to loopback."""
 
 from contextlib import asynccontextmanager
+import re
 
-from playwright.async_api import async_playwright
+from playwright.async_api import async_playwright, expect
 
 from .harness import LOOPBACK, ROOT
 
@@ -18,6 +19,11 @@ FLAGS = (
     # Every other name and address fails inside the browser, before any look-up.
     f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",
 )
+ELSEWHERE = re.compile(rf"^(?!\w+://{re.escape(LOOPBACK)}[:/])")
+# In milliseconds. On a busy machine the frontend can take this long to load.
+PATIENCE = 90_000
+
+expect.set_options(timeout=PATIENCE)
 
 
 @asynccontextmanager
@@ -40,9 +46,12 @@ async def open_page(browser, **options):
     defaults = {
         "viewport": {"width": 1280, "height": 800},
         "locale": "en-GB",
+        "timezone_id": "UTC",
         "service_workers": "block",
     }
     async with await browser.new_context(**defaults | options) as context:
+        context.set_default_timeout(PATIENCE)
+        await context.route(ELSEWHERE, lambda route: route.abort())
         yield await context.new_page()
 
 

@@ -1,0 +1,93 @@
+"""Home Assistant's frontend, used as a person would use it."""
+
+import re
+
+from playwright.async_api import expect
+
+from .harness import PASSWORD, USERNAME
+
+# A translation key or a field's own name, and a placeholder that was not filled in.
+UNTRANSLATED = re.compile(r"^[a-z]+(?:[._][a-z0-9]+)+\*?$|\{\w+\}|Translation error")
+# Code is left out, and so is the action's id under its name.
+VISIBLE_TEXTS = """root => {
+    const texts = [];
+    const visit = node => {
+        if (node.nodeType === Node.TEXT_NODE) return texts.push(node.data.trim());
+        if (node.matches?.("code, .code, style, [hidden]")) return;
+        if (node.shadowRoot) visit(node.shadowRoot);
+        node.childNodes.forEach(visit);
+    };
+    visit(root);
+    return texts.filter(Boolean);
+}"""
+
+
+async def log_in(page, url):
+    """Open an address and log in there."""
+    await page.goto(url)
+    await page.get_by_role("textbox", name="Username").fill(USERNAME)
+    await page.get_by_role("textbox", name="Password").fill(PASSWORD)
+    await press(page, "Log in")
+    await expect(page.locator("ha-sidebar")).to_be_visible()
+
+
+async def press(area, name):
+    """Click a button."""
+    await area.get_by_role("button", name=name).first.click()
+
+
+async def pick(area, button, search, option):
+    """Open a picker, search in it, and choose an option."""
+    await press(area, button)
+    await area.get_by_placeholder("Search").fill(search)
+    await area.get_by_role("option", name=option).first.click()
+    # Until it has closed, the picker keeps the keyboard's focus.
+    await expect(area.get_by_placeholder("Search")).to_be_hidden()
+
+
+async def assert_translated(area):
+    """Fail if a part of the page shows a key in place of a text."""
+    texts = await area.evaluate(VISIBLE_TEXTS)
+    assert texts
+    assert [text for text in texts if UNTRANSLATED.search(text)] == []
+
+
+class FlowDialog:
+    """The dialog of a config, subentry or repair flow."""
+
+    def __init__(self, page):
+        self.area = page.locator("dialog-data-entry-flow")
+
+    @classmethod
+    async def add_integration(cls, page, url, option):
+        """Find the integration in the list of all, and choose from its menu."""
+        await page.goto(f"{url}/config/integrations/dashboard")
+        await press(page, "Add integration")
+        brands = page.locator("dialog-add-integration")
+        await brands.get_by_placeholder("Search").fill("Gateway Bridge")
+        await press(brands, "Gateway Bridge")
+        dialog = cls(page)
+        await dialog.shows("Connect a system to Home Assistant")
+        await press(dialog.area, option)
+        return dialog
+
+    async def shows(self, text):
+        """Wait for a step with this text, and check all of its texts."""
+        await expect(self.area).to_contain_text(text)
+        await assert_translated(self.area)
+
+    async def submit(self, **fields):
+        """Fill in fields by their labels, and submit the form."""
+        for label, value in fields.items():
+            await self.area.get_by_role("textbox", name=label).fill(value)
+        await press(self.area, re.compile("^(Submit|Next)$"))
+
+    async def code(self, start):
+        """Return the piece of code that begins like this, as if copied."""
+        pattern = re.compile(f"^{re.escape(start)}")
+        return await self.area.locator("code").filter(has_text=pattern).inner_text()
+
+    async def finish(self):
+        """Close the last step."""
+        await press(self.area, re.compile("finish", re.IGNORECASE))
+        await expect(self.area.get_by_role("dialog")).to_have_count(0)
