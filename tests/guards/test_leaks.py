@@ -63,7 +63,7 @@ async def check_reloads(hass, entry, use, reloads):
         await asyncio.sleep(0.05)
     assert not grown
     # Core's own caches come and go.
-    assert len(gc.get_objects()) - objects < 1000 + 100 * reloads
+    assert len(gc.get_objects()) - objects < 2000 + 10 * reloads
 
 
 @pytest.fixture
@@ -85,6 +85,8 @@ async def test_reloading_a_server_leaks_nothing(hass, api, reloads):
     async def use():
         while streams:
             await streams.pop().read()  # The reload has ended it.
+        api.addon.requests.clear()
+        api.addon.directives.clear()
         await api.resume()
         for _ in api.each_mount():
             for request in (it for it in api.requests() if not it.stage):
