@@ -8,7 +8,7 @@ import sys
 
 from tests.e2e.harness import PASSWORD, USERNAME, Hass, StartError, free_port
 
-from . import gem, home, ihost, ihost_addon, izot, open_wemo, wemo
+from . import dashboard, gem, home, ihost, ihost_addon, izot, open_wemo, wemo
 
 DEFAULT_PORT = 8123
 SYSTEMS = {
@@ -43,6 +43,7 @@ async def run(port: int) -> None:
         await home.furnish(hass)
         for title, set_up in SYSTEMS.items():
             print(f"\n== {title} ==\n{await set_up(hass, simulators)}")
+        await dashboard.set_up(hass)
         print(
             "\n== Home Assistant ==\n"
             f"  URL:       {hass.url}\n"

@@ -1,21 +1,33 @@
 """The demo's iHosts: one connected and published to, one left to add, and the API served."""
 
 from contextlib import AsyncExitStack
+from functools import partial
 import json
 
 from tests.e2e.harness import DOMAIN, Hass, wait_until
-from tests.simulators.ihost import IHostSimulator
+from tests.simulators.ihost import IHostSimulator, household, plugs
 
+from . import loads
 from .home import EXPOSED, SWITCH_NAME, serve
 
 SPARE_MAC = "02:00:00:00:00:02"
+DISHWASHER = "plug-2"
+# Watts and seconds: spray, heat, rinse, drain.
+DISHWASHING = ((150, 16), (1100, 44), (600, 40), (40, 20))
 TURN_ON = json.dumps({"state": {"power": {"powerState": "on"}}})
 
 
 async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     """Start the iHost part of the demo, and return what to tell the user."""
-    connected = await stack.enter_async_context(IHostSimulator(version=2))
-    spare = await stack.enter_async_context(IHostSimulator(version=2, mac=SPARE_MAC))
+    # The odd devices are malformed on purpose, for the tests.
+    devices = [it for it in household() if not it.get("name", "").startswith("Odd")]
+    connected = await stack.enter_async_context(IHostSimulator(devices=devices))
+    spare = await stack.enter_async_context(
+        IHostSimulator(mac=SPARE_MAC, devices=plugs(3))
+    )
+    await connected.rename(DISHWASHER, "Dishwasher")
+    await connected.report(DISHWASHER, {"power": {"powerState": "on"}})
+    loads.run(stack, DISHWASHING, partial(_draw, connected))
     await _publish(hass, connected, await _connect(hass, connected))
 
     await serve(hass, "ihost")
@@ -39,6 +51,17 @@ Add a second one under Settings > Devices & services > Add integration > Gateway
 List Home Assistant's own entities through the iHost API, and switch one on:
   {curl} {api}/devices
   {curl} -X PUT -H 'Content-Type: application/json' -d '{TURN_ON}' {api}/devices/{switch}"""
+
+
+async def _draw(ihost: IHostSimulator, watts: float) -> None:
+    if ihost.devices[DISHWASHER]["state"]["power"]["powerState"] != "on":
+        watts = 0
+    volts = ihost.devices[DISHWASHER]["state"]["voltage"]["voltage"] / 100
+    state = {
+        "electric-power": {"electric-power": round(watts * 100)},
+        "electric-current": {"electric-current": round(watts / volts * 100)},
+    }
+    await ihost.report(DISHWASHER, state)
 
 
 async def _connect(hass: Hass, ihost: IHostSimulator) -> str:

@@ -1,6 +1,7 @@
 """The demo's IzoT: a server connected, and the API served."""
 
 from contextlib import AsyncExitStack
+from functools import partial
 import secrets
 
 from aiohttp import encode_basic_auth
@@ -8,14 +9,20 @@ from aiohttp import encode_basic_auth
 from tests.e2e.harness import DOMAIN, Hass
 from tests.simulators.izot import PASSWORD, IzotSimulator
 
+from . import loads
 from .home import SWITCH_NAME, serve
 
 USERNAME = "panel"
+PUMP = "Pond Pump"
+# Watts and seconds: filter, fountain.
+PUMPING = ((120, 20), (380, 30))
 
 
 async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     """Start the IzoT part of the demo, and return what to tell the user."""
     server = await stack.enter_async_context(IzotSimulator())
+    server.report(PUMP, "state", "on")
+    loads.run(stack, PUMPING, partial(_draw, server))
     flow = await hass.config_flow()
     await flow.choose("izot")
     await flow.submit(host=server.address, username="bridge", password=PASSWORD)
@@ -44,3 +51,11 @@ List Home Assistant's own entities, find the lamp in XML, and switch the coffee 
 
 Or browse the API, as {USERNAME} with the password {password}:
   {api}/devices/?depth=2"""
+
+
+async def _draw(server: IzotSimulator, watts: float) -> None:
+    if server.value(PUMP, "state") != "on":
+        watts = 0
+    energy = float(server.value(PUMP, "energy")) + loads.kwh(watts)
+    server.report(PUMP, "power", str(watts))
+    server.report(PUMP, "energy", f"{energy:.5f}")

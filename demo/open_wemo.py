@@ -1,15 +1,19 @@
 """The demo's Open Wemo: a bridge connected, and the API served."""
 
 from contextlib import AsyncExitStack
+from functools import partial
 import json
 import secrets
 
 from tests.e2e.harness import DOMAIN, Hass
-from tests.simulators.open_wemo import OpenWemoSimulator
+from tests.simulators.open_wemo import WASHER, OpenWemoSimulator, Plug
 
+from . import loads
 from .home import SWITCH_NAME
 
 EXPOSED = ["input_boolean.coffee_maker", "light.desk_lamp"]
+# Watts and seconds: heat, tumble.
+DRYING = ((1400, 50), (250, 40))
 TIMER = json.dumps(
     {"name": "Coffee", "startTime": 25200, "startAction": 1, "dayId": -1}
 )
@@ -18,6 +22,9 @@ TIMER = json.dumps(
 async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     """Start the Open Wemo part of the demo, and return what to tell the user."""
     bridge = await stack.enter_async_context(OpenWemoSimulator())
+    dryer = bridge.plugs[WASHER]
+    dryer.name = "Dryer"
+    loads.run(stack, DRYING, partial(_draw, dryer))
     flow = await hass.config_flow()
     await flow.choose("open_wemo")
     await flow.submit(host=bridge.address)
@@ -44,3 +51,10 @@ List Home Assistant's own entities as plugs, toggle one, and give it a timer:
   {curl} '{api}/devices?includeState=true'
   {curl} -X POST {api}/devices/{switch}/toggle
   {curl} -d '{TIMER}' {api}/devices/{switch}/timers"""
+
+
+async def _draw(plug: Plug, watts: float) -> None:
+    if plug.on:
+        plug.watts = watts
+        plug.today_kwh += loads.kwh(watts)
+        plug.total_kwh += loads.kwh(watts)

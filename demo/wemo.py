@@ -1,12 +1,12 @@
 """The demo's WeMos: an Insight on a washing machine, and a dimmer."""
 
-import asyncio
 from contextlib import AsyncExitStack
-from itertools import cycle
-import random
+from functools import partial
 
 from tests.e2e.harness import Hass
 from tests.simulators.wemo import WemoSimulator
+
+from . import loads
 
 # Watts and seconds: fill, heat, wash, rest, spin, finished.
 PROGRAMME = ((25, 10), (2000, 60), (180, 40), (4, 10), (550, 30), (1.5, 210))
@@ -18,7 +18,7 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     dimmer = await stack.enter_async_context(WemoSimulator("Dimmer"))
     washer.rules.add_belkin_rules()
     await washer.press()
-    stack.callback(asyncio.create_task(_wash(washer)).cancel)
+    loads.run(stack, PROGRAMME, partial(_draw, washer))
     for plug in (washer, dimmer):
         flow = await hass.config_flow()
         await flow.choose("wemo")
@@ -31,11 +31,6 @@ whose washing machine starts a load every six minutes. It has rules left by Belk
 Its timers, to see and edit: {hass.url}/calendar"""
 
 
-async def _wash(plug: WemoSimulator) -> None:
-    """Run the programme over and over."""
-    noise = random.Random(0)
-    for watts, seconds in cycle(PROGRAMME):
-        for _ in range(seconds):
-            plug.load = watts * noise.uniform(0.9, 1.1)
-            await plug.advance(1)
-            await asyncio.sleep(1)
+async def _draw(plug: WemoSimulator, watts: float) -> None:
+    plug.load = watts
+    await plug.advance(loads.STEP)

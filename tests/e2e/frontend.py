@@ -48,8 +48,9 @@ async def pick(area, button, search, option):
 async def assert_translated(area):
     """Fail if a part of the page shows a key in place of a text."""
     texts = await area.evaluate(VISIBLE_TEXTS)
-    assert texts
-    assert [text for text in texts if UNTRANSLATED.search(text)] == []
+    assert texts, "nothing is shown"
+    raw = [text for text in texts if UNTRANSLATED.search(text)]
+    assert not raw, f"not translated: {raw}"
 
 
 class FlowDialog:

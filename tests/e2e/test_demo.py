@@ -1,36 +1,43 @@
-"""The demo starts, its curl lines work as pasted, and a signal stops all of it."""
+"""The demo starts, its curl lines and its dashboard work, and a signal stops it."""
 
 import asyncio
-import json
+from functools import partial
+from pathlib import Path
 import re
 import signal
 
 import aiohttp
+from playwright.async_api import expect
 import psutil
+import pytest
 
+from demo.dashboard import LAYOUT, METERS, URL_PATH
+
+from .frontend import assert_translated, log_in
 from .harness import ROOT, free_port, wait_until
+from .harness.log import Log
+from .shell import paste
+
+STATES = "document.querySelector('home-assistant').hass.states"
+# How many different values each line of a graph passes through.
+LEVELS = """chart => chart.data.map(
+    line => new Set(line.data.map(point => point[1]).filter(Number.isFinite)).size
+)"""
 
 
-async def test_demo():
+@pytest.fixture(scope="module")
+async def output():
+    """Run the demo, and return what it printed."""
     demo = await asyncio.create_subprocess_exec(
         ROOT / "scripts" / "demo",
         f"--port={free_port()}",
         stdout=asyncio.subprocess.PIPE,
     )
     try:
-        output = (await demo.stdout.readuntil(b"Ctrl-C")).decode()
+        printed = (await demo.stdout.readuntil(b"Ctrl-C")).decode()
         (hass,) = psutil.Process(demo.pid).children()
-        list_devices, turn_on = re.findall(r"curl .*/open-api/.*", output)
-
-        assert await _power(list_devices) == "off"
-        assert (await _paste(turn_on))["error"] == 0
-        assert await _power(list_devices) == "on"
-
-        await _switch_in_console(re.search(r"Its console: (\S+)/", output)[1])
-        assert await _power(list_devices) == "off"
-
-        await _try_gem(*re.findall(r"curl .*/gem/api/.*", output))
-        await _try_izot(*re.findall(r"curl .*/izot/api/.*", output))
+        yield printed
+        assert not Log(Path(re.search(r"Log: +(.*)", printed)[1])).take_problems()
     finally:
         if demo.returncode is None:
             demo.send_signal(signal.SIGINT)
@@ -38,6 +45,48 @@ async def test_demo():
 
     assert demo.returncode == 0
     assert not hass.is_running()
+
+
+async def test_curl_lines(output):
+    list_devices, turn_on = re.findall(r"curl .*/open-api/.*", output)
+
+    assert await _power(list_devices) == "off"
+    assert (await paste(turn_on))["error"] == 0
+    assert await _power(list_devices) == "on"
+
+    await _switch_in_console(re.search(r"Its console: (\S+)/", output)[1])
+    assert await _power(list_devices) == "off"
+
+    await _try_gem(*re.findall(r"curl .*/gem/api/.*", output))
+    await _try_izot(*re.findall(r"curl .*/izot/api/.*", output))
+    await _try_open_wemo(*re.findall(r"curl .*/open_wemo/api/.*", output))
+
+
+@pytest.mark.slow
+async def test_dashboard(output, page):
+    await log_in(page, re.search(r"URL: +(.*)", output)[1])
+    await expect(page).to_have_url(re.compile(f"/{URL_PATH}"))
+    view, layout = page.locator("hui-view"), LAYOUT.read_text(encoding="utf-8")
+    await expect(view.locator("hui-tile-card")).to_have_count(layout.count(": tile,"))
+    for system in ("SONOFF iHost", "GEM", "IzoT Server", "WeMo plugs", "Open Wemo"):
+        headings = view.locator("hui-heading-card")
+        await expect(headings.filter(has_text=system)).to_be_visible()
+
+    states = await page.evaluate(STATES)
+    for entity_id in (*re.findall(r"entity: ([\w.]+)", layout), *METERS):
+        assert states[entity_id]["state"] != "unavailable", entity_id
+
+    charts = view.locator("ha-chart-base")
+    await expect(charts).to_have_count(2)
+    for chart, lines in zip(await charts.all(), (4, 2), strict=True):
+        await wait_until(
+            partial(chart.evaluate, LEVELS),
+            lambda levels, lines=lines: len(levels) == lines and min(levels) > 1,
+            what="every line to rise or fall",
+            timeout=120,
+        )
+    await expect(view.locator("hui-error-card, hui-warning, ha-alert")).to_have_count(0)
+    await assert_translated(view)
 
 
 async def _switch_in_console(console):
@@ -52,25 +101,30 @@ async def _switch_in_console(console):
 
 async def _try_gem(list_zones, dim, run_scene, log_in):
     for line, level in ((dim, 20), (run_scene, 100)):
-        assert await _paste(line) == {"success": True}
-        zones = {zone["name"]: zone for zone in await _paste(list_zones)}
+        assert await paste(line) == {"success": True}
+        zones = {zone["name"]: zone for zone in await paste(list_zones)}
         assert zones["desk_lamp"]["level"] == level
-    assert (await _paste(log_in))["error"] == "two_factor_auth"
+    assert (await paste(log_in))["error"] == "two_factor_auth"
 
 
 async def _try_izot(list_devices, find_lamp, turn_on):
-    assert "Coffee maker" in [device["name"] for device in await _paste(list_devices)]
-    assert "<name>Desk lamp</name>" in await _paste(find_lamp, bytes.decode)
-    assert "value" in await _paste(turn_on)
+    assert "Coffee maker" in [device["name"] for device in await paste(list_devices)]
+    assert "<name>Desk lamp</name>" in await paste(find_lamp, bytes.decode)
+    assert "value" in await paste(turn_on)
 
 
-async def _paste(line, read=json.loads):
-    shell = await asyncio.create_subprocess_shell(line, stdout=asyncio.subprocess.PIPE)
-    stdout, _ = await shell.communicate()
-    return read(stdout)
+async def _try_open_wemo(list_plugs, toggle, add_timer):
+    async def state():
+        plugs = (await paste(list_plugs))["devices"]
+        return next(plug["state"] for plug in plugs if plug["name"] == "Coffee maker")
+
+    before = await state()
+    await paste(toggle)
+    assert await state() == 1 - before
+    assert (await paste(add_timer))["timer"]["name"] == "Coffee"
 
 
 async def _power(list_devices):
-    devices = (await _paste(list_devices))["data"]["device_list"]
+    devices = (await paste(list_devices))["data"]["device_list"]
     (switch,) = (device for device in devices if device["name"] == "Coffee maker")
     return switch["state"]["power"]["powerState"]
