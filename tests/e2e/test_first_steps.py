@@ -142,6 +142,20 @@ async def test_serve_ihost_and_give_access(hass, page):
     assert [it["name"] for it in devices] == ["Kettle"]
 
 
+async def test_serve_open_wemo_and_add_a_key(hass, page):
+    _, curl = await serve_kettle(hass, page, "Open Wemo Bridge")
+    assert (await paste(curl))["status"] == "ok"
+
+    await page.goto(f"{hass.url}/config/integrations/integration/{DOMAIN}")
+    await press(page, "Add key")
+    dialog = FlowDialog(page)
+    await dialog.shows("Copy the key now")
+    curl = await dialog.code("curl")
+    await dialog.submit(Name="Panel")
+    await dialog.finish()
+    assert [plug["name"] for plug in (await paste(curl))["devices"]] == ["Kettle"]
+
+
 async def test_create_a_timer_on_the_calendar(hass, page):
     async with running(hass, WemoSimulator()) as plug:
         dialog = await FlowDialog.add_integration(page, hass.url, "a WeMo plug")
