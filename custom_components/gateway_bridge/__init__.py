@@ -80,9 +80,8 @@ async def async_remove_config_entry_device(
     if coordinator is None:
         return True
     client, inventory = coordinator.client, coordinator.inventory
+    device_id = inventory.device_id(device_entry)
     with translate_errors():
-        if isinstance(client, Site) and await client.delete(
-            inventory.device_id(device_entry)
-        ):
+        if isinstance(client, Site) and await client.delete(device_id):
             return True
     return inventory.async_release(device_entry)

@@ -13,9 +13,9 @@ from homeassistant.components.light import (
 )
 from homeassistant.components.light.const import ColorMode
 
+from .brightness import to_brightness, to_percent
 from .connect.entity import GatewayEntity
 from .connect.platform import platform_setup, switched
-from .levels import to_brightness, to_percent
 from .model import READ_ONLY, Category, Color, Device, Key, Kind, LightMode, Value
 
 PARALLEL_UPDATES = 0

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from custom_components.gateway_bridge.protocols import jsonio, timers
+from custom_components.gateway_bridge.protocols import jsonio, stored_timers
 from custom_components.gateway_bridge.protocols.gem.server import login, server as gem
 from custom_components.gateway_bridge.protocols.ihost.server import (
     cameras,
@@ -55,7 +55,7 @@ FIGURES = {
     "iHost cards": [cards.MAX_CARDS],
     "Tags of one iHost device": [tags.MAX_TAGS / KB],
     "iHost debug logs": [debug_log.MAX_ROWS, debug_log.MAX_BYTES / MB],
-    "Timers of one plug": [timers.MAX_TIMERS],
+    "Timers of one plug": [stored_timers.MAX_TIMERS],
     "Entities withdrawn and users changed through an API": [journal.MAX_CHANGES],
     "Request history": [history.RING_SIZE],
     "Denial events": [host.DENIAL_EVENTS_PER_MINUTE],

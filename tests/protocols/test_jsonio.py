@@ -63,3 +63,16 @@ def test_a_number_that_json_lacks_costs_no_list():
     body = rb'[NaN, {"a": -Infinity}, Infinity, "NaN", "\\", "\" NaN", 1]'
     expected = [None, {"a": None}, None, "NaN", "\\", '" NaN', 1]
     assert jsonio.loads_leniently(body) == expected
+
+
+@pytest.mark.parametrize("value", [11, 11.0, "11", "011"])
+def test_id(value):
+    assert (jsonio.as_id(value), type(jsonio.as_id(value))) == (11, int)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [True, None, [1], 1.5, float("inf"), "", "-1", "1_0", "\xb2", "\u0661", "9" * 5000],
+)
+def test_not_an_id(value):
+    assert jsonio.as_id(value) is None

@@ -7,7 +7,7 @@ import pytest
 import voluptuous as vol
 
 from custom_components.gateway_bridge.model import StorageError
-from custom_components.gateway_bridge.protocols import scheduler, timers
+from custom_components.gateway_bridge.protocols import scheduler
 from homeassistant.core import Context
 from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import entity_registry as er
@@ -114,7 +114,7 @@ async def test_full_disk_does_not_hide_what_the_plug_took(
     async def full(*_):
         raise StorageError("the disk is full")
 
-    monkeypatch.setattr(timers.StoredTimers, "copy", full)
+    monkeypatch.setattr(stored_timers.StoredTimers, "copy", full)
     assert [await act(hass, "create_timer", start="07:00")] == await listed(hass)
     assert "left to the plug alone" in caplog.text
 

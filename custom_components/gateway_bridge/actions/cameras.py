@@ -9,7 +9,8 @@ from homeassistant.core import HomeAssistant, SupportsResponse, callback
 
 from ..model import Client
 from ..protocols.ihost.client import IHostClient
-from .entry import TEXT, async_register_entry_action, need
+from .entry import async_register_entry_action, need
+from .fields import TEXT
 
 
 def _ihost(client: Client) -> IHostClient:

@@ -16,7 +16,8 @@ from ..protocols.ihost.server import IHostServer
 from ..protocols.ihost.server.cards import Cards as ServedCards
 from ..protocols.ihost.wire.cards import read_card
 from ..serve.site import Site
-from .entry import TEXT, async_register_entry_action, need
+from .entry import async_register_entry_action, need
+from .fields import TEXT
 
 _URLS = ("url", "cast_url", "drawer_url")
 _WEB_URL = schema.url("http", "https")

@@ -22,9 +22,6 @@ from ..model import Client, UnauthorizedError, UnsupportedError
 
 type EntryAction = Callable[[Client, Mapping[str, Any]], Awaitable[Any]]
 
-TEXT = vol.All(cv.string, vol.Strip, vol.Length(min=1))
-"""A field that is often pasted, with white space around it."""
-
 
 def need[T](thing: object, kind: type[T], description: str) -> T:
     """Return what an action works on, or say what kind of entry it needs."""

@@ -10,14 +10,8 @@ from homeassistant.helpers import config_validation as cv
 
 from ..model import Client
 from ..protocols.gem.client import GemClient
-from ..protocols.serving.numbers import parse_number
 from .entry import async_register_entry_action, need
-
-
-def _as_id(value: Any) -> int:
-    if (number := parse_number(value)) is None or not 0 <= number <= 2**53:
-        raise vol.Invalid("expected an id, which is a whole number")
-    return number
+from .fields import TEXT, whole_id
 
 
 def _gem(client: Client) -> GemClient:
@@ -29,7 +23,7 @@ def _as_filter(value: Any) -> str:
 
 
 async def _run_macro(client: Client, data: Mapping[str, Any]) -> None:
-    await _gem(client).run_macro(data["macro"].strip())
+    await _gem(client).run_macro(data["macro"])
 
 
 async def _send_command(client: Client, data: Mapping[str, Any]) -> Any:
@@ -37,13 +31,13 @@ async def _send_command(client: Client, data: Mapping[str, Any]) -> Any:
     reply = await _gem(client).send_command(
         {**data["arguments"], **named, "action": data["command"]}
     )
-    return (
-        reply if isinstance(reply, dict) else {} if reply is None else {"reply": reply}
-    )
+    if reply is None:
+        return {}
+    return reply if isinstance(reply, dict) else {"reply": reply}
 
 
 async def _query(client: Client, data: Mapping[str, Any]) -> Any:
-    return {"rows": await _gem(client).api.rows(data["table"].strip(), data["where"])}
+    return {"rows": await _gem(client).api.rows(data["table"], data["where"])}
 
 
 @callback
@@ -53,7 +47,7 @@ def async_register(hass: HomeAssistant) -> None:
         hass,
         "run_macro",
         _run_macro,
-        {vol.Required("macro"): cv.string},
+        {vol.Required("macro"): TEXT},
         admin_only=False,
     )
     async_register_entry_action(
@@ -61,9 +55,9 @@ def async_register(hass: HomeAssistant) -> None:
         "send_command",
         _send_command,
         {
-            vol.Required("command"): cv.string,
-            vol.Optional("zone"): _as_id,
-            vol.Optional("device"): _as_id,
+            vol.Required("command"): TEXT,
+            vol.Optional("zone"): whole_id,
+            vol.Optional("device"): whole_id,
             vol.Optional("level"): vol.All(vol.Coerce(float), vol.Range(0, 100), round),
             vol.Optional("arguments", default=dict): {cv.string: object},
         },
@@ -74,7 +68,7 @@ def async_register(hass: HomeAssistant) -> None:
         "query",
         _query,
         {
-            vol.Required("table"): cv.string,
+            vol.Required("table"): TEXT,
             vol.Optional("where", default=dict): {cv.string: _as_filter},
         },
         response=SupportsResponse.ONLY,

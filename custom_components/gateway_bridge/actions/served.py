@@ -11,7 +11,8 @@ from homeassistant.helpers import config_validation as cv
 from ..model import Client
 from ..protocols.ihost.server import IHostServer
 from ..serve.site import Site
-from .entry import TEXT, async_register_entry_action, need
+from .entry import async_register_entry_action, need
+from .fields import TEXT
 
 
 def _ihost_server(client: Client) -> IHostServer:

@@ -20,12 +20,13 @@ from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import config_validation as cv, target
 from homeassistant.helpers.typing import VolDictType
 
+from ..connect.keepers import async_wemo_keeper
 from ..const import DOMAIN
 from ..errors import translate_errors
 from ..model import Timer, TimerKeeper, UnsupportedError
 from ..model.timer import DAY
-from ..schedules import async_wemo_keeper
 from ..serve.contracts.open_wemo import async_served_keeper
+from .fields import whole_id
 
 type _Action = Callable[
     [TimerKeeper, str, Mapping[str, Any]], Awaitable[dict[str, Any]]
@@ -55,13 +56,6 @@ def _or_none(validator: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda value: None if value is None or value == "none" else validator(value)
 
 
-def _timer_id(value: Any) -> int:
-    text = cv.string(value).removesuffix(".0")
-    if not (text.isascii() and text.isdigit() and len(text) < 16):
-        raise vol.Invalid("expected a whole number")
-    return int(text)
-
-
 _FIELDS: dict[str, Any] = {
     "name": cv.string,
     "start": _seconds,
@@ -72,7 +66,7 @@ _FIELDS: dict[str, Any] = {
     "enabled": cv.boolean,
 }
 _OPTIONAL: VolDictType = {vol.Optional(name): rule for name, rule in _FIELDS.items()}
-_ID: VolDictType = {vol.Required("timer_id"): _timer_id}
+_ID: VolDictType = {vol.Required("timer_id"): whole_id}
 _NEW: VolDictType = {
     (vol.Required if name == "start" else vol.Optional)(name): rule
     for name, rule in _FIELDS.items()

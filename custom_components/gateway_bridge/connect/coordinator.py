@@ -101,11 +101,14 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
                 # One odd device must not end the stream that all the others share.
                 _LOGGER.exception("Failed to update %s", change.device.name)
 
+    @property
+    def _awaits_reauth(self) -> bool:
+        was_refused = isinstance(self.last_exception, ConfigEntryAuthFailed)
+        return was_refused and not self.last_update_success
+
     async def _listen(self, client: Pusher) -> None:
         delay = FIRST_RETRY
-        while not isinstance(self.last_exception, ConfigEntryAuthFailed) or (
-            self.last_update_success
-        ):
+        while not self._awaits_reauth:
             opened = monotonic()
             try:
                 await client.listen(self._on_stream_open)

@@ -81,10 +81,7 @@ class Inventory:
             case Removed():
                 self._released.discard(device.id)
                 self._tell(device.id, None)
-                if known := self._registry.async_get_device_by_identifier(
-                    self.identifier(device.id), self._entry.entry_id
-                ):
-                    self._registry.async_remove_device(known.id)
+                self._unregister(device)
             case Updated(old=old) if device.id not in self._released:
                 if _label(device) != _label(old):
                     self._register(device)
@@ -124,6 +121,11 @@ class Inventory:
     def _tell(self, device_id: str, device: Device | None) -> None:
         for listener in self._listeners:
             listener(device_id, device)
+
+    def _unregister(self, device: Device) -> None:
+        identifier, entry_id = self.identifier(device.id), self._entry.entry_id
+        if known := self._registry.async_get_device_by_identifier(identifier, entry_id):
+            self._registry.async_remove_device(known.id)
 
     def _register(self, device: Device) -> None:
         is_hub = device.id == HUB_ID

@@ -92,10 +92,9 @@ class Meters:
     def values(self, device_id: str, reading: Reading) -> dict[Key, Value]:
         """Take in a reading, and return it in the model."""
         watts = reading.watts
+        is_possible = watts is not None and 0 <= watts <= MAX_KW * 1000
         values: dict[Kind, Value] = {
-            Kind.POWER: watts
-            if watts is not None and 0 <= watts <= MAX_KW * 1000
-            else None,
+            Kind.POWER: watts if is_possible else None,
             Kind.ON_FOR: reading.on_for,
             Kind.ON_TODAY: reading.on_today,
             Kind.ON_TOTAL: reading.on_total,
@@ -105,9 +104,8 @@ class Meters:
         if reading.total is not None and reading.total >= 0:
             counter = self._counters.setdefault(device_id, Counter())
             now = datetime.now(self._zone())
-            if counter.read(reading.total, now, reading.today) or self._is_far_ahead(
-                device_id
-            ):
+            must_save = counter.read(reading.total, now, reading.today)
+            if must_save or self._is_far_ahead(device_id):
                 self._save_due = 0
             values[Kind.ENERGY] = round(counter.total, 4)
             values[Kind.ENERGY_TODAY] = round(counter.today, 4)

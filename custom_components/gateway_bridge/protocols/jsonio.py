@@ -83,6 +83,16 @@ def as_number(value: Any) -> float | None:
     return value if abs(value) < 1e18 else None
 
 
+def as_id(value: Any) -> int | None:
+    """Return a whole number, even one sent as digits; None for anything else."""
+    if isinstance(value, str):
+        is_number = value.isascii() and value.isdigit() and len(value) < 16
+        return int(value) if is_number else None
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value if type(value) is int else None
+
+
 def dig(value: Any, *path: str) -> Any:
     """Return what lies at a path of keys, or None."""
     for key in path:

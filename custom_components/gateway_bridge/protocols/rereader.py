@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from ..model import GatewayError
+from .waiting import cancel
 
 SECOND_LOOK = 2.0
 
@@ -30,9 +31,7 @@ class Rereader:
 
     async def close(self) -> None:
         """Give up a read that is still to come."""
-        if self._later:
-            self._later.cancel()
-            await asyncio.wait([self._later])
+        await cancel(self._later)
 
     async def _share(self) -> None:
         asked = self._begun

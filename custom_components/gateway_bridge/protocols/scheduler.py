@@ -18,7 +18,7 @@ from ..model import (
     Timer,
     UnreachableError,
 )
-from .deadline import deadline
+from .waiting import cancel, wait_briefly
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -91,15 +91,10 @@ class Scheduler:
                 if due := [it for it in actions if it.moment <= now]:
                     await self._run_due(due, now)
                     continue
-                with suppress(TimeoutError):
-                    async with deadline(pause):
-                        await self._edited.wait()
+                await wait_briefly(self._edited, pause)
         finally:
             self._stopped = True
-            tasks = [task for _, task in self._running.values()]
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+            await cancel(*(task for _, task in self._running.values()))
 
     def _enabled(self) -> set[tuple[str, Timer]]:
         return {it for it in self._timers() if it[1].enabled}

@@ -15,6 +15,7 @@ from .deadline import deadline
 
 TIMEOUT = 10.0
 MAX_REPLY = 16 * 1024 * 1024
+MAX_REASON = 200
 PEER_HEADER = "X-Gateway-Bridge"
 """Our servers name their installation in this header, so that loops can be seen."""
 
@@ -34,6 +35,22 @@ class Reply:
             return jsonio.loads_leniently(self.body)
         except ValueError:
             raise InvalidReplyError(f"HTTP {self.status} without JSON") from None
+
+    def fields(self) -> dict[str, Any]:
+        """Return the body if it is a JSON object, and else an empty one."""
+        try:
+            return jsonio.as_dict(self.json())
+        except InvalidReplyError:
+            return {}
+
+    def reason(self, *names: str) -> str:
+        """Return the first of these fields that has a text, or else the status."""
+        fields = self.fields()
+        for value in map(fields.get, names):
+            first = value[0] if value and isinstance(value, list) else value
+            if text := jsonio.as_text(first):
+                return text[:MAX_REASON]
+        return f"HTTP {self.status}"
 
 
 async def _never_repeat(

@@ -1,7 +1,6 @@
 """Carrying out an outside caller's command on an entity."""
 
 import asyncio
-from contextlib import suppress
 from functools import lru_cache
 import logging
 
@@ -22,6 +21,7 @@ from homeassistant.helpers.event import async_track_state_change_event
 from ..const import EVENT_COMMAND
 from ..model import OfflineError, RejectedError, Values
 from ..protocols.deadline import deadline
+from ..protocols.waiting import wait_briefly
 from . import mapping
 from .mapping.base import Step
 
@@ -112,8 +112,6 @@ async def _async_settle(hass: HomeAssistant, before: State, values: Values) -> N
 
     stop = async_track_state_change_event(hass, entity_id, on_state)
     try:
-        with suppress(TimeoutError):
-            async with deadline(SETTLE_TIMEOUT):
-                await settled.wait()
+        await wait_briefly(settled, SETTLE_TIMEOUT)
     finally:
         stop()

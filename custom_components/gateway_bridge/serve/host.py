@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine, Mapping
-from contextlib import suppress
 from functools import lru_cache
 from ipaddress import ip_address
 from typing import Any
@@ -21,9 +20,9 @@ from ..const import (
     EVENT_REQUEST_DENIED,
 )
 from ..model import Device, Storage
-from ..protocols.deadline import deadline
 from ..protocols.serving import Visit
 from ..protocols.serving.limits import Allowance
+from ..protocols.waiting import wait_briefly
 from .history import History
 from .home import ExposedHome
 from .ids import LastingIds
@@ -126,9 +125,7 @@ class EntryHost:
     async def wait_until_ready(self) -> bool:
         """Wait a little for Home Assistant to start, and tell whether it runs."""
         if not self._started.is_set():
-            with suppress(TimeoutError):
-                async with deadline(START_WAIT):
-                    await self._started.wait()
+            await wait_briefly(self._started, START_WAIT)
         if self._ids.saving:
             await asyncio.shield(self._ids.saving)
         return self._started.is_set() and not self.hass.is_stopping

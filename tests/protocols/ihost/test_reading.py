@@ -9,7 +9,7 @@ from custom_components.gateway_bridge.protocols.ihost import wire
 from custom_components.gateway_bridge.protocols.ihost.api import Api, unwrap
 from custom_components.gateway_bridge.protocols.ihost.energy import find_meters
 from custom_components.gateway_bridge.protocols.ihost.redact import REDACTED, redact
-from custom_components.gateway_bridge.protocols.times import read_time
+from custom_components.gateway_bridge.protocols.timestamps import read_time
 from custom_components.gateway_bridge.protocols.transport import Reply
 from tests.simulators.ihost import IHostSimulator, cap, device
 

@@ -6,10 +6,7 @@ from contextlib import asynccontextmanager
 import pytest
 
 from custom_components.gateway_bridge.model import StorageError
-from custom_components.gateway_bridge.protocols.serving.numbers import (
-    Numbers,
-    parse_number,
-)
+from custom_components.gateway_bridge.protocols.serving.numbers import Numbers
 from tests.protocols.memory import Memory
 
 
@@ -50,16 +47,3 @@ async def test_unsaved_number_is_not_given():
     with pytest.raises(StorageError):
         await numbers.assign("a")
     assert "a" not in numbers
-
-
-@pytest.mark.parametrize("value", [11, 11.0, "11", "011"])
-def test_id(value):
-    assert (parse_number(value), type(parse_number(value))) == (11, int)
-
-
-@pytest.mark.parametrize(
-    "value",
-    [True, None, [1], 1.5, float("inf"), "", "-1", "1_0", "\xb2", "\u0661", "9" * 5000],
-)
-def test_not_an_id(value):
-    assert parse_number(value) is None

@@ -158,11 +158,7 @@ class IHostFlow(ConnectionFlow):
 
     async def _async_find_ihost(self, user_input: dict[str, Any]) -> None:
         await self._async_probe(user_input)
-        await self.async_set_unique_id(self._bridge.mac, raise_on_progress=False)
-        if self._entry:
-            self._abort_if_unique_id_mismatch(reason="another_gateway")
-        else:
-            self._abort_if_unique_id_configured()
+        await self._async_claim(self._bridge.mac)
 
     async def _async_token_still_works(self) -> bool:
         if (entry := self._entry) is None:

@@ -60,9 +60,8 @@ class WemoFlow(ConnectionFlow):
         known = await self.async_set_unique_id(plug.udn)
         if known and known.source != SOURCE_IGNORE:
             old = plug_of(known.data)
-            if (old.host, old.port) != (plug.host, plug.port) and not await _is_at(
-                old, plug
-            ):
+            differs = (old.host, old.port) != (plug.host, plug.port)
+            if differs and not await _is_at(old, plug):
                 self._move(known, asdict(plug))
         self._abort_if_unique_id_configured()
         if async_core_has(self.hass, plug):

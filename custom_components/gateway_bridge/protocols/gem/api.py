@@ -16,8 +16,9 @@ from ...model import (
     UnauthorizedError,
     UnreachableError,
 )
-from ..jsonio import as_dict, as_text
+from ..jsonio import as_dict, as_text, dig
 from ..transport import Reply, Transport
+from ..waiting import cancel
 from . import wire
 from .const import DISABLED, LOGIN_FAILURES, TWO_FACTOR
 
@@ -38,26 +39,17 @@ def _body(reply: Reply) -> Any:
     return body
 
 
-def _reason(body: Any, status: int) -> str:
-    fields = as_dict(body)
-    return (
-        as_text(fields.get("message"))
-        or as_text(fields.get("error"))
-        or f"HTTP {status}"
-    )[:200]
+def _reason(reply: Reply) -> str:
+    return reply.reason("message", "error")
 
 
 async def read_version(transport: Transport) -> str:
     """Return the controller's version, which also shows that it is a GEM."""
     try:
-        version = as_text(
-            as_dict(_body(await transport.request("GET", "/api/version"))).get(
-                "version"
-            )
-        )
+        body = _body(await transport.request("GET", "/api/version"))
     except InvalidReplyError:
-        version = None
-    if version is None:
+        body = None
+    if (version := as_text(dig(body, "version"))) is None:
         raise InvalidReplyError("this is not a GEM controller", code="not_gem")
     return version
 
@@ -74,7 +66,7 @@ async def log_in(
     body = as_dict(_body(reply))
     if (token := as_text(body.get("token"))) and token.isprintable():
         return token
-    reason = _reason(body, reply.status)
+    reason = _reason(reply)
     if body.get("error") == TWO_FACTOR:
         raise UnauthorizedError("a new emailed code is needed", code=CHALLENGE)
     if failure := LOGIN_FAILURES.get(reason):
@@ -127,9 +119,7 @@ class Api:
 
     async def close(self) -> None:
         """Give up a login that is under way."""
-        if self._renewal:
-            self._renewal.cancel()
-            await asyncio.gather(self._renewal, return_exceptions=True)
+        await cancel(self._renewal)
 
     async def _send(self, method: str, path: str, **content: Any) -> Reply:
         headers = {"Authorization": f"Bearer {self._token}"}
@@ -159,7 +149,7 @@ class Api:
             HTTPStatus.UNAUTHORIZED: UnauthorizedError,
             HTTPStatus.NOT_FOUND: NotFoundError,
         }
-        raise errors.get(reply.status, RejectedError)(_reason(body, reply.status))
+        raise errors.get(reply.status, RejectedError)(_reason(reply))
 
     async def _renew(self, stale: str) -> None:
         """Log in once, however many calls met the same stale token."""

@@ -106,9 +106,8 @@ class GemClient(Client):
                 await self.run_macro(key.channel)
             return
         target = {"zone": int(device_id)}
-        if (
-            owner := wire.read_id(self._zones[int(device_id)].get("device_id"))
-        ) is not None:
+        owner = wire.read_id(self._zones[int(device_id)].get("device_id"))
+        if owner is not None:
             target["device"] = owner
         for command in wire.write_commands(device, values):
             await self.api.control("command", target | command)
@@ -219,9 +218,8 @@ class GemClient(Client):
             return
         useful = []
         for name in _LIVE if self._attributes is None else self._attributes:
-            for zone_id, value in _zone_attributes(
-                await self._optional_rows("attribute", name=name), name
-            ):
+            rows = await self._optional_rows("attribute", name=name)
+            for zone_id, value in _zone_attributes(rows, name):
                 if zone_id in bare:
                     bare[zone_id][name] = value
                     useful.append(name)
@@ -236,6 +234,7 @@ class GemClient(Client):
         dims = str(row.get("control")).lower() == wire.DIMMER.name
         capabilities, values = wire.read_zone(control, row, seen, dims)
         room = self._related("site_space", row)
+        room_name = wire.read_label(room)
         return Device(
             id=str(zone_id),
             name=wire.read_label(row) or f"Zone {zone_id}",
@@ -244,9 +243,7 @@ class GemClient(Client):
             state=values,
             online=wire.read_flag(row.get("online")) is not False,
             model=as_text(row.get("control")) or wire.read_label(subsystem),
-            room=Place(str(room["id"]), name)
-            if (name := wire.read_label(room))
-            else None,
+            room=Place(str(room["id"]), room_name) if room_name else None,
         )
 
     def _related(self, table: str, row: Mapping[str, Any]) -> dict[str, Any]:
@@ -268,7 +265,5 @@ def _zone_attributes(
     for row in rows:
         target = row.get("system_target", row.get("target_type"))
         if str(target).lower() == "zone" and row.get("name", name) == name:
-            yield (
-                wire.read_id(row.get("target_id", row.get("system_target_id"))),
-                row.get("value"),
-            )
+            zone = row.get("target_id", row.get("system_target_id"))
+            yield wire.read_id(zone), row.get("value")

@@ -4,7 +4,7 @@ GEM's documentation prints no row, so the shapes here are assumed, and read gene
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ...model import (
@@ -50,6 +50,11 @@ LOCK = Control("lock", Category.LOCK, ("locks", "doors"), ("unlocked", "locked")
 SENSOR = Control("sensor", Category.SENSOR, ("sensors",))
 CLIMATE = Control("climate", Category.SENSOR, ("climate",))
 CONTROLS = (DIMMER, SWITCH, FAN, SHADE, GATE, GARAGE, LOCK, SENSOR, CLIMATE)
+_BY_SUBSYSTEM = {
+    name.removesuffix("s"): control
+    for control in CONTROLS
+    for name in control.subsystems
+}
 _COVERS = (SHADE, GATE, GARAGE)
 
 _ON_OFF, _LOCK = Key(Kind.ON_OFF), Key(Kind.LOCK)
@@ -86,14 +91,7 @@ def read_control(row: Mapping[str, Any], subsystem: str | None) -> Control:
     name = (as_text(row.get("control")) or "").lower()
     stem = (subsystem or "").lower().removesuffix("s")
     by_name = next((it for it in CONTROLS if it.name == name), None)
-    by_subsystem = next(
-        (
-            it
-            for it in CONTROLS
-            if stem in {word.removesuffix("s") for word in it.subsystems}
-        ),
-        None,
-    )
+    by_subsystem = _BY_SUBSYSTEM.get(stem)
     if by_name is SWITCH and by_subsystem is DIMMER:
         return DIMMER
     return by_name or by_subsystem or SENSOR
@@ -129,19 +127,14 @@ def read_zone(
             _MOTOR: None if flag is None else Motor.OPEN if flag else Motor.CLOSE,
             _POSITION: None if flag is None else 100 * flag,
         }
-        if control is not SHADE:
-            return {
-                _MOTOR: switch,
-                _POSITION: replace(READ_ONLY, readable=switch.readable, step=100),
-            }, values
-        return {_MOTOR: switch, _POSITION: percent}, values | {
-            _POSITION: 0 if flag is False and has_level else level
-        }
+        if control is SHADE:
+            values[_POSITION] = 0 if flag is False and has_level else level
+            return {_MOTOR: switch, _POSITION: percent}, values
+        open_or_closed = Capability(readable=switch.readable, step=100)
+        return {_MOTOR: switch, _POSITION: open_or_closed}, values
     if control.level and (has_level or dims):
-        return {_ON_OFF: switch, Key(control.level): percent}, {
-            _ON_OFF: flag,
-            Key(control.level): level,
-        }
+        key = Key(control.level)
+        return {_ON_OFF: switch, key: percent}, {_ON_OFF: flag, key: level}
     return {_ON_OFF: switch}, {_ON_OFF: flag}
 
 
@@ -187,12 +180,9 @@ def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
         return [{"action": "on" if values[_ON_OFF] else "off"}]
     if Key(Kind.BRIGHTNESS) in values:
         return [{"action": "on", "level": round(level)}]
-    start = (
-        [{"action": "on"}]
-        if values.get(_ON_OFF) and not device.flag(Kind.ON_OFF)
-        else []
-    )
-    return [*start, {"action": "set_level", "level": round(level)}]
+    set_level = {"action": "set_level", "level": round(level)}
+    must_start = values.get(_ON_OFF) and not device.flag(Kind.ON_OFF)
+    return [{"action": "on"}, set_level] if must_start else [set_level]
 
 
 def control_of(device: Device) -> Control | None:
@@ -202,10 +192,9 @@ def control_of(device: Device) -> Control | None:
         return None
     if device.category is Category.CLIMATE:
         return CLIMATE
-    if by_category := next(
-        (it for it in CONTROLS if it.category is device.category), None
-    ):
-        return by_category
+    for control in CONTROLS:
+        if control.category is device.category:
+            return control
     return SHADE if Kind.POSITION in kinds else SWITCH
 
 
@@ -261,11 +250,8 @@ def parse_command(
         raise InvalidValueError("action", "one that the zone has")
     if level is None and action != "set_level":
         return values
-    if (
-        isinstance(level, str)
-        or (level := as_number(level)) is None
-        or not 0 <= level <= 100
-    ):
+    level = None if isinstance(level, str) else as_number(level)
+    if level is None or not 0 <= level <= 100:
         raise InvalidValueError("level", "a number from 0 to 100")
     if action not in {"on", "open", "set_level"}:
         return values
@@ -274,11 +260,9 @@ def parse_command(
         return verbs.get("off") or verbs.get("close") or values
     if "set_level" not in verbs or control.level is None:
         return values
-    return (
-        {Key(control.level): level}
-        if control is SHADE
-        else {_ON_OFF: True, Key(control.level): level}
-    )
+    if control is SHADE:
+        return {Key(control.level): level}
+    return {_ON_OFF: True, Key(control.level): level}
 
 
 def _verbs(device: Device, control: Control) -> dict[str, dict[Key, Value]]:

@@ -31,6 +31,7 @@ from ...model import (
 from .. import jsonio, sse
 from ..deadline import deadline
 from ..jsonio import as_dict, as_text, dig
+from ..waiting import cancel
 from . import wire
 from .api import Api, Bridge
 from .cameras import add_camera
@@ -96,10 +97,7 @@ class IHostClient(Client):
     @override
     async def close(self) -> None:
         await self.publisher.close()
-        for task in self._tasks:
-            task.cancel()
-        if self._tasks:
-            await asyncio.wait(self._tasks)
+        await cancel(*self._tasks)
 
     async def listen(self, on_open: Callable[[], None]) -> None:
         """Follow the event stream until it breaks or falls silent."""

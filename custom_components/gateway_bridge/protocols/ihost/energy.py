@@ -19,7 +19,7 @@ from ...model import (
     UnauthorizedError,
 )
 from ..jsonio import as_list, as_number, as_text, dig
-from ..times import read_time, write_time
+from ..timestamps import read_time, write_time
 from . import wire
 from .api import Api
 

@@ -81,11 +81,4 @@ class Api:
 
 
 def _reason(reply: Reply) -> str:
-    try:
-        body = as_dict(reply.json())
-    except InvalidReplyError:
-        body = {}
-    reason = body.get("detail") or body.get("value")
-    if reason and isinstance(reason, list):
-        reason = reason[0]
-    return (as_text(reason) or f"HTTP {reply.status}")[:200]
+    return reply.reason("detail", "value")

@@ -24,7 +24,7 @@ from ...model import (
 )
 from ..jsonio import as_dict, as_list
 from ..rereader import Rereader
-from ..times import write_time
+from ..timestamps import write_time
 from . import values, wire
 from .api import Api
 from .wire import Datapoint, Point
@@ -107,11 +107,8 @@ class IzotClient(Client):
         # To dim, the level goes first, and then the state only if it must change.
         ordered = sorted(values.items(), key=lambda item: item[0].kind is Kind.ON_OFF)
         for key, value in ordered:
-            if (
-                key.kind is Kind.ON_OFF
-                and len(ordered) > 1
-                and device.flag(*key) == value
-            ):
+            is_dimming = key.kind is Kind.ON_OFF and len(ordered) > 1
+            if is_dimming and device.flag(*key) == value:
                 continue
             try:
                 await self._write(device_id, key, value)
@@ -161,9 +158,8 @@ class IzotClient(Client):
                 "PATCH", f"datapoints/{point.write.id}", {"value": text}
             )
             return
-        path = (
-            f"devices/{node.number}/{'wink' if key.kind is Kind.IDENTIFY else 'poll'}"
-        )
+        action = "wink" if key.kind is Kind.IDENTIFY else "poll"
+        path = f"devices/{node.number}/{action}"
         try:
             await self._api.write("PUT", path)
         except UnsupportedError:
@@ -250,9 +246,8 @@ class IzotClient(Client):
         self._strays -= self._datapoints.keys()
         # A device that is deleted on the server comes back if it is still there.
         self._put_all((node.device() for node in self._nodes.values()), complete=False)
-        if (
-            numeric := {key: it for key, it in numeric.items() if it}
-        ) != self._numeric.data:
+        numeric = {key: it for key, it in numeric.items() if it}
+        if numeric != self._numeric.data:
             with suppress(StorageError):  # Core has logged it, and polling goes on.
                 async with self._numeric.edit() as stored:
                     stored.update(numeric)

@@ -52,11 +52,8 @@ def read(kind: Kind, text: str) -> Value:
         return text[:MAX_TEXT] or None
     if number is None or number == _INVALID.get(kind):
         return None
-    return (
-        None
-        if kind in {Kind.BRIGHTNESS, Kind.POSITION} and not 0 <= number <= 100
-        else number
-    )
+    is_percent = kind in {Kind.BRIGHTNESS, Kind.POSITION}
+    return None if is_percent and not 0 <= number <= 100 else number
 
 
 def write(kind: Kind, value: Value, like: str = "") -> str:
@@ -64,18 +61,14 @@ def write(kind: Kind, value: Value, like: str = "") -> str:
     if kind is Kind.OCCUPANCY and value is not None:
         return "occupied" if value else "unoccupied"
     if isinstance(value, bool):
-        word = next(
-            (it for it in _SWITCH_WORDS if like.lower() in it), _SWITCH_WORDS[0]
-        )[value]
-        return (
-            word.upper() if like.isupper() else word.title() if like.istitle() else word
-        )
+        pairs = (it for it in _SWITCH_WORDS if like.lower() in it)
+        word = next(pairs, _SWITCH_WORDS[0])[value]
+        if like.isupper():
+            return word.upper()
+        return word.title() if like.istitle() else word
     if isinstance(value, tuple):
-        return (
-            "#" + bytes(value).hex()
-            if like.startswith("#")
-            else ",".join(map(str, value))
-        )
+        is_hex = like.startswith("#")
+        return f"#{bytes(value).hex()}" if is_hex else ",".join(map(str, value))
     if isinstance(value, int | float):
         return f"{value:z.6f}".rstrip("0").removesuffix(".")
     return "" if value is None else str(value)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ...model import WRITE_ONLY, Capability, Category, Device, Key, Kind
 from ..jsonio import as_number, as_text
-from ..times import read_time
+from ..timestamps import read_time
 from . import values
 
 _NAME = re.compile(
@@ -222,7 +222,7 @@ def _generic(
         return Key(Kind.READING, read.name), capability
     capability = replace(capability, writable=True, enabled=False)
     if numeric.setdefault(read.name, as_number(read.text) is not None):
-        return Key(Kind.NUMBER, read.name), replace(
-            capability, minimum=-_NUMBER_LIMIT, maximum=_NUMBER_LIMIT, step=0.001
-        )
+        limit = _NUMBER_LIMIT
+        capability = replace(capability, minimum=-limit, maximum=limit, step=0.001)
+        return Key(Kind.NUMBER, read.name), capability
     return Key(Kind.TEXT, read.name), capability

@@ -65,17 +65,11 @@ class Api:
         )
         if reply.status < HTTPStatus.MULTIPLE_CHOICES:
             return as_dict(reply.json())
-        try:
-            body = as_dict(reply.json())
-        except InvalidReplyError:
-            if reply.status not in _ERRORS:
-                raise
-            body = {}
-        message = as_text(body.get("message")) or as_text(body.get("error"))
-        error, code = _ERRORS.get(as_text(body.get("code"))) or _ERRORS.get(
-            reply.status, (RejectedError, None)
-        )
-        raise error((message or f"HTTP {reply.status}")[:200], code=code)
+        if reply.status not in _ERRORS:
+            reply.json()  # A proxy's page says that the bridge is away, not that it refuses.
+        by_code = _ERRORS.get(as_text(reply.fields().get("code")))
+        error, code = by_code or _ERRORS.get(reply.status, (RejectedError, None))
+        raise error(reply.reason("message", "error"), code=code)
 
     async def learn_dialect(self) -> None:
         """Find out how the bridge counts days."""

@@ -33,6 +33,7 @@ from .. import insight
 from ..insight import Meters, State
 from ..jsonio import as_dict, as_number, as_text
 from ..scheduler import Zone
+from ..waiting import cancel
 from . import wire
 from .api import Api
 from .keeper import BridgeTimers
@@ -111,9 +112,7 @@ class OpenWemoClient(Client):
 
     @override
     async def close(self) -> None:
-        for task in (tasks := self._detail_tasks()):
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await cancel(*self._detail_tasks())
         await self._meters.save(now=True)
 
     @override
@@ -186,10 +185,8 @@ class OpenWemoClient(Client):
         if kind is Kind.ON_OFF:
             reply = await self._api.call("POST", f"{path}/{'on' if value else 'off'}")
             state = wire.read_state(reply.get("state"))
-            plug.state, plug.commanded = (
-                State(bool(value)) if state is None else state,
-                monotonic(),
-            )
+            plug.state = State(bool(value)) if state is None else state
+            plug.commanded = monotonic()
             return
         if kind is Kind.THRESHOLD:
             reply = await self._api.call("PUT", f"{path}/threshold", {"watts": value})

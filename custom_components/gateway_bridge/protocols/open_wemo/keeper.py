@@ -106,13 +106,10 @@ class BridgeTimers:
     async def _read_back(self, wanted: Timer) -> Timer:
         for timer in (await self._read()).timers:
             # A plug behind a bridge of ours rounds the times to minutes.
-            if timer == replace(wanted, start=timer.start, end=timer.end) and all(
-                abs((ours or 0) - (theirs or 0)) <= 60
-                for ours, theirs in (
-                    (wanted.start, timer.start),
-                    (wanted.end, timer.end),
-                )
-            ):
+            times = ((wanted.start, timer.start), (wanted.end, timer.end))
+            drift = max(abs((ours or 0) - (theirs or 0)) for ours, theirs in times)
+            rounded = replace(wanted, start=timer.start, end=timer.end)
+            if timer == rounded and drift <= 60:
                 return timer
         raise RejectedError("it did not read back", code="rules_not_stored")
 

@@ -12,7 +12,7 @@ from typing import Any
 from ...model import EVERY_DAY, Timer
 from ...model.timer import DAY
 from ..insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
-from ..jsonio import as_dict, as_list, as_number, as_text
+from ..jsonio import as_dict, as_list, as_number, as_text, dig
 from ..weekdays import DAILY, from_mask, from_sunday_first, to_mask, to_sunday_first
 
 PORT = 51515
@@ -39,10 +39,7 @@ def read_state(value: Any) -> State | None:
 
 def read_insight(reply: Any) -> Reading:
     """Return the measurements of an `/insight` reply."""
-    power, raw = (
-        as_dict(as_dict(reply).get("power")),
-        as_dict(as_dict(reply).get("raw")),
-    )
+    power, raw = as_dict(dig(reply, "power")), as_dict(dig(reply, "raw"))
 
     def scaled(name: str, divisor: int) -> float | None:
         value = as_number(raw.get(name))
@@ -73,16 +70,16 @@ def write_insight(
 ) -> dict[str, Any]:
     """Return the `power` and `raw` of an `/insight` reply."""
     on_total, total = reading.on_total or 0, reading.total or 0
+    on_today = reading.on_today or 0
+    average = (reading.today or 0) * 3_600_000 / on_today if on_today >= 60 else 0
     raw = {
         "state": int(state),
         "lastChange": int(changed),
         "onFor": int(reading.on_for or 0),
-        "onToday": int(reading.on_today or 0),
+        "onToday": int(on_today),
         "onTotal": int(on_total),
         "timePeriod": _FOURTEEN_DAYS,
-        "averagePower": round((reading.today or 0) * 3_600_000 / reading.on_today)
-        if reading.on_today and reading.on_today >= 60
-        else 0,
+        "averagePower": round(average),
         "instantPower": round((reading.watts or 0) * 1000),
         "todayEnergy": round((reading.today or 0) * MILLIWATT_MINUTES_PER_KWH),
         "totalEnergy": round(total * MILLIWATT_MINUTES_PER_KWH),
@@ -141,11 +138,10 @@ def read_timer(row: Any, dialect: Dialect) -> Timer | None:
         or (dialect is Dialect.BRIDGE and end == 0)
     ):
         end = None
+    is_named = isinstance(row.get("name"), str) and row["name"].strip()
     return Timer(
         id=int(timer_id),
-        name=row["name"]
-        if as_text(row.get("name")) and isinstance(row["name"], str)
-        else f"Timer {int(timer_id)}",
+        name=row["name"] if is_named else f"Timer {int(timer_id)}",
         start=int(start),
         start_action=_ACTIONS.get(as_number(row.get("startAction")), True),
         end=None if end is None else int(end),

@@ -1,12 +1,12 @@
 """What the servers of all contracts share."""
 
 from .call import MAX_BODY, Call, Refusal, json_response
+from .digests import digest
 from .host import Home, Host, Visit
 from .listing import Listing
 from .routing import Handler, Route
 from .server import Guests, Server
 from .streams import Streams
-from .tokens import digest
 
 __all__ = [
     "MAX_BODY",

@@ -6,10 +6,10 @@ from time import time
 from typing import Any, NamedTuple
 
 from .call import Call
+from .digests import digest
 from .host import Host
 from .limits import Throttle
 from .passwords import Passwords
-from .tokens import digest
 
 SUBENTRY = "account"
 USERNAME = "username"

@@ -36,17 +36,3 @@ class Numbers:
         async with self._stored.edit() as numbers:
             for key in keys:
                 numbers.pop(key, None)
-
-
-def parse_number(value: object) -> int | None:
-    """Return an id that was sent as a number or as digits."""
-    if (
-        isinstance(value, str)
-        and value.isascii()
-        and value.isdigit()
-        and len(value) < 16
-    ):
-        return int(value)
-    if isinstance(value, float) and value.is_integer():
-        return int(value)
-    return value if type(value) is int else None

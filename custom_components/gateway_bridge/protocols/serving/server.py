@@ -132,7 +132,7 @@ class Server(ABC):
         methods, call.params = self._router.match(call.path)
         if not methods:
             raise Refusal(HTTPStatus.NOT_FOUND, "not found")
-        route = methods.get(call.request.method) or methods.get("*")
+        route = methods.get(call.request.method)
         if not all(it.public for it in ([route] if route else methods.values())):
             await self.authenticate(call)
         if route is None:

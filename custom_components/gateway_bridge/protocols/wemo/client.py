@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 import logging
@@ -21,12 +20,12 @@ from ...model import (
     UnreachableError,
     Values,
 )
-from ..deadline import deadline
 from ..insight import DEFAULT_THRESHOLD, Meters
 from ..jsonio import as_number
 from ..plug import Plug
 from ..scheduler import Scheduler, Zone
-from ..timers import StoredTimers
+from ..stored_timers import StoredTimers
+from ..waiting import cancel, wait_briefly
 from . import wire
 from .events import Events, Subscription
 from .keeper import PlugTimers
@@ -92,9 +91,7 @@ class WemoClient(Client):
             asyncio.create_task(it) for it in (self._follow(), self._scheduler.run())
         ]
         try:
-            with suppress(TimeoutError):
-                async with deadline(patience):
-                    await self._first_round.wait()
+            await wait_briefly(self._first_round, patience)
         except asyncio.CancelledError:
             await self.close()
             raise
@@ -107,9 +104,7 @@ class WemoClient(Client):
     @override
     async def close(self) -> None:
         tasks, self._tasks = self._tasks, []
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await cancel(*tasks)
         if self._edits:
             await asyncio.wait(self._edits, timeout=EDIT_PATIENCE)
         await self._meters.save(now=True)
@@ -207,9 +202,7 @@ class WemoClient(Client):
                 await self._look_after()
             self._first_round.set()
             pause = PUSHED_POLL if self._subscription.working else POLL
-            with suppress(TimeoutError):
-                async with deadline(RETRY_POLL if self._misses == 1 else pause):
-                    await self._wake.wait()
+            await wait_briefly(self._wake, RETRY_POLL if self._misses == 1 else pause)
 
     async def _poll(self) -> bool:
         try:

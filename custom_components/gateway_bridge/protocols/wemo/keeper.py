@@ -19,7 +19,7 @@ from ...model import (
     Timer,
     TimerChanges,
 )
-from ..timers import StoredTimers, check_room
+from ..stored_timers import StoredTimers, check_room
 from .link import Link
 from .rules import Rules, on_the_minute
 from .session import BoundedDevice
@@ -137,10 +137,8 @@ class PlugTimers:
                 lambda device: _store(device, archive, version), _LIMIT
             )
             self.known = await self._link.use(self._read, _LIMIT)
-            if (
-                next((it for it in self.known.timers if it.id == timer_id), None)
-                != wanted
-            ):
+            stored = next((it for it in self.known.timers if it.id == timer_id), None)
+            if stored != wanted:
                 raise RejectedError("it did not read back", code="rules_not_stored")
             await self._copy(timer_id, wanted if wanted and wanted.editable else None)
             return self.known, timer_id

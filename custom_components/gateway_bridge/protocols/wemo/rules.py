@@ -101,9 +101,7 @@ class Rules:
             rule_id = as_number(rule.get("ruleid"))
             if rule_id is None or rule.get("type") == "Long Press":
                 continue
-            if rows := self._rows(
-                f"SELECT * FROM RULEDEVICES WHERE {_OWN}", int(rule_id)
-            ):
+            if rows := self._own_rows(int(rule_id)):
                 timers[int(rule_id)] = _read(int(rule_id), rule, rows)
         return tuple(timers[rule_id] for rule_id in sorted(timers))
 
@@ -137,7 +135,7 @@ class Rules:
             changes["State"] = str(int(new.enabled))
         if replace(new, name=old.name, enabled=old.enabled) != old:
             changes["Type"] = _SCHEDULE
-            first = self._rows(f"SELECT * FROM RULEDEVICES WHERE {_OWN}", old.id)[0]
+            first = self._own_rows(old.id)[0]
             self._rows(f"DELETE FROM RULEDEVICES WHERE {_OWN}", old.id)
             self._add_days(old.id, new, first)
         for column, value in changes.items():
@@ -175,6 +173,9 @@ class Rules:
         names = [column[0].lower() for column in cursor.description or ()]
         return [dict(zip(names, row, strict=True)) for row in cursor]
 
+    def _own_rows(self, rule_id: int) -> list[_Row]:
+        return self._rows(f"SELECT * FROM RULEDEVICES WHERE {_OWN}", rule_id)
+
     def _columns(self, table: str) -> list[str]:
         return [row["name"] for row in self._rows(f"PRAGMA table_info({table})")]
 
@@ -197,6 +198,7 @@ class Rules:
     def _add_days(self, rule_id: int, timer: Timer, template: _Row) -> None:
         start = timer.start or 0
         end = start if timer.end is None else timer.end
+        end_action = -1.0 if timer.end_action is None else float(timer.end_action)
         day_ids = [key for key, days in _DAY_SETS.items() if days == timer.days]
         for day_id in day_ids or sorted(to_sunday_first(day) + 1 for day in timer.days):
             row = {
@@ -207,9 +209,7 @@ class Rules:
                 "EndTime": end,
                 "RuleDuration": (end - start) % DAY,
                 "StartAction": float(bool(timer.start_action)),
-                "EndAction": -1.0
-                if timer.end_action is None
-                else float(timer.end_action),
+                "EndAction": end_action,
             }
             if self._has("RULEDEVICES", "RuleDevicePK"):
                 row["RuleDevicePK"] = self._highest("RULEDEVICES", "RuleDevicePK") + 1

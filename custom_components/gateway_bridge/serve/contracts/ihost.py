@@ -14,10 +14,10 @@ from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
 from ...const import CONF_ENTITIES, DOMAIN
 from ...model import UnsupportedError
+from ...notifications import async_text
 from ...protocols.ihost import wire
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
 from ...protocols.serving import digest
-from ...texts import async_text
 from ..announcer import CONF_ANNOUNCE, async_announce
 from ..command import async_act
 from ..health import HealthMonitor

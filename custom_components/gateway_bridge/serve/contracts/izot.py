@@ -80,11 +80,8 @@ class IzotHooks:
         return account_id
 
     def _put_account(self, change: Mapping[str, Any]) -> None:
-        entries, entry, data = (
-            self._hass.config_entries,
-            self._host.entry,
-            change["data"],
-        )
+        entries, entry = self._hass.config_entries, self._host.entry
+        data = change["data"]
         known = entry.subentries.get(change["id"])
         if data is None:
             if known:

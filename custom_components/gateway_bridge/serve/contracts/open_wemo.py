@@ -22,6 +22,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 import homeassistant.util.dt as dt_util
 
+from ...connect.keepers import async_wemo_entry, async_wemo_keeper
 from ...connect.systems.wemo import plug_of
 from ...const import (
     CONF_ENTITIES,
@@ -37,7 +38,6 @@ from ...protocols.open_wemo.server.access import SUBENTRY
 from ...protocols.plug import Plug
 from ...protocols.wemo import discovery
 from ...protocols.wemo.link import identify
-from ...schedules import async_wemo_entry, async_wemo_keeper
 from ..flows import open_wemo as flows
 from ..host import EntryHost
 from ..urls import unique_id
@@ -126,10 +126,7 @@ class OpenWemoHooks:
         self._host.async_apply_options()
         self._host.home.async_settle()
         await self._host.wait_until_ready()  # Its id is then on disk.
-        if (
-            entity_id is None
-            or (device := self._host.home.device_of(entity_id)) is None
-        ):
+        if (device := self._host.home.device_of(entity_id or "")) is None:
             raise OfflineError("the plug is disabled in Home Assistant")
         return device.id
 
@@ -206,11 +203,8 @@ def async_served_keeper(
         return None
     site = entry.runtime_data.client
     device = site.host.home.device_of(entity_id)
-    return (
-        (site.server.timers, device.id)
-        if device and device.capability(Kind.ON_OFF)
-        else None
-    )
+    is_plug = device and device.capability(Kind.ON_OFF)
+    return (site.server.timers, device.id) if is_plug else None
 
 
 CONTRACT = Contract(

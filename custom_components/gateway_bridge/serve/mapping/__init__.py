@@ -12,13 +12,14 @@ from homeassistant.helpers import (
 
 from ...model import Device, Key, Kind, Motor, Place, UnsupportedError, Values
 from . import (
-    actions,
     alarms,
     cameras,
     climate,
     covers,
     events,
     lights,
+    locks,
+    runs,
     sensors,
     switches,
 )
@@ -30,19 +31,19 @@ __all__ = ["DOMAINS", "describe", "gesture", "shows", "steps"]
 DOMAINS: Mapping[str, Domain] = {
     "alarm_control_panel": Domain(alarms.read, alarms.steps),
     "binary_sensor": Domain(sensors.read_binary),
-    "button": Domain(actions.read_run, actions.run_steps),
+    "button": Domain(runs.read, runs.steps),
     "camera": Domain(cameras.read),
     "climate": Domain(climate.read, climate.steps),
-    "input_button": Domain(actions.read_run, actions.run_steps),
-    "lock": Domain(actions.read_lock, actions.lock_steps),
-    "scene": Domain(actions.read_run, actions.run_steps),
-    "script": Domain(actions.read_run, actions.run_steps),
     "cover": Domain(covers.read_cover, covers.cover_steps),
     "event": Domain(events.read),
     "fan": Domain(switches.read_fan, switches.fan_steps),
     "humidifier": Domain(switches.read, switches.steps),
     "input_boolean": Domain(switches.read, switches.steps),
+    "input_button": Domain(runs.read, runs.steps),
     "light": Domain(lights.read, lights.steps),
+    "lock": Domain(locks.read, locks.steps),
+    "scene": Domain(runs.read, runs.steps),
+    "script": Domain(runs.read, runs.steps),
     "sensor": Domain(sensors.read),
     "siren": Domain(switches.read, switches.steps),
     "switch": Domain(switches.read, switches.steps),
@@ -74,6 +75,9 @@ def describe(
     entry = er.async_get(hass).async_get(entity_id)
     owner = dr.async_get(hass).async_get(entry.device_id or "") if entry else None
     hardware = owner if isinstance(owner, dr.DeviceEntry) else None
+    group = None
+    if owner:
+        group = Place(group_id_of(owner.id), owner.name_by_user or owner.name or "")
     area_id = er.async_get_effective_area_id(hass, entry) if entry else None
     area = ar.async_get(hass).async_get_area(area_id or "")
     return Device(
@@ -86,9 +90,7 @@ def describe(
         manufacturer=hardware.manufacturer if hardware else None,
         model=hardware.model if hardware else None,
         firmware=hardware.sw_version if hardware else None,
-        group=Place(group_id_of(owner.id), owner.name_by_user or owner.name or "")
-        if owner
-        else None,
+        group=group,
         room=Place(area.id, area.name) if area else None,
     )
 

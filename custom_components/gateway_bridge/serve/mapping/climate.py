@@ -41,11 +41,9 @@ from .base import ON_OFF, Reading, Step, supports
 
 _CELSIUS = UnitOfTemperature.CELSIUS
 _TARGET = Key(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
-_THERMOSTAT, _HVAC, _FAN = (
-    Key(Kind.THERMOSTAT_MODE),
-    Key(Kind.HVAC_MODE),
-    Key(Kind.FAN_MODE),
-)
+_THERMOSTAT = Key(Kind.THERMOSTAT_MODE)
+_HVAC = Key(Kind.HVAC_MODE)
+_FAN = Key(Kind.FAN_MODE)
 _THERMOSTAT_MODES: dict[str, str] = {
     HVACMode.HEAT: ThermostatMode.MANUAL,
     HVACMode.AUTO: ThermostatMode.AUTO,
@@ -61,11 +59,9 @@ def _modes(state: State) -> tuple[Key, dict[str, str]]:
     offered = [
         it for it in state.attributes.get(ATTR_HVAC_MODES) or () if it != HVACMode.OFF
     ]
-    key, words = (
-        (_THERMOSTAT, _THERMOSTAT_MODES)
-        if set(offered) <= set(_THERMOSTAT_MODES)
-        else (_HVAC, _HVAC_MODES)
-    )
+    key, words = _HVAC, _HVAC_MODES
+    if set(offered) <= set(_THERMOSTAT_MODES):
+        key, words = _THERMOSTAT, _THERMOSTAT_MODES
     return key, {mode: word for mode, word in words.items() if mode in offered}
 
 
@@ -74,22 +70,16 @@ def read(hass: HomeAssistant, state: State) -> Reading:
     attributes, unit = state.attributes, hass.config.units.temperature_unit
 
     def celsius(name: str) -> float | None:
-        value = as_number(attributes.get(name))
-        return (
-            None
-            if value is None
-            else round(TemperatureConverter.convert(value, unit, _CELSIUS), 1)
-        )
+        if (value := as_number(attributes.get(name))) is None:
+            return None
+        return round(TemperatureConverter.convert(value, unit, _CELSIUS), 1)
 
     key, words = _modes(state)
     options, mode = list(dict.fromkeys(words.values())), words.get(state.state)
     if key == _THERMOSTAT and PRESET_ECO in as_list(attributes.get(ATTR_PRESET_MODES)):
         options.append(ThermostatMode.ECO)
-        mode = (
-            ThermostatMode.ECO
-            if attributes.get(ATTR_PRESET_MODE) == PRESET_ECO
-            else mode
-        )
+        if attributes.get(ATTR_PRESET_MODE) == PRESET_ECO:
+            mode = ThermostatMode.ECO
     capabilities = {
         key: Capability(writable=True, options=tuple(options)),
         Key(Kind.TEMPERATURE): READ_ONLY,
@@ -104,16 +94,12 @@ def read(hass: HomeAssistant, state: State) -> Reading:
             None if state.state == STATE_UNKNOWN else state.state != HVACMode.OFF
         )
     if supports(state, ClimateEntityFeature.TARGET_TEMPERATURE):
-        step = (
-            as_number(attributes.get(ATTR_TARGET_TEMP_STEP))
-            if unit == _CELSIUS
-            else None
-        )
+        step = as_number(attributes.get(ATTR_TARGET_TEMP_STEP))
         capabilities[_TARGET] = Capability(
             writable=True,
             minimum=celsius(ATTR_MIN_TEMP),
             maximum=celsius(ATTR_MAX_TEMP),
-            step=step or 0.5,
+            step=step if step and unit == _CELSIUS else 0.5,
         )
         values[_TARGET] = celsius(ATTR_TEMPERATURE)
     if key == _THERMOSTAT:
@@ -122,16 +108,16 @@ def read(hass: HomeAssistant, state: State) -> Reading:
         values[Key(Kind.HEATING)] = (
             None if action is None else action == HVACAction.HEATING
         )
-    elif fans := tuple(
-        it for it in _FAN_MODES if it in (attributes.get(ATTR_FAN_MODES) or ())
-    ):
+    elif fans := _fan_modes(state):
         capabilities[_FAN] = Capability(writable=True, options=fans)
-        values[_FAN] = (
-            attributes.get(ATTR_FAN_MODE)
-            if attributes.get(ATTR_FAN_MODE) in fans
-            else None
-        )
+        fan = attributes.get(ATTR_FAN_MODE)
+        values[_FAN] = fan if fan in fans else None
     return Reading(Category.CLIMATE, capabilities, values)
+
+
+def _fan_modes(state: State) -> tuple[str, ...]:
+    offered = state.attributes.get(ATTR_FAN_MODES) or ()
+    return tuple(it for it in _FAN_MODES if it in offered)
 
 
 def _can_leave_eco(state: State) -> bool:
@@ -153,13 +139,11 @@ def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
     if values.get(ON_OFF) is False:
         result.append(("set_hvac_mode", {ATTR_HVAC_MODE: HVACMode.OFF}))
     elif mode or (wants_on and state.state == HVACMode.OFF):
-        can_resume = mode is None and supports(state, ClimateEntityFeature.TURN_ON)
-        first = mode or next(iter(words), None)
-        result.append(
-            ("turn_on", {})
-            if can_resume
-            else ("set_hvac_mode", {ATTR_HVAC_MODE: first})
-        )
+        if mode is None and supports(state, ClimateEntityFeature.TURN_ON):
+            result.append(("turn_on", {}))
+        else:
+            first = mode or next(iter(words), None)
+            result.append(("set_hvac_mode", {ATTR_HVAC_MODE: first}))
     if wanted == ThermostatMode.ECO:
         result.append(("set_preset_mode", {ATTR_PRESET_MODE: PRESET_ECO}))
     elif key == _THERMOSTAT and mode and _can_leave_eco(state):

@@ -17,9 +17,10 @@ from ....model import (
     UnsupportedError,
     Values,
 )
+from ...jsonio import as_id
 from ...serving import Call, Host, Refusal, Route, Server, json_response
 from ...serving.accounts import Account, Accounts, Session
-from ...serving.numbers import Numbers, parse_number
+from ...serving.numbers import Numbers
 from .. import const, wire
 from .login import ALLOW, CHALLENGED, CODE_LIFE, DENY, TWO_FACTOR, Login, SendCode
 from .tables import Tables, matches
@@ -33,13 +34,13 @@ _SUCCESS = b'{"success":true}'
 _ERRORS = {
     HTTPStatus.OK: "unauthorized",
     HTTPStatus.INTERNAL_SERVER_ERROR: "internal_error",
+    HTTPStatus.BAD_GATEWAY: "command_failed",
 }
 
 
 def _token(call: Call) -> str | None:
-    return call.request.headers.get("gem-api-token", "").strip() or call.credential(
-        "bearer"
-    )
+    own_header = call.request.headers.get("gem-api-token", "").strip()
+    return own_header or call.credential("bearer")
 
 
 def _malformed() -> Refusal:
@@ -106,10 +107,9 @@ class GemServer(Server):
         if route.right is None:
             return
         rules = self._account(call).data
-        allow, deny = (
-            {*rules.get(name, ())} & {route.right, "*"} for name in (ALLOW, DENY)
-        )
-        if deny or not allow:
+        words = {route.right, "*"}
+        is_allowed = words.intersection(rules.get(ALLOW, ()))
+        if not is_allowed or words.intersection(rules.get(DENY, ())):
             reason = "role_denied" if rules.get(ALLOW) else "no_roles"
             raise Refusal(HTTPStatus.FORBIDDEN, "role denied", reason=reason)
 
@@ -134,11 +134,7 @@ class GemServer(Server):
             status = HTTPStatus.NOT_FOUND
         elif isinstance(error, StorageError):
             status = HTTPStatus.INTERNAL_SERVER_ERROR
-        name = (
-            "command_failed"
-            if status is HTTPStatus.BAD_GATEWAY
-            else _ERRORS.get(status, status.name.lower())
-        )
+        name = _ERRORS.get(status, status.name.lower())
         return json_response({"error": name, "message": message}, status, headers)
 
     @override
@@ -206,13 +202,12 @@ class GemServer(Server):
 
     async def _command(self, call: Call) -> web.Response:
         body = await self._object(call)
-        if (number := parse_number(body.get("zone"))) is None:
+        if (number := as_id(body.get("zone"))) is None:
             raise _malformed()
         device = self._tables.find("zone", number)
+        control = wire.control_of(device) or wire.SENSOR
         try:
-            values = wire.parse_command(
-                device, wire.control_of(device) or wire.SENSOR, body
-            )
+            values = wire.parse_command(device, control, body)
             await self.host.home.set(device.id, values, call.caller)
         except InvalidValueError as err:
             if err.field == "level":
@@ -226,7 +221,7 @@ class GemServer(Server):
         body = await self._object(call)
         by_name = body.get("macro_id") is None
         wanted = body.get("macro" if by_name else "macro_id")
-        number = parse_number(wanted)
+        number = as_id(wanted)
         if number is None:
             if not (by_name and isinstance(wanted, str)):
                 raise _malformed()

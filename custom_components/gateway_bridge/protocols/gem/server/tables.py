@@ -33,17 +33,9 @@ def matches(row: Row, where: Iterable[tuple[str, str]]) -> bool:
 
 def _equals(value: Any, wanted: str) -> bool:
     if value is None or isinstance(value, bool):
-        return wanted == _text(value)
+        return wanted == ("null" if value is None else str(value).lower())
     number = as_number(wanted)
     return wanted == value or (number is not None and number == as_number(value))
-
-
-def _text(value: Any) -> str:
-    return (
-        {None: "null", True: "true", False: "false"}[value]
-        if value is None or isinstance(value, bool)
-        else str(value)
-    )
 
 
 def _names(labels: Mapping[int, str]) -> dict[int, str]:
@@ -145,10 +137,9 @@ class Tables:
         return Listing(self._keys["zone"].values, self._zone)
 
     def _on_change(self, change: Change) -> None:
-        if isinstance(change, Updated) and _outline(change.device) == _outline(
-            change.old
-        ):
-            self.zones.forget(change.device.id)
+        device = change.device
+        if isinstance(change, Updated) and _outline(device) == _outline(change.old):
+            self.zones.forget(device.id)
         elif not isinstance(change, Pressed):
             self._stale = True
 
@@ -165,13 +156,12 @@ class Tables:
     def _zone(self, device_id: str) -> Row:
         device, number = self._home.devices[device_id], self._numbers["zone"][device_id]
         control = wire.control_of(device) or wire.SENSOR
+        space = self._numbers["site_space"][device.room.id] if device.room else None
         return {
             **self._head("zone", number),
             "subsystem_id": _SUBSYSTEM_IDS[control],
             "device_id": self._numbers["device"][(device.group or _SHARED).id],
-            "site_space_id": self._numbers["site_space"][device.room.id]
-            if device.room
-            else None,
+            "site_space_id": space,
             "address": str(number),
             "enabled": True,
             "sort_index": 0,

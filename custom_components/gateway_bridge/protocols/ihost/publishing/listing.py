@@ -14,7 +14,7 @@ from ... import jsonio
 from ...deadline import deadline
 from ...jsonio import as_list, as_text, dig
 from ...origin import mark, origin_of
-from ...times import write_time
+from ...timestamps import write_time
 from ..api import Api
 from ..redact import redact
 

@@ -3,7 +3,6 @@
 import asyncio
 from collections import deque
 from collections.abc import Awaitable, Callable, Coroutine, Mapping
-from contextlib import suppress
 from functools import partial
 import logging
 from typing import Any
@@ -17,8 +16,8 @@ from ....model import (
     Pressed,
     Removed,
 )
-from ...deadline import deadline
 from ...serving import Home
+from ...waiting import cancel, wait_briefly
 from ..api import Api
 from .listing import device_id_of
 from .reporter import Reporter
@@ -101,9 +100,7 @@ class Publisher:
         if unsubscribe := self._unsubscribe:
             self._unsubscribe = None
             unsubscribe()
-        if self._worker:
-            self._worker.cancel()
-            await asyncio.wait([self._worker])
+        await cancel(self._worker)
 
     async def _work(self) -> None:
         delay = FIRST_RETRY
@@ -127,9 +124,7 @@ class Publisher:
         """Wait, but not for long once the gateway has been heard from."""
         self._heard.clear()
         await asyncio.sleep(FIRST_RETRY)
-        with suppress(TimeoutError):
-            async with deadline(seconds - FIRST_RETRY):
-                await self._heard.wait()
+        await wait_briefly(self._heard, seconds - FIRST_RETRY)
 
     async def _start_over(self) -> None:
         await self.api.require(self._mac)

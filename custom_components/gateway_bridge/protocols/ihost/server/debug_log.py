@@ -11,7 +11,8 @@ import orjson
 import voluptuous as vol
 
 from ... import schema
-from ...times import read_time
+from ...jsonio import as_id
+from ...timestamps import read_time
 
 EVENTS, DIRECTIVES = "event_log", "directive_log"
 MAX_ROWS = 3000
@@ -27,11 +28,7 @@ _HEADERS = '{"Content-Type":"application/json"}'
 
 
 def _number(minimum: int, maximum: int) -> schema.Validator[int]:
-    def validate(text: str) -> int:
-        is_number = text.isdecimal() and len(text) < 10
-        return schema.whole(minimum, maximum)(int(text) if is_number else None)
-
-    return validate
+    return lambda text: schema.whole(minimum, maximum)(as_id(text))
 
 
 def _moment(text: str) -> datetime:

@@ -11,7 +11,7 @@ import voluptuous as vol
 from ....model import Key, Kind, Section, Storage, UnsupportedError, Values
 from ... import schema
 from ...serving import Call
-from ...times import write_time
+from ...timestamps import write_time
 from ..const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
 from .envelope import Routes, success
 from .hooks import Hooks, Script

@@ -19,6 +19,7 @@ from ....model import (
     Storage,
     StorageError,
 )
+from ...waiting import cancel
 from .. import wire
 from ..const import VERSIONS
 from .clients import OWNER, Owner
@@ -131,9 +132,7 @@ class Roster:
     async def close(self) -> None:
         """Save what has been reported."""
         self._closed = True
-        if self._saver:
-            self._saver.cancel()
-            await asyncio.wait([self._saver])
+        await cancel(self._saver)
         await self._save_states()
 
     async def _keep_saved(self) -> None:

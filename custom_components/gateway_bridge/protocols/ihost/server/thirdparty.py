@@ -88,9 +88,8 @@ class ThirdParty:
             reply = refusal(event, version, err)
         else:
             reply = messages.reply(event, messages.RESPONSE, version, payload)
-            serials = [
-                it["serial_number"] for it in payload.get("endpoints", ())
-            ] or serials
+            if added := payload.get("endpoints"):
+                serials = [it["serial_number"] for it in added]
         answer = orjson.dumps(reply)
         exchange = Exchange(
             reply["header"]["message_id"],
@@ -118,9 +117,8 @@ class ThirdParty:
         guest = self._roster.guests.get(serial) if isinstance(serial, str) else None
         if guest is None or guest.is_camera:
             return None
-        may_change = self._clients.exists(call.caller_id) and self._clients.may_change(
-            call.caller_id, guest.owner
-        )
+        clients, caller = self._clients, call.caller_id
+        may_change = clients.exists(caller) and clients.may_change(caller, guest.owner)
         return guest if may_change else None
 
     async def _take_over(self, call: Call, serial: str) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ....model import Key, Kind, Security, Value
 from ...jsonio import as_dict, as_list, as_number, as_text, dig
-from ...times import read_time
+from ...timestamps import read_time
 
 SECURITY_MODES = {
     Security.ARMED_HOME: "home_mode",

@@ -20,6 +20,8 @@ CSRF_HEADER = "X-CSRFToken"
 SESSION_LIFE = 12 * 3600
 NO_LOGIN = "Authentication credentials were not provided."
 
+_READS = {hdrs.METH_GET, hdrs.METH_OPTIONS}
+
 
 def _denied(message: str, reason: str) -> Refusal:
     # There is no challenge, so that a browser never keeps a password to send unasked.
@@ -50,10 +52,7 @@ class Access:
         elif not self.resume(call):
             reason = "invalid_session" if self.cookie(call) else "missing_credential"
             raise _denied(NO_LOGIN, reason)
-        elif call.request.method not in {
-            hdrs.METH_GET,
-            hdrs.METH_OPTIONS,
-        } and not call.path.startswith(FORMS):
+        elif call.request.method not in _READS and not call.path.startswith(FORMS):
             self.check_csrf(call, call.request.headers.get(CSRF_HEADER))
 
     async def log_in(self, call: Call, username: str, password: str) -> Account:

@@ -26,9 +26,8 @@ _BOOLEANS = {
 
 async def read_body(call: Call) -> Any:
     """Return a body. JSON is taken with no content type, or a form's, as curl sends it."""
-    kind = (
-        call.request.headers.get("Content-Type", "").partition(";")[0].strip().lower()
-    )
+    header = call.request.headers.get("Content-Type", "")
+    kind = header.partition(";")[0].strip().lower()
     if kind not in {"", _FORM, "application/json"}:
         raise Refusal(
             HTTPStatus.UNSUPPORTED_MEDIA_TYPE,
@@ -57,12 +56,10 @@ async def read_body(call: Call) -> Any:
 
 def flag(value: Any) -> bool:
     """Accept a boolean, also as a form writes it."""
-    if (
-        isinstance(value, str | int)
-        and (found := _BOOLEANS.get(str(value).lower())) is not None
-    ):
-        return found
-    raise vol.Invalid("true or false")
+    found = _BOOLEANS.get(str(value).lower())
+    if found is None:
+        raise vol.Invalid("true or false")
+    return found
 
 
 def clean(
@@ -70,11 +67,10 @@ def clean(
 ) -> dict[str, Any]:
     """Return a body's writable fields, or raise with all that is wrong. Others are ignored."""
     if not isinstance(body, dict):
-        raise FieldErrors({"non_field_errors": ["Must be an object."]})
-    result, errors = (
-        {},
-        {name: ["This field is required."] for name in required if name not in body},
-    )
+        raise FieldErrors.of_body("Must be an object.")
+    missing = (name for name in required if name not in body)
+    errors = {name: ["This field is required."] for name in missing}
+    result = {}
     for name in rules.keys() & body.keys():
         try:
             result[name] = rules[name](body[name])

@@ -8,9 +8,10 @@ from typing import Any, Literal
 import voluptuous as vol
 
 from ....model import Change, Device, NotFoundError, Pressed, Removed, Section
+from ...jsonio import as_id
 from ...serving import Host
-from ...serving.numbers import Numbers, parse_number
-from ...times import write_time
+from ...serving.numbers import Numbers
+from ...timestamps import write_time
 from . import points
 from .pacing import Pacer
 from .points import Point
@@ -75,9 +76,8 @@ class Catalog:
 
     def find(self, collection: Collection, number: object) -> Resource:
         """Return a resource, or raise."""
-        if (
-            resource := self.resources[collection].get(parse_number(number) or 0)
-        ) is None:
+        resource = self.resources[collection].get(as_id(number) or 0)
+        if resource is None:
             raise NotFoundError("no such resource")
         return resource
 
@@ -123,16 +123,13 @@ class Catalog:
             for name, it in points.points_of(device).items()
         }
         numbers = self._numbers["datapoints"]
-        if device.id not in self._numbers["devices"] or not all(
-            key in numbers for key in own
-        ):
+        has_id = device.id in self._numbers["devices"]
+        if not (has_id and all(key in numbers for key in own)):
             self._waiting[device.id] = None
             return
         self._waiting.pop(device.id, None)
-        number, uid = (
-            self._numbers["devices"][device.id],
-            device.id.replace("-", "")[-12:].upper(),
-        )
+        number = self._numbers["devices"][device.id]
+        uid = device.id.replace("-", "")[-12:].upper()
         notes = self._notes.data.get(f"devices/{number}", {})
         row = {
             "id": number,

@@ -1,7 +1,7 @@
 """The refusals of the IzoT API."""
 
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Self
 
 from ....model import (
     GatewayError,
@@ -20,6 +20,11 @@ class FieldErrors(GatewayError):
         """Hold the reply's body."""
         super().__init__("invalid fields")
         self.body = body
+
+    @classmethod
+    def of_body(cls, reason: str) -> Self:
+        """Return the error for a body that is wrong as a whole."""
+        return cls({"non_field_errors": [reason]})
 
 
 def not_permitted() -> Refusal:

@@ -43,11 +43,8 @@ def negotiate(request: web.Request) -> Format:
         if name.lower() not in _NAMES:
             raise Refusal(HTTPStatus.NOT_FOUND, "Not found")
         return _NAMES[name.lower()]
-    accept = (
-        (request.query.get("accept") or request.headers.get("Accept", ""))
-        .strip()
-        .lower()
-    )
+    asked = request.query.get("accept") or request.headers.get("Accept", "")
+    accept = asked.strip().lower()
     if accept in {"", "*/*", Format.JSON}:
         return Format.JSON
     ranges = dict(_ranges(accept))
@@ -74,9 +71,8 @@ def _ranges(accept: str) -> Iterator[tuple[str, tuple[float, int]]]:
 def _score(
     format_: Format, ranges: dict[str, tuple[float, int]]
 ) -> tuple[float, int, int]:
-    for vagueness, name in enumerate(
-        (format_, format_.partition("/")[0] + "/*", "*/*")
-    ):
+    family = format_.partition("/")[0]
+    for vagueness, name in enumerate((format_, f"{family}/*", "*/*")):
         if name in ranges:
             return ranges[name][0], -vagueness, ranges[name][1]
     return 0, 0, 0
@@ -84,7 +80,8 @@ def _score(
 
 def to_xml(data: Any) -> str:
     """Return data as XML. Characters that XML cannot hold become U+FFFD."""
-    return f'<?xml version="1.0" encoding="utf-8"?>\n<root>{_NOT_XML.sub("\ufffd", _xml(data))}</root>'
+    content = _NOT_XML.sub("\ufffd", _xml(data))
+    return f'<?xml version="1.0" encoding="utf-8"?>\n<root>{content}</root>'
 
 
 def _xml(data: Any) -> str:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import voluptuous as vol
 
-from ....model import Category, Device, Key, Kind, Motor, Values
+from ....model import Category, Device, Key, Kind, Motor, Value, Values
 from .. import values
 
 _NAMES = {kind: name for name, kind in reversed(values.MEASUREMENTS.items())} | {
@@ -98,9 +98,8 @@ def parse(device: Device, point: Point, raw: Any) -> Values:
         return {}
     if device.capabilities[key].writable:
         return {key: value}
-    motor = {0: Motor.CLOSE, 100: Motor.OPEN}.get(
-        value if isinstance(value, int) else -1
-    )
+    ends: dict[Value, Motor] = {0: Motor.CLOSE, 100: Motor.OPEN}
+    motor = ends.get(value)
     if motor not in device.capabilities[Key(Kind.MOTOR)].options:
         raise vol.Invalid("0 or 100, as this cover takes no position")
     return {Key(Kind.MOTOR): motor}

@@ -10,9 +10,8 @@ from typing import Any
 from multidict import MultiMapping
 
 from ....model import InvalidValueError
-from ...jsonio import as_number
-from ...serving.numbers import parse_number
-from ...times import read_time
+from ...jsonio import as_id, as_number
+from ...timestamps import read_time
 from .pacing import Pacer
 
 type Row = Mapping[str, Any]
@@ -63,7 +62,7 @@ class Query:
         if len(parameters) > MAX_PARAMETERS:
             raise InvalidValueError("the query", f"at most {MAX_PARAMETERS} parameters")
         shape = SHAPES[collection]
-        depth = parse_number(parameters.get("depth", "0"))
+        depth = as_id(parameters.get("depth", "0"))
         if depth is None:
             raise InvalidValueError("depth", "a whole number, 0 or more")
         self.depth = min(depth, MAX_DEPTH)
@@ -115,10 +114,7 @@ def _test(collection: str, name: str, value: str) -> _Test | None:
         return None
     match name:
         case "ids":
-            ids = {
-                parse_number(part.strip())
-                for part in value.removesuffix(",").split(",")
-            }
+            ids = {as_id(part.strip()) for part in value.removesuffix(",").split(",")}
             if None in ids:
                 raise InvalidValueError(name, "whole numbers, separated by commas")
             return lambda row: row["id"] in ids
@@ -138,7 +134,7 @@ def _test(collection: str, name: str, value: str) -> _Test | None:
 def _equals(name: str, wanted: str, collection: str) -> _Test:
     if name in _LINKS and (link := re.search(rf"/api/{collection}/(\d+)/?$", wanted)):
         wanted = link[1]
-    number, flag = parse_number(wanted), _FLAGS.get(wanted.lower())
+    number, flag = as_id(wanted), _FLAGS.get(wanted.lower())
 
     def test(row: Row) -> bool:
         value = row[name]

@@ -11,6 +11,7 @@ from typing import Any
 from aiohttp import hdrs, web
 from yarl import URL
 
+from ...jsonio import as_dict
 from ...serving import Call, Refusal, json_response
 from . import pages
 from .access import CSRF_FIELD, FORMS, NO_LOGIN, Access
@@ -71,20 +72,15 @@ class Replies:
             format_ = negotiate(call.request)
         except Refusal:
             format_ = Format.JSON
+        reasons = as_dict(body).values()
         problem = (
-            " ".join(
-                it if isinstance(it, str) else " ".join(it) for it in body.values()
-            )
-            if isinstance(body, dict)
-            else None
+            " ".join(it if isinstance(it, str) else " ".join(it) for it in reasons)
+            or None
         )
         if problem == NO_LOGIN and call.request.method == hdrs.METH_GET:
             problem = None  # A first visit is no mistake.
-        title = (
-            "Log in"
-            if status is HTTPStatus.FORBIDDEN and not call.caller_id
-            else status.phrase
-        )
+        needs_login = status is HTTPStatus.FORBIDDEN and not call.caller_id
+        title = "Log in" if needs_login else status.phrase
         response, write = self._prepare(
             call, format_, body, title, status, problem=problem, back=back
         )
@@ -113,15 +109,10 @@ class Replies:
             if (cookie := self._access.cookie(call)) is None:
                 self._access.set_cookie(call, response, cookie := secrets.token_hex(16))
             url = call.request.rel_url
-            here = own_path(
-                call,
-                back
-                or str(
-                    url.with_path(
-                        call.prefix + call.path, encoded=True, keep_query=True
-                    )
-                ),
+            plain = url.with_path(
+                call.prefix + call.path, encoded=True, keep_query=True
             )
+            here = own_path(call, back or str(plain))
             write = partial(
                 pages.render,
                 data,

@@ -75,12 +75,8 @@ class Resources:
         device = "/api/devices/{id}"
         routes = [Route("GET", f"{device}/datapoints/", self._datapoints_of)]
         for action in ("wink", "poll"):
-            routes += [
-                Route(
-                    it, f"{device}/{action}/", partial(self._nudge, action), right=WRITE
-                )
-                for it in ("PUT", "POST")
-            ]
+            path, handler = f"{device}/{action}/", partial(self._nudge, action)
+            routes += [Route(it, path, handler, right=WRITE) for it in ("PUT", "POST")]
         for name in _COLLECTIONS:
             many, one = f"/api/{name}/", f"/api/{name}/{{id}}/"
             routes += [
@@ -99,9 +95,8 @@ class Resources:
 
     async def change(self, collection: Collection, call: Call, body: Any) -> None:
         """Change the resource that a call's path names."""
-        await self._apply(
-            collection, call, [self._check(await self._find(collection, call), body)]
-        )
+        edit = self._check(await self._find(collection, call), body)
+        await self._apply(collection, call, [edit])
 
     def _on_change(self, collection: Collection, number: int) -> None:
         for listings in self._listings.values():
@@ -178,12 +173,8 @@ class Resources:
         presenter = self._presenter(collection, call)
         body = await read_body(call)
         if not isinstance(body, list) or len(body) > MAX_BULK:
-            raise FieldErrors(
-                {
-                    "non_field_errors": [
-                        f"Must be an array of at most {MAX_BULK} objects."
-                    ]
-                }
+            raise FieldErrors.of_body(
+                f"Must be an array of at most {MAX_BULK} objects."
             )
         await self.catalog.settle()
         edits, errors = [], list[Any]()
@@ -216,11 +207,10 @@ class Resources:
 
     async def _nudge(self, action: str, call: Call) -> web.Response:
         device_id = (await self._find("devices", call)).device_id
-        await (
-            self._hooks.wink(device_id, call.caller)
-            if action == "wink"
-            else self._hooks.poll(device_id)
-        )
+        if action == "wink":
+            await self._hooks.wink(device_id, call.caller)
+        else:
+            await self._hooks.poll(device_id)
         return web.Response()
 
     def _presenter(self, collection: Collection, call: Call) -> Presenter:

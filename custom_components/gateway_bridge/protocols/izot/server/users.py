@@ -11,6 +11,7 @@ import voluptuous as vol
 
 from ....model import NotFoundError, StorageError
 from ... import schema
+from ...jsonio import as_id
 from ...serving import Call, Host, Route
 from ...serving.accounts import (
     IS_ACTIVE,
@@ -21,7 +22,7 @@ from ...serving.accounts import (
     Accounts,
     is_username,
 )
-from ...serving.numbers import Numbers, parse_number
+from ...serving.numbers import Numbers
 from ...serving.passwords import hash_password
 from .access import IS_STAFF, READ_ONLY, Access
 from .bodies import clean, flag, read_body
@@ -106,11 +107,8 @@ class Users:
         )
 
     async def _find(self, call: Call) -> Account:
-        if (
-            account := (await self._visible(call)).get(
-                parse_number(call.params["id"]) or 0
-            )
-        ) is None:
+        visible = await self._visible(call)
+        if (account := visible.get(as_id(call.params["id"]) or 0)) is None:
             raise NotFoundError("no such user")
         return account
 
@@ -139,29 +137,21 @@ class Users:
         return await self._replies.send(call, row, "User Instance", status)
 
     async def _list(self, call: Call) -> web.Response:
-        rows = await Query(call.request.query, "users").select(
-            map(self._row, (await self._visible(call)).values())
-        )
+        query, visible = Query(call.request.query, "users"), await self._visible(call)
+        selected = await query.select(map(self._row, visible.values()))
         presenter = self._presenter(call)
-        return await self._replies.send(
-            call, [presenter.present("users", it) for it in rows], "User List"
-        )
+        rows = [presenter.present("users", it) for it in selected]
+        return await self._replies.send(call, rows, "User List")
 
     async def _show(self, call: Call) -> web.Response:
         return await self._send(call, await self._find(call))
 
     async def _create(self, call: Call) -> web.Response:
-        self._presenter(call)
+        self._presenter(call)  # A bad query must fail before anything is changed.
         fields = clean(await read_body(call), _ANY, (USERNAME, "password"))
         async with self._turn:
             if len(self._accounts.all()) >= MAX_ACCOUNTS:
-                raise FieldErrors(
-                    {
-                        "non_field_errors": [
-                            f"There can be at most {MAX_ACCOUNTS} users."
-                        ]
-                    }
-                )
+                raise FieldErrors.of_body(f"There can be at most {MAX_ACCOUNTS} users.")
             account = await self._store(
                 None, {IS_STAFF: False, READ_ONLY: False} | await _hashed(fields)
             )
@@ -169,7 +159,7 @@ class Users:
         return await self._send(call, account, HTTPStatus.CREATED)
 
     async def _change(self, call: Call) -> web.Response:
-        self._presenter(call)
+        self._presenter(call)  # A bad query must fail before anything is changed.
         await self._find(call)
         body = await read_body(call)
         async with self._turn:

@@ -77,9 +77,8 @@ class Access:
     def _check_browser(self, call: Call) -> None:
         """Keep web pages out, which a browser on an allowed network would let in."""
         origin = call.request.headers.get(hdrs.ORIGIN)
-        if origin is not None and origin not in self._host.options.get(
-            ALLOWED_ORIGINS, ()
-        ):
+        allowed = self._host.options.get(ALLOWED_ORIGINS, ())
+        if origin is not None and origin not in allowed:
             raise Refusal(
                 HTTPStatus.FORBIDDEN,
                 "This origin is not allowed",
@@ -89,10 +88,8 @@ class Access:
         name = (call.origin.host or "").rstrip(".")
         own = call.request.get_extra_info("sockname", ("",))[0]
         address = parse_address(name)
-        if (
-            not (address and address == parse_address(own))
-            and name not in self._hooks.own_names()
-        ):
+        is_own_address = address is not None and address == parse_address(own)
+        if not is_own_address and name not in self._hooks.own_names():
             raise Refusal(
                 HTTPStatus.FORBIDDEN,
                 "This host name is not allowed",

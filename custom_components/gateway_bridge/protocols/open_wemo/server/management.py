@@ -16,7 +16,7 @@ from ...serving import Call, Host, Route, json_response
 from ...serving.targets import resolve_target
 from .access import Access
 from .hooks import Hooks
-from .plugs import Plugs, served_id
+from .plugs import Plugs, plug_id_of
 
 DEFAULT_SCAN = 5.0
 MAX_SCAN = 30.0
@@ -79,7 +79,7 @@ class Management:
     async def _delete(self, call: Call) -> web.Response:
         device = self._plugs.require(call.params["id"])
         await self._host.withdraw(device.id)
-        return json_response({"deleted": True, "id": served_id(device)})
+        return json_response({"deleted": True, "id": plug_id_of(device)})
 
     async def _discover(self, call: Call) -> web.Response:
         seconds = as_number(call.request.query.get("timeout", DEFAULT_SCAN))
@@ -92,7 +92,7 @@ class Management:
             self.scan = asyncio.create_task(self._hooks.scan(seconds))
         found = await asyncio.shield(self.scan)
         ids = {
-            plug.udn: served_id(device)
+            plug.udn: plug_id_of(device)
             for device in self._plugs
             if (plug := self._hooks.locate(device.id))
         }

@@ -23,6 +23,7 @@ from ....model import (
 )
 from ...insight import DEFAULT_THRESHOLD, Reading, State
 from ...serving import Host, Listing
+from ...timestamps import write_time
 from .hooks import Hooks
 from .usage import USAGE, Usage
 
@@ -41,14 +42,9 @@ def carries(device: Device) -> bool:
     return _is_switch(device) or any(map(device.capability, (Kind.POWER, Kind.ENERGY)))
 
 
-def served_id(device: Device) -> str:
+def plug_id_of(device: Device) -> str:
     """Return a plug's id. It stays the same if the plug becomes an Insight."""
     return _PREFIX + device.id
-
-
-def timestamp(moment: datetime) -> str:
-    """Return a moment as the API writes it."""
-    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}"[:-3] + "Z"
 
 
 class _Meter(NamedTuple):
@@ -105,9 +101,9 @@ class Plugs:
     def row(self, device: Device, *, with_state: bool = False) -> dict[str, Any]:
         """Return a plug as it is listed."""
         notes, plug = self._notes.data.get(device.id, {}), self._hooks.locate(device.id)
-        created = timestamp(self._hooks.created)
+        created = write_time(self._hooks.created)
         row: dict[str, Any] = {
-            "id": served_id(device),
+            "id": plug_id_of(device),
             "name": notes.get("name", device.name),
             "deviceType": "Insight" if self._meter(device) else "Switch",
             "host": plug.host if plug else _NO_HOST,
@@ -148,7 +144,7 @@ class Plugs:
     async def annotate(self, device: Device, **notes: Any) -> None:
         """Store a name or a threshold for a plug."""
         async with self._notes.edit() as all_notes:
-            notes["updated"] = timestamp(datetime.now(UTC))
+            notes["updated"] = write_time(datetime.now(UTC))
             all_notes[device.id] = all_notes.get(device.id, {}) | notes
         self._forget(device.id)
 
@@ -213,19 +209,18 @@ class Plugs:
             self._groups.get(old.group.id, set()).discard(device.id)
         if isinstance(change, Removed) or not _is_switch(device):
             self._pause(device.id)
-            if self._switches.pop(device.id, False) is None:
+            if device.id in self._switches:
+                del self._switches[device.id]
                 self._forget(device.id)
         else:
             self._switches[device.id] = None
             self._forget(device.id)
         if not isinstance(change, Removed) and device.group:
             self._groups.setdefault(device.group.id, set()).add(device.id)
-        for sibling in {
-            it.id: it for side in (old, device) for it in self._siblings(side)
-        }.values():
-            if sibling.id in self._switches:
-                self._forget(sibling.id)
-                self._uncounted.add(sibling.id)
+        siblings = {it.id for side in (old, device) for it in self._siblings(side)}
+        for sibling in siblings & self._switches.keys():
+            self._forget(sibling)
+            self._uncounted.add(sibling)
         # A plug's entities arrive one by one, and it is not to be judged by the first.
         if self._uncounted and self._counting is None:
             self._counting = asyncio.get_running_loop().call_soon(self._count_changed)

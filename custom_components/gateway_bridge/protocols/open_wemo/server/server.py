@@ -15,13 +15,14 @@ from ....model import Device, GatewayError, Key, Kind, OfflineError
 from ... import schema
 from ...insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, State
 from ...serving import Call, Host, Route, Server, json_response
+from ...timestamps import write_time
 from .. import wire
 from ..wire import Dialect
 from .access import Access
 from .errors import failure
 from .hooks import Hooks
 from .management import Management
-from .plugs import Plugs, served_id, timestamp
+from .plugs import Plugs, plug_id_of
 from .timers import TimerRoutes, Timers
 
 DIALECT = "dialect"
@@ -121,7 +122,7 @@ class OpenWemoServer(Server):
 
     async def _health(self, call: Call) -> web.Response:
         uptime = round(monotonic() - self._started, 3)
-        now = timestamp(datetime.now(UTC))
+        now = write_time(datetime.now(UTC))
         return json_response({"status": "ok", "timestamp": now, "uptime": uptime})
 
     async def _index(self, call: Call) -> web.Response:
@@ -168,7 +169,7 @@ class OpenWemoServer(Server):
         figures = wire.write_insight(
             self._reachable(device), changed, reading, self._dialect()
         )
-        return json_response({"id": served_id(device)} | figures)
+        return json_response({"id": plug_id_of(device)} | figures)
 
     async def _threshold(self, call: Call) -> web.Response:
         return await self._answer_threshold(call, None)
@@ -190,7 +191,7 @@ class OpenWemoServer(Server):
         watts = self.plugs.threshold(device)
         return json_response(
             {
-                "id": served_id(device),
+                "id": plug_id_of(device),
                 "thresholdWatts": watts,
                 "thresholdMilliwatts": round(watts * 1000),
             }
@@ -198,4 +199,4 @@ class OpenWemoServer(Server):
 
 
 def _switched(device: Device, state: State) -> dict[str, Any]:
-    return {"id": served_id(device), "state": int(state), "isOn": state is State.ON}
+    return {"id": plug_id_of(device), "state": int(state), "isOn": state is State.ON}

@@ -18,9 +18,10 @@ from ....model import (
 )
 from ....model.timer import DAY, MAX_TIMER_NAME
 from ... import schema
+from ...jsonio import as_id
 from ...scheduler import Scheduler
 from ...serving import Call, Host, Route, json_response
-from ...timers import StoredTimers
+from ...stored_timers import StoredTimers
 from ...weekdays import DAILY, from_sunday_first
 from .. import wire
 from ..wire import NO_ACTION, Dialect
@@ -164,10 +165,9 @@ class TimerRoutes:
 
     def _timer_id(self, call: Call) -> int:
         self._plugs.require(call.params["id"])
-        text = call.params["ruleId"]
-        if not (text.isascii() and text.isdigit() and len(text) < 16):
+        if (timer_id := as_id(call.params["ruleId"])) is None:
             raise InvalidValueError("ruleId", "a whole number")
-        return int(text)
+        return timer_id
 
     async def _editable(self, call: Call) -> Schedule:
         timers, version = await self._timers.list_timers(self._device_id(call))

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from custom_components.gateway_bridge.model import NotFoundError, RejectedError, Timer
-from custom_components.gateway_bridge.protocols import timers
-from custom_components.gateway_bridge.protocols.timers import StoredTimers
+from custom_components.gateway_bridge.protocols import stored_timers
+from custom_components.gateway_bridge.protocols.stored_timers import StoredTimers
 
 from .memory import Memory
 
@@ -33,7 +33,7 @@ async def test_ids_are_per_device_and_never_reused():
 
 
 async def test_refusal_changes_nothing(monkeypatch):
-    monkeypatch.setattr(timers, "MAX_TIMERS", 1)
+    monkeypatch.setattr(stored_timers, "MAX_TIMERS", 1)
     stored = StoredTimers(Memory())
     timer = await stored.create_timer("a", TIMER)
     with pytest.raises(RejectedError):

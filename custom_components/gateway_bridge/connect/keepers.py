@@ -4,9 +4,9 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
-from .const import CONF_SYSTEM, OPEN_WEMO, WEMO
-from .model import Key, Kind, OfflineError, TimerKeeper
-from .serve.picks import source_of
+from ..const import CONF_SYSTEM, OPEN_WEMO, WEMO
+from ..model import Key, Kind, OfflineError, TimerKeeper
+from ..serve.picks import source_of
 
 
 @callback
@@ -27,12 +27,9 @@ def async_wemo_keeper(
     if (entry := async_wemo_entry(hass, entity_id)) is None:
         return None
     if entry.state is ConfigEntryState.LOADED:
-        coordinator = entry.runtime_data
+        client, inventory = entry.runtime_data.client, entry.runtime_data.inventory
         unique_id = er.async_get(hass).entities[entity_id].unique_id
-        for device_id in coordinator.client.devices:
-            if (
-                coordinator.inventory.unique_id(device_id, Key(Kind.ON_OFF))
-                == unique_id
-            ):
-                return coordinator.client, device_id
+        for device_id in client.devices:
+            if inventory.unique_id(device_id, Key(Kind.ON_OFF)) == unique_id:
+                return client, device_id
     raise OfflineError(f"{entry.title} is not connected")

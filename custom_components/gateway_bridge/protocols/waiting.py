@@ -1,0 +1,22 @@
+"""Waiting for an event that may not come, and for tasks that are told to end."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+from .deadline import deadline
+
+
+async def wait_briefly(event: asyncio.Event, seconds: float) -> None:
+    """Return once the event is set, or the time is up."""
+    with suppress(TimeoutError):
+        async with deadline(seconds):
+            await event.wait()
+
+
+async def cancel(*tasks: asyncio.Task[Any] | None) -> None:
+    """Cancel those tasks that exist, and wait until they have ended."""
+    started = [task for task in tasks if task]
+    for task in started:
+        task.cancel()
+    await asyncio.gather(*started, return_exceptions=True)
