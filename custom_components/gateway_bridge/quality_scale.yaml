@@ -58,7 +58,7 @@ rules:
     comment: For every connection but a direct WeMo, which has no credentials.
   test-coverage:
     status: done
-    comment: The full test run fails at 95% of lines and branches, or less.
+    comment: The full test run fails below 96% of lines and branches.
 
   # Gold
   devices: done

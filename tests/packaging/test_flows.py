@@ -127,6 +127,8 @@ def note_result(usage, section, flow, result):
     if isinstance(flow, ConfigSubentryFlow):
         usage.needs(f"{section}.entry_type")
         usage.needs(f"{section}.initiate_flow.{flow.source}")
+    elif section == "config" and flow.source == "user":
+        usage.needs("config.initiate_flow.user")
     if flow.source in {"ssdp", "zeroconf"}:
         usage.needs("config.flow_title", flow.context["title_placeholders"])
 

@@ -99,3 +99,18 @@ async def test_a_post_is_never_repeated():
         with pytest.raises(UnreachableError):
             await client.request("POST", "/a")
     assert len(requests) == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "reason"),
+    [
+        (b'{"message": " Busy ", "error": "other"}', "Busy"),
+        (b'{"message": "", "error": ["First", "Second"]}', "First"),
+        (b'{"message": "%b"}' % (b"x" * 300), "x" * 200),
+        (b'{"message": [], "error": true}', "HTTP 400"),
+        (b'["message"]', "HTTP 400"),
+        (b"<html>", "HTTP 400"),
+    ],
+)
+def test_the_reason_for_a_refusal(body, reason):
+    assert transport.Reply(400, body).reason("message", "error") == reason

@@ -3,15 +3,18 @@
 from datetime import timedelta
 import errno
 import socket
+from unittest.mock import patch
 
 import aiohttp
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.gateway_bridge.serve.flows import serve as serve_flow
+from custom_components.gateway_bridge.serve.port import async_open_port
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 import homeassistant.util.dt as dt_util
-from tests.common import free_port, issues, set_options
+from tests.common import free_port, issues, serve, set_options
 
 from .common import IHostCaller, complaints, own_port
 
@@ -102,3 +105,18 @@ async def test_another_port_ends_the_wait_at_once(hass, blocked, session):
 async def test_removal_takes_the_repair_away(hass, blocked):
     await hass.config_entries.async_remove(blocked[0].entry.entry_id)
     assert not issues(hass)
+
+
+async def test_a_port_that_is_being_tried_serves_nothing(hass, session, port):
+    statuses = []
+
+    async def open_and_call(*arguments):
+        runner = await async_open_port(*arguments)
+        async with session.get(f"http://127.0.0.1:{port['port']}/api/health") as reply:
+            statuses.append(reply.status)
+        return runner
+
+    with patch.object(serve_flow, "async_open_port", open_and_call):
+        entry = await serve(hass, "gem", **port)
+    assert statuses == [503]
+    await hass.config_entries.async_unload(entry.entry_id)

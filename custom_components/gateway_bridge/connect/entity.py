@@ -78,7 +78,8 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
         label = self.capability.label
         if self._is_main:
             return label or name
-        return " ".join(filter(None, (name, label or self.key.channel))) or None
+        channel = f"({label})" if name and label else label or self.key.channel
+        return " ".join(filter(None, (name, channel))) or None
 
     @property
     @override
