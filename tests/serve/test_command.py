@@ -10,7 +10,7 @@ from homeassistant.exceptions import HomeAssistantError
 from tests.common import until
 
 from .common import OFF, ON, SUCCESS, complaints
-from .entities import Switch
+from .entities import Light, Switch
 
 
 async def test_slow_device_is_waited_for(serve_ihost):
@@ -96,3 +96,23 @@ async def test_change_shares_its_context_with_the_callers_event(hass, serve_ihos
         "caller": "Panel at 127.0.0.1",
         "via": "iHost API",
     }
+
+
+async def test_a_light_is_waited_for_at_the_brightness_that_it_had(serve_ihost):
+    caller = await serve_ihost(lamp := Light("Lamp"))
+    dim = {"brightness": {"brightness": 40}}
+    for state in (dim, OFF):
+        assert await caller.put("Lamp", state=state) == SUCCESS
+    lamp.lag = 0.05
+    assert await caller.put("Lamp", state=dim) == SUCCESS
+    assert (await caller.state("Lamp")).items() >= (ON | dim).items()
+
+
+async def test_a_device_that_goes_away_while_it_is_waited_for(hass, serve_ihost):
+    caller = await serve_ihost(pump := Switch("Pump"))
+
+    async def vanish():
+        hass.loop.call_soon(hass.states.async_set, pump.entity_id, "unavailable")
+
+    pump.async_turn_on = vanish
+    assert (await caller.put("Pump", state=ON))["error"] == 110005

@@ -17,6 +17,7 @@ from homeassistant.core import (
 )
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.util.async_ import create_eager_task
 
 from ..const import EVENT_COMMAND
 from ..model import OfflineError, RejectedError, Values
@@ -32,22 +33,15 @@ SETTLE_TIMEOUT = 2.0
 
 
 async def async_command(
-    hass: HomeAssistant,
-    entity_id: str,
-    values: Values,
-    *,
-    caller: str,
-    via: str,
-    settle: bool = True,
-) -> None:
-    """Call the actions that write the values, and if asked wait until they show."""
+    hass: HomeAssistant, entity_id: str, values: Values, *, caller: str, via: str
+) -> State:
+    """Call the actions that write the values. Return the state from before."""
     before = _require_online(hass, entity_id)
     steps = mapping.steps(hass, before, values)
     await async_act(hass, entity_id, steps, caller=caller, via=via)
-    if settle:
-        await _async_settle(hass, before, values)
     # Many integrations report a failed command only by going unavailable.
     _require_online(hass, entity_id)
+    return before
 
 
 async def async_act(
@@ -62,16 +56,23 @@ async def async_act(
         {ATTR_ENTITY_ID: entity_id, "caller": caller, "via": via},
         context=context,
     )
+
+    async def call_each() -> None:
+        for action, data in steps:
+            await hass.services.async_call(
+                domain,
+                action,
+                {ATTR_ENTITY_ID: entity_id, **data},
+                blocking=True,
+                context=context,
+            )
+
     try:
-        async with deadline(ACTION_TIMEOUT):
-            for action, data in steps:
-                await hass.services.async_call(
-                    domain,
-                    action,
-                    {ATTR_ENTITY_ID: entity_id, **data},
-                    blocking=True,
-                    context=context,
-                )
+        # An entity that answers at once needs no timer.
+        if not (calls := create_eager_task(call_each())).done():
+            async with deadline(ACTION_TIMEOUT):
+                await calls
+        calls.result()
     except Exception as err:  # noqa: BLE001
         # Another integration's message can hold its addresses and credentials.
         _LOGGER.debug("%s refused a command from %s: %r", entity_id, caller, err)
@@ -92,7 +93,9 @@ def _warn_once(entity_id: str, error: str) -> None:
     _LOGGER.warning("%s raised %s on a served command", entity_id, error)
 
 
-async def _async_settle(hass: HomeAssistant, before: State, values: Values) -> None:
+async def async_wait_until_shown(
+    hass: HomeAssistant, before: State, values: Values
+) -> None:
     """Give a slow device a moment, so that the caller's next read shows its write."""
     entity_id = before.entity_id
 
@@ -101,8 +104,6 @@ async def _async_settle(hass: HomeAssistant, before: State, values: Values) -> N
             return True
         return mapping.shows(hass, before, state, values)
 
-    if is_settled(hass.states.get(entity_id)):
-        return
     settled = asyncio.Event()
 
     @callback
@@ -112,6 +113,8 @@ async def _async_settle(hass: HomeAssistant, before: State, values: Values) -> N
 
     stop = async_track_state_change_event(hass, entity_id, on_state)
     try:
-        await wait_briefly(settled, SETTLE_TIMEOUT)
+        if not is_settled(hass.states.get(entity_id)):
+            await wait_briefly(settled, SETTLE_TIMEOUT)
     finally:
         stop()
+    _require_online(hass, entity_id)

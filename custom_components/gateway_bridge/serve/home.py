@@ -24,7 +24,7 @@ from homeassistant.helpers.event import async_track_state_change_event
 from ..model import Category, Device, Key, Kind, Pressed, Values
 from ..protocols.serving import Home
 from . import mapping
-from .command import async_command
+from .command import async_command, async_wait_until_shown
 from .mapping.cameras import StreamSources
 from .picks import Picks, would_loop
 
@@ -140,15 +140,15 @@ class ExposedHome(Home):
 
     @override
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:
-        self.require(device_id).check(values)
-        await async_command(
-            self._hass,
-            self.entity_id(device_id),
-            values,
-            caller=caller,
-            via=self._via,
-            settle=self._settle,
+        old = self.require(device_id)
+        old.check(values)
+        before = await async_command(
+            self._hass, self.entity_id(device_id), values, caller=caller, via=self._via
         )
+        now = self._devices.get(device_id, old)
+        is_shown = now is not old and values.items() <= now.state.items()
+        if self._settle and not is_shown:
+            await async_wait_until_shown(self._hass, before, values)
 
     def _mark(self, entity_ids: Iterable[str]) -> None:
         """Review entities soon, when all who follow a rename have done so."""

@@ -78,11 +78,14 @@ class Accounts:
         """Return the account that a name and password open, and note it on the call."""
         call.username = username = username.strip()
         self.throttle.check(call.address)
-        named = next((it for it in self.all() if it.username == username), None)
-        hashed = named.data[PASSWORD_HASH] if named else None
+        accounts = self._host.subentries(SUBENTRY)
+        named = next(
+            (key for key, it in accounts.items() if it[USERNAME] == username), None
+        )
+        hashed = accounts[named][PASSWORD_HASH] if named else None
         right = await self._passwords.check(username, password, hashed, call.address)
         # The account may have been changed while the hash was being worked out.
-        account = self.get(named.id) if named and right else None
+        account = self.get(named) if named and right else None
         if account is None or account.data[PASSWORD_HASH] != hashed:
             self.throttle.fail(call.address)
             return None

@@ -128,7 +128,8 @@ class Call:
             value = jsonio.loads(body)
         except ValueError as err:
             raise self.malformed(f"the body is not valid JSON: {err}") from None
-        if jsonio.is_too_deep(value):
+        brackets = body.count(b"[") + body.count(b"{")
+        if brackets > jsonio.MAX_DEPTH and jsonio.is_too_deep(value):
             raise self.malformed("the body is nested too deeply")
         return value
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import voluptuous as vol
 
-from ....model import Change, Device, NotFoundError, Pressed, Removed, Section
+from ....model import Change, Device, NotFoundError, Pressed, Removed, Section, Updated
 from ...jsonio import as_id
 from ...serving import Host
 from ...serving.numbers import Numbers
@@ -34,6 +34,17 @@ class Resource:
     point: Point | None
     row: Row
     """Its fields in the order in which they are sent, with ids in place of links."""
+
+
+def _outline(device: Device) -> tuple[object, ...]:
+    """Return all of a device that shows in its rows, but for the values."""
+    return (
+        device.name,
+        device.manufacturer,
+        device.category,
+        device.online,
+        device.capabilities,
+    )
 
 
 class Catalog:
@@ -114,8 +125,23 @@ class Catalog:
         if isinstance(change, Removed):
             self._waiting.pop(change.device.id, None)
             self._unlist(self._listed.pop(change.device.id, set()))
+        elif isinstance(change, Updated) and self._is_new_value(change):
+            self._update_values(change.device)
         elif not isinstance(change, Pressed):
             self._update(change.device)
+
+    def _is_new_value(self, change: Updated) -> bool:
+        """Tell whether a listed device has changed in nothing but its state."""
+        device = change.device
+        is_listed = device.id in self._listed and device.id not in self._waiting
+        return is_listed and _outline(device) == _outline(change.old)
+
+    def _update_values(self, device: Device) -> None:
+        for collection, number in self._listed[device.id]:
+            old = self.resources[collection][number]
+            if old.point:
+                row = old.row | {"value": points.text_of(device, old.point.key)}
+                self._list(collection, Resource(old.key, device.id, old.point, row))
 
     def _update(self, device: Device) -> None:
         own = {

@@ -25,6 +25,7 @@ class Format(StrEnum):
 
 SUFFIX = re.compile(r"/\.([^/]*)$")
 
+_CHOSEN = web.RequestKey("format", Format)
 _NAMES = {"api": Format.HTML} | {it.name.lower(): it for it in Format}
 _ALIASES = {
     "text/xml": Format.XML,
@@ -37,6 +38,12 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def negotiate(request: web.Request) -> Format:
     """Return the format by suffix, `format`, `accept` or the Accept header, or raise."""
+    if (format_ := request.get(_CHOSEN)) is None:
+        format_ = request[_CHOSEN] = _choose(request)
+    return format_
+
+
+def _choose(request: web.Request) -> Format:
     suffix = SUFFIX.search(request.rel_url.raw_path)
     name = suffix[1] if suffix else request.query.get("format")
     if name is not None:

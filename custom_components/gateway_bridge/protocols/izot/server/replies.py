@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from http import HTTPStatus
 import re
 import secrets
@@ -22,9 +22,14 @@ _SMALL = 20
 """Longer lists are written in a thread, so that they do not hold the event loop."""
 
 
+@lru_cache(maxsize=16)
+def _base(origin: URL, prefix: str) -> str:
+    return f"{origin}{prefix}"
+
+
 def base_of(call: Call) -> str:
     """Return what links begin with: the caller's own way to this contract."""
-    return f"{call.origin}{call.prefix}"
+    return _base(call.origin, call.prefix)
 
 
 def own_path(call: Call, target: object) -> str:
