@@ -29,6 +29,7 @@ _THERMOSTAT_MODE = Key(Kind.THERMOSTAT_MODE)
 class GatewayClimate(GatewayEntity, ClimateEntity):
     """A device with a target temperature for each of its modes."""
 
+    is_composite = True
     descriptions = {
         kind: ClimateEntityDescription(key=kind, name=None) for kind in CLIMATE_KINDS
     }

@@ -27,6 +27,7 @@ _CLASSES = {
 class GatewayCover(GatewayEntity, CoverEntity):
     """A cover with a motor, a position, or both."""
 
+    is_composite = True
     descriptions = {
         kind: CoverEntityDescription(key=kind, name=None)
         for kind in (Kind.MOTOR, Kind.POSITION)

@@ -18,6 +18,7 @@ PARALLEL_UPDATES = 0
 class GatewayFan(GatewayEntity, FanEntity):
     """A fan, with a speed if its channel has one."""
 
+    is_composite = True
     descriptions = {Kind.ON_OFF: FanEntityDescription(key=Kind.ON_OFF, name=None)}
 
     @classmethod

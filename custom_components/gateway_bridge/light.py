@@ -26,6 +26,7 @@ _COLOR_MODES = {Kind.COLOR_TEMPERATURE: ColorMode.COLOR_TEMP, Kind.COLOR: ColorM
 class GatewayLight(GatewayEntity, LightEntity):
     """A light, with whichever of brightness and colour its channel has."""
 
+    is_composite = True
     descriptions = {Kind.ON_OFF: LightEntityDescription(key=Kind.ON_OFF, name=None)}
 
     @classmethod

@@ -30,6 +30,8 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
     _attr_has_entity_name = True
 
     descriptions: ClassVar[Mapping[Kind, EntityDescription]]
+    is_composite: ClassVar[bool] = False
+    """Whether it also shows the values of other capabilities than its own."""
 
     @classmethod
     def claims(cls, device: Device, key: Key) -> bool:
@@ -101,7 +103,11 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
 
     @callback
     def _handle_change(self, change: Change) -> None:
-        if isinstance(change, Updated) and self.key in change.device.capabilities:
+        if (
+            isinstance(change, Updated)
+            and self.key in change.device.capabilities
+            and (self.is_composite or change.touches(self.key))
+        ):
             self.async_write_ha_state()
 
     def _has(self, kind: Kind) -> Capability | None:

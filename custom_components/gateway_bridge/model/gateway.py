@@ -26,6 +26,15 @@ class Updated:
     device: Device
     old: Device
 
+    def touches(self, key: Key) -> bool:
+        """Tell whether this is more than a change in other capabilities' values."""
+        new, old = self.device, self.old
+        return (
+            new.state.get(key) != old.state.get(key)
+            or (new.online, new.category) != (old.online, old.category)
+            or (new.capabilities, new.timers) != (old.capabilities, old.timers)
+        )
+
 
 @dataclass(frozen=True, slots=True)
 class Removed:

@@ -78,6 +78,19 @@ async def test_one_event_writes_one_device(hass, ihost):
     assert len(ihost.requests) == requests
 
 
+async def test_a_reading_writes_its_own_entity_alone(hass, ihost):
+    parts = cap("power", "on"), cap("voltage", 23000), cap("electric-power", 0)
+    await connect(hass, ihost, device("meter", "plug", *parts, name="Meter"))
+    before = {it.entity_id: it.last_reported for it in hass.states.async_all()}
+    await ihost.report("meter", {"electric-power": {"electric-power": 500}})
+    await until_state(hass, "sensor.meter_power", "5.0")
+    assert [
+        it.entity_id
+        for it in hass.states.async_all()
+        if it.last_reported != before[it.entity_id]
+    ] == ["sensor.meter_power"]
+
+
 async def test_bad_events_do_not_end_the_stream(hass, ihost, caplog):
     await connect(hass, ihost, "plug-1")
     plug = b'{"endpoint": {"serial_number": "plug-1"}, "payload": %b}'

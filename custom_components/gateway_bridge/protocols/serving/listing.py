@@ -39,9 +39,11 @@ class Listing[K: Hashable = str]:
         if self._body is None:
             self._refresh()
             head, tail = self._frame
-            self._body = b"".join(
-                (head, b"[", b",".join(self._rows.values()), b"]", tail)
-            )
+            # The frame goes onto the outer rows, so that the whole is copied once.
+            rows = list(self._rows.values()) or [b""]
+            rows[0] = head + b"[" + rows[0]
+            rows[-1] += b"]" + tail
+            self._body = b",".join(rows)
         return self._body
 
     def _refresh(self) -> None:
