@@ -144,3 +144,11 @@ async def test_removing_the_entry_of_an_absent_ihost(hass, ihost, publish, caplo
     await hass.config_entries.async_remove(entry.entry_id)
     assert not hass.config_entries.async_get_entry(entry.entry_id)
     assert "Delete any published devices in the console of iHost" in caplog.text
+
+
+async def test_one_refusal_keeps_no_other_device_there(hass, ihost, publish, caplog):
+    entry = await publish(Switch("Pump"), Switch("Lamp"))
+    ihost.fail_next(500, method="DELETE")
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert len(ihost.devices) == 1
+    assert "Delete any published devices in the console of iHost" in caplog.text

@@ -190,6 +190,51 @@ async def test_a_refused_device_blocks_no_other(hass, ihost, publish, caplog, an
     assert await take_reports(hass, ihost) == ["register Bad"]
 
 
+async def test_a_refusal_that_is_cut_short_in_the_secret(ihost, publish, caplog):
+    addresses = []
+
+    def screen(event):
+        addresses.append(event["payload"]["endpoints"][0]["service_address"])
+        return _refusal({"service_address": f"{'x' * 65} {addresses[0]}"})
+
+    ihost.screen_event = screen
+    await publish(Switch("Pump"))
+    [warning] = complaints(caplog)
+    assert addresses[0].rpartition("/")[2][:8] not in warning
+
+
+async def test_a_refused_button_is_tried_again_at_a_press(hass, ihost, publish):
+    ihost.screen_event = lambda event: _refusal(event["payload"]["endpoints"][0])
+    await publish(bell := Button("Bell"))
+    ihost.screen_event = None
+    bell.press()
+    assert await take_reports(hass, ihost) == [
+        "register Bell",
+        {"press": {"press": "singlePress"}},
+    ]
+
+
+class _HangUp(web.Response):
+    async def prepare(self, request):
+        request.transport.abort()
+        raise ConnectionResetError
+
+
+async def test_an_unanswered_device_blocks_no_other(hass, ihost, publish, caplog):
+    ihost.screen_event = lambda event: _HangUp() if "Bad" in repr(event) else None
+    await publish(bad := Switch("Bad"), good := Switch("Good"))
+    bad.report(is_on=True)
+    good.report(is_on=True)
+    good.report(is_on=False)
+    assert await take_reports(hass, ihost) == ["register Good", ON, OFF]
+    [warning] = complaints(caplog)
+    assert "Bad" in warning
+
+    ihost.screen_event = None
+    bad.report(is_on=False)
+    assert await take_reports(hass, ihost) == ["register Bad"]
+
+
 async def test_a_bug_ends_nothing(hass, ihost, publish, monkeypatch, caplog):
     write_device = wire.write_device
 

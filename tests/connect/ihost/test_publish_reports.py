@@ -176,3 +176,23 @@ async def test_a_flood_is_cut_short(hass, ihost, publish, monkeypatch, flips):
         pump.report(is_on=not pump.is_on)
     assert len(await take_reports(hass, ihost)) <= 7
     assert ihost.third_party()["Pump"]["state"] == (ON if pump.is_on else OFF)
+
+
+async def test_a_light_that_returns_to_an_earlier_color(hass, ihost, publish, version):
+    def show(state, **attributes):
+        modes = {"supported_color_modes": ["color_temp", "rgb"]}
+        hass.states.async_set("light.lamp", state, modes | attributes)
+
+    white = {"color_mode": "color_temp", "color_temp_kelvin": 2700}
+    red = {"color_mode": "rgb", "rgb_color": (255, 0, 0)}
+    show("on", **white)
+    await publish(publish_entities=["light.lamp"])
+    await take_reports(hass, ihost)
+
+    for color in (red, white, red):
+        show("on", **color)
+    show("off")
+    show("on", **red)
+    is_red = {"color-rgb": {"red": 255, "green": 0, "blue": 0}}
+    is_white = {"color-temperature": {"colorTemperature": 0}}
+    assert await take_reports(hass, ihost) == [is_red, is_white, is_red, OFF, ON]

@@ -9,7 +9,13 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 from urllib.parse import quote
 
-from ....model import GatewayError, NotFoundError
+from ....model import (
+    ForbiddenError,
+    GatewayError,
+    NotFoundError,
+    OfflineError,
+    RejectedError,
+)
 from ... import jsonio
 from ...deadline import deadline
 from ...jsonio import as_list, as_text, dig
@@ -20,6 +26,8 @@ from ..redact import redact
 
 LOGGED_DEVICES = 25
 LOG_TIMEOUT = 15.0
+REFUSALS = (RejectedError, ForbiddenError, NotFoundError, OfflineError)
+"""The iHost is there, and objects to one device."""
 
 
 def is_published(row: Any, installation: str) -> bool:
@@ -48,9 +56,15 @@ async def withdraw(api: Api, serial: str) -> None:
 
 
 async def withdraw_all(api: Api, installation: str) -> None:
-    """Remove all of an installation's own devices."""
+    """Remove all of an installation's own devices, and then raise any refusal."""
+    refusal = None
     for row in await list_published(api, installation):
-        await withdraw(api, str(row["serial_number"]))
+        try:
+            await withdraw(api, str(row["serial_number"]))
+        except REFUSALS as err:
+            refusal = err
+    if refusal:
+        raise refusal
 
 
 async def read_logs(api: Api, serials: Iterable[str]) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """Tells an iHost what it does not know yet about one published device."""
 
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 import logging
 from math import inf
+import re
 from typing import Any
 
 import orjson
@@ -11,13 +13,11 @@ import orjson
 from ....model import (
     Capability,
     Device,
-    ForbiddenError,
     InvalidReplyError,
+    Key,
     Kind,
-    NotFoundError,
-    OfflineError,
     Pressed,
-    RejectedError,
+    UnreachableError,
     Value,
 )
 from ...jsonio import as_dict, as_list, as_text, dig, merge
@@ -26,7 +26,7 @@ from ...serving import digest
 from .. import wire
 from ..api import Api
 from ..wire import messages
-from .listing import device_id_of, list_published, withdraw
+from .listing import REFUSALS, device_id_of, list_published, withdraw
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -35,8 +35,9 @@ _TAG = "gateway_bridge"
 
 The row itself cannot say whether those are still current: users rename devices there.
 """
-_REFUSALS = (RejectedError, ForbiddenError, NotFoundError, OfflineError)
-"""The iHost is there, and objects to this one device."""
+_MAX_UNANSWERED = 3
+"""An iHost that answers all else but ignores a device this often is refusing it."""
+_COLORS = (Key(Kind.COLOR), Key(Kind.COLOR_TEMPERATURE))
 
 
 @dataclass(slots=True)
@@ -75,6 +76,8 @@ class Reporter:
         self._service_address = service_address
         self._known: dict[str, _Known] = {}
         self._refused: set[str] = set()
+        self._unanswered: Counter[str] = Counter()
+        self._colors: dict[str, Key] = {}
 
     def serials(self) -> dict[str, str]:
         """Return the iHost's serial number for each device that it has."""
@@ -119,15 +122,18 @@ class Reporter:
     async def press(self, press: Pressed) -> None:
         """Report a press. Unlike a state, the same one counts again."""
         device = press.device
+        if device.id not in self._known:
+            await self.show(device)  # A refused button has no other change to wait for.
         bindings = wire.bind(device, self.api.version)
         state = wire.write_state(bindings, {press.key: press.gesture})
         try:
             await self._report(device.id, messages.STATE_REPORT, {"state": state})
-        except _REFUSALS as err:
+        except REFUSALS as err:
             self._complain(device.id, device.name, err)
 
     async def remove(self, device_id: str) -> None:
         """Take a device off the iHost."""
+        self._colors.pop(device_id, None)
         if known := self._known.pop(device_id, None):
             await self._withdraw(device_id, known.serial)
 
@@ -141,15 +147,24 @@ class Reporter:
         for is_last in (device_id in self._refused, True):
             try:
                 await update()
-            except (*_REFUSALS, InvalidReplyError) as err:
+            except (*REFUSALS, InvalidReplyError) as err:
                 if isinstance(err, InvalidReplyError) or not is_last:
                     self.api.doubt()
                     await self.read_list()
                 if is_last:
                     self._complain(device_id, name, err)
                     return
+            except UnreachableError as err:
+                # Starting over would otherwise never get past this device.
+                self._unanswered[device_id] += 1
+                if self._unanswered[device_id] < _MAX_UNANSWERED:
+                    raise
+                await self.read_list()
+                self._complain(device_id, name, err)
+                return
             else:
                 self._refused.discard(device_id)
+                del self._unanswered[device_id]
                 return
 
     async def _show(self, device: Device) -> None:
@@ -207,14 +222,27 @@ class Reporter:
 
     async def _report_state(self, device: Device, known: _Known) -> None:
         state: dict[str, Any] = {}
+        switched = self._switch_color(device)
         for key, binding in wire.bind(device, self.api.version).items():
             if key.kind is not Kind.PRESS:
                 part = binding.write(device.state.get(key))
-                if part != binding.write(binding.read(known.state)):
+                if key == switched or part != binding.write(binding.read(known.state)):
                     state = merge(state, part)
         if state:
             await self._report(device.id, messages.STATE_REPORT, {"state": state})
             known.state = merge(known.state, state)
+
+    def _switch_color(self, device: Device) -> Key | None:
+        """Note which colour setting is in force, and return it if that has changed.
+
+        The iHost keeps both values, so going back to one is news although it is equal.
+        """
+        for key in _COLORS:
+            if device.state.get(key) is not None:
+                before = self._colors.get(device.id, key)
+                self._colors[device.id] = key
+                return None if before == key else key
+        return None
 
     async def _report(self, device_id: str, name: str, payload: Any) -> None:
         if known := self._known.get(device_id):
@@ -227,13 +255,13 @@ class Reporter:
     async def _withdraw(self, device_id: str, serial: str) -> None:
         try:
             await withdraw(self.api, serial)
-        except _REFUSALS as err:
+        except REFUSALS as err:
             self._complain(device_id, serial, err)
 
     def _complain(self, device_id: str, name: str, error: Exception) -> None:
         if device_id not in self._refused:
             self._refused.add(device_id)
-            # A refusal may quote the service address, which ends in a secret.
+            # A refusal may quote the service address, and be cut short in its secret.
             secret = self._service_address().rpartition("/")[2]
-            reason = str(error).replace(secret, "***")
+            reason = re.sub(rf"{re.escape(secret[:6])}\w*", "***", str(error))
             _LOGGER.warning("The iHost refuses the published %s: %s", name, reason)
