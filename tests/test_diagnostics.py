@@ -11,8 +11,12 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 from homeassistant.setup import async_setup_component
 from tests.common import connect_ihost, set_options, until_state
 from tests.connect.ihost.common import connect, until_published
+from tests.faults.systems import SYSTEMS
 from tests.serve.common import ON
 from tests.serve.entities import Switch, add
+from tests.wemo.conftest import loopback_only
+
+__all__ = ["loopback_only"]
 
 
 def _log(caplog):
@@ -23,6 +27,22 @@ def _log(caplog):
         for it in caplog.records
         if not it.name.startswith(("pytest_", "aiohttp.access"))
     )
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+async def test_every_system_tells_its_devices_and_no_login(hass, hass_client, name):
+    system = SYSTEMS[name](whole=True)
+    async with system.simulator:
+        await system.connect(hass, system.simulator.address)
+        entry = system.entry
+        report = await get_diagnostics_for_config_entry(hass, hass_client, entry)
+        await hass.config_entries.async_unload(entry.entry_id)
+
+    values = [it["capabilities"].get("on_off", {}) for it in report["devices"]]
+    assert system.is_on() in [it.get("value") for it in values]
+    secrets = [entry.data.get(it) for it in ("password", "token", "key")]
+    for secret in filter(None, (*secrets, "127.0.0.1")):
+        assert secret not in json.dumps(report)
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -1,6 +1,7 @@
 """What a bug report needs, without secrets."""
 
 from dataclasses import asdict
+import re
 from typing import Any
 
 from homeassistant.components.diagnostics import REDACTED, async_redact_data
@@ -15,7 +16,7 @@ from homeassistant.core import HomeAssistant
 
 from .connect.coordinator import GatewayCoordinator, GatewayEntry
 from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER
-from .model import Device, Kind, LogKeeper
+from .model import Device, Key, Kind, LogKeeper
 
 _SECRET = {
     CONF_BIND_ADDRESS,
@@ -27,6 +28,10 @@ _SECRET = {
     CONF_URL,
     CONF_USERNAME,
 }
+# A gateway's own values come under names of its choosing.
+_SECRET_NAME = re.compile(
+    r"passw|passphrase|secret|token|(key|code|\bpin)\b", re.IGNORECASE
+)
 
 
 async def async_get_config_entry_diagnostics(
@@ -52,11 +57,16 @@ async def async_get_config_entry_diagnostics(
     return report
 
 
+def _is_secret(key: Key) -> bool:
+    name = key.channel.replace("_", "-")
+    return key.kind is Kind.STREAM or bool(_SECRET_NAME.search(name))
+
+
 def _describe(device: Device) -> dict[str, Any]:
     capabilities = {
         "/".join(filter(None, key)): {
             **{name: value for name, value in asdict(capability).items() if value},
-            "value": REDACTED if key.kind is Kind.STREAM else device.state.get(key),
+            "value": REDACTED if _is_secret(key) else device.state.get(key),
         }
         for key, capability in device.capabilities.items()
     }

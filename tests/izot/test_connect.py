@@ -150,3 +150,21 @@ async def test_diagnostics(hass, server):
     report = str(await async_get_config_entry_diagnostics(hass, entry))
     assert "'energy': 'read'" in report
     assert PASSWORD not in report
+
+
+async def test_diagnostics_show_a_value_that_was_not_understood(hass, server):
+    server.add("Awning", "shade", {"position": "SET_DOWN 50", "motor-load!": "17"})
+    entry = await connect_izot(hass, server)
+    report = await async_get_config_entry_diagnostics(hass, entry)
+    assert report["gateway"]["devices"][-1]["unread"] == {"position": "SET_DOWN 50"}
+
+
+async def test_diagnostics_hide_a_datapoint_that_is_named_as_a_secret(hass, server):
+    secrets = {"wifi-password": "hunter2", "PIN_Code!": "90817263", "apiKey": "sesame"}
+    server.add("Gate", "keypad", secrets | {"keypad-mode": "backlit", "code": "7"})
+    entry = await connect_izot(hass, server)
+    secrets["code"] = server.report("Gate", "code", "no-number").value
+    await poll(hass, entry)
+    report = str(await async_get_config_entry_diagnostics(hass, entry))
+    assert [it for it in secrets.values() if it in report] == []
+    assert "backlit" in report

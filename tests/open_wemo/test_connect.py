@@ -5,6 +5,9 @@ import asyncio
 from aiohttp import web
 import pytest
 
+from custom_components.gateway_bridge.diagnostics import (
+    async_get_config_entry_diagnostics,
+)
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import call, connect
 from tests.simulators.open_wemo import LAMP, PORCH, WASHER, Plug
@@ -33,6 +36,20 @@ async def test_household(hass, bridge):
         "number.washer_standby_threshold": "8",
     }
     assert states(hass, *expected) == list(expected.values())
+
+
+async def test_diagnostics_describe_each_plug(hass, bridge):
+    row = {"id": "uuid:Maker-1_0-1", "deviceType": "Maker", "state": "pulse"}
+    row |= {"host": "192.0.2.77", "pin": "hunter2"}
+    bridge.replies["/api/devices"] = lambda: web.json_response({"devices": [row]})
+    entry = await connect(hass, "open_wemo", bridge)
+
+    report = await async_get_config_entry_diagnostics(hass, entry)
+
+    assert report["gateway"]["plugs"] == {
+        "1": {"deviceType": "Maker", "state": "pulse"}
+        | {"id": "str", "host": "str", "pin": "str"}
+    }
 
 
 async def test_commands(hass, bridge):
@@ -113,13 +130,13 @@ async def test_bad_reading_is_no_spike(hass, bridge):
 )
 async def test_web_page_in_place_of_a_reply(hass, bridge, path, status, expected):
     entry = await connect(hass, "open_wemo", bridge)
-    before = entry.runtime_data.client.diagnostics()
+    before = entry.runtime_data.client.diagnostics()["dialect"]
     bridge.replies[path] = lambda: web.Response(status=status, text="<html></html>")
 
     await poll(hass, entry)
 
     assert states(hass, "switch.porch", "sensor.washer_power") == expected
-    assert entry.runtime_data.client.diagnostics() == before
+    assert entry.runtime_data.client.diagnostics()["dialect"] == before
 
 
 async def test_slow_list_does_not_undo_a_command(hass, bridge):

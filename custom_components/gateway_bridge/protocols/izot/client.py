@@ -49,6 +49,16 @@ class _Node:
     def device(self) -> Device:
         return wire.read_device(self.id, self.row, self.points)
 
+    def unread(self) -> dict[str, str]:
+        """Return the datapoints of known names whose text is no such value."""
+        return {
+            point.read.name: point.read.text[: values.MAX_TEXT]
+            for key, point in self.points.items()
+            if key.kind is not Kind.NUMBER  # It has any name, and could be a secret.
+            and point.read.text
+            and values.read(key.kind, point.read.text) is None
+        }
+
     def matches(self, row: Mapping[str, Any]) -> bool:
         """Tell whether a fresh row is this device, under the same numbers."""
         rows = map(as_dict, as_list(row.get("datapoints")))
@@ -131,6 +141,7 @@ class IzotClient(Client):
                         it.name: "read" if it.read_only else "write"
                         for it in node.datapoints
                     },
+                    "unread": node.unread(),
                 }
                 for node in self._nodes.values()
             ]

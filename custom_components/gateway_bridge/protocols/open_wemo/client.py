@@ -49,6 +49,7 @@ _CATEGORIES = {
     "Bulb": Category.LIGHT,
     "LightSwitch": Category.SWITCH,
 }
+_KNOWN = ("deviceType", "isOnline", "state")
 _UDN_PREFIX = re.compile(r"^uuid:\w+-\d+_\d+-")
 
 
@@ -149,7 +150,15 @@ class OpenWemoClient(Client):
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        return {"dialect": self._api.dialect}
+        # Rows have addresses, so only known keys have values.
+        plugs = {
+            plug.id: {
+                name: value if name in _KNOWN else type(value).__name__
+                for name, value in plug.row.items()
+            }
+            for plug in self._plugs.values()
+        }
+        return {"dialect": self._api.dialect, "plugs": plugs}
 
     def _plug(self, device_id: str) -> _Plug:
         return self._plugs[self.require(device_id).id]
