@@ -14,7 +14,10 @@ rules:
   config-flow: done
   config-flow-test-coverage:
     status: done
-    comment: The full test run fails unless every line and branch of the flows is run.
+    comment: >-
+      The full test run fails unless every line and branch of config_flow.py, repairs.py
+      and the flows/ folders is run. The two account forms in serve/contracts/ are
+      covered too, outside that check.
   dependency-transparency: done
   docs-actions: done
   docs-conditions:
@@ -81,7 +84,9 @@ rules:
   entity-device-class: done
   entity-disabled-by-default: done
   entity-translations: done
-  exception-translations: done
+  exception-translations:
+    status: done
+    comment: The detail that a message quotes is in English, or in the gateway's words.
   icon-translations: done
   reconfiguration-flow:
     status: done
