@@ -11,7 +11,7 @@ from homeassistant.helpers import (
     label_registry as lr,
 )
 from homeassistant.helpers.entity_values import EntityValues
-from tests.common import set_options
+from tests.common import serve, set_options
 
 from .common import ON, SUCCESS
 from .entities import Cover, Sensor, Switch, add
@@ -158,3 +158,23 @@ async def test_entity_of_a_reloading_integration_stays(hass, serve_ihost, unique
     assert await caller.devices() == {"Pump": before["Pump"] | {"online": False}}
     await add(hass, Switch("Pump", unique_id=unique_id))
     assert await caller.devices() == before
+
+
+@pytest.mark.parametrize(
+    ("contract", "domain"),
+    [
+        ("ihost", "siren"),
+        ("gem", "siren"),
+        ("izot", "humidifier"),
+        ("open_wemo", "climate"),
+    ],
+)
+async def test_a_label_brings_in_only_what_the_form_offers(hass, contract, domain):
+    registry = er.async_get(hass)
+    for it in (domain, "switch"):
+        row = registry.async_get_or_create(it, "fake", "1", suggested_object_id="it")
+        registry.async_update_entity(row.entity_id, labels={"panel"})
+        hass.states.async_set(row.entity_id, "off", {"hvac_modes": ["off", "heat"]})
+    entry = await serve(hass, contract, labels=["panel"])
+    exposed = entry.runtime_data.client.diagnostics()["exposed"]
+    assert list(exposed.values()) == ["switch.it"]

@@ -16,12 +16,12 @@ from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.helpers.start import async_at_started
 
 from ..const import DOMAIN, PUBLISH_PREFIX
-from ..protocols.ihost import wire
 from ..protocols.ihost.api import Api
 from ..protocols.ihost.client import IHostClient
 from ..protocols.ihost.publishing import Publisher, Reporter, answer_directive
 from ..protocols.serving import Call, digest, json_response
 from ..protocols.serving.targets import parse_address
+from ..serve.contracts.ihost import THIRD_PARTY
 from ..serve.home import ExposedHome
 from ..serve.host import is_local_call
 from ..serve.installation import async_installation
@@ -55,7 +55,7 @@ async def async_start_publisher(
         entry,
         installation=installation,
         via=entry.title,
-        carries=wire.carries,
+        offer=THIRD_PARTY,
         settle=False,
     )
     reporter = Reporter(

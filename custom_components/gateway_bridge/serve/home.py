@@ -26,6 +26,7 @@ from ..protocols.serving import Home
 from . import mapping
 from .command import async_command, async_wait_until_shown
 from .mapping.cameras import StreamSources
+from .offer import Offer
 from .picks import Picks, would_loop
 
 _NAMESPACE = UUID("7d0c6f0e-5b0b-4d0b-9a53-1f4c1f6f3a21")
@@ -55,7 +56,7 @@ class ExposedHome(Home):
         *,
         installation: str,
         via: str,
-        carries: Callable[[Device], bool],
+        offer: Offer,
         settle: bool = True,
         id_of: Callable[[str, er.RegistryEntry | None], str] = served_id,
         group_id_of: Callable[[str], str] = str,
@@ -69,7 +70,7 @@ class ExposedHome(Home):
         self._entry_id = entry.entry_id
         self._installation = installation
         self._via = via
-        self._carries = carries
+        self._offer = offer
         self._settle = settle
         self._id_of = id_of
         self._group_id_of = group_id_of
@@ -180,7 +181,8 @@ class ExposedHome(Home):
 
     def _wants(self, entity_id: str, entry: er.RegistryEntry | None) -> bool:
         hass = self._hass
-        if not self._picks.includes(hass, entity_id, entry):
+        is_offered = self._offer.has_domain_of(entity_id)
+        if not (is_offered and self._picks.includes(hass, entity_id, entry)):
             return False
         return entry is None or not (
             entry.disabled
@@ -197,7 +199,8 @@ class ExposedHome(Home):
             device = replace(old, online=False)
         if device is None:
             return
-        if (old and old.capabilities == device.capabilities) or self._carries(device):
+        is_alike = old is not None and old.capabilities == device.capabilities
+        if is_alike or self._offer.carries(device):
             is_camera = device.category is Category.CAMERA
             self._put(self._with_stream(device, entity_id) if is_camera else device)
         else:

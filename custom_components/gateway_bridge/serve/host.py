@@ -1,7 +1,7 @@
 """Home Assistant as the host of one contract's server."""
 
 import asyncio
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Coroutine, Mapping
 from functools import lru_cache
 from ipaddress import ip_address
 from typing import Any
@@ -19,7 +19,7 @@ from ..const import (
     CONF_EXCLUDE_ENTITIES,
     EVENT_REQUEST_DENIED,
 )
-from ..model import Device, Storage
+from ..model import Storage
 from ..protocols.serving import Visit
 from ..protocols.serving.limits import Allowance
 from ..protocols.waiting import wait_briefly
@@ -27,6 +27,7 @@ from .history import History
 from .home import ExposedHome
 from .ids import LastingIds
 from .journal import Journal
+from .offer import Offer
 from .picks import Picks
 
 START_WAIT = 5.0
@@ -56,7 +57,7 @@ class EntryHost:
         entry: ConfigEntry,
         storage: Storage,
         installation: str,
-        carries: Callable[[Device], bool],
+        offer: Offer,
     ) -> None:
         """Prepare to host; nothing is followed until `async_start`."""
         self.hass = hass
@@ -69,7 +70,7 @@ class EntryHost:
             entry,
             installation=installation,
             via=entry.title,
-            carries=carries,
+            offer=offer,
             id_of=self._ids.id_of,
             group_id_of=self._ids.group_id_of,
         )

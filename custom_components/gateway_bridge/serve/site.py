@@ -168,7 +168,7 @@ async def async_create(
     """Start serving an entry's contract."""
     contract = CONTRACTS[entry.data[CONF_CONTRACT]]
     installation = await async_installation(hass)
-    host = EntryHost(hass, entry, storage, installation, contract.carries)
+    host = EntryHost(hass, entry, storage, installation, contract)
     site = Site(host, contract.create(host))
     try:
         await site.async_open()

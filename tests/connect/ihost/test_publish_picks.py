@@ -152,3 +152,14 @@ async def test_one_refusal_keeps_no_other_device_there(hass, ihost, publish, cap
     await hass.config_entries.async_remove(entry.entry_id)
     assert len(ihost.devices) == 1
     assert "Delete any published devices in the console of iHost" in caplog.text
+
+
+async def test_a_label_publishes_only_what_the_form_offers(hass, ihost, publish):
+    registry = er.async_get(hass)
+    for it in ("siren", "switch"):
+        row = registry.async_get_or_create(it, "fake", "1", suggested_object_id=it)
+        registry.async_update_entity(row.entity_id, labels={"scenes"})
+        hass.states.async_set(row.entity_id, "off")
+    await publish(publish_labels=["scenes"])
+    await until_published(hass)
+    assert list(ihost.third_party()) == ["switch"]

@@ -8,18 +8,9 @@ from homeassistant.config_entries import ConfigSubentryFlow
 from homeassistant.const import Platform
 from homeassistant.helpers.typing import VolDictType
 
-from ...model import Device
 from ...protocols.serving import Server
 from ..host import EntryHost
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Offer:
-    """Which entities an API has a place for."""
-
-    carries: Callable[[Device], bool]
-    domains: tuple[str, ...]
-    """What the entity picker offers."""
+from ..offer import Offer
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -23,7 +23,8 @@ from ..command import async_act
 from ..health import HealthMonitor
 from ..host import EntryHost
 from ..mapping.base import Step
-from .contract import Contract, Offer
+from ..offer import Offer
+from .contract import Contract
 
 
 class IHostHooks:

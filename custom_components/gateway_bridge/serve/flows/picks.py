@@ -12,8 +12,8 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS
 from .. import mapping
-from ..contracts.contract import Offer
 from ..installation import async_installation
+from ..offer import Offer
 from ..picks import would_loop
 
 
@@ -71,7 +71,7 @@ async def async_check_picks(
 
 
 def _can_carry(hass: HomeAssistant, offer: Offer, entity_id: str) -> bool:
-    if entity_id.partition(".")[0] not in offer.domains:
+    if not offer.has_domain_of(entity_id):
         return False
     # An entity that is away cannot be judged, and must not block other changes.
     state = hass.states.get(entity_id)
