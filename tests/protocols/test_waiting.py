@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from custom_components.gateway_bridge.model import UnreachableError
 from custom_components.gateway_bridge.protocols.waiting import cancel, wait_briefly
 
 
@@ -38,3 +39,13 @@ async def test_cancel_waits_for_a_task_to_tidy_up():
     await asyncio.sleep(0)
     await cancel(None, task)
     assert (task.cancelled(), tidied) == (True, [True])
+
+
+@pytest.mark.parametrize(("error", "logged"), [(KeyError, 1), (UnreachableError, 0)])
+async def test_cancel_logs_only_an_unexpected_failure(caplog, error, logged):
+    async def fail():
+        raise error("why")
+
+    await asyncio.wait([task := asyncio.create_task(fail())])
+    await cancel(task)
+    assert caplog.text.count("Unexpected error") == logged

@@ -2,9 +2,13 @@
 
 import asyncio
 from contextlib import suppress
+import logging
 from typing import Any
 
+from ..model import GatewayError
 from .deadline import deadline
+
+_LOGGER = logging.getLogger(__name__)
 
 
 async def wait_briefly(event: asyncio.Event, seconds: float) -> None:
@@ -19,4 +23,6 @@ async def cancel(*tasks: asyncio.Task[Any] | None) -> None:
     started = [task for task in tasks if task]
     for task in started:
         task.cancel()
-    await asyncio.gather(*started, return_exceptions=True)
+    for outcome in await asyncio.gather(*started, return_exceptions=True):
+        if isinstance(outcome, Exception) and not isinstance(outcome, GatewayError):
+            _LOGGER.error("Unexpected error in a task", exc_info=outcome)

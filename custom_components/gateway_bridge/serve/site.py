@@ -104,6 +104,7 @@ class Site(Client):
         home = self.host.home
         private = {"address", "username"}
         return {
+            **self.server.diagnostics(),
             "exposed": {it: home.entity_id(it) for it in home.devices},
             "requests": [
                 {name: value for name, value in row.items() if name not in private}

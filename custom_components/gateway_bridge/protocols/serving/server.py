@@ -7,6 +7,7 @@ from functools import cached_property
 from http import HTTPStatus
 import logging
 from time import perf_counter, time
+from typing import Any
 
 from aiohttp import hdrs, web
 
@@ -74,6 +75,10 @@ class Server(ABC):
 
     async def set_controls(self, values: Values) -> None:  # noqa: B027
         """Change some of those settings."""
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what a bug report needs of this contract alone, without secrets."""
+        return {}
 
     async def run(self) -> None:  # noqa: B027
         """Do the server's own work, from when the entities are there until cancelled."""

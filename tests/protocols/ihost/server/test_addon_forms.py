@@ -4,6 +4,9 @@ import json
 
 import pytest
 
+from custom_components.gateway_bridge.diagnostics import (
+    async_get_config_entry_diagnostics,
+)
 from custom_components.gateway_bridge.protocols.ihost.wire.traits import TRAITS
 from tests.serve.common import ON, SUCCESS, complaints
 from tests.simulators.ihost import IHostSimulator
@@ -190,3 +193,18 @@ async def test_version_1_power_on_state_of_a_channel(caller, addon):
         "toggle": {"1": {"startup": "stay"}}
     }
     assert await caller.speaking(2).state("Kettle") == state
+
+
+async def test_diagnostics_show_an_unknown_capability(hass, caller, addon):
+    entry = {"capability": "tea-strength", "permission": "read"}
+    state = {"tea-strength": {"level": 3}}
+    endpoint = addon.endpoint(capabilities=[entry], state=state, tags={"a": "private"})
+    await addon.register(endpoint)
+
+    report = await async_get_config_entry_diagnostics(hass, caller.entry)
+
+    [row] = report["gateway"]["rows"]
+    assert row["capabilities"][0]["capability"] == "tea-strength"
+    assert row["state"] == state
+    for secret in ("private", endpoint["service_address"], caller.token):
+        assert secret not in str(report)

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from functools import partial
 from http import HTTPStatus
-from typing import override
+from typing import Any, override
 
 from aiohttp import web
 
@@ -12,6 +12,7 @@ from ....model import Category, Device, GatewayError, InvalidValueError, Values
 from ...serving import Call, Host, Refusal, Route, Server, json_response
 from .. import wire
 from ..const import VERSIONS
+from ..redact import redact
 from . import thirdparty
 from .cards import Cards
 from .clients import Clients
@@ -115,6 +116,11 @@ class IHostServer(Server):
     @override
     async def set_controls(self, values: Values) -> None:
         await self._hardware.change(values)
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        guests = self.guests.roster.guests.values()
+        return {"rows": [redact(it.mirror.row) for it in guests]}
 
     @override
     async def run(self) -> None:
