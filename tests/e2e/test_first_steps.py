@@ -194,7 +194,7 @@ async def test_run_an_action(hass, page):
         await flow.submit(host=gem.address, username="bridge", password=PASSWORD)
         await hass.wait_for_entry(flow.entry_id)
 
-        await page.goto(f"{hass.url}/developer-tools/action")
+        await page.goto(f"{hass.url}/config/tools/action")
         tools = page.locator("ha-panel-config")
         await pick(tools, re.compile("^Action$"), "Run macro", f"{DOMAIN}.run_macro")
         form = tools.locator("ha-service-control")
