@@ -68,9 +68,9 @@ class _Stream(web.StreamResponse):
             self._streams.discard(self)
         return writer
 
-    def _next_piece(self) -> bytes:
+    def _next_piece(self) -> bytearray:
         """Take a few events. All streams share what waits, but each copies its piece."""
-        piece = b""
+        piece = bytearray()
         while self._backlog and len(piece) < _PIECE:
             piece += self._backlog.popleft()
         self._backlog_size -= len(piece)
