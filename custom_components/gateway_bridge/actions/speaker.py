@@ -18,11 +18,6 @@ def _up_to(maximum: int) -> Any:
     return vol.All(vol.Coerce(int), vol.Range(0, maximum))
 
 
-def _without_spaces(name: str) -> str:
-    # The vendor's document prints "system Armed".
-    return name.replace(" ", "")
-
-
 _VOLUME: VolDictType = {vol.Optional("volume", default=DEFAULT_VOLUME): _up_to(100)}
 _ACTIONS: dict[str, VolDictType] = {
     "play_sound": {
@@ -30,7 +25,8 @@ _ACTIONS: dict[str, VolDictType] = {
         vol.Optional("duration", default=DEFAULT_DURATION): _up_to(MAX_SOUND_SECONDS),
     },
     "play_beep": {
-        vol.Required("beep"): vol.All(cv.string, _without_spaces, vol.In(BEEPS))
+        # The vendor's document prints "system Armed".
+        vol.Required("beep"): vol.All(cv.string, vol.Replace(" ", ""), vol.In(BEEPS))
     },
 }
 

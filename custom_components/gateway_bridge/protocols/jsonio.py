@@ -1,5 +1,6 @@
 """Reading JSON as it is really sent."""
 
+from collections.abc import Container, Mapping
 from json import detect_encoding
 import re
 from typing import Any
@@ -91,6 +92,11 @@ def as_id(value: Any) -> int | None:
     if isinstance(value, float) and value.is_integer():
         return int(value)
     return value if type(value) is int else None
+
+
+def masked(row: Mapping[str, Any], shown: Container[str]) -> dict[str, Any]:
+    """Return a row with the name of its type in place of each value not to be shown."""
+    return {key: it if key in shown else type(it).__name__ for key, it in row.items()}
 
 
 def dig(value: Any, *path: str) -> Any:

@@ -22,7 +22,7 @@ from ...model import (
     RejectedError,
     Values,
 )
-from ..jsonio import as_text
+from ..jsonio import as_text, masked
 from ..rereader import Rereader
 from . import wire
 from .api import Api, read_version
@@ -147,13 +147,7 @@ class GemClient(Client):
                 key: as_text(it.get("name"))
                 for key, it in self._tables["subsystem"].items()
             },
-            "zones": [
-                {
-                    name: value if name in _KNOWN else type(value).__name__
-                    for name, value in row.items()
-                }
-                for row in self._zones.values()
-            ],
+            "zones": [masked(row, _KNOWN) for row in self._zones.values()],
         }
 
     async def _read_tables(self) -> None:

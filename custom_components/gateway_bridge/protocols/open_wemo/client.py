@@ -31,7 +31,7 @@ from ...model import (
 )
 from .. import insight
 from ..insight import Meters, State
-from ..jsonio import as_dict, as_number, as_text
+from ..jsonio import as_dict, as_number, as_text, masked
 from ..scheduler import Zone
 from ..waiting import cancel
 from . import wire
@@ -151,13 +151,7 @@ class OpenWemoClient(Client):
     @override
     def diagnostics(self) -> dict[str, Any]:
         # Rows have addresses, so only known keys have values.
-        plugs = {
-            plug.id: {
-                name: value if name in _KNOWN else type(value).__name__
-                for name, value in plug.row.items()
-            }
-            for plug in self._plugs.values()
-        }
+        plugs = {it.id: masked(it.row, _KNOWN) for it in self._plugs.values()}
         return {"dialect": self._api.dialect, "plugs": plugs}
 
     def _plug(self, device_id: str) -> _Plug:
