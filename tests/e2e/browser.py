@@ -42,7 +42,11 @@ async def open_browser():
 
 @asynccontextmanager
 async def open_page(browser, **options):
-    """Open a tab in a profile of its own; the options are those of `new_context`."""
+    """Open a tab in a profile of its own; the options are those of `new_context`.
+
+    The tab ends with its profile. Never close a tab alone: Chromium drops the request
+    if a page is arriving just then, and Playwright waits for ever (crbug.com/536385539).
+    """
     defaults = {
         "viewport": {"width": 1280, "height": 800},
         "locale": "en-GB",

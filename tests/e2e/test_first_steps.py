@@ -66,7 +66,7 @@ async def serve_kettle(hass, page, contract):
     return shown
 
 
-async def test_add_an_ihost(hass, page):
+async def test_add_an_ihost(hass, browser, page):
     plug = device("plug-1", "plug", cap("power", "off"), name="Toaster")
     async with running(hass, IHostSimulator(devices=[plug])) as ihost:
         dialog = await FlowDialog.add_integration(page, hass.url, "SONOFF iHost")
@@ -79,9 +79,10 @@ async def test_add_an_ihost(hass, page):
 
         await wait_until(asked, what="the request for a token")
         assert not ihost.tokens
-        async with page.expect_popup() as opened:
-            await dialog.area.get_by_role("link", name="web console").click()
-        async with await opened.value as console:
+        link = dialog.area.get_by_role("link", name="web console")
+        await expect(link).to_have_attribute("target", "_blank")
+        async with open_page(browser) as console:
+            await console.goto(await link.get_attribute("href"))
             await press(console, "Done")
         await dialog.shows("Name and assign")
         await dialog.finish()
