@@ -44,11 +44,12 @@ async def test_dead_plug(hass, quick_timeouts, entry, plug, make_plug, silent):
     plug.silent = False
 
 
-async def test_a_command_has_a_limit_of_its_own(hass, entry, plug):
+async def test_a_command_has_a_limit_of_its_own(hass, entry, plug, monkeypatch):
+    monkeypatch.setattr(link, "LIMIT", 0.05)
     plug.delay = 0.2
     connection = link.Link("127.0.0.1", plug.port)
     with pytest.raises(link.UnreachableError):
-        await connection.call("basicevent", "SetBinaryState", limit=0.05, BinaryState=1)
+        await connection.call("basicevent", "SetBinaryState", BinaryState=1)
     await connection.close()
     with pytest.raises(link.UnreachableError, match="closed"):
         await connection.identify()

@@ -45,9 +45,7 @@ class Link:
         """Make sure of who answers, and where."""
         return await self._run(self._locate, LIMIT)
 
-    async def call(
-        self, service: str, action: str, *, limit: float | None = None, **arguments: Any
-    ) -> dict[str, str]:
+    async def call(self, service: str, action: str, **arguments: Any) -> dict[str, str]:
         """Call a SOAP action. The arguments are not escaped."""
 
         def job(device: BoundedDevice) -> dict[str, str]:
@@ -57,7 +55,7 @@ class Link:
                 raise UnsupportedError(f"this WeMo has no {action}") from None
             return method(**arguments)
 
-        return await self.use(job, limit)
+        return await self.use(job)
 
     async def use[T](
         self, job: Callable[[BoundedDevice], T], limit: float | None = None
