@@ -1,6 +1,8 @@
-"""The figures in docs/security.md are those of the code."""
+"""Each limit in docs/security.md is that of the code, and a test goes past it."""
 
+from importlib import import_module
 from pathlib import Path
+import re
 
 from custom_components.gateway_bridge.protocols import jsonio, stored_timers
 from custom_components.gateway_bridge.protocols.gem.server import login, server as gem
@@ -60,14 +62,37 @@ FIGURES = {
     "Request history": [history.RING_SIZE],
     "Denial events": [host.DENIAL_EVENTS_PER_MINUTE],
 }
+DURATIONS_TRIED_ELSEWHERE = {
+    "Time for a body to arrive": (
+        "tests.protocols.serving.test_requests",
+        "test_body_that_never_comes",
+    ),
+}
+
+
+def documented():
+    """Return the value of each limit, as the page words it."""
+    table = PAGE.read_text(encoding="utf-8").split("## Limits")[1].split("\n\n")[2]
+    rows = [line.split(" | ") for line in table.splitlines()[2:]]
+    return {name.removeprefix("| "): value for name, value, _ in rows}
 
 
 def test_limits_are_those_of_the_code():
-    table = PAGE.read_text(encoding="utf-8").split("## Limits")[1].split("\n\n")[2]
-    rows = [line.split(" | ") for line in table.splitlines()[2:]]
     assert {
-        name.removeprefix("| "): [
-            int(word) for word in value.replace(",", "").split() if word.isdigit()
-        ]
-        for name, value, _ in rows
+        name: [int(word) for word in value.replace(",", "").split() if word.isdigit()]
+        for name, value in documented().items()
     } == FIGURES
+
+
+def test_every_limit_is_tried():
+    tried = {
+        row
+        for file in Path(__file__).parent.glob("test_limits*.py")
+        for name, test in vars(import_module(f".{file.stem}", __package__)).items()
+        if name.startswith("test_")
+        for row in getattr(test, "tried_limits", ())
+    }
+    assert documented().keys() == tried | DURATIONS_TRIED_ELSEWHERE.keys()
+    for row, (module, test) in DURATIONS_TRIED_ELSEWHERE.items():
+        assert re.fullmatch(r"\d+ (s|min|h)", documented()[row])
+        assert hasattr(import_module(module), test)
