@@ -1,8 +1,11 @@
 """Wireless buttons."""
 
+import pytest
+
 from homeassistant.helpers.event import async_track_state_change_event
 from tests.common import until, until_state
 from tests.connect.ihost.common import connect, is_streaming, until_attributes
+from tests.simulators.ihost.builder import cap, device
 
 BELL = "event.bell_button"
 SINGLE = {"press": {"press": "singlePress"}}
@@ -45,3 +48,23 @@ async def test_each_key_of_a_remote_is_its_own(hass, ihost):
         hass, "event.scene_remote_button_2", event_type="double_press"
     )
     assert hass.states.get("event.scene_remote_button_1").state == "unknown"
+
+
+@pytest.mark.parametrize("version", [1, 2])
+async def test_a_radio_remote_has_numbered_buttons(hass, ihost, version):
+    ihost.version = version
+    names = {"buttonInfoList": [{"rfChl": "0", "name": "Open"}]}
+    tags = {"_smartHomeConfig": {"rfGatewayConfig": names}}
+    press = cap("press", "5", actions=["0", "5"])
+    await connect(hass, ihost, device("gate", "button", press, tags=tags))
+    buttons = ["event.gate_open", "event.gate_button_5"]
+    assert hass.states.async_entity_ids("event") == buttons
+    changes = []
+    async_track_state_change_event(hass, buttons, changes.append)
+
+    for number in "0095":
+        await ihost.report("gate", {"press": {"press": number}})
+
+    await until_attributes(hass, buttons[1], event_type="single_press")
+    await hass.async_block_till_done()
+    assert [it.data["entity_id"] for it in changes] == [buttons[0], *buttons]

@@ -127,6 +127,25 @@ async def test_presses(hass, caller, addon):
         assert [it for _, it in await stream.payloads(3)] == [press, press, button_0]
 
 
+async def test_a_radio_remote(hass, caller, addon):
+    actions = {"type": "enum", "permission": "01", "values": ["0", "1"]}
+    entry = addon.capability("press", settings={"actions": actions})
+    fields = {"display_category": "button", "capabilities": [entry], "state": {}}
+    await addon.register(addon.endpoint("Remote", **fields))
+    press = {"press": {"press": "1"}}
+
+    assert accepted(await addon.report("remote", state=press))
+    assert await caller.speaking(2).put("Remote", state=press) == SUCCESS
+
+    assert hass.states.get("event.remote_button_0").state == "unknown"
+    pressed = hass.states.get("event.remote_button_1")
+    assert pressed.attributes["event_type"] == "single_press"
+    assert addon.directives[0]["payload"] == {"state": press}
+    assert (await caller.devices())["Remote"]["capabilities"] == [
+        {"capability": "press", "permission": "readWrite"}
+    ]
+
+
 async def test_values_that_mean_unknown(hass, caller, addon):
     state = mode("lightMode", "nightLight") | {
         "battery": {"battery": -1},

@@ -9,7 +9,7 @@ import voluptuous as vol
 from ....model import InvalidValueError, Kind
 from ... import schema
 from ...jsonio import as_number, as_text
-from . import cameras
+from . import cameras, remotes
 from .binding import Bindings
 from .mirror import Mirror
 from .reader import read_permission
@@ -127,7 +127,9 @@ def rebind(mirror: Mirror, version: int) -> Bindings:
     """Return where a device's values lie in the other version."""
     # What is never written for an entity is spelled alike in both versions.
     alike = {key: it for key, it in mirror.bindings.items() if not it.trait.versions}
-    return {**bind(mirror.device, version), **alike}
+    buttons = remotes.buttons(mirror.bindings)
+    bound = bind(mirror.device, version)
+    return {key: it for key, it in bound.items() if key not in buttons} | alike
 
 
 def convert(mirror: Mirror, version: int) -> dict[str, Any]:

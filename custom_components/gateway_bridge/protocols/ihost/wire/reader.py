@@ -6,7 +6,7 @@ from typing import Any
 
 from ....model import READ_ONLY, Capability, Category, Device, Key, Kind, LightMode
 from ...jsonio import as_dict, as_list, as_number, as_text, dig
-from . import cameras
+from . import cameras, remotes
 from .binding import Binding, Bindings, read_state
 from .codecs import COLDEST, WARMEST, FanLevel, Words
 from .traits import CATEGORIES, CHANNEL_STARTUP, TRAITS, Trait
@@ -19,6 +19,7 @@ _PERMISSIONS = {"read": "01", "write": "10", "readWrite": "11"}
 _FAN = "2"
 _FAN_LIGHT = {"1": Category.LIGHT, _FAN: Category.FAN}
 _STREAM = Key(Kind.STREAM)
+_PRESS = Key(Kind.PRESS)
 _COLOR_SETTINGS = {
     LightMode.COLOR_TEMPERATURE: "color-temperature",
     LightMode.COLOR: "color-rgb",
@@ -95,6 +96,8 @@ def _bind(row: Mapping[str, Any]) -> Bindings:
                 capability = replace(capability, category=_FAN_LIGHT[channel])
             key = Key(trait.kind, channel)
             bindings.setdefault(key, Binding(trait, name, capability))
+    if press := next(entries(row, "press"), None):
+        bindings |= remotes.bind_buttons(row, bindings[_PRESS], _listed(press))
     if category == "fanLight" and Key(Kind.ON_OFF, _FAN) not in bindings:
         # Without a toggle of its own, the fan is what `power` switches.
         if speed := bindings.pop(Key(Kind.SPEED, _FAN), None):
@@ -155,11 +158,16 @@ def _capability(trait: Trait, entry: Mapping[str, Any]) -> Capability:
     return capability
 
 
-def _options(trait: Trait, entry: Mapping[str, Any]) -> tuple[str, ...]:
+def _listed(entry: Mapping[str, Any]) -> list[Any]:
     listed: list[Any] = []
     for name in ("supportedValues", "supportedModes", "actions"):
         found = dig(entry, "settings", name) or dig(entry, "configuration", name)
         listed += as_list(dig(found, "values") or found)
+    return listed
+
+
+def _options(trait: Trait, entry: Mapping[str, Any]) -> tuple[str, ...]:
+    listed = _listed(entry)
     known = trait.codec.meanings if isinstance(trait.codec, Words) else None
     if known is None:
         return (
