@@ -1,11 +1,14 @@
 """Publishing catches up after restarts and failures, and repeats nothing."""
 
+import asyncio
 import logging
 
 from aiohttp import web
 import pytest
 
+from custom_components.gateway_bridge.protocols import transport
 from custom_components.gateway_bridge.protocols.ihost import wire
+from custom_components.gateway_bridge.protocols.ihost.publishing import publisher
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from homeassistant.exceptions import HomeAssistantError
@@ -233,6 +236,86 @@ async def test_an_unanswered_device_blocks_no_other(hass, ihost, publish, caplog
     ihost.screen_event = None
     bad.report(is_on=False)
     assert await take_reports(hass, ihost) == ["register Bad"]
+
+
+@pytest.mark.parametrize("kind", [Switch, Button])
+async def test_an_ignored_device_gives_way(hass, ihost, publish, monkeypatch, kind):
+    held = []
+
+    class Silence(web.Response):
+        async def prepare(self, request):
+            held.append(request)
+            await asyncio.Event().wait()
+
+    def answer_bad_with(response):
+        ihost.screen_event = lambda event: response() if serial in repr(event) else None
+
+    await publish(bad := kind("Bad"), good := Switch("Good"))
+    serial = ihost.third_party()["Bad"]["serial_number"]
+    change = bad.press if kind is Button else lambda: bad.report(is_on=not bad.is_on)
+    await take_reports(hass, ihost)
+    answer_bad_with(_HangUp)
+    for _ in range(4):  # The switch ends as the iHost has it, which proves nothing.
+        change()
+        assert await take_reports(hass, ihost) == []
+
+    monkeypatch.setattr(transport, "TIMEOUT", 3600)
+    monkeypatch.setattr(publisher, "PATIENCE", 0.01)
+    answer_bad_with(Silence)
+    change()
+    await until(lambda: held)
+    good.report(is_on=True)
+    good.report(is_on=False)
+    assert await take_reports(hass, ihost) == [ON, OFF]
+
+    ihost.screen_event = None
+    if kind is Switch:
+        change()
+    for _ in range(2):
+        change()
+        assert len(await take_reports(hass, ihost)) == 1
+
+
+WHITE = {"color_mode": "color_temp", "color_temp_kelvin": 2700}
+IS_WHITE = {"color-temperature": {"colorTemperature": 0}}
+
+
+def show_lamp(hass, state, **attributes):
+    modes = {"supported_color_modes": ["color_temp", "rgb"]}
+    hass.states.async_set("light.lamp", state, modes | attributes)
+
+
+@pytest.fixture
+async def red_lamp(hass, ihost, publish):
+    """Publish a lamp that was white, and is red."""
+    show_lamp(hass, "on", **WHITE)
+    await publish(publish_entities=["light.lamp"])
+    show_lamp(hass, "on", color_mode="rgb", rgb_color=(255, 0, 0))
+    await take_reports(hass, ihost)
+
+
+@pytest.mark.usefixtures("red_lamp")
+@pytest.mark.parametrize(
+    "failure", [_HangUp, lambda: _refusal({"service_address": ""})]
+)
+@pytest.mark.parametrize("was_off", [False, True])
+async def test_a_failed_return_to_a_color(hass, ihost, failure, was_off):
+    if was_off:
+        show_lamp(hass, "off")
+        await take_reports(hass, ihost)
+    failures = [failure()]
+    ihost.screen_event = lambda _: failures.pop() if failures else None
+    show_lamp(hass, "on", **WHITE)
+    assert await take_reports(hass, ihost) == [IS_WHITE | (ON if was_off else {})]
+
+
+@pytest.mark.usefixtures("red_lamp")
+@pytest.mark.parametrize("news", [{"color_temp_kelvin": 6500}, {"brightness": 51}])
+async def test_a_color_that_is_seen_to_have_arrived(hass, ihost, news):
+    ihost.loses_replies = 1
+    show_lamp(hass, "on", **WHITE | news)
+    [report] = await take_reports(hass, ihost)
+    assert "color-temperature" in report
 
 
 async def test_a_bug_ends_nothing(hass, ihost, publish, monkeypatch, caplog):

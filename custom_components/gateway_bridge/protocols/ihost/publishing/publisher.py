@@ -29,14 +29,17 @@ FIRST_RETRY = 1.0
 LAST_RETRY = 30.0
 MAX_BACKLOG = 2000
 """Past this many waiting changes, only how things are by now is reported."""
+PATIENCE = 1.0
+"""For how many seconds a device that the iHost ignores can keep the others waiting."""
 
+type Job = Callable[[], Awaitable[None]]
 type Start = Callable[[Coroutine[Any, Any, None]], asyncio.Task[None]]
 
 
 class Publisher:
     """Reports changes one at a time, in the order in which they happened.
 
-    A report that fails is never sent again, since it may have arrived and a repeat can
+    A report that fails is not simply sent again: it may have arrived, and a repeat can
     fire a scene. Instead the iHost's list is read, and what differs is reported.
     """
 
@@ -48,7 +51,9 @@ class Publisher:
         self.start = start
         self._reporter = reporter
         self._mac = mac
-        self._jobs: deque[Callable[[], Awaitable[None]]] = deque()
+        self._jobs: deque[Job] = deque()
+        self._set_aside: dict[str, Job] = {}
+        """The latest job of each device that the iHost ignores."""
         self._worker: asyncio.Task[None] | None = None
         self._heard = asyncio.Event()
         self._in_step = False
@@ -104,9 +109,9 @@ class Publisher:
 
     async def _work(self) -> None:
         delay = FIRST_RETRY
-        while self._jobs or not self._in_step:
+        while self._jobs or self._set_aside or not self._in_step:
             try:
-                await (self._jobs.popleft() if self._in_step else self._start_over)()
+                await self._next_job()()
             except GatewayError as err:
                 _LOGGER.debug("Publishing waits %g s: %s", delay, err)
                 self._in_step = False
@@ -120,6 +125,35 @@ class Publisher:
                 delay = min(delay * 2, LAST_RETRY)
             await asyncio.sleep(0)  # Most jobs of a comparison find nothing to send.
 
+    def _next_job(self) -> Job:
+        if not self._in_step:
+            return self._start_over
+        return self._jobs.popleft() if self._jobs else self._try_ignored
+
+    async def _try_ignored(self) -> None:
+        """Run a job that was set aside, and give it up if it holds up another."""
+        job = self._set_aside.pop(next(iter(self._set_aside)))
+
+        async def attempt() -> None:
+            await self._reporter.read_list()  # One that was given up may have arrived.
+            await job()
+
+        task = asyncio.create_task(attempt())
+        try:
+            while not (task.done() or self._jobs):
+                await asyncio.wait([task], timeout=PATIENCE)
+            if task.done():
+                task.result()
+        finally:
+            if not task.done():
+                await cancel(task)
+
+    async def _run_or_set_aside(self, device_id: str, job: Job) -> None:
+        if self._reporter.is_ignored(device_id):
+            self._set_aside[device_id] = job
+        else:
+            await job()
+
     async def _pause(self, seconds: float) -> None:
         """Wait, but not for long once the gateway has been heard from."""
         self._heard.clear()
@@ -130,7 +164,7 @@ class Publisher:
         await self.api.require(self._mac)
         await self._reporter.read_list()
         # What happened while the iHost was away is history, and must fire no scene.
-        self._jobs.clear()
+        self._drop_jobs()
         self._in_step = True
         self._queue_all()
 
@@ -141,31 +175,40 @@ class Publisher:
     def _queue_all(self) -> None:
         self.sweep()
         for device in self.home.devices.values():
-            self._queue(partial(self._reporter.show, device))
+            self._queue_for(device.id, partial(self._reporter.show, device))
 
     async def _retire(self, device_id: str) -> None:
         if device_id in self.home.devices:
             return
         # Deleting a device would take it out of the iHost's scenes.
         if self.home.is_picked(device_id):
-            await self._reporter.show_offline(device_id)
+            job = partial(self._reporter.show_offline, device_id)
+            await self._run_or_set_aside(device_id, job)
         else:
+            self._set_aside.pop(device_id, None)
             await self._reporter.remove(device_id)
 
     def _on_change(self, change: Change) -> None:
         device = change.device
         if len(self._jobs) > MAX_BACKLOG + len(self.home.devices):
-            self._jobs.clear()
+            self._drop_jobs()
             self._queue(self._compare)
             return
         if isinstance(change, Removed):
             self._queue(partial(self._retire, device.id))
         elif isinstance(change, Pressed):
-            self._queue(partial(self._reporter.press, change))
+            self._queue_for(device.id, partial(self._reporter.press, change))
         else:
-            self._queue(partial(self._reporter.show, device))
+            self._queue_for(device.id, partial(self._reporter.show, device))
 
-    def _queue(self, job: Callable[[], Awaitable[None]]) -> None:
+    def _drop_jobs(self) -> None:
+        self._jobs.clear()
+        self._set_aside.clear()
+
+    def _queue_for(self, device_id: str, job: Job) -> None:
+        self._queue(partial(self._run_or_set_aside, device_id, job))
+
+    def _queue(self, job: Job) -> None:
         self._jobs.append(job)
         self._wake()
 

@@ -14,7 +14,6 @@ from ....model import (
     Capability,
     Device,
     InvalidReplyError,
-    Key,
     Kind,
     Pressed,
     UnreachableError,
@@ -26,6 +25,7 @@ from ...serving import digest
 from .. import wire
 from ..api import Api
 from ..wire import messages
+from .colors import Colors
 from .listing import REFUSALS, device_id_of, list_published, withdraw
 
 _LOGGER = logging.getLogger(__name__)
@@ -37,7 +37,6 @@ The row itself cannot say whether those are still current: users rename devices 
 """
 _MAX_UNANSWERED = 3
 """An iHost that answers all else but ignores a device this often is refusing it."""
-_COLORS = (Key(Kind.COLOR), Key(Kind.COLOR_TEMPERATURE))
 
 
 @dataclass(slots=True)
@@ -77,7 +76,8 @@ class Reporter:
         self._known: dict[str, _Known] = {}
         self._refused: set[str] = set()
         self._unanswered: Counter[str] = Counter()
-        self._colors: dict[str, Key] = {}
+        self._answers = 0
+        self._colors = Colors()
 
     def serials(self) -> dict[str, str]:
         """Return the iHost's serial number for each device that it has."""
@@ -88,6 +88,10 @@ class Reporter:
         return next(
             (it for it, known in self._known.items() if known.serial == serial), ""
         )
+
+    def is_ignored(self, device_id: str) -> bool:
+        """Tell whether the iHost keeps leaving a device's events unanswered."""
+        return self._unanswered[device_id] >= _MAX_UNANSWERED
 
     def note_info(self, serial: str, info: Any) -> None:
         """Take in a name or tags from the iHost, to keep when registering again."""
@@ -130,10 +134,16 @@ class Reporter:
             await self._report(device.id, messages.STATE_REPORT, {"state": state})
         except REFUSALS as err:
             self._complain(device.id, device.name, err)
+        except UnreachableError as err:
+            await self._count_silence(device.id, device.name, err)
+        else:
+            if device.id in self._known:
+                del self._unanswered[device.id]
 
     async def remove(self, device_id: str) -> None:
         """Take a device off the iHost."""
-        self._colors.pop(device_id, None)
+        self._colors.forget(device_id)
+        del self._unanswered[device_id]
         if known := self._known.pop(device_id, None):
             await self._withdraw(device_id, known.serial)
 
@@ -144,6 +154,7 @@ class Reporter:
 
         The iHost may have lost the device, or taken a report despite its answer.
         """
+        answers = self._answers
         for is_last in (device_id in self._refused, True):
             try:
                 await update()
@@ -155,17 +166,26 @@ class Reporter:
                     self._complain(device_id, name, err)
                     return
             except UnreachableError as err:
-                # Starting over would otherwise never get past this device.
-                self._unanswered[device_id] += 1
-                if self._unanswered[device_id] < _MAX_UNANSWERED:
-                    raise
-                await self.read_list()
-                self._complain(device_id, name, err)
+                await self._count_silence(device_id, name, err)
                 return
             else:
-                self._refused.discard(device_id)
-                del self._unanswered[device_id]
+                # An update that had nothing to send proves nothing.
+                if self._answers > answers:
+                    del self._unanswered[device_id]
+                if not self.is_ignored(device_id):
+                    self._refused.discard(device_id)
                 return
+
+    async def _count_silence(
+        self, device_id: str, name: str, error: UnreachableError
+    ) -> None:
+        """Raise, unless the iHost is there and ignores just this device."""
+        # Starting over would otherwise never get past it.
+        self._unanswered[device_id] += 1
+        if not self.is_ignored(device_id):
+            raise error
+        await self.read_list()
+        self._complain(device_id, name, error)
 
     async def _show(self, device: Device) -> None:
         description = wire.write_device(device, self.api.version) | {
@@ -207,6 +227,7 @@ class Reporter:
         answer = await self.api.send_event(
             messages.DISCOVERY, {"endpoints": [endpoint]}
         )
+        self._answers += 1
         added = next(iter(as_list(answer.get("endpoints"))), None)
         if (serial := as_text(dig(added, "serial_number"))) is None:
             raise InvalidReplyError("the answer has no serial number")
@@ -221,28 +242,18 @@ class Reporter:
             known.online = online
 
     async def _report_state(self, device: Device, known: _Known) -> None:
+        bindings = wire.bind(device, self.api.version)
+        listed = wire.read_state(bindings, known.state)
+        switched = self._colors.switch(device, listed)
         state: dict[str, Any] = {}
-        switched = self._switch_color(device)
-        for key, binding in wire.bind(device, self.api.version).items():
-            if key.kind is not Kind.PRESS:
-                part = binding.write(device.state.get(key))
-                if key == switched or part != binding.write(binding.read(known.state)):
-                    state = merge(state, part)
+        for key, value in listed.items():
+            part = bindings[key].write(device.state.get(key))
+            if key == switched or part != bindings[key].write(value):
+                state = merge(state, part)
         if state:
             await self._report(device.id, messages.STATE_REPORT, {"state": state})
             known.state = merge(known.state, state)
-
-    def _switch_color(self, device: Device) -> Key | None:
-        """Note which colour setting is in force, and return it if that has changed.
-
-        The iHost keeps both values, so going back to one is news although it is equal.
-        """
-        for key in _COLORS:
-            if device.state.get(key) is not None:
-                before = self._colors.get(device.id, key)
-                self._colors[device.id] = key
-                return None if before == key else key
-        return None
+            self._colors.confirm(device.id)
 
     async def _report(self, device_id: str, name: str, payload: Any) -> None:
         if known := self._known.get(device_id):
@@ -251,6 +262,7 @@ class Reporter:
                 "third_serial_number": mark(self.installation, device_id),
             }
             await self.api.send_event(name, payload, endpoint)
+            self._answers += 1
 
     async def _withdraw(self, device_id: str, serial: str) -> None:
         try:

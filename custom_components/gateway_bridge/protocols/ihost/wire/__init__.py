@@ -1,7 +1,7 @@
 """The iHost's JSON, to the model and back. Only this knows its units and inversions."""
 
 from . import cameras, cards, endpoints, messages
-from .binding import Bindings, parse_command, write_state
+from .binding import Bindings, parse_command, read_state, write_state
 from .hub import SECURITY_MODES, read_runtime, read_security
 from .mirror import Mirror
 from .reader import channel_label, entries, option, read_permission
@@ -24,6 +24,7 @@ __all__ = [
     "read_permission",
     "read_runtime",
     "read_security",
+    "read_state",
     "state_changes",
     "write_device",
     "write_state",
