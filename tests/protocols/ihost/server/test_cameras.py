@@ -110,6 +110,21 @@ async def test_only_its_owner_readdresses_a_camera(hass, caller):
     assert await address(caller) == f"{STREAM}2"
 
 
+async def test_a_camera_cannot_take_anothers_stream(caller):
+    await caller.request("POST", "devices", camera_body())
+    await caller.request("POST", "devices", camera_body(f"{STREAM}1", name="Yard"))
+    reply = await caller.put("Door", configuration={"streamUrl": f"{STREAM}1"})
+    assert reply["error"] == 110013
+    assert await address(caller) == STREAM
+    assert await caller.put("Door", configuration={"streamUrl": STREAM}) == SUCCESS
+
+
+async def test_the_protocol_follows_a_new_stream(caller):
+    await caller.request("POST", "devices", camera_body())
+    await caller.put("Door", configuration={"streamUrl": "http://127.0.0.1/stream"})
+    assert (await caller.devices())["Door"]["protocol"] == "esp32-cam"
+
+
 async def test_exposed_address_needs_a_pick_by_name(hass, serve_ihost):
     caller = await serve_ihost(
         door := Camera("Door", STREAM), entities=[], labels=["a"]

@@ -67,6 +67,7 @@ async def test_bad_cards(caller, monkeypatch):
     for web in (
         None,
         layout("2×2"),
+        layout("1×1", "1x1"),
         layout("1×1", default="2×1"),
         layout("1×1", dimensions=[]),
         layout("1×1", src=script),

@@ -67,10 +67,8 @@ class Cameras:
         owner = self._clients.as_owner(call.caller_id)
         guest = Guest(owner, version, target, row["name"], wire.Mirror(row))
         async with self._roster.edit() as guests:
-            others = [it.mirror.device for it in guests.values() if it.is_camera]
-            if any(it.text(Kind.STREAM) == url for it in others):
-                raise CodedError(const.DEVICE_EXISTS, "this camera has been added")
-            if len(others) >= MAX_CAMERAS:
+            require_own_stream(guest, guests)
+            if sum(it.is_camera for it in guests.values()) >= MAX_CAMERAS:
                 raise CodedError(
                     const.TOO_MANY_CAMERAS, f"at most {MAX_CAMERAS} cameras"
                 )
@@ -79,8 +77,8 @@ class Cameras:
 
     async def readdress(
         self, call: Call, guest: Guest, body: Mapping[str, Any]
-    ) -> tuple[str, list[dict[str, Any]]]:
-        """Return a camera's IP address and capabilities for the stream in an update."""
+    ) -> tuple[str, dict[str, Any]]:
+        """Return a camera's IP address and fields for the stream in an update."""
         # The user may have enabled the camera, and trusts whoever added it.
         if not self._clients.may_change(call.caller_id, guest.owner):
             raise ForbiddenError("another client added this camera")
@@ -90,7 +88,21 @@ class Cameras:
         else:
             [entry] = schema.check(_ENTRIES, body["capabilities"], "capabilities")
         url, target = await _check_stream(call, entry)
-        return target, [cameras.write_entry(url, guest.version)]
+        return target, {
+            "protocol": cameras.PROTOCOLS[URL(url).scheme].lower(),
+            "capabilities": [cameras.write_entry(url, guest.version)],
+        }
+
+
+def require_own_stream(camera: Guest, guests: Mapping[str, Guest]) -> None:
+    """Raise if another camera has the same stream address."""
+    url = camera.mirror.device.text(Kind.STREAM)
+    for other in guests.values():
+        if (
+            other.serial != camera.serial
+            and other.mirror.device.text(Kind.STREAM) == url
+        ):
+            raise CodedError(const.DEVICE_EXISTS, "this camera has been added")
 
 
 async def _check_stream(call: Call, entry: Mapping[str, Any]) -> tuple[str, str]:

@@ -32,9 +32,17 @@ def _size(part: str) -> Any:
     return vol.All(schema.text(8), write_size, schema.one_of(*SIZES[part]))
 
 
+def _each_size_once(dimensions: list[dict[str, str]]) -> list[dict[str, str]]:
+    if len({it["size"] for it in dimensions}) < len(dimensions):
+        raise vol.Invalid("an array with each size once")
+    return dimensions
+
+
 def _layout(part: str, **optional: Any) -> schema.Validator[dict[str, Any]]:
     dimension = schema.fields({"src": _URL, "size": _size(part)})
-    dimensions = schema.items(dimension, minimum=1, maximum=len(SIZES[part]))
+    dimensions = vol.All(
+        schema.items(dimension, minimum=1, maximum=len(SIZES[part])), _each_size_once
+    )
     return schema.fields({"dimensions": dimensions, "default": _size(part)}, optional)
 
 

@@ -13,7 +13,7 @@ from ...jsonio import as_dict, merge
 from ...serving import Call
 from .. import wire
 from ..wire import messages
-from .cameras import Cameras
+from .cameras import Cameras, require_own_stream
 from .clients import Clients
 from .debug_log import DebugLog
 from .directives import send_directive
@@ -88,10 +88,10 @@ class Guests(serving.Guests):
         target = None
         if body.get("configuration") or body.get("capabilities"):
             if guest.is_camera:
-                target, entries = await self.cameras.readdress(call, guest, body)
+                target, stream = await self.cameras.readdress(call, guest, body)
+                fields |= stream
             else:
-                entries = await self._configure(guest, version, body)
-            fields["capabilities"] = entries
+                fields["capabilities"] = await self._configure(guest, version, body)
         if values or unknown:
             await self._command(guest, values, unknown)
         if fields or "tags" in body:
@@ -99,6 +99,8 @@ class Guests(serving.Guests):
                 guest = self.roster.require(serial)
                 tags = merge_tags(guest.mirror.row["tags"], body.get("tags", {}))
                 guest = guest.with_fields(fields | {"tags": tags})
+                if target:
+                    require_own_stream(guest, guests)
                 guests[serial] = replace(guest, target=target or guest.target)
 
     async def query(self, serial: str, version: int, name: str, query: Any) -> Any:
