@@ -7,13 +7,20 @@ import voluptuous as vol
 
 from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_PORT, SERVICE_TURN_OFF, SERVICE_TURN_ON, Platform
-from homeassistant.core import callback
+from homeassistant.const import (
+    ATTR_MODE,
+    CONF_PORT,
+    SERVICE_TURN_OFF,
+    SERVICE_TURN_ON,
+    Platform,
+)
+from homeassistant.core import State, callback
 from homeassistant.helpers import issue_registry as ir, selector
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
+from homeassistant.helpers.script import ATTR_CUR, ATTR_MAX, SCRIPT_MODE_SINGLE
 
 from ...const import CONF_ENTITIES, DOMAIN
-from ...model import UnsupportedError
+from ...model import RejectedError, UnsupportedError
 from ...notifications import async_text
 from ...protocols.ihost import wire
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
@@ -74,6 +81,10 @@ class IHostHooks:
 
     async def start(self, script: Script, fields: Mapping[str, Any], by: str) -> None:
         """Start a script, without waiting for its end."""
+        # Home Assistant would drop the request, and tell only its log.
+        state = self._hass.states.get(self._picked(script))
+        if state and _is_busy(state):
+            raise RejectedError(f"the {script} is still running")
         await self._act(script, (SERVICE_TURN_ON, {"variables": dict(fields)}), by)
 
     async def stop(self, script: Script, by: str) -> None:
@@ -89,10 +100,22 @@ class IHostHooks:
         if self._entry.options.get(CONF_ANNOUNCE):
             await async_announce(self._hass, self._entry, self.mac)
 
-    async def _act(self, script: Script, step: Step, by: str) -> None:
+    def _picked(self, script: Script) -> str:
         if not (entity_id := self._entry.options.get(script)):
             raise UnsupportedError(f"no {script} is picked in Home Assistant")
+        return str(entity_id)
+
+    async def _act(self, script: Script, step: Step, by: str) -> None:
+        entity_id = self._picked(script)
         await async_act(self._hass, entity_id, [step], caller=by, via=self._entry.title)
+
+
+def _is_busy(script: State) -> bool:
+    """Tell whether a script has as many runs as its mode allows."""
+    attributes = script.attributes
+    is_single = attributes.get(ATTR_MODE) == SCRIPT_MODE_SINGLE
+    limit: int | None = 1 if is_single else attributes.get(ATTR_MAX)
+    return limit is not None and attributes.get(ATTR_CUR, 0) >= limit
 
 
 def _issue_id(request: LinkRequest) -> str:

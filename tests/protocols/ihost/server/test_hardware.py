@@ -80,6 +80,23 @@ async def test_speaker_and_pairing(hass, serve_ihost, scripts):
     assert events == []
 
 
+@pytest.mark.parametrize(
+    ("mode", "runs"), [({}, 1), ({"mode": "queued", "max": 2}, 2)], ids=str
+)
+async def test_a_busy_script_is_no_success(hass, serve_ihost, mode, runs, caplog):
+    script = mode | {"sequence": [{"wait_template": "{{ false }}"}]}
+    assert await async_setup_component(hass, "script", {"script": {"pair": script}})
+    caller = await serve_ihost(pairing_script="script.pair")
+    for _ in range(runs):
+        assert await caller.request("PUT", "devices/discovery", PAIR) == SUCCESS
+
+    reply = await caller.request("PUT", "devices/discovery", PAIR)
+
+    await call(hass, "script.turn_off", "all")
+    assert (reply["error"], "still running" in reply["message"]) == (110006, True)
+    assert complaints(caplog) == []
+
+
 async def test_no_script_is_no_success(serve_ihost):
     caller = await serve_ihost(pairing_script="script.deleted")
     reply = await caller.request("POST", "hardware/speaker", SOUND)
