@@ -1,12 +1,21 @@
 """Announcing the iHost API's own port, with zeroconf mocked."""
 
+import asyncio
+from types import SimpleNamespace
 from unittest.mock import AsyncMock, patch
 
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.gateway_bridge.protocols.waiting import cancel
+from custom_components.gateway_bridge.serve.announcer import async_announce
+from homeassistant.exceptions import HomeAssistantError
 from tests.common import set_options, until
 
 from .common import complaints, own_port
+
+ADDRESSES = "homeassistant.components.network.async_get_announce_addresses"
+WIRED, WIRELESS, SIX = "192.0.2.1", "192.0.2.2", "2001:db8::1"
 
 
 @pytest.fixture(autouse=True)
@@ -44,3 +53,35 @@ async def test_failure_to_announce_is_only_logged(serve_ihost, responder, caplog
     assert complaints(caplog) == [
         "iHost API could not be announced: OSError('no route')"
     ]
+
+
+async def test_no_network_is_only_logged(serve_ihost, caplog):
+    with patch(ADDRESSES, side_effect=HomeAssistantError("no address")):
+        await serve_ihost(announce=True, **own_port())
+        assert await until(lambda: complaints(caplog)) == [
+            "iHost API could not be announced: HomeAssistantError('no address')"
+        ]
+
+
+@pytest.mark.parametrize(
+    ("server_host", "bind_address", "announced"),
+    [
+        (None, None, {WIRED, WIRELESS, SIX}),
+        (["0.0.0.0", "::"], None, {WIRED, WIRELESS, SIX}),
+        ([WIRELESS], None, {WIRELESS}),
+        ([WIRELESS], "0.0.0.0", {WIRED, WIRELESS}),
+        (None, "::", {SIX}),
+        (None, "fe80::1%eth0", {"fe80::1"}),
+    ],
+)
+async def test_only_addresses_that_answer(
+    hass, responder, server_host, bind_address, announced
+):
+    """No port is opened here, since tests listen on loopback only."""
+    hass.http = SimpleNamespace(server_host=server_host)
+    entry = MockConfigEntry(options={"port": 8081, "bind_address": bind_address})
+    with patch(ADDRESSES, return_value=[WIRED, WIRELESS, SIX]):
+        task = asyncio.create_task(async_announce(hass, entry, "02:00:00:00:00:01"))
+        [info] = (await until(lambda: responder.async_register_service.call_args)).args
+    await cancel(task)
+    assert set(info.parsed_addresses()) == announced

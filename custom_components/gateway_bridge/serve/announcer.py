@@ -10,7 +10,9 @@ from zeroconf.asyncio import AsyncServiceInfo
 from homeassistant.components import network, zeroconf
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 
+from ..protocols.serving.targets import parse_address
 from .port import binding
 
 _LOGGER = logging.getLogger(__name__)
@@ -22,11 +24,11 @@ _TYPE = "_ewelink._tcp.local."
 
 async def async_announce(hass: HomeAssistant, entry: ConfigEntry, mac: str) -> None:
     """Announce the port until cancelled."""
-    info = await _async_describe(hass, entry, mac)
     try:
+        info = await _async_describe(hass, entry, mac)
         responder = await zeroconf.async_get_async_instance(hass)
         await responder.async_register_service(info, allow_name_change=True)
-    except (ZeroconfError, OSError) as err:
+    except (HomeAssistantError, ZeroconfError, OSError) as err:
         _LOGGER.warning("%s could not be announced: %r", entry.title, err)
         return
     try:
@@ -39,9 +41,6 @@ async def _async_describe(
     hass: HomeAssistant, entry: ConfigEntry, mac: str
 ) -> AsyncServiceInfo:
     port, address = binding(entry.options)
-    addresses = await network.async_get_announce_addresses(hass)
-    if address and not ip_address(address).is_unspecified:
-        addresses = [address]
     # Clients look for "ihost" in the names. Plain ihost.local is a real gateway's.
     short_id = mac.replace(":", "")[2:]
     return AsyncServiceInfo(
@@ -49,6 +48,20 @@ async def _async_describe(
         f"ihost-{short_id}.{_TYPE}",
         server=f"ihost-{short_id}.local.",
         port=port,
-        parsed_addresses=addresses,
+        parsed_addresses=await _async_addresses(hass, address),
         properties={"id": short_id, "mac": mac},
     )
+
+
+async def _async_addresses(hass: HomeAssistant, bind_address: str | None) -> list[str]:
+    """Return those addresses of the machine on which the port listens."""
+    known = await network.async_get_announce_addresses(hass)
+    hosts = [bind_address] if bind_address else hass.http.server_host or []
+    # An interface's name means nothing to another machine.
+    bound = [ip for host in hosts if (ip := parse_address(host.partition("%")[0]))]
+    if not bound:
+        return known
+    families = {ip.version for ip in bound if ip.is_unspecified}
+    return [it for it in known if ip_address(it).version in families] + [
+        str(ip) for ip in bound if not ip.is_unspecified
+    ]
