@@ -1,11 +1,17 @@
 """What recording a release and opening it have in common."""
 
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pytest
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from tests.common import call
+from tests.common import call, submit
 from tests.faults import systems
+from tests.serve.entities import add
+from tests.simulators import gem, open_wemo
 from tests.simulators.ihost import IHostSimulator, household
 from tests.simulators.wemo import WemoSimulator
 
@@ -14,6 +20,19 @@ ENTRY_FIELDS = (
     *("entry_id", "version", "minor_version", "title", "unique_id"),
     *("data", "options", "created_at"),
 )
+NOON = datetime(2026, 3, 18, 12, tzinfo=ZoneInfo("US/Pacific"))
+"""When each recording ends, in the time zone of the tests' home."""
+HOUR = timedelta(hours=1)
+METERS = {"plug-2": 1, ("meter-1", "1"): 2, ("meter-1", "2"): 3}
+"""The iHost's, each with a factor that tells its figures from the others'."""
+
+
+def recorded(pattern):
+    """Run a test with each release's recordings of a name."""
+    files = sorted(RELEASES.glob(f"*/{pattern}.json"))
+    return pytest.mark.parametrize(
+        "release", files, ids=lambda it: f"{it.parent.name}-{it.stem}", indirect=True
+    )
 
 
 class MeteredIHost(systems.IHost):
@@ -24,21 +43,78 @@ class MeteredIHost(systems.IHost):
         self.simulator = IHostSimulator(2, devices=devices)
         self.simulator.auto_confirm = True
 
+    def show_history(self, usages):
+        """Give each meter hundredths of a kWh, times its factor, by hours from noon."""
+        for meter, factor in METERS.items():
+            self.simulator.energy[meter] = [
+                {
+                    "start": (NOON + hour * HOUR).isoformat(),
+                    "end": (NOON + (hour + 1) * HOUR).isoformat(),
+                    "usage": usage * factor,
+                }
+                for hour, usage in usages.items()
+            ]
 
-class Wemo(systems.Wemo):
+
+class TwoFactorGem(systems.Gem):
+    """A GEM account with a second factor, so that only its token can be used again."""
+
+    login = {"username": "owner", "password": gem.PASSWORD}
+
+    async def submit(self, hass, host, **fields):
+        step = await super().submit(hass, host, **fields)
+        return await submit(hass, step, two_factor_token=self.simulator.mailbox[0].code)
+
+
+class Insight:
+    """A system with one metering plug."""
+
+    energy: str
+    """The sensor of its total."""
+
+    async def show_counter(self, kwh):
+        """Move the plug's own counter, and have it read until a jump is believed."""
+        self.set_counter(kwh)
+        for _ in range(2):
+            await self.entry.runtime_data.async_refresh()
+
+
+class Wemo(Insight, systems.Wemo):
     """An Insight that gives out no rules, so that its timers are ours alone."""
+
+    energy = "sensor.washing_machine_energy"
 
     def __init__(self):
         self.simulator = WemoSimulator(fetch_rules=False)
+
+    def set_counter(self, kwh):
+        self.simulator.meter.energy_total = kwh * 60_000_000
+
+
+class OpenWemo(Insight, systems.OpenWemo):
+    """A bridge with an Insight."""
+
+    energy = "sensor.washer_energy"
+
+    def set_counter(self, kwh):
+        self.simulator.plugs[open_wemo.WASHER].total_kwh = kwh
 
 
 CONNECTIONS = {
     "ihost": MeteredIHost,
     "gem": systems.Gem,
+    "gem_two_factor": TwoFactorGem,
     "izot": partial(systems.Izot, whole=True),
-    "open_wemo": systems.OpenWemo,
+    "open_wemo": OpenWemo,
     "wemo": Wemo,
 }
+
+
+async def add_labelled(hass, entity):
+    """Add an entity with the label that the recorded entries pick."""
+    await add(hass, entity)
+    er.async_get(hass).async_update_entity(entity.entity_id, labels={"panel"})
+    await hass.async_block_till_done()
 
 
 def identities(hass, entry_id):

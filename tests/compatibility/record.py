@@ -1,105 +1,243 @@
 """Records what this version stores: `scripts/test tests/compatibility/record.py`.
 
 Run it once for a release, and commit the new folder. A file that is there is left alone,
-since it stands for what users have on their disks.
+since it stands for what users have on their disks. A recording fails if it leaves a
+table empty or a form's field at its default, where no test could notice a loss.
 """
 
 import json
 from pathlib import Path
 
 import pytest
+import voluptuous as vol
 
 from custom_components import gateway_bridge
 from custom_components.gateway_bridge.serve import ids
+from homeassistant.config_entries import SOURCE_USER
 from homeassistant.helpers import entity_registry as er
-from tests.common import call, until
-from tests.guards.contracts import PASSWORD
+from tests.common import call, created, set_options, until
+from tests.connect.ihost.common import until_published
+from tests.guards.contracts import PASSWORD, PUMP, TIMER
+from tests.open_wemo.common import energy
 
-from .common import CONNECTIONS, ENTRY_FIELDS, RELEASES, identities, kept_by_us
+from .common import (
+    CONNECTIONS,
+    ENTRY_FIELDS,
+    HOUR,
+    NOON,
+    RELEASES,
+    Insight,
+    add_labelled,
+    identities,
+    kept_by_us,
+)
 
 MANIFEST = Path(gateway_bridge.__file__).with_name("manifest.json")
 FOLDER = RELEASES / json.loads(MANIFEST.read_text())["version"]
 
+OPTIONS = {
+    "ihost": {
+        "announce": True,
+        "speaker_script": "script.speaker",
+        "pairing_script": "script.pairing",
+    },
+    "gem": {"token_life": 600},
+    "izot": {},
+    "open_wemo": {
+        "allowed_networks": ["127.0.0.2/32"],
+        "allowed_origins": ["http://panel.example"],
+        "allow_manage": True,
+        "dialect": "bridge",
+    },
+}
+COMMON_OPTIONS = {
+    "areas": ["hall"],
+    "labels": ["panel"],
+    "exclude_entities": ["switch.safe"],
+    "allow_remote": True,
+}
+ACCOUNTS = {
+    "gem": {
+        "guarded": {
+            "allow": ["macro", "query"],
+            "deny": ["macro"],
+            "two_factor": True,
+            "notify_action": "notify.phone",
+            "email": "owner@example.com",
+        },
+    },
+    "izot": {"viewer": {"read_only": True}, "former": {"is_active": False}},
+}
 
-def write(name, content):
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    with (FOLDER / f"{name}.json").open("x", encoding="utf-8") as file:
-        print(json.dumps(content, indent=1, ensure_ascii=False), file=file)
+pytestmark = pytest.mark.usefixtures("home", "clock")
+
+
+def row_of(entry):
+    row = entry.as_dict()
+    return {it: row[it] for it in ENTRY_FIELDS} | {"subentries_data": row["subentries"]}
+
+
+def left_at_default(flows, step, rows):
+    """Close a form, and return its fields that no row has a value of its own for."""
+    flows.async_abort(step["flow_id"])
+    unused = set()
+    for field in step["data_schema"].schema:
+        default = None if field.default is vol.UNDEFINED else field.default()
+        if all(row.get(field.schema) in (None, [], default) for row in rows):
+            unused.add(field.schema)
+    return unused - {"password", "key"}  # These are stored as hashes.
+
+
+async def check_forms_are_used(hass, entry):
+    if entry.supports_options:
+        flows = hass.config_entries.options
+        step = await flows.async_init(entry.entry_id)
+        assert not left_at_default(flows, step, [entry.options])
+    for kind in entry.supported_subentry_types:
+        flows = hass.config_entries.subentries
+        step = await flows.async_init(
+            (entry.entry_id, kind), context={"source": SOURCE_USER}
+        )
+        rows = [it.data for it in entry.get_subentries_of_type(kind)]
+        assert not left_at_default(flows, step, rows)
 
 
 @pytest.fixture
-def stored(hass, hass_storage):
-    """Return a function that unloads an entry, and returns all that it leaves behind."""
+def record(hass, hass_storage, addon):
+    """Return a function that unloads an entry, and writes all that it leaves behind."""
 
-    async def unload(entry):
+    async def write(name, entry, unused=(), **more):
+        await check_forms_are_used(hass, entry)
         assert await hass.config_entries.async_unload(entry.entry_id)
-        row = entry.as_dict()
-        return {
-            "entry": {it: row[it] for it in ENTRY_FIELDS}
-            | {"subentries_data": row["subentries"]},
-            "stores": {
-                key: it for key, it in hass_storage.items() if entry.entry_id in key
-            },
-            "identities": identities(hass, entry.entry_id),
+        stores = {
+            key: it
+            for key, it in hass_storage.items()
+            if entry.entry_id in key or key == "core.uuid"
         }
+        for store in stores.values():
+            assert {name for name, it in store["data"].items() if not it} <= {*unused}
+        content = {
+            "entry": row_of(entry),
+            "stores": stores,
+            "identities": identities(hass, entry.entry_id),
+            "registry": {
+                it.entity_id: [it.id, it.platform, it.unique_id]
+                for it in er.async_get(hass).entities.values()
+                # As if core had lost the lamp's row in a power cut.
+                if it.platform != gateway_bridge.DOMAIN and it.domain != "light"
+            },
+            "addon": addon.address,
+        }
+        FOLDER.mkdir(parents=True, exist_ok=True)
+        with (FOLDER / f"{name}.json").open("x", encoding="utf-8") as file:
+            print(json.dumps(content | more, indent=1, ensure_ascii=False), file=file)
 
-    return unload
+    return write
 
 
-async def test_record_served(hass, hass_storage, serve_api, name, stored, monkeypatch):
+async def run_the_washer(hass, api, clock):
+    """Use 1 kW since ten last night, with a break at eleven, and then add a meter."""
+    clock.moment = NOON - HOUR
+    for action in ("switch.turn_off", "switch.turn_on"):
+        await call(hass, action, "switch.washer")
+        await hass.async_block_till_done()
+    clock.moment = NOON
+    await add_labelled(hass, energy(1))
+    timer = TIMER | {"name": "Just after noon", "startTime": 12 * 3600 + 120}
+    await api.ok("POST", f"{api.listing}/{api.ids['Heater']}/timers", timer)
+
+
+async def test_record_served(hass, serve_api, name, record, clock, monkeypatch):
     # The ids of the lamp and of devices are to be stored ones, and the others derived.
     monkeypatch.setattr(
         ids, "_is_new", lambda it: getattr(it, "domain", "light") == "light"
     )
     monkeypatch.setattr("custom_components.gateway_bridge.serve.history.RING_SIZE", 1)
-    api = await serve_api(name, areas=["hall"], labels=["panel"])
-    if name == "gem":
+    clock.moment = NOON - 14 * HOUR
+    api = await serve_api(name, **COMMON_OPTIONS | OPTIONS[name])
+    entry = api.admin.entry(api.entry_id)
+    for username, fields in ACCOUNTS.get(name, {}).items():
         await api.admin.add_subentry(
-            api.entry_id,
-            "account",
-            username="guarded",
-            password=PASSWORD,
-            deny=["macro"],
-            two_factor=True,
-            notify_action="notify.phone",
+            api.entry_id, "account", username=username, password=PASSWORD, **fields
         )
-        for action in ("switch.turn_off", "switch.turn_on"):
-            await call(hass, action, "switch.gem_api_enabled")
+
+    unsaved = row_of(entry)
     for request in api.requests():
         await api.ok(*request[:3])
+    if name == "izot":
+        await api.ok("PATCH", f"/api/users/{api.ids['ann']}/", {"last_name": "Lee"})
+    if name == "open_wemo":
+        await run_the_washer(hass, api, clock)
     seen = await api.read()
     denial = await api.send("GET", api.listing, secret=None)
-    history = await api.admin.act("request_history", api.entry_id)
+    if name == "gem":
+        await call(hass, "switch.turn_off", "switch.gem_api_enabled")
 
-    entities = er.async_get(hass).entities.values()
-    write(
+    await record(
         f"served_{name}",
-        await stored(api.admin.entry(api.entry_id))
-        | {
-            "instance": hass_storage["core.uuid"],
-            "registry": {
-                it.entity_id: [it.id, it.platform, it.unique_id]
-                for it in entities
-                if it.config_entry_id != api.entry_id
-            },
-            "installation": denial.headers["X-Gateway-Bridge"],
-            "secret": api.secret,
-            "seen": seen,
-            "history": history,
-        },
+        entry,
+        unused=["journal"] if name == "gem" else [],
+        entry_after_power_cut=unsaved,
+        installation=denial.headers["X-Gateway-Bridge"],
+        secret=api.secret,
+        ids=api.ids,
+        seen=seen,
+        history=await api.admin.act("request_history", api.entry_id),
     )
 
 
+async def test_record_added_plug(serve_api, plug, record):
+    api = await serve_api("open_wemo", **COMMON_OPTIONS | OPTIONS["open_wemo"])
+    entry = api.admin.entry(api.entry_id)
+    unsaved = row_of(entry)
+    body = {"name": "Added", "host": "127.0.0.1", "port": plug.port}
+    await api.ok("POST", api.listing, body)
+    await record(
+        "added_plug",
+        entry,
+        unused=["timers", "scheduler"],
+        entry_after_power_cut=unsaved,
+        secret=api.secret,
+        ids={},
+    )
+
+
+async def publish(hass, system):
+    """Publish entities, one of which the user renames. Return the iHost's rows."""
+    picks = {"entities": [PUMP], "labels": ["panel"], "areas": ["hall"]}
+    options = {f"publish_{name}": it for name, it in picks.items()}
+    await set_options(hass, system.entry, **options)
+    await until_published(hass)
+    ihost = system.simulator
+    await ihost.rename(ihost.third_party()["Pump"]["serial_number"], "Well")
+    return list(ihost.third_party().values())
+
+
 @pytest.mark.parametrize("kind", CONNECTIONS)
-async def test_record_connected(hass, hass_storage, admin, kind, stored):
-    system = CONNECTIONS[kind]()
-    async with system.simulator:
-        await system.connect(hass, system.simulator.address)
+async def test_record_connected(hass, hass_storage, kind, record):
+    system, gateway = CONNECTIONS[kind](), None
+    async with system.simulator as simulator:
+        if kind == "ihost":
+            system.show_history({-2: 100, -1: 25})
+        fields = {} if kind == "wemo" else {"verify_ssl": False}
+        step = await system.submit(hass, simulator.address, **fields)
+        system.entry = await created(hass, step)
+        await system.until_settled()
         if kind == "ihost":
             await until(lambda: any(system.entry.entry_id in it for it in hass_storage))
+            gateway = await publish(hass, system)
+        if kind == "gem_two_factor":
+            gateway = simulator.sessions
         if kind == "wemo":
             await call(
                 hass, "create_timer", system.switch, name="Morning", start="07:00"
             )
-        seen = await kept_by_us(hass, system)
-        write(f"connected_{kind}", await stored(system.entry) | {"seen": seen})
+        if isinstance(system, Insight):
+            await system.show_counter(1)  # It had counted 12 kWh, and was reset.
+        await record(
+            f"connected_{kind}",
+            system.entry,
+            kind=kind,
+            gateway=gateway,
+            seen=await kept_by_us(hass, system),
+        )
