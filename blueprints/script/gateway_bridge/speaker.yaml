@@ -3,7 +3,8 @@ blueprint:
   description: >-
     Plays on a media player what callers ask of the served iHost API's speaker. Make a
     script from this, and pick it as the speaker script in the served entry's options.
-    Each kind of sound is a media address or a text to speak; leave one empty to ignore it.
+    Each kind of sound is a media address or a text to speak; leave one empty for silence.
+    Any new request, a silent one too, ends a sound that is repeating.
   domain: script
   input:
     player:
