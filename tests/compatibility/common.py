@@ -6,7 +6,9 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.gateway_bridge.const import DOMAIN
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from tests.common import call, submit
 from tests.faults import systems
@@ -108,6 +110,15 @@ CONNECTIONS = {
     "open_wemo": OpenWemo,
     "wemo": Wemo,
 }
+
+
+def add_entry(hass, row):
+    """Add a recorded entry, without setting it up."""
+    created = datetime.fromisoformat(row.pop("created_at"))
+    entry = MockConfigEntry(domain=DOMAIN, **row)
+    object.__setattr__(entry, "created_at", created)
+    entry.add_to_hass(hass)
+    return entry
 
 
 async def add_labelled(hass, entity):

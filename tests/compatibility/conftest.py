@@ -28,7 +28,7 @@ from tests.serve.entities import Switch, add
 from tests.simulators.wemo import WemoSimulator
 from tests.wemo.conftest import loopback_only
 
-from .common import CONNECTIONS, NOON, add_labelled
+from .common import CONNECTIONS, NOON, add_entry, add_labelled
 
 __all__ = ["addon", "admin", "loopback_only", "name", "serve_api"]
 
@@ -111,10 +111,7 @@ def open_entry(hass, release, home, monkeypatch, caplog):
     monkeypatch.setattr(EntryStorage, "section", note)
 
     async def start(row):
-        created = datetime.fromisoformat(row.pop("created_at"))
-        entry = MockConfigEntry(domain=DOMAIN, **row)
-        object.__setattr__(entry, "created_at", created)
-        entry.add_to_hass(hass)
+        entry = add_entry(hass, row)
         assert await hass.config_entries.async_setup(entry.entry_id)
         await hass.async_block_till_done()
         assert not issues(hass)

@@ -5,9 +5,10 @@ import pytest
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.serve.contracts import CONTRACTS
 from custom_components.gateway_bridge.systems import SYSTEMS
-from tests.common import call
+from tests.common import call, free_port, issues
+from tests.guards.contracts import SPARE
 
-from .common import identities, kept_by_us, recorded
+from .common import add_entry, identities, kept_by_us, recorded
 from .record import FOLDER
 
 
@@ -36,6 +37,22 @@ async def test_served(hass, release, admin, open_served, which):
     assert set(release["identities"]) <= set(identities(hass, api.entry_id))
     denial = await api.send("GET", api.listing, secret=None)
     assert denial.headers["X-Gateway-Bridge"] == release["installation"]
+
+
+@recorded("served_ihost")
+async def test_withdrawal_that_the_user_undid_is_not_made_again(release, open_served):
+    release["entry"]["options"]["exclude_entities"].remove(SPARE)
+    api = await open_served()
+    assert "Spare" in {it["name"] for it in (await api.read())["devices"]}
+
+
+@recorded("served_ihost")
+async def test_missing_file_is_noticed(hass, hass_storage, release, admin):
+    release["entry"]["options"]["port"] = free_port()
+    entry = add_entry(hass, release["entry"])
+    del hass_storage[f"{DOMAIN}.{entry.entry_id}"]
+    assert not await hass.config_entries.async_setup(entry.entry_id)
+    assert len(issues(hass)) == 1
 
 
 @recorded("added_plug")

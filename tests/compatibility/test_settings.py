@@ -12,8 +12,8 @@ from pytest_homeassistant_custom_component.common import (
 from yarl import URL
 
 from custom_components.gateway_bridge.connect.systems import http
-from tests.common import call, until, until_state
-from tests.connect.ihost.common import until_published
+from tests.common import call, submit, until_state
+from tests.connect.ihost.common import until_published, until_reauth
 from tests.guards.contracts import PASSWORD, PUMP
 from tests.serve.common import ON, coming_from
 
@@ -154,12 +154,18 @@ async def test_publishing(hass, release, admin, system):
 
 
 @recorded("connected_gem_two_factor")
-async def test_gem_sends_no_code_unasked(hass, system):
+async def test_gem_sends_a_code_only_when_asked(hass, system):
     await system.open()
     system.simulator.expire_tokens()
     await system.entry.runtime_data.async_refresh()
-    await until(hass.config_entries.flow.async_progress)
+    flow = await until_reauth(hass, system.entry)
     assert not system.simulator.mailbox
+
+    form = await hass.config_entries.flow.async_configure(flow["flow_id"])
+    [username] = (it for it in form["data_schema"].schema if it == "username")
+    # A password that is left out is the stored one.
+    await submit(hass, form, username=username.description["suggested_value"])
+    assert len(system.simulator.mailbox) == 1
 
 
 @recorded("connected_[!w]*")
