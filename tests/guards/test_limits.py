@@ -37,7 +37,7 @@ async def test_bodies_that_are_huge_or_deep(api, bomb, caplog):
     bodies = [
         (b" " * 8 * MB, {}, "over 256 KB"),
         (bomb, {"Content-Encoding": "gzip"}, "over 256 KB"),
-        (b"[" * 34 + b"]" * 34, {}, "nested too deeply"),
+        (b"[" * 33 + b"]" * 33, {}, "nested too deeply"),
         (b"[" * 100_000 + b"]" * 100_000, {}, "depth"),
     ]
     with little_memory():

@@ -52,11 +52,11 @@ def test_merge_changes_neither_side():
     assert base == {"a": {"1": 1, "2": 2}, "b": {"c": 1}}
 
 
-@pytest.mark.parametrize(
-    ("depth", "too_deep"), [(jsonio.MAX_DEPTH, False), (100, True)]
-)
-def test_depth(depth, too_deep):
-    assert jsonio.is_too_deep(jsonio.loads(b"[" * depth + b"]" * depth)) is too_deep
+@pytest.mark.parametrize("innermost", [b"", b"1"])
+@pytest.mark.parametrize(("depth", "too_deep"), [(32, False), (33, True), (100, True)])
+def test_depth(depth, too_deep, innermost):
+    value = jsonio.loads(b"[" * depth + innermost + b"]" * depth)
+    assert jsonio.is_too_deep(value) is too_deep
 
 
 def test_a_number_that_json_lacks_costs_no_list():

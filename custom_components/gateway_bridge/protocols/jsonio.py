@@ -43,7 +43,7 @@ def loads_leniently(body: bytes) -> Any:
 def is_too_deep(value: Any) -> bool:
     """Tell whether a decoded value nests further than any API here needs."""
     level = [value]
-    for _ in range(MAX_DEPTH + 1):
+    for _ in range(MAX_DEPTH):
         level = [
             child
             for node in level
@@ -52,7 +52,7 @@ def is_too_deep(value: Any) -> bool:
         ]
         if not level:
             return False
-    return True
+    return any(isinstance(node, dict | list) for node in level)
 
 
 def as_dict(value: Any) -> dict[str, Any]:
