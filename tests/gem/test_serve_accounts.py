@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.gateway_bridge.diagnostics import (
     async_get_config_entry_diagnostics,
@@ -81,8 +82,7 @@ async def test_guesser_is_slowed_and_nobody_else(api, clock):
 
 
 async def test_no_secrets(hass, api, phone, hass_storage, caplog):
-    events = []
-    hass.bus.async_listen("gateway_bridge_request_denied", events.append)
+    events = async_capture_events(hass, "gateway_bridge_request_denied")
     await change_account(
         hass, api.entry, "panel", two_factor=True, notify_action="notify.phone"
     )

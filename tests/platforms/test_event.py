@@ -2,6 +2,7 @@
 
 import pytest
 
+from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 from tests.common import until, until_state
 from tests.connect.ihost.common import connect, is_streaming, until_attributes
@@ -11,14 +12,25 @@ BELL = "event.bell_button"
 SINGLE = {"press": {"press": "singlePress"}}
 
 
+def watch(hass, entity_ids):
+    """Return a list that collects state changes, in their order."""
+    changes = []
+
+    @callback
+    def note(event):
+        changes.append(event)
+
+    async_track_state_change_event(hass, entity_ids, note)
+    return changes
+
+
 async def test_entities(table, snapshot):
     assert table("event") == snapshot
 
 
 async def test_equal_presses_are_separate_events(hass, ihost):
     await connect(hass, ihost, "button-1")
-    changes = []
-    async_track_state_change_event(hass, BELL, changes.append)
+    changes = watch(hass, BELL)
     for _ in range(5):
         ihost.change_state("button-1", SINGLE)
     await until(lambda: len(changes) == 5)
@@ -59,8 +71,7 @@ async def test_a_radio_remote_has_numbered_buttons(hass, ihost, version):
     await connect(hass, ihost, device("gate", "button", press, tags=tags))
     buttons = ["event.gate_open", "event.gate_button_5"]
     assert hass.states.async_entity_ids("event") == buttons
-    changes = []
-    async_track_state_change_event(hass, buttons, changes.append)
+    changes = watch(hass, buttons)
 
     for number in "0095":
         await ihost.report("gate", {"press": {"press": number}})
