@@ -123,11 +123,14 @@ async def test_flood(hasher, addresses, admitted):
     assert await checker.check("nobody", "later", None, "a") is False
 
 
-async def test_addresses_take_turns():
+async def test_addresses_take_turns(hasher):
     finished = []
+    hasher.may_finish.clear()  # Or the first check could end before "b" is waiting.
     flood = guesses(Passwords(), ["a"] * MAX_WAITING_PER_ADDRESS + ["b"])
     for guess in flood:
         guess.add_done_callback(finished.append)
+    await until(lambda: hasher.costs)
+    hasher.may_finish.set()
     await asyncio.gather(*flood)
     assert finished.index(flood[-1]) == 1
 
