@@ -111,10 +111,10 @@ async def async_wait_until_shown(
         if is_settled(event.data["new_state"]):
             settled.set()
 
-    stop = async_track_state_change_event(hass, entity_id, on_state)
-    try:
-        if not is_settled(hass.states.get(entity_id)):
+    if not is_settled(hass.states.get(entity_id)):
+        stop = async_track_state_change_event(hass, entity_id, on_state)
+        try:
             await wait_briefly(settled, SETTLE_TIMEOUT)
-    finally:
-        stop()
+        finally:
+            stop()
     _require_online(hass, entity_id)
