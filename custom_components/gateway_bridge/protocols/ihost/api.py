@@ -17,7 +17,7 @@ from ...model import (
     UnreachableError,
 )
 from ..jsonio import as_number, as_text, dig
-from ..transport import Reply, Transport
+from ..transport import MAX_REASON, Reply, Transport
 from .const import BAD_PARAMETERS, ERRORS
 from .wire import messages
 
@@ -45,7 +45,7 @@ def unwrap(reply: Reply) -> Any:
         raise InvalidReplyError(f"HTTP {reply.status} without an iHost's envelope")
     if (code := round(number)) == 0:
         return body.get("data")
-    message = f"{(as_text(body.get('message')) or 'error')[:200]} ({code})"
+    message = f"{(as_text(body.get('message')) or 'error')[:MAX_REASON]} ({code})"
     if code == BAD_PARAMETERS and "headers.Authorization" in message:
         raise UnauthorizedError(message)
     error, translation = ERRORS.get(code, (RejectedError, None))

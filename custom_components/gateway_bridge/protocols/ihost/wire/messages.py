@@ -11,6 +11,7 @@ from ....model import (
     UnauthorizedError,
 )
 from ...jsonio import as_dict, as_text, dig
+from ...transport import MAX_REASON
 
 DISCOVERY = "DiscoveryRequest"
 STATE_REPORT = "DeviceStatesChangeReport"
@@ -61,7 +62,7 @@ def read_reply(body: Any) -> dict[str, Any]:
         return payload
     words = [as_text(payload.get(it)) or "" for it in ("type", "description")]
     error = _ERRORS.get(words[0]) or _ERRORS.get(words[1], RejectedError)
-    raise error(": ".join(filter(None, words))[:200] or ERROR_RESPONSE)
+    raise error(": ".join(filter(None, words))[:MAX_REASON] or ERROR_RESPONSE)
 
 
 def _header(name: str, message_id: str, version: int) -> dict[str, str]:
