@@ -61,11 +61,9 @@ async def _serve(hass: Hass) -> None:
     """Serve the entities and a scene, to one account with two factors and one without."""
     lamp = {"light.desk_lamp": {"state": "on", "brightness": 255}}
     await hass.call("scene.create", scene_id="reading", entities=lamp)
-    flow = await hass.config_flow()
-    await flow.choose("serve")
-    await flow.submit(contract="gem")
-    await flow.submit(entities=[*EXPOSED, SCENE], token_life=TOKEN_LIFE)
-    await hass.wait_for_entry(entry_id := flow.entry_id)
+    entry_id = await hass.serve(
+        "gem", entities=[*EXPOSED, SCENE], token_life=TOKEN_LIFE
+    )
     notify = {"two_factor": True, "notify_action": "notify.persistent_notification"}
     for account in (PANEL, GUARDED | notify):
         flow = await hass.subentry_flow(entry_id, "account")

@@ -60,9 +60,4 @@ async def furnish(hass: Hass) -> None:
 
 async def serve(hass: Hass, contract: str) -> str:
     """Serve the entities under a contract, and return the new entry's id."""
-    flow = await hass.config_flow()
-    await flow.choose("serve")
-    await flow.submit(contract=contract)
-    await flow.submit(entities=EXPOSED)
-    await hass.wait_for_entry(flow.entry_id)
-    return flow.entry_id
+    return await hass.serve(contract, entities=EXPOSED)

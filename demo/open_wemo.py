@@ -30,13 +30,9 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     await flow.submit(host=bridge.address)
     await hass.wait_for_entry(flow.entry_id)
 
-    flow = await hass.config_flow()
-    await flow.choose("serve")
-    await flow.submit(contract="open_wemo")
-    await flow.submit(entities=EXPOSED)
-    await hass.wait_for_entry(flow.entry_id)
+    entry_id = await hass.serve("open_wemo", entities=EXPOSED)
     key = secrets.token_urlsafe(24)
-    flow = await hass.subentry_flow(flow.entry_id, "key")
+    flow = await hass.subentry_flow(entry_id, "key")
     (await flow.submit(name="Demo", key=key)).expect("create_entry")
     api = f"{hass.url}/api/{DOMAIN}/open_wemo/api"
     headers = {"Authorization": f"Bearer {key}"}

@@ -123,12 +123,11 @@ CONTRACTS = {
 
 async def serve(rig, name, entities):
     """Serve entities, and check that the list and the commands work."""
-    flow, port = await rig.config_flow(), free_port()
-    await flow.choose("serve")
-    await flow.submit(contract=name)
-    await flow.submit(entities=entities, port=port, bind_address=LOOPBACK)
-    await rig.wait_for_entry(flow.entry_id)
-    served = Served(rig, name, flow.entry_id, port)
+    port = free_port()
+    entry_id = await rig.serve(
+        name, entities=entities, port=port, bind_address=LOOPBACK
+    )
+    served = Served(rig, name, entry_id, port)
     served.commands = [served.request(*it) for it in await CONTRACTS[name][1](served)]
     served.check(len(entities))
     for command, state in zip(served.commands, ("on", "off"), strict=True):

@@ -72,10 +72,7 @@ async def test_serve_through_a_restart(hass):
         reply = await api("token", LOGIN | {"two_factor_token": code})
         headers["Authorization"] = f"Bearer {reply['token']}"
 
-    flow = await (await hass.config_flow()).choose("serve")
-    await flow.submit(contract="gem")
-    await flow.submit(entities=[PUMP, "script.stop_pump"])
-    await hass.wait_for_entry(entry_id := flow.entry_id)
+    entry_id = await hass.serve("gem", entities=[PUMP, "script.stop_pump"])
     flow = await hass.subentry_flow(entry_id, "account")
     await flow.submit(
         **LOGIN, two_factor=True, notify_action="notify.persistent_notification"

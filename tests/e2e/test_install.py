@@ -131,11 +131,8 @@ async def switch_a_plug(hass):
 
 
 async def serve_a_kettle(hass):
-    flow = await (await hass.config_flow()).choose("serve")
-    await flow.submit(contract="izot")
-    await flow.submit(entities=[KETTLE])
-    await hass.wait_for_entry(flow.entry_id)
-    await (await hass.subentry_flow(flow.entry_id, "account")).submit(**LOGIN)
+    entry_id = await hass.serve("izot", entities=[KETTLE])
+    await (await hass.subentry_flow(entry_id, "account")).submit(**LOGIN)
     url = f"{hass.url}/api/{DOMAIN}/izot/api/datapoints/1/"
     headers = {"Authorization": encode_basic_auth(*LOGIN.values())}
 

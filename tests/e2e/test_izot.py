@@ -45,11 +45,10 @@ async def test_server_served_again_through_a_power_cut(hass):
         await hass.call("switch.turn_on", entity_id="switch.pond_pump")
         await hass.wait_for_state("switch.pond_pump", "on")
 
-        flow = await (await hass.config_flow()).choose("serve")
-        await flow.submit(contract="izot")
-        await flow.submit(entities=[KETTLE, "light.desk_lamp"], port=port)
-        await hass.wait_for_entry(flow.entry_id)
-        account = await hass.subentry_flow(flow.entry_id, "account")
+        entry_id = await hass.serve(
+            "izot", entities=[KETTLE, "light.desk_lamp"], port=port
+        )
+        account = await hass.subentry_flow(entry_id, "account")
         await account.submit(username="admin", password=PASSWORD, is_staff=True)
         assert (await api("OPTIONS", "devices/"))["name"] == "Device List"
 

@@ -25,11 +25,8 @@ input_boolean:
 @pytest.fixture(scope="module")
 async def api(module_hass):
     """Serve the kettle, and return the API's root."""
-    flow = await (await module_hass.config_flow()).choose("serve")
-    await flow.submit(contract="izot")
-    await flow.submit(entities=[KETTLE])
-    await module_hass.wait_for_entry(flow.entry_id)
-    account = await module_hass.subentry_flow(flow.entry_id, "account")
+    entry_id = await module_hass.serve("izot", entities=[KETTLE])
+    account = await module_hass.subentry_flow(entry_id, "account")
     await account.submit(username="panel", password=PASSWORD)
     return f"{module_hass.url}/api/{DOMAIN}/izot/api/"
 

@@ -35,9 +35,8 @@ async def test_bridge_served_again_through_a_power_cut(hass):
         flow = await (await hass.config_flow()).choose("open_wemo")
         await flow.submit(host=bridge.address)
         await hass.wait_for_state("sensor.washer_energy", "12.0")
-        flow = await (await hass.config_flow()).choose("serve")
-        await flow.submit(contract="open_wemo")
-        await flow.submit(
+        entry_id = await hass.serve(
+            "open_wemo",
             entities=[
                 PUMP,
                 "switch.floor_lamp",
@@ -47,7 +46,6 @@ async def test_bridge_served_again_through_a_power_cut(hass):
             port=port,
             allowed_networks=[LOOPBACK],
         )
-        await hass.wait_for_entry(flow.entry_id)
         pump, lamp, washer = map((await ids()).get, ("Pump", "Floor Lamp", "Washer"))
 
         await api("POST", f"/{lamp}/on")
@@ -58,8 +56,7 @@ async def test_bridge_served_again_through_a_power_cut(hass):
         async def core_has_saved():
             stores = hass.config_dir / ".storage"
             return all(
-                (stores / name).exists()
-                and flow.entry_id in (stores / name).read_text()
+                (stores / name).exists() and entry_id in (stores / name).read_text()
                 for name in ("core.config_entries", "core.entity_registry")
             )
 

@@ -34,11 +34,7 @@ class Admin:
         self.hass, self.session, self.url = hass, hass.session, hass.url
 
     async def serve(self, contract, **options):
-        flow = await (await self.hass.config_flow()).choose("serve")
-        await flow.submit(contract=contract)
-        await flow.submit(**options)
-        await self.hass.wait_for_entry(flow.entry_id)
-        return flow.entry_id
+        return await self.hass.serve(contract, **options)
 
     async def add_subentry(self, entry_id, kind, **fields):
         flow = await self.hass.subentry_flow(entry_id, kind)

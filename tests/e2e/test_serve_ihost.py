@@ -29,17 +29,14 @@ input_boolean:
 
 async def serve(hass, **options):
     """Serve the API, and return a linked caller and the entry's id."""
-    flow = await (await hass.config_flow()).choose("serve")
-    await flow.submit(contract="ihost")
-    await flow.submit(**options)
-    await hass.wait_for_entry(flow.entry_id)
+    entry_id = await hass.serve("ihost", **options)
 
     caller = IHostCaller(hass.session, hass.url + IHOST_PREFIX)
     assert await caller.ask() is None
     [issue] = await hass.issues()
     await (await hass.repair_flow(issue["issue_id"])).submit()
     caller.token = await caller.ask()
-    return caller, flow.entry_id
+    return caller, entry_id
 
 
 async def until_core_has_saved(hass, entry_id):

@@ -137,6 +137,14 @@ class Api:
         fields = {"entry_id": entry_id} if entry_id else {}
         return await Flow.start(self, f"{ENTRIES}/flow", handler=domain, **fields)
 
+    async def serve(self, contract, **options):
+        """Serve a contract, and return its entry's id once it is loaded."""
+        flow = await (await self.config_flow()).choose("serve")
+        await flow.submit(contract=contract)
+        await flow.submit(**options)
+        await self.wait_for_entry(flow.entry_id)
+        return flow.entry_id
+
     async def pending_flow(self, source, domain=DOMAIN):
         """Wait for a flow that Home Assistant starts itself, such as reauth."""
 
