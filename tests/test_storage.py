@@ -4,7 +4,6 @@ import asyncio
 import json
 from pathlib import Path
 import socket
-from unittest.mock import patch
 
 import pytest
 
@@ -12,24 +11,13 @@ from custom_components.gateway_bridge.model import StorageError
 from custom_components.gateway_bridge.storage import EntryStorage
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import CoreState
-from homeassistant.helpers import storage
-from homeassistant.util.file import WriteError
 from tests.common import fix_issue, issues
+from tests.disk import full_disk, hass_config_dir, hass_storage
 from tests.serve.common import SUCCESS, own_port
 from tests.serve.entities import Switch
 from tests.serve.fixtures import serve_ihost
 
-__all__ = ["serve_ihost"]
-
-
-@pytest.fixture
-def hass_storage():
-    """Leave core's stores unmocked."""
-
-
-@pytest.fixture
-def hass_config_dir(tmp_path):
-    return str(tmp_path)
+__all__ = ["hass_config_dir", "hass_storage", "serve_ihost"]
 
 
 @pytest.fixture
@@ -40,10 +28,6 @@ async def caller(serve_ihost):
 @pytest.fixture
 def file(hass, caller):
     return Path(hass.config.path(".storage", f"gateway_bridge.{caller.entry.entry_id}"))
-
-
-def full_disk():
-    return patch.object(storage, "write_utf8_file_atomic", side_effect=WriteError)
 
 
 async def reload(hass, caller):

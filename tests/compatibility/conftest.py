@@ -1,6 +1,5 @@
 """The home in which a release is recorded, and later opened."""
 
-from datetime import datetime
 import json
 from unittest.mock import AsyncMock
 
@@ -20,6 +19,7 @@ from custom_components.gateway_bridge.serve.contracts import ihost, open_wemo
 from custom_components.gateway_bridge.storage import EntryStorage
 from homeassistant.helpers import area_registry as ar, entity_registry as er
 from homeassistant.setup import async_setup_component
+from tests.clock import stop_clock
 from tests.common import free_port, issues
 from tests.guards.contracts import APIS
 from tests.guards.fixtures import addon, admin, name, serve_api
@@ -48,17 +48,7 @@ def announce(monkeypatch):
 @pytest.fixture
 def clock(monkeypatch):
     """Stop the clock of meters and timers, until a test moves its `moment`."""
-
-    class Clock(datetime):
-        moment = NOON
-
-        @classmethod
-        def now(cls, tz=None):
-            return cls.moment.astimezone(tz)
-
-    for module in (energy, insight, plugs, scheduler):
-        monkeypatch.setattr(module, "datetime", Clock)
-    return Clock
+    return stop_clock(monkeypatch, NOON, energy, insight, plugs, scheduler)
 
 
 @pytest.fixture

@@ -5,16 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from .fixtures import (
-    addon,
-    admin,
-    api,
-    file,
-    hass_config_dir,
-    hass_storage,
-    name,
-    serve_api,
-)
+from tests.disk import hass_config_dir, hass_storage
+
+from .fixtures import addon, admin, api, file, name, serve_api
 
 __all__ = [
     "addon",

@@ -22,16 +22,6 @@ from .contracts import APIS
 
 
 @pytest.fixture
-def hass_storage():
-    """Leave core's stores unmocked."""
-
-
-@pytest.fixture
-def hass_config_dir(tmp_path):
-    return str(tmp_path)
-
-
-@pytest.fixture
 async def addon(socket_enabled):
     async with AddOn() as simulator:
         yield simulator

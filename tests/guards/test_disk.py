@@ -2,20 +2,15 @@
 
 import asyncio
 import json
-from unittest.mock import patch
 
 import pytest
 
 from custom_components.gateway_bridge.serve import ids
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.helpers import device_registry as dr, entity_registry as er, storage
-from homeassistant.util.file import WriteError
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 from tests.common import issues, set_options
+from tests.disk import full_disk
 from tests.serve.entities import Switch, add
-
-
-def full_disk():
-    return patch.object(storage, "write_utf8_file_atomic", side_effect=WriteError)
 
 
 async def reload(api):

@@ -12,16 +12,10 @@ from yarl import URL
 from custom_components.gateway_bridge.protocols.ihost.server import directives
 from custom_components.gateway_bridge.protocols.serving.limits import Throttle
 from custom_components.gateway_bridge.protocols.transport import Transport
+from tests.disk import hass_config_dir, hass_storage
 from tests.guards.admin import walk
 from tests.guards.contracts import PASSWORD, Reply, Request
-from tests.guards.fixtures import (
-    addon,
-    admin,
-    hass_config_dir,
-    hass_storage,
-    name,
-    serve_api,
-)
+from tests.guards.fixtures import addon, admin, name, serve_api
 from tests.serve.entities import AlarmPanel, add
 
 __all__ = ["addon", "admin", "hass_config_dir", "hass_storage", "name", "serve_api"]

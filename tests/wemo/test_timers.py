@@ -11,6 +11,7 @@ from custom_components.gateway_bridge.protocols import scheduler, stored_timers
 from homeassistant.core import Context
 from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import entity_registry as er
+from tests.clock import stop_clock
 from tests.common import call, connect, until, until_state
 
 from .common import POWER, SWITCH, act, listed, refused
@@ -173,14 +174,7 @@ async def test_targets(hass, entry, make_plug, hass_read_only_user):
 
 @pytest.mark.parametrize("fetch_rules", [True, False])
 async def test_backstop(hass, make_plug, monkeypatch, fetch_rules):
-    class Clock(datetime):
-        hour_now = 6
-
-        @classmethod
-        def now(cls, zone):
-            return datetime(2027, 1, 4, cls.hour_now, tzinfo=UTC)
-
-    monkeypatch.setattr(scheduler, "datetime", Clock)
+    clock = stop_clock(monkeypatch, datetime(2027, 1, 4, 6, tzinfo=UTC), scheduler)
     monkeypatch.setattr(scheduler, "MAX_SLEEP", 0.01)
     await hass.config.async_set_time_zone("UTC")
     plug = await make_plug(fetch_rules=fetch_rules)
@@ -194,11 +188,11 @@ async def test_backstop(hass, make_plug, monkeypatch, fetch_rules):
     else:
         await act(hass, "delete_timer", timer_id=dropped)
     await hass.config_entries.async_reload(entry.entry_id)
-    Clock.hour_now = 7
+    clock.moment = clock.moment.replace(hour=7)
     await until_state(hass, SWITCH, "on")
-    Clock.hour_now = 8
+    clock.moment = clock.moment.replace(hour=8)
     await asyncio.sleep(0.05)
-    Clock.hour_now = 9
+    clock.moment = clock.moment.replace(hour=9)
     await until_state(hass, SWITCH, "off")
     assert [it["BinaryState"] for it in plug.calls("SetBinaryState")] == ["1", "0"]
     assert bool(plug.rules.stores) is fetch_rules

@@ -7,6 +7,10 @@ from homeassistant.config_entries import SOURCE_REAUTH
 from homeassistant.helpers import entity_registry as er
 from tests.common import connect_ihost, until
 
+RED = {"color_mode": "rgb", "rgb_color": (255, 0, 0)}
+WHITE = {"color_mode": "color_temp", "color_temp_kelvin": 2700}
+IS_WHITE = {"color-temperature": {"colorTemperature": 0}}
+
 
 async def connect(hass, ihost, *wanted):
     """Connect an iHost that has only these devices: serials, or new descriptions."""
@@ -79,3 +83,9 @@ def commands(ihost):
 def rows(hass, entry):
     """Return the entity registry's rows for an entry."""
     return er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+
+
+def show_lamp(hass, state, **attributes):
+    """Set the state of a lamp that has both white and colours."""
+    modes = {"supported_color_modes": ["color_temp", "rgb"]}
+    hass.states.async_set("light.lamp", state, modes | attributes)

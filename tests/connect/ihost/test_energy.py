@@ -6,6 +6,7 @@ import pytest
 
 from custom_components.gateway_bridge.protocols.ihost import client, energy
 from homeassistant.config_entries import ConfigEntryState
+from tests.clock import stop_clock
 from tests.common import until, until_state
 
 from .common import connect, poll, reload
@@ -26,17 +27,8 @@ def hour(offset, usage):
 @pytest.fixture(autouse=True)
 def clock(monkeypatch):
     """Give the meters a clock of their own, and query them at every poll."""
-
-    class Clock(datetime):
-        moment = NOON
-
-        @classmethod
-        def now(cls, tz=None):
-            return cls.moment.astimezone(tz)
-
-    monkeypatch.setattr(energy, "datetime", Clock)
     monkeypatch.setattr(client, "ENERGY_INTERVAL", 0)
-    return Clock
+    return stop_clock(monkeypatch, NOON, energy)
 
 
 async def read_meters(entry, ihost):

@@ -17,7 +17,17 @@ from tests.serve.common import OFF, ON, complaints
 from tests.serve.entities import BinarySensor, Button, Switch
 from tests.simulators.ihost import IHostSimulator
 
-from .common import is_streaming, poll, reload, take_reports, until_reauth
+from .common import (
+    IS_WHITE,
+    RED,
+    WHITE,
+    is_streaming,
+    poll,
+    reload,
+    show_lamp,
+    take_reports,
+    until_reauth,
+)
 
 
 async def away(ihost, entry):
@@ -276,21 +286,12 @@ async def test_an_ignored_device_gives_way(hass, ihost, publish, monkeypatch, ki
         assert len(await take_reports(hass, ihost)) == 1
 
 
-WHITE = {"color_mode": "color_temp", "color_temp_kelvin": 2700}
-IS_WHITE = {"color-temperature": {"colorTemperature": 0}}
-
-
-def show_lamp(hass, state, **attributes):
-    modes = {"supported_color_modes": ["color_temp", "rgb"]}
-    hass.states.async_set("light.lamp", state, modes | attributes)
-
-
 @pytest.fixture
 async def red_lamp(hass, ihost, publish):
     """Publish a lamp that was white, and is red."""
     show_lamp(hass, "on", **WHITE)
     await publish(publish_entities=["light.lamp"])
-    show_lamp(hass, "on", color_mode="rgb", rgb_color=(255, 0, 0))
+    show_lamp(hass, "on", **RED)
     await take_reports(hass, ihost)
 
 

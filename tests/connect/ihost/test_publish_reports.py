@@ -22,7 +22,17 @@ from tests.serve.entities import (
     add_toggle,
 )
 
-from .common import is_streaming, reload, rows, take_reports, until_published
+from .common import (
+    IS_WHITE,
+    RED,
+    WHITE,
+    is_streaming,
+    reload,
+    rows,
+    show_lamp,
+    take_reports,
+    until_published,
+)
 
 PANEL = "alarm_control_panel.ihost_security"
 CLIMATE = {
@@ -179,20 +189,13 @@ async def test_a_flood_is_cut_short(hass, ihost, publish, monkeypatch, flips):
 
 
 async def test_a_light_that_returns_to_an_earlier_color(hass, ihost, publish, version):
-    def show(state, **attributes):
-        modes = {"supported_color_modes": ["color_temp", "rgb"]}
-        hass.states.async_set("light.lamp", state, modes | attributes)
-
-    white = {"color_mode": "color_temp", "color_temp_kelvin": 2700}
-    red = {"color_mode": "rgb", "rgb_color": (255, 0, 0)}
-    show("on", **white)
+    show_lamp(hass, "on", **WHITE)
     await publish(publish_entities=["light.lamp"])
     await take_reports(hass, ihost)
 
-    for color in (red, white, red):
-        show("on", **color)
-    show("off")
-    show("on", **red)
+    for color in (RED, WHITE, RED):
+        show_lamp(hass, "on", **color)
+    show_lamp(hass, "off")
+    show_lamp(hass, "on", **RED)
     is_red = {"color-rgb": {"red": 255, "green": 0, "blue": 0}}
-    is_white = {"color-temperature": {"colorTemperature": 0}}
-    assert await take_reports(hass, ihost) == [is_red, is_white, is_red, OFF, ON]
+    assert await take_reports(hass, ihost) == [is_red, IS_WHITE, is_red, OFF, ON]
