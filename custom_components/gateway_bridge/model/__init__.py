@@ -17,6 +17,7 @@ from .capability import (
 )
 from .device import HUB_ID, Device, Place
 from .errors import (
+    AnotherGatewayError,
     DamagedStorageError,
     ForbiddenError,
     GatewayError,
@@ -31,8 +32,19 @@ from .errors import (
     UnsupportedError,
 )
 from .features import LogKeeper, Pusher, Speaker, TimerKeeper
-from .gateway import Added, Change, Client, Gateway, Pressed, Removed, Updated
+from .gateway import (
+    Added,
+    Change,
+    Client,
+    Gateway,
+    Pressed,
+    Removed,
+    Updated,
+    tell_each,
+)
+from .identity import Holdings, Identity
 from .storage import Section, Storage
+from .text import one_line
 from .timer import EVERY_DAY, Schedule, Timer, TimerChanges
 from .words import Gesture, HvacMode, LightMode, Motor, Security, ThermostatMode
 
@@ -43,6 +55,7 @@ __all__ = [
     "WRITABLE",
     "WRITE_ONLY",
     "Added",
+    "AnotherGatewayError",
     "Capability",
     "Category",
     "Change",
@@ -54,7 +67,9 @@ __all__ = [
     "Gateway",
     "GatewayError",
     "Gesture",
+    "Holdings",
     "HvacMode",
+    "Identity",
     "InvalidReplyError",
     "InvalidValueError",
     "Key",
@@ -85,4 +100,6 @@ __all__ = [
     "Updated",
     "Value",
     "Values",
+    "one_line",
+    "tell_each",
 ]

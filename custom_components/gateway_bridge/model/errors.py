@@ -1,18 +1,20 @@
 """What can go wrong, named for what the caller does next."""
 
+from .text import one_line
+
 
 class GatewayError(Exception):
     """The gateway did not do what was asked.
 
-    The message is safe to log and to show: it never holds a secret. The code picks
-    the translated text around it.
+    The message is safe to log and to show: it is one line, and never holds a secret.
+    The code picks the translated text around it.
     """
 
     code = "rejected"
 
     def __init__(self, message: str, *, code: str | None = None) -> None:
         """Describe the failure, with a code if there is a more exact one."""
-        super().__init__(message)
+        super().__init__(one_line(message))
         if code:
             self.code = code
 
@@ -27,6 +29,12 @@ class InvalidReplyError(UnreachableError):
     """Something answered, but not as the gateway would."""
 
     code = "invalid_reply"
+
+
+class AnotherGatewayError(UnreachableError):
+    """A gateway of the right kind answered, but not the one that is connected."""
+
+    code = "another_gateway"
 
 
 class UnauthorizedError(GatewayError):

@@ -4,12 +4,27 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
+import logging
 from typing import Any
 
 from .capability import Key, Values
 from .device import HUB_ID, Device
 from .errors import NotFoundError
+from .identity import Identity
 from .words import Gesture
+
+_LOGGER = logging.getLogger(__name__)
+
+
+def tell_each[*Args](
+    listeners: Iterable[Callable[[*Args], object]], *args: *Args
+) -> None:
+    """Call every listener. One that raises is logged, and the rest are still called."""
+    for listener in tuple(listeners):
+        try:
+            listener(*args)
+        except Exception:
+            _LOGGER.exception("Unexpected error passing on a change")
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,8 +105,7 @@ class Gateway(ABC):
         return unsubscribe
 
     def _emit(self, change: Change) -> None:
-        for listener in self._listeners:
-            listener(change)
+        tell_each(self._listeners, change)
 
     def _put(self, device: Device) -> None:
         """Add or replace a device. An equal one is no change."""
@@ -115,6 +129,9 @@ class Client(Gateway):
 
     peer: str | None = None
     """Which Gateway Bridge installation is answering, if it is one."""
+
+    identity: Identity | None = None
+    """Recognises the gateway, if it has no id of its own."""
 
     @abstractmethod
     async def refresh(self) -> None:

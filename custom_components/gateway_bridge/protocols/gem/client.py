@@ -46,8 +46,6 @@ _KNOWN = (
     *_LIVE,
 )
 
-type _Rows = dict[int, dict[str, Any]]
-
 
 class GemClient(Client):
     """Polls the zones. A role that may not query still has the hub and the actions."""
@@ -58,12 +56,12 @@ class GemClient(Client):
         """Prepare to talk to a controller."""
         super().__init__()
         self.api = api
-        self._tables: dict[str, _Rows] = {
+        self._tables: dict[str, wire.Rows] = {
             "subsystem": {},
             "site_space": {},
             "macro": {},
         }
-        self._zones: _Rows = {}
+        self._zones: wire.Rows = {}
         self._seen: dict[int, set[str]] = {}
         self._attributes: tuple[str, ...] | None = None
         self._may_query = True
@@ -154,7 +152,7 @@ class GemClient(Client):
         version = await read_version(self.api.transport)
         self.peer = self.api.transport.peer
         for table, old in self._tables.items():
-            self._tables[table] = _by_id(await self._optional_rows(table)) or old
+            self._tables[table] = wire.by_id(await self._optional_rows(table)) or old
         macros = {
             Key(Kind.RUN, str(macro_id)): Capability(
                 writable=True, label=wire.read_label(row)
@@ -191,7 +189,7 @@ class GemClient(Client):
         if not self._may_query:
             return
         try:
-            zones = _by_id(await self.api.rows("zone"))
+            zones = wire.by_id(await self.api.rows("zone"))
         except ForbiddenError:
             if not self._warned:
                 _LOGGER.warning(
@@ -205,7 +203,7 @@ class GemClient(Client):
         self._zones = zones
         self._put_all(self._device(zone_id, row) for zone_id, row in zones.items())
 
-    async def _add_attributes(self, zones: _Rows) -> None:
+    async def _add_attributes(self, zones: wire.Rows) -> None:
         """Give the zones whose rows have no live state that of the attribute table."""
         bare = {key: row for key, row in zones.items() if row.keys().isdisjoint(_LIVE)}
         if not bare:
@@ -242,15 +240,6 @@ class GemClient(Client):
 
     def _related(self, table: str, row: Mapping[str, Any]) -> dict[str, Any]:
         return self._tables[table].get(wire.read_id(row.get(f"{table}_id")) or 0, {})
-
-
-def _by_id(rows: list[dict[str, Any]]) -> _Rows:
-    return {
-        row_id: row
-        for row in rows
-        if (row_id := wire.read_id(row.get("id"))) is not None
-        and wire.read_flag(row.get("enabled")) is not False
-    }
 
 
 def _zone_attributes(

@@ -24,6 +24,8 @@ from ..jsonio import as_dict, as_number, as_text
 PORT = 3000
 LEVEL_NAMES = ("level", "brightness", "position")
 
+type Rows = dict[int, dict[str, Any]]
+
 
 @dataclass(frozen=True, slots=True)
 class Control:
@@ -291,3 +293,13 @@ def read_rows(reply: Any, table: str) -> list[dict[str, Any]] | None:
         if isinstance(rows, list):
             return [row for row in rows if isinstance(row, dict)]
     return [wrapped] if "id" in wrapped else None
+
+
+def by_id(rows: list[dict[str, Any]]) -> Rows:
+    """Return the rows that have an id and are not disabled."""
+    return {
+        row_id: row
+        for row in rows
+        if (row_id := read_id(row.get("id"))) is not None
+        and read_flag(row.get("enabled")) is not False
+    }

@@ -90,6 +90,11 @@ def names_of(row: Mapping[str, Any]) -> list[str]:
     return [*given, f"name:{'/'.join(described)}"]
 
 
+def read_name(device_id: str, row: Mapping[str, Any]) -> str:
+    """Return what a device is called."""
+    return as_text(row.get("name")) or as_text(row.get("type")) or device_id
+
+
 def bind(
     row: Mapping[str, Any], datapoints: Iterable[Datapoint], numeric: dict[str, bool]
 ) -> dict[Key, Point]:
@@ -144,7 +149,7 @@ def read_device(
         category = Category.COVER
     return Device(
         id=device_id,
-        name=as_text(row.get("name")) or kind or device_id,
+        name=read_name(device_id, row),
         category=category,
         capabilities=capabilities,
         state={

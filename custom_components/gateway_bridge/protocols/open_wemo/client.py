@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 import logging
-import re
 from time import monotonic
 from typing import Any, override
 from urllib.parse import quote
@@ -31,7 +30,7 @@ from ...model import (
 )
 from .. import insight
 from ..insight import Meters, State
-from ..jsonio import as_dict, as_number, as_text, masked
+from ..jsonio import as_number, as_text, masked
 from ..scheduler import Zone
 from ..waiting import cancel
 from . import wire
@@ -50,7 +49,6 @@ _CATEGORIES = {
     "LightSwitch": Category.SWITCH,
 }
 _KNOWN = ("deviceType", "isOnline", "state")
-_UDN_PREFIX = re.compile(r"^uuid:\w+-\d+_\d+-")
 
 
 @dataclass(slots=True)
@@ -97,7 +95,7 @@ class OpenWemoClient(Client):
         asked = monotonic()
         # It costs the plugs nothing, and a served bridge's dialect can be changed.
         await self._api.learn_dialect()
-        rows = _distinct(await self._api.devices(with_state=True))
+        rows = wire.read_plugs(await self._api.devices(with_state=True))
         self.peer = self._api.transport.peer
         listed = [self._take(plug_id, row, asked) for plug_id, row in rows.items()]
         self._put_all(map(_device, listed))
@@ -221,25 +219,6 @@ class OpenWemoClient(Client):
         if reading.threshold is None and occasional:
             reply = await self._api.call("GET", f"{path}/threshold")
             plug.values[Key(Kind.THRESHOLD)] = as_number(reply.get("thresholdWatts"))
-
-
-def _distinct(rows: list[Any]) -> dict[str, dict[str, Any]]:
-    """Return one row for each plug. The bridge can list it by UDN, serial and address."""
-    usable = [
-        row
-        for row in map(as_dict, rows)
-        if as_text(row.get("id")) not in {None, HUB_ID}
-    ]
-    by_address = {
-        f"manual:{row.get('host')}:{row.get('port')}"
-        for row in usable
-        if not str(row["id"]).startswith("manual:")
-    }
-    found: dict[str, dict[str, Any]] = {}
-    for row in sorted(usable, key=lambda it: it.get("isOnline") is False):
-        if row["id"] not in by_address:
-            found.setdefault(_UDN_PREFIX.sub("", str(row["id"])), row)
-    return found
 
 
 def _device(plug: _Plug) -> Device:

@@ -9,7 +9,7 @@ from enum import StrEnum, auto
 import re
 from typing import Any
 
-from ...model import EVERY_DAY, Timer
+from ...model import EVERY_DAY, HUB_ID, Timer
 from ...model.timer import DAY
 from ..insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
 from ..jsonio import as_dict, as_list, as_number, as_text, dig
@@ -22,6 +22,7 @@ NO_ACTION = -1
 _ACTIONS: Mapping[float | None, bool] = {0: False, 1: True, 2: True}
 _SECONDS = {"d": DAY, "h": 3600, "m": 60, "s": 1}
 _FOURTEEN_DAYS = 14 * DAY
+_UDN_PREFIX = re.compile(r"^uuid:\w+-\d+_\d+-")
 
 
 class Dialect(StrEnum):
@@ -29,6 +30,25 @@ class Dialect(StrEnum):
 
     DOCUMENTED = auto()
     BRIDGE = auto()
+
+
+def read_plugs(rows: list[Any]) -> dict[str, dict[str, Any]]:
+    """Return one row for each plug. The bridge can list it by UDN, serial and address."""
+    usable = [
+        row
+        for row in map(as_dict, rows)
+        if as_text(row.get("id")) not in {None, HUB_ID}
+    ]
+    by_address = {
+        f"manual:{row.get('host')}:{row.get('port')}"
+        for row in usable
+        if not str(row["id"]).startswith("manual:")
+    }
+    found: dict[str, dict[str, Any]] = {}
+    for row in sorted(usable, key=lambda it: it.get("isOnline") is False):
+        if row["id"] not in by_address:
+            found.setdefault(_UDN_PREFIX.sub("", str(row["id"])), row)
+    return found
 
 
 def read_state(value: Any) -> State | None:

@@ -1,0 +1,33 @@
+"""What a GEM controller is recognised by."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...model import ForbiddenError, Holdings, NotFoundError
+from ..jsonio import as_text
+from . import wire
+from .api import Api
+
+
+def of(api: Api, zones: wire.Rows, macros: wire.Rows) -> Holdings:
+    """Return the holdings in two tables. All controllers use the same small ids."""
+    return Holdings(
+        {str(key): _names(row) or [f"Zone {key}"] for key, row in zones.items()},
+        {str(key): _names(row) for key, row in macros.items()},
+        api.transport.peer,
+    )
+
+
+async def read(api: Api) -> Holdings:
+    """Ask for the zones, or else the macros. A role that may not query sees neither."""
+    zones: wire.Rows = {}
+    try:
+        zones = wire.by_id(await api.rows("zone"))
+        macros = {} if zones else wire.by_id(await api.rows("macro"))
+    except ForbiddenError, NotFoundError:
+        macros = {}
+    return of(api, zones, macros)
+
+
+def _names(row: Mapping[str, Any]) -> list[str]:
+    return [name for field in ("label", "name") if (name := as_text(row.get(field)))]

@@ -1,0 +1,33 @@
+"""What an IzoT Server is recognised by."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ...model import Holdings
+from . import wire
+from .api import Api
+
+
+def is_unique(device_id: str) -> bool:
+    """Tell whether no other server can have a different device with this id."""
+    return device_id.startswith("uid:")
+
+
+def is_part_of_server(device_id: str) -> bool:
+    """Tell whether a device is the CPU, memory or disk that every server lists."""
+    return device_id.startswith("name:localhost/")
+
+
+def of(api: Api, rows: Iterable[Mapping[str, Any]]) -> Holdings:
+    """Return the holdings in a list of devices."""
+    devices = {
+        device_id: [] if is_unique(device_id) else [wire.read_name(device_id, row)]
+        for device_id, row in wire.identities(rows)
+        if not is_part_of_server(device_id)
+    }
+    return Holdings(devices, peer=api.transport.peer)
+
+
+async def read(api: Api) -> Holdings:
+    """Ask for the devices, without their datapoints."""
+    return of(api, await api.rows("devices", {"depth": "0"}))
