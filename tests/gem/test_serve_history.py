@@ -58,7 +58,7 @@ async def test_strangers_cannot_push_out_commands(hass, serve_gem, monkeypatch):
     for request in ("GET health", "POST logout", "POST x", "POST token") * 3:
         await api.send(request, headers={})
     paths = await history(hass, api)
-    assert (len(paths), paths.count("control/command")) == (6, 1)
+    assert (len(paths), paths.count("control/command")) == (7, 1)
 
 
 async def test_saves_are_batched(hass, serve_gem, hass_storage):

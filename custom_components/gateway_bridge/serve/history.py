@@ -1,6 +1,6 @@
 """The bounded record of a served entry's requests."""
 
-from collections import deque
+from collections import defaultdict, deque
 from heapq import nlargest
 from http import HTTPStatus
 import logging
@@ -24,20 +24,23 @@ SAVE_DELAY = 900.0
 
 _READS = {"GET", "HEAD", "OPTIONS"}
 _MISSES = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
-"""Anyone can send these without credentials, and they command nothing."""
+"""These command nothing."""
 
 
 class History:
-    """Keeps reads, commands and denials apart, so that none can push out another."""
+    """Keeps reads, commands and denials apart, so that none can push out another.
+
+    Anonymous requests are kept apart from all three, since anyone can send them.
+    """
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Start empty; `async_load` brings back the stored rows."""
         self._store: Store[dict[str, Any]] = Store(
             hass, VERSION, f"{DOMAIN}.{entry.entry_id}.history", private=True
         )
-        self._reads: deque[Visit] = deque(maxlen=RING_SIZE)
-        self._commands: deque[Visit] = deque(maxlen=RING_SIZE)
-        self._denials: deque[Visit] = deque(maxlen=RING_SIZE)
+        self._rings: defaultdict[str, deque[Visit]] = defaultdict(
+            lambda: deque(maxlen=RING_SIZE)
+        )
         self._unsaved = False
         self._closed = False
         self.requests = 0
@@ -49,7 +52,7 @@ class History:
             if stored := await self._store.async_load():
                 for row in stored["rows"]:
                     _describe(visit := Visit(*row))
-                    self._ring(visit).append(visit)
+                    self._rings[_kind(visit)].append(visit)
                 self.requests, self.denials = map(int, stored["counts"])
         except (
             HomeAssistantError,
@@ -74,7 +77,7 @@ class History:
 
     def add(self, visit: Visit) -> None:
         """Record a request."""
-        self._ring(visit).append(visit)
+        self._rings[_kind(visit)].append(visit)
         self.requests += 1
         self.denials += visit.reason is not None
         # Asking again would put the save off again, for ever on a busy server.
@@ -86,26 +89,28 @@ class History:
         self, limit: int, denied_only: bool = False, username: str | None = None
     ) -> list[dict[str, Any]]:
         """Return the newest rows first."""
-        visits = self._denials if denied_only else self._all()
+        visits = [visit for visit in self._all() if visit.reason or not denied_only]
         wanted = [it for it in reversed(visits) if username in {None, it.username}]
         return [_describe(it) for it in nlargest(limit, wanted, key=lambda it: it.time)]
 
     def _all(self) -> list[Visit]:
-        return [*self._reads, *self._commands, *self._denials]
-
-    def _ring(self, visit: Visit) -> deque[Visit]:
-        if visit.reason:
-            return self._denials
-        # A logout succeeds without a session, so anyone can send those too.
-        is_logout = visit.path.rstrip("/").endswith("/logout")
-        if visit.method in _READS or visit.status in _MISSES or is_logout:
-            return self._reads
-        return self._commands
+        return [visit for ring in self._rings.values() for visit in ring]
 
     def _stored(self) -> dict[str, Any]:
         self._unsaved = False
         rows = [list(visit) for visit in self._all()]
         return {"rows": rows, "counts": [self.requests, self.denials]}
+
+
+def _kind(visit: Visit) -> str:
+    if visit.anonymous:
+        return "anonymous denial" if visit.reason else "anonymous"
+    if visit.reason:
+        return "denial"
+    is_logout = visit.path.rstrip("/").endswith("/logout")
+    if visit.method in _READS or visit.status in _MISSES or is_logout:
+        return "read"
+    return "command"
 
 
 def _describe(visit: Visit) -> dict[str, Any]:

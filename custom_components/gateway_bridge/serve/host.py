@@ -22,6 +22,7 @@ from ..const import (
 from ..model import Storage
 from ..protocols.serving import Visit
 from ..protocols.serving.limits import Allowance
+from ..protocols.serving.rechecks import CheckedStorage
 from ..protocols.waiting import wait_briefly
 from .history import History
 from .home import ExposedHome
@@ -62,7 +63,7 @@ class EntryHost:
         """Prepare to host; nothing is followed until `async_start`."""
         self.hass = hass
         self.entry = entry
-        self.storage = storage
+        self.storage: Storage = CheckedStorage(storage)
         self.installation = installation
         self._ids = LastingIds(hass, entry, storage)
         self.home = ExposedHome(
@@ -75,7 +76,7 @@ class EntryHost:
             group_id_of=self._ids.group_id_of,
         )
         self.history = History(hass, entry)
-        self.journal = Journal(hass, entry, storage)
+        self.journal = Journal(hass, entry, self.storage)
         self.journal.register("withdraw", self._exclude)
         self._started = asyncio.Event()
         self._denial_events = Allowance(DENIAL_EVENTS_PER_MINUTE, 60)

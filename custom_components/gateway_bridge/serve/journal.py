@@ -16,7 +16,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
 from ..model import Section, Storage
-from ..protocols.serving import Refusal
+from ..protocols.serving import Refusal, confirm_caller
 
 CONF_JOURNAL = "journal"
 """In an entry's data: the number of the last change that the entry includes."""
@@ -77,14 +77,24 @@ class Journal:
                     HTTPStatus.TOO_MANY_REQUESTS,
                     f"at most {MAX_CHANGES} such changes in an hour",
                 )
+        try:
+            # An administrator's change to the entry does not wait for our write.
+            confirm_caller()
+        except Refusal:
+            self._replay(dropped=number)
+            raise
         self.async_replay()
 
     @callback
     def async_replay(self) -> None:
         """Make the changes that the entry does not include yet."""
+        self._replay()
+
+    def _replay(self, dropped: int | None = None) -> None:
         for record in sorted(self._records.data.values(), key=lambda it: it["number"]):
             if record["number"] > self._made and record["kind"] in self._kinds:
-                self._kinds[record["kind"]](record["change"])
+                if record["number"] != dropped:
+                    self._kinds[record["kind"]](record["change"])
                 self._hass.config_entries.async_update_entry(
                     self._entry,
                     data=self._entry.data | {CONF_JOURNAL: record["number"]},

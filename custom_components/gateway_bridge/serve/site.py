@@ -72,6 +72,7 @@ class Site(Client):
 
     @override
     async def close(self) -> None:
+        self.server.stop()
         await self.server.close()
         if runner := self._runner:
             self._runner = None
@@ -145,6 +146,7 @@ class Site(Client):
 
     async def _async_on_update(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Apply options in place, so that callers stay connected. A port cannot be."""
+        self.server.review()
         if _fixed_options(entry) != self._fixed:
             self._fixed = _fixed_options(entry)
             hass.config_entries.async_schedule_reload(entry.entry_id)

@@ -4,6 +4,7 @@ from .call import MAX_BODY, Call, Refusal, json_response
 from .digests import digest
 from .host import Home, Host, Visit
 from .listing import Listing
+from .rechecks import confirm_caller, unchecked
 from .routing import Handler, Route
 from .server import Guests, Server
 from .streams import Streams
@@ -21,6 +22,8 @@ __all__ = [
     "Server",
     "Streams",
     "Visit",
+    "confirm_caller",
     "digest",
     "json_response",
+    "unchecked",
 ]

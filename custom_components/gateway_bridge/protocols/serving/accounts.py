@@ -77,18 +77,21 @@ class Accounts:
     async def log_in(self, call: Call, username: str, password: str) -> Account | None:
         """Return the account that a name and password open, and note it on the call."""
         call.username = username = username.strip()
-        self.throttle.check(call.address)
+        attempt = self.throttle.attempt(username, password)
+        self.throttle.check(call.address, attempt)
         accounts = self._host.subentries(SUBENTRY)
         named = next(
             (key for key, it in accounts.items() if it[USERNAME] == username), None
         )
         hashed = accounts[named][PASSWORD_HASH] if named else None
         right = await self._passwords.check(username, password, hashed, call.address)
+        call.confirm()
         # The account may have been changed while the hash was being worked out.
         account = self.get(named) if named and right else None
         if account is None or account.data[PASSWORD_HASH] != hashed:
-            self.throttle.fail(call.address)
+            self.throttle.fail(call.address, attempt)
             return None
+        self.throttle.succeed(call.address, attempt)
         call.caller_id = account.id
         return account
 

@@ -1,6 +1,6 @@
 """One request on its way through a server."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -75,6 +75,32 @@ class Call:
     """Who is calling, or claims to be, as the history and the logbook show it."""
     caller_id: str = ""
     """The stored client, account or key, once it has been authenticated."""
+    is_authenticated: bool = False
+    """Whether it passed authentication, which some callers do without an id."""
+    revoked: Refusal | None = None
+    """Why it was stopped while under way, if it was."""
+    _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
+
+    def require(self, condition: Callable[[], object]) -> None:
+        """Run a check that raises a Refusal, now and at each later `confirm`."""
+        condition()
+        self._conditions.append(condition)
+
+    def confirm(self) -> None:
+        """Raise a Refusal unless all that was required still holds. That is final."""
+        if not self.holds():
+            assert self.revoked is not None
+            raise self.revoked
+
+    def holds(self) -> bool:
+        """Tell whether all that was required still holds."""
+        if self.revoked is None:
+            try:
+                for condition in self._conditions:
+                    condition()
+            except Refusal as refusal:
+                self.revoked = refusal
+        return self.revoked is None
 
     @property
     def address(self) -> str:
@@ -116,6 +142,7 @@ class Call:
             raise self.malformed("the body did not arrive whole") from None
         if len(body) > MAX_BODY:
             raise self.malformed("the body is over 256 KB")
+        self.confirm()
         return bytes(body)
 
     async def json(self) -> Any:

@@ -33,6 +33,8 @@ class Visit(NamedTuple):
     username: str | None
     reason: str | None
     """Why it was denied, if it was."""
+    anonymous: bool = False
+    """Whether it came without a valid credential."""
 
 
 class Host(Protocol):

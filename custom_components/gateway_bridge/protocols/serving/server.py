@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from contextvars import copy_context
+from functools import cached_property, partial
 from http import HTTPStatus
 import logging
 from time import perf_counter, time
@@ -15,6 +16,7 @@ from ...model import Gateway, GatewayError, Values
 from ..transport import PEER_HEADER
 from .call import Call, Refusal
 from .host import Host, Visit
+from .rechecks import acting_for
 from .routing import Route, Router
 
 _LOGGER = logging.getLogger(__name__)
@@ -39,6 +41,7 @@ class Server(ABC):
     def __init__(self, host: Host) -> None:
         """Serve the host's exposed entities."""
         self.host = host
+        self._is_stopped = False
         self.on_controls: Callable[[], None] = lambda: None
         """Called when a caller has changed one of the `controls`."""
         self.headers: Mapping[str, str] = {
@@ -54,7 +57,10 @@ class Server(ABC):
 
     @abstractmethod
     async def authenticate(self, call: Call) -> None:
-        """Note on the call who is calling, or raise a Refusal."""
+        """Note on the call who is calling, or raise a Refusal.
+
+        It also hands `call.require` a check that the credential is still valid.
+        """
 
     @abstractmethod
     def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
@@ -83,6 +89,13 @@ class Server(ABC):
     async def run(self) -> None:  # noqa: B027
         """Do the server's own work, from when the entities are there until cancelled."""
 
+    def review(self) -> None:  # noqa: B027
+        """End the sessions and streams that the entry's settings no longer allow."""
+
+    def stop(self) -> None:
+        """Refuse every request from now on, including those under way."""
+        self._is_stopped = True
+
     async def close(self) -> None:  # noqa: B027
         """End streams and timers."""
 
@@ -103,11 +116,13 @@ class Server(ABC):
     async def _answer(self, call: Call) -> web.StreamResponse:
         started, reason = perf_counter(), None
         try:
-            response = await self._handle(call)
+            with acting_for(call):
+                response = await self._handle(call)
         except GatewayError as err:
-            reason = err.reason if isinstance(err, Refusal) else None
-            _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, err)
-            response = self.refuse(call, err)
+            error = call.revoked or err
+            reason = error.reason if isinstance(error, Refusal) else None
+            _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, error)
+            response = self.refuse(call, error)
         except Exception:
             _LOGGER.exception("Failed to answer %r", call.path)
             fault = Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
@@ -124,22 +139,30 @@ class Server(ABC):
                 call.address,
                 call.username and call.username[:_MAX_RECORDED],
                 reason,
+                anonymous=not (call.is_authenticated or call.caller_id),
             )
         )
         return response
 
-    async def _handle(self, call: Call) -> web.StreamResponse:
+    def _admit(self, call: Call) -> None:
         if not self.host.admits(call.address):
             raise Refusal(
                 HTTPStatus.FORBIDDEN, "remote access is off", reason="remote_denied"
             )
+        if self._is_stopped:
+            raise Refusal(HTTPStatus.SERVICE_UNAVAILABLE, "the API has been stopped")
         self.screen(call)
+
+    async def _handle(self, call: Call) -> web.StreamResponse:
+        # Only the request's own context tells whether it came through the cloud.
+        call.require(partial(copy_context().run, self._admit, call))
         methods, call.params = self._router.match(call.path)
         if not methods:
             raise Refusal(HTTPStatus.NOT_FOUND, "not found")
         route = methods.get(call.request.method)
         if not all(it.public for it in ([route] if route else methods.values())):
             await self.authenticate(call)
+            call.is_authenticated = True
         if route is None:
             raise Refusal(
                 HTTPStatus.METHOD_NOT_ALLOWED,
@@ -147,10 +170,15 @@ class Server(ABC):
                 headers={hdrs.ALLOW: ", ".join(methods)},
             )
         if not route.public:
-            self.authorize(call, route)
+            call.require(partial(self.authorize, call, route))
             # A list given while entities are still loading would look like removals.
             if not await self.host.wait_until_ready():
                 raise Refusal(
                     HTTPStatus.SERVICE_UNAVAILABLE, "Home Assistant is not running yet"
                 )
-        return await route.handler(call)
+            call.confirm()
+        response = await route.handler(call)
+        # A read takes effect with its reply. A change that was made is reported as made.
+        if call.revoked or call.request.method in _SAFE_METHODS:
+            call.confirm()
+        return response

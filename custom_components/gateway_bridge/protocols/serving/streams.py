@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from http import HTTPStatus
 from typing import override
 
@@ -30,9 +31,12 @@ class _Stream(web.StreamResponse):
     The request is then recorded like any other, at once, with its headers complete.
     """
 
-    def __init__(self, streams: Streams, owner: str) -> None:
+    def __init__(
+        self, streams: Streams, owner: str, is_allowed: Callable[[], bool]
+    ) -> None:
         super().__init__(headers=_HEADERS)
         self.owner = owner
+        self.is_allowed = is_allowed
         self._streams = streams
         self._backlog: deque[bytes] = deque()
         self._backlog_size = 0
@@ -91,11 +95,13 @@ class Streams:
         """Return how many streams are open."""
         return len(self._open)
 
-    def open(self, owner: str) -> web.StreamResponse:
-        """Return the reply that is a new stream."""
+    def open(
+        self, owner: str, is_allowed: Callable[[], bool] = lambda: True
+    ) -> web.StreamResponse:
+        """Return the reply that is a new stream. `review` asks whether it may stay."""
         if len(self._open) >= MAX_STREAMS:
             raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, "too many event streams")
-        stream = _Stream(self, owner)
+        stream = _Stream(self, owner, is_allowed)
         # Some proxies hold the headers back until a first byte follows.
         stream.send(KEEP_ALIVE)
         self._open.add(stream)
@@ -112,6 +118,12 @@ class Streams:
         """End one client's streams, or all."""
         for stream in tuple(self._open):
             if owner in {None, stream.owner}:
+                stream.end()
+
+    def review(self) -> None:
+        """End the streams that are no longer allowed."""
+        for stream in tuple(self._open):
+            if not stream.is_allowed():
                 stream.end()
 
     def discard(self, stream: _Stream) -> None:

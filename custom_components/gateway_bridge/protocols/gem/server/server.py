@@ -1,6 +1,7 @@
 """The routes of the GEM API."""
 
 from collections.abc import Sequence
+from functools import partial
 from http import HTTPStatus
 from typing import Any, override
 
@@ -100,7 +101,7 @@ class GemServer(Server):
 
     @override
     async def authenticate(self, call: Call) -> None:
-        self._session(call)
+        call.require(partial(self._session, call))
 
     @override
     def authorize(self, call: Call, route: Route) -> None:
@@ -136,6 +137,10 @@ class GemServer(Server):
             status = HTTPStatus.INTERNAL_SERVER_ERROR
         name = _ERRORS.get(status, status.name.lower())
         return json_response({"error": name, "message": message}, status, headers)
+
+    @override
+    def review(self) -> None:
+        self._accounts.review()
 
     @override
     async def close(self) -> None:

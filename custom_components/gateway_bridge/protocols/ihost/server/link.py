@@ -22,6 +22,7 @@ class LinkRequest:
     confirmed: bool = False
     token: str | None = field(default=None, repr=False)
     expiry: asyncio.TimerHandle | None = None
+    is_allowed: Callable[[], bool] = field(default=lambda: True, repr=False)
 
 
 class LinkButton:
@@ -40,7 +41,9 @@ class LinkButton:
         self._requests: dict[tuple[str, str], LinkRequest] = {}
         self._issuing = asyncio.Lock()
 
-    async def request(self, address: str, app_name: str) -> str | None:
+    async def request(
+        self, address: str, app_name: str, is_allowed: Callable[[], bool] = lambda: True
+    ) -> str | None:
         """Return the caller's token, or None while it has to wait."""
         request = self._requests.get((address, app_name))
         if request and request.confirmed:
@@ -53,7 +56,8 @@ class LinkButton:
             self._end(request)  # It has been revoked already.
             request = None
         if request is None and self._make_room(address):
-            request = self._requests[address, app_name] = LinkRequest(address, app_name)
+            request = LinkRequest(address, app_name, is_allowed=is_allowed)
+            self._requests[address, app_name] = request
             self._ask(request)
         if request:
             self._extend(request)
@@ -68,6 +72,12 @@ class LinkButton:
                 self._stop_asking(request)
                 return True
         return False
+
+    def review(self) -> None:
+        """End the requests, confirmed or not, whose callers are no longer admitted."""
+        for request in list(self._requests.values()):
+            if not request.is_allowed():
+                self._end(request)
 
     def close(self) -> None:
         """End every request."""

@@ -39,6 +39,12 @@ def carries(device: Device) -> bool:
     return device.category in {Category.CAMERA, Category.ALARM} or wire.carries(device)
 
 
+def _invalid_token() -> Refusal:
+    return Refusal(
+        HTTPStatus.UNAUTHORIZED, "invalid access_token", reason="invalid_session"
+    )
+
+
 class IHostServer(Server):
     """Answers as an iHost whose devices are the exposed entities."""
 
@@ -93,13 +99,14 @@ class IHostServer(Server):
         if client_id is None:
             if is_stream:
                 await asyncio.sleep(STREAM_REFUSAL_DELAY)
-            raise Refusal(
-                HTTPStatus.UNAUTHORIZED,
-                "invalid access_token",
-                reason="invalid_session",
-            )
+            raise _invalid_token()
         call.caller_id = client_id
         call.username = self.clients.app_name(client_id) or None
+        call.require(partial(self._check_client, client_id))
+
+    def _check_client(self, client_id: str) -> None:
+        if not self.clients.exists(client_id):
+            raise _invalid_token()
 
     @override
     def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
@@ -126,6 +133,12 @@ class IHostServer(Server):
     async def run(self) -> None:
         await self.guests.drop_orphans()
         await self._hooks.announce()
+
+    @override
+    def review(self) -> None:
+        self.link.review()
+        for streams in self._feed.streams.values():
+            streams.review()
 
     @override
     async def close(self) -> None:
@@ -158,12 +171,10 @@ class IHostServer(Server):
         if version > 1 and not name:
             raise InvalidValueError("app_name", "given")
         call.username = name or None
-        if token := await self.link.request(call.address, name):
+        if token := await self.link.request(call.address, name, call.holds):
             return success({"token": token})
         # This is the normal course of pairing, so it is no denial.
         raise Refusal(HTTPStatus.UNAUTHORIZED, "link button not pressed")
 
     async def _stream(self, version: int, call: Call) -> web.StreamResponse:
-        # The token may have been revoked while Home Assistant was starting.
-        await self.authenticate(call)
-        return self._feed.streams[version].open(call.caller_id)
+        return self._feed.streams[version].open(call.caller_id, call.holds)

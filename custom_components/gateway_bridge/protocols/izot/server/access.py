@@ -1,6 +1,7 @@
 """Who is calling: by HTTP Basic, or by the cookie of the HTML pages."""
 
 from base64 import b64decode
+from functools import partial
 import hmac
 from http import HTTPStatus
 import secrets
@@ -8,7 +9,7 @@ import secrets
 from aiohttp import hdrs, web
 
 from ...serving import Call, Refusal
-from ...serving.accounts import Account, Accounts
+from ...serving.accounts import PASSWORD_HASH, Account, Accounts
 
 IS_STAFF = "is_staff"
 READ_ONLY = "read_only"
@@ -48,11 +49,11 @@ class Access:
     async def authenticate(self, call: Call) -> None:
         """Note who is calling, or raise."""
         if (encoded := call.credential("basic")) is not None:
-            await self.log_in(call, *_decode(encoded))
-        elif not self.resume(call):
-            reason = "invalid_session" if self.cookie(call) else "missing_credential"
-            raise _denied(NO_LOGIN, reason)
-        elif call.request.method not in _READS and not call.path.startswith(FORMS):
+            account = await self.log_in(call, *_decode(encoded))
+            call.require(partial(self._check_password, call, account))
+            return
+        call.require(partial(self._check_session, call))
+        if call.request.method not in _READS and not call.path.startswith(FORMS):
             self.check_csrf(call, call.request.headers.get(CSRF_HEADER))
 
     async def log_in(self, call: Call, username: str, password: str) -> Account:
@@ -60,6 +61,15 @@ class Access:
         if (account := await self._accounts.log_in(call, username, password)) is None:
             raise _denied("Invalid username/password", "invalid_credential")
         return account
+
+    def _check_password(self, call: Call, opened: Account) -> None:
+        if self.account(call).data[PASSWORD_HASH] != opened.data[PASSWORD_HASH]:
+            raise _denied("Invalid username/password", "invalid_credential")
+
+    def _check_session(self, call: Call) -> None:
+        if not self.resume(call):
+            reason = "invalid_session" if self.cookie(call) else "missing_credential"
+            raise _denied(NO_LOGIN, reason)
 
     def resume(self, call: Call) -> bool:
         """Note whose cookie a call has, and tell whether it is anyone's."""

@@ -133,6 +133,10 @@ class IzotServer(Server):
         return response
 
     @override
+    def review(self) -> None:
+        self._accounts.review()
+
+    @override
     async def close(self) -> None:
         self._resources.catalog.close()
         self._accounts.close()

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -12,7 +13,7 @@ import voluptuous as vol
 from ....model import NotFoundError, StorageError
 from ... import schema
 from ...jsonio import as_id
-from ...serving import Call, Host, Route
+from ...serving import Call, Host, Refusal, Route, unchecked
 from ...serving.accounts import (
     IS_ACTIVE,
     MAX_ACCOUNTS,
@@ -27,7 +28,7 @@ from ...serving.passwords import hash_password
 from .access import IS_STAFF, READ_ONLY, Access
 from .bodies import clean, flag, read_body
 from .catalog import MAX_NAME, Catalog
-from .errors import FieldErrors
+from .errors import FieldErrors, not_permitted
 from .hooks import Hooks
 from .presenter import Presenter
 from .query import Query
@@ -155,7 +156,8 @@ class Users:
             account = await self._store(
                 None, {IS_STAFF: False, READ_ONLY: False} | await _hashed(fields)
             )
-        await self._assign_ids()
+        with unchecked():
+            await self._assign_ids()
         return await self._send(call, account, HTTPStatus.CREATED)
 
     async def _change(self, call: Call) -> web.Response:
@@ -163,17 +165,28 @@ class Users:
         await self._find(call)
         body = await read_body(call)
         async with self._turn:
-            is_staff = self._access.account(call).data.get(IS_STAFF)
+            if is_staff := self._access.account(call).data.get(IS_STAFF):
+                call.require(partial(self._check_staff, call))
             fields = await _hashed(clean(body, _ANY if is_staff else _OWN))
             old = await self._find(call)
+            call.require(partial(self._check_unchanged, old))
             account = await self._store(old.id, {**old.data, **fields})
         return await self._send(call, account)
+
+    def _check_staff(self, call: Call) -> None:
+        if not self._access.account(call).data.get(IS_STAFF):
+            raise not_permitted()
+
+    def _check_unchanged(self, account: Account) -> None:
+        """Keep an edit from undoing what an administrator did while it was saved."""
+        if account not in self._accounts.all():
+            raise Refusal(HTTPStatus.CONFLICT, "This user has just been changed.")
 
     async def _delete(self, call: Call) -> web.Response:
         async with self._turn:
             account = await self._find(call)
             await self._hooks.store_account(account.id, None)
-            with suppress(StorageError):  # The user is gone all the same.
+            with unchecked(), suppress(StorageError):  # The user is gone all the same.
                 await self._numbers.retire([account.id])
         return web.Response(status=HTTPStatus.NO_CONTENT)
 

@@ -1,5 +1,6 @@
 """Who may call. The contract itself has no authentication at all."""
 
+from functools import partial
 from hmac import compare_digest
 from http import HTTPStatus
 from ipaddress import ip_network
@@ -36,10 +37,8 @@ class Access:
         """Note who is calling, or raise."""
         if (key := call.credential("bearer")) is not None:
             self._check_key(call, key)
-        elif call.prefix or not self._is_allowed_network(call.address):
-            raise _unauthorized("A key is required", "missing_credential")
         else:
-            self._check_browser(call)
+            call.require(partial(self._check_keyless, call))
 
     def require_manage(self) -> None:
         """Raise unless callers may make us connect to plugs."""
@@ -60,14 +59,26 @@ class Access:
                 response.headers.update(_PREFLIGHT.items())
 
     def _check_key(self, call: Call, key: str) -> None:
-        self._throttle.check(call.address)
-        given = digest(key)
+        attempt = self._throttle.attempt("", key)
+        self._throttle.check(call.address, attempt)
+        try:
+            call.require(partial(self._find_key, call, digest(key)))
+        except Refusal:
+            self._throttle.fail(call.address, attempt)
+            raise
+        self._throttle.succeed(call.address, attempt)
+
+    def _find_key(self, call: Call, given: str) -> None:
         for key_id, row in self._host.subentries(SUBENTRY).items():
             if compare_digest(row["digest"], given):
                 call.caller_id, call.username = key_id, row["name"]
                 return
-        self._throttle.fail(call.address)
         raise _unauthorized("Invalid key", "invalid_credential")
+
+    def _check_keyless(self, call: Call) -> None:
+        if call.prefix or not self._is_allowed_network(call.address):
+            raise _unauthorized("A key is required", "missing_credential")
+        self._check_browser(call)
 
     def _is_allowed_network(self, text: str) -> bool:
         address = parse_address(text)
