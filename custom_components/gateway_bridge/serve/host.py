@@ -13,12 +13,7 @@ from homeassistant.helpers.network import is_cloud_connection
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util.network import is_local
 
-from ..const import (
-    CONF_ALLOW_REMOTE,
-    CONF_CONTRACT,
-    CONF_EXCLUDE_ENTITIES,
-    EVENT_REQUEST_DENIED,
-)
+from ..const import CONF_ALLOW_REMOTE, CONF_CONTRACT, EVENT_REQUEST_DENIED
 from ..model import Storage
 from ..protocols.serving import Visit
 from ..protocols.serving.limits import Allowance
@@ -30,6 +25,7 @@ from .ids import LastingIds
 from .journal import Journal
 from .offer import Offer
 from .picks import Picks
+from .withdrawals import async_withdraw
 
 START_WAIT = 5.0
 DENIAL_EVENTS_PER_MINUTE = 120
@@ -163,9 +159,4 @@ class EntryHost:
         # It may have been renamed since, or its registry entry lost in a power cut.
         renamed = er.async_resolve_entity_id(er.async_get(self.hass), change["entity"])
         entity_id = renamed or change["entity_id"]
-        excluded = self.options.get(CONF_EXCLUDE_ENTITIES, [])
-        if entity_id not in excluded:
-            self.hass.config_entries.async_update_entry(
-                self.entry,
-                options={**self.options, CONF_EXCLUDE_ENTITIES: [*excluded, entity_id]},
-            )
+        async_withdraw(self.hass, self.entry, entity_id)
