@@ -16,6 +16,34 @@ from .model import Change, Device, Gesture, Key, Kind, Pressed
 
 PARALLEL_UPDATES = 0
 
+# What core's button triggers call a gesture, where its name differs from ours. A gateway
+# reports a long press once; `long_press_start` would announce an end that never comes.
+STANDARD_TYPES: dict[str, str] = {
+    Gesture.DOUBLE_PRESS: "multi_press",
+    Gesture.LONG_PRESS: "long_press_end",
+}
+
+
+class _EventType(str):
+    """A gesture's name, which also equals core's standard name for that gesture.
+
+    An event has one type. Users' automations match our name, and core's button triggers
+    compare with the standard one. A second event would serve both, but would run every
+    automation on "any event" twice. The value is shown, stored and hashed as our name.
+    """
+
+    __slots__ = ()
+    __hash__ = str.__hash__
+
+    @override
+    def __eq__(self, other: object) -> bool:
+        name = str(self)
+        return other in (name, STANDARD_TYPES.get(name, name))
+
+    @override
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
 
 class GatewayButtonEvent(GatewayEntity, EventEntity):
     """Fires on each press that the gateway reports as it happens."""
@@ -26,7 +54,6 @@ class GatewayButtonEvent(GatewayEntity, EventEntity):
             name=None,
             translation_key=Kind.PRESS,
             device_class=EventDeviceClass.BUTTON,
-            event_types=[gesture.value for gesture in Gesture],
         )
     }
 
@@ -37,12 +64,20 @@ class GatewayButtonEvent(GatewayEntity, EventEntity):
         super().__init__(coordinator, device, key)
         if key.channel:
             self._attr_translation_key = "button"
+        gestures = self.capability.options or tuple(Gesture)
+        self._attr_event_types = [
+            *(gesture.value for gesture in Gesture),
+            *(name for gesture, name in STANDARD_TYPES.items() if gesture in gestures),
+        ]
 
     @callback
     @override
     def _handle_change(self, change: Change) -> None:
         if isinstance(change, Pressed) and change.key == self.key:
-            self._trigger_event(change.gesture.value)
+            is_double = change.gesture is Gesture.DOUBLE_PRESS
+            self._trigger_event(
+                _EventType(change.gesture), {"press_count": 2} if is_double else None
+            )
             self.async_write_ha_state()
         else:
             super()._handle_change(change)

@@ -1,9 +1,13 @@
 """Wireless buttons."""
 
+import json
+
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.setup import async_setup_component
 from tests.common import until, until_state
 from tests.connect.ihost.common import connect, is_streaming, until_attributes
 from tests.simulators.ihost.builder import cap, device
@@ -71,6 +75,7 @@ async def test_a_radio_remote_has_numbered_buttons(hass, ihost, version):
     await connect(hass, ihost, device("gate", "button", press, tags=tags))
     buttons = ["event.gate_open", "event.gate_button_5"]
     assert hass.states.async_entity_ids("event") == buttons
+    assert "multi_press" not in hass.states.get(buttons[0]).attributes["event_types"]
     changes = watch(hass, buttons)
 
     for number in "0095":
@@ -79,3 +84,64 @@ async def test_a_radio_remote_has_numbered_buttons(hass, ihost, version):
     await until_attributes(hass, buttons[1], event_type="single_press")
     await hass.async_block_till_done()
     assert [it.data["entity_id"] for it in changes] == [buttons[0], *buttons]
+
+
+async def test_a_press_is_one_state_with_the_standard_event_type_too(hass, ihost):
+    await connect(hass, ihost, "button-1")
+    changes = watch(hass, BELL)
+    for press in ("doublePress", "longPress", "singlePress"):
+        await ihost.report("button-1", {"press": {"press": press}})
+    await until_attributes(hass, BELL, event_type="single_press")
+    await hass.async_block_till_done()
+
+    states = [change.data["new_state"] for change in changes]
+    offered = states[0].attributes["event_types"]
+    assert [
+        [name for name in offered if state.attributes["event_type"] == name]
+        for state in states
+    ] == [
+        ["double_press", "multi_press"],
+        ["long_press", "long_press_end"],
+        ["single_press"],
+    ]
+    assert [state.attributes.get("press_count") for state in states] == [2, None, None]
+    sent = [json.loads(state.as_dict_json)["attributes"] for state in states]
+    released = ["double_press", "long_press", "single_press"]
+    assert [attributes["event_type"] for attributes in sent] == released
+
+
+@pytest.mark.parametrize(
+    ("press", "event_type"),
+    [("doublePress", "double_press"), ("longPress", "long_press")],
+)
+async def test_automations_on_released_event_types_run_once(
+    hass, ihost, press, event_type
+):
+    entry = await connect(hass, ihost, "button-1")
+    any_event = {"trigger": "state", "entity_id": BELL}
+    of_type = {"entity_id": BELL, "attribute": "event_type"}
+    template = f"{{{{ trigger.to_state.attributes.event_type == '{event_type}' }}}}"
+    received = {"target": {"entity_id": BELL}, "options": {"event_type": [event_type]}}
+    automations = {
+        "any event": (any_event, []),
+        "attribute": ({"trigger": "state", "to": event_type} | of_type, []),
+        "condition": (any_event, {"condition": "state", "state": event_type} | of_type),
+        "received": ({"trigger": "event.received"} | received, []),
+        "template": (any_event, template),
+    }
+    config = [
+        {"alias": alias, "triggers": trigger, "conditions": condition}
+        | {"actions": [], "mode": "parallel"}
+        for alias, (trigger, condition) in automations.items()
+    ]
+    assert await async_setup_component(hass, "automation", {"automation": config})
+    await hass.async_block_till_done()
+    runs = async_capture_events(hass, "automation_triggered")
+
+    await ihost.report("button-1", {"press": {"press": press}})
+    await until_attributes(hass, BELL, event_type=event_type)
+    await hass.async_block_till_done()
+    assert sorted(run.data["name"] for run in runs) == list(automations)
+
+    await hass.config_entries.async_reload(entry.entry_id)
+    await until_attributes(hass, BELL, event_type=event_type)
