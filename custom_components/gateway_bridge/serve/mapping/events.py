@@ -24,7 +24,6 @@ _NAMES = {
         *("long_press_start", "long_press_end", "long_release"),
     ),
 }
-_COUNTED = {1: Gesture.SINGLE_PRESS, 2: Gesture.DOUBLE_PRESS}
 
 
 def _gestures(state: State) -> dict[str, Gesture]:
@@ -36,6 +35,20 @@ def _gestures(state: State) -> dict[str, Gesture]:
         for gesture, names in _NAMES.items()
         if (name := next((it for it in names if it in offered), None))
     }
+
+
+def _event_type(state: State) -> str:
+    return str(state.attributes.get(ATTR_EVENT_TYPE)).lower()
+
+
+def _ends_other_gesture(old: State, new: State) -> bool:
+    """Tell whether a release belongs to a hold or a multiple press already reported."""
+    return (
+        _event_type(new) == "press_end"
+        # Without `press_start`, a `press_end` is a whole short press.
+        and "press_start" in new.attributes[ATTR_EVENT_TYPES]
+        and _event_type(old).startswith(("long_press", "multi_press"))
+    )
 
 
 def read(hass: HomeAssistant, state: State) -> Reading | None:
@@ -54,8 +67,13 @@ def gesture(old: State | None, new: State) -> Gesture | None:
         or new.state in {STATE_UNAVAILABLE, STATE_UNKNOWN}
     ):
         return None
-    found = _gestures(new).get(str(new.attributes.get(ATTR_EVENT_TYPE)).lower())
+    gestures = _gestures(new)
+    found = gestures.get(_event_type(new))
+    if found is Gesture.SINGLE_PRESS and _ends_other_gesture(old, new):
+        return None
     count = new.attributes.get("press_count", new.attributes.get("multi_press_count"))
-    if found is Gesture.DOUBLE_PRESS and isinstance(count, int):
-        return _COUNTED.get(count)
+    if found is Gesture.DOUBLE_PRESS and isinstance(count, int) and count != 2:
+        # An entity with an event type for a single press has already reported it.
+        is_single = count == 1 and Gesture.SINGLE_PRESS not in gestures.values()
+        return Gesture.SINGLE_PRESS if is_single else None
     return found
