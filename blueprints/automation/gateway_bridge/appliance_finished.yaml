@@ -3,7 +3,8 @@ blueprint:
   description: >-
     Acts once when an appliance that has been running goes quiet. A pause between
     cycles, a short burst of power and a plug that drops off the network do not count.
-    A run that is under way when Home Assistant restarts can be missed.
+    A run that is under way when you save the automation, or when Home Assistant starts,
+    does count.
   domain: automation
   input:
     power_sensor:
@@ -16,8 +17,10 @@ blueprint:
             device_class: power
     threshold:
       name: Threshold
-      description: The appliance is running while it draws more than this.
-      default: 8
+      description: >-
+        The appliance is running while it draws more than this. Leave it empty to use
+        the standby threshold of a WeMo Insight, or 8 W with any other plug.
+      default: null
       selector:
         number:
           min: 0
@@ -61,12 +64,43 @@ variables:
 
 triggers:
   - trigger: template
-    value_template: "{{ states(power_sensor) | float(0) > threshold }}"
+    value_template: &running >-
+      {% set standby = device_entities(device_id(power_sensor) or '')
+           | select('in', integration_entities('gateway_bridge'))
+           | select('match', 'number') | select('is_state_attr', 'device_class', 'power')
+           | map('states') | first | default(none) %}
+      {{ states(power_sensor) | float(0) > threshold | float(standby | float(8)) }}
     for: !input running_for
+  # The trigger above needs a change, so it misses an appliance that is already running.
+  - trigger: event
+    event_type: automation_reloaded
+    id: loaded
+  - trigger: homeassistant
+    event: start
+    id: loaded
+
+conditions:
+  - condition: template
+    value_template: *running
 
 actions:
+  - if:
+      - condition: trigger
+        id: loaded
+    then:
+      - wait_template: &quiet >-
+          {% set standby = device_entities(device_id(power_sensor) or '')
+               | select('in', integration_entities('gateway_bridge'))
+               | select('match', 'number') | select('is_state_attr', 'device_class', 'power')
+               | map('states') | first | default(none) %}
+          {{ states(power_sensor) | is_number
+             and states(power_sensor) | float <= threshold | float(standby | float(8)) }}
+        timeout: !input running_for
+      - if: "{{ wait.completed }}"
+        then:
+          - stop: It was only a short burst of power.
   - wait_for_trigger:
       - trigger: template
-        value_template: "{{ states(power_sensor) | float(threshold + 1) <= threshold }}"
+        value_template: *quiet
         for: !input quiet_for
   - sequence: !input finished
