@@ -3,8 +3,10 @@
 import argparse
 import asyncio
 from contextlib import AsyncExitStack, suppress
+from pathlib import Path
 import signal
 import sys
+from tempfile import TemporaryDirectory
 
 from tests.e2e.harness import PASSWORD, USERNAME, Hass, StartError, free_port
 
@@ -21,7 +23,7 @@ SYSTEMS = {
 }
 
 
-async def run(port: int) -> None:
+async def run(directory: Path, port: int) -> None:
     """Run the demo until a signal arrives or Home Assistant is shut down."""
     task = asyncio.current_task()
 
@@ -35,10 +37,11 @@ async def run(port: int) -> None:
         asyncio.get_running_loop().add_signal_handler(number, stop)
 
     print("Starting Home Assistant...")
+    home.prepare(directory)
     # The simulators outlive Home Assistant, so that it never sees them vanish.
     async with (
         AsyncExitStack() as simulators,
-        Hass(configuration=home.CONFIGURATION, port=port) as hass,
+        Hass(directory, home.CONFIGURATION, port=port) as hass,
     ):
         await home.furnish(hass)
         for title, set_up in SYSTEMS.items():
@@ -68,8 +71,11 @@ def main() -> None:
     if port is not None and not (0 < port < 65536 and free_port(port) == port):
         parser.error(f"port {port} is in use or not allowed")
     try:
-        with suppress(asyncio.CancelledError):
-            asyncio.run(run(port or free_port(DEFAULT_PORT)))
+        with (
+            suppress(asyncio.CancelledError),
+            TemporaryDirectory(prefix="hass-") as directory,
+        ):
+            asyncio.run(run(Path(directory), port or free_port(DEFAULT_PORT)))
     except StartError as err:
         sys.exit(str(err))
 

@@ -82,6 +82,6 @@ views:
           - { type: tile, entity: input_boolean.coffee_maker }
           - { type: tile, entity: light.desk_lamp }
           - { type: tile, entity: cover.study_blind }
-          - { type: tile, entity: sensor.study_temperature, name: Study }
+          - { type: tile, entity: climate.study_thermostat }
           - { type: tile, entity: sensor.ihost_api_requests, name: iHost API }
           - { type: tile, entity: switch.kettle, name: Add-on's kettle }

@@ -6,7 +6,7 @@ import json
 from tests.e2e.harness import DOMAIN, Hass
 from tests.simulators.gem import PASSWORD, GemSimulator, Mail
 
-from .home import EXPOSED
+from .home import EXPOSED, THERMOSTAT
 
 TOKEN_LIFE = 7 * 86400
 PANEL = {"username": "panel", "password": "demo"}
@@ -62,7 +62,7 @@ async def _serve(hass: Hass) -> None:
     lamp = {"light.desk_lamp": {"state": "on", "brightness": 255}}
     await hass.call("scene.create", scene_id="reading", entities=lamp)
     entry_id = await hass.serve(
-        "gem", entities=[*EXPOSED, SCENE], token_life=TOKEN_LIFE
+        "gem", entities=[*EXPOSED, THERMOSTAT, SCENE], token_life=TOKEN_LIFE
     )
     notify = {"two_factor": True, "notify_action": "notify.persistent_notification"}
     for account in (PANEL, GUARDED | notify):

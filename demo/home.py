@@ -1,6 +1,9 @@
-"""Home Assistant's own entities, which the demo serves to outside callers."""
+"""Home Assistant's configuration, with the entities that the demo serves."""
 
-from tests.e2e.harness import Hass
+from pathlib import Path
+import shutil
+
+from tests.e2e.harness import ROOT, Hass
 
 # Core's demo integration would bury the gateways under a hundred entities of its own.
 CONFIGURATION = """\
@@ -8,10 +11,26 @@ energy:
 history:
 logbook:
 
+automation: !include automations.yaml
+scene: !include scenes.yaml
+script: !include scripts.yaml
+
+climate:
+  - platform: generic_thermostat
+    name: Study thermostat
+    unique_id: study_thermostat
+    heater: input_boolean.study_heater
+    target_sensor: sensor.study_temperature
+    initial_hvac_mode: heat
+    target_temp: 20
+
 input_boolean:
   coffee_maker:
     name: Coffee maker
     icon: mdi:coffee-maker
+  study_heater:
+    name: Study heater
+    icon: mdi:radiator
 
 input_number:
   study_temperature:
@@ -42,12 +61,20 @@ template:
 """
 
 SWITCH_NAME = "Coffee maker"
+THERMOSTAT = "climate.study_thermostat"
 EXPOSED = [
     "cover.study_blind",
     "input_boolean.coffee_maker",
     "light.desk_lamp",
     "sensor.study_temperature",
 ]
+
+
+def prepare(directory: Path) -> None:
+    """Add the blueprints, and the files that Home Assistant's editors save to."""
+    shutil.copytree(ROOT / "blueprints", directory / "blueprints")
+    for name, empty in (("automations", "[]"), ("scenes", "[]"), ("scripts", "{}")):
+        (directory / f"{name}.yaml").write_text(empty, encoding="utf-8")
 
 
 async def furnish(hass: Hass) -> None:
@@ -58,6 +85,6 @@ async def furnish(hass: Hass) -> None:
     )
 
 
-async def serve(hass: Hass, contract: str) -> str:
+async def serve(hass: Hass, contract: str, *more: str) -> str:
     """Serve the entities under a contract, and return the new entry's id."""
-    return await hass.serve(contract, entities=EXPOSED)
+    return await hass.serve(contract, entities=[*EXPOSED, *more])

@@ -8,9 +8,11 @@ from tests.e2e.harness import DOMAIN, Hass, wait_until
 from tests.simulators.ihost import IHostSimulator, household, plugs
 
 from . import loads
-from .home import EXPOSED, SWITCH_NAME, serve
+from .home import EXPOSED, SWITCH_NAME, THERMOSTAT, serve
+from .ihost_console import ConsoleIHost
 
 SPARE_MAC = "02:00:00:00:00:02"
+PUBLISHED = [*EXPOSED, THERMOSTAT]
 DISHWASHER = "plug-2"
 # Watts and seconds: spray, heat, rinse, drain.
 DISHWASHING = ((150, 16), (1100, 44), (600, 40), (40, 20))
@@ -21,16 +23,16 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     """Start the iHost part of the demo, and return what to tell the user."""
     # The odd devices are malformed on purpose, for the tests.
     devices = [it for it in household() if not it.get("name", "").startswith("Odd")]
-    connected = await stack.enter_async_context(IHostSimulator(devices=devices))
+    connected = await stack.enter_async_context(ConsoleIHost(devices=devices))
     spare = await stack.enter_async_context(
-        IHostSimulator(mac=SPARE_MAC, devices=plugs(3))
+        ConsoleIHost(mac=SPARE_MAC, devices=plugs(3))
     )
     await connected.rename(DISHWASHER, "Dishwasher")
     await connected.report(DISHWASHER, {"power": {"powerState": "on"}})
     loads.run(stack, DISHWASHING, partial(_draw, connected))
     await _publish(hass, connected, await _connect(hass, connected))
 
-    await serve(hass, "ihost")
+    await serve(hass, "ihost", THERMOSTAT)
     api = f"{hass.url}/api/{DOMAIN}/ihost/open-api/v1/rest"
     authorization = f"Bearer {await _link(hass, api)}"
     devices = (await _get(hass, f"{api}/devices", Authorization=authorization))["data"]
@@ -42,6 +44,7 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     curl = f"curl -H 'Authorization: {authorization}'"
     return f"""\
 A simulated iHost is connected. Its console: {connected.url}/
+Change its paired devices there, or press the Bell button to try an automation.
 Home Assistant's own entities are published to it. Switch one there, or watch it follow.
 
 Add a second one under Settings > Devices & services > Add integration > Gateway Bridge:
@@ -78,11 +81,11 @@ async def _connect(hass: Hass, ihost: IHostSimulator) -> str:
 async def _publish(hass: Hass, ihost: IHostSimulator, entry_id: str) -> None:
     """Pick the entities in the connection's options, and see them arrive."""
     flow = await hass.options_flow(entry_id)
-    await flow.submit(publish_entities=EXPOSED)
+    await flow.submit(publish_entities=PUBLISHED)
     flow.expect("create_entry")
 
     async def arrived() -> bool:
-        return len(ihost.third_party()) >= len(EXPOSED)
+        return len(ihost.third_party()) >= len(PUBLISHED)
 
     await wait_until(arrived, what="the published devices")
 

@@ -40,7 +40,8 @@ class Hass(Api):
         """Describe the instance.
 
         Args:
-            config_dir: A new or empty directory; by default a temporary one.
+            config_dir: A directory that holds no configuration.yaml or .storage yet;
+                by default a temporary one.
             configuration: YAML to add to configuration.yaml.
             port: The loopback port; by default a free one.
             integration: The folder to copy in as the integration, or None.
