@@ -41,14 +41,14 @@ async def test_entities(table, snapshot):
 async def test_turning_on(hass, ihost, data, sent, shown):
     await connect(hass, ihost, "light-1")
     await call(hass, "light.turn_on", "light.desk_lamp", **data)
-    assert commands(ihost) == [ON | sent]
+    assert commands(ihost) == [ON, sent]
     await until_attributes(hass, "light.desk_lamp", **shown)
 
 
 async def test_a_light_with_modes_is_told_the_mode(hass, ihost):
     await connect(hass, ihost, "strip-1")
     await call(hass, "light.turn_on", "light.shelf_strip", color_temp_kelvin=4600)
-    assert commands(ihost)[0]["mode"] == {
+    assert commands(ihost)[1]["mode"] == {
         "lightMode": {"modeValue": "colorTemperature"}
     }
     await until_attributes(hass, "light.shelf_strip", color_temp_kelvin=4600)

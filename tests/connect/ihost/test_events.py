@@ -60,6 +60,8 @@ async def test_new_labels_and_capabilities(hass, ihost):
     capabilities = [cap("toggle", name="1")[0], cap("voltage")[0]]
     await ihost.update_info("switch-1", capabilities=capabilities)
     await until_state(hass, "sensor.hall_switch_voltage", "unknown")
+    assert hass.states.get("switch.hall_switch_stairs")
+    ihost.drop_streams()  # Only the whole list removes a capability.
     await until(lambda: not hass.states.get("switch.hall_switch_stairs"))
 
 

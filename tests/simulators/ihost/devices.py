@@ -23,6 +23,8 @@ def _find(sim, call):
 
 async def list_devices(sim, call):
     """List every device."""
+    if sim.signed_out:
+        raise RefusedError(400, "error")
     devices = [sim.view(device, call.version) for device in sim.devices.values()]
     return envelope({"device_list": devices})
 
@@ -43,6 +45,8 @@ def _outcome(sim, device, wanted):
     """Return what a device reports after a command, side effects included."""
     current = device.get("state") or {}
     state = _resolve(wanted, current)
+    if state.keys() & LIGHT_MODES.keys() and "brightness" not in state:
+        state.pop("power", None)  # As the bulbs of the vendor's add-on do.
     has = [(entry["capability"], entry.get("name")) for entry in device["capabilities"]]
     if "power" in state:
         channel = {"toggleState": state["power"]["powerState"]}

@@ -74,7 +74,7 @@ async def bridge(sim, call):
     info = {
         "ip": sim.ip,
         "mac": sim.mac,
-        "domain": "ihost.local",
+        "domain": sim.domain,
         "fw_version": sim.firmware,
     }
     return envelope(info | {"name": sim.name} if call.version == 2 else info)

@@ -41,6 +41,8 @@ class IHostSimulator(Simulator):
         self.energy = {}
         self.security_modes = {1: "home_mode", 2: "away_mode", 3: "sleep_mode"}
 
+        self.domain = "ihost.local"
+        self.signed_out = False  # An NSPanel Pro without an eWeLink account.
         self.auto_confirm = False
         self.has_security = True  # Also the mute and cancel-alarm routes.
         self.missing = set()  # Ends of paths that get HTTP 404.
@@ -114,6 +116,19 @@ class IHostSimulator(Simulator):
         self.change_info(serial, info)
         await self._flush()
 
+    async def update_capabilities(self, serial, *entries):
+        """Change or add some capabilities. The event lists only those."""
+        changed = device_in({"capabilities": list(entries)}, self.version)
+        device = self.devices[serial]
+        device["capabilities"] = list(
+            {
+                (entry["capability"], entry.get("name")): entry
+                for entry in (*device["capabilities"], *changed["capabilities"])
+            }.values()
+        )
+        self._emit("updateDeviceInfo", serial, changed)
+        await self._flush()
+
     async def rename(self, serial, name):
         """Rename a device, as in the console."""
         await self.update_info(serial, name=name)
@@ -154,6 +169,11 @@ class IHostSimulator(Simulator):
         """Return the devices that apps have registered since the start, by name."""
         found = (it for serial, it in self.devices.items() if serial in self.registered)
         return {it["name"]: it for it in found}
+
+    async def send_event(self, name, serial, payload):
+        """Push a device event that changes nothing in the list."""
+        data = {"endpoint": {"serial_number": serial}, "payload": payload}
+        await self.send_raw(_event(f"device#v{self.version}#{name}", data))
 
     async def send_raw(self, chunk):
         """Write these bytes to every stream."""

@@ -25,6 +25,8 @@ APP_NAME = "Home Assistant"
 LINK_POLL = 2.0
 """The console shows its dialog only while requests keep coming."""
 
+_PANEL = "NSPanel Pro"
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Bridge:
@@ -61,6 +63,7 @@ class Api:
         self.token = token
         self.version = version
         self._mac: str | None = None
+        self._model: str | None = None
         self._in_doubt = False
 
     def doubt(self) -> None:
@@ -96,7 +99,13 @@ class Api:
 
     async def list_devices(self) -> list[Any]:
         """Return the rows of the device list."""
-        data = await self.call("GET", "/devices")
+        try:
+            data = await self.call("GET", "/devices")
+        except RejectedError as err:
+            # The request has no parameters that could be wrong.
+            if self._model == _PANEL and err.code == ERRORS[BAD_PARAMETERS][1]:
+                raise RejectedError(str(err), code="ihost_signed_out") from err
+            raise
         rows = data if isinstance(data, list) else dig(data, "device_list")
         if not isinstance(rows, list):
             raise InvalidReplyError("the reply has no device list")
@@ -135,7 +144,7 @@ class Api:
             # Old firmware has several ways to refuse version 2.
             with suppress(GatewayError):
                 if bridge := _read_bridge(unwrap(reply)):
-                    self.version = version
+                    self.version, self._model = version, bridge.model
                     return bridge
         raise InvalidReplyError("this is not an iHost", code="not_ihost")
 
@@ -160,7 +169,7 @@ def _read_bridge(data: Any) -> Bridge | None:
     domain = (as_text(data.get("domain")) or "").lower()
     model = "iHost"
     if "nspanel" in domain:
-        model = "NSPanel Pro"
+        model = _PANEL
     elif domain.startswith("cube"):
         model = "eWeLink CUBE"
     return Bridge(

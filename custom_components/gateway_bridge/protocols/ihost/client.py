@@ -47,6 +47,10 @@ _LOGGER = logging.getLogger(__name__)
 SILENCE = 90.0
 """After this many quiet seconds a stream may be dead, and is opened anew."""
 ENERGY_INTERVAL = 300.0
+MAX_MERGED = 2 * 1024 * 1024
+"""After this many bytes of events, the list replaces what they have added up to."""
+MAX_DEVICES = 5000
+"""Past this many devices, only the list can add one."""
 
 
 class IHostClient(Client):
@@ -75,6 +79,7 @@ class IHostClient(Client):
         self._energy_task: asyncio.Task[None] | None = None
         self._stream: aiohttp.ClientResponse | None = None
         self._listing = asyncio.Lock()
+        self._merged = 0
         self._complaints: set[str] = set()
 
     @override
@@ -122,16 +127,18 @@ class IHostClient(Client):
 
     @override
     async def set(self, device_id: str, values: Values) -> None:
-        self.require(device_id).check(values)
+        device = self.require(device_id)
+        device.check(values)
         if device_id == HUB_ID:
             for key, value in values.items():
                 await self._hub.write(key, value)
             if SECURITY in values:
                 await self._read_security()
             return
-        state = wire.write_state(self._mirrors[device_id].bindings, values)
+        bindings = self._mirrors[device_id].bindings
         path = f"/devices/{quote(device_id, safe='')}"
-        await self.api.call("PUT", path, {"state": state})
+        for state in wire.write_commands(device, bindings, values):
+            await self.api.call("PUT", path, {"state": state})
         await self._after_command()
 
     async def add_camera(
@@ -280,16 +287,27 @@ class IHostClient(Client):
                 except ValueError:
                     _LOGGER.debug("Skipping an event that is not JSON: %s", event.name)
                 else:
+                    self._merged += len(event.data)
                     self._on_event(event.name.rpartition("#")[2], data)
+            if self._merged > MAX_MERGED:
+                await self._replace_merged()
+
+    async def _replace_merged(self) -> None:
+        """Free the keys and devices that events brought and the list does not have."""
+        async with self._listing:
+            await self._read_devices()
+        if not self.complete:
+            self._mirrors.clear()  # Their devices are offline until they are listed.
+        self._merged = 0
 
     def _on_event(self, name: str, data: dict[str, Any]) -> None:
         payload = data.get("payload")
         if name == "addDevice":
-            if added := self._mirror(payload):
+            if len(self._devices) < MAX_DEVICES and (added := self._mirror(payload)):
                 self._mirrors[added.device.id] = added
                 self._put(self._device(added))
             return
-        if name in {"updateArmState", "updateAlarmState"}:
+        if name in {"updateArmState", "updateAlarmState", "updateSecurityState"}:
             # What their values mean is not known for sure, but the list's is.
             if not self._security_due:
                 self._security_due = True

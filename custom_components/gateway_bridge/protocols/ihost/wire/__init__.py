@@ -1,9 +1,9 @@
 """The iHost's JSON, to the model and back. Only this knows its units and inversions."""
 
 from . import cameras, cards, endpoints, messages
-from .binding import Bindings, parse_command, read_state, write_state
+from .binding import Bindings, parse_command, read_state, write_commands, write_state
 from .hub import SECURITY_MODES, read_runtime, read_security
-from .mirror import Mirror
+from .mirror import Mirror, merge_capabilities
 from .reader import channel_label, entries, option, read_permission
 from .writer import bind, carries, state_changes, write_device
 
@@ -18,6 +18,7 @@ __all__ = [
     "channel_label",
     "endpoints",
     "entries",
+    "merge_capabilities",
     "messages",
     "option",
     "parse_command",
@@ -26,6 +27,7 @@ __all__ = [
     "read_security",
     "read_state",
     "state_changes",
+    "write_commands",
     "write_device",
     "write_state",
 ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from ....model import (
     Capability,
+    Category,
     Device,
     Gesture,
     InvalidValueError,
@@ -48,6 +49,17 @@ class Binding:
         """Return the value in a state object, or None."""
         return self.trait.codec.read(self.find(state), self.capability)
 
+    def without_older_spellings(self, state: Any, fragment: Any) -> Any:
+        """Return a merged state in which no other field hides a fragment's value."""
+        fields = self.trait.fields
+        # A channel's second field is another quantity, and not another spelling.
+        if self.name is not None or len(fields) < 2 or self.find(fragment) is None:
+            return state
+        name = self.trait.capability
+        stale = set(fields) - fragment[name].keys()
+        kept = {key: value for key, value in state[name].items() if key not in stale}
+        return state | {name: kept}
+
     def write(self, value: Value) -> dict[str, Any]:
         """Return a state object with just this value; empty if it has no spelling."""
         if value is not None:
@@ -87,6 +99,20 @@ def write_state(bindings: Bindings, values: Values) -> dict[str, Any]:
         if binding := bindings.get(key):
             state = merge(state, binding.write(value))
     return state
+
+
+def write_commands(
+    device: Device, bindings: Bindings, values: Values
+) -> list[dict[str, Any]]:
+    """Return the state objects that set some values, in the order to send them.
+
+    The vendor's bulbs drop `power` from a command that also sets a colour.
+    """
+    state = write_state(bindings, values)
+    turns_on = device.category is Category.LIGHT and values.get(Key(Kind.ON_OFF))
+    if turns_on and "power" in state and len(state) > 1:
+        return [{"power": state.pop("power")}, state]
+    return [state]
 
 
 def parse_command(

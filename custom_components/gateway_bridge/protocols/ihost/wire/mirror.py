@@ -5,11 +5,24 @@ from copy import copy
 from typing import Any, Self
 
 from ....model import Gesture, Key
-from ...jsonio import as_dict, merge
+from ...jsonio import as_dict, as_list, as_text, merge
 from .binding import read_presses
 from .reader import read_device, stamp_color
 
-_INFO = ("name", "tags", "capabilities", "firmware_version", "display_category")
+_INFO = ("name", "tags", "firmware_version", "display_category")
+
+
+def merge_capabilities(known: Any, update: Any) -> list[dict[str, Any]]:
+    """Return capability entries with an update laid over them.
+
+    An update lists only the entries that changed, so it removes none.
+    """
+    merged: dict[tuple[str, str | None], dict[str, Any]] = {}
+    for entry in map(as_dict, (*as_list(known), *as_list(update))):
+        if capability := as_text(entry.get("capability")):
+            key = (capability, as_text(entry.get("name")))
+            merged[key] = merge(merged.get(key), entry)
+    return list(merged.values())
 
 
 class Mirror:
@@ -29,6 +42,8 @@ class Mirror:
     def report_state(self, fragment: Any) -> list[tuple[Key, Gesture]]:
         """Take in part of the state, and return the presses in it."""
         state = merge(as_dict(self.row.get("state")), as_dict(fragment))
+        for binding in self.bindings.values():
+            state = binding.without_older_spellings(state, fragment)
         self.row["state"] = merge(state, stamp_color(state, fragment))
         self.device, _ = read_device(self.row, self.bindings)
         return list(read_presses(self.bindings, fragment))
@@ -40,9 +55,12 @@ class Mirror:
             self.device, _ = read_device(self.row, self.bindings)
 
     def report_info(self, fragment: Any) -> None:
-        """Take in a new name, tags or capabilities."""
+        """Take in a new name, or some of the tags or capabilities."""
         info = as_dict(fragment)
         self.row = merge(
             self.row, {key: info[key] for key in _INFO if info.get(key) is not None}
         )
+        if update := info.get("capabilities"):
+            known = self.row.get("capabilities")
+            self.row["capabilities"] = merge_capabilities(known, update)
         self.device, self.bindings = read_device(self.row)

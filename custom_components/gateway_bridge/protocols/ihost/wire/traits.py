@@ -110,6 +110,7 @@ _UNCONFIRMED = (
     (Kind.CONDUCTIVITY, "electrical-conductivity", "electricalConductivity"),
 )
 _MODE = ("modeValue",)
+_ANGLES = ("30", "60", "90", "120", "180", "360")
 
 
 def _lower(*words: str) -> Words:
@@ -148,7 +149,7 @@ TRAITS = (
     Trait(Kind.FAN_MODE, "mode", _MODE, Text(), name="fanLevel", categories=("airConditioner",), versions=(2,), defaults=(*FanLevel.LEVELS, "auto")),
     Trait(Kind.MODE, "mode", _MODE, Text(), name="fanMode", channel="fanMode", defaults=("normal", "sleep", "child")),
     Trait(Kind.MODE, "mode", _MODE, Text(), name="thermostatMode", channel="thermostatMode", defaults=("auto", "manual")),
-    Trait(Kind.MODE, "mode", _MODE, Text(), name="horizontalAngle", channel="horizontalAngle", defaults=("30", "60", "90", "120", "180", "360")),
+    *(Trait(Kind.MODE, "mode", _MODE, Text(), name=name, channel=name, defaults=_ANGLES) for name in ("horizontalAngle", "verticalAngle")),
     Trait(Kind.MODE, "mode", _MODE, Text(), name=...),
 
     *(Trait(kind, name, (field,), _BOOL, versions=(2,)) for kind, _, name, field in DETECTORS),
@@ -166,9 +167,9 @@ TRAITS = (
     Trait(Kind.LIGHT_LEVEL, "illumination-level", ("level",), _lower("brighter", "darker")),
     Trait(Kind.TEMPERATURE_COMFORT, "thermostat-mode-detect", ("mode",), _lower("COMFORT", "COLD", "HOT"), name="temperature"),
     Trait(Kind.HUMIDITY_COMFORT, "thermostat-mode-detect", ("mode",), _lower("COMFORT", "DRY", "WET"), name="humidity"),
-    Trait(Kind.POWER, "electric-power", ("electric-power",), _HUNDREDTHS),
+    Trait(Kind.POWER, "electric-power", ("electric-power", "electricPower"), _HUNDREDTHS),
     Trait(Kind.VOLTAGE, "voltage", ("voltage",), _HUNDREDTHS),
-    Trait(Kind.CURRENT, "electric-current", ("electric-current",), _HUNDREDTHS),
+    Trait(Kind.CURRENT, "electric-current", ("electric-current", "electricCurrent"), _HUNDREDTHS),
     # The vendor's add-on always sends 0 for electricPower, beside a true activePower.
     Trait(Kind.POWER, "toggle-electric-power", ("activePower", "electricPower"), _HUNDREDTHS, name=...),
     Trait(Kind.VOLTAGE, "toggle-voltage", ("voltage",), _HUNDREDTHS, name=...),
