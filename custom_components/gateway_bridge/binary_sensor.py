@@ -8,11 +8,14 @@ from homeassistant.components.binary_sensor import (
     BinarySensorEntityDescription,
 )
 from homeassistant.const import EntityCategory
+from homeassistant.core import callback
 
-from .connect.entity import GatewayEntity
+from .connect.coordinator import GatewayEntry
+from .connect.entity import GatewayEntity, stands_for_entry
 from .connect.platform import platform_setup, switched
+from .const import CONF_SYSTEM, SERVE
 from .measures import DETECTIONS
-from .model import Category, Device, Key, Kind
+from .model import Category, Change, Device, Key, Kind, Updated
 
 PARALLEL_UPDATES = 0
 
@@ -55,7 +58,7 @@ class GatewayBinarySensor(GatewayEntity, BinarySensorEntity):
 
 
 class GatewayReachability(GatewayEntity, BinarySensorEntity):
-    """Whether a gateway answers. It stays available when all its other entities go."""
+    """Whether a gateway or plug answers. It stays available during an outage."""
 
     descriptions = {
         Kind.REACHABLE: BinarySensorEntityDescription(
@@ -65,6 +68,13 @@ class GatewayReachability(GatewayEntity, BinarySensorEntity):
         )
     }
 
+    @classmethod
+    @override
+    def keys_for(cls, entry: GatewayEntry, device: Device) -> list[Key]:
+        if entry.data[CONF_SYSTEM] != SERVE and stands_for_entry(entry, device):
+            return [Key(Kind.REACHABLE)]
+        return []
+
     @property
     @override
     def available(self) -> bool:
@@ -73,7 +83,13 @@ class GatewayReachability(GatewayEntity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool:
-        return self.coordinator.last_update_success
+        return self.coordinator.last_update_success and self.device.online
+
+    @callback
+    @override
+    def _handle_change(self, change: Change) -> None:
+        if isinstance(change, Updated) and change.device.online != change.old.online:
+            self.async_write_ha_state()
 
 
 async_setup_entry = platform_setup(GatewayBinarySensor, GatewayReachability)

@@ -17,7 +17,15 @@ from .proxy import SPOILERS, bad_gateway, halfway, html
 
 pytestmark = pytest.mark.usefixtures("restless")
 
-STILL_KNOWN = {"binary_sensor.gem_connectivity"}
+
+def connectivity(hass):
+    """Return the state of the one sensor that says whether the connection works."""
+    (sensor,) = (
+        it
+        for it in hass.states.async_all("binary_sensor")
+        if it.attributes.get("device_class") == "connectivity"
+    )
+    return sensor
 
 
 def said(caplog):
@@ -39,12 +47,14 @@ async def lost(hass, system):
     shown = {
         it.entity_id for it in hass.states.async_all() if it.state != STATE_UNAVAILABLE
     }
-    assert shown <= STILL_KNOWN
+    assert shown == {connectivity(hass).entity_id}
+    assert connectivity(hass).state == "off"
 
 
 async def recovered(hass, system, caplog):
     """Wait for the true state, and see that later changes arrive as well."""
     await until_state(hass, system.switch, system.state)
+    assert connectivity(hass).state == "on"
     await system.until_settled()
     await system.flip()
     await until_state(hass, system.switch, system.state)

@@ -46,7 +46,7 @@ def async_register_entry_action(
         entry: GatewayEntry = service.async_get_config_entry(
             hass, DOMAIN, call.data[ATTR_CONFIG_ENTRY_ID]
         )
-        with translate_errors():
+        with translate_errors(entry.title):
             try:
                 result = await action(entry.runtime_data.client, call.data)
             except UnauthorizedError:

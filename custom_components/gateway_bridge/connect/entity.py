@@ -11,6 +11,7 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from ..errors import translate_errors
 from ..model import (
+    HUB_ID,
     READ_ONLY,
     Capability,
     Change,
@@ -21,7 +22,12 @@ from ..model import (
     Updated,
     Value,
 )
-from .coordinator import GatewayCoordinator
+from .coordinator import GatewayCoordinator, GatewayEntry
+
+
+def stands_for_entry(entry: GatewayEntry, device: Device) -> bool:
+    """Tell whether a device is the gateway itself, or a directly connected plug."""
+    return device.id in {HUB_ID, entry.unique_id}
 
 
 class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
@@ -37,6 +43,11 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
     def claims(cls, device: Device, key: Key) -> bool:
         """Tell whether a capability gets an entity of this class."""
         return key.kind in cls.descriptions
+
+    @classmethod
+    def keys_for(cls, entry: GatewayEntry, device: Device) -> list[Key]:
+        """Return the key of each entity of this class that a device gets."""
+        return [key for key in device.capabilities if cls.claims(device, key)]
 
     def __init__(
         self, coordinator: GatewayCoordinator, device: Device, key: Key
@@ -134,10 +145,21 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
             self._assumed |= assumed
             self.async_write_ha_state()
 
+    @property
+    def _name_in_errors(self) -> str:
+        """Name the device, its timer, macro or channel, and the gateway it is behind."""
+        title, device = self.coordinator.config_entry.title, self.device
+        renamed = self.device_entry.name_by_user if self.device_entry else None
+        is_whole = stands_for_entry(self.coordinator.config_entry, device)
+        name = renamed or (title if is_whole else device.name)
+        if label := self.capability.label:
+            name = f'{name} "{label}"'
+        return name if is_whole else f"{name} ({title})"
+
     @contextmanager
     def _calling(self) -> Iterator[None]:
         """Turn the failure of a call to the gateway into that of an action."""
-        with translate_errors():
+        with translate_errors(self._name_in_errors):
             try:
                 yield
             except UnauthorizedError:

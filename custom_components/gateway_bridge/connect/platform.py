@@ -62,10 +62,7 @@ def platform_setup(*classes: type[GatewayEntity]) -> PlatformSetup:
             if device is None:
                 return []
             wanted = {
-                key: cls
-                for cls in classes
-                for key in device.capabilities
-                if cls.claims(device, key)
+                key: cls for cls in classes for key in cls.keys_for(entry, device)
             }
             if wanted:
                 claimed[device_id] = set(wanted)
