@@ -27,6 +27,10 @@ async def test_bad_forms(hass, api):
         ({"username": " panel "}, "username_taken"),
         ({"password": ""}, "password_required"),
         ({"notify_action": "light.turn_on"}, "not_notify"),
+        ({"two_factor": True}, "notify_required"),
+        ({"two_factor": True, "email": "a@example.com"}, "notify_required"),
+        ({"two_factor": True, "notify_action": " "}, "notify_required"),
+        ({"two_factor": True, "notify_action": "notify.phnoe"}, "notify_unknown"),
     ):
         good = {"username": "new", "password": SECRET}
         step = await add_subentry(hass, api.entry, "account", **good | fields)
@@ -43,10 +47,13 @@ async def test_too_many(hass, api, monkeypatch):
     assert step["reason"] == "too_many_accounts"
 
 
-async def test_field_left_out_grants_nothing(hass, api):
+async def test_field_left_out_grants_nothing(hass, api, phone):
     strict = {"allow": ["query"], "deny": ["macro"], "two_factor": True}
-    await change_account(hass, api.entry, "panel", email="a@example.com", **strict)
-    await change_account(hass, api.entry, "panel", username="renamed")
+    notify = {"notify_action": "notify.phone"}
+    await change_account(
+        hass, api.entry, "panel", email="a@example.com", **strict, **notify
+    )
+    await change_account(hass, api.entry, "panel", username="renamed", **notify)
     data = account(api.entry, "renamed").data
     assert strict.items() <= data.items()
     assert "email" not in data

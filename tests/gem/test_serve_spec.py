@@ -75,6 +75,11 @@ def account(**fields):
     return lambda hass, api, _: change_account(hass, api.entry, "panel", **fields)
 
 
+async def without_a_notifier(hass, api, _):
+    await account(two_factor=True, notify_action="notify.phone")(hass, api, None)
+    hass.services.async_remove("notify", "phone")
+
+
 def life(seconds):
     return lambda hass, api, _: set_options(hass, api.entry, token_life=seconds)
 
@@ -169,7 +174,7 @@ STATEMENTS = {
         LOGIN,
         "2FA is enabled but user has no email address",
         "2fa_no_email",
-        account(two_factor=True),
+        without_a_notifier,
     ),
     "wrong code": bad_login(
         LOGIN | {"two_factor_token": "AB23KP"},

@@ -79,11 +79,23 @@ async def test_codes_are_rationed(api, ask, phone, clock):
 
 
 async def test_nowhere_to_send_uses_no_ration(hass, api, ask):
+    async_mock_service(hass, "notify", "gone")
     await change_account(hass, api.entry, "panel", notify_action="notify.gone")
+    hass.services.async_remove("notify", "gone")
     for _ in range(7):
         assert (await api.log_in())["message"] == NO_EMAIL
     await change_account(hass, api.entry, "panel", notify_action="notify.phone")
     assert await ask()
+
+
+async def test_notifier_cannot_be_cleared_but_may_be_down(hass, api):
+    step = await change_account(hass, api.entry, "panel")
+    assert step["errors"] == {"notify_action": "notify_required"}
+
+    hass.services.async_remove("notify", "phone")
+    fields = {"notify_action": "notify.phone", "password": "new"}
+    step = await change_account(hass, api.entry, "panel", **fields)
+    assert step["reason"] == "reconfigure_successful"
 
 
 async def test_email_address_and_notify_entity(hass, api, ask, phone):

@@ -119,11 +119,20 @@ class GemAccountFlow(AccountFlow):
     @override
     def check(self, data: Mapping[str, Any]) -> dict[str, str]:
         target = data.get(CONF_NOTIFY_ACTION, "").strip()
-        return (
-            {CONF_NOTIFY_ACTION: "not_notify"}
-            if target and not target.startswith(_NOTIFY)
-            else {}
+        if target and not target.startswith(_NOTIFY):
+            return {CONF_NOTIFY_ACTION: "not_notify"}
+        if not data.get(TWO_FACTOR):
+            return {}
+        if not target:
+            return {CONF_NOTIFY_ACTION: "notify_required"}
+        # A notifier that is down for now must not keep a password from being changed.
+        stored = self._account.data if self._account else {}
+        is_kept = all(
+            stored.get(name) == data[name] for name in (TWO_FACTOR, CONF_NOTIFY_ACTION)
         )
+        if not is_kept and target not in _notify_actions(self.hass):
+            return {CONF_NOTIFY_ACTION: "notify_unknown"}
+        return {}
 
 
 CONTRACT = Contract(
