@@ -10,6 +10,7 @@ from homeassistant.config_entries import (
     ConfigSubentry,
     ConfigSubentryFlow,
     SubentryFlowResult,
+    UnknownSubEntry,
 )
 from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
 from homeassistant.helpers import selector
@@ -23,6 +24,7 @@ from ...protocols.serving.accounts import (
     is_username,
 )
 from ...protocols.serving.passwords import hash_password
+from .edits import merge_edits
 
 
 def _defaulting_to(data: Mapping[str, Any], field: Any) -> Any:
@@ -36,6 +38,8 @@ class AccountFlow(ConfigSubentryFlow):
     """A name and a password, which is stored hashed. A contract adds its own fields."""
 
     max_username: ClassVar[int]
+    _opened: Mapping[str, Any] | None = None
+    """The account as it was when the form was first shown."""
 
     def fields(self) -> VolDictType:
         """Return the contract's own fields."""
@@ -74,8 +78,16 @@ class AccountFlow(ConfigSubentryFlow):
     async def _async_step(
         self, step_id: str, user_input: dict[str, Any] | None
     ) -> SubentryFlowResult:
-        account, fields = self._account, self.fields()
-        shown: Mapping[str, Any] = account.data if account else {}
+        # Hashing waits, so it comes before the account is read.
+        password = (user_input or {}).get(CONF_PASSWORD)
+        hashed = {PASSWORD_HASH: await hash_password(password)} if password else {}
+        try:
+            account, fields = self._account, self.fields()
+        except UnknownSubEntry:
+            return self.async_abort(reason="account_removed")
+        if self._opened is None:
+            self._opened = account.data if account else {}
+        shown = opened = self._opened
         fields = {_defaulting_to(shown, name): it for name, it in fields.items()}
         errors: dict[str, str] = {}
         if user_input is not None:
@@ -83,21 +95,20 @@ class AccountFlow(ConfigSubentryFlow):
                 name: it for name, it in user_input.items() if name != CONF_PASSWORD
             }
             data = {**shown, CONF_USERNAME: user_input[CONF_USERNAME].strip()}
-            if password := user_input.get(CONF_PASSWORD):
-                data[PASSWORD_HASH] = await hash_password(password)
+            data |= hashed
+            if account:
+                # What the form does not show, such as a name given through the API, stays.
+                kept = {name: it for name, it in opened.items() if name not in fields}
+                data = merge_edits(opened, kept | data, account.data)
             errors = self._check_login(data) | self.check(data)
             if not errors and account is None:
                 return self.async_create_entry(title=data[CONF_USERNAME], data=data)
             if not errors and account:
-                # What the form does not show, such as a name given through the API, stays.
-                kept = {
-                    name: it for name, it in account.data.items() if name not in fields
-                }
                 return self.async_update_and_abort(
                     self._get_entry(),
                     account,
                     title=data[CONF_USERNAME],
-                    data=kept | data,
+                    data=data,
                 )
         schema = vol.Schema(
             {
