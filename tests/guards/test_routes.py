@@ -214,3 +214,11 @@ async def test_open_wemo_key_does_not_manage_plugs(api, refuse_all):
             Request("PATCH", f"{api.listing}/{api.ids['Pump']}", plug),
         ]
     )
+
+
+@pytest.mark.parametrize("name", ["ihost"])
+async def test_ihost_version_may_be_a_capital(api):
+    for version in "12":
+        await api.ok("GET", f"/open-api/V{version}/rest/devices")
+        reply = await api.send("GET", f"/open-api/V{version}/sse/bridge")
+        assert reply.headers["Content-Type"] == "text/event-stream"

@@ -92,6 +92,11 @@ class IHostServer(Server):
         ]
 
     @override
+    def screen(self, call: Call) -> None:
+        # The vendor's guide prints a capital V, and clients copy it.
+        call.path = call.path.replace("/open-api/V", "/open-api/v", 1)
+
+    @override
     async def authenticate(self, call: Call) -> None:
         is_stream = "/sse/" in call.path
         token = call.request.query.get("access_token") if is_stream else None
