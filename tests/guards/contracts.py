@@ -5,6 +5,7 @@ process, in `admin`, and one for a real one, in `tests.e2e.test_power_cut`.
 """
 
 from base64 import b64encode
+from collections.abc import AsyncIterator
 import json
 from typing import Any, NamedTuple
 
@@ -87,7 +88,7 @@ class Api:
             URL(self.base + path, encoded=True),
             headers=(self.present(secret) if secret else {}) | (headers or {}),
             allow_redirects=False,
-            **{"data" if isinstance(body, bytes) else "json": body},
+            **{"data" if isinstance(body, bytes | AsyncIterator) else "json": body},
         ) as reply:
             is_stream = reply.content_type == "text/event-stream"
             text = "" if is_stream else await reply.text(errors="replace")

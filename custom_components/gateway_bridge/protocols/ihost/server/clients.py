@@ -7,7 +7,7 @@ from uuid import uuid4
 import voluptuous as vol
 
 from ....model import ForbiddenError, NotFoundError, Section, Storage
-from ...serving import digest
+from ...serving import confirm_caller, digest
 
 
 class _Row(TypedDict):
@@ -72,6 +72,7 @@ class Clients:
 
     def as_owner(self, client_id: str) -> Owner:
         """Return a client as an owner. Without a name it is known by its address."""
+        confirm_caller()
         if (row := self._rows.data.get(client_id)) is None:
             raise ForbiddenError("this client has just been revoked")
         name = row["app_name"]

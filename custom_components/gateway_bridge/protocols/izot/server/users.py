@@ -168,6 +168,7 @@ class Users:
             if is_staff := self._access.account(call).data.get(IS_STAFF):
                 call.require(partial(self._check_staff, call))
             fields = await _hashed(clean(body, _ANY if is_staff else _OWN))
+            call.confirm()
             old = await self._find(call)
             call.require(partial(self._check_unchanged, old))
             account = await self._store(old.id, {**old.data, **fields})

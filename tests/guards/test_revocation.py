@@ -1,0 +1,415 @@
+"""A right that ends while a request, a session or a stream is under way."""
+
+import asyncio
+import json
+from pathlib import Path
+from threading import Event
+from unittest.mock import Mock
+
+from aiohttp import web
+import bcrypt
+from hass_nabucasa import remote
+import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
+
+from custom_components.gateway_bridge.const import DOMAIN
+from custom_components.gateway_bridge.model import Key, Kind
+from custom_components.gateway_bridge.protocols.serving import Call, passwords
+from custom_components.gateway_bridge.serve.contracts import open_wemo
+from custom_components.gateway_bridge.storage import EntryStorage
+from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.core import callback
+from homeassistant.helpers.storage import Store
+from tests.common import issues, until
+from tests.serve.common import IHostCaller, coming_from
+
+from .contracts import PASSWORD, PUMP, SPARE
+from .test_limits_logins import holds, open_session
+
+REMOTE = "203.0.113.9"
+ADDRESS = web.RequestKey("address", str)
+LOGIN = {"username": "panel", "password": PASSWORD}
+NEW_STAFF = {"username": "mole", "password": "mole", "is_staff": True}
+
+
+def entry_of(api):
+    return api.admin.entry(api.entry_id)
+
+
+def site_of(api):
+    return entry_of(api).runtime_data.client
+
+
+def accounts(api):
+    return {it.title: it for it in entry_of(api).subentries.values()}
+
+
+def change_account(api, **data):
+    account = accounts(api)["panel"]
+    api.admin.hass.config_entries.async_update_subentry(
+        entry_of(api), account, data=account.data | data
+    )
+
+
+def change_options(api, **options):
+    entry = entry_of(api)
+    api.admin.hass.config_entries.async_update_entry(
+        entry, options=entry.options | options
+    )
+
+
+def stored(api):
+    """Return all that a request could change for good, but for the callers."""
+    file = Path(api.admin.hass.config.path(".storage", f"{DOMAIN}.{api.entry_id}"))
+    tables = json.loads(file.read_text())["data"]
+    kept = {name: it for name, it in tables.items() if it and name != "clients"}
+    text = json.dumps([kept, dict(entry_of(api).options), sorted(accounts(api))])
+    # The revocation itself takes an add-on's devices offline.
+    return text.replace('"online": false', '"online": true')
+
+
+def spy(monkeypatch, owner, name):
+    """Return a mock that counts the calls of a method."""
+    seen, method = Mock(), getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *args: seen() and method(*args))
+    return seen
+
+
+@pytest.fixture
+def commands(hass):
+    return async_capture_events(hass, "gateway_bridge_command")
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    """Return a function that sends requests but for their last bytes.
+
+    That returns another, which sends the rest and returns the replies.
+    """
+    reading = spy(monkeypatch, Call, "body")
+
+    async def start(api, requests, headers=None, **options):
+        options["headers"] = {"Content-Type": "application/json"} | (headers or {})
+        go_on, replies = asyncio.Event(), []
+
+        async def pieces(body):
+            yield body[:-1]
+            await go_on.wait()
+            yield body[-1:]
+
+        for _ in api.each_mount():
+            for method, path, body, *_ in requests:
+                reading.reset_mock()
+                body = pieces(json.dumps(body).encode())
+                replies.append(
+                    asyncio.create_task(api.send(method, path, body, **options))
+                )
+                await until(lambda: reading.called)
+
+        async def finish():
+            go_on.set()
+            return await asyncio.gather(*replies)
+
+        return finish
+
+    return start
+
+
+def with_bodies(api):
+    return [it for it in api.requests() if it.body and it.path != "/api/token"]
+
+
+async def remove(api):
+    await api.revoke("panel")
+
+
+async def change_password(api):
+    change_account(api, password_hash=await passwords.hash_password("new"))
+
+
+def changing(**data):
+    async def change(api):
+        change_account(api, **data)
+
+    return change
+
+
+async def turn_off_remote(api):
+    change_options(api, allow_remote=False)
+
+
+async def turn_off_gem(api):
+    await api.admin.hass.services.async_call(
+        "switch", "turn_off", {"entity_id": "switch.gem_api_enabled"}, blocking=True
+    )
+
+
+ENDINGS = [
+    *(
+        (name, end)
+        for name in ("ihost", "gem", "izot", "open_wemo")
+        for end in (remove, turn_off_remote)
+    ),
+    ("gem", change_password),
+    ("gem", changing(deny=["*"])),
+    ("gem", turn_off_gem),
+    ("izot", change_password),
+    ("izot", changing(is_active=False)),
+    ("izot", changing(read_only=True)),
+]
+
+
+@pytest.mark.parametrize(("name", "end"), ENDINGS)
+async def test_held_back_bodies_change_nothing(api, end, hold, commands):
+    change_options(api, allow_remote=True)
+    with coming_from(REMOTE):
+        finish = await hold(api, with_bodies(api))
+        await end(api)
+        before = stored(api)
+        replies = await finish()
+    assert [it for it in replies if not api.denied(it)] == []
+    assert (stored(api), commands) == (before, [])
+    assert len(site_of(api).history.rows(100, denied_only=True)) == len(replies)
+
+
+async def test_held_back_body_outlives_another_callers_removal(api, hold):
+    await api.admit("other")
+    finish = await hold(api, with_bodies(api)[:1])
+    await api.revoke("other")
+    assert [api.succeeded(it) for it in await finish()] == [True, True]
+
+
+async def test_held_back_body_ends_with_its_entry(hass, api, hold, commands):
+    del api.mounts["port"]  # That closes with the entry.
+    finish, site = await hold(api, with_bodies(api)), site_of(api)
+    disabling = asyncio.create_task(
+        hass.config_entries.async_set_disabled_by(
+            api.entry_id, ConfigEntryDisabler.USER
+        )
+    )
+    await until(lambda: site._runner is None)
+    replies = await finish()
+    await disabling
+    assert [it for it in replies if "has been stopped" not in it.text] == []
+    assert not commands
+
+
+@pytest.mark.parametrize("name", ["open_wemo"])
+async def test_network_is_no_longer_allowed(api, hold):
+    change_options(api, allowed_networks=["127.0.0.1/32"])
+    del api.mounts["view"]
+    finish = await hold(api, with_bodies(api), secret=None)
+    change_options(api, allowed_networks=[])
+    assert {it.status for it in await finish()} == {401}
+
+
+@pytest.mark.parametrize("name", ["gem", "izot"])
+async def test_logout_ends_the_sessions_request(api, hold, commands):
+    session = await open_session(api)
+    if api.name == "izot":
+        page = await api.send("GET", "/api/?format=api", secret=None, headers=session)
+        token = page.text.partition('name="csrfmiddlewaretoken" value="')[2][:64]
+        session["X-CSRFToken"] = token
+    api.mounts = {"only": api.base}
+    finish = await hold(api, with_bodies(api), secret=None, headers=session)
+    path = "/api/logout" if api.name == "gem" else "/forms/logout/"
+    form = {"csrfmiddlewaretoken": session.get("X-CSRFToken")}
+    await api.send("POST", path, form, secret=None, headers=session)
+    assert all(map(api.denied, await finish()))
+    assert not commands
+
+
+@pytest.mark.parametrize("name", ["ihost", "izot", "open_wemo"])
+async def test_changes_that_wait_for_the_storage(api, monkeypatch):
+    editing = spy(monkeypatch, EntryStorage, "edit")
+    started = spy(monkeypatch, type(site_of(api).host), "run")
+    requests = [it for it in api.requests() if it.stage]
+    async with site_of(api).host.storage.section("busy", int).edit():
+        editing.reset_mock()
+        if api.name == "ihost":
+            # Its revocation is stored too, and gets its turn before the requests.
+            revoking = asyncio.create_task(api.revoke("panel"))
+            await until(lambda: editing.called)
+        replies = [asyncio.create_task(api.send(*it[:3])) for it in requests]
+        await until(lambda: started.call_count == len(requests))
+        assert not any(it.done() for it in replies)
+        if api.name != "ihost":
+            await api.revoke("panel")
+        before = stored(api)
+    replies = await asyncio.gather(*replies)
+    if api.name == "ihost":
+        await revoking
+    assert [it for it in replies if not api.denied(it)] == []
+    assert stored(api) == before
+
+
+@pytest.fixture
+def hashing(api, monkeypatch):
+    """Hold up each password hash until `go_on` is set."""
+    gate, hashpw = Mock(go_on=Event()), bcrypt.hashpw
+    monkeypatch.setattr(
+        bcrypt, "hashpw", lambda *args: gate() and gate.go_on.wait() and hashpw(*args)
+    )
+    yield gate
+    gate.go_on.set()
+
+
+@pytest.mark.parametrize("name", ["izot"])
+@pytest.mark.parametrize("end", [remove, changing(is_staff=False)])
+@pytest.mark.parametrize("whom", [None, "ann", "panel"])
+async def test_staff_right_ends_while_a_password_is_hashed(api, hashing, end, whom):
+    request = (
+        ("PATCH", f"/api/users/{api.ids[whom]}/") if whom else ("POST", "/api/users/")
+    )
+    reply = asyncio.create_task(api.send(*request, NEW_STAFF))
+    await until(lambda: hashing.called)
+    await end(api)
+    hashing.go_on.set()
+    assert api.denied(await reply)
+    assert "mole" not in accounts(api)
+
+
+@pytest.mark.parametrize("name", ["gem"])
+async def test_remote_access_ends_while_a_login_is_checked(api, hashing):
+    change_options(api, allow_remote=True)
+    change_account(api, username="renamed")  # Its password has not been seen yet.
+    login = LOGIN | {"username": "renamed"}
+    with coming_from(REMOTE):
+        reply = asyncio.create_task(api.send("POST", "/api/token", login, secret=None))
+        await until(lambda: hashing.called)
+        await turn_off_remote(api)
+        hashing.go_on.set()
+        assert api.denied(await reply)
+
+
+@pytest.mark.parametrize("name", ["izot"])
+@pytest.mark.parametrize(("whom", "status"), [("panel", 403), ("ann", 409)])
+async def test_edit_on_its_way_to_disk_revives_no_user(
+    hass, api, monkeypatch, whom, status
+):
+    save = Store.async_save
+
+    async def remove_and_save(store, data):
+        if whom in accounts(api):
+            await api.revoke(whom)
+        await save(store, data)
+
+    monkeypatch.setattr(Store, "async_save", remove_and_save)
+    reply = await api.send("PATCH", f"/api/users/{api.ids[whom]}/", {"email": "a@b"})
+    await hass.config_entries.async_reload(api.entry_id)
+    assert (reply.status, whom in accounts(api)) == (status, False)
+
+
+@pytest.mark.parametrize("name", ["izot"])
+async def test_bulk_write_stops_at_the_next_object(hass, api):
+    points = (await api.read())["datapoints"]
+    body = [
+        {"id": it["id"], "value": "on"}
+        for it in points
+        if it["device"] in {api.ids["Pump"], api.ids["Spare"]}
+    ]
+    hass.bus.async_listen(
+        "gateway_bridge_command",
+        callback(lambda _: change_account(api, read_only=True)),
+    )
+    assert api.denied(await api.send("PATCH", "/api/datapoints/", body))
+    assert sorted(hass.states.get(it).state for it in (PUMP, SPARE)) == ["off", "on"]
+
+
+async def test_read_that_waits_for_the_start(api, monkeypatch):
+    async def revoke_meanwhile():
+        await api.revoke("panel")
+        return True
+
+    monkeypatch.setattr(site_of(api).host, "wait_until_ready", revoke_meanwhile)
+    assert api.denied(await api.send("GET", api.listing))
+
+
+@pytest.mark.parametrize("name", ["open_wemo"])
+async def test_read_that_waits_for_a_search(api):
+    async def revoke_meanwhile(_):
+        await api.revoke("panel")
+        return []
+
+    open_wemo.discovery.scan.side_effect = revoke_meanwhile
+    assert api.denied(await api.send("GET", "/api/discover"))
+
+
+@pytest.mark.parametrize("name", ["open_wemo"])
+async def test_work_that_a_request_set_off_outlives_its_caller(hass, api):
+    revoked, later = asyncio.Event(), []
+
+    async def switch_later():
+        await revoked.wait()
+        home = site_of(api).host.home
+        await home.set(home.device_of(SPARE).id, {Key(Kind.ON_OFF): True})
+
+    hass.bus.async_listen_once(
+        "gateway_bridge_command",
+        callback(lambda _: later.append(asyncio.create_task(switch_later()))),
+    )
+    await api.ok("POST", f"{api.listing}/{api.ids['Pump']}/on")
+    await api.revoke("panel")
+    revoked.set()
+    await later[0]
+    assert hass.states.get(SPARE).state == "on"
+
+
+@pytest.mark.parametrize("name", ["izot"])
+async def test_session_stays_ended_when_its_account_returns(api):
+    session = await open_session(api)
+    assert await holds(api, session)
+    change_account(api, is_active=False)
+    change_account(api, is_active=True)
+    assert not await holds(api, session)
+    assert await holds(api, await open_session(api))
+
+
+@pytest.mark.parametrize("name", ["gem", "izot"])
+async def test_session_stays_ended_when_its_password_returns(api):
+    session, old = await open_session(api), accounts(api)["panel"].data
+    await change_password(api)
+    change_account(api, **old)
+    assert not await holds(api, session)
+
+
+@pytest.mark.parametrize("name", ["ihost"])
+@pytest.mark.parametrize("admin_is_remote", [False, True])
+async def test_only_remote_streams_close(hass, api, monkeypatch, admin_is_remote):
+    hass.config.components.add("cloud")
+    change_options(api, allow_remote=True)
+    far, near, addresses = [], [], []
+    # Each request keeps the address that was the latest when it arrived.
+    address_of = property(lambda request: request.setdefault(ADDRESS, addresses[-1]))
+    monkeypatch.setattr(web.BaseRequest, "remote", address_of)
+    for base in api.each_mount():
+        for version in (1, 2):
+            caller = IHostCaller(api.admin.session, base, api.secret, version)
+            for streams, address in ((far, REMOTE), (near, "127.0.0.1")):
+                addresses.append(address)
+                streams.append(await caller.listen())
+
+    through_cloud = remote.is_cloud_request.set(admin_is_remote)
+    await turn_off_remote(api)
+    remote.is_cloud_request.reset(through_cloud)
+    await hass.services.async_call("input_boolean", "turn_on", {"entity_id": PUMP})
+
+    assert [await it.next() for it in far] == [None] * 4
+    assert [(await it.next())[0] for it in near] == ["updateDeviceState"] * 4
+    for stream in near:
+        stream.reply.close()
+
+
+@pytest.mark.parametrize("name", ["ihost"])
+@pytest.mark.parametrize("is_confirmed", [False, True])
+async def test_remote_link_request_ends(hass, api, is_confirmed):
+    caller = IHostCaller(api.admin.session, api.base)
+    change_options(api, allow_remote=True)
+    with coming_from(REMOTE):
+        await caller.ask("Far")
+        if is_confirmed:
+            await api.admin.confirm_link()
+        await turn_off_remote(api)
+        assert not issues(hass, "link_request")
+        change_options(api, allow_remote=True)
+        assert await caller.ask("Far") is None
