@@ -179,15 +179,18 @@ async def test_held_back_body_outlives_another_callers_removal(api, hold):
     assert [api.succeeded(it) for it in await finish()] == [True, True]
 
 
-async def test_held_back_body_ends_with_its_entry(hass, api, hold, commands):
+async def test_held_back_body_ends_with_its_entry(
+    hass, api, hold, commands, monkeypatch
+):
     del api.mounts["port"]  # That closes with the entry.
-    finish, site = await hold(api, with_bodies(api)), site_of(api)
+    finish, home = await hold(api, with_bodies(api)), site_of(api).host.home
+    stopping = spy(monkeypatch, type(home), "async_stop")
     disabling = asyncio.create_task(
         hass.config_entries.async_set_disabled_by(
             api.entry_id, ConfigEntryDisabler.USER
         )
     )
-    await until(lambda: site._runner is None)
+    await until(lambda: stopping.called)
     replies = await finish()
     await disabling
     assert [it for it in replies if "has been stopped" not in it.text] == []

@@ -4,7 +4,7 @@ from .call import MAX_BODY, Call, Refusal, json_response
 from .digests import digest
 from .host import Home, Host, Visit
 from .listing import Listing
-from .rechecks import confirm_caller, unchecked
+from .rechecks import acting_for, confirm_caller, current_call, unchecked
 from .routing import Handler, Route
 from .server import Guests, Server
 from .streams import Streams
@@ -22,7 +22,9 @@ __all__ = [
     "Server",
     "Streams",
     "Visit",
+    "acting_for",
     "confirm_caller",
+    "current_call",
     "digest",
     "json_response",
     "unchecked",

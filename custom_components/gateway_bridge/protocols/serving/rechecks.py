@@ -37,9 +37,14 @@ def unchecked() -> AbstractContextManager[None]:
     return acting_for(None)
 
 
+def current_call() -> Call | None:
+    """Return the current task's call, to hand to `acting_for` in another task."""
+    return _CALLS.get(asyncio.current_task())
+
+
 def confirm_caller() -> None:
     """Raise a Refusal if the current task works for a caller who has lost the right."""
-    if call := _CALLS.get(asyncio.current_task()):
+    if call := current_call():
         call.confirm()
 
 
