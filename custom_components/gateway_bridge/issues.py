@@ -1,4 +1,4 @@
-"""The repairs that an entry raises when it cannot start."""
+"""The repairs that an entry raises when it cannot run."""
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -6,24 +6,33 @@ from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 
+ANOTHER_GATEWAY = "another_gateway"
 PORT_IN_USE = "port_in_use"
 STORAGE_DAMAGED = "storage_damaged"
 STORAGE_NEWER = "storage_newer"
-_PROBLEMS = {PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER}
+_PROBLEMS = {ANOTHER_GATEWAY, PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER}
 
 
 @callback
 def async_raise(
-    hass: HomeAssistant, entry: ConfigEntry, problem: str, detail: str
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    problem: str,
+    detail: str,
+    fingerprint: str | None = None,
 ) -> None:
-    """Tell the user what keeps an entry from starting, and nothing else."""
+    """Tell the user what keeps an entry from running, and nothing else."""
     _clear(hass, entry, _PROBLEMS - {problem})
     ir.async_create_issue(
         hass,
         DOMAIN,
         f"{problem}_{entry.entry_id}",
-        data={"problem": problem, "entry_id": entry.entry_id},
-        is_fixable=problem == STORAGE_DAMAGED,
+        data={
+            "problem": problem,
+            "entry_id": entry.entry_id,
+            "fingerprint": fingerprint,
+        },
+        is_fixable=problem in {ANOTHER_GATEWAY, STORAGE_DAMAGED},
         severity=ir.IssueSeverity.ERROR,
         translation_key=problem,
         translation_placeholders={"title": entry.title, "detail": detail},

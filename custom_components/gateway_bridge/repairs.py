@@ -5,14 +5,15 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.components.repairs import FlowType, RepairsFlow, RepairsFlowResult
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 import homeassistant.util.dt as dt_util
 
+from .connect.identity import async_keep_entities, async_replace_entities
 from .const import CONF_STORED, DOMAIN
-from .issues import STORAGE_DAMAGED
+from .issues import ANOTHER_GATEWAY, STORAGE_DAMAGED
 from .serve.contracts.ihost import async_confirm_link
 from .storage import EntryStorage
 
@@ -65,6 +66,58 @@ class StartAfreshFlow(_ConfirmFlow):
         self.hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
+class AnotherGatewayFlow(RepairsFlow):
+    """Asks what to do about a gateway that an entry does not recognise."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        """Keep the issue's data, which names the gateway that the user is asked about."""
+        self._data = data
+
+    async def async_step_init(self, user_input: Any = None) -> RepairsFlowResult:
+        """Offer the three answers."""
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
+        return self.async_show_menu(
+            step_id="init",
+            menu_options=["address", "keep", "replace"],
+            description_placeholders=issue.translation_placeholders if issue else None,
+        )
+
+    async def async_step_address(self, user_input: Any = None) -> RepairsFlowResult:
+        """Open Reconfigure. The repair stays until the right gateway answers."""
+        if (entry := self._entry()) is None:
+            return self.async_abort(reason="expired")
+        step = await self.hass.config_entries.flow.async_init(
+            DOMAIN, context={"source": SOURCE_RECONFIGURE, "entry_id": entry.entry_id}
+        )
+        return self.async_abort(
+            reason="reconfigure", next_flow=(FlowType.CONFIG_FLOW, step["flow_id"])
+        )
+
+    async def async_step_keep(self, user_input: Any = None) -> RepairsFlowResult:
+        """Take the gateway for the old one, much edited."""
+        if (entry := self._entry()) is None:
+            return self.async_abort(reason="expired")
+        async_keep_entities(self.hass, entry, self._data["fingerprint"])
+        return self._reload(entry)
+
+    async def async_step_replace(self, user_input: Any = None) -> RepairsFlowResult:
+        """Take the gateway for a new one."""
+        if (entry := self._entry()) is None:
+            return self.async_abort(reason="expired")
+        async_replace_entities(self.hass, entry)
+        return self._reload(entry)
+
+    def _entry(self) -> ConfigEntry | None:
+        """Return the entry, unless it no longer needs the repair."""
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
+        entry = self.hass.config_entries.async_get_entry(self._data["entry_id"])
+        return entry if issue else None
+
+    def _reload(self, entry: ConfigEntry) -> RepairsFlowResult:
+        self.hass.config_entries.async_schedule_reload(entry.entry_id)
+        return self.async_create_entry(data={})
+
+
 def _set_aside(path: Path) -> None:
     if path.exists():
         path.rename(f"{path}.damaged.{dt_util.utcnow():%Y%m%dT%H%M%S}")
@@ -76,4 +129,6 @@ async def async_create_fix_flow(
     """Return the flow for a fixable issue."""
     if data.get("problem") == STORAGE_DAMAGED:
         return StartAfreshFlow(data)
+    if data.get("problem") == ANOTHER_GATEWAY:
+        return AnotherGatewayFlow(data)
     return LinkFlow(data)

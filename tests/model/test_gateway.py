@@ -14,7 +14,8 @@ from custom_components.gateway_bridge.model import (
 class Shelf(Gateway):
     """A gateway that is given its devices."""
 
-    put = Gateway._put
+    def put(self, device):
+        self._put(device)
 
     async def set(self, device_id, values):
         raise NotImplementedError

@@ -37,7 +37,7 @@ async def _send_command(client: Client, data: Mapping[str, Any]) -> Any:
 
 
 async def _query(client: Client, data: Mapping[str, Any]) -> Any:
-    return {"rows": await _gem(client).api.rows(data["table"], data["where"])}
+    return {"rows": await _gem(client).query(data["table"], data["where"])}
 
 
 @callback

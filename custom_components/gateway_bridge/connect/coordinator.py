@@ -6,14 +6,26 @@ import logging
 from time import monotonic
 from typing import override
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.const import CONF_URL
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
+from .. import issues
 from ..const import CONF_PEER
 from ..errors import translated
-from ..model import Change, Client, GatewayError, Pusher, UnauthorizedError
+from ..model import (
+    AnotherGatewayError,
+    Change,
+    Client,
+    GatewayError,
+    Holdings,
+    Pusher,
+    UnauthorizedError,
+    tell_each,
+)
+from .identity import CONF_ACCEPTED, async_known_holdings
 from .inventory import Inventory
 
 _LOGGER = logging.getLogger(__name__)
@@ -48,6 +60,11 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         self.client = client
         self.inventory = Inventory(hass, entry, client)
         self._watchers: dict[str, list[Callable[[Change], None]]] = {}
+        self._has_repair = False
+        if identity := client.identity:
+            identity.known = async_known_holdings(hass, entry)
+            identity.accepted = entry.data.get(CONF_ACCEPTED)
+            identity.on_another = self._on_another_gateway
 
     async def async_start(self) -> None:
         """Read the gateway once, then keep up with it."""
@@ -86,6 +103,9 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         except GatewayError as err:
             raise translated(UpdateFailed, err) from err
         entry = self.config_entry
+        if self._has_repair:
+            self._has_repair = False
+            issues.async_clear(self.hass, entry)
         if self.client.peer != entry.data.get(CONF_PEER):
             self.hass.config_entries.async_update_entry(
                 entry, data=entry.data | {CONF_PEER: self.client.peer}
@@ -94,12 +114,22 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
     @callback
     def _on_change(self, change: Change) -> None:
         self.inventory.async_follow(change)
-        for watcher in tuple(self._watchers.get(change.device.id, ())):
-            try:
-                watcher(change)
-            except Exception:
-                # One odd device must not end the stream that all the others share.
-                _LOGGER.exception("Failed to update %s", change.device.name)
+        tell_each(self._watchers.get(change.device.id, ()), change)
+
+    @callback
+    def _on_another_gateway(self, seen: Holdings, error: AnotherGatewayError) -> None:
+        """Ask the user what to do. A command may find this out before a poll does."""
+        entry = self.config_entry
+        self._has_repair = True
+        issues.async_raise(
+            self.hass,
+            entry,
+            issues.ANOTHER_GATEWAY,
+            entry.data[CONF_URL],
+            seen.fingerprint,
+        )
+        if entry.state is ConfigEntryState.LOADED:
+            self.async_set_update_error(translated(UpdateFailed, error))
 
     @property
     def _awaits_reauth(self) -> bool:

@@ -31,6 +31,12 @@ class InvalidReplyError(UnreachableError):
     code = "invalid_reply"
 
 
+class NotConfirmedError(InvalidReplyError):
+    """The reply to a command says neither that it worked nor that it failed."""
+
+    code = "not_confirmed"
+
+
 class AnotherGatewayError(UnreachableError):
     """A gateway of the right kind answered, but not the one that is connected."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
 
-from .errors import AnotherGatewayError
+from .errors import AnotherGatewayError, UnreachableError
 
 type Items = Mapping[str, Collection[str]]
 """Names by id. An item has no names if its id is unique across all gateways."""
@@ -60,19 +60,20 @@ class Identity:
         self.accepted: str | None = None
         """The fingerprint of a gateway that the user has declared to be the right one."""
         self.on_another: Callable[[Holdings, AnotherGatewayError], None] | None = None
-        self._refusing = False
+        self.refusing = False
+        """Whether another gateway has answered, and the right one has not since."""
 
     def check(self, seen: Holdings) -> None:
         """Remember what the right gateway holds now, or raise AnotherGatewayError."""
         same = self.known.matches(seen)
         if same is False and seen.fingerprint != self.accepted:
-            self._refusing = True
+            self.refusing = True
             error = _another()
             if self.on_another:
                 self.on_another(seen, error)
             raise error
         if same is not None:
-            self._refusing = False
+            self.refusing = False
         # An empty list does not show that the right gateway is back.
         self.require()
         self.known = Holdings(
@@ -81,9 +82,17 @@ class Identity:
             seen.peer,
         )
 
+    def confirm(self, seen: Holdings) -> None:
+        """Check a gateway before a command. One that cannot be recognised gets none."""
+        known = self.known
+        if (known.devices or known.macros) and known.matches(seen) is None:
+            self.require()
+            raise UnreachableError("it lists nothing to recognise it by")
+        self.check(seen)
+
     def require(self) -> None:
         """Raise if the gateway that was last recognised is another one."""
-        if self._refusing:
+        if self.refusing:
             raise _another()
 
 

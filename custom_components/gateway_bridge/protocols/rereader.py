@@ -1,4 +1,4 @@
-"""Reading a gateway again after a command, without a read for every command."""
+"""Reading a gateway before or after a command, without a read for every command."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -17,8 +17,25 @@ class Rereader:
         """Prepare to call `read`."""
         self._read = read
         self.turn = asyncio.Lock()
-        self._begun = 0
+        self._begun = self._done = 0
+        self._failure: GatewayError | None = None
         self._later: asyncio.Task[None] | None = None
+
+    async def read(self) -> None:
+        """Wait for a read that begins after this call, and raise if it fails."""
+        asked = self._begun
+        async with self.turn:
+            if self._done <= asked:
+                self._begun += 1
+                try:
+                    await self._read()
+                except GatewayError as err:
+                    self._failure = err
+                else:
+                    self._failure = None
+                self._done = self._begun
+            if self._failure:
+                raise self._failure
 
     async def after_command(self, shows: Callable[[], bool]) -> None:
         """Read now, and once more a little later if the command does not show yet.
@@ -34,12 +51,8 @@ class Rereader:
         await cancel(self._later)
 
     async def _share(self) -> None:
-        asked = self._begun
-        async with self.turn:
-            if self._begun == asked:
-                self._begun += 1
-                with suppress(GatewayError):
-                    await self._read()
+        with suppress(GatewayError):
+            await self.read()
 
     async def _look_again(self) -> None:
         await asyncio.sleep(SECOND_LOOK)

@@ -159,7 +159,10 @@ class Transport:
                 raise
             # Home Assistant's session parses even a redirect that is not followed.
             raise InvalidReplyError("the reply redirects to no address") from None
-        self.peer = response.headers.get(PEER_HEADER, self.peer)
+        # A proxy's error page does not say who is behind the proxy.
+        self.peer = response.headers.get(
+            PEER_HEADER, None if response.ok else self.peer
+        )
         return response
 
     @contextmanager

@@ -1,7 +1,7 @@
 """GEM's REST calls: logging in, renewing the token, and errors."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from http import HTTPStatus
 import re
 from typing import Any
@@ -11,6 +11,7 @@ from ...model import (
     GatewayError,
     InvalidReplyError,
     InvalidValueError,
+    NotConfirmedError,
     NotFoundError,
     RejectedError,
     UnauthorizedError,
@@ -102,16 +103,35 @@ class Api:
         """Return the rows of a table."""
         if not re.fullmatch(r"\w+", table, re.ASCII):
             raise InvalidValueError("table", "letters, digits and underscores")
-        rows = wire.read_rows(
-            await self._call("query", "GET", f"data/{table}", query=where), table
-        )
+        _, body = await self._call("query", "GET", f"data/{table}", query=where)
+        rows = wire.read_rows(body, table)
         if rows is None:
             raise InvalidReplyError(f"the reply has no {table} rows")
         return rows
 
-    async def control(self, action: str, body: Mapping[str, Any]) -> Any:
-        """Send a `command` or run a `macro`, and return the reply."""
-        return await self._call(action, "POST", f"control/{action}", json=body)
+    async def control(
+        self,
+        action: str,
+        body: Mapping[str, Any],
+        *,
+        before_repeat: Callable[[], Awaitable[None]] | None = None,
+        returns_data: bool = False,
+    ) -> Any:
+        """Send a `command` or run a `macro`, and return the reply.
+
+        The reply must say that it worked; with `returns_data`, any data says so.
+        `before_repeat` can raise to keep a call from being repeated after a new login.
+        """
+        status, reply = await self._call(
+            action, "POST", f"control/{action}", before_repeat, json=body
+        )
+        if (
+            status == HTTPStatus.NO_CONTENT
+            or wire.says_success(reply)
+            or (returns_data and wire.is_data(reply))
+        ):
+            return reply
+        raise NotConfirmedError(f"HTTP {status} without a result")
 
     async def log_out(self) -> None:
         """End the session."""
@@ -128,13 +148,20 @@ class Api:
         )
 
     async def _call(
-        self, permission: str, method: str, path: str, **content: Any
-    ) -> Any:
+        self,
+        permission: str,
+        method: str,
+        path: str,
+        before_repeat: Callable[[], Awaitable[None]] | None = None,
+        **content: Any,
+    ) -> tuple[int, Any]:
         used = self._token
         body = _body(reply := await self._send(method, path, **content))
         if reply.status == HTTPStatus.UNAUTHORIZED:
             # GEM did nothing with the refused call, so repeating it runs it once.
             await self._renew(used)
+            if before_repeat:
+                await before_repeat()
             body = _body(reply := await self._send(method, path, **content))
         fields = as_dict(body)
         if (
@@ -142,7 +169,7 @@ class Api:
             and not fields.get("error")
             and fields.get("success") is not False
         ):
-            return body
+            return reply.status, body
         if reply.status == HTTPStatus.FORBIDDEN:
             raise ForbiddenError(permission, code="gem_missing_permission")
         errors: dict[int, type[GatewayError]] = {

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import timedelta
 import logging
 from time import monotonic
-from typing import Any, override
+from typing import Any, NamedTuple, override
 
 from ...model import (
     HUB_ID,
@@ -14,6 +14,7 @@ from ...model import (
     Client,
     Device,
     ForbiddenError,
+    Identity,
     InvalidReplyError,
     Key,
     Kind,
@@ -24,7 +25,7 @@ from ...model import (
 )
 from ..jsonio import as_text, masked
 from ..rereader import Rereader
-from . import wire
+from . import holdings, wire
 from .api import Api, read_version
 
 _LOGGER = logging.getLogger(__name__)
@@ -47,15 +48,24 @@ _KNOWN = (
 )
 
 
+class _Tables(NamedTuple):
+    """What is read rarely. It is used only once the zones show whose it is."""
+
+    version: str
+    rows: dict[str, wire.Rows]
+
+
 class GemClient(Client):
     """Polls the zones. A role that may not query still has the hub and the actions."""
 
     poll_interval = timedelta(seconds=30)
+    identity: Identity
 
     def __init__(self, api: Api) -> None:
         """Prepare to talk to a controller."""
         super().__init__()
         self.api = api
+        self.identity = Identity()
         self._tables: dict[str, wire.Rows] = {
             "subsystem": {},
             "site_space": {},
@@ -70,17 +80,19 @@ class GemClient(Client):
         self._missed_table = False
         self._retry = TABLES_RETRY
         self._rereader = Rereader(self._read_zones)
+        self._guard = Rereader(self._confirm_identity)
 
     @override
     async def refresh(self) -> None:
         async with self._rereader.turn:
             due, self._tables_due = self._tables_due, 0
+            tables = None
             if reading_tables := monotonic() >= due:
-                await self._read_tables()
+                tables = await self._read_tables()
                 due = monotonic() + TABLES_INTERVAL
             elif not self._may_query:
                 await read_version(self.api.transport)
-            await self._read_zones()
+            await self._read_zones(tables)
             if self._missed_table:
                 self._missed_table = False
                 due = min(due, monotonic() + self._retry)
@@ -107,8 +119,9 @@ class GemClient(Client):
         owner = wire.read_id(self._zones[int(device_id)].get("device_id"))
         if owner is not None:
             target["device"] = owner
+        await self._guard.read()
         for command in wire.write_commands(device, values):
-            await self.api.control("command", target | command)
+            await self._control("command", target | command)
         if any(device.capabilities[key].readable for key in values):
             await self._rereader.after_command(
                 lambda: self._devices.get(device_id) is not device
@@ -116,24 +129,25 @@ class GemClient(Client):
 
     async def run_macro(self, macro: str) -> None:
         """Run a macro by its id, its name or its label."""
-        ids = {
-            name.casefold(): macro_id
-            for field in ("label", "name")
-            for macro_id, row in self._tables["macro"].items()
-            if (name := as_text(row.get(field)))
-        }
-        macro_id = wire.read_id(macro) if macro.isdigit() else ids.get(macro.casefold())
+        await self._guard.read()
+        macro_id = wire.read_id(macro) if macro.isdigit() else await self._find(macro)
         before = dict(self._devices)
-        await self.api.control(
+        await self._control(
             "macro", {"macro": macro} if macro_id is None else {"macro_id": macro_id}
         )
         await self._rereader.after_command(lambda: self._devices != before)
 
     async def send_command(self, command: Mapping[str, Any]) -> Any:
         """Send any command, and return GEM's reply."""
-        reply = await self.api.control("command", command)
+        await self._guard.read()
+        reply = await self._control("command", command, returns_data=True)
         await self._rereader.after_command(lambda: True)
         return reply
+
+    async def query(self, table: str, where: Mapping[str, str]) -> list[dict[str, Any]]:
+        """Return the rows of any table."""
+        await self._guard.read()
+        return await self.api.rows(table, where)
 
     @override
     def diagnostics(self) -> dict[str, Any]:
@@ -148,18 +162,50 @@ class GemClient(Client):
             "zones": [masked(row, _KNOWN) for row in self._zones.values()],
         }
 
-    async def _read_tables(self) -> None:
+    async def _confirm_identity(self) -> None:
+        """Raise if another controller has taken the address since the last poll."""
+        if not self._may_query:
+            self.identity.require()
+            return
+        with_macros = not self.identity.known.devices
+        self.identity.confirm(await holdings.read(self.api, with_macros=with_macros))
+
+    async def _control(
+        self, action: str, body: Mapping[str, Any], *, returns_data: bool = False
+    ) -> Any:
+        # Another controller would refuse the token too, and may take the same login.
+        return await self.api.control(
+            action, body, before_repeat=self._guard.read, returns_data=returns_data
+        )
+
+    async def _find(self, macro: str) -> int | None:
+        """Return the id of the macro that has a name or label now."""
+        rows = wire.by_id(await self._optional_rows("macro")) if self._may_query else {}
+        ids = {
+            name.casefold(): macro_id
+            for field in ("label", "name")
+            for macro_id, row in rows.items()
+            if (name := as_text(row.get(field)))
+        }
+        return ids.get(macro.casefold())
+
+    async def _read_tables(self) -> _Tables:
         version = await read_version(self.api.transport)
+        rows = {it: wire.by_id(await self._optional_rows(it)) for it in self._tables}
+        self._may_query = True
+        return _Tables(version, rows)
+
+    def _take_tables(self, tables: _Tables) -> None:
+        version = tables.version
         self.peer = self.api.transport.peer
-        for table, old in self._tables.items():
-            self._tables[table] = wire.by_id(await self._optional_rows(table)) or old
+        self._tables |= {name: rows for name, rows in tables.rows.items() if rows}
         macros = {
             Key(Kind.RUN, str(macro_id)): Capability(
                 writable=True, label=wire.read_label(row)
             )
             for macro_id, row in self._tables["macro"].items()
         }
-        self._attributes, self._may_query = None, True
+        self._attributes = None
         self._put(
             Device(
                 id=HUB_ID,
@@ -185,8 +231,9 @@ class GemClient(Client):
             self._missed_table |= isinstance(err, InvalidReplyError | RejectedError)
             return []
 
-    async def _read_zones(self) -> None:
+    async def _read_zones(self, tables: _Tables | None = None) -> None:
         if not self._may_query:
+            self.identity.require()
             return
         try:
             zones = wire.by_id(await self.api.rows("zone"))
@@ -196,9 +243,13 @@ class GemClient(Client):
                     "GEM's role lacks the query permission, so its zones are not shown"
                 )
             self._may_query, self._warned, zones = False, True, {}
-        if self._seen and not zones.keys() <= self._seen.keys():
+        if tables is None and not zones.keys() <= self._seen.keys():
             # A new zone's subsystem decides what it becomes, and may be new too.
-            await self._read_tables()
+            tables = await self._read_tables()
+        macros = tables.rows["macro"] if tables else {}
+        self.identity.check(holdings.of(self.api, zones, macros))
+        if tables:
+            self._take_tables(tables)
         await self._add_attributes(zones)
         self._zones = zones
         self._put_all(self._device(zone_id, row) for zone_id, row in zones.items())

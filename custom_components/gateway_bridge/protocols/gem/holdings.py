@@ -1,6 +1,7 @@
 """What a GEM controller is recognised by."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from ...model import ForbiddenError, Holdings, NotFoundError
@@ -18,14 +19,17 @@ def of(api: Api, zones: wire.Rows, macros: wire.Rows) -> Holdings:
     )
 
 
-async def read(api: Api) -> Holdings:
-    """Ask for the zones, or else the macros. A role that may not query sees neither."""
+async def read(api: Api, *, with_macros: bool = False) -> Holdings:
+    """Ask for the zones, and for the macros if there are no zones or if told to.
+
+    A role that may not query sees neither.
+    """
     zones: wire.Rows = {}
-    try:
+    macros: wire.Rows = {}
+    with suppress(ForbiddenError, NotFoundError):
         zones = wire.by_id(await api.rows("zone"))
-        macros = {} if zones else wire.by_id(await api.rows("macro"))
-    except ForbiddenError, NotFoundError:
-        macros = {}
+        if with_macros or not zones:
+            macros = wire.by_id(await api.rows("macro"))
     return of(api, zones, macros)
 
 

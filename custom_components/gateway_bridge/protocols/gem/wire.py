@@ -183,8 +183,21 @@ def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
     if Key(Kind.BRIGHTNESS) in values:
         return [{"action": "on", "level": round(level)}]
     set_level = {"action": "set_level", "level": round(level)}
-    must_start = values.get(_ON_OFF) and not device.flag(Kind.ON_OFF)
-    return [{"action": "on"}, set_level] if must_start else [set_level]
+    # The zone may have been turned off since the last poll.
+    return [{"action": "on"}, set_level] if values.get(_ON_OFF) else [set_level]
+
+
+def says_success(reply: Any) -> bool:
+    """Tell whether the reply to a command or a macro says that it worked."""
+    verdicts = (reply, *map(as_dict(reply).get, ("success", "ok", "status", "result")))
+    return any(str(it).lower() in {"true", "ok", "success"} for it in verdicts)
+
+
+def is_data(reply: Any) -> bool:
+    """Tell whether a reply holds something that a device could have answered."""
+    if isinstance(reply, dict):
+        return any(it is not None for it in reply.values())
+    return reply is not False and reply not in (None, "", [])
 
 
 def control_of(device: Device) -> Control | None:

@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl
 from ...model import (
     ForbiddenError,
     InvalidReplyError,
+    NotConfirmedError,
     NotFoundError,
     RejectedError,
     UnauthorizedError,
@@ -78,6 +79,8 @@ class Api:
             raise RejectedError(_reason(reply))
         if reply.body.lstrip().startswith(b"<"):
             raise InvalidReplyError("a web page answered in the server's place")
+        if method == "PATCH" and reply.body.strip() and not reply.fields():
+            raise NotConfirmedError(f"HTTP {reply.status} without the datapoint")
 
 
 def _reason(reply: Reply) -> str:

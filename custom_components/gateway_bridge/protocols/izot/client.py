@@ -12,6 +12,7 @@ from ...model import (
     Category,
     Client,
     Device,
+    Identity,
     Key,
     Kind,
     NotFoundError,
@@ -25,7 +26,7 @@ from ...model import (
 from ..jsonio import as_dict, as_list
 from ..rereader import Rereader
 from ..timestamps import write_time
-from . import values, wire
+from . import holdings, values, wire
 from .api import Api
 from .wire import Datapoint, Point
 
@@ -34,6 +35,11 @@ FULL_READ_INTERVAL = 60.0
 
 _OVERLAP = timedelta(seconds=1)
 _KNOWN = ("id", "brand", "type", "active", "source", "hidden")
+
+
+def _datapoints_in(row: Mapping[str, Any]) -> Iterable[Datapoint]:
+    rows = map(as_dict, as_list(row.get("datapoints")))
+    return filter(None, map(wire.read_datapoint, rows))
 
 
 @dataclass(slots=True)
@@ -61,10 +67,7 @@ class _Node:
 
     def matches(self, row: Mapping[str, Any]) -> bool:
         """Tell whether a fresh row is this device, under the same numbers."""
-        rows = map(as_dict, as_list(row.get("datapoints")))
-        shown = {
-            (it.id, it.name) for it in filter(None, map(wire.read_datapoint, rows))
-        }
+        shown = {(it.id, it.name) for it in _datapoints_in(row)}
         return (
             wire.read_id(row.get("id")) == self.number
             and wire.names_of(row) == wire.names_of(self.row)
@@ -77,11 +80,13 @@ class IzotClient(Client):
     """Asks, in one request, for the datapoints that have changed."""
 
     poll_interval = timedelta(seconds=10)
+    identity: Identity
 
     def __init__(self, api: Api, storage: Storage) -> None:
         """Prepare to talk to a server."""
         super().__init__()
         self._api = api
+        self.identity = Identity()
         self._numeric: Section[dict[str, bool]] = storage.section("numeric", dict)
         self._nodes: dict[str, _Node] = {}
         self._datapoints: dict[int, tuple[_Node, Datapoint]] = {}
@@ -89,6 +94,7 @@ class IzotClient(Client):
         self._newest: datetime | None = None
         self._full_read_due = 0.0
         self._rereader = Rereader(self._read)
+        self._guard = Rereader(self._confirm_identity)
         self._put(
             Device(
                 id=HUB_ID,
@@ -111,14 +117,17 @@ class IzotClient(Client):
     @override
     async def set(self, device_id: str, values: Values) -> None:
         self.require(device_id).check(values)
-        if not await self._is_current(self._nodes.get(device_id)):
+        self.identity.require()
+        if not holdings.is_unique(device_id):
+            await self._guard.read()
+        if (row := await self._current_row(self._nodes.get(device_id))) is None:
             await self._renumber(device_id, values)
         device = self.require(device_id)
         # To dim, the level goes first, and then the state only if it must change.
         ordered = sorted(values.items(), key=lambda item: item[0].kind is Kind.ON_OFF)
         for key, value in ordered:
             is_dimming = key.kind is Kind.ON_OFF and len(ordered) > 1
-            if is_dimming and device.flag(*key) == value:
+            if is_dimming and row and self._shown(row, device_id, key) == value:
                 continue
             try:
                 await self._write(device_id, key, value)
@@ -147,12 +156,22 @@ class IzotClient(Client):
             ]
         }
 
-    async def _is_current(self, node: _Node | None) -> bool:
-        """Tell whether a device's numbers are still its own, and not another's by now."""
+    async def _confirm_identity(self) -> None:
+        self.identity.confirm(await holdings.read(self._api))
+
+    def _shown(self, row: Mapping[str, Any], device_id: str, key: Key) -> Value:
+        """Return a value as a fresh row shows it, which the last poll may not."""
+        node = self._nodes.get(device_id)
+        point = node.points.get(key) if node else None
+        texts = {it.id: it.text for it in _datapoints_in(row)}
+        return values.read(key.kind, texts.get(point.read.id, "")) if point else None
+
+    async def _current_row(self, node: _Node | None) -> Mapping[str, Any] | None:
+        """Read a device again. Return None if its numbers are no longer its own."""
         if node is None:
-            return False
+            return None
         query = {"ids": str(node.number), "depth": "2"}
-        return any(map(node.matches, await self._api.rows("devices", query)))
+        return next(filter(node.matches, await self._api.rows("devices", query)), None)
 
     async def _renumber(self, device_id: str, values: Values) -> None:
         async with self._rereader.turn:
@@ -180,7 +199,11 @@ class IzotClient(Client):
         due, self._full_read_due = self._full_read_due, 0
         if not due:
             self._newest = None  # A restart may have set the server's clock back.
-        if monotonic() >= due or not await self._read_changes():
+        if (
+            monotonic() >= due
+            or self.identity.refusing
+            or not await self._read_changes()
+        ):
             await self._read_all()
             due = monotonic() + FULL_READ_INTERVAL
         # After a failure everything is read again, as the server may have restarted.
@@ -202,6 +225,9 @@ class IzotClient(Client):
             owner = wire.read_id(row.get("device"))
             if known.name != point.name or owner not in {None, node.number}:
                 return False
+        if any(it.text != self._datapoints[it.id][1].text for _, it in fresh):
+            # Another server can have datapoints of the same names and numbers.
+            self.identity.check(await holdings.read(self._api))
         self._follow_clock(
             it for _, it in fresh if it.stamp != self._datapoints[it.id][1].stamp
         )
@@ -226,6 +252,7 @@ class IzotClient(Client):
 
     async def _read_all(self) -> None:
         rows = await self._api.rows("devices", {"depth": "2"})
+        self.identity.check(holdings.of(self._api, rows))
         owned: dict[int | None, Any] = {
             wire.read_id(row.get("id")): row.get("datapoints") for row in rows
         }

@@ -18,8 +18,10 @@ from ...model import (
     Client,
     Device,
     GatewayError,
+    Identity,
     Key,
     Kind,
+    NotConfirmedError,
     OfflineError,
     Schedule,
     Storage,
@@ -31,9 +33,10 @@ from ...model import (
 from .. import insight
 from ..insight import Meters, State
 from ..jsonio import as_number, as_text, masked
+from ..rereader import Rereader
 from ..scheduler import Zone
 from ..waiting import cancel
-from . import wire
+from . import holdings, wire
 from .api import Api
 from .keeper import BridgeTimers
 
@@ -74,11 +77,14 @@ class OpenWemoClient(Client):
     """Polls the bridge's list, and each plug's power and timers beside it."""
 
     poll_interval = timedelta(seconds=30)
+    identity: Identity
 
     def __init__(self, api: Api, storage: Storage, zone: Zone) -> None:
         """Prepare to talk to a bridge."""
         super().__init__()
         self._api = api
+        self.identity = Identity()
+        self._guard = Rereader(self._confirm_identity)
         self._meters = Meters(storage, zone)
         self._plugs: dict[str, _Plug] = {}
         self._put(
@@ -96,6 +102,7 @@ class OpenWemoClient(Client):
         # It costs the plugs nothing, and a served bridge's dialect can be changed.
         await self._api.learn_dialect()
         rows = wire.read_plugs(await self._api.devices(with_state=True))
+        self.identity.check(holdings.of(self._api, rows))
         self.peer = self._api.transport.peer
         listed = [self._take(plug_id, row, asked) for plug_id, row in rows.items()]
         self._put_all(map(_device, listed))
@@ -122,28 +129,29 @@ class OpenWemoClient(Client):
             if key.kind is Kind.TIMER:
                 await self.update_timer(device_id, int(key.channel), {"enabled": value})
             else:
+                await self._guard.read()
                 await self._publishing(plug, self._command(plug, key.kind, value))
 
     async def list_timers(self, device_id: str) -> Schedule:
         """Read a plug's timers afresh."""
-        plug = self._plug(device_id)
+        plug = await self._confirmed_plug(device_id)
         return await self._publishing(plug, plug.timers.read())
 
     async def create_timer(self, device_id: str, timer: Timer) -> Timer:
         """Add a timer."""
-        plug = self._plug(device_id)
+        plug = await self._confirmed_plug(device_id)
         return await self._publishing(plug, plug.timers.create(timer))
 
     async def update_timer(
         self, device_id: str, timer_id: int, changes: TimerChanges
     ) -> Timer:
         """Change some fields of a timer."""
-        plug = self._plug(device_id)
+        plug = await self._confirmed_plug(device_id)
         return await self._publishing(plug, plug.timers.update(timer_id, changes))
 
     async def delete_timer(self, device_id: str, timer_id: int) -> None:
         """Delete a timer."""
-        plug = self._plug(device_id)
+        plug = await self._confirmed_plug(device_id)
         await self._publishing(plug, plug.timers.delete(timer_id))
 
     @override
@@ -152,8 +160,14 @@ class OpenWemoClient(Client):
         plugs = {it.id: masked(it.row, _KNOWN) for it in self._plugs.values()}
         return {"dialect": self._api.dialect, "plugs": plugs}
 
-    def _plug(self, device_id: str) -> _Plug:
-        return self._plugs[self.require(device_id).id]
+    async def _confirm_identity(self) -> None:
+        self.identity.confirm(await holdings.read(self._api))
+
+    async def _confirmed_plug(self, device_id: str) -> _Plug:
+        """Return a plug, unless another bridge has taken the address."""
+        plug = self._plugs[self.require(device_id).id]
+        await self._guard.read()
+        return plug
 
     def _detail_tasks(self) -> list[asyncio.Task[None]]:
         return [
@@ -186,6 +200,8 @@ class OpenWemoClient(Client):
         if kind is Kind.ON_OFF:
             reply = await self._api.call("POST", f"{path}/{'on' if value else 'off'}")
             state = wire.read_state(reply.get("state"))
+            if state is None and reply.get("isOn") is not value:
+                raise NotConfirmedError("the reply has no state")
             plug.state = State(bool(value)) if state is None else state
             plug.commanded = monotonic()
             return
@@ -193,7 +209,9 @@ class OpenWemoClient(Client):
             reply = await self._api.call("PUT", f"{path}/threshold", {"watts": value})
         else:
             reply = await self._api.call("POST", f"{path}/threshold/reset")
-        plug.values[Key(Kind.THRESHOLD)] = as_number(reply.get("thresholdWatts"))
+        if (watts := as_number(reply.get("thresholdWatts"))) is None:
+            raise NotConfirmedError("the reply has no threshold")
+        plug.values[Key(Kind.THRESHOLD)] = watts
 
     async def _read_details(self, plug: _Plug) -> None:
         occasional = monotonic() >= plug.timers_due

@@ -1,0 +1,85 @@
+"""A command goes by what the gateway says now, and succeeds only if it says so."""
+
+from aiohttp import web
+import pytest
+
+from tests.common import call, connect
+from tests.gem.common import COFFEE, GOOD_NIGHT, act, connect_as, refused
+from tests.izot.common import connect_izot
+from tests.simulators.gem import GemSimulator
+from tests.simulators.izot import IzotSimulator
+from tests.simulators.open_wemo import LAMP, WASHER, OpenWemoSimulator
+
+pytestmark = pytest.mark.usefixtures("socket_enabled")
+SILENT = [None, False, {}, [], "", {"success": None}]
+
+
+@pytest.fixture
+async def gem(hass):
+    async with GemSimulator() as simulator:
+        simulator.entry = await connect_as(hass, simulator)
+        yield simulator
+        await hass.config_entries.async_unload(simulator.entry.entry_id)
+
+
+async def test_macro_name_means_what_it_means_now(hass, gem):
+    night, morning = gem.tables["macro"][:2]
+    night |= {"name": "away", "label": "Away"}
+    with refused("not_found"):
+        await act(hass, gem.entry, "run_macro", macro="Good Night")
+    morning["label"] = "Good Night"
+    await act(hass, gem.entry, "run_macro", macro="Good Night")
+    assert gem.macros_run == ["good_morning"]
+
+
+async def test_gem_fan_that_was_just_stopped_is_started(hass, gem):
+    gem.zone("ceiling_fan")["state"] = "off"
+    await call(hass, "fan.turn_on", "fan.bedroom_ceiling_fan", percentage=30)
+    assert [it["action"] for it in gem.commands] == ["on", "set_level"]
+
+
+async def test_izot_light_that_was_just_turned_off_is_turned_on(hass):
+    async with IzotSimulator() as server:
+        entry = await connect_izot(hass, server)
+        server.report("Desk Lamp", "state", "off")
+        await call(hass, "light.turn_on", "light.desk_lamp", brightness_pct=50)
+        assert server.value("Desk Lamp", "state") == "on"
+        await hass.config_entries.async_unload(entry.entry_id)
+
+
+async def test_gem_reply_must_say_success(hass, gem):
+    for body in (*SILENT, {"message": "busy"}, "denied"):
+        gem.control_reply = (200, body)
+        with refused("not_confirmed"):
+            await call(hass, "switch.turn_on", COFFEE)
+        with refused("not_confirmed"):
+            await call(hass, "button.press", GOOD_NIGHT)
+    for body in SILENT:
+        gem.control_reply = (200, body)
+        with refused("not_confirmed"):
+            await act(hass, gem.entry, "send_command", command="on")
+
+
+@pytest.mark.parametrize("body", [True, "OK", {"ok": True}, {"status": "success"}])
+async def test_gem_may_say_success_in_several_ways(hass, gem, body):
+    gem.control_reply = (200, body)
+    await call(hass, "switch.turn_on", COFFEE)
+    assert len(gem.received("POST", "command")) == 1
+
+
+async def test_bridge_reply_must_say_success(hass):
+    async with OpenWemoSimulator() as bridge:
+        entry = await connect(hass, "open_wemo", bridge)
+        for body in (*SILENT, {"error": True, "message": "busy"}):
+            for path in (f"{LAMP}/on", f"{WASHER}/threshold"):
+                bridge.replies[f"/api/devices/{path}"] = lambda body=body: (
+                    web.json_response(body)
+                )
+            with refused("not_confirmed"):
+                await call(hass, "switch.turn_on", "switch.floor_lamp")
+            with refused("not_confirmed"):
+                await call(
+                    hass, "number.set_value", "number.washer_standby_threshold", value=5
+                )
+            assert hass.states.get("switch.floor_lamp").state == "off"
+        await hass.config_entries.async_unload(entry.entry_id)
