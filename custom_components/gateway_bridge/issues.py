@@ -8,6 +8,7 @@ from .const import DOMAIN
 
 ANOTHER_GATEWAY = "another_gateway"
 PORT_IN_USE = "port_in_use"
+PUBLISHED_LEFT_BEHIND = "published_left_behind"
 STORAGE_DAMAGED = "storage_damaged"
 STORAGE_NEWER = "storage_newer"
 _PROBLEMS = {ANOTHER_GATEWAY, PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER}

@@ -5,7 +5,12 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.components.repairs import FlowType, RepairsFlow, RepairsFlowResult
+from homeassistant.components.repairs import (
+    ConfirmRepairFlow,
+    FlowType,
+    RepairsFlow,
+    RepairsFlowResult,
+)
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
@@ -13,7 +18,7 @@ import homeassistant.util.dt as dt_util
 
 from .connect.identity import async_keep_entities, async_replace_entities
 from .const import CONF_STORED, DOMAIN
-from .issues import ANOTHER_GATEWAY, STORAGE_DAMAGED
+from .issues import ANOTHER_GATEWAY, PUBLISHED_LEFT_BEHIND, STORAGE_DAMAGED
 from .serve.contracts.ihost import async_confirm_link
 from .storage import EntryStorage
 
@@ -131,4 +136,6 @@ async def async_create_fix_flow(
         return StartAfreshFlow(data)
     if data.get("problem") == ANOTHER_GATEWAY:
         return AnotherGatewayFlow(data)
+    if data.get("problem") == PUBLISHED_LEFT_BEHIND:
+        return ConfirmRepairFlow()
     return LinkFlow(data)

@@ -29,8 +29,8 @@ async def test_send_command(hass, gem, entry):
         {"action": "on", "zone": 11, "device": 1, "level": 100, "fade": 2}
     ]
     assert hass.states.get(LAMP).attributes["brightness"] == 255
-    for body, response in ((None, {}), ([1], {"reply": [1]})):
-        gem.control_reply = (200, body)
+    for answer, response in (((204, None), {}), ((200, [1]), {"reply": [1]})):
+        gem.control_reply = answer
         reply = await act(hass, entry, "send_command", command="on", response=True)
         assert reply == response
 

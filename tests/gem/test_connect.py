@@ -72,7 +72,13 @@ async def test_other_shapes_read_the_same(hass, gem, entry, shape):
         ("turn_on", LAMP, {"brightness_pct": 70}, [("on", 70)], "on"),
         ("turn_on", LAMP, {"brightness": 1}, [("on", 1)], "on"),
         ("turn_on", COFFEE, {}, [("on", None)], "on"),
-        ("set_percentage", FAN, {"percentage": 30}, [("set_level", 30)], "on"),
+        (
+            "set_percentage",
+            FAN,
+            {"percentage": 30},
+            [("on", None), ("set_level", 30)],
+            "on",
+        ),
         ("set_percentage", FAN, {"percentage": 0}, [("off", None)], "off"),
         ("close_cover", BLIND, {}, [("close", None)], "closed"),
         ("stop_cover", BLIND, {}, [("stop", None)], "open"),
@@ -120,7 +126,7 @@ async def test_state_that_is_nowhere_is_assumed(hass, gem):
     await call(hass, "switch.turn_on", COFFEE)
     assert hass.states.get(COFFEE).state == "on"
     assert hass.states.get(COFFEE).attributes["assumed_state"]
-    assert len(gem.history) == 1
+    assert [it.path for it in gem.history] == ["/api/data/zone", "/api/control/command"]
 
     await call(hass, "cover.set_cover_position", BLIND, position=40)
     assert hass.states.get(BLIND).attributes["current_position"] == 40

@@ -35,7 +35,7 @@ async def server(socket_enabled):
         yield simulator
 
 
-async def test_one_request_by_the_servers_clock(hass, server):
+async def test_changes_are_asked_for_by_the_servers_clock(hass, server):
     entry = await connect_izot(hass, server)
     for value in ("on", "off"):
         server.advance(30)
@@ -44,7 +44,8 @@ async def test_one_request_by_the_servers_clock(hass, server):
         assert state(hass, PUMP) == value
     await poll(hass, entry)
 
-    assert [it.path for it in server.requests] == ["/api/datapoints/"] * 3
+    changed, quiet = ["/api/datapoints/", "/api/devices/"], ["/api/datapoints/"]
+    assert [it.path for it in server.requests] == changed * 2 + quiet
     after = datetime.fromisoformat(server.requests[-1].query["after"])
     assert after == stamp - timedelta(seconds=1)
 

@@ -99,9 +99,11 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         try:
             await self.client.refresh()
         except UnauthorizedError as err:
-            raise translated(ConfigEntryAuthFailed, err) from err
+            raise translated(
+                ConfigEntryAuthFailed, err, self.config_entry.title
+            ) from err
         except GatewayError as err:
-            raise translated(UpdateFailed, err) from err
+            raise translated(UpdateFailed, err, self.config_entry.title) from err
         entry = self.config_entry
         if self._has_repair:
             self._has_repair = False
@@ -129,7 +131,7 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
             seen.fingerprint,
         )
         if entry.state is ConfigEntryState.LOADED:
-            self.async_set_update_error(translated(UpdateFailed, error))
+            self.async_set_update_error(translated(UpdateFailed, error, entry.title))
 
     @property
     def _awaits_reauth(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
+from unicodedata import normalize
 
 from .errors import AnotherGatewayError, UnreachableError
 
@@ -48,7 +49,8 @@ def _share_a_name(ours: Collection[str], theirs: Collection[str]) -> bool:
 
 def _plain(names: Collection[str]) -> set[str]:
     """Return names in a form in which "Sofa Lamp" equals "sofa_lamp"."""
-    return {"".join(filter(str.isalnum, name.casefold())) or name for name in names}
+    folded = (normalize("NFKC", name).casefold() for name in names)
+    return {"".join(filter(str.isalnum, name)) or name for name in folded}
 
 
 class Identity:
