@@ -12,6 +12,16 @@ def target(celsius):
     return {"thermostat-target-setpoint": {"manual-mode": {"targetSetpoint": celsius}}}
 
 
+def targets(celsius):
+    names = ("manual-mode", "auto-mode", "eco-mode")
+    setpoints = {name: {"targetSetpoint": celsius} for name in names}
+    return {"thermostat-target-setpoint": setpoints}
+
+
+def setpoint(state):
+    return state["thermostat-target-setpoint"]["manual-mode"]["targetSetpoint"]
+
+
 def thermostat(word):
     return {"thermostat": {"thermostat-mode": {"thermostatMode": word}}}
 
@@ -25,7 +35,7 @@ async def test_thermostat(serve_ihost, version):
     caller = (await serve_ihost(valve := Thermostat("Valve"))).speaking(version)
     row = (await caller.devices())["Valve"]
     assert row["display_category"] == "thermostat"
-    assert row["state"] == ON | target(20) | {
+    assert row["state"] == ON | targets(20) | {
         "temperature": {"temperature": 18.5},
         "thermostat": {
             "thermostat-mode": {"thermostatMode": "MANUAL"},
@@ -42,7 +52,7 @@ async def test_thermostat(serve_ihost, version):
     ):
         assert await caller.put("Valve", state=state) == SUCCESS
         assert (valve.state, valve.preset_mode, valve.target_temperature) == expected
-    for state in (target(30.5), target("21"), thermostat("BOOST")):
+    for state in (target(30.5), target("warm"), thermostat("BOOST")):
         assert (await caller.put("Valve", state=state))["error"] == 400
 
 
@@ -64,7 +74,7 @@ async def test_air_conditioner(serve_ihost):
         assert (unit.state, (await two.state("Unit"))["mode"]) == (mode, state["mode"])
     assert (await two.put("Unit", state=modes(fanLevel="turbo")))["error"] == 400
 
-    # Version 1 has no modes for it.
+    # Version 1 has only a thermostat's modes.
     row = (await one.devices())["Unit"]
     assert (row["display_category"], "mode" in row["state"]) == ("thermostat", False)
     for state, mode in ((OFF, "off"), (ON, "cool")):
@@ -80,10 +90,9 @@ async def test_home_in_fahrenheit(hass, serve_ihost, kind):
     caller = (await serve_ihost(unit)).speaking(2)
 
     state = await caller.state("Unit")
-    assert state | target(20) | {"temperature": {"temperature": 15}} == state
+    assert (setpoint(state), state["temperature"]) == (20, {"temperature": 15})
     for celsius, fahrenheit in ((25, 77), (7.2, 45), (35, 95)):
         assert await caller.put("Unit", state=target(celsius)) == SUCCESS
         assert unit.target_temperature == fahrenheit
-        state = await caller.state("Unit")
-        assert state | target(celsius) == state
+        assert setpoint(await caller.state("Unit")) == celsius
     assert (await caller.put("Unit", state=target(70)))["error"] == 400

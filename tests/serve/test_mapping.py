@@ -36,6 +36,10 @@ def motor(command):
     return {"motor-control": {"motorControl": command}}
 
 
+def curtain(value, moving="stop"):
+    return percent(value) | motor(moving) | {"motor-clb": {"motorClb": "normal"}}
+
+
 async def test_sensors_are_converted(serve_ihost):
     power, other = "electric-power", "sensor"
     table = [
@@ -121,14 +125,14 @@ WRITES = [
     (Fan, [ON], "on", {}, ON | percent(100)),
     (Fan, [percent(30), percent(0)], "off", {}, OFF | percent(0)),
     (Fan, [ON, OFF | percent(30)], "off", {}, OFF | percent(0)),
-    (Cover, [percent(20)], "open", {"current_position": 80}, percent(20) | motor("stop")),
-    (Cover, [percent(20) | motor("stop")], "open", {"current_position": 80}, percent(20) | motor("stop")),
-    (Cover, [motor("open")], "open", {}, percent(0) | motor("stop")),
-    (Cover, [motor("open"), motor("close")], "closed", {}, percent(100) | motor("stop")),
+    (Cover, [percent(20)], "open", {"current_position": 80}, curtain(20)),
+    (Cover, [percent(20) | motor("stop")], "open", {"current_position": 80}, curtain(20)),
+    (Cover, [motor("open")], "open", {}, curtain(0)),
+    (Cover, [motor("open"), motor("close")], "closed", {}, curtain(100)),
     (Valve, [ON], "open", {}, ON),
     (Valve, [ON, OFF], "closed", {}, OFF),
-    (PositionValve, [percent(20)], "open", {"current_position": 80}, percent(20) | motor("stop")),
-    (PositionValve, [motor("open")], "open", {}, percent(0) | motor("stop")),
+    (PositionValve, [percent(20)], "open", {"current_position": 80}, curtain(20)),
+    (PositionValve, [motor("open")], "open", {}, curtain(0)),
 ]
 # fmt: on
 
@@ -149,9 +153,9 @@ async def test_write(hass, serve_ihost, kind, writes, word, attributes, shown):
 async def test_moving_cover_without_a_position_is_stopped(serve_ihost, command):
     cover = Cover("It", current_cover_position=None, is_opening=True)
     caller = await serve_ihost(cover)
-    assert await caller.state("It") == percent(0) | motor("open")
+    assert await caller.state("It") == curtain(0, "open")
     await caller.put("It", state=motor(command))
-    assert await caller.state("It") == percent(100) | motor("stop")
+    assert await caller.state("It") == curtain(100)
 
 
 HUE = ["initial_press", "repeat", "short_release", "long_press", "long_release"]

@@ -23,6 +23,7 @@ from ....model import (
 )
 from ...serving import Call, Host
 from .. import wire
+from .conventions import parse_command, present
 from .feed import Event, Feed
 from .tags import merge_tags
 
@@ -63,7 +64,7 @@ class Exposed:
         device = self._named(self._require(serial))
         return {
             "serial_number": serial,
-            **wire.write_device(device, version),
+            **wire.write_device(present(device, version), version),
             "tags": self._notes.data.get(serial, {}).get("tags", {}),
             "online": device.online,
         }
@@ -73,10 +74,13 @@ class Exposed:
     ) -> None:
         """Apply a device update, once all of it has been checked."""
         device = self._require(serial)
-        if body.get("configuration") or body.get("capabilities"):
-            raise InvalidValueError("configuration", "left out for this device")
-        bindings = wire.bind(device, version)
-        values = wire.parse_command(device, bindings, body.get("state", {}))
+        for field in ("configuration", "capabilities"):
+            if body.get(field):
+                raise InvalidValueError(field, "left out for this device")
+        # Homebridge's Off is ECO. It speaks version 1, and links without a name.
+        eco_is_off = version == 1 and not call.username
+        state = body.get("state", {})
+        values = parse_command(device, version, state, eco_is_off=eco_is_off)
         if "tags" in body:
             merge_tags(self._notes.data.get(serial, {}).get("tags", {}), body["tags"])
         if values:
@@ -136,7 +140,7 @@ class Exposed:
         self._feed.tell(endpoint, partial(self._events, change, retagged))
 
     def _events(self, change: Change, retagged: bool, version: int) -> Iterator[Event]:
-        device = change.device
+        device = present(change.device, version)
         match change:
             case Added():
                 yield "addDevice", self.row(device.id, version)
@@ -145,7 +149,8 @@ class Exposed:
             case Pressed(key=key, gesture=gesture):
                 bindings = wire.bind(device, version)
                 yield "updateDeviceState", wire.write_state(bindings, {key: gesture})
-            case Updated(old=old):
+            case Updated():
+                old = present(change.old, version)
                 fields = ["tags"] if retagged else []
                 if _shape(device) != _shape(old):
                     fields += ["display_category", "capabilities"]

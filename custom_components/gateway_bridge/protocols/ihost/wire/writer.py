@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from math import ceil
 from typing import Any
 
 from ....model import Capability, Category, Device, Key, Kind
@@ -127,7 +128,7 @@ def _options(binding: Binding, version: int) -> dict[str, Any]:
         limits = {
             "min": capability.minimum,
             "max": capability.maximum,
-            "increment" if version == 1 else "step": capability.step,
+            "increment" if version == 1 else "step": _exact_step(capability.step),
         }
         limits = {name: it for name, it in limits.items() if it is not None}
         if version == 1:
@@ -139,6 +140,11 @@ def _options(binding: Binding, version: int) -> dict[str, Any]:
             "temperatureUnit": _setting("enum", values=["c", "f"], value="c"),
             "temperatureRange": _setting("numeric", **limits),
         }
+    if trait.kind is Kind.POSITION and capability.writable and capability.step == 100:
+        span = {"min": 0, "max": 100}
+        if version == 1:
+            return {"range": span, "increment": 100}
+        return {"percentageRange": _setting("numeric", **span, step=100)}
     if trait.capability != "mode" and trait.kind is not Kind.THERMOSTAT_MODE:
         return {}
     name = "supportedValues" if trait.capability == "mode" else "supportedModes"
@@ -148,6 +154,14 @@ def _options(binding: Binding, version: int) -> dict[str, Any]:
         else [trait.codec.write(word, capability) for word in capability.options]
     )
     return {name: values if version == 1 else _setting("enum", values=values)}
+
+
+def _exact_step(step: float | None) -> float | None:
+    """Return a step that floating point holds exactly.
+
+    Node-RED's editor takes a target only if `target % step` is 0, and 21 % 0.1 is not.
+    """
+    return ceil(step * 2) / 2 if step and step % 0.25 else step
 
 
 def _setting(kind: str, **content: Any) -> dict[str, Any]:
