@@ -42,8 +42,13 @@ def may_call(target: str, caller: str) -> bool:
     return any(to in network for network in _HOME_NETWORKS)
 
 
-async def resolve_target(host: str, caller: str, field: str) -> str:
-    """Return the one IP address to call for a host from now on, or raise."""
+async def resolve_target(
+    host: str, caller: str, field: str, *, or_caller: bool = False
+) -> str:
+    """Return the one IP address to call for a host from now on, or raise.
+
+    With `or_caller`, a name that cannot be resolved here means the caller's address.
+    """
     addresses = [host]
     if parse_address(host) is None:
         try:
@@ -51,9 +56,20 @@ async def resolve_target(host: str, caller: str, field: str) -> str:
                 found = await asyncio.get_running_loop().getaddrinfo(
                     host, None, type=socket.SOCK_STREAM
                 )
-        except OSError, ValueError:
+        except (OSError, ValueError) as err:
+            if or_caller and isinstance(err, OSError):
+                return caller_as_target(caller, field)
             raise InvalidValueError(field, "a host that can be resolved") from None
-        addresses = sorted((str(it[4][0]) for it in found), key=lambda it: ":" in it)
+        addresses = sorted((str(row[4][0]) for row in found), key=lambda ip: ":" in ip)
+    return _first_allowed(addresses, caller, field)
+
+
+def caller_as_target(caller: str, field: str) -> str:
+    """Return the caller's own address, or raise if it may not be called."""
+    return _first_allowed([str(parse_address(caller))], caller, field)
+
+
+def _first_allowed(addresses: list[str], caller: str, field: str) -> str:
     for address in addresses:
         if may_call(address, caller):
             return address

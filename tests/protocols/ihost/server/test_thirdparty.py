@@ -75,7 +75,7 @@ async def test_registering_again_updates_in_place(hass, caller, addon):
     assert hass.states.get(KETTLE).name == "Boiler"
 
 
-async def test_information_report_changes_the_entities(hass, caller, addon):
+async def test_information_report_adds_and_never_removes(hass, caller, addon):
     await addon.register(addon.endpoint())
     stream = await caller.speaking(2).listen()
     meter = [addon.capability("voltage", "read")]
@@ -84,10 +84,18 @@ async def test_information_report_changes_the_entities(hass, caller, addon):
     await addon.report("kettle", state={"voltage": {"voltage": 23012}})
     await hass.async_block_till_done()
 
-    assert hass.states.get(KETTLE) is None
     assert hass.states.get("sensor.kettle_voltage").state == "230.12"
-    info = {"name": "Kettle", "tags": {"a": 1}, "capabilities": meter}
+    both = [addon.capability("power"), *meter]
+    info = {"name": "Kettle", "tags": {"a": 1}, "capabilities": both}
     assert await stream.payloads(1) == [("updateDeviceInfo", info)]
+
+    assert accepted(await addon.report("kettle", capabilities=[]))
+    await hass.async_block_till_done()
+    assert hass.states.get(KETTLE).state == "off"
+
+    await addon.register(addon.endpoint(capabilities=meter, state={}))
+    await hass.async_block_till_done()
+    assert hass.states.get(KETTLE) is None
 
 
 async def test_invalid_discovery_registers_nothing(caller, addon, caplog):

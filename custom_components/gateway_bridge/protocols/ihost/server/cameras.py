@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from typing import Any
-from uuid import uuid4
 
 from yarl import URL
 
@@ -10,12 +9,12 @@ from ....model import ForbiddenError, InvalidValueError, Kind
 from ... import schema
 from ...jsonio import as_dict, dig
 from ...serving import Call
-from ...serving.targets import resolve_target
 from .. import const, wire
 from ..wire import cameras
 from .clients import Clients
 from .envelope import CodedError
 from .guest import Guest
+from .hosts import resolve_host
 from .roster import Roster
 
 MAX_CAMERAS = 50
@@ -56,7 +55,6 @@ class Cameras:
             raise InvalidValueError("protocol", "RTSP or ESP32-CAM")
         url, target = await _check_stream(call, row["capabilities"][0])
         row |= {
-            "serial_number": str(uuid4()),
             "app_name": self._clients.app_name(call.caller_id),
             "protocol": protocol.lower(),
             "capabilities": [cameras.write_entry(url, version)],
@@ -64,9 +62,11 @@ class Cameras:
             "tags": {},
             "online": True,
         }
-        owner = self._clients.as_owner(call.caller_id)
-        guest = Guest(owner, version, target, row["name"], wire.Mirror(row))
+        identity = f"camera {URL(url).with_user(None).with_query(None)}"
         async with self._roster.edit() as guests:
+            owner = self._clients.as_owner(call.caller_id)
+            row["serial_number"] = self._roster.serial_for(call.caller_id, identity)
+            guest = Guest(owner, version, target, row["name"], wire.Mirror(row))
             require_own_stream(guest, guests)
             if sum(it.is_camera for it in guests.values()) >= MAX_CAMERAS:
                 raise CodedError(
@@ -114,7 +114,11 @@ async def _check_stream(call: Call, entry: Mapping[str, Any]) -> tuple[str, str]
     if "#" in url:
         # What follows it is passed to ffmpeg as arguments.
         raise CodedError(const.CAMERA_STREAM, "streamUrl must not hold a #")
+    # A container's name has no dot. Any other unknown name is likely a mistyped camera.
+    host = str(URL(url).host)
     try:
-        return url, await resolve_target(str(URL(url).host), call.address, "streamUrl")
+        return url, await resolve_host(
+            host, call.address, "streamUrl", or_caller="." not in host
+        )
     except InvalidValueError as err:
         raise CodedError(const.CAMERA_ADDRESS, str(err)) from None

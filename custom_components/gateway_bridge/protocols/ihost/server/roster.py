@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypedDict
+from uuid import NAMESPACE_OID, uuid5
 
 import orjson
 import voluptuous as vol
@@ -19,6 +20,7 @@ from ....model import (
     Storage,
     StorageError,
 )
+from ...serving import confirm_caller
 from ...waiting import cancel
 from .. import wire
 from ..const import VERSIONS
@@ -99,6 +101,17 @@ class Roster:
             raise NotFoundError("no such device")
         return guest
 
+    def serial_for(self, client_id: str, identity: str) -> str:
+        """Return a free serial number, the same each time a client brings a device.
+
+        Home Assistant remembers each deleted device and entity. With its old serial
+        number a device gets those rows back, where a new one would add more.
+        """
+        serial = uuid5(NAMESPACE_OID, f"{client_id} {identity}")
+        while str(serial) in self._guests:
+            serial = uuid5(serial, "next")
+        return str(serial)
+
     @asynccontextmanager
     async def edit(self) -> AsyncIterator[dict[str, Guest]]:
         """Give a copy of the devices to change. All of it then holds, or none."""
@@ -118,6 +131,7 @@ class Roster:
     async def report_state(self, serial: str, state: Mapping[str, Any]) -> None:
         """Take in part of a device's state."""
         async with self._turn:
+            confirm_caller()
             guest = self.require(serial)
             presses = (mirror := guest.mirror.copy()).report_state(state)
             self._report(replace(guest, mirror=mirror), state, presses)
@@ -125,6 +139,7 @@ class Roster:
     async def report_online(self, serial: str, online: bool) -> None:
         """Take in whether a device can be reached."""
         async with self._turn:
+            confirm_caller()
             guest = self.require(serial)
             (mirror := guest.mirror.copy()).report_online(online)
             self._report(replace(guest, mirror=mirror), {}, ())

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
-from uuid import uuid4
 
 from aiohttp import web
 import orjson
@@ -16,13 +15,13 @@ from ... import schema
 from ...jsonio import as_dict, dig
 from ...origin import mark, origin_of
 from ...serving import Call, json_response
-from ...serving.targets import resolve_target
 from .. import const, wire
 from ..wire import endpoints, messages
 from .clients import Clients
 from .debug_log import EVENTS, DebugLog, Exchange
 from .envelope import Routes
 from .guest import Guest
+from .hosts import resolve_host
 from .roster import MAX_DEVICES, Roster
 from .tags import merge_tags
 
@@ -50,7 +49,7 @@ _ONLINE = schema.fields({"online": schema.boolean})
 # The API's own examples send `online` under the name of a state report.
 _STATUS = schema.fields(optional={"state": schema.mapping, "online": schema.boolean})
 _INFO = schema.fields(
-    optional={"capabilities": endpoints.CAPABILITIES, "tags": schema.mapping}
+    optional={"capabilities": endpoints.CAPABILITY_UPDATE, "tags": schema.mapping}
 )
 
 
@@ -160,14 +159,11 @@ class ThirdParty:
         async with self._roster.edit() as guests:
             guest = self._roster.require(serial)
             row = guest.mirror.row
-            entries = payload.get("capabilities", row["capabilities"])
-            declared = {entry["capability"] for entry in entries}
+            update = payload.get("capabilities", [])
+            entries = wire.merge_capabilities(row["capabilities"], update)
             guests[serial] = guest.with_fields(
                 {
                     "capabilities": endpoints.in_own_form(entries, guest.version),
-                    "state": {
-                        it: row["state"][it] for it in row["state"] if it in declared
-                    },
                     "tags": merge_tags(row["tags"], payload.get("tags", {})),
                 }
             )
@@ -206,8 +202,9 @@ class ThirdParty:
         self, call: Call, version: int, row: dict[str, Any], old: Guest | None
     ) -> dict[str, Any]:
         """Return a described device as it is listed, so far without its state."""
-        serial = str(uuid4())
-        if origin := origin_of(row["third_serial_number"]):
+        third = row["third_serial_number"]
+        serial = self._roster.serial_for(call.caller_id, f"device {third}")
+        if origin := origin_of(third):
             serial = mark(origin, serial)
         tags = as_dict(old and old.mirror.row["tags"])
         # Add-ons register at each start, which must not undo a rename.
@@ -241,6 +238,8 @@ async def _resolve(call: Call, urls: list[URL]) -> dict[str | None, str]:
     if any(url.user or url.password for url in urls):
         raise InvalidValueError("service_address", "a URL without a login")
     return {
-        host: await resolve_target(str(host), call.address, "service_address")
+        host: await resolve_host(
+            str(host), call.address, "service_address", or_caller=True
+        )
         for host in {url.host for url in urls}
     }

@@ -8,9 +8,10 @@ import voluptuous as vol
 
 from ....model import InvalidValueError, Kind
 from ... import schema
-from ...jsonio import as_number, as_text
+from ...jsonio import as_dict, as_number, as_text, dig, merge
 from . import cameras, remotes
-from .binding import Bindings
+from .binding import Binding, Bindings
+from .codecs import Number, Rgb
 from .mirror import Mirror
 from .reader import read_permission
 from .traits import CATEGORIES, DETECTORS
@@ -64,6 +65,7 @@ def _entry(value: Any) -> dict[str, Any]:
 
 
 CAPABILITIES = schema.items(_entry, minimum=1, maximum=256)
+CAPABILITY_UPDATE = schema.items(_entry, maximum=256)
 DESCRIPTION = {
     "name": schema.text(128),
     **dict.fromkeys(
@@ -102,6 +104,7 @@ def declared_state(mirror: Mirror, state: Mapping[str, Any]) -> dict[str, Any]:
         if name in declared and content is not None
     }
     for key, binding in mirror.bindings.items():
+        known = _with_numbers(binding, known)
         raw = binding.find(known)
         if raw is None or binding.read(known) is not None:
             continue
@@ -111,6 +114,25 @@ def declared_state(mirror: Mirror, state: Mapping[str, Any]) -> dict[str, Any]:
             field = ".".join(("state", *binding.path))
             raise InvalidValueError(field, "a value of this capability")
     return known
+
+
+def _with_numbers(binding: Binding, state: dict[str, Any]) -> dict[str, Any]:
+    """Return a state in which a capability's numbers are no longer text.
+
+    Other clients get the state as it is stored, and calculate with what they find.
+    """
+    if not isinstance(binding.trait.codec, Number | Rgb):
+        return state
+    content = as_dict(dig(state, *binding.path))
+    for field in binding.trait.fields or Rgb.PARTS:
+        if isinstance(text := content.get(field), str):
+            path = (*binding.path, field)
+            if isinstance(change := schema.unquoted(text), str):
+                raise InvalidValueError(".".join(("state", *path)), "a number")
+            for key in reversed(path):
+                change = {key: change}
+            state = merge(state, change)
+    return state
 
 
 def unstamped(state: Mapping[str, Any]) -> dict[str, Any]:
