@@ -85,16 +85,27 @@ async def test_end_at_midnight(serve_api, dialect):
     assert reply["timer"]["endTime"] == {"documented": 0, "bridge": 86400}[dialect]
 
 
+async def test_numbers_as_text(serve_api):
+    api = await serve_api(Switch("Pump"))
+    as_text = {
+        name: str(value) if type(value) is int else value
+        for name, value in EVENING.items()
+    }
+    assert as_text != EVENING
+    timer = (await api.ok("POST", TIMERS, as_text))["timer"]
+    assert EVENING.items() <= timer.items()
+
+
 async def test_bad_input(serve_api, dialect):
     api = await serve_api(Switch("Pump"), dialect=dialect)
     await api.ok("POST", TIMERS, EVENING)
     bad = {
         "name": ["", " ", 7, "x" * 101, "a\0"],
-        "startTime": [-1, 86401, 1.5, "25200", True],
+        "startTime": [-1, 86401, 1.5, "25,200", True],
         "endTime": [86401, "07:00", 79200],
         "startAction": [2, -1, True, "on"],
         "endAction": [2, False],
-        "dayId": [-2, "1", {"documented": 7, "bridge": 128}[dialect]],
+        "dayId": [-2, "Monday", {"documented": 7, "bridge": 128}[dialect]],
         "days": [[], [7], 1],
         "enabled": [1, "true"],
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+import re
 from typing import Any
 
 import voluptuous as vol
@@ -11,11 +12,33 @@ from ..model import InvalidValueError
 
 type Validator[T] = Callable[[Any], T]
 
+_DECIMAL = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]{1,20})?")
+
+
+def unquoted(value: Any) -> Any:
+    """Return the number in text such as "56" or "-1.5", and anything else unchanged."""
+    if isinstance(value, str) and (found := _DECIMAL.fullmatch(value.strip())):
+        return float(found[0]) if found[1] else int(found[0])
+    return value
+
+
+def number(minimum: float, maximum: float) -> Validator[float]:
+    """Accept a number in a range, also as text; not a boolean."""
+
+    def validate(value: Any) -> float:
+        value = unquoted(value)
+        if type(value) in {int, float} and minimum <= value <= maximum:
+            return float(value)
+        raise vol.Invalid(f"a number from {minimum} to {maximum}")
+
+    return validate
+
 
 def whole(minimum: int, maximum: int) -> Validator[int]:
-    """Accept a whole number in a range; not a boolean, and not text."""
+    """Accept a whole number in a range, also as text; not a boolean."""
 
     def validate(value: Any) -> int:
+        value = unquoted(value)
         if (
             type(value) in {int, float}
             and minimum <= value <= maximum
@@ -43,11 +66,12 @@ def text(maximum: int, *, empty: bool = False) -> Validator[str]:
 
 
 def one_of[T](*choices: T) -> Validator[T]:
-    """Accept one of a few values, where 1 is not true."""
+    """Accept one of a few values, where 1 may be written "1" but is not true."""
 
     def validate(value: Any) -> T:
         for choice in choices:
-            if value == choice and isinstance(value, bool) == isinstance(choice, bool):
+            given = unquoted(value) if type(choice) is int else value
+            if given == choice and isinstance(given, bool) == isinstance(choice, bool):
                 return choice
         raise vol.Invalid(f"one of {', '.join(map(str, choices))}")
 

@@ -37,7 +37,7 @@ BAD = [
     ({"configuration": {"a": 1}}, "configuration must be left out for this device"),
     *(({"state": {"power": it}}, POWER) for it in ("on", None, {}, [])),
     *(({"state": {"power": {"powerState": it}}}, POWER) for it in ("ON", 1, True, {})),
-    *((level(it), LEVEL) for it in (-1, 101, 1.5, "50", True, None, [], 1e300)),
+    *((level(it), LEVEL) for it in (-1, 101, 1.5, "5,0", True, None, [], 1e300)),
     (level(101) | {"name": "New", "tags": {"a": 1}}, LEVEL),
     ({"state": ON | {"wink": {}}}, "state.wink must be a capability of this device"),
     (color(red=1, green=2), "blue must be given"),

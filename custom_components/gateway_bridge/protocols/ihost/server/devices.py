@@ -37,6 +37,7 @@ class Devices:
         return [
             ("GET", "/devices", self._list),
             ("POST", "/devices", self._add),
+            ("GET", "/devices/{serial}", self._read),
             ("PUT", "/devices/{serial}", self._update),
             ("DELETE", "/devices/{serial}", self._delete),
             ("POST", "/devices/{serial}/query-state/{capability}", self._query),
@@ -47,6 +48,10 @@ class Devices:
 
     async def _list(self, version: int, call: Call) -> web.Response:
         return json_response(self._feed.listings[version].body())
+
+    async def _read(self, version: int, call: Call) -> web.Response:
+        serial = call.params["serial"]
+        return success(self._part(serial).row(serial, version))
 
     async def _add(self, version: int, call: Call) -> web.Response:
         return success({"serial_number": await self._guests.cameras.add(call, version)})

@@ -10,7 +10,7 @@ import aiohttp
 from ....model import InvalidValueError, Kind, NotFoundError, Pressed, Storage, Values
 from ... import schema, serving
 from ...jsonio import as_dict, merge
-from ...serving import Call
+from ...serving import Call, confirm_caller, unchecked
 from .. import wire
 from ..wire import messages
 from .cameras import Cameras, require_own_stream
@@ -123,8 +123,9 @@ class Guests(serving.Guests):
     ) -> None:
         guest.device.check(values)
         bindings = guest.mirror.bindings
-        state = wire.write_state(bindings, values) | dict(unknown)
-        await self._send(guest, messages.UPDATE, {"state": state})
+        *first, last = wire.write_commands(guest.device, bindings, values)
+        for state in (*first, last | dict(unknown)):
+            await self._send(guest, messages.UPDATE, {"state": state})
         # The answer says that it is done, but a report since then says it better.
         if now := self.roster.guests.get(guest.serial):
             done = {
@@ -134,7 +135,7 @@ class Guests(serving.Guests):
                 and key.kind is not Kind.PRESS
                 and now.device.state.get(key) == guest.device.state.get(key)
             }
-            with suppress(NotFoundError):
+            with unchecked(), suppress(NotFoundError):
                 state = wire.write_state(bindings, done)
                 await self.roster.report_state(now.serial, state)
 
@@ -143,7 +144,8 @@ class Guests(serving.Guests):
     ) -> list[dict[str, Any]]:
         """Have a third party change settings, and return its capabilities then."""
         if version != guest.version or body.get("configuration"):
-            raise InvalidValueError("configuration", "left out for this device")
+            field = "configuration" if body.get("configuration") else "capabilities"
+            raise InvalidValueError(field, "left out for this device")
         changes = schema.check(_SETTINGS, body["capabilities"], "capabilities")
         entries = guest.mirror.row["capabilities"]
         by_id = {_entry_id(change): change for change in changes}
@@ -156,6 +158,7 @@ class Guests(serving.Guests):
         ]
 
     async def _send(self, guest: Guest, name: str, payload: Any) -> dict[str, Any]:
+        confirm_caller()
         return await send_directive(self._session, self.log, guest, name, payload)
 
     def _on_change(self, serial: str, guest: Guest | None, presses: Presses) -> None:

@@ -19,13 +19,14 @@ from .hooks import Hooks, Script
 _VOLUME, _MUTE = Key(Kind.VOLUME), Key(Kind.MUTE)
 _DEFAULTS: Values = {_VOLUME: 100, _MUTE: False}
 
+_UNTIL_STOPPED = -1
 _PERCENT = schema.whole(0, 100)
 _CONFIG = schema.fields(optional={"volume": _PERCENT})
 _PLAY = schema.fields({"type": schema.one_of("play_sound", "play_beep")})
 _SOUND = {
     "name": schema.one_of(*SOUNDS),
     "volume": _PERCENT,
-    "countdown": schema.whole(0, MAX_SOUND_SECONDS),
+    "countdown": schema.whole(_UNTIL_STOPPED, MAX_SOUND_SECONDS),
 }
 _BEEP = {
     # The API's document writes two of these with a space.
@@ -69,6 +70,7 @@ class Hardware:
             ("PUT", "/devices/discovery", self._pair),
             ("PUT", "/screen/brightness", self._screen),
             ("PUT", "/screen/display", self._screen),
+            ("POST", "/screen/display/wake-up", self._wake),
         ]
 
     def settings(self) -> Values:
@@ -127,6 +129,10 @@ class Hardware:
     async def _pair(self, version: int, call: Call) -> web.Response:
         fields = schema.check(_PAIRING, await call.json())
         await self._hooks.start(Script.PAIRING, fields, call.caller)
+        return success()
+
+    async def _wake(self, version: int, call: Call) -> web.Response:
+        """Succeed, since no screen is left asleep."""
         return success()
 
     async def _screen(self, version: int, call: Call) -> NoReturn:

@@ -56,7 +56,12 @@ class Words(Codec):
 
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
-        return self.meanings[schema.one_of(*self.meanings)(raw)]
+        offered = (
+            word
+            for word, meaning in self.meanings.items()
+            if not capability.options or meaning in (*capability.options, True, False)
+        )
+        return self.meanings[schema.one_of(*offered)(raw)]
 
 
 class Text(Codec):
@@ -69,6 +74,12 @@ class Text(Codec):
     @override
     def write(self, value: Value, capability: Capability) -> Any:
         return value
+
+    @override
+    def parse(self, raw: Any, capability: Capability) -> Value:
+        if capability.options:
+            return schema.one_of(*capability.options)(as_text(raw))
+        return super().parse(raw, capability)
 
 
 @dataclass(frozen=True)
@@ -95,10 +106,15 @@ class Number(Codec):
 
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
+        raw = schema.unquoted(raw)
         if self.whole and self.maximum != inf:
             schema.whole(int(self.minimum), int(self.maximum))(raw)
         elif isinstance(raw, str) or as_number(raw) is None:
             raise vol.Invalid("a number")
+        elif capability.minimum is not None and raw < capability.minimum * self.scale:
+            raise vol.Invalid(f"at least {capability.minimum * self.scale:g}")
+        elif capability.maximum is not None and raw > capability.maximum * self.scale:
+            raise vol.Invalid(f"at most {capability.maximum * self.scale:g}")
         return super().parse(raw, capability)
 
     def _to_model(self, number: float, capability: Capability) -> float:
@@ -171,3 +187,8 @@ class FanLevel(Codec):
         # 67 % is the second of three levels, like 66 %.
         place = ceil((cast(float, value) - 0.5) * len(levels) / 100)
         return levels[max(place, 1) - 1]
+
+    @override
+    def parse(self, raw: Any, capability: Capability) -> Value:
+        levels = capability.options or self.LEVELS
+        return self.read(schema.one_of(*levels)(raw), capability)
