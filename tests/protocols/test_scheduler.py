@@ -168,3 +168,73 @@ async def test_retry_is_called_off(home, reason):
     home.error = None
     await home.wait(0)
     assert [on for _, on in home.switched] == [False] * (reason == "superseded")
+
+
+async def fail_at_seven(home, rule):
+    await home.start(rule)
+    home.error = OfflineError("no")
+    await home.wait(60)
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.parametrize(
+    ("edited", "runs"),
+    [
+        ([], 0),
+        ([timer(8)], 0),
+        ([timer(7, start_action=False)], 0),
+        ([timer(7, days=frozenset({3}))], 0),
+        ([timer(7, enabled=False)], 0),
+        ([replace(timer(7), name="Renamed")], 1),
+    ],
+)
+async def test_retry_runs_only_what_the_timer_still_says(home, edited, runs, restarts):
+    await fail_at_seven(home, timer(7))
+    await home.edit(*edited)
+    if restarts:
+        await home.stop()
+        await home.start()
+    home.error = None
+    await home.wait(1, times=2)
+    assert len(home.switched) == runs
+
+
+async def test_retry_ends_when_its_timer_goes_unannounced(home):
+    await fail_at_seven(home, timer(7))
+    home.timers, home.error = [], None
+    await home.wait(1)
+    assert home.switched == []
+
+
+@pytest.mark.parametrize("power_cut", [False, True])
+@pytest.mark.parametrize(("minutes", "runs"), [(4, 1), (6, 0)])
+async def test_retry_outlasts_a_restart_and_runs_once(home, minutes, runs, power_cut):
+    await fail_at_seven(home, timer(7))
+    for away in (minutes, 0):
+        home.storage.full = power_cut
+        await home.stop()
+        home.storage.full, home.error = False, None
+        await home.wait(away)
+        await home.start()
+    assert len(home.switched) == runs
+    assert list(home.storage.data) == ["done"] or not runs
+
+
+async def test_retry_is_superseded_across_a_restart(home):
+    await fail_at_seven(home, timer(7, 7.05))
+    for away in (4, 0):
+        await home.stop()
+        home.error = None
+        await home.wait(away)
+        await home.start()
+    assert [on for _, on in home.switched] == [False]
+
+
+async def test_attempt_that_a_stop_cuts_short_is_made_again(home):
+    home.switch = lambda *_: asyncio.Event().wait()
+    await home.start(timer(7))
+    await home.wait(60)
+    await home.stop()
+    del home.switch
+    await home.start()
+    assert home.switched == [("07:00+0100", True)]

@@ -38,6 +38,11 @@ class _Action(NamedTuple):
     on: bool
     timer: Timer
 
+    @property
+    def key(self) -> str:
+        """Return the name under which a retry of the action is stored."""
+        return f"{self.device_id}/{self.timer.id}/{'on' if self.on else 'off'}"
+
 
 class Scheduler:
     """Switches devices when their timers are due."""
@@ -57,6 +62,9 @@ class Scheduler:
         self._done = datetime.now(UTC)
         if (stored := self._stored.data.get("done")) is not None:
             self._done = datetime.fromtimestamp(stored, UTC)
+        self._retries = dict(self._stored.data)
+        """By its key, the moment of each action that its device has yet to take."""
+        self._retries.pop("done", None)
         self._edited = asyncio.Event()
         self._seen: set[tuple[str, Timer]] = set()
         self._running: dict[str, tuple[_Action, asyncio.Task[None]]] = {}
@@ -65,10 +73,10 @@ class Scheduler:
     async def note_edit(self) -> None:
         """Take in changed timers. An edit never runs an action that is already past."""
         timers, now = self._enabled(), datetime.now(UTC)
-        remaining = {(device_id, timer.id) for device_id, timer in timers}
         for action, task in self._running.values():
-            if (action.device_id, action.timer.id) not in remaining:
+            if not self._still_stands(action):
                 task.cancel()
+                self._forget_retry(action.device_id)
         # Another timer may have come due in this very moment.
         await self._run_due(self._actions(timers & self._seen, now, now), now)
         self._edited.set()
@@ -84,7 +92,7 @@ class Scheduler:
                     # The clock was far ahead; that must not silence the timers.
                     self._done = now
                 until = now + timedelta(seconds=MAX_SLEEP)
-                actions = self._actions(self._seen, now, until)
+                actions = self._resumed(now) + self._actions(self._seen, now, until)
                 pause = (
                     (actions[0].moment if actions else until) - now
                 ).total_seconds()
@@ -94,7 +102,14 @@ class Scheduler:
                 await wait_briefly(self._edited, pause)
         finally:
             self._stopped = True
-            await cancel(*(task for _, task in self._running.values()))
+            running, self._running = self._running.values(), {}
+            unfinished = [
+                action
+                for action, task in running
+                if not (task.done() or task.cancelling())
+            ]
+            await cancel(*(task for _, task in running))
+            await self._save_retries(unfinished)
 
     def _enabled(self) -> set[tuple[str, Timer]]:
         return {it for it in self._timers() if it[1].enabled}
@@ -102,9 +117,36 @@ class Scheduler:
     def _actions(
         self, timers: Iterable[tuple[str, Timer]], now: datetime, until: datetime
     ) -> list[_Action]:
-        """Return what is still to be done. At one moment, starts come after ends."""
-        zone, since = self._zone(), max(self._done, now - GRACE)
-        actions = []
+        """Return what is still to be done."""
+        return self._between(timers, max(self._done, now - GRACE), until)
+
+    def _resumed(self, now: datetime) -> list[_Action]:
+        """Return the retries that were stored before a restart and are still in time."""
+        if not self._retries:
+            return []
+        return [
+            action
+            for action in self._between(self._seen, now - GRACE, now)
+            if self._retries.get(action.key) == action.moment.timestamp()
+            and action.device_id not in self._running
+        ]
+
+    def _still_stands(self, action: _Action) -> bool:
+        """Tell whether an action's timer, as it is now, asks for that action."""
+        since = action.moment - timedelta(seconds=1)
+        timers = (
+            (device_id, timer)
+            for device_id, timer in self._timers()
+            if timer.enabled and device_id == action.device_id
+        )
+        actions = self._between(timers, since, action.moment)
+        return any(other.key == action.key for other in actions)
+
+    def _between(
+        self, timers: Iterable[tuple[str, Timer]], since: datetime, until: datetime
+    ) -> list[_Action]:
+        """Return the actions in a span. At one moment, starts come after ends."""
+        zone, actions = self._zone(), []
         for device_id, timer in timers:
             for start, end in timer.occurrences(since, until, zone):
                 # The clocks going forward can squeeze a run to nothing.
@@ -119,17 +161,40 @@ class Scheduler:
 
     async def _run_due(self, actions: list[_Action], now: datetime) -> None:
         """Start each device's latest action, and count all up to now as done."""
+        latest = {action.device_id: action for action in actions}
+        for device_id in latest:
+            if earlier := self._running.get(device_id):
+                earlier[1].cancel()
+            self._forget_retry(device_id)
+        self._done = max(self._done, now)
         # Saved first: after a power cut, once too few beats once too often.
-        await self._advance(now)
+        await self._save()
         if not self._stopped:
-            for action in {it.device_id: it for it in actions}.values():
+            for action in latest.values():
                 self._start(action)
 
-    async def _advance(self, now: datetime) -> None:
-        self._done = max(self._done, now)
+    def _forget_retry(self, device_id: str) -> None:
+        self._retries = {
+            key: moment
+            for key, moment in self._retries.items()
+            if key.rsplit("/", 2)[0] != device_id
+        }
+
+    async def _save_retries(self, actions: list[_Action]) -> None:
+        retries = {action.key: action.moment.timestamp() for action in actions}
+        if not retries.items() <= self._retries.items():
+            self._retries |= retries
+            await self._save()
+
+    async def _save(self) -> None:
+        oldest = (datetime.now(UTC) - GRACE).timestamp()
+        self._retries = {
+            key: moment for key, moment in self._retries.items() if moment > oldest
+        }
         with suppress(StorageError):  # A full disk must not keep the lights off.
             async with self._stored.edit() as stored:
-                stored["done"] = self._done.timestamp()
+                stored.clear()
+                stored.update(self._retries, done=self._done.timestamp())
 
     def _start(self, action: _Action) -> None:
         if earlier := self._running.get(action.device_id):
@@ -138,13 +203,16 @@ class Scheduler:
         self._running[action.device_id] = action, task
 
     async def _carry_out(self, action: _Action) -> None:
-        while True:
+        while self._still_stands(action):
             try:
                 await self._switch(action.device_id, action.on, action.timer.name)
             except GatewayError as err:
                 away = isinstance(err, OfflineError | UnreachableError)
                 if away and datetime.now(UTC) < action.moment + GRACE:
+                    await self._save_retries([action])
                     await asyncio.sleep(RETRY)
                     continue
                 _LOGGER.warning("Timer %r could not be run: %s", action.timer.name, err)
-            return
+            break
+        if self._retries.pop(action.key, None):
+            await self._save()

@@ -20,7 +20,7 @@ from ....model.timer import DAY, MAX_TIMER_NAME
 from ... import schema
 from ...jsonio import as_id
 from ...scheduler import Scheduler
-from ...serving import Call, Host, Route, json_response
+from ...serving import Call, Host, Route, json_response, unchecked
 from ...stored_timers import StoredTimers
 from ...weekdays import DAILY, from_sunday_first
 from .. import wire
@@ -63,7 +63,7 @@ class Timers:
         """Add a timer."""
         keeper, kept_as = self._keeper(device_id)
         timer = await keeper.create_timer(kept_as, timer)
-        await self.scheduler.note_edit()
+        await self._note_edit()
         return timer
 
     async def update_timer(
@@ -72,13 +72,19 @@ class Timers:
         """Change some fields of a timer."""
         keeper, kept_as = self._keeper(device_id)
         timer = await keeper.update_timer(kept_as, timer_id, changes)
-        await self.scheduler.note_edit()
+        await self._note_edit()
         return timer
 
     async def delete_timer(self, device_id: str, timer_id: int) -> None:
         """Delete a timer."""
         keeper, kept_as = self._keeper(device_id)
         await keeper.delete_timer(kept_as, timer_id)
+        await self._note_edit()
+
+    async def _note_edit(self) -> None:
+        # The edit is stored, so the scheduler must follow even if its caller is revoked.
+        with unchecked():
+            await self.scheduler.note_edit()
 
     def _keeper(self, device_id: str) -> tuple[TimerKeeper, str]:
         return self._hooks.keeper(device_id) or (self._stored, device_id)
