@@ -1,30 +1,38 @@
 """The timers of one plug behind a bridge."""
 
 import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+import logging
 from typing import Any
 
 from ...model import (
     EVERY_DAY,
+    GatewayError,
     InvalidReplyError,
     OfflineError,
     RejectedError,
     Schedule,
     Timer,
     TimerChanges,
+    UnreachableError,
 )
 from ...model.timer import DAY
-from ..jsonio import as_number
+from ..jsonio import as_dict, as_number
 from . import wire
 from .api import Api
 from .wire import NO_ACTION, Dialect
+
+_LOGGER = logging.getLogger(__name__)
 
 
 class BridgeTimers:
     """Edits timers one at a time, each after a good read and with a read after it.
 
     The bridge does not lock its edits, and if its own download from the plug fails,
-    it stores a database with nothing but the new timer.
+    it stores a database with nothing but the new timer. An edit that the bridge has
+    acknowledged stands unless the read after it shows otherwise.
     """
 
     def __init__(self, api: Api, path: str) -> None:
@@ -44,9 +52,10 @@ class BridgeTimers:
         first, *others = self._split(timer.checked())
         async with self._turn:
             await self._read()
-            timer_id = await self._post(first)
-            for other in others:
-                await self._post(other)
+            with self._writing():
+                timer_id = await self._post(first)
+                for other in others:
+                    await self._post(other)
             return await self._read_back(replace(first, id=timer_id))
 
     async def update(self, timer_id: int, changes: TimerChanges) -> Timer:
@@ -66,23 +75,54 @@ class BridgeTimers:
                 body["endAction"] = NO_ACTION
             if new.days != old.days:
                 body |= wire.write_days(new.days, self._api.dialect)
-            if body.keys() == {"enabled"}:
-                await self._api.call(
-                    "PATCH", f"{self.path}/timers/{timer_id}/toggle", body
-                )
-            elif body:
-                await self._api.call("PATCH", f"{self.path}/timers/{timer_id}", body)
-            for other in others:
-                await self._post(other)
+            with self._writing():
+                if body:
+                    await self._patch(new, body)
+                for other in others:
+                    await self._post(other)
             return await self._read_back(new)
 
     async def delete(self, timer_id: int) -> None:
         """Delete a listed timer. The bridge would delete a hidden rule just as well."""
         async with self._turn:
             (await self._read()).require(timer_id)
-            await self._api.call("DELETE", f"{self.path}/timers/{timer_id}")
-            if any(it.id == timer_id for it in (await self._read()).timers):
+            with self._writing():
+                reply = await self._api.call("DELETE", f"{self.path}/timers/{timer_id}")
+                if reply.get("deleted") is not True:
+                    raise InvalidReplyError("the reply does not confirm the deletion")
+                self._note(timer_id, None)
+            if any(timer.id == timer_id for timer in await self._reread()):
                 raise RejectedError("it is still there", code="rules_not_stored")
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        """Say so if a failure may have left the edit made, or made in part."""
+        before = self.known
+        try:
+            yield
+        except GatewayError as err:
+            if isinstance(err, UnreachableError) or self.known is not before:
+                raise UnreachableError(str(err), code="rules_unconfirmed") from None
+            raise
+
+    def _note(self, timer_id: int, timer: Timer | None) -> None:
+        """Take in a write that the bridge has acknowledged."""
+        assert self.known is not None
+        timers = {old.id: old for old in self.known.timers} | {timer_id: timer}
+        self.known = Schedule(
+            tuple(filter(None, timers.values())), self.known.version + 1
+        )
+
+    async def _reread(self) -> tuple[Timer, ...]:
+        """Return the timers after an edit: as read, or else as acknowledged."""
+        acknowledged = self.known
+        try:
+            await self._read()
+        except GatewayError as err:
+            _LOGGER.debug("The timers at %s could not be read back: %s", self.path, err)
+            self.known = acknowledged
+        assert self.known is not None
+        return self.known.timers
 
     async def _read(self) -> Schedule:
         reply = await self._api.call("GET", f"{self.path}/timers")
@@ -104,7 +144,7 @@ class BridgeTimers:
         return self.known
 
     async def _read_back(self, wanted: Timer) -> Timer:
-        for timer in (await self._read()).timers:
+        for timer in await self._reread():
             # A plug behind a bridge of ours rounds the times to minutes.
             times = ((wanted.start, timer.start), (wanted.end, timer.end))
             drift = max(abs((ours or 0) - (theirs or 0)) for ours, theirs in times)
@@ -117,10 +157,18 @@ class BridgeTimers:
         reply = await self._api.call("POST", f"{self.path}/timers", self._fields(timer))
         if (created := wire.read_timer(reply.get("timer"), self._api.dialect)) is None:
             raise InvalidReplyError("the reply has no timer")
+        timer = replace(timer, id=created.id)
+        self._note(timer.id, replace(timer, enabled=created.enabled))
         if created.enabled != timer.enabled:
-            toggle = f"{self.path}/timers/{created.id}/toggle"
-            await self._api.call("PATCH", toggle, {"enabled": timer.enabled})
-        return created.id
+            await self._patch(timer, {"enabled": timer.enabled})
+        return timer.id
+
+    async def _patch(self, timer: Timer, body: dict[str, Any]) -> None:
+        suffix = "/toggle" if body.keys() == {"enabled"} else ""
+        path = f"{self.path}/timers/{timer.id}{suffix}"
+        if not as_dict((await self._api.call("PATCH", path, body)).get("timer")):
+            raise InvalidReplyError("the reply has no timer")
+        self._note(timer.id, timer)
 
     def _fields(self, timer: Timer) -> dict[str, Any]:
         return wire.write_timer(timer, self._api.dialect)

@@ -38,6 +38,11 @@ _BY_CODE = {
         _VALIDATION,
         "That is another plug: {}",
     ),
+    "rules_unconfirmed": (
+        HTTPStatus.SERVICE_UNAVAILABLE,
+        "DEVICE_OFFLINE",
+        "The change may have been stored. List the timers before trying again",
+    ),
     "unsupported_wemo": (HTTPStatus.BAD_REQUEST, _VALIDATION, "Not a plug: {}"),
 }
 _RULES = {"rules_unreadable": "RULES_FETCH", "rules_not_stored": "RULES_STORE"}
