@@ -7,7 +7,11 @@ import pytest
 
 from custom_components.gateway_bridge.serve import ids
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers import (
+    area_registry as ar,
+    device_registry as dr,
+    entity_registry as er,
+)
 from tests.common import issues, set_options
 from tests.disk import full_disk
 from tests.serve.entities import Switch, add
@@ -74,11 +78,61 @@ async def test_full_disk_stops_no_command(hass, api):
 
 
 @pytest.mark.parametrize("name", ["gem", "izot"])
-async def test_number_is_not_served_until_it_is_on_disk(hass, api):
+async def test_number_is_not_served_until_it_is_on_disk(hass, api, caplog):
+    before = await api.read()
     with full_disk():
         await expose(api, *await add(hass, Switch("Heater")))
-        assert api.faulted(await api.send("GET", api.listing))
+        assert await api.read() == before
+        for request in (it for it in api.requests() if not it.stage):
+            await api.ok(*request[:3])
+    assert hass.states.get("input_boolean.pump").state == "on"
+    assert caplog.text.count("could not be saved, so") == 1
     assert await id_of(api, "Heater") not in api.ids.values()
+
+
+@pytest.mark.parametrize("name", ["gem", "izot"])
+async def test_restart_on_a_full_disk_gives_no_number_twice(hass, api):
+    before = await api.read()
+    with full_disk():
+        await expose(api, *await add(hass, Switch("Heater")))
+        await api.ok("GET", api.listing)
+        await reload(api)
+        assert await api.read() == before
+    await expose(api, *await add(hass, Switch("Fan")))
+    numbers = {it: await id_of(api, it) for it in ("Fan", "Heater", "Pump", "Spare")}
+    assert len(set(numbers.values())) == 4
+    await reload(api)
+    assert numbers == {it: await id_of(api, it) for it in numbers}
+
+
+@pytest.mark.parametrize("name", ["gem"])
+async def test_zone_stays_when_its_new_room_has_no_number(hass, api):
+    async def room():
+        [zone] = await api.ok("GET", f"{api.listing}?name=pump")
+        return zone["site_space_id"]
+
+    with full_disk():
+        shed = ar.async_get(hass).async_create("Shed")
+        er.async_get(hass).async_update_entity("input_boolean.pump", area_id=shed.id)
+        assert await room() is None
+    assert await room() == 1
+
+
+@pytest.mark.parametrize("name", ["izot"])
+async def test_device_stays_current_when_its_new_datapoint_has_no_number(hass, api):
+    async def values():
+        path = f"{api.listing}{await id_of(api, 'Vent')}/datapoints/"
+        return [it["value"] for it in await api.ok("GET", path)]
+
+    hass.states.async_set("light.vent", "off", {"friendly_name": "Vent"})
+    await expose(api, "light.vent")
+    [off] = await values()
+    with full_disk():
+        dimmable = {"supported_color_modes": ["brightness"], "friendly_name": "Vent"}
+        hass.states.async_set("light.vent", "on", dimmable)
+        [on] = await values()
+    assert on != off
+    assert len(await values()) == 2
 
 
 async def test_untrusted_store_is_kept_and_nothing_is_served(hass, api, file):
@@ -162,7 +216,8 @@ async def test_id_outlasts_a_device_that_was_never_saved(hass, api, known_by):
 async def test_id_is_on_disk_before_it_is_listed(hass, api, file):
     await add(hass, Switch("Heater"))
     entry = api.admin.entry(api.entry_id)
-    async with entry.runtime_data.client.host.storage.edit("notes"):
+    storage = entry.runtime_data.client.host.storage
+    async with storage.section("notes", dict).edit():
         options = entry.options | {"entities": ["switch.heater"]}
         hass.config_entries.async_update_entry(entry, options=options)
         listing = asyncio.create_task(id_of(api, "Heater"))

@@ -1,8 +1,11 @@
 """Small whole numbers as ids, for the contracts that have no other kind."""
 
 from collections.abc import Iterable
+import logging
 
-from ...model import Section, Storage
+from ...model import Section, Storage, StorageError
+
+_LOGGER = logging.getLogger(__name__)
 
 _LAST = ""
 
@@ -13,6 +16,8 @@ class Numbers:
     def __init__(self, storage: Storage, table: str) -> None:
         """Open the numbers of one table."""
         self._stored: Section[int] = storage.section(f"{table}_numbers", int)
+        self._table = table
+        self._failing = False
 
     def __getitem__(self, key: str) -> int:
         """Return the number of a key that has one."""
@@ -21,6 +26,26 @@ class Numbers:
     def __contains__(self, key: str) -> bool:
         """Tell whether a key has a number."""
         return key in self._stored.data
+
+    def get(self, key: str) -> int | None:
+        """Return the number of a key, if it has one."""
+        return self._stored.data.get(key)
+
+    async def try_assign(self, keys: Iterable[str]) -> bool:
+        """Number the keys that are new, and tell whether that could be saved."""
+        try:
+            await self.assign(keys)
+        except StorageError:
+            if not self._failing:
+                _LOGGER.warning(
+                    "The id of a new %s could not be saved, so it is not served yet."
+                    " Check that the disk is not full",
+                    self._table.replace("_", " "),
+                )
+            self._failing = True
+        else:
+            self._failing = False
+        return not self._failing
 
     async def assign(self, keys: Iterable[str]) -> None:
         """Number the keys that are new, in one write."""

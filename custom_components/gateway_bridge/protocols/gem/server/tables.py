@@ -85,13 +85,24 @@ class Tables:
         self.close = self._home.subscribe(self._on_change)
 
     async def settle(self) -> None:
-        """Give ids to whatever is new. Nothing else may be called before this."""
+        """Give ids to whatever is new. Nothing else may be called before this.
+
+        What cannot be saved is left out, and tried again by the next call.
+        """
         while self._stale:
             members = self._members()
-            for table, labels in members.items():
-                await self._numbers[table].assign(labels)
-            if members == self._members():
-                self._index(members)
+            is_saved = await self._assign(members)
+            now = self._members()
+            if members == now or not is_saved:
+                self._index(now)
+                self._stale = not is_saved
+                return
+
+    async def _assign(self, members: Mapping[str, Mapping[str, str]]) -> bool:
+        for table, labels in members.items():
+            if not await self._numbers[table].try_assign(labels):
+                return False
+        return True
 
     def rows(self, table: str) -> Iterable[Row]:
         """Return a table's rows in the order of their ids."""
@@ -126,12 +137,12 @@ class Tables:
 
     def _index(self, members: Mapping[str, Mapping[str, str]]) -> None:
         for table, labels in members.items():
-            keys = dict(sorted((self._numbers[table][key], key) for key in labels))
+            numbers = self._numbers[table]
+            keys = dict(sorted((numbers[key], key) for key in labels if key in numbers))
             self._keys[table] = keys
             self._labels[table] = {number: labels[key] for number, key in keys.items()}
             self._names[table] = _names(self._labels[table])
         self.zones = self._new_listing()
-        self._stale = False
 
     def _new_listing(self) -> Listing:
         return Listing(self._keys["zone"].values, self._zone)
@@ -156,11 +167,11 @@ class Tables:
     def _zone(self, device_id: str) -> Row:
         device, number = self._home.devices[device_id], self._numbers["zone"][device_id]
         control = wire.control_of(device) or wire.SENSOR
-        space = self._numbers["site_space"][device.room.id] if device.room else None
+        space = self._numbers["site_space"].get(device.room.id) if device.room else None
         return {
             **self._head("zone", number),
             "subsystem_id": _SUBSYSTEM_IDS[control],
-            "device_id": self._numbers["device"][(device.group or _SHARED).id],
+            "device_id": self._numbers["device"].get((device.group or _SHARED).id),
             "site_space_id": space,
             "address": str(number),
             "enabled": True,

@@ -9,7 +9,7 @@ import voluptuous as vol
 
 from ....model import Change, Device, NotFoundError, Pressed, Removed, Section, Updated
 from ...jsonio import as_id
-from ...serving import Host
+from ...serving import Host, unchecked
 from ...serving.numbers import Numbers
 from ...timestamps import write_time
 from . import points
@@ -71,19 +71,33 @@ class Catalog:
         self.close = self._home.subscribe(self._follow)
 
     async def settle(self) -> None:
-        """Give ids to whatever is new. Call this before reading."""
-        while self._waiting:
-            waiting = [self._home.devices[it] for it in self._waiting]
-            await self._numbers["devices"].assign(it.id for it in waiting)
-            await self._numbers["datapoints"].assign(
-                f"{it.id}/{name}" for it in waiting for name in points.points_of(it)
-            )
+        """Give ids to whatever is new. Call this before reading.
+
+        What cannot be saved is left out, and tried again by the next call.
+        """
+        is_saved = True
+        while self._waiting and is_saved:
+            waiting = [self._home.devices[device_id] for device_id in self._waiting]
+            is_saved = await self._assign(waiting)
             await self._refresh(list(self._waiting))
         if self._unsorted:
             self._unsorted = False
             self.resources = {
                 name: dict(sorted(it.items())) for name, it in self.resources.items()
             }
+
+    async def _assign(self, devices: list[Device]) -> bool:
+        """Number datapoints first, so that no new device is listed without them."""
+        keys = (
+            f"{device.id}/{name}"
+            for device in devices
+            for name in points.points_of(device)
+        )
+        if not await self._numbers["datapoints"].try_assign(keys):
+            return False
+        return await self._numbers["devices"].try_assign(
+            device.id for device in devices
+        )
 
     def find(self, collection: Collection, number: object) -> Resource:
         """Return a resource, or raise."""
@@ -107,12 +121,21 @@ class Catalog:
         if collection == "devices":
             doomed = list(self._listed[resource.device_id])
         keys = [(name, self.resources[name][number].key) for name, number in doomed]
-        for name, numbers in self._numbers.items():
-            await numbers.retire(key for table, key in keys if table == name)
-        await self._refresh([resource.device_id])
-        async with self._notes.edit() as notes:
-            for name, number in doomed:
-                notes.pop(f"{name}/{number}", None)
+        await self._retire("devices", keys)
+        # Once begun, a deletion is finished even if its caller is revoked.
+        with unchecked():
+            await self._retire("datapoints", keys)
+            await self._refresh([resource.device_id])
+            async with self._notes.edit() as notes:
+                for name, number in doomed:
+                    notes.pop(f"{name}/{number}", None)
+
+    async def _retire(
+        self, collection: Collection, keys: list[tuple[Collection, str]]
+    ) -> None:
+        await self._numbers[collection].retire(
+            key for table, key in keys if table == collection
+        )
 
     async def _refresh(self, device_ids: Iterable[str]) -> None:
         pacer = Pacer()
@@ -144,16 +167,20 @@ class Catalog:
                 self._list(collection, Resource(old.key, device.id, old.point, row))
 
     def _update(self, device: Device) -> None:
+        numbers, named = self._numbers["datapoints"], points.points_of(device)
         own = {
-            f"{device.id}/{name}": (name, it)
-            for name, it in points.points_of(device).items()
+            key: (name, point)
+            for name, point in named.items()
+            if (key := f"{device.id}/{name}") in numbers
         }
-        numbers = self._numbers["datapoints"]
         has_id = device.id in self._numbers["devices"]
-        if not (has_id and all(key in numbers for key in own)):
+        if has_id and len(own) == len(named):
+            self._waiting.pop(device.id, None)
+        else:
             self._waiting[device.id] = None
+        if not has_id:
+            self._unlist(self._listed.pop(device.id, set()))
             return
-        self._waiting.pop(device.id, None)
         number = self._numbers["devices"][device.id]
         uid = device.id.replace("-", "")[-12:].upper()
         notes = self._notes.data.get(f"devices/{number}", {})
