@@ -7,7 +7,8 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.gateway_bridge.const import DOMAIN
 from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntryDisabler
-from tests.common import connect
+from homeassistant.helpers import entity_registry as er
+from tests.common import connect, set_options
 from tests.serve.common import coming_from
 from tests.serve.entities import Switch
 from tests.simulators.wemo import WemoSimulator
@@ -55,7 +56,7 @@ async def test_needs_allow_manage(hass, plug, serve_api):
 async def test_bad_input(hass, plug, serve_api):
     api = await serve_api(Switch("Pump"), allow_manage=True)
 
-    for change in ({"name": None}, {"host": None}, {"port": 0}, {"port": "49153"}):
+    for change in ({"name": None}, {"host": None}, {"port": 0}, {"port": "49,153"}):
         error = await api.error("POST", "/devices", KITCHEN | change)
         assert error == (400, "VALIDATION_ERROR", *change)
     with coming_from("192.168.1.9"):
@@ -163,3 +164,59 @@ async def test_examples_of_the_document_need_no_key(plug, serve_api):
     assert plug.on
     assert await api.timers("Kitchen") == []
     assert (await api.ok("GET", f"{device}/threshold"))["thresholdWatts"] == 10
+
+
+async def exclude(hass, api, *entity_ids):
+    options = api.entry.options | {"exclude_entities": list(entity_ids)}
+    await set_options(hass, api.entry, **options)
+
+
+async def test_caller_cannot_lift_an_administrators_exclusion(hass, plug, serve_api):
+    await connect(hass, "wemo", plug)
+    api = await serve_api(allow_manage=True, exclude_entities=["switch.dryer"])
+    before = dict(api.entry.options)
+
+    assert await api.error("POST", "/devices", KITCHEN) == (403, "FORBIDDEN")
+    assert (await api.devices(), api.entry.options) == ({}, before)
+
+
+async def test_excluded_sensor_of_an_added_plug_stays_excluded(hass, plug, serve_api):
+    await connect(hass, "wemo", plug)
+    api = await serve_api(allow_manage=True, exclude_entities=["sensor.dryer_power"])
+
+    await api.ok("POST", "/devices", KITCHEN)
+
+    assert hass.states.get("sensor.dryer_power")
+    assert api.entry.options["exclude_entities"] == ["sensor.dryer_power"]
+
+
+@pytest.mark.parametrize("lifted_by", ["caller", "administrator"])
+async def test_past_withdrawal_gives_no_right_to_lift_a_later_exclusion(
+    hass, plug, serve_api, lifted_by
+):
+    api = await serve_api(allow_manage=True)
+    await api.ok("POST", "/devices", KITCHEN)
+    await api.ok("DELETE", "/devices/{Kitchen}")
+    if lifted_by == "caller":
+        await api.ok("POST", "/devices", KITCHEN)
+    else:
+        await exclude(hass, api)
+
+    await exclude(hass, api, "switch.dryer")
+
+    assert await api.error("POST", "/devices", KITCHEN) == (403, "FORBIDDEN")
+
+
+async def test_caller_undoes_a_withdrawal_after_a_rename_and_a_save(
+    hass, plug, serve_api
+):
+    api = await serve_api(allow_manage=True)
+    await api.ok("POST", "/devices", KITCHEN)
+    await api.ok("DELETE", "/devices/{Kitchen}")
+    er.async_get(hass).async_update_entity("switch.dryer", new_entity_id="switch.new")
+    await hass.async_block_till_done()
+    await exclude(hass, api, "switch.new")
+
+    await api.ok("POST", "/devices", KITCHEN)
+
+    assert list(await api.devices()) == ["Kitchen"]

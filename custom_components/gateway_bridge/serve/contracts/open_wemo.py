@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict
 from datetime import tzinfo
+from http import HTTPStatus
 import socket
 from typing import Any
 
@@ -36,11 +37,13 @@ from ...model import Kind, OfflineError, TimerKeeper
 from ...protocols.open_wemo.server import OpenWemoServer, carries
 from ...protocols.open_wemo.server.access import SUBENTRY
 from ...protocols.plug import Plug
+from ...protocols.serving import Refusal, confirm_caller
 from ...protocols.wemo import discovery
 from ...protocols.wemo.link import identify
 from ..flows import open_wemo as flows
 from ..host import EntryHost
 from ..urls import unique_id
+from ..withdrawals import async_forget_withdrawals, excluded_by_admin
 from .contract import Contract
 
 _SWITCHING = {Platform.SWITCH, Platform.LIGHT, Platform.FAN}
@@ -139,6 +142,9 @@ class OpenWemoHooks:
 
     async def _async_adopt(self, plug: Plug, *, expose: bool) -> str | None:
         async with self._turn:
+            confirm_caller()
+            if expose:
+                self._refuse_excluded(plug)
             # The journal counts a change as made at once, so the slow part comes first.
             await self._async_entry(plug)
             await self._host.journal.async_make(
@@ -146,6 +152,28 @@ class OpenWemoHooks:
             )
             assert self._adopting is not None
             return await self._adopting
+
+    def _entities_of(self, plug: Plug) -> list[str]:
+        """Return the enabled switch and meters of a plug, if it is connected."""
+        entries = self._hass.config_entries
+        if (
+            entry := entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
+        ) is None:
+            return []
+        return [
+            row.entity_id
+            for row in er.async_entries_for_config_entry(self._registry, entry.entry_id)
+            if row.unique_id.endswith(_EXPOSED_KINDS) and not row.disabled
+        ]
+
+    def _refuse_excluded(self, plug: Plug) -> None:
+        excluded = excluded_by_admin(self._hass, self._host.entry)
+        if _switch_among(self._entities_of(plug)) in excluded:
+            raise Refusal(
+                HTTPStatus.FORBIDDEN,
+                "An administrator has excluded this plug",
+                reason="role_denied",
+            )
 
     def _start_adopting(self, change: Mapping[str, Any]) -> None:
         self._adopting = self._host.run(
@@ -170,14 +198,11 @@ class OpenWemoHooks:
 
     async def _async_make(self, plug: Plug, expose: bool) -> str | None:
         """Connect a plug, and perhaps expose it. Return the entity that switches it."""
-        if (entry := await self._async_entry(plug)) is None:
-            return None
-        wanted = [
-            it.entity_id
-            for it in er.async_entries_for_config_entry(self._registry, entry.entry_id)
-            if it.unique_id.endswith(_EXPOSED_KINDS) and not it.disabled
-        ]
-        if expose:
+        await self._async_entry(plug)
+        entities = self._entities_of(plug)
+        excluded = excluded_by_admin(self._hass, self._host.entry)
+        wanted = [entity_id for entity_id in entities if entity_id not in excluded]
+        if expose and wanted:
             options = dict(self._host.options)
             options[CONF_ENTITIES] = list(
                 dict.fromkeys((*options.get(CONF_ENTITIES, ()), *wanted))
@@ -188,7 +213,12 @@ class OpenWemoHooks:
             self._hass.config_entries.async_update_entry(
                 self._host.entry, options=options
             )
-        return next((it for it in wanted if not it.startswith("sensor.")), None)
+            async_forget_withdrawals(self._hass, self._host.entry, wanted)
+        return _switch_among(entities)
+
+
+def _switch_among(entity_ids: list[str]) -> str | None:
+    return next((name for name in entity_ids if not name.startswith("sensor.")), None)
 
 
 @callback

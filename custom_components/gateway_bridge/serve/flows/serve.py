@@ -32,6 +32,8 @@ from ...const import (
 from ..contracts import CONTRACTS
 from ..port import async_open_port, binding
 from ..urls import base_url, unique_id
+from ..withdrawals import async_forget_withdrawals
+from .edits import merge_edits
 from .picks import async_check_picks, entity_picker, pick_fields
 
 _PORT = selector.NumberSelector(
@@ -183,10 +185,13 @@ class ServeFlow(ConfigFlow):
 class ServeOptionsFlow(OptionsFlow):
     """Changes what a served contract exposes, and where."""
 
+    _opened: Mapping[str, Any]
+
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Go to the form."""
+        self._opened = self.config_entry.options
         return await self.async_step_expose()
 
     async def async_step_expose(
@@ -202,6 +207,12 @@ class ServeOptionsFlow(OptionsFlow):
             return form.show(
                 "expose", entry.options if user_input is None else user_input
             )
+        # An exclusion that the user adds or lifts is the user's from now on.
+        edited = set(options.get(CONF_EXCLUDE_ENTITIES, ())).symmetric_difference(
+            self._opened.get(CONF_EXCLUDE_ENTITIES, ())
+        )
+        async_forget_withdrawals(self.hass, entry, edited)
+        options = merge_edits(self._opened, options, entry.options)
         if entry.state is ConfigEntryState.SETUP_RETRY:
             # It has no listener yet, and its next attempt may be minutes away.
             self.hass.config_entries.async_update_entry(entry, options=options)

@@ -12,7 +12,7 @@ from ....model import InvalidValueError
 from ... import schema
 from ...jsonio import as_number
 from ...plug import Plug
-from ...serving import Call, Host, Route, json_response
+from ...serving import Call, Host, Route, json_response, unchecked
 from ...serving.targets import resolve_target
 from .access import Access
 from .hooks import Hooks
@@ -51,10 +51,12 @@ class Management:
     async def _add(self, call: Call) -> web.Response:
         body = schema.check(_ADD, await call.json())
         address = await resolve_target(body["host"].strip(), call.address, "host")
+        call.confirm()
         device = self._host.home.require(
             await self._hooks.connect(address, body.get("port"))
         )
-        await self._plugs.annotate(device, name=body["name"])
+        with unchecked():
+            await self._plugs.annotate(device, name=body["name"])
         reply = {"device": self._plugs.row(device), "created": True}
         return json_response(reply, HTTPStatus.CREATED)
 
@@ -64,12 +66,13 @@ class Management:
         now = self._plugs.row(device)
         host, port = (body.get(name, now[name]) for name in ("host", "port"))
         if (host, port) != (now["host"], now["port"]):
-            self._access.require_manage()
+            call.require(self._access.require_manage)
             if self._hooks.locate(device.id) is None:
                 raise InvalidValueError(
                     "host", "left alone: this device has no address"
                 )
             address = await resolve_target(host.strip(), call.address, "host")
+            call.confirm()
             await self._hooks.move(device.id, address, port)
         await self._plugs.annotate(
             device, **({"name": body["name"]} if "name" in body else {})
