@@ -1,13 +1,14 @@
 """A command is waited for, and a failure is never called a success."""
 
 import asyncio
+from unittest.mock import AsyncMock
 
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.gateway_bridge.serve import command
 from homeassistant.exceptions import HomeAssistantError
-from tests.common import until
+from tests.common import PATIENCE, until
 
 from .common import OFF, ON, SUCCESS, complaints
 from .entities import Light, Switch
@@ -28,11 +29,111 @@ async def test_wait_is_limited_and_no_state_is_made_up(serve_ihost, monkeypatch)
     assert await caller.state("Pump") == OFF
 
 
-async def test_hanging_action_fails(serve_ihost, monkeypatch):
+@pytest.fixture
+async def slow(serve_ihost, monkeypatch):
+    """Return a caller, and a pump whose action goes on only once `go` is set."""
     monkeypatch.setattr(command, "ACTION_TIMEOUT", 0.01)
     caller = await serve_ihost(pump := Switch("Pump"))
-    pump.async_turn_on = asyncio.Event().wait
-    assert (await caller.put("Pump", state=ON))["error"] == 110006
+    pump.go, turn_on = asyncio.Event(), pump.async_turn_on
+
+    async def turn_on_slowly():
+        await pump.go.wait()
+        await turn_on()
+
+    pump.async_turn_on = turn_on_slowly
+    return caller, pump
+
+
+async def test_slow_action_runs_to_its_end(hass, slow, caplog):
+    caller, pump = slow
+    reply = await caller.put("Pump", state=ON)
+    assert reply["error"] == 110006
+    assert "still running" in reply["message"]
+
+    await hass.config_entries.async_reload(caller.entry.entry_id)
+    pump.go.set()
+    await until(lambda: pump.is_on)
+    assert complaints(caplog) == []
+
+
+async def test_late_failure_is_logged_without_its_text(slow, caplog):
+    caller, pump = slow
+    await caller.put("Pump", state=ON)
+    pump.fault = HomeAssistantError("password=secret")
+    pump.go.set()
+    [line] = await until(lambda: complaints(caplog))
+    assert "switch.pump" in line
+    assert "Panel at 127.0.0.1" in line
+    assert "secret" not in line
+
+
+async def test_commands_do_not_pile_up_behind_a_stuck_entity(slow, monkeypatch):
+    monkeypatch.setattr(command, "MAX_OVERDUE", 2)
+    caller, pump = slow
+    replies = [await caller.put("Pump", state=ON) for _ in range(3)]
+    assert ["not sent" in it["message"] for it in replies] == [False, False, True]
+
+    pump.go.set()
+    await until(lambda: pump.is_on)
+    assert await caller.put("Pump", state=OFF) == SUCCESS
+    assert pump.commands == ["turn_on", "turn_on", "turn_off"]
+
+
+DIM = {"brightness": {"brightness": 40}}
+WARM = {"color-temperature": {"colorTemperature": 10}}
+RED = {"color-rgb": {"red": 255, "green": 0, "blue": 0}}
+
+
+@pytest.fixture
+def no_waiting(monkeypatch):
+    """Fail a command that has to wait for its entity."""
+    monkeypatch.setattr(command, "wait_briefly", AsyncMock(side_effect=AssertionError))
+
+
+@pytest.mark.parametrize(
+    "state", [OFF, OFF | DIM, OFF | RED, {"brightness": {"brightness": 0}}]
+)
+async def test_light_that_stays_off_is_not_waited_for(serve_ihost, no_waiting, state):
+    caller = await serve_ihost(lamp := Light("Lamp"))
+    lamp.async_turn_off = AsyncMock()
+    assert await caller.put("Lamp", state=state) == SUCCESS
+    lamp.async_turn_off.assert_awaited_once()
+
+
+async def test_value_that_rounds_to_the_present_one_is_not_waited_for(
+    serve_ihost, no_waiting
+):
+    caller = await serve_ihost(lamp := Light("Lamp", is_on=True, brightness=100))
+    lamp.async_turn_on = AsyncMock(side_effect=lambda **_: lamp.report())
+    assert await caller.put("Lamp", state=DIM) == SUCCESS
+
+
+async def test_wait_ends_when_a_slow_entity_reports_no_change(serve_ihost, monkeypatch):
+    monkeypatch.setattr(command, "SETTLE_TIMEOUT", 3600)
+    caller = await serve_ihost(lamp := Light("Lamp", is_on=True, brightness=100))
+    lamp.lag = 0.01
+    lamp.async_turn_on = AsyncMock(side_effect=lambda **_: lamp.obey("turn_on"))
+    assert await asyncio.wait_for(caller.put("Lamp", state=DIM), PATIENCE) == SUCCESS
+
+
+async def test_switch_that_repeats_its_old_state_is_still_waited_for(serve_ihost):
+    caller = await serve_ihost(pump := Switch("Pump"))
+    pump.lag = 0.05
+
+    async def turn_on():
+        pump.report()
+        pump.obey("turn_on", is_on=True)
+
+    pump.async_turn_on = turn_on
+    await caller.put("Pump", state=ON)
+    assert await caller.state("Pump") == ON
+
+
+@pytest.mark.parametrize("setting", [DIM, WARM, RED, {"brightness": {"brightness": 0}}])
+async def test_light_that_is_off_comes_on_with_any_setting(serve_ihost, setting):
+    caller = await serve_ihost(lamp := Light("Lamp"))
+    assert await caller.put("Lamp", state=ON | setting) == SUCCESS
+    assert (lamp.is_on, lamp.commands) == (True, ["turn_on"])
 
 
 @pytest.mark.parametrize(

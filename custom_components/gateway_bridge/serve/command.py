@@ -1,6 +1,8 @@
 """Carrying out an outside caller's command on an entity."""
 
 import asyncio
+from collections import Counter
+from datetime import datetime
 from functools import lru_cache
 import logging
 
@@ -11,17 +13,21 @@ from homeassistant.core import (
     Context,
     Event,
     EventStateChangedData,
+    EventStateReportedData,
     HomeAssistant,
     State,
     callback,
 )
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.event import async_track_state_change_event
-from homeassistant.util.async_ import create_eager_task
+from homeassistant.helpers.event import (
+    async_track_state_change_event,
+    async_track_state_report_event,
+)
+from homeassistant.util.hass_dict import HassKey
 
-from ..const import EVENT_COMMAND
+from ..const import DOMAIN, EVENT_COMMAND
 from ..model import OfflineError, RejectedError, Values
-from ..protocols.deadline import deadline
+from ..protocols.serving import confirm_caller
 from ..protocols.waiting import wait_briefly
 from . import mapping
 from .mapping.base import Step
@@ -29,7 +35,12 @@ from .mapping.base import Step
 _LOGGER = logging.getLogger(__name__)
 
 ACTION_TIMEOUT = 10.0
+"""How long a caller waits. The action itself is never cut short."""
 SETTLE_TIMEOUT = 2.0
+MAX_OVERDUE = 10
+"""An entity with this many commands still running past the timeout gets no more."""
+
+_OVERDUE: HassKey[Counter[str]] = HassKey(f"{DOMAIN}_overdue_commands")
 
 
 async def async_command(
@@ -48,7 +59,10 @@ async def async_act(
     hass: HomeAssistant, entity_id: str, steps: list[Step], *, caller: str, via: str
 ) -> None:
     """Call actions of an entity's own domain in a caller's name."""
+    confirm_caller()
     domain = _require_online(hass, entity_id).domain
+    if hass.data.setdefault(_OVERDUE, Counter())[entity_id] >= MAX_OVERDUE:
+        raise RejectedError("the command was not sent: earlier ones are still running")
     # The logbook credits a change to the first event of its context.
     context = Context()
     hass.bus.async_fire(
@@ -57,28 +71,64 @@ async def async_act(
         context=context,
     )
 
-    async def call_each() -> None:
-        for action, data in steps:
-            await hass.services.async_call(
-                domain,
-                action,
-                {ATTR_ENTITY_ID: entity_id, **data},
-                blocking=True,
-                context=context,
-            )
+    async def call_each() -> str | None:
+        """Return the kind of error, if there is one."""
+        try:
+            for action, data in steps:
+                await hass.services.async_call(
+                    domain,
+                    action,
+                    {ATTR_ENTITY_ID: entity_id, **data},
+                    blocking=True,
+                    context=context,
+                )
+        except Exception as err:  # noqa: BLE001
+            # Another integration's message can hold its addresses and credentials.
+            _LOGGER.debug("%s refused a command from %s: %r", entity_id, caller, err)
+            if not isinstance(err, HomeAssistantError | vol.Invalid | TimeoutError):
+                _warn_once(entity_id, type(err).__name__)
+            return type(err).__name__
+        return None
 
+    calls = hass.async_create_background_task(call_each(), f"command to {entity_id}")
     try:
         # An entity that answers at once needs no timer.
-        if not (calls := create_eager_task(call_each())).done():
-            async with deadline(ACTION_TIMEOUT):
-                await calls
-        calls.result()
-    except Exception as err:  # noqa: BLE001
-        # Another integration's message can hold its addresses and credentials.
-        _LOGGER.debug("%s refused a command from %s: %r", entity_id, caller, err)
-        if not isinstance(err, HomeAssistantError | vol.Invalid | TimeoutError):
-            _warn_once(entity_id, type(err).__name__)
-        raise RejectedError("the entity did not carry out the command") from None
+        if not calls.done():
+            await asyncio.wait([calls], timeout=ACTION_TIMEOUT)
+    finally:
+        if not calls.done():
+            _follow_overdue(hass, calls, entity_id, caller)
+    if not calls.done():
+        raise RejectedError(
+            f"the command is still running after {ACTION_TIMEOUT:g} s,"
+            " and may yet take effect"
+        )
+    if calls.cancelled() or calls.result():
+        raise RejectedError("the entity did not carry out the command")
+
+
+def _follow_overdue(
+    hass: HomeAssistant, calls: asyncio.Task[str | None], entity_id: str, caller: str
+) -> None:
+    """Count a command that nobody waits for any more, and log it if it fails."""
+    hass.data[_OVERDUE][entity_id] += 1
+
+    def on_done(_: object) -> None:
+        hass.data[_OVERDUE] -= Counter([entity_id])
+        if calls.cancelled():
+            return
+        error = calls.result()
+        if hass.states.is_state(entity_id, STATE_UNAVAILABLE):
+            error = error or STATE_UNAVAILABLE
+        if error:
+            _LOGGER.warning(
+                "%s failed a command after %r had stopped waiting: %s",
+                entity_id,
+                caller,
+                error,
+            )
+
+    calls.add_done_callback(on_done)
 
 
 def _require_online(hass: HomeAssistant, entity_id: str) -> State:
@@ -94,27 +144,38 @@ def _warn_once(entity_id: str, error: str) -> None:
 
 
 async def async_wait_until_shown(
-    hass: HomeAssistant, before: State, values: Values
+    hass: HomeAssistant, before: State, values: Values, sent: datetime | None = None
 ) -> None:
-    """Give a slow device a moment, so that the caller's next read shows its write."""
+    """Give a slow device a moment, so that the caller's next read shows its write.
+
+    A device that has reported since the command was `sent` may have rounded the
+    value to the one it had, and then no change will come.
+    """
     entity_id = before.entity_id
 
     def is_settled(state: State | None) -> bool:
         if state is None or state.state == STATE_UNAVAILABLE:
             return True
-        return mapping.shows(hass, before, state, values)
+        answered = sent is not None and state.last_reported > sent
+        return mapping.shows(hass, before, state, values, answered=answered)
 
     settled = asyncio.Event()
 
     @callback
-    def on_state(event: Event[EventStateChangedData]) -> None:
+    def on_state(
+        event: Event[EventStateChangedData] | Event[EventStateReportedData],
+    ) -> None:
         if is_settled(event.data["new_state"]):
             settled.set()
 
     if not is_settled(hass.states.get(entity_id)):
-        stop = async_track_state_change_event(hass, entity_id, on_state)
+        stops = (
+            async_track_state_change_event(hass, entity_id, on_state),
+            async_track_state_report_event(hass, entity_id, on_state),
+        )
         try:
             await wait_briefly(settled, SETTLE_TIMEOUT)
         finally:
-            stop()
+            for stop in stops:
+                stop()
     _require_online(hass, entity_id)

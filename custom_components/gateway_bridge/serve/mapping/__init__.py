@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.const import SERVICE_TURN_OFF, STATE_OFF, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import (
     area_registry as ar,
@@ -103,11 +103,23 @@ def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
 
 
 def shows(
-    hass: HomeAssistant, before: State, now: State | None, values: Values
+    hass: HomeAssistant,
+    before: State,
+    now: State | None,
+    values: Values,
+    *,
+    answered: bool = False,
 ) -> bool:
-    """Tell whether there is nothing more to wait for after a write."""
+    """Tell whether there is nothing more to wait for after a write.
+
+    `answered` says that the entity has reported since the write, changed or not.
+    """
     if now is None or (reading := DOMAINS[now.domain].read(hass, now)) is None:
         return True
+    if now.state == STATE_OFF and steps(hass, before, values) == [
+        (SERVICE_TURN_OFF, {})
+    ]:
+        return True  # The other settings of such a write are not sent.
     pending = {
         key.kind
         for key, value in values.items()
@@ -118,4 +130,5 @@ def shows(
     journey = (values.get(Key(Kind.MOTOR)), reading.values.get(Key(Kind.POSITION)))
     if journey in {(Motor.OPEN, 100), (Motor.CLOSE, 0)}:
         pending.discard(Kind.MOTOR)
-    return not pending or (now is not before and pending.isdisjoint(_EXACT))
+    answered = answered or now is not before
+    return not pending or (answered and pending.isdisjoint(_EXACT))
