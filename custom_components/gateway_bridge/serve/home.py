@@ -6,7 +6,12 @@ from dataclasses import dataclass, replace
 from typing import override
 from uuid import UUID, uuid5
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+)
+from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import (
     CALLBACK_TYPE,
     Event,
@@ -19,15 +24,18 @@ from homeassistant.helpers import (
     device_registry as dr,
     entity_registry as er,
 )
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_state_change_event
+import homeassistant.util.dt as dt_util
 
+from ..const import CONF_PEER, DOMAIN
 from ..model import Category, Device, Key, Kind, Pressed, Values
 from ..protocols.serving import Home
 from . import mapping
 from .command import async_command, async_wait_until_shown
 from .mapping.cameras import StreamSources
 from .offer import Offer
-from .picks import Picks, would_loop
+from .picks import Picks, is_door, would_loop
 
 _NAMESPACE = UUID("7d0c6f0e-5b0b-4d0b-9a53-1f4c1f6f3a21")
 
@@ -78,6 +86,9 @@ class ExposedHome(Home):
         self._registry = er.async_get(hass)
         self._picks = Picks.from_options({})
         self._members: dict[str, _Member] = {}
+        self._doors: dict[str, CALLBACK_TYPE] = {}
+        """The doors that labels and areas leave out, and how to stop following each."""
+        self._peers: dict[str, str] = {}
         self._entity_ids: dict[str, str] = {}
         self._dirty: dict[str, None] = {}
         self._flush: asyncio.Handle | None = None
@@ -105,11 +116,15 @@ class ExposedHome(Home):
                 listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._on_entity_update),
                 listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._on_device_update),
                 listen(ar.EVENT_AREA_REGISTRY_UPDATED, self._on_area_update),
+                async_dispatcher_connect(
+                    self._hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._on_entry_change
+                ),
             ]
+            self._peers = self._read_peers()
         elif picks == self._picks:
             return
         self._picks = picks
-        self._mark([*self._members, *picks.candidates(self._hass)])
+        self._mark_all()
 
     @callback
     def async_settle(self) -> None:
@@ -133,23 +148,25 @@ class ExposedHome(Home):
             self._flush.cancel()
         for stop in (
             *self._stops,
-            *(it.stop_tracking for it in self._members.values()),
+            *self._doors.values(),
+            *(member.stop_tracking for member in self._members.values()),
         ):
             stop()
-        self._stops, self._members = [], {}
+        self._stops, self._members, self._doors = [], {}, {}
         self._picks = Picks.from_options({})
 
     @override
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:
         old = self.require(device_id)
         old.check(values)
+        sent = dt_util.utcnow()
         before = await async_command(
             self._hass, self.entity_id(device_id), values, caller=caller, via=self._via
         )
         now = self._devices.get(device_id, old)
         is_shown = now is not old and values.items() <= now.state.items()
         if self._settle and not is_shown:
-            await async_wait_until_shown(self._hass, before, values)
+            await async_wait_until_shown(self._hass, before, values, sent)
 
     def _mark(self, entity_ids: Iterable[str]) -> None:
         """Review entities soon, when all who follow a rename have done so."""
@@ -157,9 +174,13 @@ class ExposedHome(Home):
         if self._dirty and self._flush is None:
             self._flush = self._hass.loop.call_soon(self.async_settle)
 
+    def _mark_all(self) -> None:
+        self._mark([*self._members, *self._doors, *self._picks.candidates(self._hass)])
+
     def _review(self, entity_id: str) -> str | None:
         """Start or stop exposing an entity. Return the device that it no longer is."""
         entry = self._registry.async_get(entity_id)
+        self._follow_door(entity_id, entry)
         device_id = (
             self._id_of(entity_id, entry) if self._wants(entity_id, entry) else None
         )
@@ -179,9 +200,29 @@ class ExposedHome(Home):
             self._read(device_id, entity_id)
         return left
 
+    def _follow_door(self, entity_id: str, entry: er.RegistryEntry | None) -> None:
+        """Follow a door that is left out, since its class may change again."""
+        if entry and self._is_left_out_door(entry):
+            if entity_id not in self._doors:
+                self._doors[entity_id] = async_track_state_change_event(
+                    self._hass, entity_id, self._on_door_state
+                )
+        elif stop := self._doors.pop(entity_id, None):
+            stop()
+
+    def _is_left_out_door(self, entry: er.RegistryEntry) -> bool:
+        # A door that is away may lose its class, and is still a door.
+        state = self._hass.states.get(entry.entity_id)
+        is_away = state is None or state.state == STATE_UNAVAILABLE
+        return (
+            is_door(self._hass, entry) or (is_away and entry.entity_id in self._doors)
+        ) and self._picks.only_by_group(self._hass, entry)
+
     def _wants(self, entity_id: str, entry: er.RegistryEntry | None) -> bool:
         hass = self._hass
-        is_offered = self._offer.has_domain_of(entity_id)
+        is_offered = (
+            self._offer.has_domain_of(entity_id) and entity_id not in self._doors
+        )
         if not (is_offered and self._picks.includes(hass, entity_id, entry)):
             return False
         return entry is None or not (
@@ -199,7 +240,11 @@ class ExposedHome(Home):
             device = replace(old, online=False)
         if device is None:
             return
-        is_alike = old is not None and old.capabilities == device.capabilities
+        is_alike = (
+            old is not None
+            and old.category is device.category
+            and old.capabilities == device.capabilities
+        )
         if is_alike or self._offer.carries(device):
             is_camera = device.category is Category.CAMERA
             self._put(self._with_stream(device, entity_id) if is_camera else device)
@@ -218,13 +263,34 @@ class ExposedHome(Home):
         entity_id, new = event.data["entity_id"], event.data["new_state"]
         if (member := self._members.get(entity_id)) is None:
             return
-        if new is None:
+        entry = self._registry.async_get(entity_id)
+        if new is None or (entry and self._is_left_out_door(entry)):
+            self._follow_door(entity_id, entry)
             self._mark([entity_id])
             return
         self._read(member.device_id, entity_id)
         gesture = mapping.gesture(event.data["old_state"], new)
         if gesture and (device := self._devices.get(member.device_id)):
             self._emit(Pressed(device, Key(Kind.PRESS), gesture))
+
+    @callback
+    def _on_door_state(self, event: Event[EventStateChangedData]) -> None:
+        self._mark([event.data["entity_id"]])
+
+    def _read_peers(self) -> dict[str, str]:
+        """Return the installation behind each connection that leads to one."""
+        return {
+            entry.entry_id: peer
+            for entry in self._hass.config_entries.async_entries(DOMAIN)
+            if (peer := entry.data.get(CONF_PEER))
+        }
+
+    @callback
+    def _on_entry_change(self, change: ConfigEntryChange, entry: ConfigEntry) -> None:
+        """Review everything when a connection learns who is at its other end."""
+        if entry.domain == DOMAIN and (peers := self._read_peers()) != self._peers:
+            self._peers = peers
+            self._mark_all()
 
     @callback
     def _on_entity_update(

@@ -7,6 +7,7 @@ from typing import Any, Self
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_DEVICE_CLASS, Platform
 from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.core_config import DATA_CUSTOMIZE
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import (
@@ -58,6 +59,10 @@ class Picks:
             return False
         return not _is_guarded(hass, entry)
 
+    def only_by_group(self, hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
+        """Tell whether a label or an area reaches an entity that is not picked by name."""
+        return entry.entity_id not in self.entities and self._in_group(hass, entry)
+
     def _in_group(self, hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
         if self.areas and er.async_get_effective_area_id(hass, entry) in self.areas:
             return True
@@ -79,15 +84,24 @@ def source_of(hass: HomeAssistant, entry: er.RegistryEntry) -> ConfigEntry | Non
     return hass.config_entries.async_get_entry(entry.config_entry_id or "")
 
 
+def is_door(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
+    """Tell whether an entity is a garage door or a gate, by any class that it has."""
+    if entry.domain != Platform.COVER:
+        return False
+    classes = [entry.device_class, entry.original_device_class]
+    if state := hass.states.get(entry.entity_id):
+        classes.append(state.attributes.get(ATTR_DEVICE_CLASS))
+    if customize := hass.data.get(DATA_CUSTOMIZE):
+        # This class is never in the registry, and in the state only once it has loaded.
+        classes.append(customize.get(entry.entity_id).get(ATTR_DEVICE_CLASS))
+    return any(door in classes for door in _GUARDED_COVERS)
+
+
 def _is_guarded(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
     """Tell whether an entity can only be picked by name."""
     if entry.entity_category or entry.hidden_by or entry.domain in _GUARDED_DOMAINS:
         return True
-    classes = {entry.device_class, entry.original_device_class}
-    if state := hass.states.get(entry.entity_id):
-        # A class given with `customize` is not in the registry.
-        classes.add(state.attributes.get(ATTR_DEVICE_CLASS))
-    if entry.domain == Platform.COVER and classes & _GUARDED_COVERS:
+    if is_door(hass, entry):
         return True
     # Two installations that each served the other's areas would never stop growing.
     source = source_of(hass, entry)
