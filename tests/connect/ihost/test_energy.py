@@ -8,6 +8,7 @@ from custom_components.gateway_bridge.protocols.ihost import client, energy
 from homeassistant.config_entries import ConfigEntryState
 from tests.clock import stop_clock
 from tests.common import until, until_state
+from tests.simulators.ihost import Meter
 
 from .common import connect, poll, reload
 
@@ -34,7 +35,7 @@ def clock(monkeypatch):
 async def read_meters(entry, ihost):
     """Poll until a whole round of queries is over, which the next one proves."""
     ihost.requests.clear()
-    while len(ihost.received("POST")) < 2:
+    while len(ihost.received("POST")) < 3:
         await poll(entry)
 
 
@@ -53,6 +54,21 @@ async def test_never_falls(hass, ihost):
         await reload(hass, entry)
         await read_meters(entry, ihost)
         assert hass.states.get(TOTAL).state == total
+
+
+@pytest.mark.parametrize("refuses_future", [False, True])
+async def test_a_meter_that_stands_still_adds_nothing(
+    hass, ihost, clock, refuses_future
+):
+    meter = ihost.energy["plug-2"] = Meter(clock)
+    meter.refuses_future = refuses_future
+    for hours in (1, 2):
+        meter.use(100, ago=timedelta(hours=hours))
+    entry = await connect(hass, ihost, "plug-2")
+    for minutes in (0, 5, 10, 35, 70):
+        clock.moment = NOON + timedelta(minutes=minutes)
+        await read_meters(entry, ihost)
+        await until_state(hass, TOTAL, "2.0")
 
 
 async def test_an_idle_meter_survives_a_restart(hass, ihost):

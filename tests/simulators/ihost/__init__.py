@@ -2,6 +2,7 @@
 
 from .builder import cap, device, plugs
 from .household import household
+from .meter import Meter
 from .simulator import IHostSimulator
 
-__all__ = ["IHostSimulator", "cap", "device", "household", "plugs"]
+__all__ = ["IHostSimulator", "Meter", "cap", "device", "household", "plugs"]

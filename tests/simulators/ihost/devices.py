@@ -9,6 +9,7 @@ import voluptuous as vol
 
 from .checks import TEXT, RefusedError, body, capabilities, check, check_state, envelope
 from .forms import configuration, device_in, merge, state_in
+from .meter import Meter
 
 LIGHT_MODES = {"color-rgb": "color", "color-temperature": "colorTemperature"}
 POSITIONS = {"open": 0, "close": 100}
@@ -196,6 +197,10 @@ async def query_state(sim, call):
         raise RefusedError(400)
     if not device["online"]:
         raise RefusedError(110005)
+    if isinstance(meter := sim.energy.get(key), Meter):
+        if meter.refuses_future and window["end"] > meter.clock.moment:
+            raise RefusedError(400)
+        return envelope({"electricityIntervals": meter.intervals(**window)})
     intervals = [
         interval
         for interval in sim.energy.get(key, [])

@@ -37,7 +37,7 @@ class IHostSimulator(Simulator):
             "cpu_temp_unit": "c",
             "sd_card_used": 23,
         }
-        # By serial, or (serial, channel): [{"usage": 0.01 kWh, "start", "end"}].
+        # By serial, or (serial, channel): a Meter, or [{"usage", "start", "end"}].
         self.energy = {}
         self.security_modes = {1: "home_mode", 2: "away_mode", 3: "sleep_mode"}
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
 import logging
-from typing import Any, TypedDict
+from typing import Any
 from urllib.parse import quote
 
 import voluptuous as vol
@@ -14,28 +14,23 @@ from ...model import (
     GatewayError,
     Key,
     Kind,
+    RejectedError,
     Section,
     Storage,
     UnauthorizedError,
 )
-from ..jsonio import as_list, as_number, as_text, dig
-from ..timestamps import read_time, write_time
+from ..jsonio import as_number, as_text, dig
+from ..timestamps import write_time
 from . import wire
 from .api import Api
+from .const import BAD_PARAMETERS, ERRORS
+from .ledger import COMPARED, DAY, HOUR, MINUTE, Ledger, count
 
 _LOGGER = logging.getLogger(__name__)
 
 _CAPABILITIES = ("power-consumption", "toggle-power-consumption")
-_CATCH_UP = timedelta(days=31)
+_CATCH_UP = 31 * DAY
 _UNITS_PER_KWH = 100
-
-
-class Ledger(TypedDict):
-    """One meter's total, and the recent intervals that it already includes."""
-
-    total: float
-    since: float
-    counted: dict[str, float]
 
 
 _NUMBER = vol.Any(int, float)
@@ -44,6 +39,8 @@ _LEDGER = vol.Schema(
         vol.Required("total"): _NUMBER,
         vol.Required("since"): _NUMBER,
         vol.Required("counted"): {vol.Match(r"\d+$"): _NUMBER},
+        vol.Optional("read"): _NUMBER,
+        vol.Optional("step"): vol.All(int, vol.Range(min=MINUTE)),
     }
 )
 
@@ -57,6 +54,8 @@ class Meter:
     capability: Capability
     wire_name: str
     zone: timezone
+    resolution: int = HOUR
+    """How many seconds it says that an interval lasts."""
 
     @property
     def id(self) -> str:
@@ -69,33 +68,15 @@ def find_meters(row: Mapping[str, Any]) -> Iterator[Meter]:
     for entry in wire.entries(row, *_CAPABILITIES):
         channel = as_text(entry.get("name")) or ""
         hours = as_number(wire.option(entry, "timeZoneOffset")) or 0
+        seconds = as_number(wire.option(entry, "resolution")) or 0
         yield Meter(
             str(row["serial_number"]),
             Key(Kind.ENERGY, channel),
             Capability(label=wire.channel_label(row, channel)),
             entry["capability"],
             timezone(timedelta(hours=hours)) if abs(hours) <= 14 else UTC,
+            round(seconds) if MINUTE <= seconds <= _CATCH_UP else HOUR,
         )
-
-
-def count(ledger: Ledger, intervals: Any, keep_from: float) -> Ledger:
-    """Add what each interval has grown by since it was last seen.
-
-    An interval that shrinks or vanishes takes nothing away, so a total never falls.
-    """
-    total, counted = ledger["total"], dict(ledger["counted"])
-    for interval in as_list(intervals):
-        start = read_time(dig(interval, "start"))
-        usage = as_number(dig(interval, "usage"))
-        if start is None or usage is None or start.timestamp() < ledger["since"]:
-            continue
-        name = str(int(start.timestamp()))
-        if (growth := usage - counted.get(name, 0)) > 0:
-            total += growth
-            counted[name] = usage
-    since = max(ledger["since"], keep_from)
-    recent = {name: usage for name, usage in counted.items() if int(name) >= since}
-    return {"total": total, "since": since, "counted": recent}
 
 
 class Energy:
@@ -120,23 +101,38 @@ class Energy:
             except UnauthorizedError:
                 raise
             except GatewayError as err:
-                _LOGGER.debug("No energy history for %s: %s", meter.id, err)
+                _LOGGER.debug("No energy history for %r: %s", meter.id, err)
         async with self._ledgers.edit() as ledgers:
             ledgers.update(fresh)
 
     async def _query(self, meter: Meter) -> Ledger:
         now = datetime.now(meter.zone)
-        # Whole days, so that the gateway cuts the same intervals each time. Yesterday
-        # is read again because a device may report late.
-        midnight = now.replace(hour=0, minute=0, second=0, microsecond=0)
-        yesterday = (midnight - timedelta(days=1)).timestamp()
+        midnight = now.replace(hour=0, minute=0, second=0, microsecond=0).timestamp()
         ledger = self._ledgers.data.get(meter.id) or Ledger(
-            total=0, since=midnight.timestamp(), counted={}
+            total=0, since=midnight, counted={}
         )
-        start = max(datetime.fromtimestamp(ledger["since"], UTC), midnight - _CATCH_UP)
+        start, end = _range(ledger, meter.resolution, midnight, now.timestamp())
+        try:
+            intervals = await self._ask(meter, start, end)
+        except RejectedError as err:
+            if err.code != ERRORS[BAD_PARAMETERS][1]:
+                raise
+            # It is not known whether every gateway takes an end in the future.
+            intervals = await self._ask(meter, start, now.timestamp())
+        # Yesterday is read again because a device may report late.
+        return count(
+            ledger,
+            intervals,
+            midnight - DAY,
+            resolution=meter.resolution,
+            now=now.timestamp(),
+        )
+
+    async def _ask(self, meter: Meter, start: float, end: float) -> list[Any]:
+        first, last = (write_time(datetime.fromtimestamp(at, UTC)) for at in (start, end))
         query: dict[str, Any] = {
             "type": "summarize",
-            "timeRange": {"start": write_time(start), "end": write_time(now)},
+            "timeRange": {"start": first, "end": last},
         }
         if meter.key.channel:
             query = {meter.key.channel: query}
@@ -147,4 +143,25 @@ class Energy:
         )
         if not isinstance(intervals := dig(data, "electricityIntervals"), list):
             raise GatewayError("the reply has no intervals")
-        return count(ledger, intervals, yesterday)
+        return intervals
+
+
+def _range(
+    ledger: Ledger, resolution: int, midnight: float, now: float
+) -> tuple[float, float]:
+    """Return a range of whole intervals, up to the end of the one under way.
+
+    Gateways cut intervals from its start or its end, and must cut the same ones each
+    time, even after the meter's zone has changed.
+    """
+    step = ledger.get("step", resolution)
+    anchor = midnight
+    if "read" in ledger:
+        anchor = max(map(int, ledger["counted"]), default=midnight)
+    # Until a reply has shown how long the intervals are, they may be whole days.
+    longest = ledger.get("step", max(step, DAY))
+    start = max(min(ledger["since"], now - COMPARED * longest), midnight - _CATCH_UP)
+    start -= 2 * step  # For a reply whose labels are off by one.
+    # The vendor's add-on answers from a cache, in which the current hour never grows,
+    # if the range starts on the very second that one of its hours does.
+    return start - (start - anchor) % step - 1, now - (now - anchor) % step + step

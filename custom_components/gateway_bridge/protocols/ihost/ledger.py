@@ -1,0 +1,180 @@
+"""Adds a meter's history to its total, so that nothing is counted twice.
+
+The times in a reply cannot be trusted. The vendor's add-on labels its meters' intervals
+back from the end that was asked for, whenever the meter really began them, and declares
+UTC for most meters. So a reply can be off by one interval, which its values reveal.
+"""
+
+from math import floor
+from typing import Any, NamedTuple, NotRequired, TypedDict
+
+from ..jsonio import as_list, as_number, dig
+from ..timestamps import read_time
+
+MINUTE, HOUR, DAY = 60, 3600, 86400
+COMPARED = 4
+"""At least this many intervals are kept, to compare one reply with the next."""
+
+
+class Ledger(TypedDict):
+    """One meter's total, and the recent intervals that it already includes."""
+
+    total: float
+    since: float
+    counted: dict[str, float]
+    """The usage of each interval from `since` on, by its start."""
+    read: NotRequired[float]
+    """When the meter last gave intervals. Release 0.1.0 did not store this."""
+    step: NotRequired[int]
+    """How many seconds those intervals lasted."""
+
+
+class _Interval(NamedTuple):
+    start: int
+    end: int
+    usage: float
+
+
+type _Usages = dict[int, float]
+
+
+def count(
+    ledger: Ledger,
+    intervals: Any,
+    keep_from: float,
+    *,
+    resolution: int | None = None,
+    now: float | None = None,
+) -> Ledger:
+    """Add what each interval has grown by since it was last seen.
+
+    An interval that shrinks or vanishes takes nothing away, so a total never falls.
+    """
+    if not (rows := _read(intervals, now)):
+        return ledger
+    step = _step(rows, resolution)
+    now = rows[-1].end if now is None else now
+    counted = {int(start): usage for start, usage in ledger["counted"].items()}
+    keep_from = min(keep_from, now - COMPARED * step)
+    if "read" in ledger and counted and ledger.get("step") == step:
+        since = ledger["since"]
+        usages = _place(rows, max(counted), step)
+        is_recent = now - ledger["read"] < step / 2 and rows[-1].end > now - MINUTE
+        usages = _align(usages, counted, since, step, is_recent=is_recent)
+    else:
+        usages = _place(rows, rows[-1].start, step)
+        counted = _already_counted(ledger, usages, step)
+        since = min(ledger["since"], max(keep_from, min(usages)))
+    usages = _from(usages, since)
+    total = ledger["total"] + _growth(usages, counted)
+    counted |= {
+        start: max(usage, counted.get(start, 0)) for start, usage in usages.items()
+    }
+    since, newest = max(since, keep_from), max(counted, default=0)
+    recent = {
+        str(start): usage
+        for start, usage in _from(counted, since).items()
+        if usage or start == newest
+    }
+    return Ledger(total=total, since=since, counted=recent, read=now, step=step)
+
+
+def _read(intervals: Any, now: float | None) -> list[_Interval]:
+    """Return the usable intervals of a reply, oldest first, in whole minutes."""
+    rows = []
+    for interval in as_list(intervals):
+        start = read_time(dig(interval, "start"))
+        end = read_time(dig(interval, "end")) or start
+        usage = as_number(dig(interval, "usage"))
+        if start and end and usage is not None and usage >= 0:
+            first, last = (
+                _nearest(moment.timestamp(), MINUTE) for moment in (start, end)
+            )
+            if now is None or first < now + (HOUR if usage else MINUTE):
+                rows.append(_Interval(first, last, usage))
+    return sorted(rows)
+
+
+def _step(rows: list[_Interval], resolution: int | None) -> int:
+    """Return the length of an interval. The last may be cut short, and a day vary."""
+    length = max(row.end - row.start for row in rows)
+    if abs(length - DAY) <= HOUR:
+        return DAY
+    if len(rows) == 1 or not length:
+        return max(length, resolution or HOUR)
+    return max(length, MINUTE)
+
+
+def _place(rows: list[_Interval], anchor: int, step: int) -> _Usages:
+    """Move each interval to the nearest start that is whole steps from an anchor."""
+    offset = (rows[-1].start - anchor + step // 2) % step - step // 2
+    usages: _Usages = {}
+    for row in rows:
+        start = anchor + _nearest(row.start - offset - anchor, step)
+        usages[start] = max(row.usage, usages.get(start, 0))
+    return usages
+
+
+def _already_counted(ledger: Ledger, usages: _Usages, step: int) -> _Usages:
+    """Return the part of a reply that a ledger has, if the two cannot be compared."""
+    counted = {int(start): usage for start, usage in ledger["counted"].items()}
+    newest = max(usages)
+    if ledger.get("step", step) == step and all(
+        (start - newest) % step == 0 for start in counted
+    ):
+        until = min(ledger["since"], newest)
+    else:
+        # These intervals were cut differently, so whatever overlaps them is left out.
+        last = max((start for start in counted if counted[start]), default=None)
+        until = ledger["since"] if last is None else last + ledger.get("step", step)
+        counted = {}
+    return {start: usages[start] for start in usages if start < until} | counted
+
+
+def _align(
+    usages: _Usages, counted: _Usages, since: float, step: int, *, is_recent: bool
+) -> _Usages:
+    """Return a reply as it is labelled, or moved by one interval if that fits better."""
+    labelled, *moved = (
+        _from({start + shift: usage for start, usage in usages.items()}, since)
+        for shift in (0, -step, step)
+    )
+    if misfit := _misfit(labelled, counted):
+        best = min(moved, key=lambda option: _misfit(option, counted))
+        return best if 2 * _misfit(best, counted) <= misfit else labelled
+    # Under a steady load every position fits, but a moment cannot add an interval.
+    earlier = moved[0]
+    if (
+        is_recent
+        and not _misfit(earlier, counted)
+        and max(earlier, default=0) >= max(counted)
+        and _growth(earlier, counted) < _growth(labelled, counted)
+    ):
+        return earlier
+    return labelled
+
+
+def _misfit(usages: _Usages, counted: _Usages) -> float:
+    """Return by how much a reply contradicts what was counted.
+
+    Only the last interval that had any usage, and those after it, should have grown.
+    """
+    last = max((start for start, usage in counted.items() if usage), default=0)
+    changes = (
+        (start, usages.get(start, 0) - counted.get(start, 0))
+        for start in usages.keys() | counted.keys()
+    )
+    return sum(abs(change) for start, change in changes if change < 0 or start < last)
+
+
+def _growth(usages: _Usages, counted: _Usages) -> float:
+    return sum(max(usage - counted.get(start, 0), 0) for start, usage in usages.items())
+
+
+def _nearest(seconds: float, step: int) -> int:
+    """Round to whole steps. Halves all go up, so that equal distances stay equal."""
+    return floor(seconds / step + 0.5) * step
+
+
+def _from(usages: _Usages, since: float) -> _Usages:
+    return {start: usage for start, usage in usages.items() if start >= since}
