@@ -39,6 +39,7 @@ class GatewayBridgeConfigFlow(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask what to add."""
+        await self._async_load_texts()
         return self.async_show_menu(step_id="user", menu_options=list(SYSTEMS))
 
     @classmethod

@@ -1,8 +1,12 @@
 """Adding a controller, and changing its login or address."""
 
+from unittest.mock import AsyncMock
+
 from aiohttp import web
 import pytest
 
+from custom_components.gateway_bridge.model import RejectedError
+from custom_components.gateway_bridge.protocols.gem.api import Api
 from tests.common import created, free_port, start_flow, submit
 from tests.simulators.gem import PASSWORD, GemSimulator
 
@@ -69,6 +73,40 @@ async def test_code(hass, gem):
     code = gem.mailbox[-1].code.lower()
     step = await submit(hass, step, two_factor_token=f" {code[:3]} {code[3:]}\n")
     assert (await created(hass, step)).data["two_factor"]
+
+
+async def test_account_without_query_is_accepted_with_a_warning(hass, gem):
+    step = await log_in(hass, gem, username="keypad")
+    entry = await created(hass, step)
+    assert step["description"] == "note"
+    assert "lacks the query permission" in step["description_placeholders"]["note"]
+
+    context = {"source": "reconfigure", "entry_id": entry.entry_id}
+    for username, is_warned in (("bridge", False), ("keypad", True)):
+        step = await hass.config_entries.flow.async_init(entry.domain, context=context)
+        step = await submit(hass, step, username=username)
+        await hass.async_block_till_done()
+        assert step["reason"] == "reconfigure_successful"
+        assert bool(step["description_placeholders"]["note"]) is is_warned
+
+
+async def test_a_failed_read_of_the_zones_does_not_cost_the_login(
+    hass, gem, monkeypatch
+):
+    monkeypatch.setattr(Api, "rows", AsyncMock(side_effect=RejectedError("HTTP 500")))
+    step = await log_in(hass, gem)
+    await created(hass, step)
+    assert step["description"] is None
+
+
+async def test_title_points_to_the_error(hass, gem):
+    assert (await start_flow(hass, "gem"))["description_placeholders"]["alert"] == ""
+    for fields, alert in (
+        ({"host": "http://"}, 'Check "Address". '),
+        ({"password": "wrong"}, "See the error at the top. "),
+    ):
+        step = await log_in(hass, gem, **fields)
+        assert step["description_placeholders"]["alert"] == alert
 
 
 async def test_added_twice_sends_no_code(hass, gem, entry):

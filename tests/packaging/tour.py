@@ -17,6 +17,7 @@ from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 from tests.common import (
     add_subentry,
+    connect,
     connect_ihost,
     finish_progress,
     issues,
@@ -89,6 +90,12 @@ async def _ihost(hass, ihost, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(ihost_flow, "LINK_WINDOW", 0.03)
         await finish_progress(hass, await submit(hass, step))
+    with monkeypatch.context() as patch:
+        patch.setattr(ihost, "domain", "NSPanelPro.local")
+        patch.setattr(ihost, "signed_out", True)
+        patch.setattr(ihost, "auto_confirm", True)
+        step = await submit(hass, await start_flow(hass, "ihost"), host=ihost.address)
+        await finish_progress(hass, step)
     entry = await connect_ihost(hass, ihost)
     await hass.config_entries.options.async_init(entry.entry_id)
 
@@ -97,6 +104,23 @@ async def _gem(hass):
     async with GemSimulator() as gem:
         step = await start_flow(hass, "gem")
         await submit(hass, step, host=gem.address, username="owner", password=PASSWORD)
+
+
+async def _two_gems(hass):
+    login = {"username": "bridge", "password": PASSWORD}
+    async with GemSimulator() as first, GemSimulator() as second:
+        entry = await connect(hass, "gem", first, username="keypad", password=PASSWORD)
+        await hass.config_entries.async_remove(entry.entry_id)
+        entry = await connect(hass, "gem", first, **login)
+        await submit(hass, await start_flow(hass, "gem"), host=second.address, **login)
+        context = {"source": "reconfigure", "entry_id": entry.entry_id}
+        for choice in ("change_address", "keep_entities", "replace_entities"):
+            for zone in second.tables["zone"]:
+                zone["name"] = zone["label"] = f"{choice} {zone['id']}"
+            step = await hass.config_entries.flow.async_init(DOMAIN, context=context)
+            step = await submit(hass, step, host=second.address)
+            await submit(hass, step, next_step_id=choice)
+            await hass.async_block_till_done()
 
 
 async def _wemo(hass, monkeypatch):
@@ -157,6 +181,7 @@ async def take_tour(hass, ihost, make_client, monkeypatch):
         await start_flow(hass, system)
     await _ihost(hass, ihost, monkeypatch)
     await _gem(hass)
+    await _two_gems(hass)
     await _wemo(hass, monkeypatch)
     await _served(hass, make_client)
     for entry in hass.config_entries.async_entries(DOMAIN):

@@ -1,5 +1,6 @@
 """Adding an iHost, linking it again, and following it to a new address."""
 
+from fnmatch import fnmatch
 from ipaddress import ip_address
 
 from aiohttp import web
@@ -9,7 +10,9 @@ from custom_components.gateway_bridge.connect.flows import ihost as flow
 from custom_components.gateway_bridge.const import DOMAIN
 from homeassistant.config_entries import SOURCE_IGNORE, SOURCE_ZEROCONF
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
+from homeassistant.loader import async_get_zeroconf
 from tests.common import (
+    connect_ihost,
     created,
     finish_progress,
     free_port,
@@ -196,7 +199,13 @@ async def entry_flow(hass, entry, host):
 
 
 @pytest.mark.parametrize(
-    "names", [("iHost-1001", "ihost.local."), ("eWeLink_1001", "NSPanelPro.local.")]
+    "names",
+    [
+        ("iHost-1001", "ihost.local."),
+        ("eWeLink_1001", "NSPanelPro.local."),
+        ("eWeLink_1001", "cube.local."),
+        ("CUBE-1001", "gateway.local."),
+    ],
 )
 async def test_discovery_waits_for_the_user(hass, ihost, names):
     step = await announce(hass, None, *names)
@@ -206,6 +215,54 @@ async def test_discovery_waits_for_the_user(hass, ihost, names):
     ihost.press_link_button()
     entry = await created(hass, await finish_progress(hass, await submit(hass, step)))
     assert entry.data["url"] == ihost.url
+
+
+@pytest.mark.parametrize("name", ["ihost-1001", "ewelink_1001", "cube-1001"])
+async def test_core_passes_on_each_models_announcement(hass, name):
+    matchers = (await async_get_zeroconf(hass))["_ewelink._tcp.local."]
+    patterns = [it["name"] for it in matchers if it["domain"] == DOMAIN]
+    assert any(fnmatch(f"{name}._ewelink._tcp.local.", it) for it in patterns)
+
+
+async def test_signed_out_panel_keeps_its_link_until_it_is_signed_in(hass, ihost):
+    ihost.domain, ihost.signed_out, ihost.auto_confirm = "NSPanelPro.local", True, True
+    step = await finish_progress(hass, await enter(hass, ihost.address))
+    assert step["errors"] == {"base": "ihost_signed_out"}
+    ihost.signed_out = False
+    entry = await created(hass, await submit(hass, step))
+    assert {entry.data["token"]} == ihost.tokens
+
+    await until(lambda: is_streaming(entry))
+    ihost.signed_out = True
+    step = await entry_flow(hass, entry, ihost.address)
+    assert step["errors"] == {"base": "ihost_signed_out"}
+
+
+async def test_a_failed_first_read_does_not_cost_the_token(hass, ihost):
+    ihost.auto_confirm = True
+    ihost.fail_next(500, suffix="/devices")
+    step = await finish_progress(hass, await enter(hass, ihost.address))
+    assert {(await created(hass, step)).data["token"]} == ihost.tokens
+
+
+async def test_second_gateway_has_its_address_in_its_title(hass, ihost):
+    await connect(hass, ihost)
+    async with IHostSimulator(mac=OTHER_MAC, devices=[]) as other:
+        entry = await connect_ihost(hass, other)
+        await hass.config_entries.async_unload(entry.entry_id)
+    assert entry.title == f"iHost at {other.address}"
+
+
+async def test_reauth_can_change_the_address(hass, ihost):
+    entry = await connect(hass, ihost)
+    ihost.tokens.clear()
+    await poll(entry)
+    step = await until_reauth(hass, entry)
+    async with IHostSimulator() as moved:
+        moved.auto_confirm = True
+        step = await finish_progress(hass, await submit(hass, step, host=moved.address))
+        assert (step["reason"], entry.data["url"]) == ("reauth_successful", moved.url)
+        await until(lambda: moved.streams)
 
 
 async def test_a_relay_is_not_asked(hass, ihost):

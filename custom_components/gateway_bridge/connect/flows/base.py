@@ -21,13 +21,15 @@ from homeassistant.const import (
 )
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
+from homeassistant.helpers.translation import async_load_integrations
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import CONF_KEY, CONF_SYSTEM, SERVE
+from ...const import CONF_KEY, CONF_SYSTEM, DOMAIN, IHOST, SERVE, WEMO
 from ...model import GatewayError, InvalidValueError, UnreachableError
 from ...protocols.address import candidates
 from ...protocols.transport import Transport
 from ..systems.http import async_transport
+from .alert import async_with_alert
 
 API_PATH = "/api(?!/gateway_bridge/)(?:/|$)"
 """Where the path of an API under /api begins, past the prefix of a served one."""
@@ -43,6 +45,16 @@ VERIFY_FIELD: VolDictType = {
     vol.Optional(CONF_VERIFY_SSL, default=True): selector.BooleanSelector()
 }
 
+# In the forms of an existing entry, a field that is left out keeps its stored value.
+KEPT_HOST_FIELD: VolDictType = {vol.Optional(CONF_HOST): selector.TextSelector()}
+KEPT_LOGIN_FIELDS: VolDictType = {
+    vol.Optional(CONF_USERNAME): selector.TextSelector(),
+    vol.Optional(CONF_PASSWORD): SECRET,
+}
+KEPT_VERIFY_FIELD: VolDictType = {
+    vol.Optional(CONF_VERIFY_SSL): selector.BooleanSelector()
+}
+
 
 def form_error(error: GatewayError, *known: str) -> dict[str, str]:
     """Return a failure as the errors of a form that has texts for the known codes."""
@@ -53,6 +65,14 @@ def form_error(error: GatewayError, *known: str) -> dict[str, str]:
     }
 
 
+def _at(data: Mapping[str, Any]) -> str:
+    """Return the end of a title that tells a gateway from others of its name."""
+    address = (
+        data[CONF_URL].partition("://")[2] if CONF_URL in data else data[CONF_HOST]
+    )
+    return f" at {address}"
+
+
 class ConnectionFlow(ConfigFlow):
     """Sends reauth and reconfigure to a system's own steps, and ends any flow."""
 
@@ -60,6 +80,7 @@ class ConnectionFlow(ConfigFlow):
         self, entry_data: Mapping[str, Any]
     ) -> ConfigFlowResult:
         """Start over with new credentials."""
+        await self._async_load_texts()
         return await self._async_go_to(f"{entry_data[CONF_SYSTEM]}_reauth")
 
     async def async_step_reconfigure(
@@ -69,7 +90,11 @@ class ConnectionFlow(ConfigFlow):
         system = self._get_reconfigure_entry().data[CONF_SYSTEM]
         if system == SERVE:
             return self.async_abort(reason="use_options")
-        return await self._async_go_to(system)
+        await self._async_load_texts()
+        has_no_login = system in {IHOST, WEMO}
+        return await self._async_go_to(
+            system if has_no_login else f"{system}_reconfigure"
+        )
 
     @property
     def _entry(self) -> ConfigEntry | None:
@@ -80,13 +105,25 @@ class ConnectionFlow(ConfigFlow):
             self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
         )
 
+    async def _async_load_texts(self) -> None:
+        """Load our texts. Core does so only once the integration is set up."""
+        await async_load_integrations(self.hass, {DOMAIN})
+
     async def _async_go_to(self, step_id: str) -> ConfigFlowResult:
         return cast(ConfigFlowResult, await getattr(self, f"async_step_{step_id}")())
 
     def _with_entry_data(self, user_input: Mapping[str, Any]) -> dict[str, Any]:
         """Return what was typed, and for the rest what the entry has."""
         data = self._entry.data if self._entry else {}
-        return {CONF_HOST: data.get(CONF_URL), **data, **user_input}
+        given = {CONF_HOST: data.get(CONF_URL), **data, **user_input}
+        if CONF_PASSWORD in data and not given[CONF_PASSWORD]:
+            given[CONF_PASSWORD] = data[CONF_PASSWORD]
+        return given
+
+    def _is_new_address(self, transport: Transport) -> bool:
+        """Tell whether an existing entry is being pointed somewhere else."""
+        entry = self._entry
+        return entry is not None and str(transport.url) != entry.data[CONF_URL]
 
     async def _async_claim(self, unique_id: str) -> None:
         """End the flow unless this gateway is new, or the one that the entry is for."""
@@ -111,18 +148,17 @@ class ConnectionFlow(ConfigFlow):
         errors: dict[str, str] | None = None,
     ) -> ConfigFlowResult:
         """Show a form, filled in with what was typed or what the entry has."""
-        if user_input is None:
-            user_input = self._with_entry_data({})
         shown = {
             name: value
-            for name, value in user_input.items()
+            for name, value in self._with_entry_data(user_input or {}).items()
             if name not in {CONF_KEY, CONF_PASSWORD}
         }
-        return self.async_show_form(
+        form = self.async_show_form(
             step_id=step_id,
             data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), shown),
             errors=errors,
         )
+        return async_with_alert(self, form)
 
     async def _async_find[T](
         self,
@@ -147,15 +183,28 @@ class ConnectionFlow(ConfigFlow):
         raise min(failures, key=lambda it: it.code == UnreachableError.code)
 
     def _finish(
-        self, system: str, title: str, data: Mapping[str, Any]
+        self, system: str, title: str, data: Mapping[str, Any], note: str = ""
     ) -> ConfigFlowResult:
-        """Add the entry, or update the one that the flow is for."""
+        """Add the entry, or update the one that the flow is for, and show any note."""
         if entry := self._entry:
             self._move(entry, data)
-            return self.async_abort(reason=f"{self.source}_successful")
-        return self.async_create_entry(title=title, data={CONF_SYSTEM: system, **data})
+            return self.async_abort(
+                reason=f"{self.source}_successful",
+                description_placeholders={"note": note},
+            )
+        entries = self._async_current_entries(include_ignore=False)
+        is_taken = any(other.title == title for other in entries)
+        return self.async_create_entry(
+            title=title + _at(data) if is_taken else title,
+            data={CONF_SYSTEM: system, **data},
+            description="note" if note else None,
+            description_placeholders={"note": note},
+        )
 
     def _move(self, entry: ConfigEntry, data: Mapping[str, Any]) -> None:
         """Change an entry's data and reload it. Update listeners leave this to us."""
-        self.hass.config_entries.async_update_entry(entry, data={**entry.data, **data})
+        title, data = entry.title, {**entry.data, **data}
+        if title.endswith(old := _at(entry.data)):
+            title = title.removesuffix(old) + _at(data)
+        self.hass.config_entries.async_update_entry(entry, title=title, data=data)
         self.hass.config_entries.async_schedule_reload(entry.entry_id)

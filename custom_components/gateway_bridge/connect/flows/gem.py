@@ -10,7 +10,8 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ...const import GEM
-from ...model import GatewayError
+from ...model import ForbiddenError, GatewayError
+from ...notifications import async_text
 from ...protocols.address import trimmed
 from ...protocols.gem import api, wire
 from ...protocols.gem.const import LOGIN_FAILURES
@@ -19,15 +20,18 @@ from ..systems.http import async_transport
 from .base import (
     API_PATH,
     HOST_FIELD,
+    KEPT_HOST_FIELD,
+    KEPT_LOGIN_FIELDS,
+    KEPT_VERIFY_FIELD,
     LOGIN_FIELDS,
-    SECRET,
     VERIFY_FIELD,
-    ConnectionFlow,
     form_error,
 )
+from .recognition import RecognitionFlow
 
 CONF_CODE = "two_factor_token"
 
+_CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
 _KNOWN = (
     "not_gem",
     "gem_disabled",
@@ -36,7 +40,7 @@ _KNOWN = (
 )
 
 
-class GemFlow(ConnectionFlow):
+class GemFlow(RecognitionFlow):
     """The steps for a GEM controller."""
 
     _gem_data: dict[str, Any]
@@ -49,15 +53,17 @@ class GemFlow(ConnectionFlow):
             GEM, HOST_FIELD | LOGIN_FIELDS | VERIFY_FIELD, user_input
         )
 
+    async def async_step_gem_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for a new address or login."""
+        return await self._async_gem_step("gem_reconfigure", _CHANGE_FIELDS, user_input)
+
     async def async_step_gem_reauth(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the login. GEM is not called, and emails nothing, until it is given."""
-        fields: VolDictType = {
-            vol.Required(CONF_USERNAME): selector.TextSelector(),
-            vol.Optional(CONF_PASSWORD): SECRET,
-        }
-        return await self._async_gem_step("gem_reauth", fields, user_input)
+        return await self._async_gem_step("gem_reauth", _CHANGE_FIELDS, user_input)
 
     async def async_step_gem_code(
         self, user_input: dict[str, Any] | None = None
@@ -81,9 +87,8 @@ class GemFlow(ConnectionFlow):
         if user_input is None:
             return self._show(step_id, fields, None)
         given = self._with_entry_data(user_input)
-        if step_id != GEM and not given[CONF_PASSWORD]:
-            given[CONF_PASSWORD] = self._get_reauth_entry().data[CONF_PASSWORD]
         try:
+            # This takes no login, so only a GEM is ever sent the password.
             data, _ = await self._async_find(
                 given, api.read_version, ports=(wire.PORT,), api_path=API_PATH
             )
@@ -100,12 +105,22 @@ class GemFlow(ConnectionFlow):
 
     async def _async_log_in(self, code: str | None) -> ConfigFlowResult:
         data = self._gem_data
+        transport = async_transport(self.hass, data)
         token = await api.log_in(
-            async_transport(self.hass, data),
-            data[CONF_USERNAME],
-            data[CONF_PASSWORD],
-            code,
+            transport, data[CONF_USERNAME], data[CONF_PASSWORD], code
         )
-        return self._finish(
-            GEM, "GEM", data | {CONF_TOKEN: token, CONF_TWO_FACTOR: code is not None}
+        lacks_query = await _lacks_query(api.Api(transport, token))
+        return await self._async_recognise(
+            GEM,
+            "GEM",
+            data | {CONF_TOKEN: token, CONF_TWO_FACTOR: code is not None},
+            async_text(self.hass, "gem_without_query") if lacks_query else "",
         )
+
+
+async def _lacks_query(controller: api.Api) -> bool:
+    try:
+        await controller.rows("zone")
+    except GatewayError as err:
+        return isinstance(err, ForbiddenError)
+    return False

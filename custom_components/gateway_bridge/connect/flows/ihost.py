@@ -18,7 +18,16 @@ from ...protocols.ihost.const import LINK_WINDOW, PORTS
 from ...protocols.transport import Transport
 from ...serve.installation import async_installation
 from ..systems.http import async_transport
-from .base import HOST_FIELD, VERIFY_FIELD, ConnectionFlow, form_error
+from .base import (
+    HOST_FIELD,
+    KEPT_HOST_FIELD,
+    KEPT_VERIFY_FIELD,
+    VERIFY_FIELD,
+    ConnectionFlow,
+    form_error,
+)
+
+_SIGNED_OUT = "ihost_signed_out"
 
 
 async def _identify(transport: Transport) -> tuple[Api, Bridge]:
@@ -42,14 +51,15 @@ class IHostFlow(ConnectionFlow):
         errors = None
         if user_input is not None:
             try:
-                await self._async_find_ihost(user_input)
+                await self._async_find_ihost(self._with_entry_data(user_input))
                 if await self._async_token_still_works():
                     return self._finish(IHOST, self._bridge.name, self._ihost_data)
             except GatewayError as err:
-                errors = form_error(err, "not_ihost")
+                errors = form_error(err, "not_ihost", _SIGNED_OUT)
             else:
                 return await self.async_step_link()
-        return self._show(IHOST, HOST_FIELD | VERIFY_FIELD, user_input, errors)
+        fields = HOST_FIELD | (KEPT_VERIFY_FIELD if self._entry else VERIFY_FIELD)
+        return self._show(IHOST, fields, user_input, errors)
 
     @override
     async def async_step_zeroconf(
@@ -57,7 +67,7 @@ class IHostFlow(ConnectionFlow):
     ) -> ConfigFlowResult:
         """Offer a gateway that announced itself, or follow one that has moved."""
         names = f"{discovery_info.name} {discovery_info.hostname}".lower()
-        if not names.startswith("ihost") and "nspanelpro" not in names:
+        if not any(model in names for model in ("ihost", "cube", "nspanelpro")):
             return self.async_abort(reason="not_ihost")  # A plain Wi-Fi relay.
         host = URL.build(scheme="http", host=discovery_info.host).host_subcomponent
         for address in (host, f"{host}:{discovery_info.port}"):
@@ -89,17 +99,18 @@ class IHostFlow(ConnectionFlow):
     async def async_step_ihost_reauth(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Wait for the user before asking for a new token."""
+        """Confirm the address before asking for a new token."""
         errors = None
         if user_input is not None:
-            data = self._get_reauth_entry().data
             try:
-                await self._async_find_ihost({**data, CONF_HOST: data[CONF_URL]})
+                await self._async_find_ihost(self._with_entry_data(user_input))
             except GatewayError as err:
                 errors = form_error(err, "not_ihost")
             else:
                 return await self.async_step_link()
-        return self.async_show_form(step_id="ihost_reauth", errors=errors)
+        return self._show(
+            "ihost_reauth", KEPT_HOST_FIELD | KEPT_VERIFY_FIELD, user_input, errors
+        )
 
     async def async_step_link(
         self, user_input: dict[str, Any] | None = None
@@ -137,7 +148,18 @@ class IHostFlow(ConnectionFlow):
     async def async_step_linked(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Store the token."""
+        """Store the token, once an NSPanel Pro is signed in to eWeLink."""
+        self._api.token = self._ihost_data[CONF_TOKEN]
+        try:
+            await self._api.list_devices()
+        except GatewayError as err:
+            # Any other failure is the entry's to retry, and must not cost the token.
+            if err.code == _SIGNED_OUT:
+                return self.async_show_form(
+                    step_id="linked",
+                    errors={"base": _SIGNED_OUT},
+                    description_placeholders={"name": self._bridge.name},
+                )
         if self._entry is None:
             self._abort_if_unique_id_configured()
         return self._finish(IHOST, self._bridge.name, self._ihost_data)
@@ -163,10 +185,11 @@ class IHostFlow(ConnectionFlow):
     async def _async_token_still_works(self) -> bool:
         if (entry := self._entry) is None:
             return False
+        self._api.token = entry.data[CONF_TOKEN]
         try:
-            api = Api(self._api.transport, entry.data[CONF_TOKEN], self._api.version)
-            await api.call("GET", "/devices")
+            await self._api.list_devices()
         except UnauthorizedError:
+            self._api.token = ""
             return False
         return True
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.const import CONF_PASSWORD, CONF_URL, CONF_USERNAME
+from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
 from homeassistant.helpers.typing import VolDictType
 
 from ...const import IZOT
@@ -14,14 +14,26 @@ from ...protocols.transport import Transport
 from .base import (
     API_PATH,
     HOST_FIELD,
+    KEPT_HOST_FIELD,
+    KEPT_LOGIN_FIELDS,
+    KEPT_VERIFY_FIELD,
     LOGIN_FIELDS,
     VERIFY_FIELD,
-    ConnectionFlow,
     form_error,
 )
+from .recognition import RecognitionFlow
+
+_CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
 
 
-class IzotFlow(ConnectionFlow):
+async def _require_izot(transport: Transport) -> None:
+    """Raise unless the API's root, or its refusal, looks like an IzoT Server's."""
+    reply = await transport.request("GET", "/api/")
+    if not reply.fields().keys() & {"devices", "detail"}:
+        raise InvalidReplyError("the reply is not the root of an IzoT API")
+
+
+class IzotFlow(RecognitionFlow):
     """The steps for an IzoT Server."""
 
     async def async_step_izot(
@@ -32,11 +44,19 @@ class IzotFlow(ConnectionFlow):
             IZOT, HOST_FIELD | LOGIN_FIELDS | VERIFY_FIELD, user_input
         )
 
+    async def async_step_izot_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for a new address or login."""
+        return await self._async_izot_step(
+            "izot_reconfigure", _CHANGE_FIELDS, user_input
+        )
+
     async def async_step_izot_reauth(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a new login."""
-        return await self._async_izot_step("izot_reauth", LOGIN_FIELDS, user_input)
+        return await self._async_izot_step("izot_reauth", _CHANGE_FIELDS, user_input)
 
     async def _async_izot_step(
         self, step_id: str, fields: VolDictType, user_input: dict[str, Any] | None
@@ -51,6 +71,10 @@ class IzotFlow(ConnectionFlow):
 
         async def probe(transport: Transport) -> None:
             try:
+                if not user_input.get(CONF_PASSWORD) and self._is_new_address(
+                    transport
+                ):
+                    await _require_izot(transport)
                 # The API's root answers without a login, so it would prove nothing.
                 await Api(transport, **login).rows("devices", {"fields": "id"})
             except InvalidReplyError as err:
@@ -64,5 +88,4 @@ class IzotFlow(ConnectionFlow):
             return self._show(
                 step_id, fields, user_input, form_error(err, "not_izot", "unauthorized")
             )
-        self._abort_if_connected(IZOT, data[CONF_URL])
-        return self._finish(IZOT, "IzoT Server", data | login)
+        return await self._async_recognise(IZOT, "IzoT Server", data | login)

@@ -5,21 +5,43 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.const import CONF_URL
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import CONF_KEY, OPEN_WEMO
+from ...const import CONF_KEY, CONF_PEER, OPEN_WEMO
 from ...model import GatewayError, InvalidReplyError, UnauthorizedError
 from ...protocols.address import trimmed
 from ...protocols.open_wemo.api import Api
 from ...protocols.open_wemo.wire import PORT
 from ...protocols.transport import Transport
-from .base import API_PATH, HOST_FIELD, SECRET, VERIFY_FIELD, ConnectionFlow, form_error
+from .base import (
+    API_PATH,
+    HOST_FIELD,
+    KEPT_HOST_FIELD,
+    KEPT_VERIFY_FIELD,
+    SECRET,
+    VERIFY_FIELD,
+    form_error,
+)
+from .recognition import RecognitionFlow
 
 _KEY_FIELD: VolDictType = {vol.Optional(CONF_KEY): SECRET}
+_CHANGE_FIELDS = KEPT_HOST_FIELD | _KEY_FIELD | KEPT_VERIFY_FIELD
 
 
-class OpenWemoFlow(ConnectionFlow):
+async def _may_get_stored_key(transport: Transport, issuer: str | None) -> bool:
+    """Tell whether a new address is the installation that issued the key.
+
+    Where that installation is not known, any bridge that asks for a key is taken for it.
+    """
+    asks = False
+    try:
+        await Api(transport, None).devices(with_state=False)
+    except UnauthorizedError:
+        asks = True
+    return transport.peer == issuer if issuer else asks
+
+
+class OpenWemoFlow(RecognitionFlow):
     """The steps for a bridge."""
 
     async def async_step_open_wemo(
@@ -29,11 +51,21 @@ class OpenWemoFlow(ConnectionFlow):
         fields = HOST_FIELD | _KEY_FIELD | VERIFY_FIELD
         return await self._async_bridge_step(OPEN_WEMO, fields, user_input)
 
+    async def async_step_open_wemo_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for a new address or key."""
+        return await self._async_bridge_step(
+            "open_wemo_reconfigure", _CHANGE_FIELDS, user_input
+        )
+
     async def async_step_open_wemo_reauth(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a new key."""
-        return await self._async_bridge_step("open_wemo_reauth", _KEY_FIELD, user_input)
+        return await self._async_bridge_step(
+            "open_wemo_reauth", _CHANGE_FIELDS, user_input
+        )
 
     async def _async_bridge_step(
         self, step_id: str, fields: VolDictType, user_input: dict[str, Any] | None
@@ -41,22 +73,31 @@ class OpenWemoFlow(ConnectionFlow):
         if user_input is None:
             return self._show(step_id, fields, None)
         given = self._with_entry_data(user_input)
-        key = trimmed(given.get(CONF_KEY) or "") or None
 
-        async def probe(transport: Transport) -> None:
+        async def probe(transport: Transport) -> str | None:
+            key = trimmed(given.get(CONF_KEY) or "") or None
             if key and not key.isprintable():
                 raise UnauthorizedError("this cannot be a key")
             try:
+                if (
+                    key
+                    and CONF_KEY not in user_input
+                    and self._is_new_address(transport)
+                    and not await _may_get_stored_key(transport, given.get(CONF_PEER))
+                ):
+                    key = None
                 await Api(transport, key).devices(with_state=False)
             except InvalidReplyError as err:
                 raise InvalidReplyError(str(err), code="not_open_wemo") from None
+            return key
 
         try:
-            data, _ = await self._async_find(
+            data, key = await self._async_find(
                 given, probe, ports=(PORT,), api_path=API_PATH
             )
         except GatewayError as err:
             errors = form_error(err, "not_open_wemo", "unauthorized", "forbidden")
             return self._show(step_id, fields, user_input, errors)
-        self._abort_if_connected(OPEN_WEMO, data[CONF_URL])
-        return self._finish(OPEN_WEMO, "Open Wemo Bridge", data | {CONF_KEY: key})
+        return await self._async_recognise(
+            OPEN_WEMO, "Open Wemo Bridge", data | {CONF_KEY: key}
+        )

@@ -1,5 +1,6 @@
 """The options of an iHost connection: which entities it is given."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
@@ -8,7 +9,9 @@ from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
 from ...const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS, PUBLISH_PREFIX
 from ...serve.contracts.ihost import THIRD_PARTY
+from ...serve.flows.edits import merge_edits
 from ...serve.flows.picks import async_check_picks, pick_fields
+from .alert import async_with_alert
 
 _ENTITIES = PUBLISH_PREFIX + CONF_ENTITIES
 _NOTHING: dict[str, list[str]] = {
@@ -19,10 +22,13 @@ _NOTHING: dict[str, list[str]] = {
 class PublishFlow(OptionsFlow):
     """Picks the entities that appear on the iHost."""
 
+    _opened: Mapping[str, Any]
+
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Go to the form."""
+        self._opened = self.config_entry.options
         return await self.async_step_publish()
 
     async def async_step_publish(
@@ -35,9 +41,10 @@ class PublishFlow(OptionsFlow):
                 self.hass, THIRD_PARTY, user_input.get(_ENTITIES, []), entry.entry_id
             )
             if problem is None:
-                return self.async_create_entry(data=_NOTHING | user_input)
+                edited = merge_edits(self._opened, _NOTHING | user_input, entry.options)
+                return self.async_create_entry(data=_NOTHING | edited)
         schema = vol.Schema(pick_fields(THIRD_PARTY, PUBLISH_PREFIX))
-        return self.async_show_form(
+        form = self.async_show_form(
             step_id="publish",
             data_schema=self.add_suggested_values_to_schema(
                 schema, entry.options if user_input is None else user_input
@@ -48,3 +55,4 @@ class PublishFlow(OptionsFlow):
                 **(problem[1] if problem else {}),
             },
         )
+        return async_with_alert(self, form)
