@@ -4,7 +4,9 @@ from contextlib import contextmanager
 
 import pytest
 
+from custom_components.gateway_bridge.const import DOMAIN
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
 from tests.common import call
 
 SWITCH = "switch.washing_machine"
@@ -22,6 +24,15 @@ async def act(hass, action, **data):
 async def listed(hass):
     """Return the Insight's timers."""
     return (await act(hass, "list_timers"))["timers"]
+
+
+async def announce(hass, location):
+    info = SsdpServiceInfo(ssdp_usn="", ssdp_st="", upnp={}, ssdp_location=location)
+    step = await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": "ssdp"}, data=info
+    )
+    await hass.async_block_till_done()
+    return step
 
 
 async def poll(entry):

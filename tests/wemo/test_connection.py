@@ -118,7 +118,6 @@ async def test_polled_without_events(
     def no_port(_):
         raise OSError
 
-    monkeypatch.setattr(events, "FIRST_EVENT", 0)
     plug.events.refuse = True
     if cause == "no port":
         monkeypatch.setattr(subscribe, "_start_server", no_port)
@@ -126,6 +125,7 @@ async def test_polled_without_events(
     for word in ("on", "off", "on"):
         await plug.press()
         await until_state(hass, SWITCH, word)
+    await until(lambda: "it is polled" in caplog.text)
     assert caplog.text.count("it is polled") == 1
 
 

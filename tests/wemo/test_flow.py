@@ -7,19 +7,9 @@ import pytest
 from custom_components.gateway_bridge.connect.flows import wemo as flow
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.protocols.wemo import discovery, link
-from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
 from tests.common import created, start_flow, submit, until_state
 
-from .common import SWITCH
-
-
-async def announce(hass, location):
-    info = SsdpServiceInfo(ssdp_usn="", ssdp_st="", upnp={}, ssdp_location=location)
-    step = await hass.config_entries.flow.async_init(
-        DOMAIN, context={"source": "ssdp"}, data=info
-    )
-    await hass.async_block_till_done()
-    return step
+from .common import SWITCH, announce
 
 
 async def test_mistakes_can_be_corrected(hass, plug, make_plug, ihost, monkeypatch):

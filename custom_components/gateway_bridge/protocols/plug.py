@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+SETUP_PATH = "/setup.xml"
+
 _MODELS = {
     "socket": "Switch",
     "outdoorplug": "Switch",
@@ -22,6 +24,8 @@ class Plug:
     model: str
     serial: str
     firmware: str
+    path: str = SETUP_PATH
+    """Where it describes itself."""
 
     @property
     def type(self) -> str | None:

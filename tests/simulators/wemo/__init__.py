@@ -1,8 +1,9 @@
 """One WeMo plug, speaking enough UPnP for pywemo.
 
-``WemoSimulator(model, name=, serial=, port=, fetch_rules=)``, where the model is
+``WemoSimulator(model, name=, serial=, port=, fetch_rules=, rtos=)``. The model is
 Insight, Socket, Dimmer or LightSwitch. With ``fetch_rules=False`` it has the firmware
-that cannot hand out its rules.
+that cannot hand out its rules. With ``rtos=True`` a Socket is a WSP080 and a Dimmer is
+a Dimmer V2: they send no first event, and none for brightness.
 
 Use it as a person would:
 
@@ -16,6 +17,10 @@ Make it misbehave:
 - ``await stop()`` refuses connections; ``silent`` takes them and never answers.
 - ``delay`` holds each request for that many seconds.
 - ``faults`` is a set of actions that fail; ``replies[action]`` replaces an answer.
+  ``unknown_actions`` are listed, but answered with UPnP's "Invalid Action".
+- ``spoiled[path]`` changes the response at a path; see ``spoilers.py``.
+- ``setup_path`` moves the description; ``other_descriptions[path]`` gives another UDN.
+- ``events.stalled`` never answers a subscription.
 - ``events.refuse`` answers subscriptions with 412; ``events.muted`` sends nothing;
   ``await events.send(service, Name=value)`` sends anything.
 

@@ -13,6 +13,11 @@ MODELS = {
     "Dimmer": ("Dimmer", "dimmer", "WeMo_WW_2.00.11453.PVT-OWRT-Dimmer"),
     "LightSwitch": ("Lightswitch", "lightswitch", "WeMo_WW_2.00.11408.PVT-OWRT-LS"),
 }
+# The newer models, which run an RTOS: the generation in the UDN, and the firmware.
+RTOS_MODELS = {
+    "Socket": (1, "WEMO_WW_4.00.20101902.PVT-RTOS-SNSV4"),
+    "Dimmer": (2, "WEMO_WW_2.00.20110904.PVT-RTOS-DimmerV2"),
+}
 
 # Service, action, arguments. As on a real plug, some are listed and still fault.
 SERVICES = {
@@ -47,9 +52,11 @@ def _response(text, status=200):
     return web.Response(text=text, status=status, content_type="text/xml")
 
 
-def setup(plug):
+def setup(plug, udn):
     """Describe a plug."""
     _, kind, firmware = MODELS[plug.model]
+    if plug.rtos:
+        _, firmware = RTOS_MODELS[plug.model]
     device = _elements(
         deviceType=f"urn:Belkin:device:{kind}:1",
         friendlyName=plug.name,
@@ -58,7 +65,7 @@ def setup(plug):
         modelName=plug.model,
         modelNumber="1.0",
         serialNumber=plug.serial,
-        UDN=plug.udn,
+        UDN=udn,
         macAddress=plug.mac,
         firmwareVersion=firmware,
         binaryState=plug.state,

@@ -30,7 +30,9 @@ class Events:
         self.subscriptions: dict[str, Subscription] = {}
         self.refuse = False
         self.muted = False
-        self.lifetime = 300
+        self.stalled = False
+        self.first_event = True
+        self.lifetime = 1801
         self._current = current
         self._in_order = asyncio.Lock()
         self._deliveries = set()
@@ -46,7 +48,8 @@ class Events:
                 raise web.HTTPPreconditionFailed
             sid = f"uuid:{uuid4()}"
             self.subscriptions[sid] = Subscription(service, callback)
-            self._queue(sid, self._current(service))
+            if self.first_event:
+                self._queue(sid, self._current(service))
         return web.Response(headers={"SID": sid, "TIMEOUT": f"Second-{self.lifetime}"})
 
     def unsubscribe(self, headers):

@@ -40,7 +40,14 @@ class WemoSimulator(Simulator):
     """One plug, switched off, with a 60 W load on it."""
 
     def __init__(
-        self, model="Insight", *, name=None, serial=None, port=0, fetch_rules=True
+        self,
+        model="Insight",
+        *,
+        name=None,
+        serial=None,
+        port=0,
+        fetch_rules=True,
+        rtos=False,
     ):
         """Prepare a plug of this model."""
         super().__init__(port)
@@ -49,6 +56,9 @@ class WemoSimulator(Simulator):
         self.serial = serial or HOUSEHOLD[model][1]
         # pywemo insists on FetchRules from first-generation dimmers and wall switches.
         generation = 1 if fetch_rules or model in {"Insight", "Socket"} else 4
+        self.rtos = rtos
+        if rtos:
+            generation, _ = documents.RTOS_MODELS[model]
         self.udn = f"uuid:{documents.MODELS[model][0]}-{generation}_0-{self.serial}"
         self.mac = f"02AB{zlib.crc32(self.serial.encode()):08X}"
         self.services = {
@@ -65,6 +75,11 @@ class WemoSimulator(Simulator):
         self.clock = None
         self.rules = Rules(self.udn)
         self.events = Events(self._current)
+        self.events.first_event = not rtos
+        self.setup_path = "/setup.xml"
+        self.other_descriptions = {}
+        self.spoiled = {}
+        self.unknown_actions = set()
         self.silent = False
         self.delay = 0
         self.faults = set()
@@ -76,7 +91,7 @@ class WemoSimulator(Simulator):
     @property
     def setup_url(self):
         """Return the address of the plug's description."""
-        return f"{self.url}/setup.xml"
+        return f"{self.url}{self.setup_path}"
 
     @property
     def state(self):
@@ -96,7 +111,8 @@ class WemoSimulator(Simulator):
     async def dim(self, brightness):
         """Move a dimmer's slider."""
         self.brightness = brightness
-        await self.events.send("basicevent", Brightness=brightness)
+        if not self.rtos:
+            await self.events.send("basicevent", Brightness=brightness)
 
     async def set_load(self, watts):
         """Change what the appliance draws while the relay is on."""
@@ -139,7 +155,7 @@ class WemoSimulator(Simulator):
     def add_routes(self, app):
         """Add the descriptions, control, events and the rules download."""
         app.middlewares.append(self._connection)
-        app.router.add_get("/setup.xml", self._setup)
+        app.router.add_get("/{name:.*}setup.xml", self._setup)
         app.router.add_get("/{service}service.xml", self._describe)
         app.router.add_get("/rules.db", self._download)
         app.router.add_post("/upnp/control/{service}1", self._control)
@@ -157,6 +173,8 @@ class WemoSimulator(Simulator):
             response = await handler(request)
         finally:
             self._at_once -= 1
+        if spoil := self.spoiled.get(request.path):
+            response = await spoil(request, response)
         response.force_close()
         return response
 
@@ -167,8 +185,11 @@ class WemoSimulator(Simulator):
             raise web.HTTPNotFound
         return name
 
-    async def _setup(self, _request):
-        return documents.setup(self)
+    async def _setup(self, request):
+        udns = {self.setup_path: self.udn} | self.other_descriptions
+        if request.path not in udns:
+            raise web.HTTPNotFound
+        return documents.setup(self, udns[request.path])
 
     async def _describe(self, request):
         return documents.service(self.services[self._service(request)])
@@ -181,6 +202,8 @@ class WemoSimulator(Simulator):
     async def _subscription(self, request):
         if request.method == "UNSUBSCRIBE":
             return self.events.unsubscribe(request.headers)
+        if self.events.stalled:
+            await asyncio.Event().wait()
         return self.events.subscribe(self._service(request), request.headers)
 
     async def _control(self, request):
@@ -195,6 +218,7 @@ class WemoSimulator(Simulator):
         self._calls.append((action, arguments))
         if (
             action not in self.services[service]
+            or action in self.unknown_actions
             or request.headers.get("SOAPACTION") != f'"{urn}#{action}"'
         ):
             return documents.fault(401, "Invalid Action")
@@ -262,7 +286,14 @@ class WemoSimulator(Simulator):
             if not 1 <= level <= 100:
                 raise ValueError(level)
             self.brightness = level
-            self.events.publish("basicevent", Brightness=level)
+            if not self.rtos:
+                self.events.publish("basicevent", Brightness=level)
+        if self.rtos:
+            self._switch(on)
+            return self._get_state(arguments) | {
+                "CountdownEndTime": 0,
+                "deviceCurrentTime": int(time.time()),
+            }
         if on == self.on:
             return {"BinaryState": "Error"}
         self._switch(on)

@@ -237,6 +237,10 @@ class Rules:
         packed = _pack(b"This is not SQLite. " * 100)
         self.archive = {"database": packed, "zip": packed[:40]}[part]
 
+    def replace_bytes(self, old, new):
+        """Damage the database file in one place."""
+        self.archive = _pack(_unpack(self.archive).replace(old, new))
+
     def oversize(self, megabytes=20, *, compressible=True):
         """Pad the database; if compressible, its zip stays small."""
         size = megabytes << 20

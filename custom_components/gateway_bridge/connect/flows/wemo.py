@@ -7,20 +7,25 @@ from typing import Any, override
 
 from homeassistant.config_entries import SOURCE_IGNORE, ConfigFlowResult
 from homeassistant.const import CONF_HOST
+from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
 
-from ...const import WEMO
+from ...const import CONF_SYSTEM, WEMO
 from ...model import GatewayError
 from ...protocols.address import candidates
-from ...protocols.plug import Plug
+from ...protocols.plug import SETUP_PATH, Plug
 from ...protocols.wemo.link import identify
 from ..systems.wemo import async_core_has, plug_of
 from .base import HOST_FIELD, ConnectionFlow, form_error
 
 
-async def _identify(address: str) -> Plug:
-    url = candidates(address, ports=(80,), api_path="/")[0]
-    return await identify(url.host or "", None if url.port == 80 else url.port)
+async def _identify(address: str, usual_path: str = SETUP_PATH) -> Plug:
+    url = candidates(address, ports=(80,), api_path="$")[0]
+    return await identify(
+        url.host or "",
+        None if url.port == 80 else url.port,
+        path=url.raw_path if url.raw_path != "/" else usual_path,
+    )
 
 
 class WemoFlow(ConnectionFlow):
@@ -35,7 +40,8 @@ class WemoFlow(ConnectionFlow):
         errors = None
         if user_input is not None:
             try:
-                plug = await _identify(user_input[CONF_HOST])
+                path = plug_of(self._entry.data).path if self._entry else SETUP_PATH
+                plug = await _identify(user_input[CONF_HOST], path)
             except GatewayError as err:
                 errors = form_error(err, "not_wemo", "unsupported_wemo")
             else:
@@ -46,7 +52,8 @@ class WemoFlow(ConnectionFlow):
         """Add a plug that has answered. The served Open Wemo API comes in here."""
         plug = plug_of(data)
         await self._async_claim(plug.udn)
-        return self._finish(WEMO, plug.name, data)
+        await self._async_abort_if_added_under_another_id(plug)
+        return self._finish(WEMO, self._title(plug), data)
 
     @override
     async def async_step_ssdp(
@@ -64,9 +71,10 @@ class WemoFlow(ConnectionFlow):
             if differs and not await _is_at(old, plug):
                 self._move(known, asdict(plug))
         self._abort_if_unique_id_configured()
+        await self._async_abort_if_added_under_another_id(plug)
         if async_core_has(self.hass, plug):
             return self.async_abort(reason="core_has_plug")
-        self.context["title_placeholders"] = {"name": plug.name}
+        self.context["title_placeholders"] = {"name": self._title(plug)}
         return await self.async_step_wemo_found()
 
     async def async_step_wemo_found(
@@ -81,10 +89,29 @@ class WemoFlow(ConnectionFlow):
             description_placeholders={"name": self._plug.name, "host": self._plug.host},
         )
 
+    def _title(self, plug: Plug) -> str:
+        """Return the plug's name, and its serial number if an entry has that name."""
+        entries = self._async_current_entries(include_ignore=False)
+        if any(entry.title == plug.name for entry in entries):
+            return f"{plug.name} ({plug.serial or plug.host})"
+        return plug.name
+
+    async def _async_abort_if_added_under_another_id(self, plug: Plug) -> None:
+        """End the flow for an early wall switch, which can give a UDN at each path."""
+        for entry in self._async_current_entries(include_ignore=False):
+            if entry.data[CONF_SYSTEM] == WEMO and entry is not self._entry:
+                added = plug_of(entry.data)
+                same_address = (added.host, added.port) == (plug.host, plug.port)
+                if same_address and await _answers(added):
+                    raise AbortFlow("already_configured")
+
 
 async def _is_at(old: Plug, found: Plug) -> bool:
     """Anyone can announce anything, so a host that still works is kept."""
-    if old.host != found.host:
-        with suppress(GatewayError):
-            return bool(await identify(old.host, old.port, old.udn))
+    return old.host != found.host and await _answers(old)
+
+
+async def _answers(plug: Plug) -> bool:
+    with suppress(GatewayError):
+        return bool(await identify(plug.host, plug.port, plug.udn, plug.path))
     return False

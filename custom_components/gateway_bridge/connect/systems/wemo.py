@@ -38,7 +38,8 @@ _EVENTS: HassKey[Events] = HassKey(f"{DOMAIN}_wemo_events")
 
 def plug_of(data: Mapping[str, Any]) -> Plug:
     """Return the plug that an entry's data describes."""
-    return Plug(**{field.name: data[field.name] for field in fields(Plug)})
+    names = {field.name for field in fields(Plug)}
+    return Plug(**{name: value for name, value in data.items() if name in names})
 
 
 @callback

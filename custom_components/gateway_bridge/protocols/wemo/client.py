@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 import logging
 from time import monotonic
@@ -19,11 +19,13 @@ from ...model import (
     TimerChanges,
     UnreachableError,
     Values,
+    one_line,
 )
 from ..insight import DEFAULT_THRESHOLD, Meters
 from ..jsonio import as_number
 from ..plug import Plug
 from ..scheduler import Scheduler, Zone
+from ..serving import acting_for, current_call
 from ..stored_timers import StoredTimers
 from ..waiting import cancel, wait_briefly
 from . import wire
@@ -65,7 +67,7 @@ class WemoClient(Client):
         self._on_move = on_move
         self._zone = zone
         self._subscription = Subscription(events, self._on_event)
-        self._link = Link(plug.host, plug.port, plug.udn)
+        self._link = Link(plug.host, plug.port, plug.udn, plug.path)
         self._meters = Meters(storage, zone)
         self._state = PlugState(plug, self._meters, metered_elsewhere=metered_elsewhere)
         self._timers = PlugTimers(
@@ -76,6 +78,7 @@ class WemoClient(Client):
         )
         self._online: bool | None = None
         self._misses = 0
+        self._unannounced = 0
         self._rules_due = 0.0
         self._clock: object = None
         self._complaints: set[str] = set()
@@ -160,9 +163,16 @@ class WemoClient(Client):
         }
 
     async def _edit[T](self, edit: Awaitable[T]) -> T:
+        caller = current_call()
+
         async def whole() -> T:
             try:
-                return await edit
+                with acting_for(caller):
+                    return await edit
+            except UnreachableError:
+                # The plug may have the change even so.
+                self._rules_due = 0
+                raise
             finally:
                 await self._scheduler.note_edit()
                 self._publish()
@@ -182,11 +192,12 @@ class WemoClient(Client):
         reply = await self._link.call(
             "basicevent", "SetBinaryState", BinaryState=int(on), **dimming
         )
+        self._state.take("brightness", reply.get("brightness", ""))
         self._state.take_switch(
             reply.get("BinaryState", ""), on, dimming.get("brightness")
         )
         self._publish()
-        if self._link.plug != self.plug or not self._online:
+        if self._found() != self.plug or not self._online:
             self._wake.set()
 
     async def _set_threshold(self, watts: float | None) -> None:
@@ -201,7 +212,10 @@ class WemoClient(Client):
             if await self._poll():
                 await self._look_after()
             self._first_round.set()
-            pause = PUSHED_POLL if self._subscription.working else POLL
+            pushed = (
+                self._subscription.working and not self._state.brightness_needs_polling
+            )
+            pause = PUSHED_POLL if pushed else POLL
             await wait_briefly(self._wake, RETRY_POLL if self._misses == 1 else pause)
 
     async def _poll(self) -> bool:
@@ -212,15 +226,18 @@ class WemoClient(Client):
             self._link.doubt()
             # One missed poll is not an outage.
             if self._online is None or (self._online and self._misses > 1):
-                _LOGGER.info("%s is unavailable: %s", self.plug.name, err)
+                _LOGGER.info("%s is unavailable: %s", self._name, err)
                 self._online = False
                 self._subscription.reset()
                 self._publish()
             return False
         if self._online is False:
-            _LOGGER.info("%s is available again", self.plug.name)
-        found = self._link.plug or self.plug
-        unannounced = changed and self._subscription.working
+            _LOGGER.info("%s is available again", self._name)
+        found = self._found()
+        unannounced = changed and self._subscription.accepted
+        self._unannounced += unannounced
+        if self._unannounced > 1:
+            self._complain("its events do not arrive", "a firewall may block them")
         if self._misses or unannounced or found.port != self.plug.port:
             # It may have restarted, and so forgotten the time and our subscription.
             self._subscription.reset()
@@ -231,6 +248,19 @@ class WemoClient(Client):
         self._online, self._misses = True, 0
         self._publish()
         return True
+
+    @property
+    def _name(self) -> str:
+        return one_line(self.plug.name)
+
+    def _found(self) -> Plug:
+        """Return the plug as last described, with what a cut description left out."""
+        found = self._link.plug or self.plug
+        return replace(
+            found,
+            serial=found.serial or self.plug.serial,
+            firmware=found.firmware or self.plug.firmware,
+        )
 
     async def _read(self) -> bool:
         """Ask for the state, and tell whether the relay's is not what we knew."""
@@ -244,7 +274,10 @@ class WemoClient(Client):
         return self._state.on != was_on
 
     def _on_event(self, name: str, value: str) -> None:
+        self._unannounced, was_on = 0, self._state.on
         self._state.take(name, value)
+        if self._state.brightness_needs_polling and self._state.on and not was_on:
+            self._wake.set()
         if self._state.is_news(self._devices[self.plug.udn]):
             self._publish()
 
@@ -260,10 +293,13 @@ class WemoClient(Client):
             except GatewayError as err:
                 if not isinstance(err, UnreachableError):
                     self._complain("its timers cannot be read", err)
-        # Last, since pywemo subscribes from its own thread, not in turn with us.
+        # Last, since subscribing has a thread of its own and does not wait its turn.
         assert self._link.device is not None
         if not await self._subscription.maintain(self._link.device):
-            self._complain("it is polled", "it sends no events, as from another subnet")
+            self._complain(
+                "it is polled",
+                "no subscription to its events could be made, as from another subnet",
+            )
 
     async def _set_clock(self) -> None:
         now = datetime.now(self._zone())
@@ -279,7 +315,7 @@ class WemoClient(Client):
     def _complain(self, what: str, why: object) -> None:
         if what not in self._complaints:
             self._complaints.add(what)
-            _LOGGER.warning("%s works, but %s: %s", self.plug.name, what, why)
+            _LOGGER.warning("%s works, but %s: %s", self._name, what, why)
 
     def _publish(self) -> None:
         device = self._state.device(self.plug, online=bool(self._online))

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from pywemo import ssdp
 
 from ...model import GatewayError
-from ..plug import Plug
+from ..plug import SETUP_PATH, Plug
 from .link import identify
 
 MAX_FOUND = 64
@@ -23,6 +23,6 @@ async def scan(seconds: float) -> list[Plug]:
 async def _visit(location: str) -> Plug | None:
     try:
         url = urlsplit(location)
-        return await identify(url.hostname or "", url.port)
+        return await identify(url.hostname or "", url.port, path=url.path or SETUP_PATH)
     except GatewayError, ValueError:
         return None

@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Callable
 import logging
-from threading import Thread
-from time import monotonic
+import math
+from threading import Event, Thread
 from typing import Any, override
 
 from pywemo.ouimeaux_device import Device
@@ -14,10 +14,15 @@ from pywemo.subscribe import (
     SubscriptionRegistry,
 )
 
+from ...model import one_line
+
 _LOGGER = logging.getLogger(__name__)
 
 FIRST_EVENT = 15.0
+"""No longer used. Release 0.1.0 ended a subscription that was silent for this long."""
+FIRST_RETRY = 60.0
 RESUBSCRIBE_INTERVAL = 3600.0
+"""The pause after a failure doubles from `FIRST_RETRY` up to this."""
 SHORTEST_RENEWAL = 30
 STOP_PATIENCE = 2.0
 
@@ -29,7 +34,10 @@ def _host_of(subject: object) -> str:
 
 
 class _Registry(SubscriptionRegistry):
-    """pywemo's registry, which one plug can neither stop nor make fill the log."""
+    """pywemo's registry as a listener only, which no plug can make fill the log.
+
+    Left alone, it subscribes for all plugs on one thread, which a silent one holds up.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -50,25 +58,55 @@ class _Registry(SubscriptionRegistry):
             _host_of(it) in self._hosts for it in record.args or ()
         )
         if ours:
-            _LOGGER.debug("pywemo: %s", record.getMessage())
+            _LOGGER.debug("pywemo: %s", one_line(record.getMessage()))
         return not ours
 
     @override
     def _schedule(
         self, delay: int, subscription: ServiceSubscription, **kwargs: Any
     ) -> None:
-        if subscription.expiration_time:
-            # pywemo would renew a subscription of a second or less without any pause.
-            delay = max(delay, SHORTEST_RENEWAL)
-        super()._schedule(delay, subscription, **kwargs)
+        subscription.scheduler_active = False
+
+    def subscriptions(self, device: Device) -> list[ServiceSubscription]:
+        """Return a registered device's subscriptions, one for each service."""
+        return self._subscriptions[device]
+
+
+class _Renewer(Thread):
+    """Makes and renews one plug's subscriptions, and cancels them when told to end."""
+
+    def __init__(self, subscriptions: list[ServiceSubscription]) -> None:
+        super().__init__(name="WeMo subscription", daemon=True)
+        self._subscriptions = subscriptions
+        self.ending = Event()
+        self.accepted: bool | None = None
+        """Whether the plug took the last request. None before its first answer."""
 
     @override
-    def _resubscribe(self, *args: Any, **kwargs: Any) -> None:
+    def run(self) -> None:
+        retry = FIRST_RETRY
+        while not self.ending.is_set():
+            try:
+                lifetime = min(map(self._renew, self._subscriptions))
+            except OSError as err:  # Every error of `requests` is one.
+                _LOGGER.debug("Cannot subscribe to a WeMo: %r", err)
+                self.accepted = False
+                pause, retry = retry, min(retry * 2, RESUBSCRIBE_INTERVAL)
+            else:
+                self.accepted = True
+                pause, retry = max(lifetime * 0.75, SHORTEST_RENEWAL), FIRST_RETRY
+            self.ending.wait(pause)
+        for subscription in self._subscriptions:
+            subscription.cancel()
+
+    def _renew(self, subscription: ServiceSubscription) -> int:
+        """Subscribe or renew, and return for how many seconds."""
         try:
-            super()._resubscribe(*args, **kwargs)
-        except ValueError as err:
-            # Such as UPnP's `Second-infinite`. It would end the thread of all plugs.
-            _LOGGER.debug("Not renewing a subscription: %s", err)
+            return 0 if self.ending.is_set() else subscription.maintain()
+        except ValueError:
+            # The plug accepted with a lifetime that is no number: `Second-infinite`.
+            subscription.expiration_time = math.inf
+            return subscription.default_timeout_seconds
 
 
 class Events:
@@ -91,10 +129,7 @@ class Events:
             self._users.discard(user)
             if not self._users and (registry := self._registry):
                 self._registry = None
-                # pywemo takes leave of each plug, and waits long for a silent one.
-                stopping = Thread(target=registry.stop, name="WeMo stop", daemon=True)
-                stopping.start()
-                await asyncio.to_thread(stopping.join, STOP_PATIENCE)
+                await asyncio.to_thread(registry.stop)
                 PYWEMO_LOGGER.removeFilter(registry)
 
     async def _acquire(self, user: object) -> SubscriptionRegistry | None:
@@ -119,54 +154,61 @@ class Subscription:
         """Prepare to call `on_event(name, value)`."""
         self._events = events
         self._on_event = on_event
-        self._asked: float | None = None
-        self._registered: tuple[SubscriptionRegistry, Device] | None = None
-        self.working = False
+        self._registered: tuple[_Registry, Device, _Renewer] | None = None
+        self._renewers: list[_Renewer] = []
+        self._heard = False
+
+    @property
+    def accepted(self) -> bool:
+        """Tell whether the plug has accepted the subscription."""
+        return bool(self._registered and self._registered[2].accepted)
+
+    @property
+    def working(self) -> bool:
+        """Tell whether events are known to arrive. Newer plugs send none at first."""
+        return self.accepted and self._heard
 
     async def maintain(self, device: Device) -> bool:
-        """Subscribe, or give up for a while. Tell whether events can be expected."""
-        if self.working:
-            return True
-        if self._asked is None or monotonic() - self._asked > RESUBSCRIBE_INTERVAL:
+        """Subscribe, unless that is done. Tell whether events can be expected."""
+        if self._registered is None:
             await self._subscribe(device)
-        elif monotonic() - self._asked > FIRST_EVENT:
-            # pywemo would try again each minute, with a warning each time.
-            self._unregister()
-            return False
-        return True
+        return bool(self._registered and self._registered[2].accepted is not False)
 
     def reset(self) -> None:
         """End the subscription, so that the next one starts afresh."""
-        self._unregister()
-        self.working, self._asked = False, None
+        self._heard = False
+        if self._registered:
+            (registry, device, renewer), self._registered = self._registered, None
+            registry.unregister(device)
+            renewer.ending.set()
 
     async def close(self) -> None:
-        """End the subscription for good."""
+        """End the subscription for good, without waiting long for a silent plug."""
         self.reset()
+        await asyncio.gather(
+            *(asyncio.to_thread(it.join, STOP_PATIENCE) for it in self._renewers)
+        )
         await self._events.release(self)
 
     async def _subscribe(self, device: Device) -> None:
         loop = asyncio.get_running_loop()
         registry = await self._events.acquire(self)
-        self._unregister()
-        self._asked = monotonic()
-        if registry:
-            self._registered = registry, device
-            registry.on(
-                device,
-                None,
-                lambda _, name, value: loop.call_soon_threadsafe(
-                    self._receive, name, value
-                ),
-            )
-            registry.register(device)
-
-    def _unregister(self) -> None:
-        if self._registered:
-            (registry, device), self._registered = self._registered, None
-            registry.unregister(device)
+        if not isinstance(registry, _Registry):
+            return
+        registry.on(
+            device,
+            None,
+            lambda _, name, value: loop.call_soon_threadsafe(
+                self._receive, name, value
+            ),
+        )
+        registry.register(device)
+        renewer = _Renewer(registry.subscriptions(device))
+        self._registered = registry, device, renewer
+        self._renewers = [renewer, *filter(Thread.is_alive, self._renewers)]
+        renewer.start()
 
     def _receive(self, name: str, value: str) -> None:
         if self._registered:
-            self.working = True
+            self._heard = True
             self._on_event(name, value)

@@ -3,14 +3,16 @@
 import asyncio
 from base64 import b64encode
 from collections.abc import Awaitable, Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 import logging
 import sqlite3
+from typing import NamedTuple
 from zipfile import BadZipFile
 import zlib
 
 from ...model import (
+    GatewayError,
     InvalidReplyError,
     NotFoundError,
     RejectedError,
@@ -18,11 +20,13 @@ from ...model import (
     StorageError,
     Timer,
     TimerChanges,
+    UnreachableError,
 )
+from ..serving import confirm_caller
 from ..stored_timers import StoredTimers, check_room
 from .link import Link
 from .rules import Rules, on_the_minute
-from .session import BoundedDevice
+from .session import BoundedDevice, NoSuchActionError
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -31,6 +35,20 @@ _STORE_TIMEOUT = 10.0
 
 type _Edit = Callable[[Rules, Schedule], tuple[int, Timer | None]]
 """Changes one rule. Returns its id, and what it must read back as."""
+
+
+class _Upload(NamedTuple):
+    """An edited database, and what it holds."""
+
+    archive: bytes
+    schedule: Schedule
+    timer_id: int
+    wanted: Timer | None
+
+    def is_in(self, schedule: Schedule) -> bool:
+        """Tell whether a plug's schedule shows the edit."""
+        found = (it for it in schedule.timers if it.id == self.timer_id)
+        return next(found, None) == self.wanted
 
 
 class PlugTimers:
@@ -52,26 +70,37 @@ class PlugTimers:
         self._udn = udn
         self._stored = stored
         self._before_edit = before_edit
+        # Beside the copies, which are stored under the UDN:
+        self._local = f"{udn} local"
+        """The timers of a plug that lists FetchRules but denies having it."""
+        self._unconfirmed = f"{udn} unconfirmed"
+        """Timers that were sent to the plug, which may or may not have them."""
+        self._has_fetched = False
         self._turn = asyncio.Lock()
         self.known: Schedule | None = None
 
     def backed_up(self) -> Iterator[tuple[str, Timer]]:
         """Yield the timers to run from here: our copies, unless known to be stale."""
-        for timer in self._stored.schedule(self._udn).timers:
-            if self.known is None or timer in self.known.timers:
-                yield self._udn, timer
+        for key in (self._udn, self._local):
+            for timer in self._stored.schedule(key).timers:
+                if self.known is None or timer in self.known.timers:
+                    yield self._udn, timer
 
     async def read(self) -> Schedule:
         """Read the timers, and stop backing up those that were changed elsewhere."""
         async with self._turn:
             await self._link.identify()
-            if not await self._link.use(_has_rules):
-                self.known = self._stored.schedule(self._udn)
+            if key := await self._kept_here():
+                self.known = self._stored.schedule(key)
                 return self.known
             self.known = await self._link.use(self._read, _LIMIT)
+            for sent in self._stored.schedule(self._unconfirmed).timers:
+                if sent in self.known.timers:
+                    await self._copy(self._udn, sent.id, sent)
+                await self._copy(self._unconfirmed, sent.id, None)
             for copy in self._stored.schedule(self._udn).timers:
                 if copy not in self.known.timers:
-                    await self._copy(copy.id, None)
+                    await self._copy(self._udn, copy.id, None)
             return self.known
 
     async def create(self, timer: Timer) -> Timer:
@@ -83,8 +112,8 @@ class PlugTimers:
             rule_id = rules.add(timer, above=self._stored.last_id(self._udn))
             return rule_id, replace(timer, id=rule_id)
 
-        async def here() -> int:
-            return (await self._stored.create_timer(self._udn, timer)).id
+        async def here(key: str) -> int:
+            return (await self._stored.create_timer(key, timer)).id
 
         schedule, timer_id = await self._edit(edit, here)
         return schedule.require(timer_id)
@@ -100,8 +129,8 @@ class PlugTimers:
             rules.change(old, new)
             return timer_id, new
 
-        async def here() -> int:
-            return (await self._stored.update_timer(self._udn, timer_id, changes)).id
+        async def here(key: str) -> int:
+            return (await self._stored.update_timer(key, timer_id, changes)).id
 
         schedule, _ = await self._edit(edit, here)
         return schedule.require(timer_id)
@@ -113,39 +142,64 @@ class PlugTimers:
             rules.delete(schedule.require(timer_id).id)
             return timer_id, None
 
-        async def here() -> int:
-            await self._stored.delete_timer(self._udn, timer_id)
+        async def here(key: str) -> int:
+            await self._stored.delete_timer(key, timer_id)
             return timer_id
 
         await self._edit(edit, here)
 
+    async def _kept_here(self) -> str | None:
+        """Return the storage key of the timers, if the plug cannot hold them."""
+        if self._stored.schedule(self._local).timers:
+            return self._local
+        if not await self._link.use(lambda it: it.offers("rules", "FetchRules")):
+            return self._udn
+        # Timers that are on the plug must not seem changed when only the copy is.
+        if self._has_fetched or self._stored.schedule(self._udn).timers:
+            return None
+        return self._local if await self._link.use(_denies_rules) else None
+
     async def _edit(
-        self, edit: _Edit, here: Callable[[], Awaitable[int]]
+        self, edit: _Edit, here: Callable[[str], Awaitable[int]]
     ) -> tuple[Schedule, int]:
         async with self._turn:
-            if not await self._link.use(_has_rules):
-                timer_id = await here()
-                self.known = self._stored.schedule(self._udn)
+            if key := await self._kept_here():
+                confirm_caller()
+                timer_id = await here(key)
+                self.known = self._stored.schedule(key)
                 return self.known, timer_id
             await self._link.identify()
             await self._before_edit()
             # Other software writes this database too, so it is fetched for each edit.
-            archive, version, timer_id, wanted = await self._link.use(
+            upload = await self._link.use(
                 lambda device: self._prepare(device, edit), _LIMIT
             )
-            await self._link.use(
-                lambda device: _store(device, archive, version), _LIMIT
-            )
-            self.known = await self._link.use(self._read, _LIMIT)
-            stored = next((it for it in self.known.timers if it.id == timer_id), None)
-            if stored != wanted:
+            wanted = upload.wanted
+            copy = wanted if wanted and wanted.editable else None
+            confirm_caller()
+            if (schedule := await self._send(upload)) is None:
+                await self._copy(self._unconfirmed, upload.timer_id, copy)
+                raise UnreachableError("it stopped answering", code="rules_unconfirmed")
+            self.known = schedule
+            if not upload.is_in(schedule):
                 raise RejectedError("it did not read back", code="rules_not_stored")
-            await self._copy(timer_id, wanted if wanted and wanted.editable else None)
-            return self.known, timer_id
+            await self._copy(self._udn, upload.timer_id, copy)
+            return schedule, upload.timer_id
 
-    async def _copy(self, timer_id: int, timer: Timer | None) -> None:
+    async def _send(self, upload: _Upload) -> Schedule | None:
+        """Store a database. Return the plug's timers then, or None if they are unknown."""
+        acknowledged = None
+        with suppress(UnreachableError):  # Only the reply may have been lost.
+            await self._link.use(lambda device: _store(device, upload), _LIMIT)
+            acknowledged = upload.schedule
         try:
-            await self._stored.copy(self._udn, timer_id, timer)
+            return await self._link.use(self._read, _LIMIT)
+        except GatewayError:
+            return acknowledged
+
+    async def _copy(self, key: str, timer_id: int, timer: Timer | None) -> None:
+        try:
+            await self._stored.copy(key, timer_id, timer)
         except StorageError as err:
             # The plug has the change, so the caller must not hear that it failed.
             _LOGGER.warning("Timer %s is left to the plug alone: %s", timer_id, err)
@@ -154,19 +208,19 @@ class PlugTimers:
         with self._download(device) as (rules, version):
             return Schedule(rules.timers(), version)
 
-    def _prepare(
-        self, device: BoundedDevice, edit: _Edit
-    ) -> tuple[bytes, int, int, Timer | None]:
+    def _prepare(self, device: BoundedDevice, edit: _Edit) -> _Upload:
         with self._download(device) as (rules, version):
             timer_id, wanted = edit(rules, Schedule(rules.timers(), version))
-            return rules.pack(), version + 1, timer_id, wanted
+            edited = Schedule(rules.timers(), version + 1)
+            return _Upload(rules.pack(), edited, timer_id, wanted)
 
     @contextmanager
     def _download(self, device: BoundedDevice) -> Iterator[tuple[Rules, int]]:
         try:
             reply = device.services["rules"].actions["FetchRules"]()
             version = int(reply["ruleDbVersion"])
-            archive = _get(device, reply["ruleDbPath"], version)
+            archive = _get(device, reply.get("ruleDbPath", ""), version)
+            self._has_fetched = True
         except (
             InvalidReplyError,
             NotFoundError,
@@ -182,29 +236,34 @@ class PlugTimers:
             raise RejectedError(str(err), code="rules_unreadable") from None
 
 
-def _has_rules(device: BoundedDevice) -> bool:
-    return (
-        "rules" in device.services and "FetchRules" in device.services["rules"].actions
-    )
+def _denies_rules(device: BoundedDevice) -> bool:
+    """Tell whether the plug answers that it has no FetchRules."""
+    try:
+        device.services["rules"].actions["FetchRules"]()
+    except (NotFoundError, RejectedError) as err:
+        return isinstance(err, NoSuchActionError | NotFoundError)
+    return False
 
 
 def _get(device: BoundedDevice, url: str, version: int) -> bytes | None:
-    """Download the database. Taking a failure for "no rules" would wipe them all."""
-    try:
+    """Download the database, or return None if the plug has never had one.
+
+    Only version 0 means that. Taking any other failure for it would wipe the rules.
+    """
+    if version:
         return device.session.get(url).data or b""
-    except NotFoundError:
-        if version:
-            raise
-        return None
+    with suppress(NotFoundError, RejectedError):
+        return (device.session.get(url).data or None) if url else None
+    return None
 
 
-def _store(device: BoundedDevice, archive: bytes, version: int) -> None:
+def _store(device: BoundedDevice, upload: _Upload) -> None:
     try:
         reply = device.services["rules"].actions["StoreRules"](
             pywemo_timeout=_STORE_TIMEOUT,
-            ruleDbVersion=version,
+            ruleDbVersion=upload.schedule.version,
             processDb=1,
-            ruleDbBody=f"&lt;![CDATA[{b64encode(archive).decode()}]]&gt;",
+            ruleDbBody=f"&lt;![CDATA[{b64encode(upload.archive).decode()}]]&gt;",
         )
     except RejectedError as err:
         raise RejectedError(str(err), code="rules_not_stored") from None

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 import socket
 from time import monotonic
 from typing import Any
@@ -12,15 +11,24 @@ from pywemo.ouimeaux_device import PROBE_PORTS
 from pywemo.ouimeaux_device.api.xsd_types import DeviceDescription
 from yarl import URL
 
-from ...model import GatewayError, InvalidReplyError, UnreachableError, UnsupportedError
+from ...model import (
+    AnotherGatewayError,
+    GatewayError,
+    InvalidReplyError,
+    UnreachableError,
+    UnsupportedError,
+)
 from ..deadline import deadline
-from ..plug import Plug
+from ..plug import SETUP_PATH, Plug
+from .description import read_description
 from .session import BoundedDevice, BoundedSession, Budget
 
 PORTS = tuple(PROBE_PORTS)
 """A plug takes one of these anew after each restart."""
 LIMIT = 9.0
 _PROBE_TIMEOUT = 0.7
+_PATHS = (SETUP_PATH, "/Lightsetup.xml")
+"""Where plugs describe themselves. Early wall switches use the second."""
 
 
 class Link:
@@ -30,11 +38,18 @@ class Link:
     plug delays nothing but its own commands.
     """
 
-    def __init__(self, host: str, port: int | None, udn: str | None = None) -> None:
+    def __init__(
+        self,
+        host: str,
+        port: int | None,
+        udn: str | None = None,
+        path: str = SETUP_PATH,
+    ) -> None:
         """Prepare to reach a plug: the one with this UDN, or whichever answers."""
         self._host = host
         self._port = port
         self._udn = udn
+        self._path = path
         self._budget = Budget()
         self._thread = ThreadPoolExecutor(1, "WeMo")
         self._located = False
@@ -43,7 +58,17 @@ class Link:
 
     async def identify(self) -> Plug:
         """Make sure of who answers, and where."""
-        return await self._run(self._locate, LIMIT)
+
+        def job() -> Plug:
+            was_located = self._located
+            try:
+                return self._locate()
+            except UnreachableError as err:
+                # A description that cannot be read now is no reason to stop switching.
+                self._located = was_located and not isinstance(err, AnotherGatewayError)
+                raise
+
+        return await self._run(job, LIMIT)
 
     async def call(self, service: str, action: str, **arguments: Any) -> dict[str, str]:
         """Call a SOAP action. The arguments are not escaped."""
@@ -108,7 +133,9 @@ class Link:
         if not self._located:
             self._locate()
         if self.device is None:
-            self.device = BoundedDevice(BoundedSession(self._url, self._budget))
+            self.device = BoundedDevice(
+                BoundedSession(self._url, self._budget), self._description
+            )
         return self.device
 
     def _locate(self, failed: int | None = None) -> Plug:
@@ -120,50 +147,50 @@ class Link:
         except OSError:
             raise UnreachableError(f"cannot resolve {self._host}") from None
         failure = UnreachableError(f"cannot connect to {self._host}")
+        stranger = None
         ports = dict.fromkeys(filter(None, (self._port, *PORTS)))
         for port in sorted(ports, key=lambda it: it == failed):
-            url = str(
-                URL.build(
-                    scheme="http", host=str(address), port=port, path="/setup.xml"
-                )
-            )
-            session = BoundedSession(url, self._budget)
             timeout = None if port == (self._port or PORTS[0]) else _PROBE_TIMEOUT
-            try:
-                found = _describe(
-                    session.get(url, timeout=timeout).data, self._host, port
-                )
-            except GatewayError as err:
-                if type(err) is not UnreachableError:
+            origin = URL.build(scheme="http", host=str(address), port=port)
+            for path in dict.fromkeys((self._path, *_PATHS)):
+                url = f"{origin}{path}"
+                session = BoundedSession(url, self._budget)
+                try:
+                    found = read_description(session.get(url, timeout=timeout).data)
+                except GatewayError as err:
+                    if type(err) is UnreachableError:
+                        break
                     failure = InvalidReplyError("this is not a WeMo", code="not_wemo")
-                continue
-            if self._udn in {None, found.udn}:
-                self._url, self._port, self._located, self.plug = url, port, True, found
-                if self.device:
-                    self.device.session.url = url
-                return found
-            failure = UnreachableError(f"it is {found.name}", code="another_gateway")
-        raise failure
+                    continue
+                if self._udn in {None, found.udn}:
+                    self._url, self._port, self._path = url, port, path
+                    return self._settle(found, port)
+                stranger = AnotherGatewayError(f"it is {found.name}")
+        raise stranger or failure
 
-
-def _describe(xml: bytes, host: str, port: int) -> Plug:
-    with suppress(Exception):  # Whatever the parser makes of something else's page.
-        found = DeviceDescription.from_xml(xml)
-        return Plug(
+    def _settle(self, found: DeviceDescription, port: int) -> Plug:
+        """Take note that the plug has been found."""
+        self._located, self._description = True, found
+        if self.device:
+            self.device.session.url = self._url
+        self.plug = Plug(
             udn=found.udn,
-            host=host,
+            host=self._host,
             port=port,
+            path=self._path,
             name=found.name,
             model=found.model_name,
             serial=found.serial_number,
             firmware=found.firmware_version,
         )
-    raise InvalidReplyError("this is not a WeMo")
+        return self.plug
 
 
-async def identify(host: str, port: int | None, udn: str | None = None) -> Plug:
+async def identify(
+    host: str, port: int | None, udn: str | None = None, path: str = SETUP_PATH
+) -> Plug:
     """Return the plug at an address, or raise."""
-    link = Link(host, port, udn)
+    link = Link(host, port, udn, path)
     try:
         plug = await link.identify()
     finally:

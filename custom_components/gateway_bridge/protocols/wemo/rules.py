@@ -23,6 +23,7 @@ MAX_DATABASE = 2 * 1024 * 1024
 
 _SCHEDULE = "Time Interval"
 _BRIDGE_SCHEDULE = "Timer"
+_BELKIN_SCHEDULES = {_SCHEDULE, "Simple Switch"}
 _KINDS = {"Countdown Rule": "countdown", "Away Mode": "away"}
 _DAY_SETS = {0: EVERY_DAY, 8: frozenset(range(5)), 9: frozenset({5, 6})}
 _ACTIONS: Mapping[float | None, bool] = {0: False, 1: True}
@@ -235,7 +236,7 @@ def _times(row: _Row) -> tuple[float | None, bool | None, float | None, bool | N
     """Return a row's start and end, each with its action."""
     start, end = as_number(row.get("starttime")), as_number(row.get("endtime"))
     duration = as_number(row.get("ruleduration"))
-    if end in {None, -1} and start is not None and duration and duration > 0:
+    if end in {None, -1, 0} and start is not None and duration and duration > 0:
         end = (start + duration) % DAY
     end_action = _ACTIONS.get(as_number(row.get("endaction")))
     start_action = _ACTIONS.get(as_number(row.get("startaction")))
@@ -247,13 +248,13 @@ def _read(rule_id: int, rule: _Row, rows: list[_Row]) -> Timer:
     start, start_action, end, end_action = _times(rows[0])
     days = _days(rule_type, rows)
     kind = _KINDS.get(str(rule_type), "other")
-    if rule_type in {_SCHEDULE, _BRIDGE_SCHEDULE}:
+    if rule_type in {*_BELKIN_SCHEDULES, _BRIDGE_SCHEDULE}:
         duration = (
             as_number(rows[0].get("ruleduration")) if end_action is not None else 0
         )
         # Sunrise and sunset are marked by odd seconds, or by negative times.
         marks = [it for it in (start, end, max(duration or 0, 0)) if it is not None]
-        if any(it < 0 or (it % 60 and rule_type == _SCHEDULE) for it in marks):
+        if any(it < 0 or (it % 60 and rule_type in _BELKIN_SCHEDULES) for it in marks):
             kind = "sun"
         elif (
             len(set(map(_times, rows))) == 1

@@ -8,19 +8,40 @@ from collections.abc import Buffer
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException, HTTPResponse
 from io import BufferedReader, RawIOBase
+import re
 from socket import socket
 from time import monotonic
 from typing import Any, cast, override
 from urllib.parse import urlsplit
 
+from pywemo.exceptions import InvalidSchemaError
 from pywemo.ouimeaux_device import Device
-from pywemo.ouimeaux_device.api.service import Session
+from pywemo.ouimeaux_device.api.service import Action, Service, Session
+from pywemo.ouimeaux_device.api.xsd_types import (
+    ActionProperties,
+    DeviceDescription,
+    ServiceProperties,
+)
 import urllib3
 
-from ...model import InvalidReplyError, NotFoundError, RejectedError, UnreachableError
+from ...model import (
+    GatewayError,
+    InvalidReplyError,
+    NotFoundError,
+    RejectedError,
+    UnreachableError,
+)
+from .description import ACTIONS, read_description
 
 TIMEOUT = 3.0
 MAX_REPLY = 1024 * 1024
+
+# UPnP's "Invalid Action" and "Optional Action Not Implemented".
+_NO_SUCH_ACTION = re.compile(rb"<errorCode>\s*(401|602)\s*<")
+
+
+class NoSuchActionError(RejectedError):
+    """The plug says that it does not have an action, which it may list even so."""
 
 
 class Budget:
@@ -88,6 +109,8 @@ class BoundedSession(Session):
         if status == HTTPStatus.NOT_FOUND:
             raise NotFoundError("the plug answered HTTP 404")
         if status != HTTPStatus.OK:
+            if _NO_SUCH_ACTION.search(body):
+                raise NoSuchActionError("the plug does not have this action")
             raise RejectedError(f"the plug answered HTTP {status}")
         return urllib3.HTTPResponse(body=body, status=status)
 
@@ -108,20 +131,61 @@ class BoundedSession(Session):
                 data = response.read(MAX_REPLY + 1)
                 if len(data) > MAX_REPLY:
                     raise InvalidReplyError("the reply is too large")
-                if response.length:
+                # A description is of use even without its end.
+                if response.length and not path.endswith(".xml"):
                     raise UnreachableError(f"the connection to {self.host} broke")
                 return response.status, data
         finally:
             connection.close()
 
 
-class BoundedDevice(Device):
-    """Any WeMo, with its services. Making one takes about a dozen requests."""
+class _Service(Service):
+    """A service whose usual actions are assumed if the plug does not list them."""
 
-    def __init__(self, session: BoundedSession) -> None:
-        """Read the device's description through a session."""
+    def __init__(self, device: Device, properties: ServiceProperties) -> None:
+        self.assumed = False
+        try:
+            super().__init__(device, properties)
+        except GatewayError, InvalidSchemaError:
+            self.assumed = True
+            self.actions = {
+                name: Action(self, ActionProperties(name, []))
+                for name in ACTIONS[self.name]
+            }
+
+
+class BoundedDevice(Device):
+    """Any WeMo, with the services that we use. Making one takes a request for each."""
+
+    def __init__(
+        self, session: BoundedSession, description: DeviceDescription | None = None
+    ) -> None:
+        """Read the device through a session; its description too, unless given."""
+        # pywemo's own constructor gives up at the first flaw in any document.
+        description = description or read_description(session.get(session.url).data)
+        DeviceDescription.__init__(self, **vars(description))
         self._bounded = session
-        super().__init__(session.url)
+        self._state = None
+        self.basic_state_params = {}
+        self.services = {}
+        for properties in self._services:
+            self._add_service(properties)
+
+    def offers(self, service: str, action: str) -> bool:
+        """Tell whether an action is listed. A list that was missing is asked for again."""
+        known = self.services.get(service)
+        if isinstance(known, _Service) and known.assumed:
+            self._add_service(
+                next(
+                    it for it in self._services if it.service_type == known.serviceType
+                )
+            )
+        return known is not None and action in self.services[service].actions
+
+    def _add_service(self, properties: ServiceProperties) -> None:
+        service = _Service(self, properties)
+        self.services[service.name] = service
+        setattr(self, service.name, service)
 
     @property
     def session(self) -> Session:
@@ -130,7 +194,7 @@ class BoundedDevice(Device):
 
     @session.setter
     def session(self, _: Session) -> None:
-        """Ignore the session that pywemo makes for itself."""
+        """Ignore any other session."""
 
     @override
     def reconnect_with_device(self) -> None:

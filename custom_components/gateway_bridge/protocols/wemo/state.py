@@ -22,6 +22,10 @@ class PlugState:
         self._meters = meters
         self._values: dict[Key, Value] = {}
         self._capabilities = {ON_OFF: WRITABLE}
+        self.brightness_needs_polling = (
+            plug.type == "Dimmer" and "-1_0-" not in plug.udn
+        )
+        """Only the first generation of dimmers sends events for its brightness."""
         if plug.type == "Insight":
             self._capabilities |= insight.capabilities(
                 metered_elsewhere=metered_elsewhere
