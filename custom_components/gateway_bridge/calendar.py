@@ -21,6 +21,7 @@ import homeassistant.util.dt as dt_util
 
 from .connect.entity import GatewayEntity
 from .connect.platform import platform_setup
+from .connect.timer_errors import naming_timer, timer_name
 from .model import EVERY_DAY, Kind, NotFoundError, Timer, TimerKeeper, UnsupportedError
 
 PARALLEL_UPDATES = 0
@@ -63,7 +64,7 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
 
     @override
     async def async_create_event(self, **kwargs: Any) -> None:
-        with self._calling():
+        with naming_timer(kwargs[EVENT_SUMMARY]), self._calling():
             timer = Timer(**_fields(kwargs), start_action=True, end_action=False)
             await self._keeper.create_timer(self.device.id, timer)
 
@@ -75,7 +76,7 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         recurrence_id: str | None = None,
         recurrence_range: str | None = None,
     ) -> None:
-        with self._calling():
+        with naming_timer(timer_name(self.device, uid)), self._calling():
             timer = self._whole_timer(uid, recurrence_id, recurrence_range)
             changes = _fields(event)
             if timer.end is None and event[EVENT_END] - event[EVENT_START] == _MOMENT:
@@ -89,7 +90,7 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         recurrence_id: str | None = None,
         recurrence_range: str | None = None,
     ) -> None:
-        with self._calling():
+        with naming_timer(timer_name(self.device, uid)), self._calling():
             timer = self._whole_timer(uid, recurrence_id, recurrence_range)
             await self._keeper.delete_timer(self.device.id, timer.id)
 
@@ -115,10 +116,12 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         self, uid: str, recurrence_id: str | None, scope: str | None
     ) -> Timer:
         """Return an event's timer. A timer has no past, so "all future" is all of it."""
-        if recurrence_id and not scope:
-            raise UnsupportedError(uid, code="calendar_single_occurrence")
         for timer in self.device.timers or ():
             if str(timer.id) == uid:
+                if recurrence_id and not scope:
+                    raise UnsupportedError(
+                        timer.name, code="calendar_single_occurrence"
+                    )
                 return timer
         raise NotFoundError(uid, code="no_such_timer")
 

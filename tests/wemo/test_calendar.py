@@ -104,3 +104,12 @@ async def test_refusals(hass, send, plug):
 async def test_shown(hass, entry, day, times, expected):
     await act(hass, "create_timer", **times)
     assert await shown(hass, day) == expected
+
+
+async def test_errors_name_the_timer(hass, send, plug):
+    await act(hass, "create_timer", name="Wash", start="07:00")
+    assert '"Wash"' in await send("delete", uid="1", recurrence_id="20270104T070000")
+    plug.rules.on_store = "refuse"
+    assert '(timer "Wash")' in await send("update", uid="1", event=EVENT)
+    assert '(timer "Wash")' in await send("delete", uid="1", **SERIES)
+    assert '(timer "Night")' in await send("create", event=EVENT)

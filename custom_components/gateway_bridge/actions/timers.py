@@ -21,9 +21,10 @@ from homeassistant.helpers import config_validation as cv, target
 from homeassistant.helpers.typing import VolDictType
 
 from ..connect.keepers import async_wemo_keeper
+from ..connect.timer_errors import naming_timer, timer_name
 from ..const import DOMAIN
 from ..errors import translate_errors
-from ..model import Timer, TimerKeeper, UnsupportedError
+from ..model import Gateway, Timer, TimerKeeper, UnsupportedError
 from ..model.timer import DAY
 from ..serve.contracts.open_wemo import async_served_keeper
 from .fields import whole_id
@@ -127,6 +128,11 @@ async def _delete(
     return {"timer_id": data["timer_id"]}
 
 
+def _name_of(hass: HomeAssistant, entity_id: str) -> str:
+    state = hass.states.get(entity_id)
+    return state.name if state else entity_id
+
+
 async def _async_targets(
     call: ServiceCall, policy: str
 ) -> dict[str, tuple[TimerKeeper, str]]:
@@ -142,9 +148,10 @@ async def _async_targets(
     keepers = {}
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         named = entity_id in selected.referenced
-        keeper = async_wemo_keeper(hass, entity_id) or async_served_keeper(
-            hass, entity_id
-        )
+        with translate_errors(_name_of(hass, entity_id)):
+            keeper = async_wemo_keeper(hass, entity_id) or async_served_keeper(
+                hass, entity_id
+            )
         if (
             (named or keeper)
             and user
@@ -170,10 +177,12 @@ async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
         if "timer_id" in call.data and len(targets) > 1:
             # The same number is another timer on each device.
             raise UnsupportedError(", ".join(targets), code="one_target")
-        results: dict[str, Any] = {
-            entity_id: await action(keeper, device_id, call.data)
-            for entity_id, (keeper, device_id) in targets.items()
-        }
+    results: dict[str, Any] = {}
+    for entity_id, (keeper, device_id) in targets.items():
+        device = keeper.devices.get(device_id) if isinstance(keeper, Gateway) else None
+        timer = timer_name(device, call.data.get("timer_id")) or call.data.get("name")
+        with naming_timer(timer), translate_errors(_name_of(call.hass, entity_id)):
+            results[entity_id] = await action(keeper, device_id, call.data)
     return results if call.return_response else None
 
 

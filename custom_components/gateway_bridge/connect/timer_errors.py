@@ -1,0 +1,28 @@
+"""Naming the timer in the error of an action that concerns it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from homeassistant.exceptions import HomeAssistantError
+
+from ..model import Device
+
+
+def timer_name(device: Device | None, timer_id: object) -> str | None:
+    """Return the name of a device's timer, if it is known."""
+    timers = (device.timers if device else None) or ()
+    return next(
+        (timer.name for timer in timers if str(timer.id) == str(timer_id)), None
+    )
+
+
+@contextmanager
+def naming_timer(name: str | None) -> Iterator[None]:
+    """Add a timer's name to the device's in a translated error from the block."""
+    try:
+        yield
+    except HomeAssistantError as err:
+        words = err.translation_placeholders or {}
+        if name and "name" in words and words.get("detail") != name:
+            words["name"] += f' (timer "{name}")'
+        raise
