@@ -119,7 +119,7 @@ async def test_bad_input_changes_nothing(hass, serve_gem, movie, caplog):
             {"zone": ids["awning"], "action": "stop"},
         ],
         "invalid level": [
-            *(lamp | {"level": it} for it in (-1, 101, "40", True, {})),
+            *(lamp | {"level": it} for it in (-1, 101, "4,0", True, {})),
             lamp | {"action": "set_level"},
         ],
     }
@@ -224,3 +224,9 @@ async def test_macro_by_label_or_id(hass, serve_gem, movie, macro):
     assert (await api.send("POST control/macro", {"macro": macro})).status == 200
     await hass.async_block_till_done()
     assert len(movie) == 1
+
+
+async def test_level_may_be_quoted(serve_gem):
+    caller = await serve_gem(Light("Lamp"))
+    assert (await caller.command("lamp", "on", level="40")).status == 200
+    assert (await caller.rows("zone"))[0]["level"] == 40

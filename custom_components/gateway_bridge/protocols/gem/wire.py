@@ -20,6 +20,7 @@ from ...model import (
     Values,
 )
 from ..jsonio import as_dict, as_number, as_text
+from ..schema import unquoted
 
 PORT = 3000
 LEVEL_NAMES = ("level", "brightness", "position")
@@ -259,7 +260,7 @@ def parse_command(
     device: Device, control: Control, body: Mapping[str, Any]
 ) -> dict[Key, Value]:
     """Return what a caller's command asks for, or raise with `action` or `level`."""
-    action, level = body.get("action"), body.get("level")
+    action, level = body.get("action"), unquoted(body.get("level"))
     verbs = _verbs(device, control)
     if not isinstance(action, str) or (values := verbs.get(action)) is None:
         raise InvalidValueError("action", "one that the zone has")
