@@ -20,6 +20,7 @@ from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
+from ...connect.flows.alert import async_with_alert
 from ...const import (
     CONF_ALLOW_REMOTE,
     CONF_BIND_ADDRESS,
@@ -74,12 +75,13 @@ class _Form:
                 **contract.fields,
             }
         )
-        return self._flow.async_show_form(
+        form = self._flow.async_show_form(
             step_id=step_id,
             data_schema=self._flow.add_suggested_values_to_schema(schema, values),
             errors=self._errors,
             description_placeholders=self.placeholders,
         )
+        return async_with_alert(self._flow, form)
 
     async def async_accept(
         self, user_input: Mapping[str, Any]
