@@ -1,10 +1,13 @@
 """A command goes by what the gateway says now, and succeeds only if it says so."""
 
+from unittest.mock import patch
+
 from aiohttp import web
 import pytest
 
+from homeassistant.helpers import device_registry as dr
 from tests.common import call, connect
-from tests.gem.common import COFFEE, GOOD_NIGHT, act, connect_as, refused
+from tests.gem.common import COFFEE, GOOD_NIGHT, act, connect_as, poll, refused
 from tests.izot.common import connect_izot
 from tests.simulators.gem import GemSimulator
 from tests.simulators.izot import IzotSimulator
@@ -82,4 +85,29 @@ async def test_bridge_reply_must_say_success(hass):
                     hass, "number.set_value", "number.washer_standby_threshold", value=5
                 )
             assert hass.states.get("switch.floor_lamp").state == "off"
+        await hass.config_entries.async_unload(entry.entry_id)
+
+
+async def test_failure_to_register_a_device_does_not_hide_its_state(hass, gem):
+    gem.zone("coffee_machine").update(label="Espresso", state="on")
+    with patch.object(dr.DeviceRegistry, "async_get_or_create", side_effect=KeyError):
+        await poll(hass, gem.entry)
+    assert hass.states.get(COFFEE).state == "on"
+
+
+async def test_izot_write_must_be_answered_with_the_datapoint(hass):
+    class Mute(IzotSimulator):
+        def add_routes(self, app):
+            @web.middleware
+            async def answer_null(request, handler):
+                is_write = request.method == "PATCH"
+                return web.json_response(None) if is_write else await handler(request)
+
+            app.middlewares.append(answer_null)
+            super().add_routes(app)
+
+    async with Mute() as server:
+        entry = await connect_izot(hass, server)
+        with refused("not_confirmed"):
+            await call(hass, "switch.turn_on", "switch.pond_pump")
         await hass.config_entries.async_unload(entry.entry_id)

@@ -71,6 +71,7 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         entry = self.config_entry
         await self.async_config_entry_first_refresh()
         self.inventory.async_start()
+        entry.async_on_unload(self.client.subscribe(self.inventory.async_follow))
         entry.async_on_unload(self.client.subscribe(self._on_change))
         # Core polls only for listeners, and a gateway may start without any entity.
         entry.async_on_unload(self.async_add_listener(lambda: None))
@@ -115,7 +116,6 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
 
     @callback
     def _on_change(self, change: Change) -> None:
-        self.inventory.async_follow(change)
         tell_each(self._watchers.get(change.device.id, ()), change)
 
     @callback

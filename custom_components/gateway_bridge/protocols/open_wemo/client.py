@@ -219,7 +219,7 @@ class OpenWemoClient(Client):
             try:
                 await self._publishing(plug, self._read_power(plug, occasional))
             except GatewayError as err:
-                _LOGGER.debug("No power reading from %s: %s", plug.id, err)
+                _LOGGER.debug("No power reading from %r: %s", plug.id, err)
         if occasional and plug.type != "Motion":
             plug.timers_due = monotonic() + TIMERS_INTERVAL
             with suppress(GatewayError):  # The timers stay as they were last read.
