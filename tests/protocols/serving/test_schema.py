@@ -36,3 +36,19 @@ def test_error_names_the_field(body, message):
     with pytest.raises(InvalidValueError) as caught:
         schema.check(BODY, body)
     assert str(caught.value) == message
+
+
+@pytest.mark.parametrize(
+    ("validator", "text", "number"),
+    [
+        (schema.whole(-1, 9), "-1", -1),
+        (schema.whole(-1, 9), " 2.0 ", 2),
+        (schema.number(0, 50), "2.5", 2.5),
+        (schema.one_of(0, 1), "1", 1),
+    ],
+)
+def test_number_may_be_text(validator, text, number):
+    assert schema.check(validator, text) == number
+    for unclear in ("", "0,1", "1e0", "0_1", "\u0661", "1 W", "nan", "9" * 5000, True):
+        with pytest.raises(InvalidValueError):
+            schema.check(validator, unclear)

@@ -113,3 +113,25 @@ async def test_turning_off_in_home_assistant_is_streamed_as_eco(serve_ihost, ver
     stream = await caller.listen()
     heater.report(hvac_mode="off")
     assert await stream.payloads(1) == [("updateDeviceState", mode("ECO"))]
+
+
+async def test_eco_setpoint_is_the_target_only_in_eco(serve_ihost):
+    caller = await serve_ihost(heater := Thermostat("Heater"))
+    frost = {"thermostat-target-setpoint": {"eco-mode": {"targetSetpoint": 7}}}
+    reply = await caller.put("Heater", state=frost)
+    assert reply["message"] == (
+        "state.thermostat-target-setpoint.eco-mode must be set only in ECO mode"
+    )
+    assert heater.commands == []
+
+    heater.report(hvac_mode="off")
+    assert await caller.put("Heater", state=frost) == SUCCESS
+    assert (heater.state, heater.target_temperature) == ("off", 7)
+
+
+async def test_thermostat_without_modes_is_left_alone(serve_ihost):
+    heater = Thermostat("Heater", hvac_modes=[], preset_modes=[])
+    caller = await serve_ihost(heater)
+    for word in ("ECO", "MANUAL"):
+        assert (await caller.put("Heater", state=mode(word)))["error"] == 400
+    assert heater.commands == []

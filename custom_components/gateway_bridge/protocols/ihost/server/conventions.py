@@ -31,6 +31,7 @@ _CALIBRATING = Key(Kind.CALIBRATING)
 _MODE = Key(Kind.THERMOSTAT_MODE)
 _HVAC = Key(Kind.HVAC_MODE)
 _TARGET = Key(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
+_ECO_TARGET = Key(Kind.TARGET_TEMPERATURE, ThermostatMode.ECO)
 
 _CALIBRATED = ("motor-clb", {"motorClb": "normal"})
 _ENDS: Mapping[Value, Motor] = {100: Motor.OPEN, 0: Motor.CLOSE}
@@ -66,6 +67,13 @@ def parse_command(
     values = wire.parse_command(shown, wire.bind(shown, version), state)
     if _POSITION in values and not device.capabilities[_POSITION].writable:
         values[_MOTOR] = _motor_command(device, values.pop(_POSITION))
+    if _ECO_TARGET in values:
+        # In any other mode, a frost protection setting would replace the real target.
+        if values.get(_MODE, shown.state[_MODE]) != ThermostatMode.ECO:
+            raise InvalidValueError(
+                "state.thermostat-target-setpoint.eco-mode", "set only in ECO mode"
+            )
+        values[_TARGET] = values.pop(_ECO_TARGET)
     if _MODE in values:
         mode = values.pop(_MODE)
         values = _mode_command(device, mode, eco_is_off) | values
@@ -95,12 +103,12 @@ def _as_thermostat(device: Device) -> Device:
         modes += (ThermostatMode.ECO,)
     if device.state.get(_ON_OFF) is False:
         mode = ThermostatMode.ECO
-    device = _with(device, _MODE, Capability(writable=True, options=modes), mode)
+    device = _with(device, _MODE, Capability(writable=bool(modes), options=modes), mode)
     if target := device.capabilities.get(_TARGET):
         # An entity has one target, whatever its mode. Clients read the mode's own.
         for other in modes:
             if (key := Key(Kind.TARGET_TEMPERATURE, other)) != _TARGET:
-                setpoint = replace(target, writable=False)
+                setpoint = replace(target, writable=key == _ECO_TARGET)
                 device = _with(device, key, setpoint, device.state.get(_TARGET))
     return device
 
