@@ -16,6 +16,7 @@ from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
+from ...connect.flows.alert import async_with_alert
 from ...connect.flows.base import SECRET
 from ...protocols.serving.accounts import (
     MAX_ACCOUNTS,
@@ -117,12 +118,13 @@ class AccountFlow(ConfigSubentryFlow):
                 **fields,
             }
         )
-        return self.async_show_form(
+        form = self.async_show_form(
             step_id=step_id,
             data_schema=self.add_suggested_values_to_schema(schema, shown),
             errors=errors,
             description_placeholders={"limit": str(self.max_username)},
         )
+        return async_with_alert(self, form)
 
     def _check_login(self, data: Mapping[str, Any]) -> dict[str, str]:
         if not is_username(data[CONF_USERNAME], self.max_username):
