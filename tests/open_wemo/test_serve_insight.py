@@ -124,7 +124,7 @@ async def test_standby_follows_the_threshold(hass, serve_api):
     state = await api.ok("GET", "/devices/{Washer}/state")
     assert (state["state"], state["isOn"], state["isStandby"]) == (8, False, True)
 
-    assert await api.ok("PUT", THRESHOLD, {"watts": 2.5}) == {
+    assert await api.ok("PUT", THRESHOLD, {"watts": "2.5"}) == {
         "id": api.ids["Washer"],
         "thresholdWatts": 2.5,
         "thresholdMilliwatts": 2500,
@@ -135,7 +135,7 @@ async def test_standby_follows_the_threshold(hass, serve_api):
 
     assert (await api.ok("POST", THRESHOLD + "/reset"))["thresholdWatts"] == 8
     assert (await api.ok("POST", "/devices/{Washer}/toggle"))["state"] == 0
-    for watts in (-1, 50.1, "8", True, None, [8]):
+    for watts in (-1, 50.1, "8,5", True, None, [8]):
         error = await api.error("PUT", THRESHOLD, {"watts": watts})
         assert error == (400, "VALIDATION_ERROR", "watts")
 

@@ -9,7 +9,6 @@ from time import monotonic
 from typing import Any, override
 
 from aiohttp import web
-import voluptuous as vol
 
 from ....model import Device, GatewayError, Key, Kind, OfflineError
 from ... import schema
@@ -29,14 +28,7 @@ DIALECT = "dialect"
 API_VERSION = "0.3.0"
 SAVE_INTERVAL = 900.0
 
-
-def _watts(value: Any) -> float:
-    if type(value) not in {int, float} or not 0 <= value <= MAX_THRESHOLD:
-        raise vol.Invalid(f"a number from 0 to {MAX_THRESHOLD}")
-    return float(value)
-
-
-_THRESHOLD = schema.fields({"watts": _watts})
+_THRESHOLD = schema.fields({"watts": schema.number(0, MAX_THRESHOLD)})
 
 
 class OpenWemoServer(Server):
