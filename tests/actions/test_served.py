@@ -77,7 +77,8 @@ async def test_polls_and_scans_push_out_no_command_or_denial(hass, caller):
         await caller.session.post(f"{caller.root}/nothing")
 
     methods = [it["method"] for it in await rows(hass, caller)]
-    assert methods[5:] == ["DELETE", "PUT"]
+    assert [it for it in methods if it not in {"GET", "POST"}] == ["DELETE", "PUT"]
+    assert methods.count("POST") == 5
 
 
 async def test_history_is_saved_in_batches(hass, caller, hass_storage):

@@ -9,6 +9,7 @@ import json
 from pathlib import Path
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_mock_service
 import voluptuous as vol
 
 from custom_components import gateway_bridge
@@ -156,6 +157,7 @@ async def test_record_served(hass, serve_api, name, record, clock, monkeypatch):
     clock.moment = NOON - 14 * HOUR
     api = await serve_api(name, **COMMON_OPTIONS | OPTIONS[name])
     entry = api.admin.entry(api.entry_id)
+    async_mock_service(api.admin.hass, "notify", "phone")
     for username, fields in ACCOUNTS.get(name, {}).items():
         await api.admin.add_subentry(
             api.entry_id, "account", username=username, password=PASSWORD, **fields

@@ -148,9 +148,10 @@ class SecondFactor:
 
 @pytest.fixture
 async def owner(hass, api):
+    owner = SecondFactor(hass, api)
     fields = {"password": PASSWORD, "two_factor": True, "notify_action": "notify.phone"}
     await api.admin.add_subentry(api.entry_id, "account", username="owner", **fields)
-    return SecondFactor(hass, api)
+    return owner
 
 
 @tries("GEM second-factor code")
