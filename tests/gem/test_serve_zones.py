@@ -214,7 +214,7 @@ async def test_ids_last(hass, serve_gem):
 async def test_an_id_that_is_not_saved_is_not_served(serve_gem):
     api = await serve_gem(Switch("Pump"))
     with patch.object(Store, "_async_write_data", side_effect=OSError):
-        assert (await api.send("GET data/zone")).status == 500
+        assert await api.ids() == {}
     assert await api.ids() == {"pump": 1}
 
 
