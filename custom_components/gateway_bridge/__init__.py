@@ -38,7 +38,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GatewayEntry) -> bool:
         client = await system.create(hass, entry, storage)
     except DamagedStorageError as err:
         issues.async_raise(hass, entry, err.code, str(err))
-        raise translated(ConfigEntryError, err) from err
+        raise translated(ConfigEntryError, err, entry.title) from err
     issues.async_clear(hass, entry)
 
     async def close(_: Event | None = None) -> None:
@@ -81,7 +81,9 @@ async def async_remove_config_entry_device(
         return True
     client, inventory = coordinator.client, coordinator.inventory
     device_id = inventory.device_id(device_entry)
-    with translate_errors():
+    with translate_errors(
+        device_entry.name_by_user or device_entry.name or entry.title
+    ):
         if isinstance(client, Site) and await client.delete(device_id):
             return True
     return inventory.async_release(device_entry)

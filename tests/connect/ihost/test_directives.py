@@ -7,8 +7,9 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 from yarl import URL
 
 from custom_components.gateway_bridge.const import EVENT_COMMAND
+from custom_components.gateway_bridge.protocols.ihost.publishing import directives
 from homeassistant.exceptions import HomeAssistantError
-from tests.common import set_options
+from tests.common import set_options, until
 from tests.serve.common import OFF, ON, coming_from, complaints
 from tests.serve.entities import BinarySensor, Cover, Light, Switch
 
@@ -113,6 +114,23 @@ async def test_a_slow_entity(hass, ihost, publish):
     assert error(await send(ihost, "Pump", ON)) == "ENDPOINT_UNREACHABLE"
     release.set()
     assert await take_reports(hass, ihost) == [ON]
+
+
+async def test_a_failure_after_the_answer_is_logged(
+    ihost, publish, monkeypatch, caplog
+):
+    monkeypatch.setattr(directives, "TIMEOUT", 0.2)
+    release = asyncio.Event()
+
+    class Slow(Switch):
+        async def async_turn_on(self, **kwargs):
+            await release.wait()
+            raise HomeAssistantError("jammed")
+
+    await publish(Slow("Pump"))
+    assert error(await send(ihost, "Pump", ON)) == "ENDPOINT_UNREACHABLE"
+    release.set()
+    await until(lambda: "'Pump' failed after the iHost stopped waiting" in caplog.text)
 
 
 async def test_a_state_that_follows_later(hass, ihost, publish):

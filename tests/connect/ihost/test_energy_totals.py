@@ -97,9 +97,7 @@ async def test_the_total_grows_by_what_was_used(clock, resolution, cut):
             assert total == expected, f"seed {seed}, poll {poll}"
             # Now and then Home Assistant is off for some intervals.
             for _ in range(random.choice([1] * 19 + [25])):
-                clock.moment += timedelta(
-                    seconds=random.randrange(1, resolution // 4)
-                )
+                clock.moment += timedelta(seconds=random.randrange(1, resolution // 4))
                 if random.random() >= idleness:
                     meter.use(usage := random.randrange(1, 200))
                     expected += usage

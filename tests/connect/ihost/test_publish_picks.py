@@ -3,7 +3,7 @@
 import pytest
 
 from homeassistant.helpers import area_registry as ar, entity_registry as er
-from tests.common import set_options, until
+from tests.common import connect_ihost, fix_issue, issues, set_options, until
 from tests.serve.common import complaints
 from tests.serve.entities import Cover, Sensor, Switch, add
 from tests.simulators.ihost import cap, device
@@ -136,6 +136,7 @@ async def test_removing_the_entry(hass, ihost, publish, version):
     await ihost.add_device(device("own", "plug", cap("power", "on")))
     await hass.config_entries.async_remove(entry.entry_id)
     assert list(ihost.devices) == ["foreign", "own"]
+    assert not issues(hass)
 
 
 async def test_removing_the_entry_of_an_absent_ihost(hass, ihost, publish, caplog):
@@ -144,6 +145,21 @@ async def test_removing_the_entry_of_an_absent_ihost(hass, ihost, publish, caplo
     await hass.config_entries.async_remove(entry.entry_id)
     assert not hass.config_entries.async_get_entry(entry.entry_id)
     assert "Delete any published devices in the console of iHost" in caplog.text
+    [issue] = issues(hass, "published_left_behind")
+    assert issue.is_persistent
+    assert issue.translation_placeholders["url"] == f"http://127.0.0.1:{ihost.port}"
+    await fix_issue(hass, issue)
+    assert not issues(hass)
+
+
+async def test_adding_the_ihost_again_removes_what_was_left(hass, ihost, publish):
+    entry = await publish(Switch("Pump"))
+    ihost.fail_next(500, method="DELETE")
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert issues(hass, "published_left_behind")
+    await connect_ihost(hass, ihost)
+    await until(lambda: not ihost.devices)
+    assert not issues(hass)
 
 
 async def test_one_refusal_keeps_no_other_device_there(hass, ihost, publish, caplog):

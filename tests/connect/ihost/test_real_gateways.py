@@ -7,7 +7,7 @@ from homeassistant.config_entries import ConfigEntryState
 from tests.common import call, until, until_state
 from tests.simulators.ihost import cap, device
 
-from .common import commands, connect, is_streaming, until_attributes
+from .common import commands, connect, is_streaming, poll, until_attributes
 
 ON = {"power": {"powerState": "on"}}
 
@@ -144,3 +144,11 @@ async def test_events_add_only_so_many_devices(hass, ihost, monkeypatch):
     await ihost.report("plug-1", {"power": {"powerState": "off"}})
     await until_state(hass, "switch.coffee_maker", "off")
     assert set(entry.runtime_data.client.devices) == {"hub", "plug-1", "a"}
+
+
+async def test_an_error_text_cannot_forge_a_log_line(hass, ihost, version, caplog):
+    entry = await connect(hass, ihost, "plug-1")
+    ihost.fail_next(500, "busy\r\nERROR forged", suffix="/runtime")
+    await poll(entry)
+    assert "busy ERROR forged" in caplog.text
+    assert "\nERROR forged" not in caplog.text

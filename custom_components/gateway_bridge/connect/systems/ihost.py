@@ -5,7 +5,10 @@ import logging
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_TOKEN, Platform
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import issue_registry as ir
 
+from ...const import DOMAIN
+from ...issues import PUBLISHED_LEFT_BEHIND
 from ...model import GatewayError
 from ...protocols.ihost.api import Api
 from ...protocols.ihost.client import IHostClient
@@ -40,12 +43,14 @@ async def async_create(
 ) -> IHostClient:
     """Return the client of an entry."""
     api = Api(async_transport(hass, entry.data), entry.data[CONF_TOKEN])
+    # The publisher removes whatever an earlier connection left on this gateway.
+    ir.async_delete_issue(hass, DOMAIN, _issue_id(entry))
     publisher = await async_start_publisher(hass, entry, api)
     return IHostClient(api, str(entry.unique_id), storage, publisher)
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Take the published entities off the iHost."""
+    """Take the published entities off the iHost, or ask the user to."""
     if not entry.options:
         return  # Nothing was ever picked.
     api = Api(async_transport(hass, entry.data), entry.data[CONF_TOKEN])
@@ -56,3 +61,23 @@ async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
         _LOGGER.warning(
             "Delete any published devices in the console of %s: %s", entry.title, err
         )
+        ir.async_create_issue(
+            hass,
+            DOMAIN,
+            _issue_id(entry),
+            data={"problem": PUBLISHED_LEFT_BEHIND},
+            is_fixable=True,
+            is_persistent=True,
+            severity=ir.IssueSeverity.WARNING,
+            translation_key=PUBLISHED_LEFT_BEHIND,
+            translation_placeholders={
+                "title": entry.title,
+                "url": str(api.transport.url.origin()),
+                "detail": str(err),
+            },
+        )
+
+
+def _issue_id(entry: ConfigEntry) -> str:
+    """Name the repair after the gateway, because it outlasts the entry."""
+    return f"{PUBLISHED_LEFT_BEHIND}_{entry.unique_id}"

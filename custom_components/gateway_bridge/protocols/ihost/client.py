@@ -285,7 +285,7 @@ class IHostClient(Client):
                 try:
                     data = as_dict(jsonio.loads_leniently(event.data))
                 except ValueError:
-                    _LOGGER.debug("Skipping an event that is not JSON: %s", event.name)
+                    _LOGGER.debug("Skipping an event that is not JSON: %r", event.name)
                 else:
                     self._merged += len(event.data)
                     self._on_event(event.name.rpartition("#")[2], data)

@@ -129,7 +129,9 @@ class Energy:
         )
 
     async def _ask(self, meter: Meter, start: float, end: float) -> list[Any]:
-        first, last = (write_time(datetime.fromtimestamp(at, UTC)) for at in (start, end))
+        first, last = (
+            write_time(datetime.fromtimestamp(at, UTC)) for at in (start, end)
+        )
         query: dict[str, Any] = {
             "type": "summarize",
             "timeRange": {"start": first, "end": last},

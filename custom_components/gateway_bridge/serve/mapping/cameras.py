@@ -1,5 +1,6 @@
 """Cameras, whose stream address is not in their state and has to be asked for."""
 
+import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -11,6 +12,8 @@ from ...protocols.deadline import deadline
 from .base import Reading
 
 TIMEOUT = 10.0
+FIRST_RETRY = 30.0
+LAST_RETRY = 1800.0
 
 _STREAM = Key(Kind.STREAM)
 _CAMERA = Reading(Category.CAMERA, {_STREAM: READ_ONLY}, {})
@@ -22,7 +25,7 @@ def read(hass: HomeAssistant, state: State) -> Reading:
 
 
 class StreamSources:
-    """Asks each camera once for as long as it stays available.
+    """Asks a camera until it gives an address, then keeps that while it is online.
 
     Some integrations start a session with their cloud each time they are asked.
     """
@@ -34,29 +37,37 @@ class StreamSources:
         self._hass = hass
         self._entry = entry
         self._on_found = on_found
-        self._sources: dict[str, str | None] = {}
+        self._sources: dict[str, str] = {}
+        self._look_ups: dict[str, asyncio.Task[None]] = {}
 
     def add_to(self, device: Device, entity_id: str) -> Device:
         """Return a camera with its address, as far as that is known yet."""
-        if entity_id not in self._sources:
-            self._sources[entity_id] = None
-            self._entry.async_create_background_task(
-                self._hass, self._ask(entity_id), f"{entity_id} stream source"
+        if entity_id not in self._look_ups:
+            self._look_ups[entity_id] = self._entry.async_create_background_task(
+                self._hass, self._look_up(entity_id), f"{entity_id} stream source"
             )
-        return device.with_state({_STREAM: self._sources[entity_id]})
+        return device.with_state({_STREAM: self._sources.get(entity_id)})
 
     def forget(self, entity_id: str) -> None:
-        """Ask again the next time."""
+        """Stop asking, and ask again the next time."""
         self._sources.pop(entity_id, None)
+        if look_up := self._look_ups.pop(entity_id, None):
+            look_up.cancel()
 
-    async def _ask(self, entity_id: str) -> None:
+    async def _look_up(self, entity_id: str) -> None:
+        delay = FIRST_RETRY
+        while not (source := await self._ask(entity_id)):
+            await asyncio.sleep(delay)
+            delay = min(delay * 2, LAST_RETRY)
+        self._sources[entity_id] = source
+        self._on_found(entity_id)
+
+    async def _ask(self, entity_id: str) -> str | None:
         # It is loaded by now, and brings video libraries that most homes never need.
         from homeassistant.components import camera  # noqa: PLC0415
 
         # Another integration's error could quote the address, password and all.
         with suppress(Exception):
             async with deadline(TIMEOUT):
-                source = await camera.async_get_stream_source(self._hass, entity_id)
-            if entity_id in self._sources:
-                self._sources[entity_id] = source
-                self._on_found(entity_id)
+                return await camera.async_get_stream_source(self._hass, entity_id)
+        return None

@@ -2,6 +2,8 @@
 
 import asyncio
 from collections.abc import Mapping
+from functools import partial
+import logging
 from typing import Any
 
 from ....model import (
@@ -19,6 +21,8 @@ from .. import wire
 from ..const import DIRECTIVE_TIMEOUT
 from ..wire import messages
 from .publisher import Publisher
+
+_LOGGER = logging.getLogger(__name__)
 
 TIMEOUT = DIRECTIVE_TIMEOUT - 0.5
 """This leaves the answer time to travel."""
@@ -79,7 +83,17 @@ async def _carry_out(
         raise InvalidValueError("state", "a command")
     # A command that is under way when time runs out is not cut off halfway.
     command = publisher.start(publisher.home.set(device.id, values, caller))
-    command.add_done_callback(lambda it: it.cancelled() or it.exception())
-    await asyncio.wait([command])
+    try:
+        await asyncio.wait([command])
+    except asyncio.CancelledError:
+        command.add_done_callback(partial(_log_late_failure, device.name))
+        raise
     command.result()
     return {}
+
+
+def _log_late_failure(name: str, command: asyncio.Task[None]) -> None:
+    if not command.cancelled() and (err := command.exception()):
+        _LOGGER.warning(
+            "A command for %r failed after the iHost stopped waiting: %s", name, err
+        )

@@ -18,6 +18,7 @@ from ....model import (
     Pressed,
     UnreachableError,
     Value,
+    one_line,
 )
 from ...jsonio import as_dict, as_list, as_text, dig, merge
 from ...origin import mark
@@ -276,4 +277,6 @@ class Reporter:
             # A refusal may quote the service address, and be cut short in its secret.
             secret = self._service_address().rpartition("/")[2]
             reason = re.sub(rf"{re.escape(secret[:6])}\w*", "***", str(error))
-            _LOGGER.warning("The iHost refuses the published %s: %s", name, reason)
+            _LOGGER.warning(
+                "The iHost refuses the published %s: %s", one_line(name), reason
+            )
