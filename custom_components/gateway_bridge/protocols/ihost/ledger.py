@@ -56,9 +56,9 @@ def count(
     now = rows[-1].end if now is None else now
     counted = {int(start): usage for start, usage in ledger["counted"].items()}
     keep_from = min(keep_from, now - COMPARED * step)
-    if "read" in ledger and counted and ledger.get("step") == step:
+    if "read" in ledger and ledger.get("step") == step:
         since = ledger["since"]
-        usages = _place(rows, max(counted), step)
+        usages = _place(rows, max(counted, default=rows[-1].start), step)
         is_recent = now - ledger["read"] < step / 2 and rows[-1].end > now - MINUTE
         usages = _align(usages, counted, since, step, is_recent=is_recent)
     else:
@@ -142,16 +142,17 @@ def _align(
     if misfit := _misfit(labelled, counted):
         best = min(moved, key=lambda option: _misfit(option, counted))
         return best if 2 * _misfit(best, counted) <= misfit else labelled
-    # Under a steady load every position fits, but a moment cannot add an interval.
-    earlier = moved[0]
-    if (
-        is_recent
-        and not _misfit(earlier, counted)
-        and max(earlier, default=0) >= max(counted)
-        and _growth(earlier, counted) < _growth(labelled, counted)
-    ):
-        return earlier
-    return labelled
+    if not is_recent:
+        return labelled
+    # Under a steady load every position fits. But a meter does not return to an earlier
+    # interval, nor use a whole interval's energy in a moment.
+    possible = (
+        option
+        for option in (labelled, *moved)
+        if not _misfit(option, counted)
+        and max(option, default=0) >= max(counted, default=0)
+    )
+    return min(possible, key=lambda option: _growth(option, counted), default=labelled)
 
 
 def _misfit(usages: _Usages, counted: _Usages) -> float:
