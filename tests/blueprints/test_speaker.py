@@ -92,6 +92,15 @@ async def test_countdown(speaker):
     assert await speaker.wait(1) == [STOP]
 
 
+async def test_countdown_of_minus_one_repeats_until_cancelled(speaker):
+    await speaker.play("alarm1", countdown=-1)
+    assert await speaker.wait(1) == []
+    for seconds in (4, 5, 3600):
+        assert await speaker.wait(seconds) == [PLAY]
+    await speaker.request("PUT", "bridge/cancel_alarm")
+    assert await speaker.wait(10) == []
+
+
 async def test_volume_0_and_cancel_end_it(speaker):
     await speaker.play("alarm1", countdown=60)
     assert await speaker.play("alarm1", volume=0) == [STOP]

@@ -77,6 +77,7 @@ sequence:
       family: "{{ 'beep' if type == 'play_beep' else name[:-1] }}"
       level: "{{ 0 if muted else volume * system_volume / 10000 }}"
       is_media: "{{ '://' in contents[family] }}"
+      endless: "{{ countdown | default(0) == -1 }}"
       ends: "{{ now().timestamp() + countdown | default(0) }}"
   - if: "{{ level == 0 }}"
     then:
@@ -112,8 +113,10 @@ sequence:
                   data:
                     media_player_entity_id: !input player
                     message: "{{ contents[family] }}"
-            - delay: "{{ [0, [repeat_every, ends - now().timestamp()] | min] | max }}"
-          until: "{{ now().timestamp() >= ends - 0.1 }}"
+            - delay: >-
+                {{ repeat_every if endless
+                   else [0, [repeat_every, ends - now().timestamp()] | min] | max }}
+          until: "{{ not endless and now().timestamp() >= ends - 0.1 }}"
       - condition: template
         value_template: "{{ countdown | default(0) > 0 }}"
       - action: media_player.media_stop
