@@ -20,7 +20,8 @@ blueprint:
       description: >-
         The appliance is running while it draws more than this. Leave it empty to use
         the standby threshold of a WeMo Insight, or 8 W with any other plug.
-      default: null
+      # With null, the editor shows no box.
+      default: ""
       selector:
         number:
           min: 0
