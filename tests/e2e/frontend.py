@@ -53,6 +53,34 @@ async def assert_translated(area):
     assert not raw, f"not translated: {raw}"
 
 
+class AutomationEditor:
+    """The editor, open on a new automation."""
+
+    def __init__(self, page):
+        self.page = page
+
+    async def add(self, part, target, kind):
+        """Add a trigger or an action, by searching for its target."""
+        dialog = self.page.locator("add-automation-element-dialog")
+        await press(self.page, f"Add {part}")
+        await dialog.get_by_placeholder("Search").fill(target)
+        await press(dialog, target)
+        await press(dialog, kind)
+        await expect(dialog.get_by_role("dialog")).to_have_count(0)
+
+    async def choose(self, option):
+        """Choose from the list of the part that was added last."""
+        sidebar = self.page.locator("ha-automation-sidebar")
+        await sidebar.locator("ha-select").click()
+        await sidebar.get_by_text(option).click()
+
+    async def save(self):
+        """Save under the suggested name, and wait until the automation is loaded."""
+        await press(self.page, "Save")
+        await press(self.page.locator("ha-dialog-automation-save"), "Save")
+        await expect(self.page.get_by_role("link", name="Traces")).to_be_visible()
+
+
 class FlowDialog:
     """The dialog of a config, subentry or repair flow."""
 

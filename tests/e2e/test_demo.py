@@ -1,4 +1,4 @@
-"""The demo starts, its curl lines and its dashboard work, and a signal stops it."""
+"""The demo starts, its curl lines, dashboard and editor work, and a signal stops it."""
 
 import asyncio
 from functools import partial
@@ -13,7 +13,7 @@ import pytest
 
 from demo.dashboard import LAYOUT, METERS, URL_PATH
 
-from .frontend import assert_translated, log_in
+from .frontend import AutomationEditor, assert_translated, log_in, pick, press
 from .harness import ROOT, free_port, wait_until
 from .harness.log import Log
 from .shell import paste
@@ -23,6 +23,16 @@ STATES = "document.querySelector('home-assistant').hass.states"
 LEVELS = """chart => chart.data.map(
     line => new Set(line.data.map(point => point[1]).filter(Number.isFinite)).size
 )"""
+COUNT_RUNS = """async () => {
+    window.runs = 0;
+    const { connection } = document.querySelector('home-assistant').hass;
+    await connection.subscribeEvents(() => window.runs++, 'automation_triggered');
+}"""
+# What core logs at a first start, on a machine that lacks its optional libraries.
+CORE_NOTICES = re.compile(
+    r"Skipping pip installation|We found a custom integration|zlib_ng|FFmpeg"
+    r"|libturbojpeg|No previously saved temperature"
+)
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +47,8 @@ async def output():
         printed = (await demo.stdout.readuntil(b"Ctrl-C")).decode()
         (hass,) = psutil.Process(demo.pid).children()
         yield printed
-        assert not Log(Path(re.search(r"Log: +(.*)", printed)[1])).take_problems()
+        log = Log(Path(re.search(r"Log: +(.*)", printed)[1]))
+        assert [line for line in log.records if not CORE_NOTICES.search(line)] == []
     finally:
         if demo.returncode is None:
             demo.send_signal(signal.SIGINT)
@@ -50,6 +61,7 @@ async def output():
 async def test_curl_lines(output):
     list_devices, turn_on = re.findall(r"curl .*/open-api/.*", output)
 
+    assert "Study thermostat" in str(await paste(list_devices))
     assert await _power(list_devices) == "off"
     assert (await paste(turn_on))["error"] == 0
     assert await _power(list_devices) == "on"
@@ -87,6 +99,40 @@ async def test_dashboard(output, page):
         )
     await expect(view.locator("hui-error-card, hui-warning, ha-alert")).to_have_count(0)
     await assert_translated(view)
+
+
+@pytest.mark.slow
+async def test_automations_built_in_the_editor(output, page):
+    url, editor = re.search(r"URL: +(.*)", output)[1], AutomationEditor(page)
+    await page.emulate_media(reduced_motion="reduce")
+    await log_in(page, f"{url}/config/automation/edit/new")
+    await editor.add("trigger", "Bell button", "Button pressed")
+    await editor.choose("Double press")
+    await editor.add("trigger", "Bell button", "Button held")
+    await editor.add("action", "Stair Light", "Toggle")
+    await editor.save()
+
+    await page.evaluate(COUNT_RUNS)
+    console = await page.context.new_page()
+    await console.goto(re.search(r"Its console: (\S+)", output)[1])
+    bell = console.get_by_role("row", name="Bell button")
+    light = f"{STATES}['light.stair_light'].state"
+    for controls in (["Press", "Double press"], ["Hold"]):
+        before = await page.evaluate(light)
+        for control in controls:
+            await bell.get_by_role("button", name=control, exact=True).click()
+        await page.wait_for_function(f"{light} != '{before}'", polling=100)
+    assert await page.evaluate("window.runs") == 2
+
+    # The dryer never stops, so its run is under way when the automation is saved.
+    await page.goto(f"{url}/config/blueprint/dashboard")
+    await page.get_by_text("Tell me when the appliance has finished").click()
+    threshold = page.locator("ha-selector-number").get_by_role("spinbutton")
+    await expect(threshold).to_have_value("")
+    await pick(page, "Select an entity", "Dryer power", "Dryer")
+    await press(page, "Save")
+    automation = f"{STATES}['automation.tell_me_when_the_appliance_has_finished']"
+    await page.wait_for_function(f"{automation}?.attributes.current == 1", polling=100)
 
 
 async def _switch_in_console(console):

@@ -24,6 +24,11 @@ class Log:
         """Return the whole log."""
         return self.path.read_text(encoding="utf-8", errors="replace")
 
+    @property
+    def records(self):
+        """Return every record, each with its traceback if it has one."""
+        return [record.rstrip() for record in RECORD_START.split(self.text) if record]
+
     def take_problems(self):
         """Return our errors, deprecations and blocking calls since the last call.
 
