@@ -2,8 +2,11 @@
 
 import inspect
 
+import pytest
+
+from custom_components.gateway_bridge.repairs import async_create_fix_flow
 from custom_components.gateway_bridge.serve.contracts import CONTRACTS
-from homeassistant.components.repairs import RepairsFlow
+from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow
 from homeassistant.config_entries import ConfigFlow, ConfigSubentryFlow, OptionsFlow
 from homeassistant.data_entry_flow import FlowHandler, FlowResultType
 from homeassistant.util.yaml import load_yaml_dict
@@ -33,6 +36,13 @@ def raised_issues(source):
             yield key, filled, evaluate(argument(call, "is_fixable"), **{variable: key})
 
 
+def fix_flow(key):
+    """Return the flow that fixes a repair. Choosing one awaits nothing."""
+    with pytest.raises(StopIteration) as returned:
+        async_create_fix_flow(None, key, {"problem": key}).send(None)
+    return returned.value.value
+
+
 def sections_of(source, node):
     """Return where core looks up a key that this piece of a flow hands to it."""
     classes = [source.class_of(node)]
@@ -58,7 +68,11 @@ def sections_of(source, node):
             }
         elif issubclass(cls, RepairsFlow):
             fixable = (key for key, _, can_fix in raised_issues(source) if can_fix)
-            found |= {f"issues.{key}.fix_flow" for key in fixable}
+            found |= {
+                f"issues.{key}.fix_flow"
+                for key in fixable
+                if isinstance(fix_flow(key), cls)
+            }
     assert found, f"no flow is known for {node.home.__name__}, line {node.lineno}"
     return found
 
@@ -89,6 +103,10 @@ def usage_in_source(source):
         usage.needs(f"issues.{key}.title", filled)
         if not can_fix:
             usage.needs(f"issues.{key}.description", filled)
+        elif isinstance(fix_flow(key), ConfirmRepairFlow):
+            # This flow is core's, so the tour does not record it.
+            for text in ("title", "description"):
+                usage.needs(f"issues.{key}.fix_flow.step.confirm.{text}", filled)
     return usage
 
 

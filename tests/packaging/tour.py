@@ -60,8 +60,9 @@ class Recorder:
         @wraps(step)
         async def watched(flow, *args, **kwargs):
             self.unvisited.discard(step.__qualname__)
+            section = _section(flow)  # A repair may be gone after its last step.
             result = await step(flow, *args, **kwargs)
-            self.results.append((_section(flow), flow, result))
+            self.results.append((section, flow, result))
             return result
 
         return watched
@@ -106,6 +107,11 @@ async def _gem(hass):
         await submit(hass, step, host=gem.address, username="owner", password=PASSWORD)
 
 
+def _rename_zones(gem, name):
+    for zone in gem.tables["zone"]:
+        zone["name"] = zone["label"] = f"{name} {zone['id']}"
+
+
 async def _two_gems(hass):
     login = {"username": "bridge", "password": PASSWORD}
     async with GemSimulator() as first, GemSimulator() as second:
@@ -115,11 +121,20 @@ async def _two_gems(hass):
         await submit(hass, await start_flow(hass, "gem"), host=second.address, **login)
         context = {"source": "reconfigure", "entry_id": entry.entry_id}
         for choice in ("change_address", "keep_entities", "replace_entities"):
-            for zone in second.tables["zone"]:
-                zone["name"] = zone["label"] = f"{choice} {zone['id']}"
+            _rename_zones(second, choice)
             step = await hass.config_entries.flow.async_init(DOMAIN, context=context)
             step = await submit(hass, step, host=second.address)
             await submit(hass, step, next_step_id=choice)
+            await hass.async_block_till_done()
+        repairs = repairs_flow_manager(hass)
+        for choice in ("address", "keep", "replace"):
+            _rename_zones(second, choice)
+            await entry.runtime_data.async_refresh()
+            (issue,) = issues(hass, our_issues.ANOTHER_GATEWAY)
+            step = await repairs.async_init(
+                DOMAIN, context={"issue_id": issue.issue_id}
+            )
+            await repairs.async_configure(step["flow_id"], {"next_step_id": choice})
             await hass.async_block_till_done()
 
 

@@ -21,7 +21,7 @@ class RecognitionFlow(ConnectionFlow):
     """Asks before a gateway is added twice, or takes the place of a different one."""
 
     _system: str
-    _title: str
+    _default_title: str
     _data: Mapping[str, Any]
     _note: str
     _seen: Holdings
@@ -86,7 +86,8 @@ class RecognitionFlow(ConnectionFlow):
     ) -> ConfigFlowResult:
         """Finish with a gateway that has accepted the login, unless there is a doubt."""
         self._abort_if_connected(system, data[CONF_URL])
-        self._system, self._title, self._data, self._note = system, title, data, note
+        self._system, self._default_title = system, title
+        self._data, self._note = data, note
         try:
             self._seen = await async_read_holdings(self.hass, system, data)
         except GatewayError:
@@ -108,4 +109,4 @@ class RecognitionFlow(ConnectionFlow):
         return self._save()
 
     def _save(self) -> ConfigFlowResult:
-        return self._finish(self._system, self._title, self._data, self._note)
+        return self._finish(self._system, self._default_title, self._data, self._note)
