@@ -64,7 +64,8 @@ class AutomationEditor:
         dialog = self.page.locator("add-automation-element-dialog")
         await press(self.page, f"Add {part}")
         await dialog.get_by_placeholder("Search").fill(target)
-        await press(dialog, target)
+        # Until the results come, the dialog may offer the same target by itself.
+        await press(dialog.locator("ha-automation-add-search"), target)
         await press(dialog, kind)
         await expect(dialog.get_by_role("dialog")).to_have_count(0)
 
