@@ -10,11 +10,11 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 
 from homeassistant.setup import async_setup_component
 from tests.common import connect_ihost, set_options, until_state
-from tests.connect.ihost.common import connect, until_published
 from tests.faults.systems import SYSTEMS
 from tests.serve.common import ON
 from tests.serve.entities import Switch, add
-from tests.wemo.conftest import loopback_only
+from tests.systems.ihost.connect.common import connect, until_published
+from tests.systems.wemo.conftest import loopback_only
 
 __all__ = ["loopback_only"]
 

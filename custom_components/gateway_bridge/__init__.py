@@ -6,17 +6,17 @@ from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
-from . import issues
 from .actions import async_setup_actions
-from .connect.coordinator import GatewayCoordinator, GatewayEntry
-from .connect.publishing import DirectiveView
 from .const import DOMAIN
-from .errors import translate_errors, translated
+from .coordinator import GatewayCoordinator, GatewayEntry
+from .helpers import issues
+from .helpers.errors import translate_errors, translated
+from .helpers.storage import EntryStorage
 from .model import DamagedStorageError
-from .serve import async_setup_serving
-from .serve.site import Site
-from .storage import EntryStorage
+from .serve.api import Site
 from .systems import system_of
+from .systems.ihost.publishing import DirectiveView
+from .systems.served.entry import async_setup_serving
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 

@@ -11,10 +11,10 @@ from homeassistant.components.alarm_control_panel.const import (
     AlarmControlPanelState,
 )
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .entity import GatewayEntity
+from .exposure.mapping.alarms import FEATURES
 from .model import Kind, Security
-from .serve.mapping.alarms import FEATURES
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

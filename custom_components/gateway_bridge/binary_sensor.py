@@ -10,12 +10,12 @@ from homeassistant.components.binary_sensor import (
 from homeassistant.const import EntityCategory
 from homeassistant.core import callback
 
-from .connect.coordinator import GatewayEntry
-from .connect.entity import GatewayEntity, stands_for_entry
-from .connect.platform import platform_setup, switched
 from .const import CONF_SYSTEM, SERVE
-from .measures import DETECTIONS
+from .coordinator import GatewayEntry
+from .entity import GatewayEntity, stands_for_entry
+from .helpers.measures import DETECTIONS
 from .model import Category, Change, Device, Key, Kind, Updated
+from .platform_setup import platform_setup, switched
 
 PARALLEL_UPDATES = 0
 

@@ -9,9 +9,9 @@ from homeassistant.components.button import (
 )
 from homeassistant.const import EntityCategory
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .entity import GatewayEntity
 from .model import Kind
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

@@ -19,10 +19,10 @@ from homeassistant.components.calendar.const import (
 from homeassistant.core import HomeAssistant
 import homeassistant.util.dt as dt_util
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
-from .connect.timer_errors import naming_timer, timer_name
+from .entity import GatewayEntity
+from .helpers.timer_errors import naming_timer, timer_name
 from .model import EVERY_DAY, Kind, NotFoundError, Timer, TimerKeeper, UnsupportedError
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

@@ -13,10 +13,10 @@ from homeassistant.components.climate.const import (
 )
 from homeassistant.const import ATTR_TEMPERATURE, UnitOfTemperature
 
-from .connect.coordinator import GatewayCoordinator
-from .connect.entity import GatewayEntity
-from .connect.platform import CLIMATE_KINDS, platform_setup
+from .coordinator import GatewayCoordinator
+from .entity import GatewayEntity
 from .model import READ_ONLY, Capability, Device, Key, Kind, ThermostatMode, Value
+from .platform_setup import CLIMATE_KINDS, platform_setup
 
 PARALLEL_UPDATES = 0
 

@@ -10,16 +10,16 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import callback
 
-from .connect.flows.gem import GemFlow
-from .connect.flows.ihost import IHostFlow
-from .connect.flows.izot import IzotFlow
-from .connect.flows.open_wemo import OpenWemoFlow
-from .connect.flows.publish import PublishFlow
-from .connect.flows.wemo import WemoFlow
 from .const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN, IHOST, SERVE
-from .serve.contracts import CONTRACTS
-from .serve.flows.serve import ServeFlow, ServeOptionsFlow
 from .systems import SYSTEMS
+from .systems.gem.flow import GemFlow
+from .systems.ihost.flow import IHostFlow
+from .systems.ihost.publish_flow import PublishFlow
+from .systems.izot.flow import IzotFlow
+from .systems.open_wemo.flow import OpenWemoFlow
+from .systems.served.contracts import CONTRACTS
+from .systems.served.flow import ServeFlow, ServeOptionsFlow
+from .systems.wemo.flow import WemoFlow
 
 _OPTIONS_FLOWS: dict[str, type[OptionsFlow]] = {
     IHOST: PublishFlow,

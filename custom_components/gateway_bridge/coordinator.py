@@ -12,10 +12,12 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .. import issues
-from ..const import CONF_PEER
-from ..errors import translated
-from ..model import (
+from .connect.identity import CONF_ACCEPTED, async_known_holdings
+from .const import CONF_PEER
+from .helpers import issues
+from .helpers.errors import translated
+from .helpers.registry import Inventory
+from .model import (
     AnotherGatewayError,
     Change,
     Client,
@@ -25,8 +27,6 @@ from ..model import (
     UnauthorizedError,
     tell_each,
 )
-from .identity import CONF_ACCEPTED, async_known_holdings
-from .inventory import Inventory
 
 _LOGGER = logging.getLogger(__name__)
 

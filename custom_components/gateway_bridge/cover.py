@@ -10,9 +10,9 @@ from homeassistant.components.cover import (
     CoverEntityFeature,
 )
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .entity import GatewayEntity
 from .model import READ_ONLY, Category, Device, Key, Kind, Motor
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

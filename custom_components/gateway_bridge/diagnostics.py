@@ -14,8 +14,8 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant
 
-from .connect.coordinator import GatewayCoordinator, GatewayEntry
 from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER
+from .coordinator import GatewayCoordinator, GatewayEntry
 from .model import Device, Key, Kind, LogKeeper
 
 _SECRET = {

@@ -9,8 +9,9 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from ..errors import translate_errors
-from ..model import (
+from .coordinator import GatewayCoordinator, GatewayEntry
+from .helpers.errors import translate_errors
+from .model import (
     HUB_ID,
     READ_ONLY,
     Capability,
@@ -22,7 +23,6 @@ from ..model import (
     Updated,
     Value,
 )
-from .coordinator import GatewayCoordinator, GatewayEntry
 
 
 def stands_for_entry(entry: GatewayEntry, device: Device) -> bool:

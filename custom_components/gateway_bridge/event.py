@@ -9,10 +9,10 @@ from homeassistant.components.event import (
 )
 from homeassistant.core import callback
 
-from .connect.coordinator import GatewayCoordinator
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .coordinator import GatewayCoordinator
+from .entity import GatewayEntity
 from .model import Change, Device, Gesture, Key, Kind, Pressed
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

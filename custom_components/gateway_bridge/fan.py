@@ -8,9 +8,9 @@ from homeassistant.components.fan import (
     FanEntityFeature,
 )
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup, switched
+from .entity import GatewayEntity
 from .model import READ_ONLY, Category, Device, Key, Kind
+from .platform_setup import platform_setup, switched
 
 PARALLEL_UPDATES = 0
 

@@ -13,10 +13,10 @@ from homeassistant.components.light import (
 )
 from homeassistant.components.light.const import ColorMode
 
-from .brightness import to_brightness, to_percent
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup, switched
+from .entity import GatewayEntity
+from .helpers.brightness import to_brightness, to_percent
 from .model import READ_ONLY, Category, Color, Device, Key, Kind, LightMode, Value
+from .platform_setup import platform_setup, switched
 
 PARALLEL_UPDATES = 0
 

@@ -4,9 +4,9 @@ from typing import Any, override
 
 from homeassistant.components.lock import LockEntity, LockEntityDescription
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .entity import GatewayEntity
 from .model import Kind
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

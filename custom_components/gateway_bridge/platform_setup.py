@@ -9,10 +9,10 @@ from homeassistant.helpers.entity_platform import (
     async_get_current_platform,
 )
 
-from ..const import DOMAIN
-from ..model import Category, Device, Key, Kind
+from .const import DOMAIN
 from .coordinator import GatewayEntry
 from .entity import GatewayEntity
+from .model import Category, Device, Key, Kind
 
 type PlatformSetup = Callable[
     [HomeAssistant, GatewayEntry, AddConfigEntryEntitiesCallback], Awaitable[None]

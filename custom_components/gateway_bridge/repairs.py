@@ -18,9 +18,9 @@ import homeassistant.util.dt as dt_util
 
 from .connect.identity import async_keep_entities, async_replace_entities
 from .const import CONF_STORED, DOMAIN
-from .issues import ANOTHER_GATEWAY, PUBLISHED_LEFT_BEHIND, STORAGE_DAMAGED
-from .serve.contracts.ihost import async_confirm_link
-from .storage import EntryStorage
+from .helpers.issues import ANOTHER_GATEWAY, PUBLISHED_LEFT_BEHIND, STORAGE_DAMAGED
+from .helpers.storage import EntryStorage
+from .systems.ihost.serving import async_confirm_link
 
 
 class _ConfirmFlow(RepairsFlow):

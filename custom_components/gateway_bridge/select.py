@@ -5,10 +5,10 @@ from typing import override
 from homeassistant.components.select import SelectEntity, SelectEntityDescription
 from homeassistant.const import EntityCategory
 
-from .connect.coordinator import GatewayCoordinator
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .coordinator import GatewayCoordinator
+from .entity import GatewayEntity
 from .model import Device, Key, Kind
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

@@ -11,10 +11,10 @@ from homeassistant.components.sensor import (
 )
 from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
-from .measures import KINDS_BY_UNIT, MEASURES
+from .entity import GatewayEntity
+from .helpers.measures import KINDS_BY_UNIT, MEASURES
 from .model import Kind
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

@@ -13,10 +13,10 @@ from homeassistant.components.siren.const import (
 from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.helpers.event import async_call_later
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .entity import GatewayEntity
 from .model import Kind, Speaker
 from .model.features import DEFAULT_DURATION, DEFAULT_VOLUME
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

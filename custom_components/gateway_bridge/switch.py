@@ -9,9 +9,9 @@ from homeassistant.components.switch import (
 )
 from homeassistant.const import EntityCategory
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup, switched
+from .entity import GatewayEntity
 from .model import Category, Device, Key, Kind
+from .platform_setup import platform_setup, switched
 
 PARALLEL_UPDATES = 0
 

@@ -4,9 +4,9 @@ from typing import override
 
 from homeassistant.components.text import TextEntity, TextEntityDescription
 
-from .connect.entity import GatewayEntity
-from .connect.platform import platform_setup
+from .entity import GatewayEntity
 from .model import Kind
+from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 

@@ -8,7 +8,7 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.setup import async_setup_component
 from tests.common import call, until
-from tests.connect.ihost.common import connect
+from tests.systems.ihost.connect.common import connect
 
 BLUEPRINT = "gateway_bridge/doorbell.yaml"
 SOURCE = Path(__file__).parents[2] / "blueprints" / "automation" / BLUEPRINT

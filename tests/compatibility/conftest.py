@@ -11,12 +11,14 @@ from pytest_homeassistant_custom_component.common import (
 )
 
 from custom_components.gateway_bridge.const import DOMAIN
-from custom_components.gateway_bridge.protocols import insight, scheduler
+from custom_components.gateway_bridge.helpers.storage import EntryStorage
 from custom_components.gateway_bridge.protocols.ihost import energy
 from custom_components.gateway_bridge.protocols.open_wemo.server import plugs
-from custom_components.gateway_bridge.protocols.wemo import link
-from custom_components.gateway_bridge.serve.contracts import ihost, open_wemo
-from custom_components.gateway_bridge.storage import EntryStorage
+from custom_components.gateway_bridge.protocols.timers import scheduler
+from custom_components.gateway_bridge.protocols.wemo import connection as link
+from custom_components.gateway_bridge.protocols.wemo_common import insight
+from custom_components.gateway_bridge.systems.ihost import serving as ihost
+from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
 from homeassistant.helpers import area_registry as ar, entity_registry as er
 from homeassistant.setup import async_setup_component
 from tests.clock import stop_clock
@@ -26,7 +28,7 @@ from tests.guards.fixtures import addon, admin, name, serve_api
 from tests.serve.common import complaints
 from tests.serve.entities import Switch, add
 from tests.simulators.wemo import WemoSimulator
-from tests.wemo.conftest import loopback_only
+from tests.systems.wemo.conftest import loopback_only
 
 from .common import CONNECTIONS, NOON, add_entry, add_labelled
 

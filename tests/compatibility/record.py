@@ -17,9 +17,9 @@ from custom_components.gateway_bridge.serve import ids
 from homeassistant.config_entries import SOURCE_USER
 from homeassistant.helpers import entity_registry as er
 from tests.common import call, created, set_options, until
-from tests.connect.ihost.common import until_published
 from tests.guards.contracts import PASSWORD, PUMP, TIMER
-from tests.open_wemo.common import energy
+from tests.systems.ihost.connect.common import until_published
+from tests.systems.open_wemo.common import energy
 
 from .common import (
     CONNECTIONS,

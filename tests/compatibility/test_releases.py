@@ -3,8 +3,8 @@
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
-from custom_components.gateway_bridge.serve.contracts import CONTRACTS
 from custom_components.gateway_bridge.systems import SYSTEMS
+from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
 from tests.common import call, free_port, issues
 from tests.guards.contracts import SPARE
 

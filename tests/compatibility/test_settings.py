@@ -11,11 +11,11 @@ from pytest_homeassistant_custom_component.common import (
 )
 from yarl import URL
 
-from custom_components.gateway_bridge.connect.systems import http
+from custom_components.gateway_bridge.connect import transport as http
 from tests.common import call, submit, until_state
-from tests.connect.ihost.common import until_published, until_reauth
 from tests.guards.contracts import PASSWORD, PUMP
 from tests.serve.common import ON, coming_from
+from tests.systems.ihost.connect.common import until_published, until_reauth
 
 from .common import recorded
 

@@ -6,7 +6,7 @@ import pytest
 
 from homeassistant.helpers import entity_registry as er
 from tests.common import until_state
-from tests.open_wemo.common import energy
+from tests.systems.open_wemo.common import energy
 
 from .common import HOUR, NOON, add_labelled, recorded
 

@@ -9,8 +9,8 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from tests.common import call, connect, issues
-from tests.gem.common import COFFEE, GOOD_NIGHT, act, poll, refused
 from tests.simulators import gem, izot, open_wemo
+from tests.systems.gem.common import COFFEE, GOOD_NIGHT, act, poll, refused
 
 
 class Site:

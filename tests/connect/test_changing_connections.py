@@ -7,10 +7,10 @@ import pytest
 from custom_components.gateway_bridge.const import DOMAIN
 from homeassistant.helpers import entity_registry as er
 from tests.common import connect, created, issues, start_flow, submit
-from tests.connect.ihost.test_flow import Printer
-from tests.open_wemo.common import KEY
 from tests.simulators import gem, izot
 from tests.simulators.open_wemo import OpenWemoSimulator
+from tests.systems.ihost.connect.test_flow import Printer
+from tests.systems.open_wemo.common import KEY
 
 pytestmark = pytest.mark.usefixtures("socket_enabled")
 either_change = pytest.mark.parametrize("source", ["reconfigure", "reauth"])

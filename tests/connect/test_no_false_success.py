@@ -7,11 +7,11 @@ import pytest
 
 from homeassistant.helpers import device_registry as dr
 from tests.common import call, connect
-from tests.gem.common import COFFEE, GOOD_NIGHT, act, connect_as, poll, refused
-from tests.izot.common import connect_izot
 from tests.simulators.gem import GemSimulator
 from tests.simulators.izot import IzotSimulator
 from tests.simulators.open_wemo import LAMP, WASHER, OpenWemoSimulator
+from tests.systems.gem.common import COFFEE, GOOD_NIGHT, act, connect_as, poll, refused
+from tests.systems.izot.common import connect_izot
 
 pytestmark = pytest.mark.usefixtures("socket_enabled")
 SILENT = [None, False, {}, [], "", {"success": None}]

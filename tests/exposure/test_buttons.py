@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from custom_components.gateway_bridge.serve.mapping import gesture
+from custom_components.gateway_bridge.exposure.mapping import gesture
 from homeassistant.core import State
 
 EDGES = "press_start press_end"

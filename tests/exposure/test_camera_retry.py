@@ -4,12 +4,11 @@ import asyncio
 
 import pytest
 
+from custom_components.gateway_bridge.exposure.mapping import cameras
 from custom_components.gateway_bridge.model import Category, Device, Kind
-from custom_components.gateway_bridge.serve.mapping import cameras
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import until
-
-from .entities import Camera, add
+from tests.serve.entities import Camera, add
 
 SOURCE = "rtsp://me:secret@127.0.0.1/door"
 DOOR = Device(id="door", name="Door", category=Category.CAMERA, capabilities={})

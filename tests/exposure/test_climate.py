@@ -3,9 +3,8 @@
 import pytest
 
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
-
-from .common import OFF, ON, SUCCESS
-from .entities import AirConditioner, Thermostat
+from tests.serve.common import OFF, ON, SUCCESS
+from tests.serve.entities import AirConditioner, Thermostat
 
 
 def target(celsius):

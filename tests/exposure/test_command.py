@@ -6,12 +6,11 @@ from unittest.mock import AsyncMock
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.gateway_bridge.serve import command
+from custom_components.gateway_bridge.exposure import command
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import PATIENCE, until
-
-from .common import OFF, ON, SUCCESS, complaints
-from .entities import Light, Switch
+from tests.serve.common import OFF, ON, SUCCESS, complaints
+from tests.serve.entities import Light, Switch
 
 
 async def test_slow_device_is_waited_for(serve_ihost):

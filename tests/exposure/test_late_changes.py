@@ -3,15 +3,14 @@
 import pytest
 
 from custom_components.gateway_bridge.const import CONF_PEER
-from custom_components.gateway_bridge.serve.installation import async_installation
+from custom_components.gateway_bridge.exposure.installation import async_installation
 from homeassistant.core_config import DATA_CUSTOMIZE
 from homeassistant.helpers import area_registry as ar, entity_registry as er
 from homeassistant.helpers.entity_values import EntityValues
 from tests.common import connect, connect_ihost, serve, set_options, until
+from tests.serve.entities import Cover
 from tests.simulators.ihost import IHostSimulator
 from tests.simulators.open_wemo import OpenWemoSimulator
-
-from .entities import Cover
 
 DOOR = "cover.door"
 FEATURES = {"supported_features": 15, "current_position": 0}

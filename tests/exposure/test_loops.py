@@ -21,17 +21,16 @@ from tests.common import (
     until,
     until_state,
 )
-from tests.connect.ihost.common import (
+from tests.serve.common import IHOST_PREFIX, complaints, own_port
+from tests.serve.entities import Switch
+from tests.simulators.addon import AddOn
+from tests.systems.ihost.connect.common import (
     connect,
     is_streaming,
     reload,
     rows,
     until_published,
 )
-from tests.simulators.addon import AddOn
-
-from .common import IHOST_PREFIX, complaints, own_port
-from .entities import Switch
 
 
 @pytest.fixture(autouse=True)

@@ -3,9 +3,8 @@
 import pytest
 
 from tests.common import set_options
-
-from .common import OFF, ON, SUCCESS
-from .entities import (
+from tests.serve.common import OFF, ON, SUCCESS
+from tests.serve.entities import (
     BinarySensor,
     Button,
     Cover,

@@ -12,9 +12,8 @@ from homeassistant.helpers import (
 )
 from homeassistant.helpers.entity_values import EntityValues
 from tests.common import serve, set_options
-
-from .common import ON, SUCCESS
-from .entities import Cover, Sensor, Switch, add
+from tests.serve.common import ON, SUCCESS
+from tests.serve.entities import Cover, Sensor, Switch, add
 
 
 @pytest.fixture(autouse=True)

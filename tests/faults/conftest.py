@@ -6,17 +6,20 @@ from datetime import timedelta
 import pytest
 from pywemo import subscribe
 
-from custom_components.gateway_bridge.connect import coordinator
-from custom_components.gateway_bridge.protocols import transport
+from custom_components.gateway_bridge import coordinator
+from custom_components.gateway_bridge.protocols.common import transport
 from custom_components.gateway_bridge.protocols.gem.client import GemClient
 from custom_components.gateway_bridge.protocols.ihost.client import IHostClient
 from custom_components.gateway_bridge.protocols.izot.client import IzotClient
 from custom_components.gateway_bridge.protocols.open_wemo import api as open_wemo
 from custom_components.gateway_bridge.protocols.open_wemo.client import OpenWemoClient
-from custom_components.gateway_bridge.protocols.wemo import keeper, link
+from custom_components.gateway_bridge.protocols.wemo import (
+    connection as link,
+    timers as keeper,
+)
 from homeassistant.helpers import update_coordinator
 from tests.common import until
-from tests.wemo.conftest import loopback_only, quick_polls
+from tests.systems.wemo.conftest import loopback_only, quick_polls
 
 from .proxy import Proxy
 from .systems import SYSTEMS

@@ -7,7 +7,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.gateway_bridge.protocols.gem import client as gem
-from custom_components.gateway_bridge.protocols.wemo import link
+from custom_components.gateway_bridge.protocols.wemo import connection as link
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntryState
 from homeassistant.const import STATE_UNAVAILABLE
 import homeassistant.util.dt as dt_util

@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.gateway_bridge.protocols import sse
+from custom_components.gateway_bridge.protocols.common import sse
 from custom_components.gateway_bridge.protocols.ihost import client
 from tests.common import until, until_state
 

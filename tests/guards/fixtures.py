@@ -11,11 +11,11 @@ from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.model import UnreachableError
 from custom_components.gateway_bridge.protocols.ihost.server import server as ihost
 from custom_components.gateway_bridge.protocols.serving import passwords
-from custom_components.gateway_bridge.serve.contracts import open_wemo
+from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
 from homeassistant.setup import async_setup_component
-from tests.open_wemo.common import washer
 from tests.serve.entities import Light, add
 from tests.simulators.addon import AddOn
+from tests.systems.open_wemo.common import washer
 
 from .admin import Admin
 from .contracts import APIS

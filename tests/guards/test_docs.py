@@ -4,14 +4,14 @@ from importlib import import_module
 from pathlib import Path
 import re
 
-from custom_components.gateway_bridge.protocols import jsonio, stored_timers
+from custom_components.gateway_bridge.protocols.common import jsonio
 from custom_components.gateway_bridge.protocols.gem.server import login, server as gem
 from custom_components.gateway_bridge.protocols.ihost.server import (
     cameras,
     cards,
     debug_log,
+    external_store as roster,
     link,
-    roster,
     tags,
 )
 from custom_components.gateway_bridge.protocols.izot.server import (
@@ -21,12 +21,13 @@ from custom_components.gateway_bridge.protocols.izot.server import (
 )
 from custom_components.gateway_bridge.protocols.serving import (
     accounts,
-    call,
     passwords,
+    request as call,
     streams,
 )
 from custom_components.gateway_bridge.protocols.serving.limits import Throttle
-from custom_components.gateway_bridge.serve import history, host, journal
+from custom_components.gateway_bridge.protocols.timers import stored as stored_timers
+from custom_components.gateway_bridge.serve import context as host, history, journal
 
 PAGE = Path(__file__).parents[2] / "docs" / "security.md"
 KB, MB, MINUTE, HOUR = 1024, 1024**2, 60, 3600

@@ -18,7 +18,7 @@ from homeassistant.helpers.dispatcher import DATA_DISPATCHER
 from tests.common import until, until_state
 from tests.faults.systems import SYSTEMS
 from tests.serve.entities import Switch, add
-from tests.wemo.conftest import loopback_only
+from tests.systems.wemo.conftest import loopback_only
 
 __all__ = ["loopback_only"]
 

@@ -13,10 +13,10 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.gateway_bridge.const import DOMAIN
+from custom_components.gateway_bridge.helpers.storage import EntryStorage
 from custom_components.gateway_bridge.model import Key, Kind
 from custom_components.gateway_bridge.protocols.serving import Call, passwords
-from custom_components.gateway_bridge.serve.contracts import open_wemo
-from custom_components.gateway_bridge.storage import EntryStorage
+from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.core import callback
 from homeassistant.helpers.storage import Store

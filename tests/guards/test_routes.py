@@ -6,7 +6,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.gateway_bridge.protocols.serving.limits import Throttle
-from custom_components.gateway_bridge.serve.contracts import CONTRACTS
+from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
 from homeassistant.const import EVENT_CALL_SERVICE
 from tests.common import issues
 from tests.serve.common import coming_from, complaints

@@ -5,8 +5,8 @@ import pytest
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from tests.common import call, connect
-from tests.gem.common import COFFEE
 from tests.simulators.gem import PASSWORD, GemSimulator
+from tests.systems.gem.common import COFFEE
 
 
 @pytest.fixture

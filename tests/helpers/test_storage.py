@@ -7,8 +7,8 @@ import socket
 
 import pytest
 
+from custom_components.gateway_bridge.helpers.storage import EntryStorage
 from custom_components.gateway_bridge.model import StorageError
-from custom_components.gateway_bridge.storage import EntryStorage
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import CoreState
 from tests.common import fix_issue, issues

@@ -9,7 +9,7 @@ from unittest.mock import MagicMock
 
 import pytest
 
-from custom_components.gateway_bridge.connect.entity import GatewayEntity
+from custom_components.gateway_bridge.entity import GatewayEntity
 from custom_components.gateway_bridge.model import (
     Capability,
     Category,
@@ -17,8 +17,8 @@ from custom_components.gateway_bridge.model import (
     Key,
     Kind,
 )
-from custom_components.gateway_bridge.protocols import insight
 from custom_components.gateway_bridge.protocols.ihost.wire.traits import TRAITS
+from custom_components.gateway_bridge.protocols.wemo_common import insight
 from custom_components.gateway_bridge.select import _MODE_NAMES
 from homeassistant.const import STATE_OFF, STATE_ON, Platform
 

@@ -5,7 +5,7 @@ import inspect
 import pytest
 
 from custom_components.gateway_bridge.repairs import async_create_fix_flow
-from custom_components.gateway_bridge.serve.contracts import CONTRACTS
+from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
 from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow
 from homeassistant.config_entries import ConfigFlow, ConfigSubentryFlow, OptionsFlow
 from homeassistant.data_entry_flow import FlowHandler, FlowResultType

@@ -5,11 +5,11 @@ from ipaddress import ip_address
 
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.gateway_bridge import issues as our_issues
-from custom_components.gateway_bridge.connect.flows import ihost as ihost_flow
 from custom_components.gateway_bridge.const import CONF_SYSTEM, DOMAIN, SERVE
-from custom_components.gateway_bridge.serve.contracts import CONTRACTS
+from custom_components.gateway_bridge.helpers import issues as our_issues
 from custom_components.gateway_bridge.systems import SYSTEMS
+from custom_components.gateway_bridge.systems.ihost import flow as ihost_flow
+from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
 from homeassistant.components.repairs import RepairsFlow, repairs_flow_manager
 from homeassistant.config_entries import ConfigSubentryFlow, OptionsFlow
 from homeassistant.helpers import issue_registry as ir

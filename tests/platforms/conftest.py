@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.common import connect_ihost, until
-from tests.connect.ihost.common import rows
+from tests.systems.ihost.connect.common import rows
 
 RANDOM = {"access_token", "entity_picture"}
 

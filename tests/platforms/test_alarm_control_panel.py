@@ -4,8 +4,8 @@ import pytest
 
 from homeassistant.exceptions import HomeAssistantError, ServiceNotSupported
 from tests.common import call, until_state
-from tests.connect.ihost.common import connect, poll
 from tests.serve.common import complaints
+from tests.systems.ihost.connect.common import connect, poll
 
 PANEL = "alarm_control_panel.ihost_security"
 

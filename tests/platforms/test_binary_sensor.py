@@ -3,7 +3,7 @@
 import pytest
 
 from tests.common import until_state
-from tests.connect.ihost.common import connect
+from tests.systems.ihost.connect.common import connect
 
 
 async def test_entities(table, snapshot):

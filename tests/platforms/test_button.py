@@ -1,7 +1,7 @@
 """The hub's restart button."""
 
 from tests.common import call
-from tests.connect.ihost.common import connect
+from tests.systems.ihost.connect.common import connect
 
 
 async def test_entities(table, snapshot):

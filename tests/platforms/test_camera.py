@@ -5,9 +5,9 @@ import pytest
 from homeassistant.components.camera import async_get_stream_source
 from homeassistant.setup import async_setup_component
 from tests.common import until
-from tests.connect.ihost.common import connect
 from tests.simulators.ihost import cap, device
 from tests.simulators.ihost.household import CAMERA_URL
+from tests.systems.ihost.connect.common import connect
 
 
 async def test_entities(table, snapshot):

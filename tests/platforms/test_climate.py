@@ -5,8 +5,8 @@ import pytest
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 from tests.common import call, until_state
-from tests.connect.ihost.common import commands, connect, until_attributes
 from tests.simulators.ihost import cap, device
+from tests.systems.ihost.connect.common import commands, connect, until_attributes
 
 RADIATOR = "climate.radiator"
 AIRCON = "climate.air_conditioner"

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.common import call, until_state
-from tests.connect.ihost.common import commands, connect, until_attributes
 from tests.simulators.ihost import cap, device
+from tests.systems.ihost.connect.common import commands, connect, until_attributes
 
 CURTAIN = "cover.bedroom_curtain"
 

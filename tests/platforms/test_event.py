@@ -9,8 +9,8 @@ from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.setup import async_setup_component
 from tests.common import until, until_state
-from tests.connect.ihost.common import connect, is_streaming, until_attributes
 from tests.simulators.ihost.builder import cap, device
+from tests.systems.ihost.connect.common import connect, is_streaming, until_attributes
 
 BELL = "event.bell_button"
 SINGLE = {"press": {"press": "singlePress"}}

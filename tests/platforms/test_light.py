@@ -3,7 +3,7 @@
 import pytest
 
 from tests.common import call
-from tests.connect.ihost.common import commands, connect, until_attributes
+from tests.systems.ihost.connect.common import commands, connect, until_attributes
 
 ON = {"power": {"powerState": "on"}}
 

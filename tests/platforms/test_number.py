@@ -4,8 +4,8 @@ import pytest
 
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import call
-from tests.connect.ihost.common import commands, connect
 from tests.simulators.ihost import cap, device
+from tests.systems.ihost.connect.common import commands, connect
 
 
 async def test_entities(table, snapshot):

@@ -7,7 +7,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from homeassistant.util import dt as dt_util
 from tests.common import until_state
-from tests.connect.ihost.common import connect
+from tests.systems.ihost.connect.common import connect
 
 
 async def test_entities(table, snapshot):

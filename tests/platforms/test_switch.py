@@ -3,7 +3,7 @@
 import pytest
 
 from tests.common import call, until_state
-from tests.connect.ihost.common import commands, connect
+from tests.systems.ihost.connect.common import commands, connect
 
 
 async def test_entities(table, snapshot):

@@ -16,17 +16,17 @@ import re
 from hypothesis import HealthCheck, Phase, given, settings, strategies as st
 import pytest
 
+from custom_components.gateway_bridge.protocols.common.transport import Reply, Transport
 from custom_components.gateway_bridge.protocols.gem import client as gem
 from custom_components.gateway_bridge.protocols.ihost import client as ihost
 from custom_components.gateway_bridge.protocols.izot import client as izot
 from custom_components.gateway_bridge.protocols.open_wemo import client as open_wemo
-from custom_components.gateway_bridge.protocols.transport import Reply, Transport
 from custom_components.gateway_bridge.protocols.wemo.session import BoundedSession
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.json import json_bytes
 from tests.common import call, until_state
 from tests.faults.systems import SYSTEMS, OpenWemo
-from tests.wemo.conftest import loopback_only
+from tests.systems.wemo.conftest import loopback_only
 
 __all__ = ["loopback_only"]
 

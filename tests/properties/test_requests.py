@@ -9,9 +9,9 @@ from hypothesis import HealthCheck, Phase, given, settings, strategies as st
 import pytest
 from yarl import URL
 
+from custom_components.gateway_bridge.protocols.common.transport import Transport
 from custom_components.gateway_bridge.protocols.ihost.server import directives
 from custom_components.gateway_bridge.protocols.serving.limits import Throttle
-from custom_components.gateway_bridge.protocols.transport import Transport
 from tests.disk import hass_config_dir, hass_storage
 from tests.guards.admin import walk
 from tests.guards.contracts import PASSWORD, Reply, Request

@@ -19,11 +19,14 @@ from custom_components.gateway_bridge.model import (
 from custom_components.gateway_bridge.model.timer import DAY
 from custom_components.gateway_bridge.protocols.gem import wire as gem
 from custom_components.gateway_bridge.protocols.ihost import wire as ihost
-from custom_components.gateway_bridge.protocols.insight import Reading, State
 from custom_components.gateway_bridge.protocols.izot import values, wire as izot
 from custom_components.gateway_bridge.protocols.izot.server import points
 from custom_components.gateway_bridge.protocols.open_wemo import wire as open_wemo
 from custom_components.gateway_bridge.protocols.open_wemo.wire import Dialect
+from custom_components.gateway_bridge.protocols.wemo_common.insight import (
+    Reading,
+    State,
+)
 
 seeded = settings(max_examples=100, derandomize=True, database=None, deadline=None)
 

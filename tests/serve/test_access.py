@@ -7,7 +7,7 @@ from hass_nabucasa import remote
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.gateway_bridge.serve import host
+from custom_components.gateway_bridge.serve import context as host
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState

@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.gateway_bridge.serve.flows.edits import merge_edits
+from custom_components.gateway_bridge.helpers.form_edits import merge_edits
 from homeassistant.helpers import entity_registry as er
 from tests.common import connect_ihost, set_options
 from tests.simulators.ihost import IHostSimulator

@@ -9,8 +9,8 @@ import aiohttp
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from custom_components.gateway_bridge.serve.flows import serve as serve_flow
 from custom_components.gateway_bridge.serve.port import async_open_port
+from custom_components.gateway_bridge.systems.served import flow as serve_flow
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 import homeassistant.util.dt as dt_util

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from custom_components.gateway_bridge.protocols import scheduler
+from custom_components.gateway_bridge.protocols.timers import scheduler
 from tests.clock import stop_clock
 from tests.common import call, serve, until
 

@@ -2,7 +2,8 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import cameras, cards, gem, served, speaker, timers
+from . import gem, served, timers
+from .ihost import cameras, cards, speaker
 
 
 @callback

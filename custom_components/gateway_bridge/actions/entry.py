@@ -15,9 +15,9 @@ from homeassistant.core import (
 )
 from homeassistant.helpers import config_validation as cv, service
 
-from ..connect.coordinator import GatewayEntry
 from ..const import DOMAIN
-from ..errors import translate_errors
+from ..coordinator import GatewayEntry
+from ..helpers.errors import translate_errors
 from ..model import Client, UnauthorizedError, UnsupportedError
 
 type EntryAction = Callable[[Client, Mapping[str, Any]], Awaitable[Any]]

@@ -6,7 +6,7 @@ import voluptuous as vol
 
 from homeassistant.helpers import config_validation as cv
 
-from ..protocols.jsonio import as_id
+from ..protocols.common.jsonio import as_id
 
 TEXT = vol.All(cv.string, vol.Strip, vol.Length(min=1))
 """A field that is often pasted, with white space around it."""

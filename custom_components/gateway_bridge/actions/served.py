@@ -10,7 +10,7 @@ from homeassistant.helpers import config_validation as cv
 
 from ..model import Client
 from ..protocols.ihost.server import IHostServer
-from ..serve.site import Site
+from ..serve.api import Site
 from .entry import async_register_entry_action, need
 from .fields import TEXT
 

@@ -20,13 +20,13 @@ from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import config_validation as cv, target
 from homeassistant.helpers.typing import VolDictType
 
-from ..connect.keepers import async_wemo_keeper
-from ..connect.timer_errors import naming_timer, timer_name
 from ..const import DOMAIN
-from ..errors import translate_errors
+from ..helpers.errors import translate_errors
+from ..helpers.timer_errors import naming_timer, timer_name
 from ..model import Gateway, Timer, TimerKeeper, UnsupportedError
 from ..model.timer import DAY
-from ..serve.contracts.open_wemo import async_served_keeper
+from ..systems.open_wemo.serving import async_served_keeper
+from ..systems.wemo.timers import async_wemo_keeper
 from .fields import whole_id
 
 type _Action = Callable[

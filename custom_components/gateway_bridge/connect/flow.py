@@ -24,12 +24,12 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.translation import async_load_integrations
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import CONF_KEY, CONF_SYSTEM, DOMAIN, IHOST, SERVE, WEMO
-from ...model import GatewayError, InvalidValueError, UnreachableError
-from ...protocols.address import candidates
-from ...protocols.transport import Transport
-from ..systems.http import async_transport
-from .alert import async_with_alert
+from ..const import CONF_KEY, CONF_SYSTEM, DOMAIN, IHOST, SERVE, WEMO
+from ..helpers.form_alert import async_with_alert
+from ..model import GatewayError, InvalidValueError, UnreachableError
+from ..protocols.common.address import candidates
+from ..protocols.common.transport import Transport
+from .transport import async_transport
 
 API_PATH = "/api(?!/gateway_bridge/)(?:/|$)"
 """Where the path of an API under /api begins, past the prefix of a served one."""

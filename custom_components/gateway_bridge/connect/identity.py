@@ -17,7 +17,7 @@ from ..model import HUB_ID, Holdings, Kind
 from ..protocols.gem import api as gem_api, holdings as gem
 from ..protocols.izot import api as izot_api, holdings as izot
 from ..protocols.open_wemo import api as open_wemo_api, holdings as open_wemo
-from .systems.http import async_transport
+from .transport import async_transport
 
 CONF_ACCEPTED = "accepted_gateway"
 

@@ -6,15 +6,15 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_URL
 
-from ...model import GatewayError, Holdings
-from ..identity import (
+from ..model import GatewayError, Holdings
+from .flow import ConnectionFlow
+from .identity import (
     async_find_twin,
     async_is_another,
     async_keep_entities,
     async_read_holdings,
     async_replace_entities,
 )
-from .base import ConnectionFlow
 
 
 class RecognitionFlow(ConnectionFlow):

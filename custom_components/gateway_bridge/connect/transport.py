@@ -9,7 +9,7 @@ from homeassistant.const import CONF_URL, CONF_VERIFY_SSL
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
-from ...protocols.transport import Transport
+from ..protocols.common.transport import Transport
 
 
 @callback

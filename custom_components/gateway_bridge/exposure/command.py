@@ -27,8 +27,8 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, EVENT_COMMAND
 from ..model import OfflineError, RejectedError, Values
+from ..protocols.common.waiting import wait_briefly
 from ..protocols.serving import confirm_caller
-from ..protocols.waiting import wait_briefly
 from . import mapping
 from .mapping.base import Step
 

@@ -34,8 +34,8 @@ from ..protocols.serving import Home
 from . import mapping
 from .command import async_command, async_wait_until_shown
 from .mapping.cameras import StreamSources
-from .offer import Offer
-from .picks import Picks, is_door, would_loop
+from .selection import Picks, is_door, would_loop
+from .supported import Offer
 
 _NAMESPACE = UUID("7d0c6f0e-5b0b-4d0b-9a53-1f4c1f6f3a21")
 

@@ -10,11 +10,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er, selector
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS
-from .. import mapping
-from ..installation import async_installation
-from ..offer import Offer
-from ..picks import would_loop
+from ..const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS
+from . import mapping
+from .installation import async_installation
+from .selection import would_loop
+from .supported import Offer
 
 
 class _EntityPicker(selector.EntitySelector):

@@ -21,7 +21,7 @@ from ..const import (
     SERVE,
 )
 from ..model import HUB_ID
-from ..protocols.origin import origin_of
+from ..protocols.common.origin import origin_of
 
 _GUARDED_DOMAINS = {Platform.LOCK, Platform.ALARM_CONTROL_PANEL}
 _GUARDED_COVERS = {"garage", "gate"}

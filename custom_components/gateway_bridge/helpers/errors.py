@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
-from .const import DOMAIN
-from .model import GatewayError, InvalidValueError, NotFoundError, UnsupportedError
+from ..const import DOMAIN
+from ..model import GatewayError, InvalidValueError, NotFoundError, UnsupportedError
 
 _CALLERS_FAULT = (InvalidValueError, NotFoundError, UnsupportedError)
 _UNNAMED = "The gateway"

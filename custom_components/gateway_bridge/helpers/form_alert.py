@@ -11,8 +11,8 @@ from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowHandler, FlowResult
 from homeassistant.helpers.translation import async_get_cached_translations
 
-from ...const import DOMAIN
-from ...notifications import async_text
+from ..const import DOMAIN
+from .notifications import async_text
 
 
 @callback

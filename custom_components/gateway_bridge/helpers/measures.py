@@ -23,7 +23,7 @@ from homeassistant.const import (
     UnitOfVolumetricFlux,
 )
 
-from .model import Kind
+from ..model import Kind
 
 
 class Measure(NamedTuple):

@@ -14,8 +14,8 @@ from homeassistant.exceptions import HomeAssistantError, UnsupportedStorageVersi
 from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.storage import Store
 
-from .const import CONF_STORED, DOMAIN
-from .model import DamagedStorageError, StorageError
+from ..const import CONF_STORED, DOMAIN
+from ..model import DamagedStorageError, StorageError
 
 VERSION = 1
 

@@ -16,6 +16,7 @@ from .capability import (
     Values,
 )
 from .device import HUB_ID, Device, Place
+from .enums import Gesture, HvacMode, LightMode, Motor, Security, ThermostatMode
 from .errors import (
     AnotherGatewayError,
     DamagedStorageError,
@@ -47,7 +48,6 @@ from .identity import Holdings, Identity
 from .storage import Section, Storage
 from .text import one_line
 from .timer import EVERY_DAY, Schedule, Timer, TimerChanges
-from .words import Gesture, HvacMode, LightMode, Motor, Security, ThermostatMode
 
 __all__ = [
     "EVERY_DAY",

@@ -9,9 +9,9 @@ from typing import Any
 
 from .capability import Key, Values
 from .device import HUB_ID, Device
+from .enums import Gesture
 from .errors import NotFoundError
 from .identity import Identity
-from .words import Gesture
 
 _LOGGER = logging.getLogger(__name__)
 

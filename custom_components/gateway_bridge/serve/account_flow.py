@@ -16,16 +16,16 @@ from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from ...connect.flows.alert import async_with_alert
-from ...connect.flows.base import SECRET
-from ...protocols.serving.accounts import (
+from ..connect.flow import SECRET
+from ..helpers.form_alert import async_with_alert
+from ..helpers.form_edits import merge_edits
+from ..protocols.serving.accounts import (
     MAX_ACCOUNTS,
     PASSWORD_HASH,
     SUBENTRY,
     is_username,
 )
-from ...protocols.serving.passwords import hash_password
-from .edits import merge_edits
+from ..protocols.serving.passwords import hash_password
 
 
 def _defaulting_to(data: Mapping[str, Any], field: Any) -> Any:

@@ -6,12 +6,8 @@ from typing import Any, override
 from aiohttp import web
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ConfigEntryNotReady
 
-from .. import issues
-from ..const import CONF_CONTRACT, DOMAIN
 from ..model import (
     HUB_ID,
     READ_ONLY,
@@ -27,11 +23,7 @@ from ..model import (
     Values,
 )
 from ..protocols.serving import Server
-from ..storage import EntryStorage
-from .contracts import CONTRACTS
-from .history import History
-from .host import EntryHost
-from .installation import async_installation
+from .context import EntryHost
 from .port import async_open_port, binding
 
 
@@ -44,13 +36,16 @@ class Site(Client):
     poll_interval = timedelta(minutes=1)
     complete = True
 
-    def __init__(self, host: EntryHost, server: Server) -> None:
+    def __init__(
+        self, host: EntryHost, server: Server, reload_on: tuple[str, ...] = ()
+    ) -> None:
         """Hold a server that is not listening yet."""
         super().__init__()
         self.host = host
         self.server = server
         self.history = host.history
-        self._fixed = _fixed_options(host.entry)
+        self._reload_on = reload_on
+        self._fixed = self._fixed_options()
         self._runner: web.AppRunner | None = None
         server.on_controls = self._show_hub
         if guests := server.guests:
@@ -147,46 +142,15 @@ class Site(Client):
     async def _async_on_update(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Apply options in place, so that callers stay connected. A port cannot be."""
         self.server.review()
-        if _fixed_options(entry) != self._fixed:
-            self._fixed = _fixed_options(entry)
+        if self._fixed_options() != self._fixed:
+            self._fixed = self._fixed_options()
             hass.config_entries.async_schedule_reload(entry.entry_id)
         else:
             self.host.async_apply_options()
 
-
-def _fixed_options(entry: ConfigEntry) -> tuple[object, ...]:
-    names = CONTRACTS[entry.data[CONF_CONTRACT]].reload_on
-    # An option that is off is the same as one that was never set.
-    return *binding(entry.options), *(entry.options.get(it) or None for it in names)
-
-
-def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:
-    """Return the platforms of a served entry."""
-    return CONTRACTS[entry.data[CONF_CONTRACT]].platforms
-
-
-async def async_create(
-    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
-) -> Site:
-    """Start serving an entry's contract."""
-    contract = CONTRACTS[entry.data[CONF_CONTRACT]]
-    installation = await async_installation(hass)
-    host = EntryHost(hass, entry, storage, installation, contract)
-    site = Site(host, contract.create(host))
-    try:
-        await site.async_open()
-    except OSError as err:
-        await site.close()
-        port = str(binding(entry.options)[0])
-        issues.async_raise(hass, entry, issues.PORT_IN_USE, port)
-        raise ConfigEntryNotReady(
-            translation_domain=DOMAIN,
-            translation_key=issues.PORT_IN_USE,
-            translation_placeholders={"detail": port},
-        ) from err
-    return site
-
-
-async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete a served entry's history."""
-    await History(hass, entry).async_remove()
+    def _fixed_options(self) -> tuple[object, ...]:
+        options = self.host.entry.options
+        # An option that is off is the same as one that was never set.
+        return *binding(options), *(
+            options.get(name) or None for name in self._reload_on
+        )

@@ -14,17 +14,17 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.util.network import is_local
 
 from ..const import CONF_ALLOW_REMOTE, CONF_CONTRACT, EVENT_REQUEST_DENIED
+from ..exposure.entities import ExposedHome
+from ..exposure.selection import Picks
+from ..exposure.supported import Offer
 from ..model import Storage
+from ..protocols.common.waiting import wait_briefly
 from ..protocols.serving import Visit
 from ..protocols.serving.limits import Allowance
 from ..protocols.serving.rechecks import CheckedStorage
-from ..protocols.waiting import wait_briefly
 from .history import History
-from .home import ExposedHome
 from .ids import LastingIds
 from .journal import Journal
-from .offer import Offer
-from .picks import Picks
 from .withdrawals import async_withdraw
 
 START_WAIT = 5.0

@@ -8,9 +8,9 @@ from homeassistant.config_entries import ConfigSubentryFlow
 from homeassistant.const import Platform
 from homeassistant.helpers.typing import VolDictType
 
-from ...protocols.serving import Server
-from ..host import EntryHost
-from ..offer import Offer
+from ..exposure.supported import Offer
+from ..protocols.serving import Server
+from .context import EntryHost
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

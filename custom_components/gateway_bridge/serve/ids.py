@@ -17,8 +17,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import homeassistant.util.dt as dt_util
 
+from ..exposure.entities import served_id
 from ..model import Section, Storage, StorageError
-from .home import served_id
 
 NEW_FOR = timedelta(hours=1)
 """Core has surely saved a registry entry that is older."""

@@ -6,11 +6,10 @@ from typing import Any, override
 from aiohttp import hdrs, web
 
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.http import HomeAssistantView
 
 from ..const import DOMAIN
-from .contracts import CONTRACTS
 from .urls import prefix, unique_id
 
 
@@ -49,10 +48,3 @@ class ContractView(HomeAssistantView):
             request, self._prefix
         )
         return response
-
-
-@callback
-def async_register_views(hass: HomeAssistant) -> None:
-    """Register the view of every contract."""
-    for contract in CONTRACTS:
-        hass.http.register_view(ContractView(hass, contract))

@@ -7,11 +7,14 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 
-from .connect.systems import gem, ihost, izot, wemo
-from .const import CONF_SYSTEM, GEM, IHOST, IZOT, OPEN_WEMO, SERVE, WEMO
-from .model import Client
-from .serve import site
-from .storage import EntryStorage
+from ..const import CONF_SYSTEM, GEM, IHOST, IZOT, OPEN_WEMO, SERVE, WEMO
+from ..helpers.storage import EntryStorage
+from ..model import Client
+from .gem import connection as gem
+from .ihost import connection as ihost
+from .izot import connection as izot
+from .served import entry as served
+from .wemo import connection as wemo
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +33,7 @@ SYSTEMS: Mapping[str, System] = {
     IZOT: System(izot.async_create, lambda _: izot.PLATFORMS),
     OPEN_WEMO: System(wemo.async_create_bridge, lambda _: wemo.PLATFORMS),
     WEMO: System(wemo.async_create_direct, lambda _: wemo.PLATFORMS),
-    SERVE: System(site.async_create, site.platforms, site.async_remove),
+    SERVE: System(served.async_create, served.platforms, served.async_remove),
 }
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.gateway_bridge.model import InvalidValueError
-from custom_components.gateway_bridge.protocols.address import candidates
+from custom_components.gateway_bridge.protocols.common.address import candidates
 
 
 def urls(text):

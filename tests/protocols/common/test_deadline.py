@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.deadline import deadline
+from custom_components.gateway_bridge.protocols.common.deadline import deadline
 
 
 async def wait_forever(*, cancel=False):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.gateway_bridge.protocols import jsonio
+from custom_components.gateway_bridge.protocols.common import jsonio
 
 
 @pytest.mark.parametrize(

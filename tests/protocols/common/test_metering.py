@@ -5,10 +5,16 @@ from datetime import UTC, datetime, timedelta
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from custom_components.gateway_bridge.protocols.insight import Meters, Reading
-from custom_components.gateway_bridge.protocols.metering import COUNTER, MAX_KW, Counter
-
-from .memory import Memory
+from custom_components.gateway_bridge.protocols.common.metering import (
+    COUNTER,
+    MAX_KW,
+    Counter,
+)
+from custom_components.gateway_bridge.protocols.wemo_common.insight import (
+    Meters,
+    Reading,
+)
+from tests.protocols.memory import Memory
 
 START = datetime(2027, 1, 4, 23, 50, tzinfo=UTC)
 POLL = timedelta(seconds=30)

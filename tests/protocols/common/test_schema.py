@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.gateway_bridge.model import InvalidValueError
-from custom_components.gateway_bridge.protocols import schema
+from custom_components.gateway_bridge.protocols.common import schema
 
 ROW = schema.fields({"id": schema.whole(1, 9)}, {"on": schema.boolean})
 BODY = schema.fields(

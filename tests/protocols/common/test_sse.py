@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.gateway_bridge.model import InvalidReplyError
-from custom_components.gateway_bridge.protocols import sse
+from custom_components.gateway_bridge.protocols.common import sse
 
 STREAM = "\ufeffevent: a\ndata: é\n\n: hi\n\nevent: lost\n\nid: 1\ndata:1\ndata:  2\n\ndata: cut"
 

@@ -8,7 +8,7 @@ import pytest
 from yarl import URL
 
 from custom_components.gateway_bridge.model import InvalidReplyError, UnreachableError
-from custom_components.gateway_bridge.protocols import transport
+from custom_components.gateway_bridge.protocols.common import transport
 from homeassistant.helpers import aiohttp_client
 
 pytestmark = pytest.mark.usefixtures("socket_enabled")

@@ -5,7 +5,10 @@ import asyncio
 import pytest
 
 from custom_components.gateway_bridge.model import UnreachableError
-from custom_components.gateway_bridge.protocols.waiting import cancel, wait_briefly
+from custom_components.gateway_bridge.protocols.common.waiting import (
+    cancel,
+    wait_briefly,
+)
 
 
 async def test_a_wait_ends_with_its_event_or_its_time():

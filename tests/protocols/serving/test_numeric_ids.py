@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 import pytest
 
 from custom_components.gateway_bridge.model import StorageError
-from custom_components.gateway_bridge.protocols.serving.numbers import Numbers
+from custom_components.gateway_bridge.protocols.serving.numeric_ids import Numbers
 from tests.protocols.memory import Memory
 
 

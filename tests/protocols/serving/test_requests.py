@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 
 from custom_components.gateway_bridge.protocols.ihost import wire
-from custom_components.gateway_bridge.protocols.serving import call
+from custom_components.gateway_bridge.protocols.serving import request as call
 from tests.serve.common import IHOST_PREFIX, complaints, own_port, send_raw
 from tests.serve.entities import Switch
 

@@ -9,9 +9,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from custom_components.gateway_bridge.model import OfflineError, RejectedError, Timer
-from custom_components.gateway_bridge.protocols import scheduler
-
-from .memory import Memory
+from custom_components.gateway_bridge.protocols.timers import scheduler
+from tests.protocols.memory import Memory
 
 ZONE = ZoneInfo("Europe/Berlin")
 

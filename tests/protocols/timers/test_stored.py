@@ -5,10 +5,9 @@ from dataclasses import replace
 import pytest
 
 from custom_components.gateway_bridge.model import NotFoundError, RejectedError, Timer
-from custom_components.gateway_bridge.protocols import stored_timers
-from custom_components.gateway_bridge.protocols.stored_timers import StoredTimers
-
-from .memory import Memory
+from custom_components.gateway_bridge.protocols.timers import stored as stored_timers
+from custom_components.gateway_bridge.protocols.timers.stored import StoredTimers
+from tests.protocols.memory import Memory
 
 TIMER = Timer(
     name="Night 🌙", start=80000, end=60, end_action=False, days=frozenset({2})

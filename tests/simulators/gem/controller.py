@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from aiohttp import web
 
-from ..base import Simulator
+from tests.simulators.base import Simulator
+
 from . import household
 
 MAX_BODY = 256 * 1024

@@ -5,7 +5,8 @@ from collections import defaultdict, deque
 from itertools import count
 import json
 
-from ..base import LOOPBACK, Simulator
+from tests.simulators.base import LOOPBACK, Simulator
+
 from . import routes, thirdparty
 from .checks import RefusedError
 from .forms import DETECTORS, device_in, merge, replace_detect

@@ -9,7 +9,8 @@ from aiohttp import ClientSession, ClientTimeout, web
 import voluptuous as vol
 from yarl import URL
 
-from ..base import LOOPBACK
+from tests.simulators.base import LOOPBACK
+
 from .checks import TEXT, WEB_URL, body, capabilities, check, check_state, integer
 from .devices import moment
 from .forms import DETECTORS, device_in, state_in

@@ -7,7 +7,8 @@ import operator
 
 from aiohttp import web
 
-from ..base import Simulator
+from tests.simulators.base import Simulator
+
 from .household import User
 from .network import Network
 

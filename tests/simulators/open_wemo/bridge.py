@@ -6,7 +6,8 @@ import json
 
 from aiohttp import web
 
-from ..base import Simulator
+from tests.simulators.base import Simulator
+
 from .plugs import Plug, household
 
 REQUIRED = ("name", "startTime", "startAction", "dayId")

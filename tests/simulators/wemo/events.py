@@ -9,7 +9,8 @@ import aiohttp
 from aiohttp import web
 from yarl import URL
 
-from ..base import LOOPBACK
+from tests.simulators.base import LOOPBACK
+
 from . import documents
 
 

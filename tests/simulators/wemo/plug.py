@@ -8,7 +8,8 @@ import zlib
 
 from aiohttp import web
 
-from ..base import Simulator
+from tests.simulators.base import Simulator
+
 from . import documents
 from .events import Events
 from .rules import Rules

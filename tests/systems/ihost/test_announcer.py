@@ -7,12 +7,11 @@ from unittest.mock import AsyncMock, patch
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.gateway_bridge.protocols.waiting import cancel
-from custom_components.gateway_bridge.serve.announcer import async_announce
+from custom_components.gateway_bridge.protocols.common.waiting import cancel
+from custom_components.gateway_bridge.systems.ihost.announcer import async_announce
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import set_options, until
-
-from .common import complaints, own_port
+from tests.serve.common import complaints, own_port
 
 ADDRESSES = "homeassistant.components.network.async_get_announce_addresses"
 WIRED, WIRELESS, SIX = "192.0.2.1", "192.0.2.2", "2001:db8::1"

@@ -12,7 +12,7 @@ from homeassistant.exceptions import (
     Unauthorized,
 )
 from tests.common import call, until
-from tests.connect.ihost.common import connect
+from tests.systems.ihost.connect.common import connect
 
 URL = "rtsp://viewer:s3cr%40t@127.0.0.1:8554/yard"
 

@@ -10,7 +10,7 @@ from homeassistant.exceptions import (
     Unauthorized,
 )
 from tests.common import call
-from tests.connect.ihost.common import connect, until_reauth
+from tests.systems.ihost.connect.common import connect, until_reauth
 
 PAGE, OTHER = "http://127.0.0.1/page", "https://127.0.0.1/other"
 

@@ -5,12 +5,12 @@ from copy import deepcopy
 import pytest
 
 from custom_components.gateway_bridge.model import Key, Kind
+from custom_components.gateway_bridge.protocols.common.timestamps import read_time
+from custom_components.gateway_bridge.protocols.common.transport import Reply
 from custom_components.gateway_bridge.protocols.ihost import wire
 from custom_components.gateway_bridge.protocols.ihost.api import Api, unwrap
 from custom_components.gateway_bridge.protocols.ihost.energy import find_meters
 from custom_components.gateway_bridge.protocols.ihost.redact import REDACTED, redact
-from custom_components.gateway_bridge.protocols.timestamps import read_time
-from custom_components.gateway_bridge.protocols.transport import Reply
 from tests.simulators.ihost import IHostSimulator, cap, device
 
 JUNK = (None, True, -1, 1e300, "", "x", [], [{}], {"x": []})

@@ -5,8 +5,8 @@ import voluptuous as vol
 
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import call
-from tests.connect.ihost.common import connect
 from tests.simulators.ihost.checks import BEEPS, SOUNDS
+from tests.systems.ihost.connect.common import connect
 
 SIREN = "siren.ihost_speaker"
 

@@ -272,7 +272,7 @@ async def test_a_long_bulk_write_shares_the_event_loop(hass, api, pump, monkeypa
 
 
 async def test_a_note_that_cannot_be_saved(api):
-    store = "custom_components.gateway_bridge.storage._StrictStore.async_save"
+    store = "custom_components.gateway_bridge.helpers.storage._StrictStore.async_save"
     with patch(store, side_effect=StorageError("full")):
         assert (await api.send("PATCH", "devices/1/", {"notes": "x"})).status == 500
     assert (await api.get("devices/1/"))["notes"] == ""

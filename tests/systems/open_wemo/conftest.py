@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.wemo import link
+from custom_components.gateway_bridge.protocols.wemo import connection as link
 from tests.common import add_subentry, serve
 from tests.serve.common import own_port
 from tests.serve.entities import add

@@ -3,8 +3,8 @@
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
-from custom_components.gateway_bridge.protocols.wemo.link import Link
-from custom_components.gateway_bridge.serve.contracts import open_wemo
+from custom_components.gateway_bridge.protocols.wemo.connection import Link
+from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
 
 from .common import MORNING
 

@@ -5,7 +5,11 @@ from contextlib import AsyncExitStack
 import pytest
 from pywemo import subscribe
 
-from custom_components.gateway_bridge.protocols.wemo import client, link, session
+from custom_components.gateway_bridge.protocols.wemo import (
+    client,
+    connection as link,
+    session,
+)
 from tests.common import connect, until
 from tests.simulators.wemo import WemoSimulator
 
@@ -27,7 +31,7 @@ def loopback_only(monkeypatch):
         subscribe, "get_callback_address", lambda host, port: f"127.0.0.1:{port}"
     )
     monkeypatch.setattr(
-        "custom_components.gateway_bridge.connect.systems.wemo.PATIENCE", 30
+        "custom_components.gateway_bridge.systems.wemo.connection.PATIENCE", 30
     )
 
 

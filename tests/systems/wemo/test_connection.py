@@ -7,7 +7,11 @@ from aiohttp import web
 import pytest
 from pywemo import subscribe
 
-from custom_components.gateway_bridge.protocols.wemo import client, events, link
+from custom_components.gateway_bridge.protocols.wemo import (
+    client,
+    connection as link,
+    events,
+)
 from homeassistant.config_entries import ConfigEntryState
 from tests.common import call, connect, until, until_state
 from tests.simulators.wemo import documents

@@ -6,7 +6,10 @@ from types import SimpleNamespace
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
-from custom_components.gateway_bridge.protocols.wemo import discovery, link
+from custom_components.gateway_bridge.protocols.wemo import (
+    connection as link,
+    discovery,
+)
 from tests.common import call, connect, created, start_flow, submit, until, until_state
 from tests.simulators.wemo.spoilers import cut_after, replace, stall, status
 

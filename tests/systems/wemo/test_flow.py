@@ -4,9 +4,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from custom_components.gateway_bridge.connect.flows import wemo as flow
 from custom_components.gateway_bridge.const import DOMAIN
-from custom_components.gateway_bridge.protocols.wemo import discovery, link
+from custom_components.gateway_bridge.protocols.wemo import (
+    connection as link,
+    discovery,
+)
+from custom_components.gateway_bridge.systems.wemo import flow
 from tests.common import created, start_flow, submit, until_state
 
 from .common import SWITCH, announce

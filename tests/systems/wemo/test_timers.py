@@ -7,7 +7,10 @@ import pytest
 import voluptuous as vol
 
 from custom_components.gateway_bridge.model import StorageError
-from custom_components.gateway_bridge.protocols import scheduler, stored_timers
+from custom_components.gateway_bridge.protocols.timers import (
+    scheduler,
+    stored as stored_timers,
+)
 from homeassistant.core import Context
 from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import entity_registry as er

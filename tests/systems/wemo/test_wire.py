@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.insight import Reading
 from custom_components.gateway_bridge.protocols.wemo import wire
+from custom_components.gateway_bridge.protocols.wemo_common.insight import Reading
 
 
 def test_insight_units():

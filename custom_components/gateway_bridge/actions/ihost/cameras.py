@@ -7,10 +7,10 @@ import voluptuous as vol
 
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 
-from ..model import Client
-from ..protocols.ihost.client import IHostClient
-from .entry import async_register_entry_action, need
-from .fields import TEXT
+from ...model import Client
+from ...protocols.ihost.client import IHostClient
+from ..entry import async_register_entry_action, need
+from ..fields import TEXT
 
 
 def _ihost(client: Client) -> IHostClient:

@@ -8,16 +8,16 @@ import voluptuous as vol
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 from homeassistant.helpers import config_validation as cv
 
-from ..model import Client
-from ..protocols import schema
-from ..protocols.ihost.cards import Cards
-from ..protocols.ihost.client import IHostClient
-from ..protocols.ihost.server import IHostServer
-from ..protocols.ihost.server.cards import Cards as ServedCards
-from ..protocols.ihost.wire.cards import read_card
-from ..serve.site import Site
-from .entry import async_register_entry_action, need
-from .fields import TEXT
+from ...model import Client
+from ...protocols.common import schema
+from ...protocols.ihost.cards import Cards
+from ...protocols.ihost.client import IHostClient
+from ...protocols.ihost.server import IHostServer
+from ...protocols.ihost.server.cards import Cards as ServedCards
+from ...protocols.ihost.wire.cards import read_card
+from ...serve.api import Site
+from ..entry import async_register_entry_action, need
+from ..fields import TEXT
 
 _URLS = ("url", "cast_url", "drawer_url")
 _WEB_URL = schema.url("http", "https")

@@ -9,9 +9,9 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import config_validation as cv, service
 from homeassistant.helpers.typing import VolDictType
 
-from ..const import DOMAIN
-from ..model.features import DEFAULT_DURATION, DEFAULT_VOLUME
-from ..protocols.ihost.const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
+from ...const import DOMAIN
+from ...model.features import DEFAULT_DURATION, DEFAULT_VOLUME
+from ...protocols.ihost.const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
 
 
 def _up_to(maximum: int) -> Any:

@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, State
 
 from ...model import READ_ONLY, Category, Device, Key, Kind
-from ...protocols.deadline import deadline
+from ...protocols.common.deadline import deadline
 from .base import Reading
 
 TIMEOUT = 10.0

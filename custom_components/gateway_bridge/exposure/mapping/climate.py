@@ -36,7 +36,7 @@ from ...model import (
     Value,
     Values,
 )
-from ...protocols.jsonio import as_list, as_number
+from ...protocols.common.jsonio import as_list, as_number
 from .base import ON_OFF, Reading, Step, supports
 
 _CELSIUS = UnitOfTemperature.CELSIUS

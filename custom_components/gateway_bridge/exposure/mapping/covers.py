@@ -17,7 +17,7 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant, State
 
 from ...model import WRITABLE, Capability, Category, Key, Kind, Motor, Values
-from ...protocols.jsonio import as_number
+from ...protocols.common.jsonio import as_number
 from .base import ON_OFF, PERCENT, Reading, Step, supports
 
 _MOTOR = Key(Kind.MOTOR)

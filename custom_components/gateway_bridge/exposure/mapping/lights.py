@@ -18,9 +18,9 @@ from homeassistant.components.light.const import ColorMode
 from homeassistant.const import SERVICE_TURN_OFF, SERVICE_TURN_ON
 from homeassistant.core import HomeAssistant, State
 
-from ...brightness import to_brightness, to_percent
+from ...helpers.brightness import to_brightness, to_percent
 from ...model import WRITABLE, Capability, Category, Key, Kind, Value, Values
-from ...protocols.jsonio import as_number
+from ...protocols.common.jsonio import as_number
 from .base import ON_OFF, PERCENT, Reading, Step, is_on
 
 _BRIGHTNESS = Key(Kind.BRIGHTNESS)

@@ -10,9 +10,9 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant, State
 
-from ...measures import DETECTIONS, KINDS_BY_UNIT, MEASURES
+from ...helpers.measures import DETECTIONS, KINDS_BY_UNIT, MEASURES
 from ...model import READ_ONLY, Capability, Category, Key, Kind
-from ...protocols.jsonio import as_number
+from ...protocols.common.jsonio import as_number
 from .base import Reading, is_on
 
 _BY_CLASS: dict[object, Kind] = {it.device_class: kind for kind, it in MEASURES.items()}

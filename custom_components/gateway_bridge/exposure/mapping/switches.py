@@ -6,7 +6,7 @@ from homeassistant.const import ATTR_DEVICE_CLASS, SERVICE_TURN_OFF, SERVICE_TUR
 from homeassistant.core import HomeAssistant, State
 
 from ...model import WRITABLE, Category, Key, Kind, Values
-from ...protocols.jsonio import as_number
+from ...protocols.common.jsonio import as_number
 from .base import ON_OFF, PERCENT, Reading, Step, is_on, supports
 
 _SPEED = Key(Kind.SPEED)

@@ -6,7 +6,7 @@ import re
 
 from yarl import URL
 
-from ..model import InvalidValueError
+from ...model import InvalidValueError
 
 _HOST = re.compile(r"[\w.-]+|[0-9a-f:.]+(%[\w.-]+)?")
 # What comes along with a copy: characters that do not show, quotes and brackets.

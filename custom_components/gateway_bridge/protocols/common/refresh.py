@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from ..model import GatewayError
+from ...model import GatewayError
 from .waiting import cancel
 
 SECOND_LOOK = 2.0

@@ -8,7 +8,7 @@ from typing import Any
 import voluptuous as vol
 from yarl import URL
 
-from ..model import InvalidValueError
+from ...model import InvalidValueError
 
 type Validator[T] = Callable[[Any], T]
 

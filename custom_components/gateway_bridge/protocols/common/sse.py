@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from ..model import InvalidReplyError
+from ...model import InvalidReplyError
 
 MAX_EVENT = 1024 * 1024
 KEEP_ALIVE = b": keep-alive\n\n"

@@ -9,7 +9,7 @@ import aiohttp
 import orjson
 from yarl import URL
 
-from ..model import InvalidReplyError, UnreachableError
+from ...model import InvalidReplyError, UnreachableError
 from . import jsonio
 from .deadline import deadline
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 import logging
 from typing import Any
 
-from ..model import GatewayError
+from ...model import GatewayError
 from .deadline import deadline
 
 _LOGGER = logging.getLogger(__name__)

@@ -17,9 +17,9 @@ from ...model import (
     UnauthorizedError,
     UnreachableError,
 )
-from ..jsonio import as_dict, as_text, dig
-from ..transport import Reply, Transport
-from ..waiting import cancel
+from ..common.jsonio import as_dict, as_text, dig
+from ..common.transport import Reply, Transport
+from ..common.waiting import cancel
 from . import wire
 from .const import DISABLED, LOGIN_FAILURES, TWO_FACTOR
 

@@ -23,8 +23,8 @@ from ...model import (
     RejectedError,
     Values,
 )
-from ..jsonio import as_text, masked
-from ..rereader import Rereader
+from ..common.jsonio import as_text, masked
+from ..common.refresh import Rereader
 from . import holdings, wire
 from .api import Api, read_version
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...model import ForbiddenError, Holdings, NotFoundError
-from ..jsonio import as_text
+from ..common.jsonio import as_text
 from . import wire
 from .api import Api
 

@@ -19,8 +19,8 @@ from ...model import (
     Value,
     Values,
 )
-from ..jsonio import as_dict, as_number, as_text
-from ..schema import unquoted
+from ..common.jsonio import as_dict, as_number, as_text
+from ..common.schema import unquoted
 
 PORT = 3000
 LEVEL_NAMES = ("level", "brightness", "position")

@@ -16,8 +16,8 @@ from ...model import (
     UnauthorizedError,
     UnreachableError,
 )
-from ..jsonio import as_number, as_text, dig
-from ..transport import MAX_REASON, Reply, Transport
+from ..common.jsonio import as_number, as_text, dig
+from ..common.transport import MAX_REASON, Reply, Transport
 from .const import BAD_PARAMETERS, ERRORS
 from .wire import messages
 

@@ -5,8 +5,8 @@ import re
 from yarl import URL
 
 from ...model import GatewayError, InvalidReplyError, RejectedError
-from .. import schema
-from ..jsonio import as_text, dig
+from ..common import schema
+from ..common.jsonio import as_text, dig
 from .api import Api
 from .const import BAD_PARAMETERS, ERRORS
 from .wire import cameras

@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import quote
 
 from ...model import InvalidReplyError, InvalidValueError
-from ..jsonio import as_text, dig
+from ..common.jsonio import as_text, dig
 from .api import Api
 from .wire import cards
 

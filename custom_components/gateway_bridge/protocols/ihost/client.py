@@ -28,10 +28,10 @@ from ...model import (
     Value,
     Values,
 )
-from .. import jsonio, sse
-from ..deadline import deadline
-from ..jsonio import as_dict, as_text, dig
-from ..waiting import cancel
+from ..common import jsonio, sse
+from ..common.deadline import deadline
+from ..common.jsonio import as_dict, as_text, dig
+from ..common.waiting import cancel
 from . import wire
 from .api import Api, Bridge
 from .cameras import add_camera

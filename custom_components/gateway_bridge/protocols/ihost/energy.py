@@ -19,8 +19,8 @@ from ...model import (
     Storage,
     UnauthorizedError,
 )
-from ..jsonio import as_number, as_text, dig
-from ..timestamps import write_time
+from ..common.jsonio import as_number, as_text, dig
+from ..common.timestamps import write_time
 from . import wire
 from .api import Api
 from .const import BAD_PARAMETERS, ERRORS

@@ -22,7 +22,7 @@ from ...model import (
     Value,
     Values,
 )
-from ..jsonio import as_number
+from ..common.jsonio import as_number
 from . import wire
 from .api import Api, Bridge, unwrap
 from .const import SOUNDS

@@ -8,8 +8,8 @@ UTC for most meters. So a reply can be off by one interval, which its values rev
 from math import floor
 from typing import Any, NamedTuple, NotRequired, TypedDict
 
-from ..jsonio import as_list, as_number, dig
-from ..timestamps import read_time
+from ..common.jsonio import as_list, as_number, dig
+from ..common.timestamps import read_time
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 COMPARED = 4

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..jsonio import MAX_DEPTH, as_dict
+from ..common.jsonio import MAX_DEPTH, as_dict
 
 REDACTED = "**REDACTED**"
 

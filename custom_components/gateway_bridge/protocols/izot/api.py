@@ -16,8 +16,8 @@ from ...model import (
     UnreachableError,
     UnsupportedError,
 )
-from ..jsonio import as_dict, as_text
-from ..transport import Reply, Transport
+from ..common.jsonio import as_dict, as_text
+from ..common.transport import Reply, Transport
 
 PORT = 80
 MAX_PAGES = 1000

@@ -23,9 +23,9 @@ from ...model import (
     Value,
     Values,
 )
-from ..jsonio import as_dict, as_list
-from ..rereader import Rereader
-from ..timestamps import write_time
+from ..common.jsonio import as_dict, as_list
+from ..common.refresh import Rereader
+from ..common.timestamps import write_time
 from . import holdings, values, wire
 from .api import Api
 from .wire import Datapoint, Point

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ...model import Color, Kind, Value
-from ..jsonio import as_number, as_text
+from ..common.jsonio import as_number, as_text
 
 MAX_TEXT = 255
 

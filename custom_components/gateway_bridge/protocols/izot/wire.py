@@ -13,8 +13,8 @@ import re
 from typing import Any, NamedTuple
 
 from ...model import WRITE_ONLY, Capability, Category, Device, Key, Kind
-from ..jsonio import as_number, as_text
-from ..timestamps import read_time
+from ..common.jsonio import as_number, as_text
+from ..common.timestamps import read_time
 from . import values
 
 _NAME = re.compile(

@@ -15,8 +15,8 @@ from ...model import (
     UnreachableError,
     UnsupportedError,
 )
-from ..jsonio import as_dict, as_text, dig
-from ..transport import Transport
+from ..common.jsonio import as_dict, as_text, dig
+from ..common.transport import Transport
 from .wire import API_NAME, Dialect
 
 LIMIT = 15.0

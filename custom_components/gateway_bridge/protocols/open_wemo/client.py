@@ -30,15 +30,15 @@ from ...model import (
     Value,
     Values,
 )
-from .. import insight
-from ..insight import Meters, State
-from ..jsonio import as_number, as_text, masked
-from ..rereader import Rereader
-from ..scheduler import Zone
-from ..waiting import cancel
+from ..common.jsonio import as_number, as_text, masked
+from ..common.refresh import Rereader
+from ..common.waiting import cancel
+from ..timers.scheduler import Zone
+from ..wemo_common import insight
+from ..wemo_common.insight import Meters, State
 from . import holdings, wire
 from .api import Api
-from .keeper import BridgeTimers
+from .timers import BridgeTimers
 
 _LOGGER = logging.getLogger(__name__)
 

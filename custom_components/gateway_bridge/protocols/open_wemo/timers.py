@@ -19,7 +19,7 @@ from ...model import (
     UnreachableError,
 )
 from ...model.timer import DAY
-from ..jsonio import as_dict, as_number
+from ..common.jsonio import as_dict, as_number
 from . import wire
 from .api import Api
 from .wire import NO_ACTION, Dialect

@@ -11,9 +11,15 @@ from typing import Any
 
 from ...model import EVERY_DAY, HUB_ID, Timer
 from ...model.timer import DAY
-from ..insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
-from ..jsonio import as_dict, as_list, as_number, as_text, dig
-from ..weekdays import DAILY, from_mask, from_sunday_first, to_mask, to_sunday_first
+from ..common.jsonio import as_dict, as_list, as_number, as_text, dig
+from ..timers.weekdays import (
+    DAILY,
+    from_mask,
+    from_sunday_first,
+    to_mask,
+    to_sunday_first,
+)
+from ..wemo_common.insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
 
 PORT = 51515
 API_NAME = "Open Wemo API"

@@ -1,10 +1,10 @@
 """What the servers of all contracts share."""
 
-from .call import MAX_BODY, Call, Refusal, json_response
+from .cached_list import Listing
+from .context import Home, Host, Visit
 from .digests import digest
-from .host import Home, Host, Visit
-from .listing import Listing
 from .rechecks import acting_for, confirm_caller, current_call, unchecked
+from .request import MAX_BODY, Call, Refusal, json_response
 from .routing import Handler, Route
 from .server import Guests, Server
 from .streams import Streams

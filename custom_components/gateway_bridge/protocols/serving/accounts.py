@@ -5,11 +5,11 @@ import secrets
 from time import time
 from typing import Any, NamedTuple
 
-from .call import Call
+from .context import Host
 from .digests import digest
-from .host import Host
 from .limits import Throttle
 from .passwords import Passwords
+from .request import Call
 
 SUBENTRY = "account"
 USERNAME = "username"

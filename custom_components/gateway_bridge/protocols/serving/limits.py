@@ -7,7 +7,7 @@ import secrets
 from time import monotonic
 from typing import NamedTuple
 
-from .call import Refusal
+from .request import Refusal
 
 
 class Allowance:

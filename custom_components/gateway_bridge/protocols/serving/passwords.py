@@ -11,7 +11,7 @@ import unicodedata
 
 import bcrypt
 
-from .call import Refusal
+from .request import Refusal
 
 ROUNDS = 12
 MAX_WAITING_ADDRESSES = 32

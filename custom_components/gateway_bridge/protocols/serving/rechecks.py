@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, asynccontextmanager, contextmanag
 from typing import Any
 
 from ...model import Section, Storage
-from .call import Call
+from .request import Call
 
 # Not a context variable: timers and automations that a request sets off would inherit
 # it, and would then stop working when its caller is revoked.

@@ -14,8 +14,8 @@ import orjson
 from yarl import URL
 
 from ...model import GatewayError
-from .. import jsonio
-from ..deadline import deadline
+from ..common import jsonio
+from ..common.deadline import deadline
 
 MAX_BODY = 256 * 1024
 BODY_TIMEOUT = 10.0

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 
 from aiohttp import web
 
-from .call import Call
+from .request import Call
 
 type Handler = Callable[[Call], Awaitable[web.StreamResponse]]
 

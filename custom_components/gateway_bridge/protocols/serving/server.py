@@ -13,10 +13,10 @@ from typing import Any
 from aiohttp import hdrs, web
 
 from ...model import Gateway, GatewayError, Values
-from ..transport import PEER_HEADER
-from .call import Call, Refusal
-from .host import Host, Visit
+from ..common.transport import PEER_HEADER
+from .context import Host, Visit
 from .rechecks import acting_for
+from .request import Call, Refusal
 from .routing import Route, Router
 
 _LOGGER = logging.getLogger(__name__)

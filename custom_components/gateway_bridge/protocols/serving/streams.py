@@ -9,8 +9,8 @@ from typing import override
 from aiohttp import hdrs, web
 from aiohttp.abc import AbstractStreamWriter
 
-from ..sse import KEEP_ALIVE
-from .call import Refusal
+from ..common.sse import KEEP_ALIVE
+from .request import Refusal
 
 MAX_STREAMS = 200
 MAX_BACKLOG = 4 * 1024 * 1024

@@ -5,7 +5,7 @@ from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 import socket
 
 from ...model import InvalidValueError
-from ..deadline import deadline
+from ..common.deadline import deadline
 
 type Address = IPv4Address | IPv6Address
 

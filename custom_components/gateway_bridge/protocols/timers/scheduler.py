@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import voluptuous as vol
 
-from ..model import (
+from ...model import (
     GatewayError,
     OfflineError,
     Section,
@@ -18,7 +18,7 @@ from ..model import (
     Timer,
     UnreachableError,
 )
-from .waiting import cancel, wait_briefly
+from ..common.waiting import cancel, wait_briefly
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 import voluptuous as vol
 
-from ..model import RejectedError, Schedule, Section, Storage, Timer, TimerChanges
+from ...model import RejectedError, Schedule, Section, Storage, Timer, TimerChanges
 
 MAX_TIMERS = 100
 """For each device."""

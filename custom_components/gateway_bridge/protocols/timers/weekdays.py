@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..model import EVERY_DAY
+from ...model import EVERY_DAY
 
 DAILY = -1
 

@@ -21,18 +21,18 @@ from ...model import (
     Values,
     one_line,
 )
-from ..insight import DEFAULT_THRESHOLD, Meters
-from ..jsonio import as_number
-from ..plug import Plug
-from ..scheduler import Scheduler, Zone
+from ..common.jsonio import as_number
+from ..common.waiting import cancel, wait_briefly
 from ..serving import acting_for, current_call
-from ..stored_timers import StoredTimers
-from ..waiting import cancel, wait_briefly
+from ..timers.scheduler import Scheduler, Zone
+from ..timers.stored import StoredTimers
+from ..wemo_common.insight import DEFAULT_THRESHOLD, Meters
+from ..wemo_common.plug import Plug
 from . import wire
+from .connection import Link
 from .events import Events, Subscription
-from .keeper import PlugTimers
-from .link import Link
 from .state import BRIGHTNESS, ON_OFF, PlugState
+from .timers import PlugTimers
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -18,8 +18,8 @@ from ...model import (
     UnreachableError,
     UnsupportedError,
 )
-from ..deadline import deadline
-from ..plug import SETUP_PATH, Plug
+from ..common.deadline import deadline
+from ..wemo_common.plug import SETUP_PATH, Plug
 from .description import read_description
 from .session import BoundedDevice, BoundedSession, Budget
 

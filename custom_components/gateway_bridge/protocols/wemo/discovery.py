@@ -6,8 +6,8 @@ from urllib.parse import urlsplit
 from pywemo import ssdp
 
 from ...model import GatewayError
-from ..plug import SETUP_PATH, Plug
-from .link import identify
+from ..wemo_common.plug import SETUP_PATH, Plug
+from .connection import identify
 
 MAX_FOUND = 64
 

@@ -16,8 +16,8 @@ from pywemo.ouimeaux_device.api.rules_db import ALL_TABLES
 
 from ...model import EVERY_DAY, Timer
 from ...model.timer import DAY
-from ..jsonio import as_number
-from ..weekdays import from_mask, from_sunday_first, to_sunday_first
+from ..common.jsonio import as_number
+from ..timers.weekdays import from_mask, from_sunday_first, to_sunday_first
 
 MAX_DATABASE = 2 * 1024 * 1024
 

@@ -1,10 +1,10 @@
 """What a plug has told us, in replies and in events."""
 
 from ...model import WRITABLE, Capability, Category, Device, Key, Kind, Value
-from .. import insight
-from ..insight import Meters, State
-from ..jsonio import as_number
-from ..plug import Plug
+from ..common.jsonio import as_number
+from ..wemo_common import insight
+from ..wemo_common.insight import Meters, State
+from ..wemo_common.plug import Plug
 from . import wire
 
 ON_OFF = Key(Kind.ON_OFF)

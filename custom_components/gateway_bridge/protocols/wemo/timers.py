@@ -23,8 +23,8 @@ from ...model import (
     UnreachableError,
 )
 from ..serving import confirm_caller
-from ..stored_timers import StoredTimers, check_room
-from .link import Link
+from ..timers.stored import StoredTimers, check_room
+from .connection import Link
 from .rules import Rules, on_the_minute
 from .session import BoundedDevice, NoSuchActionError
 

@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from ..insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
-from ..jsonio import as_number
+from ..common.jsonio import as_number
+from ..wemo_common.insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
 
 _FIELDS = 11
 

@@ -7,7 +7,7 @@ from enum import IntEnum
 from time import monotonic
 from typing import Any
 
-from ..model import (
+from ...model import (
     READ_ONLY,
     WRITE_ONLY,
     Capability,
@@ -18,8 +18,8 @@ from ..model import (
     StorageError,
     Value,
 )
-from .metering import COUNTER, MAX_KW, Counter
-from .scheduler import Zone
+from ..common.metering import COUNTER, MAX_KW, Counter
+from ..timers.scheduler import Zone
 
 MILLIWATT_MINUTES_PER_KWH = 60_000_000
 DEFAULT_THRESHOLD = 8

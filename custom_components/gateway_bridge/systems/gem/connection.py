@@ -6,11 +6,11 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_PASSWORD, CONF_TOKEN, CONF_USERNAME, Platform
 from homeassistant.core import HomeAssistant, callback
 
+from ...connect.transport import async_transport
+from ...helpers.storage import EntryStorage
 from ...model import GatewayError
 from ...protocols.gem.api import Api
 from ...protocols.gem.client import GemClient
-from ...storage import EntryStorage
-from .http import async_transport
 
 CONF_TWO_FACTOR = "two_factor"
 

@@ -9,15 +9,7 @@ from homeassistant.const import CONF_PASSWORD, CONF_TOKEN, CONF_URL, CONF_USERNA
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import GEM
-from ...model import ForbiddenError, GatewayError
-from ...notifications import async_text
-from ...protocols.address import trimmed
-from ...protocols.gem import api, wire
-from ...protocols.gem.const import LOGIN_FAILURES
-from ..systems.gem import CONF_TWO_FACTOR
-from ..systems.http import async_transport
-from .base import (
+from ...connect.flow import (
     API_PATH,
     HOST_FIELD,
     KEPT_HOST_FIELD,
@@ -27,7 +19,15 @@ from .base import (
     VERIFY_FIELD,
     form_error,
 )
-from .recognition import RecognitionFlow
+from ...connect.recognition_flow import RecognitionFlow
+from ...connect.transport import async_transport
+from ...const import GEM
+from ...helpers.notifications import async_text
+from ...model import ForbiddenError, GatewayError
+from ...protocols.common.address import trimmed
+from ...protocols.gem import api, wire
+from ...protocols.gem.const import LOGIN_FAILURES
+from .connection import CONF_TWO_FACTOR
 
 CONF_CODE = "two_factor_token"
 

@@ -18,16 +18,16 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
+from ...helpers.notifications import async_text
 from ...model import NotFoundError, RejectedError
-from ...notifications import async_text
-from ...protocols.deadline import deadline
+from ...protocols.common.deadline import deadline
 from ...protocols.gem.const import PERMISSIONS
 from ...protocols.gem.server import GemServer, carries
 from ...protocols.gem.server.login import ALLOW, CODE_LIFE, DENY, TWO_FACTOR
 from ...protocols.gem.server.server import DEFAULT_TOKEN_LIFE, TOKEN_LIFE
 from ...protocols.serving.accounts import SUBENTRY, Account
-from ..flows.account import AccountFlow
-from .contract import Contract
+from ...serve.account_flow import AccountFlow
+from ...serve.contract import Contract
 
 _LOGGER = logging.getLogger(__name__)
 

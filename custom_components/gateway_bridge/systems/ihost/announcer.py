@@ -12,8 +12,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
-from ..protocols.serving.targets import parse_address
-from .port import binding
+from ...protocols.serving.targets import parse_address
+from ...serve.port import binding
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -7,16 +7,16 @@ from homeassistant.const import CONF_TOKEN, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
+from ...connect.transport import async_transport
 from ...const import DOMAIN
-from ...issues import PUBLISHED_LEFT_BEHIND
+from ...exposure.installation import async_installation
+from ...helpers.issues import PUBLISHED_LEFT_BEHIND
+from ...helpers.storage import EntryStorage
 from ...model import GatewayError
 from ...protocols.ihost.api import Api
 from ...protocols.ihost.client import IHostClient
 from ...protocols.ihost.publishing import withdraw_all
-from ...serve.installation import async_installation
-from ...storage import EntryStorage
-from ..publishing import async_start_publisher
-from .http import async_transport
+from .publishing import async_start_publisher
 
 _LOGGER = logging.getLogger(__name__)
 

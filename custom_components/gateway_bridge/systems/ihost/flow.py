@@ -10,15 +10,7 @@ from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry, ConfigFlowR
 from homeassistant.const import CONF_HOST, CONF_TOKEN, CONF_URL
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 
-from ...const import DOMAIN, IHOST
-from ...model import GatewayError, UnauthorizedError
-from ...protocols.deadline import deadline
-from ...protocols.ihost.api import Api, Bridge
-from ...protocols.ihost.const import LINK_WINDOW, PORTS
-from ...protocols.transport import Transport
-from ...serve.installation import async_installation
-from ..systems.http import async_transport
-from .base import (
+from ...connect.flow import (
     HOST_FIELD,
     KEPT_HOST_FIELD,
     KEPT_VERIFY_FIELD,
@@ -26,6 +18,14 @@ from .base import (
     ConnectionFlow,
     form_error,
 )
+from ...connect.transport import async_transport
+from ...const import DOMAIN, IHOST
+from ...exposure.installation import async_installation
+from ...model import GatewayError, UnauthorizedError
+from ...protocols.common.deadline import deadline
+from ...protocols.common.transport import Transport
+from ...protocols.ihost.api import Api, Bridge
+from ...protocols.ihost.const import LINK_WINDOW, PORTS
 
 _SIGNED_OUT = "ihost_signed_out"
 

@@ -8,7 +8,7 @@ import psutil_home_assistant  # type: ignore[import-untyped]
 
 from homeassistant.core import HomeAssistant
 
-from ..protocols.ihost.server import Health
+from ...protocols.ihost.server import Health
 
 _SAMPLE_LIFE = 5.0
 _CPU_SENSORS = ("cpu_thermal", "coretemp", "k10temp", "soc_thermal")

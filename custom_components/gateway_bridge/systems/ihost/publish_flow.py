@@ -8,10 +8,10 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
 from ...const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS, PUBLISH_PREFIX
-from ...serve.contracts.ihost import THIRD_PARTY
-from ...serve.flows.edits import merge_edits
-from ...serve.flows.picks import async_check_picks, pick_fields
-from .alert import async_with_alert
+from ...exposure.form import async_check_picks, pick_fields
+from ...helpers.form_alert import async_with_alert
+from ...helpers.form_edits import merge_edits
+from .serving import THIRD_PARTY
 
 _ENTITIES = PUBLISH_PREFIX + CONF_ENTITIES
 _NOTHING: dict[str, list[str]] = {

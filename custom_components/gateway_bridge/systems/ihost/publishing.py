@@ -15,18 +15,18 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.helpers.start import async_at_started
 
-from ..const import DOMAIN, PUBLISH_PREFIX
-from ..protocols.ihost.api import Api
-from ..protocols.ihost.client import IHostClient
-from ..protocols.ihost.publishing import Publisher, Reporter, answer_directive
-from ..protocols.serving import Call, digest, json_response
-from ..protocols.serving.targets import parse_address
-from ..serve.contracts.ihost import THIRD_PARTY
-from ..serve.home import ExposedHome
-from ..serve.host import is_local_call
-from ..serve.installation import async_installation
-from ..serve.picks import Picks
-from ..serve.urls import local_origin
+from ...const import DOMAIN, PUBLISH_PREFIX
+from ...exposure.entities import ExposedHome
+from ...exposure.installation import async_installation
+from ...exposure.selection import Picks
+from ...protocols.ihost.api import Api
+from ...protocols.ihost.client import IHostClient
+from ...protocols.ihost.publishing import Publisher, Reporter, answer_directive
+from ...protocols.serving import Call, digest, json_response
+from ...protocols.serving.targets import parse_address
+from ...serve.context import is_local_call
+from ...serve.urls import local_origin
+from .serving import THIRD_PARTY
 
 _PATH = f"/api/{DOMAIN}/directives"
 

@@ -20,18 +20,18 @@ from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.helpers.script import ATTR_CUR, ATTR_MAX, SCRIPT_MODE_SINGLE
 
 from ...const import CONF_ENTITIES, DOMAIN
+from ...exposure.command import async_act
+from ...exposure.mapping.base import Step
+from ...exposure.supported import Offer
+from ...helpers.notifications import async_text
 from ...model import RejectedError, UnsupportedError
-from ...notifications import async_text
 from ...protocols.ihost import wire
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
 from ...protocols.serving import digest
-from ..announcer import CONF_ANNOUNCE, async_announce
-from ..command import async_act
-from ..health import HealthMonitor
-from ..host import EntryHost
-from ..mapping.base import Step
-from ..offer import Offer
-from .contract import Contract
+from ...serve.context import EntryHost
+from ...serve.contract import Contract
+from .announcer import CONF_ANNOUNCE, async_announce
+from .health import HealthMonitor
 
 
 class IHostHooks:

@@ -4,10 +4,10 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_PASSWORD, CONF_USERNAME, Platform
 from homeassistant.core import HomeAssistant
 
+from ...connect.transport import async_transport
+from ...helpers.storage import EntryStorage
 from ...protocols.izot.api import Api
 from ...protocols.izot.client import IzotClient
-from ...storage import EntryStorage
-from .http import async_transport
 
 PLATFORMS = (
     Platform.BINARY_SENSOR,

@@ -6,12 +6,7 @@ from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import IZOT
-from ...model import GatewayError, InvalidReplyError
-from ...protocols.address import trimmed
-from ...protocols.izot.api import PORT, Api
-from ...protocols.transport import Transport
-from .base import (
+from ...connect.flow import (
     API_PATH,
     HOST_FIELD,
     KEPT_HOST_FIELD,
@@ -21,7 +16,12 @@ from .base import (
     VERIFY_FIELD,
     form_error,
 )
-from .recognition import RecognitionFlow
+from ...connect.recognition_flow import RecognitionFlow
+from ...const import IZOT
+from ...model import GatewayError, InvalidReplyError
+from ...protocols.common.address import trimmed
+from ...protocols.common.transport import Transport
+from ...protocols.izot.api import PORT, Api
 
 _CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
 

@@ -14,15 +14,15 @@ from homeassistant.helpers.entity_component import async_update_entity
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util.ulid import ulid_now
 
+from ...exposure.command import async_command
 from ...model import Key, Kind, UnsupportedError
 from ...protocols.izot.server import IzotServer, carries
 from ...protocols.izot.server.access import IS_STAFF, READ_ONLY
 from ...protocols.izot.server.catalog import MAX_NAME
 from ...protocols.serving.accounts import IS_ACTIVE, SUBENTRY, USERNAME
-from ..command import async_command
-from ..flows.account import AccountFlow
-from ..host import EntryHost
-from .contract import Contract
+from ...serve.account_flow import AccountFlow
+from ...serve.context import EntryHost
+from ...serve.contract import Contract
 
 
 class IzotHooks:

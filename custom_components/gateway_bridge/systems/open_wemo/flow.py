@@ -7,13 +7,7 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.typing import VolDictType
 
-from ...const import CONF_KEY, CONF_PEER, OPEN_WEMO
-from ...model import GatewayError, InvalidReplyError, UnauthorizedError
-from ...protocols.address import trimmed
-from ...protocols.open_wemo.api import Api
-from ...protocols.open_wemo.wire import PORT
-from ...protocols.transport import Transport
-from .base import (
+from ...connect.flow import (
     API_PATH,
     HOST_FIELD,
     KEPT_HOST_FIELD,
@@ -22,7 +16,13 @@ from .base import (
     VERIFY_FIELD,
     form_error,
 )
-from .recognition import RecognitionFlow
+from ...connect.recognition_flow import RecognitionFlow
+from ...const import CONF_KEY, CONF_PEER, OPEN_WEMO
+from ...model import GatewayError, InvalidReplyError, UnauthorizedError
+from ...protocols.common.address import trimmed
+from ...protocols.common.transport import Transport
+from ...protocols.open_wemo.api import Api
+from ...protocols.open_wemo.wire import PORT
 
 _KEY_FIELD: VolDictType = {vol.Optional(CONF_KEY): SECRET}
 _CHANGE_FIELDS = KEPT_HOST_FIELD | _KEY_FIELD | KEPT_VERIFY_FIELD

@@ -22,7 +22,7 @@ from ...protocols.open_wemo.server.access import (
 from ...protocols.open_wemo.server.server import DIALECT
 from ...protocols.open_wemo.wire import Dialect
 from ...protocols.serving import digest
-from ..urls import base_url
+from ...serve.urls import base_url
 
 MIN_KEY = 16
 

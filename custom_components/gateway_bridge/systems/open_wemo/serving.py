@@ -23,8 +23,6 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 import homeassistant.util.dt as dt_util
 
-from ...connect.keepers import async_wemo_entry, async_wemo_keeper
-from ...connect.systems.wemo import plug_of
 from ...const import (
     CONF_ENTITIES,
     CONF_EXCLUDE_ENTITIES,
@@ -36,15 +34,17 @@ from ...const import (
 from ...model import Kind, OfflineError, TimerKeeper
 from ...protocols.open_wemo.server import OpenWemoServer, carries
 from ...protocols.open_wemo.server.access import SUBENTRY
-from ...protocols.plug import Plug
 from ...protocols.serving import Refusal, confirm_caller
 from ...protocols.wemo import discovery
-from ...protocols.wemo.link import identify
-from ..flows import open_wemo as flows
-from ..host import EntryHost
-from ..urls import unique_id
-from ..withdrawals import async_forget_withdrawals, excluded_by_admin
-from .contract import Contract
+from ...protocols.wemo.connection import identify
+from ...protocols.wemo_common.plug import Plug
+from ...serve.context import EntryHost
+from ...serve.contract import Contract
+from ...serve.urls import unique_id
+from ...serve.withdrawals import async_forget_withdrawals, excluded_by_admin
+from ..wemo.connection import plug_of
+from ..wemo.timers import async_wemo_entry, async_wemo_keeper
+from . import key_flow as flows
 
 _SWITCHING = {Platform.SWITCH, Platform.LIGHT, Platform.FAN}
 _EXPOSED_KINDS = tuple(f"_{kind}" for kind in (Kind.ON_OFF, Kind.POWER, Kind.ENERGY))

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 
 from ...const import GEM, IHOST, IZOT, OPEN_WEMO
-from . import gem, ihost, izot, open_wemo
-from .contract import Contract
+from ...serve.contract import Contract
+from ..gem import serving as gem
+from ..ihost import serving as ihost
+from ..izot import serving as izot
+from ..open_wemo import serving as open_wemo
 
 CONTRACTS: Mapping[str, Contract] = {
     IHOST: ihost.CONTRACT,

@@ -20,7 +20,6 @@ from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
-from ...connect.flows.alert import async_with_alert
 from ...const import (
     CONF_ALLOW_REMOTE,
     CONF_BIND_ADDRESS,
@@ -30,12 +29,13 @@ from ...const import (
     CONF_SYSTEM,
     SERVE,
 )
-from ..contracts import CONTRACTS
-from ..port import async_open_port, binding
-from ..urls import base_url, unique_id
-from ..withdrawals import async_forget_withdrawals
-from .edits import merge_edits
-from .picks import async_check_picks, entity_picker, pick_fields
+from ...exposure.form import async_check_picks, entity_picker, pick_fields
+from ...helpers.form_alert import async_with_alert
+from ...helpers.form_edits import merge_edits
+from ...serve.port import async_open_port, binding
+from ...serve.urls import base_url, unique_id
+from ...serve.withdrawals import async_forget_withdrawals
+from .contracts import CONTRACTS
 
 _PORT = selector.NumberSelector(
     selector.NumberSelectorConfig(

@@ -11,14 +11,14 @@ from homeassistant.helpers import device_registry as dr
 import homeassistant.util.dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
+from ...connect.transport import async_transport
 from ...const import CONF_KEY, DOMAIN
+from ...helpers.storage import EntryStorage
 from ...protocols.open_wemo.api import Api
 from ...protocols.open_wemo.client import OpenWemoClient
-from ...protocols.plug import Plug
 from ...protocols.wemo.client import WemoClient
 from ...protocols.wemo.events import Events
-from ...storage import EntryStorage
-from .http import async_transport
+from ...protocols.wemo_common.plug import Plug
 
 PLATFORMS = (
     Platform.BINARY_SENSOR,

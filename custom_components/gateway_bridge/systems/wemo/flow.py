@@ -10,13 +10,13 @@ from homeassistant.const import CONF_HOST
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
 
+from ...connect.flow import HOST_FIELD, ConnectionFlow, form_error
 from ...const import CONF_SYSTEM, WEMO
 from ...model import GatewayError
-from ...protocols.address import candidates
-from ...protocols.plug import SETUP_PATH, Plug
-from ...protocols.wemo.link import identify
-from ..systems.wemo import async_core_has, plug_of
-from .base import HOST_FIELD, ConnectionFlow, form_error
+from ...protocols.common.address import candidates
+from ...protocols.wemo.connection import identify
+from ...protocols.wemo_common.plug import SETUP_PATH, Plug
+from .connection import async_core_has, plug_of
 
 
 async def _identify(address: str, usual_path: str = SETUP_PATH) -> Plug:

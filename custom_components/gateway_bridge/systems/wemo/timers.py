@@ -4,9 +4,9 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
-from ..const import CONF_SYSTEM, OPEN_WEMO, WEMO
-from ..model import Key, Kind, OfflineError, TimerKeeper
-from ..serve.picks import source_of
+from ...const import CONF_SYSTEM, OPEN_WEMO, WEMO
+from ...exposure.selection import source_of
+from ...model import Key, Kind, OfflineError, TimerKeeper
 
 
 @callback

@@ -2,10 +2,10 @@
 
 import pytest
 
-from custom_components.gateway_bridge.connect import coordinator
-from custom_components.gateway_bridge.connect.flows import ihost as flow
+from custom_components.gateway_bridge import coordinator
 from custom_components.gateway_bridge.protocols.ihost import api
 from custom_components.gateway_bridge.protocols.ihost.publishing import publisher
+from custom_components.gateway_bridge.systems.ihost import flow
 from tests.common import set_options
 from tests.serve.entities import add
 

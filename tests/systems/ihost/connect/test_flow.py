@@ -6,8 +6,8 @@ from ipaddress import ip_address
 from aiohttp import web
 import pytest
 
-from custom_components.gateway_bridge.connect.flows import ihost as flow
 from custom_components.gateway_bridge.const import DOMAIN
+from custom_components.gateway_bridge.systems.ihost import flow
 from homeassistant.config_entries import SOURCE_IGNORE, SOURCE_ZEROCONF
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 from homeassistant.loader import async_get_zeroconf

@@ -6,7 +6,7 @@ import logging
 from aiohttp import web
 import pytest
 
-from custom_components.gateway_bridge.protocols import transport
+from custom_components.gateway_bridge.protocols.common import transport
 from custom_components.gateway_bridge.protocols.ihost import wire
 from custom_components.gateway_bridge.protocols.ihost.publishing import publisher
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED

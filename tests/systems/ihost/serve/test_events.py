@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.gateway_bridge.protocols import sse
+from custom_components.gateway_bridge.protocols.common import sse
 from homeassistant.components.light import ColorMode
 from homeassistant.helpers import entity_registry as er
 from tests.common import set_options

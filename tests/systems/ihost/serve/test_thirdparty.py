@@ -5,7 +5,9 @@ import json
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.ihost.server import roster
+from custom_components.gateway_bridge.protocols.ihost.server import (
+    external_store as roster,
+)
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
 from tests.common import call, until

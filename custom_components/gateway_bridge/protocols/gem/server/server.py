@@ -18,10 +18,10 @@ from ....model import (
     UnsupportedError,
     Values,
 )
-from ...jsonio import as_id
+from ...common.jsonio import as_id
 from ...serving import Call, Host, Refusal, Route, Server, json_response
 from ...serving.accounts import Account, Accounts, Session
-from ...serving.numbers import Numbers
+from ...serving.numeric_ids import Numbers
 from .. import const, wire
 from .login import ALLOW, CHALLENGED, CODE_LIFE, DENY, TWO_FACTOR, Login, SendCode
 from .tables import Tables, matches

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from ....model import Change, Device, Kind, NotFoundError, Place, Pressed, Updated
-from ...jsonio import as_number
+from ...common.jsonio import as_number
 from ...serving import Host, Listing
-from ...serving.numbers import Numbers
+from ...serving.numeric_ids import Numbers
 from .. import wire
 
 type Row = dict[str, Any]

@@ -13,9 +13,9 @@ from ....model import (
     OfflineError,
     UnsupportedError,
 )
-from ... import schema
-from ...deadline import deadline
-from ...jsonio import as_text, dig
+from ...common import schema
+from ...common.deadline import deadline
+from ...common.jsonio import as_text, dig
 from ...serving import Call, Refusal
 from .. import wire
 from ..const import DIRECTIVE_TIMEOUT

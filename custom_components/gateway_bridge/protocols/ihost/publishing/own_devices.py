@@ -16,11 +16,11 @@ from ....model import (
     OfflineError,
     RejectedError,
 )
-from ... import jsonio
-from ...deadline import deadline
-from ...jsonio import as_list, as_text, dig
-from ...origin import mark, origin_of
-from ...timestamps import write_time
+from ...common import jsonio
+from ...common.deadline import deadline
+from ...common.jsonio import as_list, as_text, dig
+from ...common.origin import mark, origin_of
+from ...common.timestamps import write_time
 from ..api import Api
 from ..redact import redact
 

@@ -16,10 +16,10 @@ from ....model import (
     Pressed,
     Removed,
 )
+from ...common.waiting import cancel, wait_briefly
 from ...serving import Home
-from ...waiting import cancel, wait_briefly
 from ..api import Api
-from .listing import device_id_of
+from .own_devices import device_id_of
 from .reporter import Reporter
 
 _LOGGER = logging.getLogger(__name__)

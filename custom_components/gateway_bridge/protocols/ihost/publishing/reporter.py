@@ -20,14 +20,14 @@ from ....model import (
     Value,
     one_line,
 )
-from ...jsonio import as_dict, as_list, as_text, dig, merge
-from ...origin import mark
+from ...common.jsonio import as_dict, as_list, as_text, dig, merge
+from ...common.origin import mark
 from ...serving import digest
 from .. import wire
 from ..api import Api
 from ..wire import messages
 from .colors import Colors
-from .listing import REFUSALS, device_id_of, list_published, withdraw
+from .own_devices import REFUSALS, device_id_of, list_published, withdraw
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, Protocol
 
-from ... import sse
+from ...common import sse
 from ...serving import Listing, Streams
 from ..const import VERSIONS
 

@@ -6,16 +6,16 @@ from typing import Any
 from yarl import URL
 
 from ....model import ForbiddenError, InvalidValueError, Kind
-from ... import schema
-from ...jsonio import as_dict, dig
+from ...common import schema
+from ...common.jsonio import as_dict, dig
 from ...serving import Call
 from .. import const, wire
 from ..wire import cameras
-from .clients import Clients
 from .envelope import CodedError
-from .guest import Guest
+from .external_device import Guest
+from .external_store import Roster
 from .hosts import resolve_host
-from .roster import Roster
+from .tokens import Clients
 
 MAX_CAMERAS = 50
 

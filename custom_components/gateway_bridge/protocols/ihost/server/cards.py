@@ -8,11 +8,11 @@ from aiohttp import web
 import voluptuous as vol
 
 from ....model import ForbiddenError, InvalidValueError, Section, Storage
-from ... import schema
+from ...common import schema
 from ...serving import Call
 from ..wire.cards import CAST, SIZES, WEB, write_size
-from .clients import OWNER, Clients, Owner
 from .envelope import Routes, success
+from .tokens import OWNER, Clients, Owner
 
 MAX_CARDS = 100
 

@@ -10,9 +10,9 @@ from aiohttp import hdrs, web
 import orjson
 import voluptuous as vol
 
-from ... import schema
-from ...jsonio import as_id
-from ...timestamps import read_time
+from ...common import schema
+from ...common.jsonio import as_id
+from ...common.timestamps import read_time
 
 EVENTS, DIRECTIVES = "event_log", "directive_log"
 MAX_ROWS = 3000

@@ -3,13 +3,13 @@
 from aiohttp import web
 
 from ....model import InvalidValueError
-from ... import schema
-from ...jsonio import dig
+from ...common import schema
+from ...common.jsonio import dig
 from ...serving import Call, json_response
+from .broadcaster import Feed
 from .envelope import Routes, success
 from .exposed import Exposed
-from .feed import Feed
-from .guests import Guests
+from .external_devices import Guests
 
 _UPDATE_FIELDS = {
     "name": schema.text(128),

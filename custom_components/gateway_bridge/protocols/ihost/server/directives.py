@@ -8,11 +8,11 @@ import orjson
 from yarl import URL
 
 from ....model import InvalidReplyError, OfflineError, RejectedError, UnauthorizedError
-from ...transport import Reply, Transport
+from ...common.transport import Reply, Transport
 from ..const import DIRECTIVE_TIMEOUT
 from ..wire import messages
 from .debug_log import DIRECTIVES, DebugLog, Exchange
-from .guest import Guest
+from .external_device import Guest
 
 TIMEOUT = DIRECTIVE_TIMEOUT - 0.1
 """So that whoever gave the command hears of a failure within the API's limit."""

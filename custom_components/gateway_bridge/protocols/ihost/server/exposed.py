@@ -23,8 +23,8 @@ from ....model import (
 )
 from ...serving import Call, Host
 from .. import wire
+from .broadcaster import Event, Feed
 from .conventions import parse_command, present
-from .feed import Event, Feed
 from .tags import merge_tags
 
 

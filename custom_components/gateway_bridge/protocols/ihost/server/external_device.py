@@ -8,8 +8,8 @@ from yarl import URL
 
 from ....model import Capability, Category, Device, Key, Kind
 from .. import wire
-from .clients import Owner
-from .feed import Event
+from .broadcaster import Event
+from .tokens import Owner
 
 _INFO = ("name", "tags", "display_category", "capabilities", "firmware_version")
 _PRESSES = {"press", "multi-press"}

@@ -8,19 +8,20 @@ from typing import Any, override
 import aiohttp
 
 from ....model import InvalidValueError, Kind, NotFoundError, Pressed, Storage, Values
-from ... import schema, serving
-from ...jsonio import as_dict, merge
+from ... import serving
+from ...common import schema
+from ...common.jsonio import as_dict, merge
 from ...serving import Call, confirm_caller, unchecked
 from .. import wire
 from ..wire import messages
+from .broadcaster import Feed
 from .cameras import Cameras, require_own_stream
-from .clients import Clients
 from .debug_log import DebugLog
 from .directives import send_directive
-from .feed import Feed
-from .guest import Guest
-from .roster import Presses, Roster
+from .external_device import Guest
+from .external_store import Presses, Roster
 from .tags import merge_tags
+from .tokens import Clients
 
 _SETTINGS = schema.items(
     schema.fields(

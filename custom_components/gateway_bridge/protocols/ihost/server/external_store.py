@@ -20,13 +20,13 @@ from ....model import (
     Storage,
     StorageError,
 )
+from ...common.waiting import cancel
 from ...serving import confirm_caller
-from ...waiting import cancel
 from .. import wire
 from ..const import VERSIONS
-from .clients import OWNER, Owner
-from .feed import Feed
-from .guest import Guest
+from .broadcaster import Feed
+from .external_device import Guest
+from .tokens import OWNER, Owner
 
 MAX_DEVICES = 500
 MAX_CAPABILITIES = 5000

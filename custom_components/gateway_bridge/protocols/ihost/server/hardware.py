@@ -9,9 +9,9 @@ from aiohttp import web
 import voluptuous as vol
 
 from ....model import Key, Kind, Section, Storage, UnsupportedError, Values
-from ... import schema
+from ...common import schema
+from ...common.timestamps import write_time
 from ...serving import Call
-from ...timestamps import write_time
 from ..const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
 from .envelope import Routes, success
 from .hooks import Hooks, Script

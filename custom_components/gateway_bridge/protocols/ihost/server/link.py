@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from uuid import uuid4
 
 from ..const import LINK_WINDOW
-from .clients import Clients
+from .tokens import Clients
 
 MAX_WAITING = 5
 

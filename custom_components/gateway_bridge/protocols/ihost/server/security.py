@@ -17,11 +17,11 @@ from ....model import (
     UnsupportedError,
     Updated,
 )
-from ... import sse
+from ...common import sse
 from ...serving import Call, Home
 from ..wire import SECURITY_MODES
+from .broadcaster import Feed
 from .envelope import Routes, success
-from .feed import Feed
 
 _KEY = Key(Kind.SECURITY)
 _IDS = {str(sid): mode for sid, mode in enumerate(SECURITY_MODES, 1)}

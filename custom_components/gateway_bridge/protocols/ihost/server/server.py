@@ -14,17 +14,17 @@ from .. import wire
 from ..const import VERSIONS
 from ..redact import redact
 from . import thirdparty
+from .broadcaster import Feed
 from .cards import Cards
-from .clients import Clients
 from .devices import Devices
 from .envelope import Routes, failure, success
 from .exposed import Exposed
-from .feed import Feed
-from .guests import Guests
+from .external_devices import Guests
 from .hardware import Hardware
 from .hooks import Hooks
 from .link import LinkButton
 from .security import SecurityModes
+from .tokens import Clients
 
 FIRMWARE = "2.1.0"
 """Clients take this, with the domain, to say which API versions there are."""

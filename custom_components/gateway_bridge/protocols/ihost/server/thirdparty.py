@@ -11,19 +11,19 @@ import voluptuous as vol
 from yarl import URL
 
 from ....model import GatewayError, InvalidValueError, NotFoundError, StorageError
-from ... import schema
-from ...jsonio import as_dict, dig
-from ...origin import mark, origin_of
+from ...common import schema
+from ...common.jsonio import as_dict, dig
+from ...common.origin import mark, origin_of
 from ...serving import Call, json_response
 from .. import const, wire
 from ..wire import endpoints, messages
-from .clients import Clients
 from .debug_log import EVENTS, DebugLog, Exchange
 from .envelope import Routes
-from .guest import Guest
+from .external_device import Guest
+from .external_store import MAX_DEVICES, Roster
 from .hosts import resolve_host
-from .roster import MAX_DEVICES, Roster
 from .tags import merge_tags
+from .tokens import Clients
 
 EVENT_PATH = "/thirdparty/event"
 

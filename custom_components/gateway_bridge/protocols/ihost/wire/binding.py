@@ -15,8 +15,8 @@ from ....model import (
     Value,
     Values,
 )
-from ... import schema
-from ...jsonio import dig, merge
+from ...common import schema
+from ...common.jsonio import dig, merge
 from .traits import Trait
 
 _MAX_INT = 2**53

@@ -5,7 +5,7 @@ from typing import Any
 
 from yarl import URL
 
-from ...jsonio import as_dict, as_text, dig
+from ...common.jsonio import as_dict, as_text, dig
 
 CAPABILITY = "camera-stream"
 PROTOCOLS = {"rtsp": "RTSP", "http": "ESP32-CAM"}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...jsonio import as_list, as_text, dig
+from ...common.jsonio import as_list, as_text, dig
 
 WEB, CAST = "web_settings", "cast_settings"
 SIZES = {WEB: ("1×1", "2×1"), CAST: ("2×2",)}

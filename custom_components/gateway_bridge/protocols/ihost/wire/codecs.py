@@ -13,8 +13,8 @@ from typing import Any, cast, override
 import voluptuous as vol
 
 from ....model import Capability, Color, Value
-from ... import schema
-from ...jsonio import as_dict, as_number, as_text
+from ...common import schema
+from ...common.jsonio import as_dict, as_number, as_text
 
 WARMEST, COLDEST = 2700, 6500
 """The kelvin range assumed for an iHost's lights; the API has only a percentage."""

@@ -7,8 +7,8 @@ from typing import Any
 import voluptuous as vol
 
 from ....model import InvalidValueError, Kind
-from ... import schema
-from ...jsonio import as_dict, as_number, as_text, dig, merge
+from ...common import schema
+from ...common.jsonio import as_dict, as_number, as_text, dig, merge
 from . import cameras, remotes
 from .binding import Binding, Bindings
 from .codecs import Number, Rgb

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ....model import Key, Kind, Security, Value
-from ...jsonio import as_dict, as_list, as_number, as_text, dig
-from ...timestamps import read_time
+from ...common.jsonio import as_dict, as_list, as_number, as_text, dig
+from ...common.timestamps import read_time
 
 SECURITY_MODES = {
     Security.ARMED_HOME: "home_mode",

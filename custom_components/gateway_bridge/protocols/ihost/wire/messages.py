@@ -10,8 +10,8 @@ from ....model import (
     RejectedError,
     UnauthorizedError,
 )
-from ...jsonio import as_dict, as_text, dig
-from ...transport import MAX_REASON
+from ...common.jsonio import as_dict, as_text, dig
+from ...common.transport import MAX_REASON
 
 DISCOVERY = "DiscoveryRequest"
 STATE_REPORT = "DeviceStatesChangeReport"

@@ -5,7 +5,7 @@ from copy import copy
 from typing import Any, Self
 
 from ....model import Gesture, Key
-from ...jsonio import as_dict, as_list, as_text, merge
+from ...common.jsonio import as_dict, as_list, as_text, merge
 from .binding import read_presses
 from .reader import read_device, stamp_color
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....model import READ_ONLY, Capability, Category, Device, Key, Kind, LightMode
-from ...jsonio import as_dict, as_list, as_number, as_text, dig
+from ...common.jsonio import as_dict, as_list, as_number, as_text, dig
 from . import cameras, remotes
 from .binding import Binding, Bindings, read_state
 from .codecs import COLDEST, WARMEST, FanLevel, Words

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....model import Gesture, Key, Kind
-from ...jsonio import as_list, as_text, dig
+from ...common.jsonio import as_list, as_text, dig
 from .binding import Binding, Bindings
 from .codecs import Words
 

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 
 import voluptuous as vol
 
-from ...schema import Validator
+from ...common.schema import Validator
 from ...serving import Call, Refusal
 from .errors import FieldErrors
 

@@ -8,10 +8,10 @@ from typing import Any, Literal
 import voluptuous as vol
 
 from ....model import Change, Device, NotFoundError, Pressed, Removed, Section, Updated
-from ...jsonio import as_id
+from ...common.jsonio import as_id
+from ...common.timestamps import write_time
 from ...serving import Host, unchecked
-from ...serving.numbers import Numbers
-from ...timestamps import write_time
+from ...serving.numeric_ids import Numbers
 from . import points
 from .pacing import Pacer
 from .points import Point

@@ -10,7 +10,7 @@ from xml.sax.saxutils import escape
 from aiohttp import web
 import yaml
 
-from ...jsonio import as_number
+from ...common.jsonio import as_number
 from ...serving import Refusal
 
 

@@ -10,8 +10,8 @@ from typing import Any
 from multidict import MultiMapping
 
 from ....model import InvalidValueError
-from ...jsonio import as_id, as_number
-from ...timestamps import read_time
+from ...common.jsonio import as_id, as_number
+from ...common.timestamps import read_time
 from .pacing import Pacer
 
 type Row = Mapping[str, Any]

@@ -11,7 +11,7 @@ from typing import Any
 from aiohttp import hdrs, web
 from yarl import URL
 
-from ...jsonio import as_dict
+from ...common.jsonio import as_dict
 from ...serving import Call, Refusal, json_response
 from . import pages
 from .access import CSRF_FIELD, FORMS, NO_LOGIN, Access

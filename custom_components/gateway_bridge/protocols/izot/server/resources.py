@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from aiohttp import web
 
 from ....model import NotFoundError, OfflineError, Values
-from ... import schema
-from ...jsonio import as_dict
+from ...common import schema
+from ...common.jsonio import as_dict
 from ...serving import Call, Host, Listing, Route, json_response
 from . import points
 from .access import READ_ONLY, Access

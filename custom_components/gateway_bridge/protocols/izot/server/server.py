@@ -9,7 +9,7 @@ from typing import Any, override
 from aiohttp import hdrs, web
 
 from ....model import GatewayError
-from ...jsonio import as_dict
+from ...common.jsonio import as_dict
 from ...serving import Call, Host, Refusal, Route, Server
 from ...serving.accounts import Accounts
 from . import pages

@@ -11,8 +11,8 @@ from aiohttp import web
 import voluptuous as vol
 
 from ....model import NotFoundError, StorageError
-from ... import schema
-from ...jsonio import as_id
+from ...common import schema
+from ...common.jsonio import as_id
 from ...serving import Call, Host, Refusal, Route, unchecked
 from ...serving.accounts import (
     IS_ACTIVE,
@@ -23,7 +23,7 @@ from ...serving.accounts import (
     Accounts,
     is_username,
 )
-from ...serving.numbers import Numbers
+from ...serving.numeric_ids import Numbers
 from ...serving.passwords import hash_password
 from .access import IS_STAFF, READ_ONLY, Access
 from .bodies import clean, flag, read_body

@@ -5,7 +5,7 @@ from datetime import datetime, tzinfo
 from typing import Protocol
 
 from ....model import TimerKeeper
-from ...plug import Plug
+from ...wemo_common.plug import Plug
 
 
 class Hooks(Protocol):

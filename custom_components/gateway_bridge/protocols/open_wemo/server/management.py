@@ -9,11 +9,11 @@ from typing import Any
 from aiohttp import web
 
 from ....model import InvalidValueError
-from ... import schema
-from ...jsonio import as_number
-from ...plug import Plug
+from ...common import schema
+from ...common.jsonio import as_number
 from ...serving import Call, Host, Route, json_response, unchecked
 from ...serving.targets import resolve_target
+from ...wemo_common.plug import Plug
 from .access import Access
 from .hooks import Hooks
 from .plugs import Plugs, plug_id_of

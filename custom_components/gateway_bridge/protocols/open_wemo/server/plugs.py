@@ -21,9 +21,9 @@ from ....model import (
     UnsupportedError,
     Updated,
 )
-from ...insight import DEFAULT_THRESHOLD, Reading, State
+from ...common.timestamps import write_time
 from ...serving import Host, Listing
-from ...timestamps import write_time
+from ...wemo_common.insight import DEFAULT_THRESHOLD, Reading, State
 from .hooks import Hooks
 from .usage import USAGE, Usage
 

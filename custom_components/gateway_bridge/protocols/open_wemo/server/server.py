@@ -11,10 +11,10 @@ from typing import Any, override
 from aiohttp import web
 
 from ....model import Device, GatewayError, Key, Kind, OfflineError
-from ... import schema
-from ...insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, State
+from ...common import schema
+from ...common.timestamps import write_time
 from ...serving import Call, Host, Route, Server, json_response
-from ...timestamps import write_time
+from ...wemo_common.insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, State
 from .. import wire
 from ..wire import Dialect
 from .access import Access

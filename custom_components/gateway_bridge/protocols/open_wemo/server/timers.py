@@ -17,12 +17,12 @@ from ....model import (
     TimerKeeper,
 )
 from ....model.timer import DAY, MAX_TIMER_NAME
-from ... import schema
-from ...jsonio import as_id
-from ...scheduler import Scheduler
+from ...common import schema
+from ...common.jsonio import as_id
 from ...serving import Call, Host, Route, json_response, unchecked
-from ...stored_timers import StoredTimers
-from ...weekdays import DAILY, from_sunday_first
+from ...timers.scheduler import Scheduler
+from ...timers.stored import StoredTimers
+from ...timers.weekdays import DAILY, from_sunday_first
 from .. import wire
 from ..wire import NO_ACTION, Dialect
 from .hooks import Hooks

@@ -7,8 +7,8 @@ from typing import Any
 import voluptuous as vol
 
 from ....model import Device, Kind
-from ...insight import Reading
-from ...metering import COUNTER, Counter
+from ...common.metering import COUNTER, Counter
+from ...wemo_common.insight import Reading
 
 _NUMBER = vol.Coerce(float)
 USAGE = vol.Schema(

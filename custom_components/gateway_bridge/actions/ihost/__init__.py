@@ -1,0 +1,1 @@
+"""The iHost's actions: cameras, cards and the speaker."""

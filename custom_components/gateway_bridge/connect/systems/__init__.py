@@ -1,1 +1,0 @@
-"""How the client of each system is made from a config entry."""

@@ -1,0 +1,1 @@
+"""Home Assistant's entities as model devices, for serving and publishing."""

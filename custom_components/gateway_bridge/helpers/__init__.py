@@ -1,0 +1,1 @@
+"""Errors, repairs, storage and conversions that the whole integration uses."""

@@ -1,0 +1,1 @@
+"""Transport, deadlines, JSON and validation, shared by all protocols."""

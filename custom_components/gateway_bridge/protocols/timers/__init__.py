@@ -1,0 +1,1 @@
+"""Timers that Home Assistant stores and runs."""

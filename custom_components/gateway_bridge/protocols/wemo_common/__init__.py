@@ -1,0 +1,1 @@
+"""What the WeMo and Open Wemo protocols share."""

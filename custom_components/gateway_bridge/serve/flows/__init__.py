@@ -1,1 +1,0 @@
-"""The flows of a served entry."""

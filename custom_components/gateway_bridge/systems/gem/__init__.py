@@ -1,0 +1,1 @@
+"""GEM controllers in Home Assistant."""

@@ -1,0 +1,1 @@
+"""The SONOFF iHost in Home Assistant."""

@@ -1,0 +1,1 @@
+"""IzoT Servers in Home Assistant."""

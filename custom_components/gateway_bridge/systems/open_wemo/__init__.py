@@ -1,0 +1,1 @@
+"""Open Wemo Bridges in Home Assistant."""

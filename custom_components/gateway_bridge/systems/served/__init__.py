@@ -1,0 +1,1 @@
+"""The kind of config entry that serves an API."""

@@ -1,0 +1,64 @@
+"""Setting up and removing an entry that serves an API."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryNotReady
+
+from ...const import CONF_CONTRACT, DOMAIN
+from ...exposure.installation import async_installation
+from ...exposure.selection import async_follow_renames
+from ...helpers import issues
+from ...helpers.storage import EntryStorage
+from ...serve.api import Site
+from ...serve.context import EntryHost
+from ...serve.history import History
+from ...serve.port import binding
+from ...serve.view import ContractView
+from .contracts import CONTRACTS
+
+
+@callback
+def async_setup_serving(hass: HomeAssistant) -> None:
+    """Set up what outlives any one served entry."""
+    async_register_views(hass)
+    async_follow_renames(hass)
+
+
+@callback
+def async_register_views(hass: HomeAssistant) -> None:
+    """Register the view of every contract."""
+    for contract in CONTRACTS:
+        hass.http.register_view(ContractView(hass, contract))
+
+
+def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:
+    """Return the platforms of a served entry."""
+    return CONTRACTS[entry.data[CONF_CONTRACT]].platforms
+
+
+async def async_create(
+    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
+) -> Site:
+    """Start serving an entry's contract."""
+    contract = CONTRACTS[entry.data[CONF_CONTRACT]]
+    installation = await async_installation(hass)
+    host = EntryHost(hass, entry, storage, installation, contract)
+    site = Site(host, contract.create(host), contract.reload_on)
+    try:
+        await site.async_open()
+    except OSError as err:
+        await site.close()
+        port = str(binding(entry.options)[0])
+        issues.async_raise(hass, entry, issues.PORT_IN_USE, port)
+        raise ConfigEntryNotReady(
+            translation_domain=DOMAIN,
+            translation_key=issues.PORT_IN_USE,
+            translation_placeholders={"detail": port},
+        ) from err
+    return site
+
+
+async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete a served entry's history."""
+    await History(hass, entry).async_remove()

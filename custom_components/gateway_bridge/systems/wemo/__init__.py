@@ -1,0 +1,1 @@
+"""Directly connected WeMo devices in Home Assistant."""

@@ -1,0 +1,5 @@
+"""Exposed entities are observed through a served API."""
+
+from tests.serve.fixtures import serve_ihost, session
+
+__all__ = ["serve_ihost", "session"]
