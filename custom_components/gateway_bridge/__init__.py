@@ -7,18 +7,21 @@ from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
 from .actions import async_setup_actions
+from .compat import install_aliases
 from .const import DOMAIN
 from .coordinator import GatewayCoordinator, GatewayEntry
 from .helpers import issues
 from .helpers.errors import translate_errors, translated
 from .helpers.storage import EntryStorage
 from .model import DamagedStorageError
-from .serve.api import Site
+from .serve.api import ServedApi
 from .systems import system_of
 from .systems.ihost.publishing import DirectiveView
 from .systems.served.entry import async_setup_serving
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+
+install_aliases()
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
@@ -84,6 +87,6 @@ async def async_remove_config_entry_device(
     with translate_errors(
         device_entry.name_by_user or device_entry.name or entry.title
     ):
-        if isinstance(client, Site) and await client.delete(device_id):
+        if isinstance(client, ServedApi) and await client.delete(device_id):
             return True
     return inventory.async_release(device_entry)

@@ -21,7 +21,14 @@ import homeassistant.util.dt as dt_util
 
 from .entity import GatewayEntity
 from .helpers.timer_errors import naming_timer, timer_name
-from .model import EVERY_DAY, Kind, NotFoundError, Timer, TimerKeeper, UnsupportedError
+from .model import (
+    EVERY_DAY,
+    Kind,
+    NotFoundError,
+    SupportsTimers,
+    Timer,
+    UnsupportedError,
+)
 from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
@@ -95,8 +102,8 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
             await self._keeper.delete_timer(self.device.id, timer.id)
 
     @property
-    def _keeper(self) -> TimerKeeper:
-        return cast(TimerKeeper, self.coordinator.client)
+    def _keeper(self) -> SupportsTimers:
+        return cast(SupportsTimers, self.coordinator.client)
 
     def _runs(
         self, since: datetime, until: datetime

@@ -16,14 +16,14 @@ from .connect.identity import CONF_ACCEPTED, async_known_holdings
 from .const import CONF_PEER
 from .helpers import issues
 from .helpers.errors import translated
-from .helpers.registry import Inventory
+from .helpers.registry import DeviceRegistrySync
 from .model import (
     AnotherGatewayError,
     Change,
     Client,
     GatewayError,
     Holdings,
-    Pusher,
+    SupportsPush,
     UnauthorizedError,
     tell_each,
 )
@@ -58,7 +58,7 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
             always_update=False,
         )
         self.client = client
-        self.inventory = Inventory(hass, entry, client)
+        self.inventory = DeviceRegistrySync(hass, entry, client)
         self._watchers: dict[str, list[Callable[[Change], None]]] = {}
         self._has_repair = False
         if identity := client.identity:
@@ -75,7 +75,7 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         entry.async_on_unload(self.client.subscribe(self._on_change))
         # Core polls only for listeners, and a gateway may start without any entity.
         entry.async_on_unload(self.async_add_listener(lambda: None))
-        if isinstance(self.client, Pusher):
+        if isinstance(self.client, SupportsPush):
             entry.async_create_background_task(
                 self.hass, self._listen(self.client), f"{entry.title} events"
             )
@@ -138,7 +138,7 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         was_refused = isinstance(self.last_exception, ConfigEntryAuthFailed)
         return was_refused and not self.last_update_success
 
-    async def _listen(self, client: Pusher) -> None:
+    async def _listen(self, client: SupportsPush) -> None:
         delay = FIRST_RETRY
         while not self._awaits_reauth:
             opened = monotonic()

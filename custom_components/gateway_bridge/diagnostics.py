@@ -16,7 +16,7 @@ from homeassistant.core import HomeAssistant
 
 from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER
 from .coordinator import GatewayCoordinator, GatewayEntry
-from .model import Device, Key, Kind, LogKeeper
+from .model import Device, Key, Kind, SupportsLogs
 
 _SECRET = {
     CONF_BIND_ADDRESS,
@@ -50,7 +50,7 @@ async def async_get_config_entry_diagnostics(
             "gateway": coordinator.client.diagnostics(),
         }
         if (
-            isinstance(coordinator.client, LogKeeper)
+            isinstance(coordinator.client, SupportsLogs)
             and coordinator.last_update_success
         ):
             report["logs"] = await coordinator.client.read_logs()

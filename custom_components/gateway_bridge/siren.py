@@ -14,7 +14,7 @@ from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.helpers.event import async_call_later
 
 from .entity import GatewayEntity
-from .model import Kind, Speaker
+from .model import Kind, SupportsSounds
 from .model.features import DEFAULT_DURATION, DEFAULT_VOLUME
 from .platform_setup import platform_setup
 
@@ -76,8 +76,8 @@ class GatewaySiren(GatewayEntity, SirenEntity):
         self._set_playing(0)
 
     @property
-    def _speaker(self) -> Speaker:
-        return cast(Speaker, self.coordinator.client)
+    def _speaker(self) -> SupportsSounds:
+        return cast(SupportsSounds, self.coordinator.client)
 
     def _set_playing(self, seconds: int) -> None:
         if self._cancel_end:

@@ -46,7 +46,7 @@ def restless(monkeypatch, quick_polls):
 @pytest.fixture
 def impatient(monkeypatch, system):
     """Return a block with short time limits. Outside it, a slow machine is no fault."""
-    run, jobs = link.Link._run, []  # noqa: SLF001
+    run, jobs = link.WemoConnection._run, []  # noqa: SLF001
 
     async def counted(self, job, limit):
         jobs.append(job)
@@ -55,7 +55,7 @@ def impatient(monkeypatch, system):
         finally:
             jobs.remove(job)
 
-    monkeypatch.setattr(link.Link, "_run", counted)
+    monkeypatch.setattr(link.WemoConnection, "_run", counted)
 
     @asynccontextmanager
     async def block():

@@ -25,7 +25,7 @@ from custom_components.gateway_bridge.protocols.serving import (
     request as call,
     streams,
 )
-from custom_components.gateway_bridge.protocols.serving.limits import Throttle
+from custom_components.gateway_bridge.protocols.serving.limits import LoginThrottle
 from custom_components.gateway_bridge.protocols.timers import stored as stored_timers
 from custom_components.gateway_bridge.serve import context as host, history, journal
 
@@ -35,7 +35,7 @@ FIGURES = {
     "Request body, unpacked": [call.MAX_BODY / KB],
     "Time for a body to arrive": [call.BODY_TIMEOUT],
     "Nesting of JSON": [jsonio.MAX_DEPTH],
-    "Failed logins or keys from one address": [Throttle.FAILURES_PER_MINUTE],
+    "Failed logins or keys from one address": [LoginThrottle.FAILURES_PER_MINUTE],
     "Password checks waiting": [
         passwords.MAX_WAITING_PER_ADDRESS,
         passwords.MAX_WAITING_ADDRESSES,

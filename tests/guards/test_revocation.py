@@ -15,7 +15,7 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.helpers.storage import EntryStorage
 from custom_components.gateway_bridge.model import Key, Kind
-from custom_components.gateway_bridge.protocols.serving import Call, passwords
+from custom_components.gateway_bridge.protocols.serving import ApiRequest, passwords
 from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.core import callback
@@ -86,7 +86,7 @@ def hold(monkeypatch):
 
     That returns another, which sends the rest and returns the replies.
     """
-    reading = spy(monkeypatch, Call, "body")
+    reading = spy(monkeypatch, ApiRequest, "body")
 
     async def start(api, requests, headers=None, **options):
         options["headers"] = {"Content-Type": "application/json"} | (headers or {})

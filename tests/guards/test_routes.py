@@ -5,7 +5,7 @@ import re
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.gateway_bridge.protocols.serving.limits import Throttle
+from custom_components.gateway_bridge.protocols.serving.limits import LoginThrottle
 from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
 from homeassistant.const import EVENT_CALL_SERVICE
 from tests.common import issues
@@ -38,7 +38,7 @@ NAMES = re.compile(
 @pytest.fixture(autouse=True)
 def _no_throttle(monkeypatch):
     """A throttled caller is refused whatever the route would have said."""
-    monkeypatch.setattr(Throttle, "FAILURES_PER_MINUTE", 10**9)
+    monkeypatch.setattr(LoginThrottle, "FAILURES_PER_MINUTE", 10**9)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from yarl import URL
 
 from custom_components.gateway_bridge.protocols.common.transport import Transport
 from custom_components.gateway_bridge.protocols.ihost.server import directives
-from custom_components.gateway_bridge.protocols.serving.limits import Throttle
+from custom_components.gateway_bridge.protocols.serving.limits import LoginThrottle
 from tests.disk import hass_config_dir, hass_storage
 from tests.guards.admin import walk
 from tests.guards.contracts import PASSWORD, Reply, Request
@@ -67,7 +67,7 @@ ODD_HEADERS = ["", "text/html", "a/b;q=nan,*/*;q=", "[", "xn--", "a:b:c", "é", 
 @pytest.fixture
 async def api(hass, serve_api, name, addon, monkeypatch):
     """Serve with all options on. Directives go to the add-on, whatever was asked."""
-    monkeypatch.setattr(Throttle, "FAILURES_PER_MINUTE", 10**9)
+    monkeypatch.setattr(LoginThrottle, "FAILURES_PER_MINUTE", 10**9)
     monkeypatch.setattr(
         directives, "Transport", lambda session, *_: Transport(session, URL(addon.url))
     )

@@ -24,8 +24,8 @@ from custom_components.gateway_bridge.protocols.izot.server import points
 from custom_components.gateway_bridge.protocols.open_wemo import wire as open_wemo
 from custom_components.gateway_bridge.protocols.open_wemo.wire import Dialect
 from custom_components.gateway_bridge.protocols.wemo_common.insight import (
-    Reading,
-    State,
+    InsightReading,
+    InsightState,
 )
 
 seeded = settings(max_examples=100, derandomize=True, database=None, deadline=None)
@@ -112,7 +112,7 @@ IHOST_DEVICES = (
 @given(device=IHOST_DEVICES)
 def test_ihost(version, device):
     row = sent(ihost.write_device(device, version))
-    mirror = ihost.Mirror(row | {"serial_number": "1", "online": True})
+    mirror = ihost.CachedDevice(row | {"serial_number": "1", "online": True})
     back = mirror.device
     assert back.name == device.name
     assert {key: back.state[key] for key in device.state} == device.state
@@ -207,9 +207,9 @@ def test_open_wemo_timers(dialect, timer):
 @pytest.mark.parametrize("dialect", Dialect)
 @seeded
 @given(
-    state=st.sampled_from(State),
+    state=st.sampled_from(InsightState),
     reading=st.builds(
-        Reading,
+        InsightReading,
         watts=hundredths(0, 4000),
         today=hundredths(0, 100),
         total=hundredths(0, 10**5),

@@ -10,18 +10,18 @@ from homeassistant.helpers import config_validation as cv
 
 from ..model import Client
 from ..protocols.ihost.server import IHostServer
-from ..serve.api import Site
+from ..serve.api import ServedApi
 from .entry import async_register_entry_action, need
 from .fields import TEXT
 
 
 def _ihost_server(client: Client) -> IHostServer:
-    server = client.server if isinstance(client, Site) else None
+    server = client.server if isinstance(client, ServedApi) else None
     return need(server, IHostServer, "a served iHost API")
 
 
 async def _request_history(client: Client, data: Mapping[str, Any]) -> Any:
-    history = need(client, Site, "a served API").history
+    history = need(client, ServedApi, "a served API").history
     rows = history.rows(data["limit"], data["denied_only"], data.get("username"))
     return {"requests": rows}
 

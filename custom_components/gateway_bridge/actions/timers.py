@@ -23,14 +23,14 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import DOMAIN
 from ..helpers.errors import translate_errors
 from ..helpers.timer_errors import naming_timer, timer_name
-from ..model import Gateway, Timer, TimerKeeper, UnsupportedError
+from ..model import Gateway, SupportsTimers, Timer, UnsupportedError
 from ..model.timer import DAY
 from ..systems.open_wemo.serving import async_served_keeper
 from ..systems.wemo.timers import async_wemo_keeper
 from .fields import whole_id
 
 type _Action = Callable[
-    [TimerKeeper, str, Mapping[str, Any]], Awaitable[dict[str, Any]]
+    [SupportsTimers, str, Mapping[str, Any]], Awaitable[dict[str, Any]]
 ]
 
 _WORDS = {True: STATE_ON, False: STATE_OFF, None: None}
@@ -100,21 +100,21 @@ def _changes(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 async def _list(
-    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
     schedule = await keeper.list_timers(device_id)
     return {"timers": [_describe(timer) for timer in schedule.timers]}
 
 
 async def _create(
-    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
     timer = Timer(name=str(_clock(data["start"]))[:5], start=0).changed(_changes(data))
     return _describe(await keeper.create_timer(device_id, timer))
 
 
 async def _update(
-    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
     return _describe(
         await keeper.update_timer(device_id, data["timer_id"], _changes(data))
@@ -122,7 +122,7 @@ async def _update(
 
 
 async def _delete(
-    keeper: TimerKeeper, device_id: str, data: Mapping[str, Any]
+    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
     await keeper.delete_timer(device_id, data["timer_id"])
     return {"timer_id": data["timer_id"]}
@@ -135,7 +135,7 @@ def _name_of(hass: HomeAssistant, entity_id: str) -> str:
 
 async def _async_targets(
     call: ServiceCall, policy: str
-) -> dict[str, tuple[TimerKeeper, str]]:
+) -> dict[str, tuple[SupportsTimers, str]]:
     """Return the keeper of each targeted entity, once all of them are allowed."""
     hass = call.hass
     selected = target.async_extract_referenced_entity_ids(

@@ -28,11 +28,13 @@ async def async_read_holdings(
     """Ask the gateway that some entry data leads to what it holds."""
     transport = async_transport(hass, data)
     if system == GEM:
-        return await gem.read(gem_api.Api(transport, data[CONF_TOKEN]))
+        return await gem.read(gem_api.GemApi(transport, data[CONF_TOKEN]))
     if system == IZOT:
         login = data[CONF_USERNAME], data[CONF_PASSWORD]
-        return await izot.read(izot_api.Api(transport, *login))
-    return await open_wemo.read(open_wemo_api.Api(transport, data.get(CONF_KEY)))
+        return await izot.read(izot_api.IzotApi(transport, *login))
+    return await open_wemo.read(
+        open_wemo_api.OpenWemoApi(transport, data.get(CONF_KEY))
+    )
 
 
 @callback

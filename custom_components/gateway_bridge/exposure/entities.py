@@ -30,12 +30,12 @@ import homeassistant.util.dt as dt_util
 
 from ..const import CONF_PEER, DOMAIN
 from ..model import Category, Device, Key, Kind, Pressed, Values
-from ..protocols.serving import Home
+from ..protocols.serving import EntitySource
 from . import mapping
 from .command import async_command, async_wait_until_shown
 from .mapping.cameras import StreamSources
-from .selection import Picks, is_door, would_loop
-from .supported import Offer
+from .selection import EntitySelection, is_door, would_loop
+from .supported import SupportedEntities
 
 _NAMESPACE = UUID("7d0c6f0e-5b0b-4d0b-9a53-1f4c1f6f3a21")
 
@@ -54,7 +54,7 @@ class _Member:
     stop_tracking: CALLBACK_TYPE
 
 
-class ExposedHome(Home):
+class ExposedEntities(EntitySource):
     """Follows the picks and the picked entities. Others cost nothing."""
 
     def __init__(
@@ -64,7 +64,7 @@ class ExposedHome(Home):
         *,
         installation: str,
         via: str,
-        offer: Offer,
+        offer: SupportedEntities,
         settle: bool = True,
         id_of: Callable[[str, er.RegistryEntry | None], str] = served_id,
         group_id_of: Callable[[str], str] = str,
@@ -84,7 +84,7 @@ class ExposedHome(Home):
         self._group_id_of = group_id_of
         self._sources = StreamSources(hass, entry, lambda it: self._mark([it]))
         self._registry = er.async_get(hass)
-        self._picks = Picks.from_options({})
+        self._picks = EntitySelection.from_options({})
         self._members: dict[str, _Member] = {}
         self._doors: dict[str, CALLBACK_TYPE] = {}
         """The doors that labels and areas leave out, and how to stop following each."""
@@ -108,7 +108,7 @@ class ExposedHome(Home):
         return self._devices.get(member.device_id) if member else None
 
     @callback
-    def async_pick(self, picks: Picks) -> None:
+    def async_pick(self, picks: EntitySelection) -> None:
         """Expose these from now on."""
         if not self._stops:
             listen = self._hass.bus.async_listen
@@ -153,7 +153,7 @@ class ExposedHome(Home):
         ):
             stop()
         self._stops, self._members, self._doors = [], {}, {}
-        self._picks = Picks.from_options({})
+        self._picks = EntitySelection.from_options({})
 
     @override
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:

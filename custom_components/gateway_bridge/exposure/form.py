@@ -14,7 +14,7 @@ from ..const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS
 from . import mapping
 from .installation import async_installation
 from .selection import would_loop
-from .supported import Offer
+from .supported import SupportedEntities
 
 
 class _EntityPicker(selector.EntitySelector):
@@ -29,14 +29,14 @@ class _EntityPicker(selector.EntitySelector):
         return selector.EntitySelector(anything)(data)
 
 
-def entity_picker(offer: Offer) -> selector.EntitySelector:
+def entity_picker(offer: SupportedEntities) -> selector.EntitySelector:
     """Return a picker of the entities that an API may be able to carry."""
     return _EntityPicker(
         selector.EntitySelectorConfig(domain=list(offer.domains), multiple=True)
     )
 
 
-def pick_fields(offer: Offer, prefix: str = "") -> VolDictType:
+def pick_fields(offer: SupportedEntities, prefix: str = "") -> VolDictType:
     """Return the fields for entities, labels and areas."""
     return {
         vol.Optional(prefix + CONF_ENTITIES): entity_picker(offer),
@@ -51,7 +51,7 @@ def pick_fields(offer: Offer, prefix: str = "") -> VolDictType:
 
 async def async_check_picks(
     hass: HomeAssistant,
-    offer: Offer,
+    offer: SupportedEntities,
     entity_ids: list[str],
     entry_id: str | None,
 ) -> tuple[str, Mapping[str, str]] | None:
@@ -70,7 +70,7 @@ async def async_check_picks(
     return None
 
 
-def _can_carry(hass: HomeAssistant, offer: Offer, entity_id: str) -> bool:
+def _can_carry(hass: HomeAssistant, offer: SupportedEntities, entity_id: str) -> bool:
     if not offer.has_domain_of(entity_id):
         return False
     # An entity that is away cannot be judged, and must not block other changes.

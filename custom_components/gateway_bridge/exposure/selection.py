@@ -28,7 +28,7 @@ _GUARDED_COVERS = {"garage", "gate"}
 
 
 @dataclass(frozen=True, slots=True)
-class Picks:
+class EntitySelection:
     """Entities by name, label and area, less those excluded."""
 
     entities: frozenset[str]

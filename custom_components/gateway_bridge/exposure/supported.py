@@ -7,7 +7,7 @@ from ..model import Device
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Offer:
+class SupportedEntities:
     """An entity must be of one of the domains, and be a device that the API carries."""
 
     domains: tuple[str, ...]

@@ -25,7 +25,7 @@ type ShapeListener = Callable[[str, Device | None], None]
 """Hears a device's id, and the device unless it is gone."""
 
 
-class Inventory:
+class DeviceRegistrySync:
     """Registers devices as they come, change and go, and tells the platforms."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, client: Client) -> None:

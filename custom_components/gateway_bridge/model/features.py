@@ -10,7 +10,7 @@ DEFAULT_DURATION = 5
 
 
 @runtime_checkable
-class Pusher(Protocol):
+class SupportsPush(Protocol):
     """A client that is told of changes over a connection that it keeps open."""
 
     async def listen(self, on_open: Callable[[], None]) -> None:
@@ -21,7 +21,7 @@ class Pusher(Protocol):
 
 
 @runtime_checkable
-class LogKeeper(Protocol):
+class SupportsLogs(Protocol):
     """A gateway with logs of its own that help to explain a fault."""
 
     async def read_logs(self) -> dict[str, Any]:
@@ -29,7 +29,7 @@ class LogKeeper(Protocol):
 
 
 @runtime_checkable
-class Speaker(Protocol):
+class SupportsSounds(Protocol):
     """A gateway with built-in sounds. Volumes run from 0 to 100."""
 
     async def play_sound(self, sound: str, volume: int, duration: int) -> None:
@@ -43,7 +43,7 @@ class Speaker(Protocol):
 
 
 @runtime_checkable
-class TimerKeeper(Protocol):
+class SupportsTimers(Protocol):
     """A gateway whose devices have timers. Edits of one device take turns."""
 
     async def list_timers(self, device_id: str) -> Schedule:

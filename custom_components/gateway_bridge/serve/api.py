@@ -23,11 +23,11 @@ from ..model import (
     Values,
 )
 from ..protocols.serving import Server
-from .context import EntryHost
+from .context import EntryServerContext
 from .port import async_open_port, binding
 
 
-class Site(Client):
+class ServedApi(Client):
     """Runs a server. To the platforms it is a gateway.
 
     Its hub counts requests, and its other devices are those that callers brought.
@@ -37,7 +37,7 @@ class Site(Client):
     complete = True
 
     def __init__(
-        self, host: EntryHost, server: Server, reload_on: tuple[str, ...] = ()
+        self, host: EntryServerContext, server: Server, reload_on: tuple[str, ...] = ()
     ) -> None:
         """Hold a server that is not listening yet."""
         super().__init__()

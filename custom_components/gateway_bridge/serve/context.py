@@ -14,16 +14,16 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.util.network import is_local
 
 from ..const import CONF_ALLOW_REMOTE, CONF_CONTRACT, EVENT_REQUEST_DENIED
-from ..exposure.entities import ExposedHome
-from ..exposure.selection import Picks
-from ..exposure.supported import Offer
+from ..exposure.entities import ExposedEntities
+from ..exposure.selection import EntitySelection
+from ..exposure.supported import SupportedEntities
 from ..model import Storage
 from ..protocols.common.waiting import wait_briefly
-from ..protocols.serving import Visit
-from ..protocols.serving.limits import Allowance
+from ..protocols.serving import RequestRecord
+from ..protocols.serving.limits import TokenBucket
 from ..protocols.serving.rechecks import CheckedStorage
 from .history import History
-from .ids import LastingIds
+from .ids import StableIds
 from .journal import Journal
 from .withdrawals import async_withdraw
 
@@ -45,7 +45,7 @@ def is_local_call(hass: HomeAssistant, address: str) -> bool:
     return _is_local(address) and not is_cloud_connection(hass)
 
 
-class EntryHost:
+class EntryServerContext:
     """Gives a server its entities, storage and history, and the access rule."""
 
     def __init__(
@@ -54,15 +54,15 @@ class EntryHost:
         entry: ConfigEntry,
         storage: Storage,
         installation: str,
-        offer: Offer,
+        offer: SupportedEntities,
     ) -> None:
         """Prepare to host; nothing is followed until `async_start`."""
         self.hass = hass
         self.entry = entry
         self.storage: Storage = CheckedStorage(storage)
         self.installation = installation
-        self._ids = LastingIds(hass, entry, storage)
-        self.home = ExposedHome(
+        self._ids = StableIds(hass, entry, storage)
+        self.home = ExposedEntities(
             hass,
             entry,
             installation=installation,
@@ -75,7 +75,7 @@ class EntryHost:
         self.journal = Journal(hass, entry, self.storage)
         self.journal.register("withdraw", self._exclude)
         self._started = asyncio.Event()
-        self._denial_events = Allowance(DENIAL_EVENTS_PER_MINUTE, 60)
+        self._denial_events = TokenBucket(DENIAL_EVENTS_PER_MINUTE, 60)
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -104,7 +104,7 @@ class EntryHost:
     def async_apply_options(self) -> None:
         """Follow the entry's picks."""
         if self._started.is_set():
-            self.home.async_pick(Picks.from_options(self.options))
+            self.home.async_pick(EntitySelection.from_options(self.options))
 
     async def async_wait_for_start(self) -> None:
         """Wait until the entities are exposed."""
@@ -128,7 +128,7 @@ class EntryHost:
             await asyncio.shield(self._ids.saving)
         return self._started.is_set() and not self.hass.is_stopping
 
-    def record(self, visit: Visit) -> None:
+    def record(self, visit: RequestRecord) -> None:
         """Add a request to the history, and announce a denial."""
         self.history.add(visit)
         if visit.reason and self._denial_events.take():

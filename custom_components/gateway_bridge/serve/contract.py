@@ -8,17 +8,17 @@ from homeassistant.config_entries import ConfigSubentryFlow
 from homeassistant.const import Platform
 from homeassistant.helpers.typing import VolDictType
 
-from ..exposure.supported import Offer
+from ..exposure.supported import SupportedEntities
 from ..protocols.serving import Server
-from .context import EntryHost
+from .context import EntryServerContext
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Contract(Offer):
+class Contract(SupportedEntities):
     """One row of the table of contracts."""
 
     title: str
-    create: Callable[[EntryHost], Server]
+    create: Callable[[EntryServerContext], Server]
     platforms: tuple[Platform, ...] = (Platform.SENSOR,)
     first_call: str
     """A path that answers without credentials, to try the new entry with."""

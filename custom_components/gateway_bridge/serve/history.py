@@ -13,7 +13,7 @@ from homeassistant.helpers.storage import Store
 import homeassistant.util.dt as dt_util
 
 from ..const import DOMAIN
-from ..protocols.serving import Visit
+from ..protocols.serving import RequestRecord
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ class History:
         self._store: Store[dict[str, Any]] = Store(
             hass, VERSION, f"{DOMAIN}.{entry.entry_id}.history", private=True
         )
-        self._rings: defaultdict[str, deque[Visit]] = defaultdict(
+        self._rings: defaultdict[str, deque[RequestRecord]] = defaultdict(
             lambda: deque(maxlen=RING_SIZE)
         )
         self._unsaved = False
@@ -51,7 +51,7 @@ class History:
         try:
             if stored := await self._store.async_load():
                 for row in stored["rows"]:
-                    _describe(visit := Visit(*row))
+                    _describe(visit := RequestRecord(*row))
                     self._rings[_kind(visit)].append(visit)
                 self.requests, self.denials = map(int, stored["counts"])
         except (
@@ -75,7 +75,7 @@ class History:
         """Delete the stored rows."""
         await self._store.async_remove()
 
-    def add(self, visit: Visit) -> None:
+    def add(self, visit: RequestRecord) -> None:
         """Record a request."""
         self._rings[_kind(visit)].append(visit)
         self.requests += 1
@@ -93,7 +93,7 @@ class History:
         wanted = [it for it in reversed(visits) if username in {None, it.username}]
         return [_describe(it) for it in nlargest(limit, wanted, key=lambda it: it.time)]
 
-    def _all(self) -> list[Visit]:
+    def _all(self) -> list[RequestRecord]:
         return [visit for ring in self._rings.values() for visit in ring]
 
     def _stored(self) -> dict[str, Any]:
@@ -102,7 +102,7 @@ class History:
         return {"rows": rows, "counts": [self.requests, self.denials]}
 
 
-def _kind(visit: Visit) -> str:
+def _kind(visit: RequestRecord) -> str:
     if visit.anonymous:
         return "anonymous denial" if visit.reason else "anonymous"
     if visit.reason:
@@ -113,7 +113,7 @@ def _kind(visit: Visit) -> str:
     return "command"
 
 
-def _describe(visit: Visit) -> dict[str, Any]:
+def _describe(visit: RequestRecord) -> dict[str, Any]:
     return {
         "time": dt_util.utc_from_timestamp(visit.time).isoformat(
             timespec="milliseconds"

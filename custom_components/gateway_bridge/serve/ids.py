@@ -45,7 +45,7 @@ def _is_new(entry: _Entry) -> bool:
     return dt_util.utcnow() - entry.created_at < NEW_FOR
 
 
-class LastingIds:
+class StableIds:
     """Gives each entity its id, and saves in one batch those that could be lost."""
 
     def __init__(

@@ -16,7 +16,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
 from ..model import Section, Storage
-from ..protocols.serving import Refusal, confirm_caller
+from ..protocols.serving import RequestError, confirm_caller
 
 CONF_JOURNAL = "journal"
 """In an entry's data: the number of the last change that the entry includes."""
@@ -73,14 +73,14 @@ class Journal:
                 number=number, time=time(), kind=kind, change=change
             )
             if len(records) > MAX_CHANGES:
-                raise Refusal(
+                raise RequestError(
                     HTTPStatus.TOO_MANY_REQUESTS,
                     f"at most {MAX_CHANGES} such changes in an hour",
                 )
         try:
             # An administrator's change to the entry does not wait for our write.
             confirm_caller()
-        except Refusal:
+        except RequestError:
             self._replay(dropped=number)
             raise
         self.async_replay()

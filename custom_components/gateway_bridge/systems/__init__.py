@@ -10,11 +10,11 @@ from homeassistant.core import HomeAssistant
 from ..const import CONF_SYSTEM, GEM, IHOST, IZOT, OPEN_WEMO, SERVE, WEMO
 from ..helpers.storage import EntryStorage
 from ..model import Client
-from .gem import connection as gem
-from .ihost import connection as ihost
-from .izot import connection as izot
-from .served import entry as served
-from .wemo import connection as wemo
+from .gem import connection as gem_connection
+from .ihost import connection as ihost_connection
+from .izot import connection as izot_connection
+from .served import entry as served_entry
+from .wemo import connection as wemo_connection
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,12 +28,26 @@ class System:
 
 
 SYSTEMS: Mapping[str, System] = {
-    IHOST: System(ihost.async_create, lambda _: ihost.PLATFORMS, ihost.async_remove),
-    GEM: System(gem.async_create, lambda _: gem.PLATFORMS, gem.async_remove),
-    IZOT: System(izot.async_create, lambda _: izot.PLATFORMS),
-    OPEN_WEMO: System(wemo.async_create_bridge, lambda _: wemo.PLATFORMS),
-    WEMO: System(wemo.async_create_direct, lambda _: wemo.PLATFORMS),
-    SERVE: System(served.async_create, served.platforms, served.async_remove),
+    IHOST: System(
+        ihost_connection.async_create,
+        lambda _: ihost_connection.PLATFORMS,
+        ihost_connection.async_remove,
+    ),
+    GEM: System(
+        gem_connection.async_create,
+        lambda _: gem_connection.PLATFORMS,
+        gem_connection.async_remove,
+    ),
+    IZOT: System(izot_connection.async_create, lambda _: izot_connection.PLATFORMS),
+    OPEN_WEMO: System(
+        wemo_connection.async_create_bridge, lambda _: wemo_connection.PLATFORMS
+    ),
+    WEMO: System(
+        wemo_connection.async_create_direct, lambda _: wemo_connection.PLATFORMS
+    ),
+    SERVE: System(
+        served_entry.async_create, served_entry.platforms, served_entry.async_remove
+    ),
 }
 
 

@@ -11,8 +11,8 @@ from custom_components.gateway_bridge.protocols.common.metering import (
     Counter,
 )
 from custom_components.gateway_bridge.protocols.wemo_common.insight import (
-    Meters,
-    Reading,
+    InsightMeters,
+    InsightReading,
 )
 from tests.protocols.memory import Memory
 
@@ -103,10 +103,12 @@ def test_today_after_a_gap_across_midnight():
 async def test_power_cut_sets_today_back_by_less_than_a_tenth(freezer):
     freezer.move_to("2027-01-04 12:00")
     storage = Memory()
-    meters = Meters(storage, lambda: UTC)
+    meters = InsightMeters(storage, lambda: UTC)
     for step in range(100):
         today = 0.5 + step / 200
-        reading = Reading(watts=1, today=today, total=12 + today, on_for=0, on_today=0)
+        reading = InsightReading(
+            watts=1, today=today, total=12 + today, on_for=0, on_today=0
+        )
         meters.values("plug", reading)
         await meters.save()
         assert storage.data["plug"]["today"] > today * 0.9

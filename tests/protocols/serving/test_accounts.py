@@ -8,8 +8,8 @@ import bcrypt
 import pytest
 
 from custom_components.gateway_bridge.protocols.serving import (
-    Call,
-    Refusal,
+    ApiRequest,
+    RequestError,
     accounts as module,
     passwords,
 )
@@ -17,13 +17,13 @@ from custom_components.gateway_bridge.protocols.serving.accounts import (
     MAX_SESSIONS,
     Accounts,
 )
-from custom_components.gateway_bridge.protocols.serving.limits import Throttle
+from custom_components.gateway_bridge.protocols.serving.limits import LoginThrottle
 
 HOUR = 3600
 
 
 def new_call():
-    return Call(SimpleNamespace(remote="192.168.1.2"), "", "/")
+    return ApiRequest(SimpleNamespace(remote="192.168.1.2"), "", "/")
 
 
 @pytest.fixture
@@ -78,10 +78,10 @@ async def test_every_failure_costs_the_same(
 
 
 async def test_throttled_caller_costs_no_hash(accounts, monkeypatch):
-    monkeypatch.setattr(Throttle, "FAILURES_PER_MINUTE", 1)
+    monkeypatch.setattr(LoginThrottle, "FAILURES_PER_MINUTE", 1)
     await accounts.log_in(new_call(), "ann", "wrong")
     monkeypatch.setattr(bcrypt, "hashpw", hashpw := Mock())
-    with pytest.raises(Refusal):
+    with pytest.raises(RequestError):
         await accounts.log_in(new_call(), "ann", "nna")
     hashpw.assert_not_called()
 

@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.serving import Refusal, limits
+from custom_components.gateway_bridge.protocols.serving import RequestError, limits
 from custom_components.gateway_bridge.protocols.serving.limits import (
-    Allowance,
-    Throttle,
+    LoginThrottle,
+    TokenBucket,
 )
 
 
@@ -18,7 +18,7 @@ def clock(monkeypatch):
     return clock
 
 
-def fail(throttle, address, times=Throttle.FAILURES_PER_MINUTE):
+def fail(throttle, address, times=LoginThrottle.FAILURES_PER_MINUTE):
     for _ in range(times):
         throttle.fail(address)
 
@@ -26,20 +26,20 @@ def fail(throttle, address, times=Throttle.FAILURES_PER_MINUTE):
 def is_refused(throttle, address):
     try:
         throttle.check(address)
-    except Refusal as refusal:
+    except RequestError as refusal:
         return refusal.status == 429
     return False
 
 
 def test_allowance_refills_evenly_up_to_its_size(clock):
-    allowance = Allowance(4, 64)
+    allowance = TokenBucket(4, 64)
     for seconds, allowed in ((0, 4), (15, 0), (1, 1), (32, 2), (9999, 4)):
         clock.now += seconds
         assert sum(allowance.take() for _ in range(10)) == allowed
 
 
 def test_refund():
-    allowance = Allowance(1, 60)
+    allowance = TokenBucket(1, 60)
     allowance.take()
     allowance.refund()
     assert [allowance.take(), allowance.take()] == [True, False]
@@ -47,7 +47,7 @@ def test_refund():
 
 @pytest.mark.parametrize(("failures", "wait"), [(10, 6), (15, 36), (1000, 60)])
 def test_each_failure_is_paid_for_within_a_minute(clock, failures, wait):
-    fail(throttle := Throttle(), "a", failures)
+    fail(throttle := LoginThrottle(), "a", failures)
     clock.now = wait - 0.01
     assert (is_refused(throttle, "a"), is_refused(throttle, "b")) == (True, False)
     clock.now = wait + 0.01
@@ -55,8 +55,8 @@ def test_each_failure_is_paid_for_within_a_minute(clock, failures, wait):
 
 
 def test_address_that_failed_longest_ago_is_forgotten(monkeypatch):
-    monkeypatch.setattr(Throttle, "MAX_ADDRESSES", 2)
-    throttle = Throttle()
+    monkeypatch.setattr(LoginThrottle, "MAX_ADDRESSES", 2)
+    throttle = LoginThrottle()
     for address in "abac":
         fail(throttle, address)
     assert [is_refused(throttle, it) for it in "abc"] == [True, False, True]

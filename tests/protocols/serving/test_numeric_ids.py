@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 import pytest
 
 from custom_components.gateway_bridge.model import StorageError
-from custom_components.gateway_bridge.protocols.serving.numeric_ids import Numbers
+from custom_components.gateway_bridge.protocols.serving.numeric_ids import NumericIds
 from tests.protocols.memory import Memory
 
 
@@ -27,22 +27,22 @@ class SlowMemory(Memory):
 
 
 async def test_numbers_last_and_are_never_reused():
-    await (numbers := Numbers(storage := Memory(), "zone")).assign("abc")
+    await (numbers := NumericIds(storage := Memory(), "zone")).assign("abc")
     await numbers.retire("cx")
     assert "c" not in numbers
-    await (numbers := Numbers(storage, "zone")).assign("dcba")
+    await (numbers := NumericIds(storage, "zone")).assign("dcba")
     assert [numbers[it] for it in "abcd"] == [1, 2, 5, 4]
 
 
 async def test_one_write_for_each_batch_with_something_new():
-    numbers = Numbers(storage := SlowMemory(), "zone")
+    numbers = NumericIds(storage := SlowMemory(), "zone")
     await asyncio.gather(numbers.assign("aab"), numbers.assign("cb"))
     await numbers.assign("abc")
     assert ([numbers[it] for it in "abc"], storage.writes) == ([1, 2, 3], 2)
 
 
 async def test_unsaved_number_is_not_given():
-    numbers = Numbers(storage := Memory(), "zone")
+    numbers = NumericIds(storage := Memory(), "zone")
     storage.full = True
     with pytest.raises(StorageError):
         await numbers.assign("a")

@@ -6,7 +6,7 @@ import threading
 import bcrypt
 import pytest
 
-from custom_components.gateway_bridge.protocols.serving import Refusal, passwords
+from custom_components.gateway_bridge.protocols.serving import RequestError, passwords
 from custom_components.gateway_bridge.protocols.serving.passwords import (
     MAX_WAITING_ADDRESSES,
     MAX_WAITING_PER_ADDRESS,
@@ -114,7 +114,7 @@ async def test_flood(hasher, addresses, admitted):
     flood = guesses(checker, addresses)
     await until(lambda: hasher.costs)
     assert {it.exception().status for it in flood[admitted:]} == {429}
-    assert all(isinstance(it.exception(), Refusal) for it in flood[admitted:])
+    assert all(isinstance(it.exception(), RequestError) for it in flood[admitted:])
     assert len(hasher.costs) == 1
 
     hasher.may_finish.set()

@@ -6,7 +6,7 @@ from aiohttp import web
 import pytest
 
 from custom_components.gateway_bridge.model import RejectedError
-from custom_components.gateway_bridge.protocols.gem.api import Api
+from custom_components.gateway_bridge.protocols.gem.api import GemApi
 from tests.common import created, free_port, start_flow, submit
 from tests.simulators.gem import PASSWORD, GemSimulator
 
@@ -93,7 +93,9 @@ async def test_account_without_query_is_accepted_with_a_warning(hass, gem):
 async def test_a_failed_read_of_the_zones_does_not_cost_the_login(
     hass, gem, monkeypatch
 ):
-    monkeypatch.setattr(Api, "rows", AsyncMock(side_effect=RejectedError("HTTP 500")))
+    monkeypatch.setattr(
+        GemApi, "rows", AsyncMock(side_effect=RejectedError("HTTP 500"))
+    )
     step = await log_in(hass, gem)
     await created(hass, step)
     assert step["description"] is None

@@ -8,7 +8,7 @@ from custom_components.gateway_bridge.model import Key, Kind
 from custom_components.gateway_bridge.protocols.common.timestamps import read_time
 from custom_components.gateway_bridge.protocols.common.transport import Reply
 from custom_components.gateway_bridge.protocols.ihost import wire
-from custom_components.gateway_bridge.protocols.ihost.api import Api, unwrap
+from custom_components.gateway_bridge.protocols.ihost.api import IHostApi, unwrap
 from custom_components.gateway_bridge.protocols.ihost.energy import find_meters
 from custom_components.gateway_bridge.protocols.ihost.redact import REDACTED, redact
 from tests.simulators.ihost import IHostSimulator, cap, device
@@ -33,7 +33,7 @@ def test_no_field_can_break_the_reader(version):
     for good in IHostSimulator(version).devices.values():
         row = deepcopy(good)
         for _ in spoiled(row):
-            mirror = wire.Mirror(row)
+            mirror = wire.CachedDevice(row)
             mirror.report_state(row.get("state"))
             assert mirror.device.name
             assert all(meter.key.kind is Kind.ENERGY for meter in find_meters(row))
@@ -51,7 +51,7 @@ def test_no_field_can_break_the_reader(version):
 )
 def test_permissions(permission, writable, readable):
     row = device("a", "plug", cap("power", permission=permission))
-    capability = wire.Mirror(row).device.capability(Kind.ON_OFF)
+    capability = wire.CachedDevice(row).device.capability(Kind.ON_OFF)
     assert (capability.writable, capability.readable) == (writable, readable)
 
 
@@ -59,7 +59,7 @@ def test_startup_components():
     entry, state = cap("startup", "stay")
     entry["components"] = [{"capability": "power"}, {"capability": "toggle", "name": 1}]
     state["toggle"] = {"1": {"startup": "off"}}
-    assert wire.Mirror(device("a", "switch", (entry, state))).device.state == {
+    assert wire.CachedDevice(device("a", "switch", (entry, state))).device.state == {
         Key(Kind.STARTUP): "stay",
         Key(Kind.STARTUP, "1"): "off",
     }
@@ -87,7 +87,7 @@ async def test_models(domain, model):
                 % domain,
             )
 
-    bridge = await Api(Answers()).identify()
+    bridge = await IHostApi(Answers()).identify()
     assert (bridge.mac, bridge.name, bridge.model) == (
         "00:00:5e:00:53:01",
         model,

@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
-from custom_components.gateway_bridge.protocols.wemo.connection import Link
+from custom_components.gateway_bridge.protocols.wemo.connection import WemoConnection
 from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
 
 from .common import MORNING
@@ -49,7 +49,7 @@ async def test_timer_is_not_stored_on_the_plug(hass, plug, serve_api, monkeypatc
     [key] = api.entry.subentries.values()
 
     with monkeypatch.context() as patch:
-        after(patch, Link, "identify", lambda: remove_key(hass, api.entry))
+        after(patch, WemoConnection, "identify", lambda: remove_key(hass, api.entry))
         status, _ = await api.request("POST", "/devices/{Kitchen}/timers", MORNING)
 
     assert status == 401

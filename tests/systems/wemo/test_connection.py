@@ -51,7 +51,7 @@ async def test_dead_plug(hass, quick_timeouts, entry, plug, make_plug, silent):
 async def test_a_command_has_a_limit_of_its_own(hass, entry, plug, monkeypatch):
     monkeypatch.setattr(link, "LIMIT", 0.05)
     plug.delay = 0.2
-    connection = link.Link("127.0.0.1", plug.port)
+    connection = link.WemoConnection("127.0.0.1", plug.port)
     with pytest.raises(link.UnreachableError):
         await connection.call("basicevent", "SetBinaryState", BinaryState=1)
     await connection.close()
@@ -158,7 +158,7 @@ async def test_unload_leaves_nothing(hass, entry, plug):
 
 
 async def test_unload_while_the_listener_starts(hass):
-    listener = events.Events()
+    listener = events.EventListener()
     starting = asyncio.create_task(listener.acquire("plug"))
     await asyncio.sleep(0)
     await asyncio.sleep(0)

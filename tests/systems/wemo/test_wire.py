@@ -6,12 +6,14 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from custom_components.gateway_bridge.protocols.wemo import wire
-from custom_components.gateway_bridge.protocols.wemo_common.insight import Reading
+from custom_components.gateway_bridge.protocols.wemo_common.insight import (
+    InsightReading,
+)
 
 
 def test_insight_units():
     text = "8|1611530424|231|300|183183|1209600|8|1190|1200000|90000000.000000|8000"
-    assert wire.read_insight(text) == Reading(
+    assert wire.read_insight(text) == InsightReading(
         watts=1.19,
         today=0.02,
         total=1.5,

@@ -10,12 +10,12 @@ from homeassistant.helpers import config_validation as cv
 
 from ...model import Client
 from ...protocols.common import schema
-from ...protocols.ihost.cards import Cards
+from ...protocols.ihost.cards import ConnectedCards
 from ...protocols.ihost.client import IHostClient
 from ...protocols.ihost.server import IHostServer
-from ...protocols.ihost.server.cards import Cards as ServedCards
+from ...protocols.ihost.server.cards import ServedCards
 from ...protocols.ihost.wire.cards import read_card
-from ...serve.api import Site
+from ...serve.api import ServedApi
 from ..entry import async_register_entry_action, need
 from ..fields import TEXT
 
@@ -23,8 +23,8 @@ _URLS = ("url", "cast_url", "drawer_url")
 _WEB_URL = schema.url("http", "https")
 
 
-def _cards(client: Client) -> Cards | ServedCards:
-    if isinstance(client, Site) and isinstance(client.server, IHostServer):
+def _cards(client: Client) -> ConnectedCards | ServedCards:
+    if isinstance(client, ServedApi) and isinstance(client.server, IHostServer):
         return client.server.cards
     return need(client, IHostClient, "an iHost, connected or served").cards
 

@@ -23,31 +23,31 @@ from . import (
     sensors,
     switches,
 )
-from .base import Domain, Step
+from .base import DomainMapping, Step
 from .events import gesture
 
 __all__ = ["DOMAINS", "describe", "gesture", "shows", "steps"]
 
-DOMAINS: Mapping[str, Domain] = {
-    "alarm_control_panel": Domain(alarms.read, alarms.steps),
-    "binary_sensor": Domain(sensors.read_binary),
-    "button": Domain(runs.read, runs.steps),
-    "camera": Domain(cameras.read),
-    "climate": Domain(climate.read, climate.steps),
-    "cover": Domain(covers.read_cover, covers.cover_steps),
-    "event": Domain(events.read),
-    "fan": Domain(switches.read_fan, switches.fan_steps),
-    "humidifier": Domain(switches.read, switches.steps),
-    "input_boolean": Domain(switches.read, switches.steps),
-    "input_button": Domain(runs.read, runs.steps),
-    "light": Domain(lights.read, lights.steps),
-    "lock": Domain(locks.read, locks.steps),
-    "scene": Domain(runs.read, runs.steps),
-    "script": Domain(runs.read, runs.steps),
-    "sensor": Domain(sensors.read),
-    "siren": Domain(switches.read, switches.steps),
-    "switch": Domain(switches.read, switches.steps),
-    "valve": Domain(covers.read_valve, covers.valve_steps),
+DOMAINS: Mapping[str, DomainMapping] = {
+    "alarm_control_panel": DomainMapping(alarms.read, alarms.steps),
+    "binary_sensor": DomainMapping(sensors.read_binary),
+    "button": DomainMapping(runs.read, runs.steps),
+    "camera": DomainMapping(cameras.read),
+    "climate": DomainMapping(climate.read, climate.steps),
+    "cover": DomainMapping(covers.read_cover, covers.cover_steps),
+    "event": DomainMapping(events.read),
+    "fan": DomainMapping(switches.read_fan, switches.fan_steps),
+    "humidifier": DomainMapping(switches.read, switches.steps),
+    "input_boolean": DomainMapping(switches.read, switches.steps),
+    "input_button": DomainMapping(runs.read, runs.steps),
+    "light": DomainMapping(lights.read, lights.steps),
+    "lock": DomainMapping(locks.read, locks.steps),
+    "scene": DomainMapping(runs.read, runs.steps),
+    "script": DomainMapping(runs.read, runs.steps),
+    "sensor": DomainMapping(sensors.read),
+    "siren": DomainMapping(switches.read, switches.steps),
+    "switch": DomainMapping(switches.read, switches.steps),
+    "valve": DomainMapping(covers.read_valve, covers.valve_steps),
 }
 
 _EXACT = {Kind.ON_OFF, Kind.LOCK}

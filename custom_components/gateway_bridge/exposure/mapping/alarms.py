@@ -6,7 +6,7 @@ from homeassistant.components.alarm_control_panel.const import (
 from homeassistant.core import HomeAssistant, State
 
 from ...model import Capability, Category, Key, Kind, Security, Values
-from .base import Reading, Step, supports
+from .base import MappedState, Step, supports
 
 FEATURES = {
     Security.ARMED_HOME: AlarmControlPanelEntityFeature.ARM_HOME,
@@ -22,11 +22,13 @@ _MODES: dict[str, Security] = {it.value: it for it in Security} | {
 }
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read a panel. While it counts down, its mode is unknown."""
     modes = (mode for mode, feature in FEATURES.items() if supports(state, feature))
     capability = Capability(writable=True, options=(Security.DISARMED, *modes))
-    return Reading(Category.ALARM, {_KEY: capability}, {_KEY: _MODES.get(state.state)})
+    return MappedState(
+        Category.ALARM, {_KEY: capability}, {_KEY: _MODES.get(state.state)}
+    )
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:

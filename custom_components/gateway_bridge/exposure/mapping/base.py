@@ -15,7 +15,7 @@ type Step = tuple[str, dict[str, Any]]
 """An action of the entity's own domain, and its data."""
 
 
-class Reading(NamedTuple):
+class MappedState(NamedTuple):
     """What an entity's state says in the model's terms."""
 
     category: Category
@@ -23,10 +23,10 @@ class Reading(NamedTuple):
     values: Values
 
 
-class Domain(NamedTuple):
+class DomainMapping(NamedTuple):
     """How the entities of one domain are read and written."""
 
-    read: Callable[[HomeAssistant, State], Reading | None]
+    read: Callable[[HomeAssistant, State], MappedState | None]
     steps: Callable[[HomeAssistant, State, Values], list[Step]] | None = None
 
 

@@ -9,17 +9,17 @@ from homeassistant.core import HomeAssistant, State
 
 from ...model import READ_ONLY, Category, Device, Key, Kind
 from ...protocols.common.deadline import deadline
-from .base import Reading
+from .base import MappedState
 
 TIMEOUT = 10.0
 FIRST_RETRY = 30.0
 LAST_RETRY = 1800.0
 
 _STREAM = Key(Kind.STREAM)
-_CAMERA = Reading(Category.CAMERA, {_STREAM: READ_ONLY}, {})
+_CAMERA = MappedState(Category.CAMERA, {_STREAM: READ_ONLY}, {})
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read a camera, without its address."""
     return _CAMERA
 

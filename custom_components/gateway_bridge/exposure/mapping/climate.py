@@ -37,7 +37,7 @@ from ...model import (
     Values,
 )
 from ...protocols.common.jsonio import as_list, as_number
-from .base import ON_OFF, Reading, Step, supports
+from .base import ON_OFF, MappedState, Step, supports
 
 _CELSIUS = UnitOfTemperature.CELSIUS
 _TARGET = Key(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
@@ -65,7 +65,7 @@ def _modes(state: State) -> tuple[Key, dict[str, str]]:
     return key, {mode: word for mode, word in words.items() if mode in offered}
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read a climate entity, whose temperatures are in the home's unit."""
     attributes, unit = state.attributes, hass.config.units.temperature_unit
 
@@ -112,7 +112,7 @@ def read(hass: HomeAssistant, state: State) -> Reading:
         capabilities[_FAN] = Capability(writable=True, options=fans)
         fan = attributes.get(ATTR_FAN_MODE)
         values[_FAN] = fan if fan in fans else None
-    return Reading(Category.CLIMATE, capabilities, values)
+    return MappedState(Category.CLIMATE, capabilities, values)
 
 
 def _fan_modes(state: State) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from homeassistant.core import HomeAssistant, State
 
 from ...model import WRITABLE, Capability, Category, Key, Kind, Motor, Values
 from ...protocols.common.jsonio import as_number
-from .base import ON_OFF, PERCENT, Reading, Step, supports
+from .base import ON_OFF, PERCENT, MappedState, Step, supports
 
 _MOTOR = Key(Kind.MOTOR)
 _POSITION = Key(Kind.POSITION)
@@ -43,7 +43,7 @@ _IS_OPEN = {
 }
 
 
-def read_cover(hass: HomeAssistant, state: State) -> Reading:
+def read_cover(hass: HomeAssistant, state: State) -> MappedState:
     """Read a cover."""
     device_class = state.attributes.get(ATTR_DEVICE_CLASS)
     category = next(
@@ -53,12 +53,12 @@ def read_cover(hass: HomeAssistant, state: State) -> Reading:
     return _read(state, category)
 
 
-def read_valve(hass: HomeAssistant, state: State) -> Reading:
+def read_valve(hass: HomeAssistant, state: State) -> MappedState:
     """Read a valve: as a cover if it takes a position, else as a switch."""
     if supports(state, ValveEntityFeature.SET_POSITION):
         return _read(state, Category.VALVE)
     is_open = _IS_OPEN.get(state.state) if state.state != STATE_CLOSING else False
-    return Reading(Category.VALVE, {ON_OFF: WRITABLE}, {ON_OFF: is_open})
+    return MappedState(Category.VALVE, {ON_OFF: WRITABLE}, {ON_OFF: is_open})
 
 
 def cover_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
@@ -79,7 +79,7 @@ def valve_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]
     return cover_steps(hass, state, values)
 
 
-def _read(state: State, category: Category) -> Reading:
+def _read(state: State, category: Category) -> MappedState:
     is_open = _IS_OPEN.get(state.state)
     position = as_number(state.attributes.get(ATTR_CURRENT_POSITION))
     if position is None and is_open is not None:
@@ -89,4 +89,4 @@ def _read(state: State, category: Category) -> Reading:
     if commands := tuple(it for it, bit in _COMMANDS.items() if supports(state, bit)):
         capabilities[_MOTOR] = Capability(writable=True, options=commands)
     motor = _MOVING.get(state.state, Motor.STOP)
-    return Reading(category, capabilities, {_POSITION: position, _MOTOR: motor})
+    return MappedState(category, capabilities, {_POSITION: position, _MOTOR: motor})

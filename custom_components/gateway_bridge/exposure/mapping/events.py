@@ -5,7 +5,7 @@ from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN, Platform
 from homeassistant.core import HomeAssistant, State
 
 from ...model import Capability, Category, Gesture, Key, Kind
-from .base import Reading
+from .base import MappedState
 
 # Integrations name their events freely, and many send several for one press. Of each
 # row, only the first name that an entity offers counts.
@@ -51,11 +51,13 @@ def _ends_other_gesture(old: State, new: State) -> bool:
     )
 
 
-def read(hass: HomeAssistant, state: State) -> Reading | None:
+def read(hass: HomeAssistant, state: State) -> MappedState | None:
     """Read an event entity that has a press among its event types."""
     if not (gestures := tuple(_gestures(state).values())):
         return None
-    return Reading(Category.BUTTON, {Key(Kind.PRESS): Capability(options=gestures)}, {})
+    return MappedState(
+        Category.BUTTON, {Key(Kind.PRESS): Capability(options=gestures)}, {}
+    )
 
 
 def gesture(old: State | None, new: State) -> Gesture | None:

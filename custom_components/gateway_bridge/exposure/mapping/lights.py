@@ -21,14 +21,14 @@ from homeassistant.core import HomeAssistant, State
 from ...helpers.brightness import to_brightness, to_percent
 from ...model import WRITABLE, Capability, Category, Key, Kind, Value, Values
 from ...protocols.common.jsonio import as_number
-from .base import ON_OFF, PERCENT, Reading, Step, is_on
+from .base import ON_OFF, PERCENT, MappedState, Step, is_on
 
 _BRIGHTNESS = Key(Kind.BRIGHTNESS)
 _KELVIN = Key(Kind.COLOR_TEMPERATURE)
 _COLOR = Key(Kind.COLOR)
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read a light. Of its colour settings, only the one in force has a value."""
     attributes = state.attributes
     modes = attributes.get(ATTR_SUPPORTED_COLOR_MODES)
@@ -50,7 +50,7 @@ def read(hass: HomeAssistant, state: State) -> Reading:
         in_force = rgb and attributes.get(ATTR_COLOR_MODE) != ColorMode.COLOR_TEMP
         capabilities[_COLOR] = WRITABLE
         values[_COLOR] = (rgb[0], rgb[1], rgb[2]) if in_force and rgb else None
-    return Reading(Category.LIGHT, capabilities, values)
+    return MappedState(Category.LIGHT, capabilities, values)
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:

@@ -5,7 +5,7 @@ from homeassistant.const import SERVICE_LOCK, SERVICE_UNLOCK
 from homeassistant.core import HomeAssistant, State
 
 from ...model import WRITABLE, Category, Key, Kind, Values
-from .base import Reading, Step
+from .base import MappedState, Step
 
 _LOCK = Key(Kind.LOCK)
 # A lock counts as locked only once it is; a jammed one is neither.
@@ -16,10 +16,10 @@ _IS_LOCKED: dict[str, bool] = {
 }
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read a lock."""
     locked = _IS_LOCKED.get(state.state)
-    return Reading(Category.LOCK, {_LOCK: WRITABLE}, {_LOCK: locked})
+    return MappedState(Category.LOCK, {_LOCK: WRITABLE}, {_LOCK: locked})
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:

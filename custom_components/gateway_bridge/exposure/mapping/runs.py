@@ -4,12 +4,12 @@ from homeassistant.const import SERVICE_TURN_ON
 from homeassistant.core import HomeAssistant, State
 
 from ...model import WRITE_ONLY, Category, Key, Kind, Values
-from .base import Reading, Step
+from .base import MappedState, Step
 
-_RUN = Reading(Category.SCENE, {Key(Kind.RUN): WRITE_ONLY}, {})
+_RUN = MappedState(Category.SCENE, {Key(Kind.RUN): WRITE_ONLY}, {})
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read a script, a scene or a button."""
     return _RUN
 

@@ -13,7 +13,7 @@ from homeassistant.core import HomeAssistant, State
 from ...helpers.measures import DETECTIONS, KINDS_BY_UNIT, MEASURES
 from ...model import READ_ONLY, Capability, Category, Key, Kind
 from ...protocols.common.jsonio import as_number
-from .base import Reading, is_on
+from .base import MappedState, is_on
 
 _BY_CLASS: dict[object, Kind] = {it.device_class: kind for kind, it in MEASURES.items()}
 _DETECTIONS: dict[object, Kind] = {it: kind for kind, it in DETECTIONS.items()} | {
@@ -24,7 +24,7 @@ _DETECTIONS: dict[object, Kind] = {it: kind for kind, it in DETECTIONS.items()} 
 }
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read a sensor, converting from its unit to the model's."""
     device_class = state.attributes.get(ATTR_DEVICE_CLASS)
     unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
@@ -44,15 +44,15 @@ def read(hass: HomeAssistant, state: State) -> Reading:
     return _reading(Kind.READING, None, state.state)
 
 
-def _reading(kind: Kind, unit: str | None, value: float | str | None) -> Reading:
+def _reading(kind: Kind, unit: str | None, value: float | str | None) -> MappedState:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return Reading(
+    return MappedState(
         Category.SENSOR, {Key(kind): Capability(unit=unit)}, {Key(kind): value}
     )
 
 
-def read_binary(hass: HomeAssistant, state: State) -> Reading:
+def read_binary(hass: HomeAssistant, state: State) -> MappedState:
     """Read a binary sensor."""
     key = Key(_DETECTIONS.get(state.attributes.get(ATTR_DEVICE_CLASS), Kind.DETECTED))
-    return Reading(Category.SENSOR, {key: READ_ONLY}, {key: is_on(state)})
+    return MappedState(Category.SENSOR, {key: READ_ONLY}, {key: is_on(state)})

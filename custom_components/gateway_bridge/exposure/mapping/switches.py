@@ -7,18 +7,18 @@ from homeassistant.core import HomeAssistant, State
 
 from ...model import WRITABLE, Category, Key, Kind, Values
 from ...protocols.common.jsonio import as_number
-from .base import ON_OFF, PERCENT, Reading, Step, is_on, supports
+from .base import ON_OFF, PERCENT, MappedState, Step, is_on, supports
 
 _SPEED = Key(Kind.SPEED)
 _SWITCH = {ON_OFF: WRITABLE}
 _FAN = _SWITCH | {_SPEED: PERCENT}
 
 
-def read(hass: HomeAssistant, state: State) -> Reading:
+def read(hass: HomeAssistant, state: State) -> MappedState:
     """Read anything that is only on or off."""
     is_plug = state.attributes.get(ATTR_DEVICE_CLASS) == SwitchDeviceClass.OUTLET
     category = Category.PLUG if is_plug else Category.SWITCH
-    return Reading(category, _SWITCH, {ON_OFF: is_on(state)})
+    return MappedState(category, _SWITCH, {ON_OFF: is_on(state)})
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
@@ -26,12 +26,12 @@ def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
     return [(SERVICE_TURN_ON if values[ON_OFF] else SERVICE_TURN_OFF, {})]
 
 
-def read_fan(hass: HomeAssistant, state: State) -> Reading:
+def read_fan(hass: HomeAssistant, state: State) -> MappedState:
     """Read a fan."""
     if not supports(state, FanEntityFeature.SET_SPEED):
-        return Reading(Category.FAN, _SWITCH, {ON_OFF: is_on(state)})
+        return MappedState(Category.FAN, _SWITCH, {ON_OFF: is_on(state)})
     speed = as_number(state.attributes.get(ATTR_PERCENTAGE))
-    return Reading(Category.FAN, _FAN, {ON_OFF: is_on(state), _SPEED: speed})
+    return MappedState(Category.FAN, _FAN, {ON_OFF: is_on(state), _SPEED: speed})
 
 
 def fan_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:

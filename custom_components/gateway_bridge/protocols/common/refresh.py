@@ -10,7 +10,7 @@ from .waiting import cancel
 SECOND_LOOK = 2.0
 
 
-class Rereader:
+class RefreshAfterCommand:
     """Runs one read at a time. Those who wait for the next one share it."""
 
     def __init__(self, read: Callable[[], Awaitable[None]]) -> None:

@@ -14,7 +14,7 @@ KEEP_ALIVE = b": keep-alive\n\n"
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
 
-class Event(NamedTuple):
+class ServerSentEvent(NamedTuple):
     """One event of a stream."""
 
     name: str
@@ -36,7 +36,7 @@ class Decoder:
         self._name = ""
         self._data = bytearray()
 
-    def feed(self, chunk: bytes) -> Iterator[Event]:
+    def feed(self, chunk: bytes) -> Iterator[ServerSentEvent]:
         """Yield the events that this chunk completes."""
         if self._after_cr:
             chunk = chunk.removeprefix(b"\n")
@@ -51,7 +51,7 @@ class Decoder:
                 self._data += value + b"\n"
             elif not line:
                 if self._data:
-                    yield Event(self._name, bytes(self._data[:-1]))
+                    yield ServerSentEvent(self._name, bytes(self._data[:-1]))
                 self._name, self._data = "", bytearray()
         if len(self._rest) + len(self._data) > MAX_EVENT:
             raise InvalidReplyError("an event is too large")

@@ -77,7 +77,7 @@ async def log_in(
     raise UnreachableError(reason)
 
 
-class Api:
+class GemApi:
     """Calls one controller, and renews the token where that needs no person."""
 
     def __init__(

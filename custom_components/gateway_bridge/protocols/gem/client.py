@@ -24,9 +24,9 @@ from ...model import (
     Values,
 )
 from ..common.jsonio import as_text, masked
-from ..common.refresh import Rereader
+from ..common.refresh import RefreshAfterCommand
 from . import holdings, wire
-from .api import Api, read_version
+from .api import GemApi, read_version
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ class GemClient(Client):
     poll_interval = timedelta(seconds=30)
     identity: Identity
 
-    def __init__(self, api: Api) -> None:
+    def __init__(self, api: GemApi) -> None:
         """Prepare to talk to a controller."""
         super().__init__()
         self.api = api
@@ -79,8 +79,8 @@ class GemClient(Client):
         self._tables_due = 0.0
         self._missed_table = False
         self._retry = TABLES_RETRY
-        self._rereader = Rereader(self._read_zones)
-        self._guard = Rereader(self._confirm_identity)
+        self._rereader = RefreshAfterCommand(self._read_zones)
+        self._guard = RefreshAfterCommand(self._confirm_identity)
 
     @override
     async def refresh(self) -> None:

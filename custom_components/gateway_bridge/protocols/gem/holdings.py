@@ -7,10 +7,10 @@ from typing import Any
 from ...model import ForbiddenError, Holdings, NotFoundError
 from ..common.jsonio import as_text
 from . import wire
-from .api import Api
+from .api import GemApi
 
 
-def of(api: Api, zones: wire.Rows, macros: wire.Rows) -> Holdings:
+def of(api: GemApi, zones: wire.Rows, macros: wire.Rows) -> Holdings:
     """Return the holdings in two tables. All controllers use the same small ids."""
     return Holdings(
         {str(key): _names(row) or [f"Zone {key}"] for key, row in zones.items()},
@@ -19,7 +19,7 @@ def of(api: Api, zones: wire.Rows, macros: wire.Rows) -> Holdings:
     )
 
 
-async def read(api: Api, *, with_macros: bool = False) -> Holdings:
+async def read(api: GemApi, *, with_macros: bool = False) -> Holdings:
     """Ask for the zones, and for the macros if there are no zones or if told to.
 
     A role that may not query sees neither.

@@ -29,7 +29,7 @@ type Rows = dict[int, dict[str, Any]]
 
 
 @dataclass(frozen=True, slots=True)
-class Control:
+class ZoneControl:
     """One sort of zone."""
 
     name: str
@@ -41,17 +41,19 @@ class Control:
     level: Kind | None = None
 
 
-DIMMER = Control(
+DIMMER = ZoneControl(
     "dimmer", Category.LIGHT, ("lights", "lighting"), level=Kind.BRIGHTNESS
 )
-SWITCH = Control("switch", Category.SWITCH, ("power",))
-FAN = Control("fan", Category.FAN, ("fans",), level=Kind.SPEED)
-SHADE = Control("shade", Category.COVER, ("shades",), ("closed", "open"), Kind.POSITION)
-GATE = Control("gate", Category.GATE, ("gates",), ("closed", "open"))
-GARAGE = Control("garage", Category.GARAGE, ("garages",), ("closed", "open"))
-LOCK = Control("lock", Category.LOCK, ("locks", "doors"), ("unlocked", "locked"))
-SENSOR = Control("sensor", Category.SENSOR, ("sensors",))
-CLIMATE = Control("climate", Category.SENSOR, ("climate",))
+SWITCH = ZoneControl("switch", Category.SWITCH, ("power",))
+FAN = ZoneControl("fan", Category.FAN, ("fans",), level=Kind.SPEED)
+SHADE = ZoneControl(
+    "shade", Category.COVER, ("shades",), ("closed", "open"), Kind.POSITION
+)
+GATE = ZoneControl("gate", Category.GATE, ("gates",), ("closed", "open"))
+GARAGE = ZoneControl("garage", Category.GARAGE, ("garages",), ("closed", "open"))
+LOCK = ZoneControl("lock", Category.LOCK, ("locks", "doors"), ("unlocked", "locked"))
+SENSOR = ZoneControl("sensor", Category.SENSOR, ("sensors",))
+CLIMATE = ZoneControl("climate", Category.SENSOR, ("climate",))
 CONTROLS = (DIMMER, SWITCH, FAN, SHADE, GATE, GARAGE, LOCK, SENSOR, CLIMATE)
 _BY_SUBSYSTEM = {
     name.removesuffix("s"): control
@@ -89,7 +91,7 @@ def read_flag(value: Any, words: tuple[str, str] = ("off", "on")) -> bool | None
     return meanings.get((as_text(value) or "").lower())
 
 
-def read_control(row: Mapping[str, Any], subsystem: str | None) -> Control:
+def read_control(row: Mapping[str, Any], subsystem: str | None) -> ZoneControl:
     """Return the sort of a zone: by its control, else by its subsystem."""
     name = (as_text(row.get("control")) or "").lower()
     stem = (subsystem or "").lower().removesuffix("s")
@@ -101,7 +103,7 @@ def read_control(row: Mapping[str, Any], subsystem: str | None) -> Control:
 
 
 def read_zone(
-    control: Control, live: Mapping[str, Any], seen: set[str], dims: bool
+    control: ZoneControl, live: Mapping[str, Any], seen: set[str], dims: bool
 ) -> tuple[dict[Key, Capability], dict[Key, Value]]:
     """Return a zone's capabilities and values.
 
@@ -201,7 +203,7 @@ def is_data(reply: Any) -> bool:
     return reply is not False and reply not in (None, "", [])
 
 
-def control_of(device: Device) -> Control | None:
+def control_of(device: Device) -> ZoneControl | None:
     """Return the sort of zone that a device is served as, if any."""
     kinds = {key.kind for key in device.capabilities}
     if kinds & {Kind.RUN, Kind.PRESS, Kind.STREAM}:
@@ -214,7 +216,7 @@ def control_of(device: Device) -> Control | None:
     return SHADE if Kind.POSITION in kinds else SWITCH
 
 
-def write_zone(device: Device, control: Control) -> dict[str, Any]:
+def write_zone(device: Device, control: ZoneControl) -> dict[str, Any]:
     """Return a zone's `control` and its live keys."""
     plain_light = control is DIMMER and device.capability(Kind.BRIGHTNESS) is None
     row: dict[str, Any] = {"control": SWITCH.name if plain_light else control.name}
@@ -235,7 +237,7 @@ def write_zone(device: Device, control: Control) -> dict[str, Any]:
     return row | {"online": device.online}
 
 
-def _write_sensor(device: Device, control: Control) -> dict[str, Any]:
+def _write_sensor(device: Device, control: ZoneControl) -> dict[str, Any]:
     if control is CLIMATE:
         mode = device.text(Kind.HVAC_MODE) or device.text(Kind.THERMOSTAT_MODE)
         state = (
@@ -257,7 +259,7 @@ def _write_sensor(device: Device, control: Control) -> dict[str, Any]:
 
 
 def parse_command(
-    device: Device, control: Control, body: Mapping[str, Any]
+    device: Device, control: ZoneControl, body: Mapping[str, Any]
 ) -> dict[Key, Value]:
     """Return what a caller's command asks for, or raise with `action` or `level`."""
     action, level = body.get("action"), unquoted(body.get("level"))
@@ -281,7 +283,7 @@ def parse_command(
     return {_ON_OFF: True, Key(control.level): level}
 
 
-def _verbs(device: Device, control: Control) -> dict[str, dict[Key, Value]]:
+def _verbs(device: Device, control: ZoneControl) -> dict[str, dict[Key, Value]]:
     verbs: dict[str, dict[Key, Value]] = {}
     if control is LOCK:
         verbs = {"lock": {_LOCK: True}, "unlock": {_LOCK: False}}

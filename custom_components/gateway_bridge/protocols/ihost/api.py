@@ -29,7 +29,7 @@ _PANEL = "NSPanel Pro"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Bridge:
+class GatewayInfo:
     """Who a gateway says it is."""
 
     mac: str
@@ -54,7 +54,7 @@ def unwrap(reply: Reply) -> Any:
     raise error(message, code=translation)
 
 
-class Api:
+class IHostApi:
     """Calls one iHost in the newest version that it speaks."""
 
     def __init__(self, transport: Transport, token: str = "", version: int = 1) -> None:
@@ -126,7 +126,7 @@ class Api:
             unwrap(reply)
         return messages.read_reply(reply.json())
 
-    async def require(self, mac: str) -> Bridge:
+    async def require(self, mac: str) -> GatewayInfo:
         """Check who answers before the token is sent, and follow an upgrade."""
         self._mac, self._in_doubt = mac, True
         bridge = await self.identify()
@@ -135,7 +135,7 @@ class Api:
         self._in_doubt = False
         return bridge
 
-    async def identify(self) -> Bridge:
+    async def identify(self) -> GatewayInfo:
         """Ask who the gateway is, without the token, and learn its version."""
         for version in (2, 1):
             reply = await self.transport.request(
@@ -162,7 +162,7 @@ class Api:
             await asyncio.sleep(LINK_POLL)
 
 
-def _read_bridge(data: Any) -> Bridge | None:
+def _read_bridge(data: Any) -> GatewayInfo | None:
     digits = re.sub(r"[^0-9a-f]", "", (as_text(dig(data, "mac")) or "").lower())
     if not digits:
         return None
@@ -172,7 +172,7 @@ def _read_bridge(data: Any) -> Bridge | None:
         model = _PANEL
     elif domain.startswith("cube"):
         model = "eWeLink CUBE"
-    return Bridge(
+    return GatewayInfo(
         mac=":".join(re.findall("..?", digits)),
         name=as_text(data.get("name")) or model,
         model=model,

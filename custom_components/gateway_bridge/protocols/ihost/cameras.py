@@ -7,7 +7,7 @@ from yarl import URL
 from ...model import GatewayError, InvalidReplyError, RejectedError
 from ..common import schema
 from ..common.jsonio import as_text, dig
-from .api import Api
+from .api import IHostApi
 from .const import BAD_PARAMETERS, ERRORS
 from .wire import cameras
 
@@ -15,7 +15,7 @@ _STREAM = schema.url(*cameras.PROTOCOLS)
 
 
 async def add_camera(
-    api: Api, name: str, url: str, manufacturer: str, model: str
+    api: IHostApi, name: str, url: str, manufacturer: str, model: str
 ) -> str:
     """Add a camera, and return its serial number."""
     address = URL(schema.check(_STREAM, url, "url"))

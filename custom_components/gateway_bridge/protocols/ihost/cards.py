@@ -6,14 +6,14 @@ from urllib.parse import quote
 
 from ...model import InvalidReplyError, InvalidValueError
 from ..common.jsonio import as_text, dig
-from .api import Api
+from .api import IHostApi
 from .wire import cards
 
 
-class Cards:
+class ConnectedCards:
     """Creates, lists, changes and deletes cards."""
 
-    def __init__(self, api: Api) -> None:
+    def __init__(self, api: IHostApi) -> None:
         """Prepare the calls."""
         self._api = api
 

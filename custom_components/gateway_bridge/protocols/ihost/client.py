@@ -33,11 +33,11 @@ from ..common.deadline import deadline
 from ..common.jsonio import as_dict, as_text, dig
 from ..common.waiting import cancel
 from . import wire
-from .api import Api, Bridge
+from .api import GatewayInfo, IHostApi
 from .cameras import add_camera
-from .cards import Cards
+from .cards import ConnectedCards
 from .const import MAX_SOUND_SECONDS, SOUNDS
-from .energy import Energy, find_meters
+from .energy import EnergyTotals, find_meters
 from .hub import SECURITY, Hub
 from .publishing import Publisher, is_published, read_logs
 from .redact import redact
@@ -59,22 +59,22 @@ class IHostClient(Client):
     poll_interval = timedelta(seconds=30)
 
     def __init__(
-        self, api: Api, mac: str, storage: Storage, publisher: Publisher
+        self, api: IHostApi, mac: str, storage: Storage, publisher: Publisher
     ) -> None:
         """Prepare to talk to the iHost with this MAC address, and to no other."""
         super().__init__()
         self.api = api
         self.publisher = publisher
-        self.cards = Cards(api)
+        self.cards = ConnectedCards(api)
         self._mac = mac
         self._hub = Hub(api, self._complain)
         self._security_turn = asyncio.Lock()
         self._security_due = False
         self._tasks: set[asyncio.Task[None]] = set()
-        self._bridge: Bridge | None = None
+        self._bridge: GatewayInfo | None = None
         self._started: Value = None
-        self._mirrors: dict[str, wire.Mirror] = {}
-        self._energy = Energy(api, storage)
+        self._mirrors: dict[str, wire.CachedDevice] = {}
+        self._energy = EnergyTotals(api, storage)
         self._energy_due = 0.0
         self._energy_task: asyncio.Task[None] | None = None
         self._stream: aiohttp.ClientResponse | None = None
@@ -251,15 +251,15 @@ class IHostClient(Client):
     def _is_published(self, row: Any) -> bool:
         return is_published(row, self.publisher.installation)
 
-    def _mirror(self, row: Any) -> wire.Mirror | None:
+    def _mirror(self, row: Any) -> wire.CachedDevice | None:
         if self._is_published(row):
             return None
         if as_text(dig(row, "serial_number")) in {None, HUB_ID}:
             self._complain("Skipping a device without a usable serial number")
             return None
-        return wire.Mirror(row)
+        return wire.CachedDevice(row)
 
-    def _device(self, mirror: wire.Mirror) -> Device:
+    def _device(self, mirror: wire.CachedDevice) -> Device:
         """Return a mirror's device with its energy totals."""
         device = mirror.device
         for meter in find_meters(mirror.row):

@@ -22,7 +22,7 @@ from ...model import (
 from ..common.jsonio import as_number, as_text, dig
 from ..common.timestamps import write_time
 from . import wire
-from .api import Api
+from .api import IHostApi
 from .const import BAD_PARAMETERS, ERRORS
 from .ledger import COMPARED, DAY, HOUR, MINUTE, Ledger, count
 
@@ -79,10 +79,10 @@ def find_meters(row: Mapping[str, Any]) -> Iterator[Meter]:
         )
 
 
-class Energy:
+class EnergyTotals:
     """Keeps a stored total for each meter."""
 
-    def __init__(self, api: Api, storage: Storage) -> None:
+    def __init__(self, api: IHostApi, storage: Storage) -> None:
         """Open the stored ledgers."""
         self._api = api
         self._ledgers: Section[Ledger] = storage.section("energy", _LEDGER)

@@ -24,7 +24,7 @@ from ...model import (
 )
 from ..common.jsonio import as_number
 from . import wire
-from .api import Api, Bridge, unwrap
+from .api import GatewayInfo, IHostApi, unwrap
 from .const import SOUNDS
 
 SECURITY = Key(Kind.SECURITY)
@@ -40,7 +40,7 @@ _CONTROLS = {
 class Hub:
     """Reads and writes the hub. What it has once shown, it keeps."""
 
-    def __init__(self, api: Api, complain: Callable[[str], None]) -> None:
+    def __init__(self, api: IHostApi, complain: Callable[[str], None]) -> None:
         """Prepare to read the hub, and to say what it refuses."""
         self._api = api
         self._complain = complain
@@ -49,7 +49,7 @@ class Hub:
         self._mode_ids: dict[Security, str] = {}
         self._missed = False
 
-    def device(self, bridge: Bridge) -> Device:
+    def device(self, bridge: GatewayInfo) -> Device:
         """Return the hub as it was last read."""
         return Device(
             id=HUB_ID,

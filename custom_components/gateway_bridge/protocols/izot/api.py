@@ -26,7 +26,7 @@ MAX_ROWS = 100_000
 _DENIED = {HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN}
 
 
-class Api:
+class IzotApi:
     """Calls one server."""
 
     def __init__(self, transport: Transport, username: str, password: str) -> None:

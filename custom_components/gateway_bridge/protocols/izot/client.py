@@ -24,11 +24,11 @@ from ...model import (
     Values,
 )
 from ..common.jsonio import as_dict, as_list
-from ..common.refresh import Rereader
+from ..common.refresh import RefreshAfterCommand
 from ..common.timestamps import write_time
 from . import holdings, values, wire
-from .api import Api
-from .wire import Datapoint, Point
+from .api import IzotApi
+from .wire import Datapoint, DatapointBinding
 
 FULL_READ_INTERVAL = 60.0
 """Only a full read shows whether a device is active, or has gone."""
@@ -50,7 +50,7 @@ class _Node:
     number: int | None
     row: Mapping[str, Any]
     datapoints: list[Datapoint]
-    points: Mapping[Key, Point]
+    points: Mapping[Key, DatapointBinding]
 
     def device(self) -> Device:
         return wire.read_device(self.id, self.row, self.points)
@@ -82,7 +82,7 @@ class IzotClient(Client):
     poll_interval = timedelta(seconds=10)
     identity: Identity
 
-    def __init__(self, api: Api, storage: Storage) -> None:
+    def __init__(self, api: IzotApi, storage: Storage) -> None:
         """Prepare to talk to a server."""
         super().__init__()
         self._api = api
@@ -93,8 +93,8 @@ class IzotClient(Client):
         self._strays: set[int] = set()
         self._newest: datetime | None = None
         self._full_read_due = 0.0
-        self._rereader = Rereader(self._read)
-        self._guard = Rereader(self._confirm_identity)
+        self._rereader = RefreshAfterCommand(self._read)
+        self._guard = RefreshAfterCommand(self._confirm_identity)
         self._put(
             Device(
                 id=HUB_ID,

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...model import Holdings
 from . import wire
-from .api import Api
+from .api import IzotApi
 
 
 def is_unique(device_id: str) -> bool:
@@ -18,7 +18,7 @@ def is_part_of_server(device_id: str) -> bool:
     return device_id.startswith("name:localhost/")
 
 
-def of(api: Api, rows: Iterable[Mapping[str, Any]]) -> Holdings:
+def of(api: IzotApi, rows: Iterable[Mapping[str, Any]]) -> Holdings:
     """Return the holdings in a list of devices."""
     devices = {
         device_id: [] if is_unique(device_id) else [wire.read_name(device_id, row)]
@@ -28,6 +28,6 @@ def of(api: Api, rows: Iterable[Mapping[str, Any]]) -> Holdings:
     return Holdings(devices, peer=api.transport.peer)
 
 
-async def read(api: Api) -> Holdings:
+async def read(api: IzotApi) -> Holdings:
     """Ask for the devices, without their datapoints."""
     return of(api, await api.rows("devices", {"depth": "0"}))

@@ -38,7 +38,7 @@ class Datapoint:
     stamp: datetime | None
 
 
-class Point(NamedTuple):
+class DatapointBinding(NamedTuple):
     """Where a capability is read and written; a split pair has one for each."""
 
     read: Datapoint
@@ -97,13 +97,13 @@ def read_name(device_id: str, row: Mapping[str, Any]) -> str:
 
 def bind(
     row: Mapping[str, Any], datapoints: Iterable[Datapoint], numeric: dict[str, bool]
-) -> dict[Key, Point]:
+) -> dict[Key, DatapointBinding]:
     """Return the capabilities that a device's datapoints make.
 
     `numeric` remembers which of the unknown datapoints held a number when first seen,
     so that their entities keep their kind. New ones are added to it.
     """
-    points: dict[Key, Point] = {}
+    points: dict[Key, DatapointBinding] = {}
     for (prefix, number), group in _groups(datapoints).items():
         channel = "-".join(filter(None, (prefix, number)))
         label = channel.replace("-", " ").capitalize() if prefix else None
@@ -118,18 +118,18 @@ def bind(
                     capability = replace(capability, minimum=0, maximum=100)
                 elif kind not in {Kind.ON_OFF, Kind.COLOR, Kind.RUN}:
                     capability = replace(capability, writable=False)
-            points[key] = Point(
+            points[key] = DatapointBinding(
                 read, write if capability.writable else None, capability
             )
             if write and write is not read and not capability.writable:
                 # Such as a thermostat's `temperature-setting`, beside its sensor.
                 key, capability = _generic("", write, write, numeric)
-                points[key] = Point(write, write, capability)
+                points[key] = DatapointBinding(write, write, capability)
     return points
 
 
 def read_device(
-    device_id: str, row: Mapping[str, Any], points: Mapping[Key, Point]
+    device_id: str, row: Mapping[str, Any], points: Mapping[Key, DatapointBinding]
 ) -> Device:
     """Return a device with its values as they are now."""
     capabilities = {key: point.capability for key, point in points.items()}

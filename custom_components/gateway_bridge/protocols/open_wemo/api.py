@@ -37,7 +37,7 @@ _ERRORS: Mapping[object, tuple[type[GatewayError], str | None]] = {
 }
 
 
-class Api:
+class OpenWemoApi:
     """Calls one bridge."""
 
     def __init__(self, transport: Transport, key: str | None) -> None:

@@ -31,13 +31,13 @@ from ...model import (
     Values,
 )
 from ..common.jsonio import as_number, as_text, masked
-from ..common.refresh import Rereader
+from ..common.refresh import RefreshAfterCommand
 from ..common.waiting import cancel
 from ..timers.scheduler import Zone
 from ..wemo_common import insight
-from ..wemo_common.insight import Meters, State
+from ..wemo_common.insight import InsightMeters, InsightState
 from . import holdings, wire
-from .api import Api
+from .api import OpenWemoApi
 from .timers import BridgeTimers
 
 _LOGGER = logging.getLogger(__name__)
@@ -61,7 +61,7 @@ class _Plug:
     id: str
     timers: BridgeTimers
     row: dict[str, Any] = field(default_factory=dict)
-    state: State | None = None
+    state: InsightState | None = None
     values: dict[Key, Value] = field(default_factory=dict)
     online: bool = False
     commanded: float = 0.0
@@ -79,13 +79,13 @@ class OpenWemoClient(Client):
     poll_interval = timedelta(seconds=30)
     identity: Identity
 
-    def __init__(self, api: Api, storage: Storage, zone: Zone) -> None:
+    def __init__(self, api: OpenWemoApi, storage: Storage, zone: Zone) -> None:
         """Prepare to talk to a bridge."""
         super().__init__()
         self._api = api
         self.identity = Identity()
-        self._guard = Rereader(self._confirm_identity)
-        self._meters = Meters(storage, zone)
+        self._guard = RefreshAfterCommand(self._confirm_identity)
+        self._meters = InsightMeters(storage, zone)
         self._plugs: dict[str, _Plug] = {}
         self._put(
             Device(
@@ -202,7 +202,7 @@ class OpenWemoClient(Client):
             state = wire.read_state(reply.get("state"))
             if state is None and reply.get("isOn") is not value:
                 raise NotConfirmedError("the reply has no state")
-            plug.state = State(bool(value)) if state is None else state
+            plug.state = InsightState(bool(value)) if state is None else state
             plug.commanded = monotonic()
             return
         if kind is Kind.THRESHOLD:

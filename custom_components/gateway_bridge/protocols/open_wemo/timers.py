@@ -21,7 +21,7 @@ from ...model import (
 from ...model.timer import DAY
 from ..common.jsonio import as_dict, as_number
 from . import wire
-from .api import Api
+from .api import OpenWemoApi
 from .wire import NO_ACTION, Dialect
 
 _LOGGER = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ class BridgeTimers:
     acknowledged stands unless the read after it shows otherwise.
     """
 
-    def __init__(self, api: Api, path: str) -> None:
+    def __init__(self, api: OpenWemoApi, path: str) -> None:
         """Keep the timers of the device at a path."""
         self._api = api
         self.path = path

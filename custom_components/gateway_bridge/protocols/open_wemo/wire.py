@@ -19,7 +19,11 @@ from ..timers.weekdays import (
     to_mask,
     to_sunday_first,
 )
-from ..wemo_common.insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
+from ..wemo_common.insight import (
+    MILLIWATT_MINUTES_PER_KWH,
+    InsightReading,
+    InsightState,
+)
 
 PORT = 51515
 API_NAME = "Open Wemo API"
@@ -57,13 +61,17 @@ def read_plugs(rows: list[Any]) -> dict[str, dict[str, Any]]:
     return found
 
 
-def read_state(value: Any) -> State | None:
+def read_state(value: Any) -> InsightState | None:
     """Return a `state`. The `isOn` beside it is false in standby, and is ignored."""
     number = as_number(value)
-    return None if number is None else State(int(number) if number in State else 1)
+    return (
+        None
+        if number is None
+        else InsightState(int(number) if number in InsightState else 1)
+    )
 
 
-def read_insight(reply: Any) -> Reading:
+def read_insight(reply: Any) -> InsightReading:
     """Return the measurements of an `/insight` reply."""
     power, raw = as_dict(dig(reply, "power")), as_dict(dig(reply, "raw"))
 
@@ -73,7 +81,7 @@ def read_insight(reply: Any) -> Reading:
 
     if raw:
         # The real bridge's todayKwh and totalKwh hold watt-hours.
-        return Reading(
+        return InsightReading(
             watts=scaled("instantPower", 1000),
             today=scaled("todayEnergy", MILLIWATT_MINUTES_PER_KWH),
             total=scaled("totalEnergy", MILLIWATT_MINUTES_PER_KWH),
@@ -82,7 +90,7 @@ def read_insight(reply: Any) -> Reading:
             on_total=as_number(raw.get("onTotal")),
             threshold=scaled("standbyThreshold", 1000),
         )
-    return Reading(
+    return InsightReading(
         watts=as_number(power.get("currentWatts")),
         today=as_number(power.get("todayKwh")),
         total=as_number(power.get("totalKwh")),
@@ -92,7 +100,7 @@ def read_insight(reply: Any) -> Reading:
 
 
 def write_insight(
-    state: State, changed: float, reading: Reading, dialect: Dialect
+    state: InsightState, changed: float, reading: InsightReading, dialect: Dialect
 ) -> dict[str, Any]:
     """Return the `power` and `raw` of an `/insight` reply."""
     on_total, total = reading.on_total or 0, reading.total or 0
@@ -114,8 +122,8 @@ def write_insight(
     documented = "|".join(str(it) for name, it in raw.items() if name != "timePeriod")
     return {
         "power": {
-            "isOn": state is State.ON,
-            "isStandby": state is State.STANDBY,
+            "isOn": state is InsightState.ON,
+            "isStandby": state is InsightState.STANDBY,
             "currentWatts": round(reading.watts or 0, 3),
             "todayKwh": round(reading.today or 0, 6),
             "totalKwh": round(total, 6),

@@ -1,27 +1,27 @@
 """What the servers of all contracts share."""
 
-from .cached_list import Listing
-from .context import Home, Host, Visit
+from .cached_list import CachedJsonList
+from .context import EntitySource, RequestRecord, ServerContext
 from .digests import digest
 from .rechecks import acting_for, confirm_caller, current_call, unchecked
-from .request import MAX_BODY, Call, Refusal, json_response
+from .request import MAX_BODY, ApiRequest, RequestError, json_response
 from .routing import Handler, Route
-from .server import Guests, Server
+from .server import ExternalDeviceSource, Server
 from .streams import Streams
 
 __all__ = [
     "MAX_BODY",
-    "Call",
-    "Guests",
+    "ApiRequest",
+    "CachedJsonList",
+    "EntitySource",
+    "ExternalDeviceSource",
     "Handler",
-    "Home",
-    "Host",
-    "Listing",
-    "Refusal",
+    "RequestError",
+    "RequestRecord",
     "Route",
     "Server",
+    "ServerContext",
     "Streams",
-    "Visit",
     "acting_for",
     "confirm_caller",
     "current_call",

@@ -5,11 +5,11 @@ import secrets
 from time import time
 from typing import Any, NamedTuple
 
-from .context import Host
+from .context import ServerContext
 from .digests import digest
-from .limits import Throttle
+from .limits import LoginThrottle
 from .passwords import Passwords
-from .request import Call
+from .request import ApiRequest
 
 SUBENTRY = "account"
 USERNAME = "username"
@@ -58,12 +58,12 @@ def is_username(text: str, limit: int) -> bool:
 class Accounts:
     """Checks logins against the host's accounts. Sessions end with a restart."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: ServerContext) -> None:
         """Start without sessions."""
         self._host = host
         self._passwords = Passwords()
         self._sessions: dict[str, Session] = {}
-        self.throttle = Throttle()
+        self.throttle = LoginThrottle()
 
     def all(self) -> list[Account]:
         """Return the accounts."""
@@ -74,7 +74,9 @@ class Accounts:
         data = self._host.subentries(SUBENTRY).get(account_id)
         return Account(account_id, data) if data and data.get(IS_ACTIVE, True) else None
 
-    async def log_in(self, call: Call, username: str, password: str) -> Account | None:
+    async def log_in(
+        self, call: ApiRequest, username: str, password: str
+    ) -> Account | None:
         """Return the account that a name and password open, and note it on the call."""
         call.username = username = username.strip()
         attempt = self.throttle.attempt(username, password)
@@ -108,7 +110,7 @@ class Accounts:
         )
         return token
 
-    def resume(self, call: Call, token: str | None) -> Session | None:
+    def resume(self, call: ApiRequest, token: str | None) -> Session | None:
         """Return a token's session if it still holds, and note its account on the call."""
         if (session := self._sessions.get(key := digest(token or ""))) is None:
             return None

@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 
 
-class Listing[K: Hashable = str]:
+class CachedJsonList[K: Hashable = str]:
     """A JSON array between a head and a tail, joined from each row's own bytes.
 
     A change encodes one row again, and only when the list is next asked for.

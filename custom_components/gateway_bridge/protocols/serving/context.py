@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol, override
 from ...model import Gateway, Storage, Values
 
 
-class Home(Gateway):
+class EntitySource(Gateway):
     """The exposed entities, each as one device."""
 
     @override
@@ -21,7 +21,7 @@ class Home(Gateway):
         """Tell whether an id is exposed, even if its entity has not loaded."""
 
 
-class Visit(NamedTuple):
+class RequestRecord(NamedTuple):
     """One row of the request history."""
 
     time: float
@@ -37,11 +37,11 @@ class Visit(NamedTuple):
     """Whether it came without a valid credential."""
 
 
-class Host(Protocol):
+class ServerContext(Protocol):
     """One served entry, as its server sees it."""
 
     @property
-    def home(self) -> Home:
+    def home(self) -> EntitySource:
         """Return the exposed entities."""
 
     @property
@@ -65,7 +65,7 @@ class Host(Protocol):
     async def wait_until_ready(self) -> bool:
         """Wait a little for Home Assistant to start, and tell whether it runs."""
 
-    def record(self, visit: Visit) -> None:
+    def record(self, visit: RequestRecord) -> None:
         """Add a request to the history."""
 
     def run[T](self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:

@@ -7,10 +7,10 @@ import secrets
 from time import monotonic
 from typing import NamedTuple
 
-from .request import Refusal
+from .request import RequestError
 
 
-class Allowance:
+class TokenBucket:
     """Allows a burst of some size, and refills evenly over a period."""
 
     def __init__(self, size: int, period: float) -> None:
@@ -56,7 +56,7 @@ class Attempt(NamedTuple):
 class _Proven:
     """The secrets of one account that have worked from one address."""
 
-    guesses: Allowance
+    guesses: TokenBucket
     secrets: dict[bytes, None] = field(default_factory=dict)
 
 
@@ -64,11 +64,11 @@ class _Proven:
 class _Unproven:
     """A credential that one address has presented without success."""
 
-    tries: Allowance
+    tries: TokenBucket
     failures: int = 0
 
 
-class Throttle:
+class LoginThrottle:
     """Slows down guessing. It goes by address, so nobody can lock another out.
 
     Callers can share an address, and one may keep polling with a revoked credential.
@@ -86,7 +86,7 @@ class Throttle:
     def __init__(self) -> None:
         """Start without any failures."""
         self._key = secrets.token_bytes()
-        self._allowances: dict[str, Allowance] = {}
+        self._allowances: dict[str, TokenBucket] = {}
         self._proven: dict[tuple[str, bytes], _Proven] = {}
         self._unproven: dict[tuple[str, Attempt], _Unproven] = {}
 
@@ -142,8 +142,8 @@ class Throttle:
     def _hash(self, text: str) -> bytes:
         return blake2b(text.encode(errors="surrogatepass"), key=self._key).digest()
 
-    def _new_allowance(self) -> Allowance:
-        return Allowance(self.FAILURES_PER_MINUTE, 60)
+    def _new_allowance(self) -> TokenBucket:
+        return TokenBucket(self.FAILURES_PER_MINUTE, 60)
 
     def _keep[K, V](self, table: dict[K, V], key: K, value: V) -> V:
         """Store a value as a table's newest, and drop its oldest if it is full."""
@@ -154,8 +154,8 @@ class Throttle:
         return value
 
 
-def _too_many() -> Refusal:
-    return Refusal(
+def _too_many() -> RequestError:
+    return RequestError(
         HTTPStatus.TOO_MANY_REQUESTS,
         "too many failed attempts; try again in a minute",
         reason="throttled",

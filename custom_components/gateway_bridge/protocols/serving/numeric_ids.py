@@ -10,7 +10,7 @@ _LOGGER = logging.getLogger(__name__)
 _LAST = ""
 
 
-class Numbers:
+class NumericIds:
     """Gives each key a number that is on disk before it is used, and is never reused."""
 
     def __init__(self, storage: Storage, table: str) -> None:

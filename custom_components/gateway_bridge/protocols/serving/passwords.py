@@ -11,7 +11,7 @@ import unicodedata
 
 import bcrypt
 
-from .request import Refusal
+from .request import RequestError
 
 ROUNDS = 12
 MAX_WAITING_ADDRESSES = 32
@@ -66,7 +66,7 @@ class Passwords:
                 self._waiting[address] >= MAX_WAITING_PER_ADDRESS
                 or len(self._waiting.keys() | {address}) > MAX_WAITING_ADDRESSES
             ):
-                raise Refusal(
+                raise RequestError(
                     HTTPStatus.TOO_MANY_REQUESTS,
                     "too many logins at once",
                     reason="throttled",

@@ -11,15 +11,15 @@ from contextlib import AbstractContextManager, asynccontextmanager, contextmanag
 from typing import Any
 
 from ...model import Section, Storage
-from .request import Call
+from .request import ApiRequest
 
 # Not a context variable: timers and automations that a request sets off would inherit
 # it, and would then stop working when its caller is revoked.
-_CALLS: dict[asyncio.Task[Any] | None, Call | None] = {}
+_CALLS: dict[asyncio.Task[Any] | None, ApiRequest | None] = {}
 
 
 @contextmanager
-def acting_for(call: Call | None) -> Iterator[None]:
+def acting_for(call: ApiRequest | None) -> Iterator[None]:
     """Make the current task work for a call, within a `with` block."""
     task = asyncio.current_task()
     outer, _CALLS[task] = _CALLS.get(task), call
@@ -37,7 +37,7 @@ def unchecked() -> AbstractContextManager[None]:
     return acting_for(None)
 
 
-def current_call() -> Call | None:
+def current_call() -> ApiRequest | None:
     """Return the current task's call, to hand to `acting_for` in another task."""
     return _CALLS.get(asyncio.current_task())
 

@@ -21,7 +21,7 @@ MAX_BODY = 256 * 1024
 BODY_TIMEOUT = 10.0
 
 
-class Refusal(GatewayError):
+class RequestError(GatewayError):
     """A request that ends here. Each contract words it in its own way."""
 
     def __init__(
@@ -58,11 +58,11 @@ def _origin(scheme: str, host: str) -> URL:
         # A name is decoded, and may turn out bad, only when it is first read.
         if origin.host and origin.host.isprintable():
             return origin
-    raise Refusal(HTTPStatus.BAD_REQUEST, "invalid Host header")
+    raise RequestError(HTTPStatus.BAD_REQUEST, "invalid Host header")
 
 
 @dataclass(slots=True)
-class Call:
+class ApiRequest:
     """A request, and what the server has learned about it so far."""
 
     request: web.Request
@@ -77,7 +77,7 @@ class Call:
     """The stored client, account or key, once it has been authenticated."""
     is_authenticated: bool = False
     """Whether it passed authentication, which some callers do without an id."""
-    revoked: Refusal | None = None
+    revoked: RequestError | None = None
     """Why it was stopped while under way, if it was."""
     _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
 
@@ -98,7 +98,7 @@ class Call:
             try:
                 for condition in self._conditions:
                     condition()
-            except Refusal as refusal:
+            except RequestError as refusal:
                 self.revoked = refusal
         return self.revoked is None
 
@@ -161,6 +161,6 @@ class Call:
         return value
 
     @staticmethod
-    def malformed(message: str) -> Refusal:
+    def malformed(message: str) -> RequestError:
         """Return the refusal of a body that cannot be read."""
-        return Refusal(HTTPStatus.BAD_REQUEST, message, reason="malformed_body")
+        return RequestError(HTTPStatus.BAD_REQUEST, message, reason="malformed_body")

@@ -11,9 +11,9 @@ from urllib.parse import unquote
 
 from aiohttp import web
 
-from .request import Call
+from .request import ApiRequest
 
-type Handler = Callable[[Call], Awaitable[web.StreamResponse]]
+type Handler = Callable[[ApiRequest], Awaitable[web.StreamResponse]]
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,9 +14,9 @@ from aiohttp import hdrs, web
 
 from ...model import Gateway, GatewayError, Values
 from ..common.transport import PEER_HEADER
-from .context import Host, Visit
+from .context import RequestRecord, ServerContext
 from .rechecks import acting_for
-from .request import Call, Refusal
+from .request import ApiRequest, RequestError
 from .routing import Route, Router
 
 _LOGGER = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ _SAFE_METHODS = {hdrs.METH_GET, hdrs.METH_HEAD, hdrs.METH_OPTIONS}
 _MAX_RECORDED = 200
 
 
-class Guests(Gateway):
+class ExternalDeviceSource(Gateway):
     """Devices that callers have brought, which become entities."""
 
     @abstractmethod
@@ -36,9 +36,9 @@ class Guests(Gateway):
 class Server(ABC):
     """Answers one contract, wherever it is mounted."""
 
-    guests: Guests | None = None
+    guests: ExternalDeviceSource | None = None
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: ServerContext) -> None:
         """Serve the host's exposed entities."""
         self.host = host
         self._is_stopped = False
@@ -56,23 +56,23 @@ class Server(ABC):
         """Return every route."""
 
     @abstractmethod
-    async def authenticate(self, call: Call) -> None:
+    async def authenticate(self, call: ApiRequest) -> None:
         """Note on the call who is calling, or raise a Refusal.
 
         It also hands `call.require` a check that the credential is still valid.
         """
 
     @abstractmethod
-    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+    def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         """Return an error as the contract words it."""
 
-    def screen(self, call: Call) -> None:  # noqa: B027
+    def screen(self, call: ApiRequest) -> None:  # noqa: B027
         """Raise a Refusal for a request that no route may see, public or not."""
 
-    def authorize(self, call: Call, route: Route) -> None:  # noqa: B027
+    def authorize(self, call: ApiRequest, route: Route) -> None:  # noqa: B027
         """Raise a Refusal unless the caller has the route's right."""
 
-    def finish(self, call: Call, response: web.StreamResponse) -> None:  # noqa: B027
+    def finish(self, call: ApiRequest, response: web.StreamResponse) -> None:  # noqa: B027
         """Add the contract's own headers to a reply."""
 
     def controls(self) -> Values:
@@ -103,7 +103,9 @@ class Server(ABC):
         self, request: web.Request, prefix: str = ""
     ) -> web.StreamResponse:
         """Answer a request that arrived under a path prefix."""
-        call = Call(request, prefix, request.rel_url.raw_path.removeprefix(prefix))
+        call = ApiRequest(
+            request, prefix, request.rel_url.raw_path.removeprefix(prefix)
+        )
         if request.method in _SAFE_METHODS:
             return await self._answer(call)
         # A caller who hangs up must not leave a change half made.
@@ -113,24 +115,24 @@ class Server(ABC):
     def _router(self) -> Router:
         return Router(self.routes())
 
-    async def _answer(self, call: Call) -> web.StreamResponse:
+    async def _answer(self, call: ApiRequest) -> web.StreamResponse:
         started, reason = perf_counter(), None
         try:
             with acting_for(call):
                 response = await self._handle(call)
         except GatewayError as err:
             error = call.revoked or err
-            reason = error.reason if isinstance(error, Refusal) else None
+            reason = error.reason if isinstance(error, RequestError) else None
             _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, error)
             response = self.refuse(call, error)
         except Exception:
             _LOGGER.exception("Failed to answer %r", call.path)
-            fault = Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
+            fault = RequestError(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
             response = self.refuse(call, fault)
         response.headers.update(self.headers)
         self.finish(call, response)
         self.host.record(
-            Visit(
+            RequestRecord(
                 time(),
                 call.request.method,
                 call.path[:_MAX_RECORDED],
@@ -144,27 +146,29 @@ class Server(ABC):
         )
         return response
 
-    def _admit(self, call: Call) -> None:
+    def _admit(self, call: ApiRequest) -> None:
         if not self.host.admits(call.address):
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.FORBIDDEN, "remote access is off", reason="remote_denied"
             )
         if self._is_stopped:
-            raise Refusal(HTTPStatus.SERVICE_UNAVAILABLE, "the API has been stopped")
+            raise RequestError(
+                HTTPStatus.SERVICE_UNAVAILABLE, "the API has been stopped"
+            )
         self.screen(call)
 
-    async def _handle(self, call: Call) -> web.StreamResponse:
+    async def _handle(self, call: ApiRequest) -> web.StreamResponse:
         # Only the request's own context tells whether it came through the cloud.
         call.require(partial(copy_context().run, self._admit, call))
         methods, call.params = self._router.match(call.path)
         if not methods:
-            raise Refusal(HTTPStatus.NOT_FOUND, "not found")
+            raise RequestError(HTTPStatus.NOT_FOUND, "not found")
         route = methods.get(call.request.method)
         if not all(it.public for it in ([route] if route else methods.values())):
             await self.authenticate(call)
             call.is_authenticated = True
         if route is None:
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.METHOD_NOT_ALLOWED,
                 "method not allowed",
                 headers={hdrs.ALLOW: ", ".join(methods)},
@@ -173,7 +177,7 @@ class Server(ABC):
             call.require(partial(self.authorize, call, route))
             # A list given while entities are still loading would look like removals.
             if not await self.host.wait_until_ready():
-                raise Refusal(
+                raise RequestError(
                     HTTPStatus.SERVICE_UNAVAILABLE, "Home Assistant is not running yet"
                 )
             call.confirm()

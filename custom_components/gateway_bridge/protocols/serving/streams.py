@@ -10,7 +10,7 @@ from aiohttp import hdrs, web
 from aiohttp.abc import AbstractStreamWriter
 
 from ..common.sse import KEEP_ALIVE
-from .request import Refusal
+from .request import RequestError
 
 MAX_STREAMS = 200
 MAX_BACKLOG = 4 * 1024 * 1024
@@ -100,7 +100,7 @@ class Streams:
     ) -> web.StreamResponse:
         """Return the reply that is a new stream. `review` asks whether it may stay."""
         if len(self._open) >= MAX_STREAMS:
-            raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, "too many event streams")
+            raise RequestError(HTTPStatus.TOO_MANY_REQUESTS, "too many event streams")
         stream = _Stream(self, owner, is_allowed)
         # Some proxies hold the headers back until a first byte follows.
         stream.send(KEEP_ALIVE)

@@ -26,11 +26,11 @@ from ..common.waiting import cancel, wait_briefly
 from ..serving import acting_for, current_call
 from ..timers.scheduler import Scheduler, Zone
 from ..timers.stored import StoredTimers
-from ..wemo_common.insight import DEFAULT_THRESHOLD, Meters
+from ..wemo_common.insight import DEFAULT_THRESHOLD, InsightMeters
 from ..wemo_common.plug import Plug
 from . import wire
-from .connection import Link
-from .events import Events, Subscription
+from .connection import WemoConnection
+from .events import EventListener, Subscription
 from .state import BRIGHTNESS, ON_OFF, PlugState
 from .timers import PlugTimers
 
@@ -55,7 +55,7 @@ class WemoClient(Client):
         self,
         plug: Plug,
         storage: Storage,
-        events: Events,
+        events: EventListener,
         zone: Zone,
         *,
         on_move: Callable[[Plug], None],
@@ -67,8 +67,8 @@ class WemoClient(Client):
         self._on_move = on_move
         self._zone = zone
         self._subscription = Subscription(events, self._on_event)
-        self._link = Link(plug.host, plug.port, plug.udn, plug.path)
-        self._meters = Meters(storage, zone)
+        self._link = WemoConnection(plug.host, plug.port, plug.udn, plug.path)
+        self._meters = InsightMeters(storage, zone)
         self._state = PlugState(plug, self._meters, metered_elsewhere=metered_elsewhere)
         self._timers = PlugTimers(
             self._link, plug.udn, StoredTimers(storage), self._set_clock

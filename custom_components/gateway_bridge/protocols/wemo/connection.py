@@ -21,7 +21,7 @@ from ...model import (
 from ..common.deadline import deadline
 from ..wemo_common.plug import SETUP_PATH, Plug
 from .description import read_description
-from .session import BoundedDevice, BoundedSession, Budget
+from .session import BoundedDevice, BoundedSession, JobDeadline
 
 PORTS = tuple(PROBE_PORTS)
 """A plug takes one of these anew after each restart."""
@@ -31,7 +31,7 @@ _PATHS = (SETUP_PATH, "/Lightsetup.xml")
 """Where plugs describe themselves. Early wall switches use the second."""
 
 
-class Link:
+class WemoConnection:
     """Runs pywemo's blocking calls, and follows the plug from port to port.
 
     A plug can crash when it gets two requests at once. With one thread each, a dead
@@ -50,7 +50,7 @@ class Link:
         self._port = port
         self._udn = udn
         self._path = path
-        self._budget = Budget()
+        self._budget = JobDeadline()
         self._thread = ThreadPoolExecutor(1, "WeMo")
         self._located = False
         self.plug: Plug | None = None
@@ -190,7 +190,7 @@ async def identify(
     host: str, port: int | None, udn: str | None = None, path: str = SETUP_PATH
 ) -> Plug:
     """Return the plug at an address, or raise."""
-    link = Link(host, port, udn, path)
+    link = WemoConnection(host, port, udn, path)
     try:
         plug = await link.identify()
     finally:

@@ -109,7 +109,7 @@ class _Renewer(Thread):
             return subscription.default_timeout_seconds
 
 
-class Events:
+class EventListener:
     """Runs pywemo's subscription registry for as long as any plug is connected."""
 
     def __init__(self) -> None:
@@ -150,7 +150,9 @@ class Events:
 class Subscription:
     """One plug's events, if it sends any."""
 
-    def __init__(self, events: Events, on_event: Callable[[str, str], None]) -> None:
+    def __init__(
+        self, events: EventListener, on_event: Callable[[str, str], None]
+    ) -> None:
         """Prepare to call `on_event(name, value)`."""
         self._events = events
         self._on_event = on_event

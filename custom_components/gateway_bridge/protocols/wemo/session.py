@@ -44,7 +44,7 @@ class NoSuchActionError(RejectedError):
     """The plug says that it does not have an action, which it may list even so."""
 
 
-class Budget:
+class JobDeadline:
     """The time by which the current job must be done, whatever it has left to do."""
 
     ends = 0.0
@@ -60,7 +60,7 @@ class Budget:
 class _Incoming(RawIOBase):
     """What a socket receives within a budget. Its own timeout restarts at each byte."""
 
-    def __init__(self, source: socket, budget: Budget, timeout: float) -> None:
+    def __init__(self, source: socket, budget: JobDeadline, timeout: float) -> None:
         self._source = source
         self._budget = budget
         self._timeout = timeout
@@ -82,7 +82,7 @@ class _Incoming(RawIOBase):
 class BoundedSession(Session):
     """One attempt per request, to the plug's own address only, within a budget."""
 
-    def __init__(self, url: str, budget: Budget, timeout: float = TIMEOUT) -> None:
+    def __init__(self, url: str, budget: JobDeadline, timeout: float = TIMEOUT) -> None:
         """Talk to the plug whose description is at the URL."""
         super().__init__(url, timeout=timeout)
         self._budget = budget

@@ -3,7 +3,7 @@
 from ...model import WRITABLE, Capability, Category, Device, Key, Kind, Value
 from ..common.jsonio import as_number
 from ..wemo_common import insight
-from ..wemo_common.insight import Meters, State
+from ..wemo_common.insight import InsightMeters, InsightState
 from ..wemo_common.plug import Plug
 from . import wire
 
@@ -16,7 +16,9 @@ _STATUS = Key(Kind.STATUS)
 class PlugState:
     """Gathers a plug's values, and makes a device of them."""
 
-    def __init__(self, plug: Plug, meters: Meters, *, metered_elsewhere: bool) -> None:
+    def __init__(
+        self, plug: Plug, meters: InsightMeters, *, metered_elsewhere: bool
+    ) -> None:
         """Start with nothing known."""
         self._udn = plug.udn
         self._meters = meters
@@ -57,7 +59,7 @@ class PlugState:
         """Take in the outcome of a command."""
         # Asking for the state that it is in already gives "Error", which is success.
         if not self.take("BinaryState", reply) and self.on is not on:
-            self._values |= insight.switch_values(State(on))
+            self._values |= insight.switch_values(InsightState(on))
         if level:
             self._values[BRIGHTNESS] = level
 

@@ -24,7 +24,7 @@ from ...model import (
 )
 from ..serving import confirm_caller
 from ..timers.stored import StoredTimers, check_room
-from .connection import Link
+from .connection import WemoConnection
 from .rules import Rules, on_the_minute
 from .session import BoundedDevice, NoSuchActionError
 
@@ -60,7 +60,7 @@ class PlugTimers:
 
     def __init__(
         self,
-        link: Link,
+        link: WemoConnection,
         udn: str,
         stored: StoredTimers,
         before_edit: Callable[[], Awaitable[None]],

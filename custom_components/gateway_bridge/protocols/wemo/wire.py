@@ -3,20 +3,24 @@
 from datetime import datetime, timedelta
 
 from ..common.jsonio import as_number
-from ..wemo_common.insight import MILLIWATT_MINUTES_PER_KWH, Reading, State
+from ..wemo_common.insight import (
+    MILLIWATT_MINUTES_PER_KWH,
+    InsightReading,
+    InsightState,
+)
 
 _FIELDS = 11
 
 
-def read_state(text: str) -> State | None:
+def read_state(text: str) -> InsightState | None:
     """Return the state that leads a `BinaryState` or `InsightParams` value."""
     try:
-        return State(int(text.partition("|")[0]))
+        return InsightState(int(text.partition("|")[0]))
     except ValueError:
         return None
 
 
-def read_insight(text: str) -> Reading | None:
+def read_insight(text: str) -> InsightReading | None:
     """Return the measurements in an `InsightParams` value."""
     fields = [as_number(field) for field in text.split("|")]
     if len(fields) < _FIELDS - 1:
@@ -26,7 +30,7 @@ def read_insight(text: str) -> Reading | None:
         value = fields[index] if index < len(fields) else None
         return None if value is None else value / divisor
 
-    return Reading(
+    return InsightReading(
         on_for=fields[2],
         on_today=fields[3],
         on_total=fields[4],

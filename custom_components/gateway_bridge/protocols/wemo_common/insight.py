@@ -27,7 +27,7 @@ MAX_THRESHOLD = 50
 _SAVE_INTERVAL = 3600.0
 
 
-class State(IntEnum):
+class InsightState(IntEnum):
     """What a plug's relay and load are doing."""
 
     OFF = 0
@@ -44,7 +44,9 @@ def capabilities(*, metered_elsewhere: bool = False) -> dict[Key, Capability]:
     return {
         **dict.fromkeys(map(Key, _MEASURED), Capability(enabled=not metered_elsewhere)),
         **dict.fromkeys(map(Key, _TIMED), READ_ONLY),
-        Key(Kind.STATUS): Capability(options=tuple(it.name.lower() for it in State)),
+        Key(Kind.STATUS): Capability(
+            options=tuple(it.name.lower() for it in InsightState)
+        ),
         Key(Kind.THRESHOLD): Capability(
             writable=True, minimum=0, maximum=MAX_THRESHOLD, step=0.1
         ),
@@ -52,20 +54,20 @@ def capabilities(*, metered_elsewhere: bool = False) -> dict[Key, Capability]:
     }
 
 
-def switch_values(state: State | None) -> dict[Key, Value]:
+def switch_values(state: InsightState | None) -> dict[Key, Value]:
     """Return a state in the model. Standby counts as on."""
     if state is None:
         return {Key(Kind.ON_OFF): None, Key(Kind.STATUS): None}
     values: dict[Key, Value] = {
-        Key(Kind.ON_OFF): state is not State.OFF,
+        Key(Kind.ON_OFF): state is not InsightState.OFF,
         Key(Kind.STATUS): state.name.lower(),
     }
     # Just after "off", a plug still reports the old power.
-    return values | ({Key(Kind.POWER): 0.0} if state is State.OFF else {})
+    return values | ({Key(Kind.POWER): 0.0} if state is InsightState.OFF else {})
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Reading:
+class InsightReading:
     """What an Insight measured, in W, kWh and seconds."""
 
     watts: float | None
@@ -77,7 +79,7 @@ class Reading:
     threshold: float | None = None
 
 
-class Meters:
+class InsightMeters:
     """Turns readings into values, with energy figures fit for statistics."""
 
     def __init__(self, storage: Storage, zone: Zone) -> None:
@@ -89,7 +91,7 @@ class Meters:
         self._zone = zone
         self._save_due = monotonic() + _SAVE_INTERVAL
 
-    def values(self, device_id: str, reading: Reading) -> dict[Key, Value]:
+    def values(self, device_id: str, reading: InsightReading) -> dict[Key, Value]:
         """Take in a reading, and return it in the model."""
         watts = reading.watts
         is_possible = watts is not None and 0 <= watts <= MAX_KW * 1000

@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant, callback
 from ...connect.transport import async_transport
 from ...helpers.storage import EntryStorage
 from ...model import GatewayError
-from ...protocols.gem.api import Api
+from ...protocols.gem.api import GemApi
 from ...protocols.gem.client import GemClient
 
 CONF_TWO_FACTOR = "two_factor"
@@ -41,11 +41,13 @@ async def async_create(
         None if data[CONF_TWO_FACTOR] else (data[CONF_USERNAME], data[CONF_PASSWORD])
     )
     return GemClient(
-        Api(async_transport(hass, data), data[CONF_TOKEN], credentials, on_renewal)
+        GemApi(async_transport(hass, data), data[CONF_TOKEN], credentials, on_renewal)
     )
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Log out, if GEM is there to hear it."""
     with suppress(GatewayError):
-        await Api(async_transport(hass, entry.data), entry.data[CONF_TOKEN]).log_out()
+        await GemApi(
+            async_transport(hass, entry.data), entry.data[CONF_TOKEN]
+        ).log_out()

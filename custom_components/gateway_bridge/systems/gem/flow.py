@@ -109,7 +109,7 @@ class GemFlow(RecognitionFlow):
         token = await api.log_in(
             transport, data[CONF_USERNAME], data[CONF_PASSWORD], code
         )
-        lacks_query = await _lacks_query(api.Api(transport, token))
+        lacks_query = await _lacks_query(api.GemApi(transport, token))
         return await self._async_recognise(
             GEM,
             "GEM",
@@ -118,7 +118,7 @@ class GemFlow(RecognitionFlow):
         )
 
 
-async def _lacks_query(controller: api.Api) -> bool:
+async def _lacks_query(controller: api.GemApi) -> bool:
     try:
         await controller.rows("zone")
     except GatewayError as err:

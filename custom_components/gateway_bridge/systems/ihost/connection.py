@@ -13,7 +13,7 @@ from ...exposure.installation import async_installation
 from ...helpers.issues import PUBLISHED_LEFT_BEHIND
 from ...helpers.storage import EntryStorage
 from ...model import GatewayError
-from ...protocols.ihost.api import Api
+from ...protocols.ihost.api import IHostApi
 from ...protocols.ihost.client import IHostClient
 from ...protocols.ihost.publishing import withdraw_all
 from .publishing import async_start_publisher
@@ -42,7 +42,7 @@ async def async_create(
     hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
 ) -> IHostClient:
     """Return the client of an entry."""
-    api = Api(async_transport(hass, entry.data), entry.data[CONF_TOKEN])
+    api = IHostApi(async_transport(hass, entry.data), entry.data[CONF_TOKEN])
     # The publisher removes whatever an earlier connection left on this gateway.
     ir.async_delete_issue(hass, DOMAIN, _issue_id(entry))
     publisher = await async_start_publisher(hass, entry, api)
@@ -53,7 +53,7 @@ async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Take the published entities off the iHost, or ask the user to."""
     if not entry.options:
         return  # Nothing was ever picked.
-    api = Api(async_transport(hass, entry.data), entry.data[CONF_TOKEN])
+    api = IHostApi(async_transport(hass, entry.data), entry.data[CONF_TOKEN])
     try:
         await api.require(str(entry.unique_id))
         await withdraw_all(api, await async_installation(hass))

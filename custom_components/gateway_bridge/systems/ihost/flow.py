@@ -24,14 +24,14 @@ from ...exposure.installation import async_installation
 from ...model import GatewayError, UnauthorizedError
 from ...protocols.common.deadline import deadline
 from ...protocols.common.transport import Transport
-from ...protocols.ihost.api import Api, Bridge
+from ...protocols.ihost.api import GatewayInfo, IHostApi
 from ...protocols.ihost.const import LINK_WINDOW, PORTS
 
 _SIGNED_OUT = "ihost_signed_out"
 
 
-async def _identify(transport: Transport) -> tuple[Api, Bridge]:
-    api = Api(transport)
+async def _identify(transport: Transport) -> tuple[IHostApi, GatewayInfo]:
+    api = IHostApi(transport)
     return api, await api.identify()
 
 
@@ -39,8 +39,8 @@ class IHostFlow(ConnectionFlow):
     """The steps for an iHost."""
 
     _ihost_data: dict[str, Any]
-    _api: Api
-    _bridge: Bridge
+    _api: IHostApi
+    _bridge: GatewayInfo
     _link: asyncio.Task[str] | None = None
     _link_ended = False
 

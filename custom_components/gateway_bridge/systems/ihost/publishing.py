@@ -16,13 +16,13 @@ from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.helpers.start import async_at_started
 
 from ...const import DOMAIN, PUBLISH_PREFIX
-from ...exposure.entities import ExposedHome
+from ...exposure.entities import ExposedEntities
 from ...exposure.installation import async_installation
-from ...exposure.selection import Picks
-from ...protocols.ihost.api import Api
+from ...exposure.selection import EntitySelection
+from ...protocols.ihost.api import IHostApi
 from ...protocols.ihost.client import IHostClient
 from ...protocols.ihost.publishing import Publisher, Reporter, answer_directive
-from ...protocols.serving import Call, digest, json_response
+from ...protocols.serving import ApiRequest, digest, json_response
 from ...protocols.serving.targets import parse_address
 from ...serve.context import is_local_call
 from ...serve.urls import local_origin
@@ -31,7 +31,7 @@ from .serving import THIRD_PARTY
 _PATH = f"/api/{DOMAIN}/directives"
 
 
-def _secret(api: Api) -> str:
+def _secret(api: IHostApi) -> str:
     """Return what makes the address unguessable. A new token ends the old one."""
     return digest(f"directives {api.token}")
 
@@ -45,12 +45,12 @@ def _origin(hass: HomeAssistant, gateway: URL) -> URL:
 
 
 async def async_start_publisher(
-    hass: HomeAssistant, entry: ConfigEntry, api: Api
+    hass: HomeAssistant, entry: ConfigEntry, api: IHostApi
 ) -> Publisher:
     """Return an entry's publisher, which runs from when all entities have loaded."""
     installation = await async_installation(hass)
     # A directive must be answered before a slow entity may have shown its new state.
-    home = ExposedHome(
+    home = ExposedEntities(
         hass,
         entry,
         installation=installation,
@@ -68,7 +68,7 @@ async def async_start_publisher(
     )
 
     async def on_update(hass: HomeAssistant, entry: ConfigEntry) -> None:
-        home.async_pick(Picks.from_options(entry.options, PUBLISH_PREFIX))
+        home.async_pick(EntitySelection.from_options(entry.options, PUBLISH_PREFIX))
         sweep_soon()
 
     @callback
@@ -82,7 +82,7 @@ async def async_start_publisher(
 
     @callback
     def on_started(hass: HomeAssistant) -> None:
-        home.async_pick(Picks.from_options(entry.options, PUBLISH_PREFIX))
+        home.async_pick(EntitySelection.from_options(entry.options, PUBLISH_PREFIX))
         home.async_settle()
         for stop in (
             home.async_stop,
@@ -119,7 +119,7 @@ class DirectiveView(HomeAssistantView):
     async def _answer(self, request: web.Request) -> web.Response:
         """Hand a directive to the connection whose secret it has."""
         hass, secret = request.app[KEY_HASS], request.match_info["secret"]
-        call = Call(request, _PATH, "")
+        call = ApiRequest(request, _PATH, "")
         for entry in hass.config_entries.async_loaded_entries(DOMAIN):
             client = entry.runtime_data.client
             if (

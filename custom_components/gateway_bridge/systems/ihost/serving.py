@@ -22,13 +22,13 @@ from homeassistant.helpers.script import ATTR_CUR, ATTR_MAX, SCRIPT_MODE_SINGLE
 from ...const import CONF_ENTITIES, DOMAIN
 from ...exposure.command import async_act
 from ...exposure.mapping.base import Step
-from ...exposure.supported import Offer
+from ...exposure.supported import SupportedEntities
 from ...helpers.notifications import async_text
 from ...model import RejectedError, UnsupportedError
 from ...protocols.ihost import wire
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
 from ...protocols.serving import digest
-from ...serve.context import EntryHost
+from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
 from .announcer import CONF_ANNOUNCE, async_announce
 from .health import HealthMonitor
@@ -37,7 +37,7 @@ from .health import HealthMonitor
 class IHostHooks:
     """The link button is a repair, and scripts stand in for the hardware."""
 
-    def __init__(self, host: EntryHost) -> None:
+    def __init__(self, host: EntryServerContext) -> None:
         """Stand in for the iHost of a served entry."""
         self._hass = host.hass
         self._entry = host.entry
@@ -139,7 +139,7 @@ def _clean(options: dict[str, Any]) -> dict[str, str]:
     return errors
 
 
-THIRD_PARTY = Offer(
+THIRD_PARTY = SupportedEntities(
     carries=wire.carries,
     domains=(
         *("switch", "input_boolean", "light", "fan", "cover", "valve", "climate"),

@@ -6,7 +6,7 @@ from homeassistant.core import HomeAssistant
 
 from ...connect.transport import async_transport
 from ...helpers.storage import EntryStorage
-from ...protocols.izot.api import Api
+from ...protocols.izot.api import IzotApi
 from ...protocols.izot.client import IzotClient
 
 PLATFORMS = (
@@ -27,6 +27,6 @@ async def async_create(
     """Return the client of an entry."""
     data = entry.data
     return IzotClient(
-        Api(async_transport(hass, data), data[CONF_USERNAME], data[CONF_PASSWORD]),
+        IzotApi(async_transport(hass, data), data[CONF_USERNAME], data[CONF_PASSWORD]),
         storage,
     )

@@ -21,7 +21,7 @@ from ...const import IZOT
 from ...model import GatewayError, InvalidReplyError
 from ...protocols.common.address import trimmed
 from ...protocols.common.transport import Transport
-from ...protocols.izot.api import PORT, Api
+from ...protocols.izot.api import PORT, IzotApi
 
 _CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
 
@@ -76,7 +76,7 @@ class IzotFlow(RecognitionFlow):
                 ):
                     await _require_izot(transport)
                 # The API's root answers without a login, so it would prove nothing.
-                await Api(transport, **login).rows("devices", {"fields": "id"})
+                await IzotApi(transport, **login).rows("devices", {"fields": "id"})
             except InvalidReplyError as err:
                 raise InvalidReplyError(str(err), code="not_izot") from None
 

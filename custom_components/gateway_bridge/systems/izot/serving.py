@@ -21,14 +21,14 @@ from ...protocols.izot.server.access import IS_STAFF, READ_ONLY
 from ...protocols.izot.server.catalog import MAX_NAME
 from ...protocols.serving.accounts import IS_ACTIVE, SUBENTRY, USERNAME
 from ...serve.account_flow import AccountFlow
-from ...serve.context import EntryHost
+from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
 
 
 class IzotHooks:
     """Winks and polls through the registries, and keeps users as subentries."""
 
-    def __init__(self, host: EntryHost) -> None:
+    def __init__(self, host: EntryServerContext) -> None:
         """Stand in for the server of a served entry."""
         self._host = host
         self._hass = host.hass

@@ -21,7 +21,7 @@ from ...const import CONF_KEY, CONF_PEER, OPEN_WEMO
 from ...model import GatewayError, InvalidReplyError, UnauthorizedError
 from ...protocols.common.address import trimmed
 from ...protocols.common.transport import Transport
-from ...protocols.open_wemo.api import Api
+from ...protocols.open_wemo.api import OpenWemoApi
 from ...protocols.open_wemo.wire import PORT
 
 _KEY_FIELD: VolDictType = {vol.Optional(CONF_KEY): SECRET}
@@ -35,7 +35,7 @@ async def _may_get_stored_key(transport: Transport, issuer: str | None) -> bool:
     """
     asks = False
     try:
-        await Api(transport, None).devices(with_state=False)
+        await OpenWemoApi(transport, None).devices(with_state=False)
     except UnauthorizedError:
         asks = True
     return transport.peer == issuer if issuer else asks
@@ -86,7 +86,7 @@ class OpenWemoFlow(RecognitionFlow):
                     and not await _may_get_stored_key(transport, given.get(CONF_PEER))
                 ):
                     key = None
-                await Api(transport, key).devices(with_state=False)
+                await OpenWemoApi(transport, key).devices(with_state=False)
             except InvalidReplyError as err:
                 raise InvalidReplyError(str(err), code="not_open_wemo") from None
             return key

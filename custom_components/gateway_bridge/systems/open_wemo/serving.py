@@ -31,14 +31,14 @@ from ...const import (
     OPEN_WEMO,
     WEMO,
 )
-from ...model import Kind, OfflineError, TimerKeeper
+from ...model import Kind, OfflineError, SupportsTimers
 from ...protocols.open_wemo.server import OpenWemoServer, carries
 from ...protocols.open_wemo.server.access import SUBENTRY
-from ...protocols.serving import Refusal, confirm_caller
+from ...protocols.serving import RequestError, confirm_caller
 from ...protocols.wemo import discovery
 from ...protocols.wemo.connection import identify
 from ...protocols.wemo_common.plug import Plug
-from ...serve.context import EntryHost
+from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
 from ...serve.urls import unique_id
 from ...serve.withdrawals import async_forget_withdrawals, excluded_by_admin
@@ -53,7 +53,7 @@ _EXPOSED_KINDS = tuple(f"_{kind}" for kind in (Kind.ON_OFF, Kind.POWER, Kind.ENE
 class OpenWemoHooks:
     """Joins the served API to the registries and to the directly connected plugs."""
 
-    def __init__(self, host: EntryHost) -> None:
+    def __init__(self, host: EntryServerContext) -> None:
         """Stand in for the bridge of a served entry."""
         self._host = host
         self._hass = host.hass
@@ -89,7 +89,7 @@ class OpenWemoHooks:
             or (it.domain in _SWITCHING and not it.entity_category and not it.hidden_by)
         ]
 
-    def keeper(self, device_id: str) -> tuple[TimerKeeper, str] | None:
+    def keeper(self, device_id: str) -> tuple[SupportsTimers, str] | None:
         """Return the WeMo that keeps an entity's timers."""
         return async_wemo_keeper(self._hass, self._host.home.entity_id(device_id))
 
@@ -169,7 +169,7 @@ class OpenWemoHooks:
     def _refuse_excluded(self, plug: Plug) -> None:
         excluded = excluded_by_admin(self._hass, self._host.entry)
         if _switch_among(self._entities_of(plug)) in excluded:
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.FORBIDDEN,
                 "An administrator has excluded this plug",
                 reason="role_denied",
@@ -224,7 +224,7 @@ def _switch_among(entity_ids: list[str]) -> str | None:
 @callback
 def async_served_keeper(
     hass: HomeAssistant, entity_id: str
-) -> tuple[TimerKeeper, str] | None:
+) -> tuple[SupportsTimers, str] | None:
     """Return the keeper, and the device id, of an entity that is served as a plug."""
     entry = hass.config_entries.async_entry_for_domain_unique_id(
         DOMAIN, unique_id(OPEN_WEMO)

@@ -10,8 +10,8 @@ from ...exposure.installation import async_installation
 from ...exposure.selection import async_follow_renames
 from ...helpers import issues
 from ...helpers.storage import EntryStorage
-from ...serve.api import Site
-from ...serve.context import EntryHost
+from ...serve.api import ServedApi
+from ...serve.context import EntryServerContext
 from ...serve.history import History
 from ...serve.port import binding
 from ...serve.view import ContractView
@@ -39,12 +39,12 @@ def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:
 
 async def async_create(
     hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
-) -> Site:
+) -> ServedApi:
     """Start serving an entry's contract."""
     contract = CONTRACTS[entry.data[CONF_CONTRACT]]
     installation = await async_installation(hass)
-    host = EntryHost(hass, entry, storage, installation, contract)
-    site = Site(host, contract.create(host), contract.reload_on)
+    host = EntryServerContext(hass, entry, storage, installation, contract)
+    site = ServedApi(host, contract.create(host), contract.reload_on)
     try:
         await site.async_open()
     except OSError as err:

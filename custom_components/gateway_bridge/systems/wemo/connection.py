@@ -14,10 +14,10 @@ from homeassistant.util.hass_dict import HassKey
 from ...connect.transport import async_transport
 from ...const import CONF_KEY, DOMAIN
 from ...helpers.storage import EntryStorage
-from ...protocols.open_wemo.api import Api
+from ...protocols.open_wemo.api import OpenWemoApi
 from ...protocols.open_wemo.client import OpenWemoClient
 from ...protocols.wemo.client import WemoClient
-from ...protocols.wemo.events import Events
+from ...protocols.wemo.events import EventListener
 from ...protocols.wemo_common.plug import Plug
 
 PLATFORMS = (
@@ -33,7 +33,7 @@ PATIENCE = 2.0
 """How long a new or reloaded entry waits for its plug. Start-up never does."""
 
 _CORE_DOMAIN = "wemo"
-_EVENTS: HassKey[Events] = HassKey(f"{DOMAIN}_wemo_events")
+_EVENTS: HassKey[EventListener] = HassKey(f"{DOMAIN}_wemo_events")
 
 
 def plug_of(data: Mapping[str, Any]) -> Plug:
@@ -73,7 +73,7 @@ async def async_create_direct(
     client = WemoClient(
         plug,
         storage,
-        hass.data.setdefault(_EVENTS, Events()),
+        hass.data.setdefault(_EVENTS, EventListener()),
         dt_util.get_default_time_zone,
         on_move=on_move,
         metered_elsewhere=async_core_has(hass, plug),
@@ -86,5 +86,5 @@ async def async_create_bridge(
     hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
 ) -> OpenWemoClient:
     """Return the client of a bridge."""
-    api = Api(async_transport(hass, entry.data), entry.data.get(CONF_KEY))
+    api = OpenWemoApi(async_transport(hass, entry.data), entry.data.get(CONF_KEY))
     return OpenWemoClient(api, storage, dt_util.get_default_time_zone)

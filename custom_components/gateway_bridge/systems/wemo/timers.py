@@ -6,7 +6,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ...const import CONF_SYSTEM, OPEN_WEMO, WEMO
 from ...exposure.selection import source_of
-from ...model import Key, Kind, OfflineError, TimerKeeper
+from ...model import Key, Kind, OfflineError, SupportsTimers
 
 
 @callback
@@ -22,7 +22,7 @@ def async_wemo_entry(hass: HomeAssistant, entity_id: str) -> ConfigEntry | None:
 @callback
 def async_wemo_keeper(
     hass: HomeAssistant, entity_id: str
-) -> tuple[TimerKeeper, str] | None:
+) -> tuple[SupportsTimers, str] | None:
     """Return the client and the device id of a WeMo's switch or light."""
     if (entry := async_wemo_entry(hass, entity_id)) is None:
         return None

@@ -61,7 +61,7 @@ class Bench:
         """Start from what is stored, poll, and return hundredths of a kWh."""
         row = device("meter", "plug", cap("power-consumption", **self.options))
         [meter] = energy.find_meters(row)
-        totals = energy.Energy(self, self)
+        totals = energy.EnergyTotals(self, self)
         await totals.update([meter])
         return round(totals.total(meter) * 100)
 

@@ -9,9 +9,9 @@ from time import time
 from typing import Any
 
 from ....model import GatewayError, NotFoundError
-from ...serving import Call, Refusal, digest
+from ...serving import ApiRequest, RequestError, digest
 from ...serving.accounts import PASSWORD_HASH, Account, Accounts
-from ...serving.limits import Allowance
+from ...serving.limits import TokenBucket
 from ..const import LOGIN_FAILURES
 
 ALLOW = "allow"
@@ -34,9 +34,9 @@ NotFoundError says that there was nowhere to send it.
 """
 
 
-def _failure(reason: str) -> Refusal:
+def _failure(reason: str) -> RequestError:
     """Return a failed login, which GEM answers with HTTP 200."""
-    return Refusal(HTTPStatus.OK, _MESSAGES[reason], reason=reason)
+    return RequestError(HTTPStatus.OK, _MESSAGES[reason], reason=reason)
 
 
 @dataclass(slots=True)
@@ -55,9 +55,9 @@ class Login:
         self._accounts = accounts
         self._send_code = send_code
         self._codes: dict[str, _Code] = {}
-        self._sending: dict[str, Allowance] = {}
+        self._sending: dict[str, TokenBucket] = {}
 
-    async def check(self, call: Call) -> Account:
+    async def check(self, call: ApiRequest) -> Account:
         """Return the account, or raise a Refusal."""
         username, password, code = await self._read(call)
         if (account := await self._accounts.log_in(call, username, password)) is None:
@@ -67,7 +67,7 @@ class Login:
         if account.data.get(TWO_FACTOR):
             if not code:
                 await self._send(account)
-                raise Refusal(
+                raise RequestError(
                     HTTPStatus.OK, "Please enter the 2FA code", reason=CHALLENGED
                 )
             if not self._redeem(account, code):
@@ -75,10 +75,10 @@ class Login:
                 raise _failure("2fa_mismatch")
         return account
 
-    async def _read(self, call: Call) -> tuple[str, str, str]:
+    async def _read(self, call: ApiRequest) -> tuple[str, str, str]:
         try:
             body: Any = await call.json()
-        except Refusal:
+        except RequestError:
             body = None
         if not isinstance(body, dict):
             raise _failure("malformed_body")
@@ -100,12 +100,12 @@ class Login:
 
     async def _send(self, account: Account) -> None:
         allowance = self._sending.setdefault(
-            account.id, Allowance(CODES_PER_QUARTER_HOUR, 900)
+            account.id, TokenBucket(CODES_PER_QUARTER_HOUR, 900)
         )
         if not allowance.take():
             if self._pending(account):
                 return  # The last one is still good.
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.TOO_MANY_REQUESTS,
                 "too many codes have been sent; try again later",
                 reason="throttled",

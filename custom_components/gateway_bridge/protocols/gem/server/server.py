@@ -19,9 +19,16 @@ from ....model import (
     Values,
 )
 from ...common.jsonio import as_id
-from ...serving import Call, Host, Refusal, Route, Server, json_response
+from ...serving import (
+    ApiRequest,
+    RequestError,
+    Route,
+    Server,
+    ServerContext,
+    json_response,
+)
 from ...serving.accounts import Account, Accounts, Session
-from ...serving.numeric_ids import Numbers
+from ...serving.numeric_ids import NumericIds
 from .. import const, wire
 from .login import ALLOW, CHALLENGED, CODE_LIFE, DENY, TWO_FACTOR, Login, SendCode
 from .tables import Tables, matches
@@ -39,27 +46,29 @@ _ERRORS = {
 }
 
 
-def _token(call: Call) -> str | None:
+def _token(call: ApiRequest) -> str | None:
     own_header = call.request.headers.get("gem-api-token", "").strip()
     return own_header or call.credential("bearer")
 
 
-def _malformed() -> Refusal:
-    return Call.malformed("malformed body")
+def _malformed() -> RequestError:
+    return ApiRequest.malformed("malformed body")
 
 
-def _invalid_action() -> Refusal:
-    return Refusal(HTTPStatus.BAD_REQUEST, "invalid action", reason="invalid_action")
+def _invalid_action() -> RequestError:
+    return RequestError(
+        HTTPStatus.BAD_REQUEST, "invalid action", reason="invalid_action"
+    )
 
 
 class GemServer(Server):
     """Answers as a controller whose zones and macros are the exposed entities."""
 
-    def __init__(self, host: Host, send_code: SendCode) -> None:
+    def __init__(self, host: ServerContext, send_code: SendCode) -> None:
         """Open the stored ids, and start following the entities."""
         super().__init__(host)
         self._settings: Section[bool] = host.storage.section("settings", bool)
-        self._users = Numbers(host.storage, "user")
+        self._users = NumericIds(host.storage, "user")
         self._accounts = Accounts(host)
         self._login = Login(self._accounts, send_code)
         self._tables = Tables(host)
@@ -93,18 +102,18 @@ class GemServer(Server):
             settings[_ENABLED.kind.value] = bool(values[_ENABLED])
 
     @override
-    def screen(self, call: Call) -> None:
+    def screen(self, call: ApiRequest) -> None:
         if not self.controls()[_ENABLED] and call.path != "/api/sync":
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.UNAUTHORIZED, const.DISABLED, reason="api_disabled"
             )
 
     @override
-    async def authenticate(self, call: Call) -> None:
+    async def authenticate(self, call: ApiRequest) -> None:
         call.require(partial(self._session, call))
 
     @override
-    def authorize(self, call: Call, route: Route) -> None:
+    def authorize(self, call: ApiRequest, route: Route) -> None:
         if route.right is None:
             return
         rules = self._account(call).data
@@ -112,12 +121,12 @@ class GemServer(Server):
         is_allowed = words.intersection(rules.get(ALLOW, ()))
         if not is_allowed or words.intersection(rules.get(DENY, ())):
             reason = "role_denied" if rules.get(ALLOW) else "no_roles"
-            raise Refusal(HTTPStatus.FORBIDDEN, "role denied", reason=reason)
+            raise RequestError(HTTPStatus.FORBIDDEN, "role denied", reason=reason)
 
     @override
-    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+    def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         message, status, headers = str(error), HTTPStatus.BAD_GATEWAY, None
-        if isinstance(error, Refusal):
+        if isinstance(error, RequestError):
             status, headers = error.status, error.headers
             if message == const.DISABLED:
                 return json_response({"error": message}, status)
@@ -147,35 +156,35 @@ class GemServer(Server):
         self._tables.close()
         self._accounts.close()
 
-    def _session(self, call: Call) -> Session:
+    def _session(self, call: ApiRequest) -> Session:
         if session := self._accounts.resume(call, _token(call)):
             return session
-        raise Refusal(
+        raise RequestError(
             HTTPStatus.UNAUTHORIZED, "invalid session", reason="invalid_session"
         )
 
-    def _account(self, call: Call) -> Account:
+    def _account(self, call: ApiRequest) -> Account:
         account = self._accounts.get(call.caller_id)
         assert account is not None
         return account
 
-    async def _object(self, call: Call) -> dict[str, Any]:
+    async def _object(self, call: ApiRequest) -> dict[str, Any]:
         try:
             body = await call.json()
-        except Refusal:
+        except RequestError:
             body = None
         if not isinstance(body, dict):
             raise _malformed()
         await self._tables.settle()
         return body
 
-    async def _health(self, call: Call) -> web.Response:
+    async def _health(self, call: ApiRequest) -> web.Response:
         return json_response({"ok": True})
 
-    async def _version(self, call: Call) -> web.Response:
+    async def _version(self, call: ApiRequest) -> web.Response:
         return json_response({"version": VERSION})
 
-    async def _log_in(self, call: Call) -> web.Response:
+    async def _log_in(self, call: ApiRequest) -> web.Response:
         account = await self._login.check(call)
         life = self.host.options.get(TOKEN_LIFE, DEFAULT_TOKEN_LIFE)
         return json_response(
@@ -186,12 +195,12 @@ class GemServer(Server):
             }
         )
 
-    async def _log_out(self, call: Call) -> web.Response:
+    async def _log_out(self, call: ApiRequest) -> web.Response:
         self._accounts.resume(call, _token(call))
         self._accounts.end_session(_token(call))
         return json_response(_SUCCESS)
 
-    async def _me(self, call: Call) -> web.Response:
+    async def _me(self, call: ApiRequest) -> web.Response:
         session, account = self._session(call), self._account(call)
         await self._users.assign([account.id])
         return json_response(
@@ -205,7 +214,7 @@ class GemServer(Server):
             }
         )
 
-    async def _command(self, call: Call) -> web.Response:
+    async def _command(self, call: ApiRequest) -> web.Response:
         body = await self._object(call)
         if (number := as_id(body.get("zone"))) is None:
             raise _malformed()
@@ -216,13 +225,13 @@ class GemServer(Server):
             await self.host.home.set(device.id, values, call.caller)
         except InvalidValueError as err:
             if err.field == "level":
-                raise Refusal(HTTPStatus.BAD_REQUEST, "invalid level") from None
+                raise RequestError(HTTPStatus.BAD_REQUEST, "invalid level") from None
             raise _invalid_action() from None
         except UnsupportedError:
             raise _invalid_action() from None
         return json_response(_SUCCESS)
 
-    async def _macro(self, call: Call) -> web.Response:
+    async def _macro(self, call: ApiRequest) -> web.Response:
         body = await self._object(call)
         by_name = body.get("macro_id") is None
         wanted = body.get("macro" if by_name else "macro_id")
@@ -235,10 +244,10 @@ class GemServer(Server):
         await self.host.home.set(device.id, {Key(Kind.RUN): True}, call.caller)
         return json_response(_SUCCESS)
 
-    async def _unknown_action(self, call: Call) -> web.Response:
+    async def _unknown_action(self, call: ApiRequest) -> web.Response:
         raise _invalid_action()
 
-    async def _query(self, call: Call) -> web.Response:
+    async def _query(self, call: ApiRequest) -> web.Response:
         await self._tables.settle()
         table, where = call.params["entity"], set(call.request.query.items())
         if table == "zone" and not where:
@@ -247,7 +256,7 @@ class GemServer(Server):
             [row for row in self._tables.rows(table) if matches(row, where)]
         )
 
-    async def _write(self, call: Call) -> web.Response:
-        raise Refusal(
+    async def _write(self, call: ApiRequest) -> web.Response:
+        raise RequestError(
             HTTPStatus.NOT_IMPLEMENTED, "not implemented", reason="not_implemented"
         )

@@ -6,8 +6,8 @@ from typing import Any
 
 from ....model import Change, Device, Kind, NotFoundError, Place, Pressed, Updated
 from ...common.jsonio import as_number
-from ...serving import Host, Listing
-from ...serving.numeric_ids import Numbers
+from ...serving import CachedJsonList, ServerContext
+from ...serving.numeric_ids import NumericIds
 from .. import wire
 
 type Row = dict[str, Any]
@@ -58,11 +58,11 @@ def _outline(device: Device) -> tuple[object, ...]:
 class Tables:
     """Numbers and names the exposed entities, and returns them as rows."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: ServerContext) -> None:
         """Open the stored numbers, and start following the entities."""
         self._home = host.home
         self._numbers = {
-            table: Numbers(host.storage, table)
+            table: NumericIds(host.storage, table)
             for table in ("zone", "macro", "device", "site_space")
         }
         self._keys: dict[str, dict[int, str]] = {it: {} for it in self._numbers}
@@ -144,8 +144,8 @@ class Tables:
             self._names[table] = _names(self._labels[table])
         self.zones = self._new_listing()
 
-    def _new_listing(self) -> Listing:
-        return Listing(self._keys["zone"].values, self._zone)
+    def _new_listing(self) -> CachedJsonList:
+        return CachedJsonList(self._keys["zone"].values, self._zone)
 
     def _on_change(self, change: Change) -> None:
         device = change.device

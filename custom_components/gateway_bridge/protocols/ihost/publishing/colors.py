@@ -12,7 +12,7 @@ class _Switch(NamedTuple):
     listed_before: Values
 
 
-class Colors:
+class PublishedColors:
     """The iHost keeps both values, so a return to one is news although it is equal."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ from ....model import (
 from ...common import schema
 from ...common.deadline import deadline
 from ...common.jsonio import as_text, dig
-from ...serving import Call, Refusal
+from ...serving import ApiRequest, RequestError
 from .. import wire
 from ..const import DIRECTIVE_TIMEOUT
 from ..wire import messages
@@ -30,7 +30,7 @@ TIMEOUT = DIRECTIVE_TIMEOUT - 0.5
 _ERROR_TYPES: dict[type[GatewayError], str] = {
     InvalidValueError: "INVALID_DIRECTIVE",
     UnsupportedError: "INVALID_DIRECTIVE",
-    Refusal: "INVALID_DIRECTIVE",
+    RequestError: "INVALID_DIRECTIVE",
     NotFoundError: "NO_SUCH_ENDPOINT",
     OfflineError: "ENDPOINT_UNREACHABLE",
 }
@@ -45,7 +45,7 @@ _DIRECTIVE = schema.fields(
 )
 
 
-async def answer_directive(publisher: Publisher, call: Call) -> dict[str, Any]:
+async def answer_directive(publisher: Publisher, call: ApiRequest) -> dict[str, Any]:
     """Carry out the directive in a request, and return the answer in time."""
     directive, version = None, publisher.api.version
     try:

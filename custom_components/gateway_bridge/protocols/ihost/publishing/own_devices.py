@@ -21,7 +21,7 @@ from ...common.deadline import deadline
 from ...common.jsonio import as_list, as_text, dig
 from ...common.origin import mark, origin_of
 from ...common.timestamps import write_time
-from ..api import Api
+from ..api import IHostApi
 from ..redact import redact
 
 LOGGED_DEVICES = 25
@@ -40,7 +40,7 @@ def device_id_of(third_serial: str, installation: str) -> str:
     return third_serial.removeprefix(mark(installation, ""))
 
 
-async def list_published(api: Api, installation: str) -> list[dict[str, Any]]:
+async def list_published(api: IHostApi, installation: str) -> list[dict[str, Any]]:
     """Return the rows of an installation's own devices."""
     return [
         row
@@ -49,13 +49,13 @@ async def list_published(api: Api, installation: str) -> list[dict[str, Any]]:
     ]
 
 
-async def withdraw(api: Api, serial: str) -> None:
+async def withdraw(api: IHostApi, serial: str) -> None:
     """Remove a device, unless someone already has."""
     with suppress(NotFoundError):
         await api.delete_device(serial)
 
 
-async def withdraw_all(api: Api, installation: str) -> None:
+async def withdraw_all(api: IHostApi, installation: str) -> None:
     """Remove all of an installation's own devices, and then raise any refusal."""
     refusal = None
     for row in await list_published(api, installation):
@@ -67,7 +67,7 @@ async def withdraw_all(api: Api, installation: str) -> None:
         raise refusal
 
 
-async def read_logs(api: Api, serials: Iterable[str]) -> dict[str, Any]:
+async def read_logs(api: IHostApi, serials: Iterable[str]) -> dict[str, Any]:
     """Return the last hour's exchanges of some devices, as far as time allows."""
     query = {"start_time": write_time(datetime.now(UTC) - timedelta(hours=1))}
     logs: dict[str, Any] = {}
@@ -82,7 +82,7 @@ async def read_logs(api: Api, serials: Iterable[str]) -> dict[str, Any]:
     return logs
 
 
-async def _read_log(api: Api, path: str, query: dict[str, str]) -> Any:
+async def _read_log(api: IHostApi, path: str, query: dict[str, str]) -> Any:
     try:
         reply = await api.send("GET", path, query=query | {"limit": "20"})
         rows = reply.json()

@@ -17,8 +17,8 @@ from ....model import (
     Removed,
 )
 from ...common.waiting import cancel, wait_briefly
-from ...serving import Home
-from ..api import Api
+from ...serving import EntitySource
+from ..api import IHostApi
 from .own_devices import device_id_of
 from .reporter import Reporter
 
@@ -43,9 +43,11 @@ class Publisher:
     fire a scene. Instead the iHost's list is read, and what differs is reported.
     """
 
-    def __init__(self, reporter: Reporter, home: Home, mac: str, start: Start) -> None:
+    def __init__(
+        self, reporter: Reporter, home: EntitySource, mac: str, start: Start
+    ) -> None:
         """Prepare to publish a home to the iHost with this MAC address."""
-        self.api: Api = reporter.api
+        self.api: IHostApi = reporter.api
         self.installation = reporter.installation
         self.home = home
         self.start = start

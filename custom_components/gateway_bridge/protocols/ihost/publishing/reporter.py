@@ -24,9 +24,9 @@ from ...common.jsonio import as_dict, as_list, as_text, dig, merge
 from ...common.origin import mark
 from ...serving import digest
 from .. import wire
-from ..api import Api
+from ..api import IHostApi
 from ..wire import messages
-from .colors import Colors
+from .colors import PublishedColors
 from .own_devices import REFUSALS, device_id_of, list_published, withdraw
 
 _LOGGER = logging.getLogger(__name__)
@@ -68,7 +68,7 @@ class Reporter:
     """Registers, updates and removes devices, and sends nothing twice."""
 
     def __init__(
-        self, api: Api, installation: str, service_address: Callable[[], str]
+        self, api: IHostApi, installation: str, service_address: Callable[[], str]
     ) -> None:
         """Prepare to report for an installation that takes directives at an address."""
         self.api = api
@@ -78,7 +78,7 @@ class Reporter:
         self._refused: set[str] = set()
         self._unanswered: Counter[str] = Counter()
         self._answers = 0
-        self._colors = Colors()
+        self._colors = PublishedColors()
 
     def serials(self) -> dict[str, str]:
         """Return the iHost's serial number for each device that it has."""

@@ -6,17 +6,17 @@ from itertools import chain
 from typing import Any, Protocol
 
 from ...common import sse
-from ...serving import Listing, Streams
+from ...serving import CachedJsonList, Streams
 from ..const import VERSIONS
 
-type Event = tuple[str, dict[str, Any] | None]
+type DeviceEvent = tuple[str, dict[str, Any] | None]
 """An event's type and payload."""
 
 _HEAD = b'{"error":0,"data":{"device_list":'
 _TAIL = b'},"message":"success"}'
 
 
-class Source(Protocol):
+class DeviceSource(Protocol):
     """One part of the device list."""
 
     def ids(self) -> Iterable[str]:
@@ -29,20 +29,22 @@ class Source(Protocol):
         """Return a device as it is listed."""
 
 
-class Feed:
+class DeviceBroadcaster:
     """Keeps each version's list fresh, and sends each version its own events."""
 
     def __init__(self) -> None:
         """Start without any source of devices."""
-        self.sources: list[Source] = []
+        self.sources: list[DeviceSource] = []
         self.streams = {version: Streams() for version in VERSIONS}
         self.listings = {
-            version: Listing(self._ids, partial(self._row, version), _HEAD, _TAIL)
+            version: CachedJsonList(
+                self._ids, partial(self._row, version), _HEAD, _TAIL
+            )
             for version in VERSIONS
         }
 
     def tell(
-        self, endpoint: dict[str, str], events: Callable[[int], Iterable[Event]]
+        self, endpoint: dict[str, str], events: Callable[[int], Iterable[DeviceEvent]]
     ) -> None:
         """Pass on a device's change. Its events are worked out only for listeners."""
         for version, streams in self.streams.items():

@@ -8,14 +8,14 @@ from yarl import URL
 from ....model import ForbiddenError, InvalidValueError, Kind
 from ...common import schema
 from ...common.jsonio import as_dict, dig
-from ...serving import Call
+from ...serving import ApiRequest
 from .. import const, wire
 from ..wire import cameras
 from .envelope import CodedError
-from .external_device import Guest
-from .external_store import Roster
+from .external_device import ExternalDevice
+from .external_store import ExternalDeviceStore
 from .hosts import resolve_host
-from .tokens import Clients
+from .tokens import AccessTokens
 
 MAX_CAMERAS = 50
 
@@ -41,12 +41,12 @@ _STREAM = schema.url(*cameras.PROTOCOLS)
 class Cameras:
     """Checks a stream's address and keeps it. Nothing here opens the stream."""
 
-    def __init__(self, roster: Roster, clients: Clients) -> None:
+    def __init__(self, roster: ExternalDeviceStore, clients: AccessTokens) -> None:
         """Add cameras to a roster."""
         self._roster = roster
         self._clients = clients
 
-    async def add(self, call: Call, version: int) -> str:
+    async def add(self, call: ApiRequest, version: int) -> str:
         """Store the camera in a request's body, and return its serial number."""
         row = schema.check(_NEW, await call.json())
         misspelt = row.pop("protocal", "")
@@ -66,7 +66,9 @@ class Cameras:
         async with self._roster.edit() as guests:
             owner = self._clients.as_owner(call.caller_id)
             row["serial_number"] = self._roster.serial_for(call.caller_id, identity)
-            guest = Guest(owner, version, target, row["name"], wire.Mirror(row))
+            guest = ExternalDevice(
+                owner, version, target, row["name"], wire.CachedDevice(row)
+            )
             require_own_stream(guest, guests)
             if sum(it.is_camera for it in guests.values()) >= MAX_CAMERAS:
                 raise CodedError(
@@ -76,7 +78,7 @@ class Cameras:
         return guest.serial
 
     async def readdress(
-        self, call: Call, guest: Guest, body: Mapping[str, Any]
+        self, call: ApiRequest, guest: ExternalDevice, body: Mapping[str, Any]
     ) -> tuple[str, dict[str, Any]]:
         """Return a camera's IP address and fields for the stream in an update."""
         # The user may have enabled the camera, and trusts whoever added it.
@@ -94,7 +96,9 @@ class Cameras:
         }
 
 
-def require_own_stream(camera: Guest, guests: Mapping[str, Guest]) -> None:
+def require_own_stream(
+    camera: ExternalDevice, guests: Mapping[str, ExternalDevice]
+) -> None:
     """Raise if another camera has the same stream address."""
     url = camera.mirror.device.text(Kind.STREAM)
     for other in guests.values():
@@ -105,7 +109,7 @@ def require_own_stream(camera: Guest, guests: Mapping[str, Guest]) -> None:
             raise CodedError(const.DEVICE_EXISTS, "this camera has been added")
 
 
-async def _check_stream(call: Call, entry: Mapping[str, Any]) -> tuple[str, str]:
+async def _check_stream(call: ApiRequest, entry: Mapping[str, Any]) -> tuple[str, str]:
     """Return an entry's stream address, and the one IP address that it stands for."""
     try:
         url = schema.check(_STREAM, cameras.read_url(entry), "streamUrl")

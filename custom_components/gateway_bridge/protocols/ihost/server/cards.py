@@ -9,10 +9,10 @@ import voluptuous as vol
 
 from ....model import ForbiddenError, InvalidValueError, Section, Storage
 from ...common import schema
-from ...serving import Call
+from ...serving import ApiRequest
 from ..wire.cards import CAST, SIZES, WEB, write_size
 from .envelope import Routes, success
-from .tokens import OWNER, Clients, Owner
+from .tokens import OWNER, AccessTokens, Owner
 
 MAX_CARDS = 100
 
@@ -56,10 +56,10 @@ _CHANGE = schema.fields(
 )
 
 
-class Cards:
+class ServedCards:
     """Any client sees every card, and changes only its own."""
 
-    def __init__(self, storage: Storage, clients: Clients) -> None:
+    def __init__(self, storage: Storage, clients: AccessTokens) -> None:
         """Open the stored cards."""
         self._records: Section[_Record] = storage.section("cards", _RECORD)
         self._clients = clients
@@ -81,14 +81,14 @@ class Cards:
             for card_id, it in self._records.data.items()
         ]
 
-    async def delete(self, card_id: str, call: Call | None = None) -> None:
+    async def delete(self, card_id: str, call: ApiRequest | None = None) -> None:
         """Delete a card, for a caller or else for an administrator."""
         async with self._records.edit() as records:
             self._require(records, card_id, call)
             del records[card_id]
 
     def _require(
-        self, records: Mapping[str, _Record], card_id: str, call: Call | None
+        self, records: Mapping[str, _Record], card_id: str, call: ApiRequest | None
     ) -> dict[str, Any]:
         if (record := records.get(card_id)) is None:
             raise InvalidValueError("id", "that of a card")
@@ -97,10 +97,10 @@ class Cards:
             raise ForbiddenError("another client made this card")
         return record["card"]
 
-    async def _list(self, version: int, call: Call) -> web.Response:
+    async def _list(self, version: int, call: ApiRequest) -> web.Response:
         return success(await self.read())
 
-    async def _create(self, version: int, call: Call) -> web.Response:
+    async def _create(self, version: int, call: ApiRequest) -> web.Response:
         card = schema.check(_NEW, await call.json())
         for part in SIZES.keys() & card:
             _use(card, part, card[part]["default"], "default")
@@ -112,7 +112,7 @@ class Cards:
             records[card_id] = _Record(owner=list(owner), app_name=app_name, card=card)
         return success({"id": card_id})
 
-    async def _update(self, version: int, call: Call) -> web.Response:
+    async def _update(self, version: int, call: ApiRequest) -> web.Response:
         given = await call.json()
         async with self._records.edit() as records:
             card = self._require(records, call.params["id"], call)
@@ -127,7 +127,7 @@ class Cards:
                 card["label"] = change["label"]
         return success()
 
-    async def _delete(self, version: int, call: Call) -> web.Response:
+    async def _delete(self, version: int, call: ApiRequest) -> web.Response:
         await self.delete(call.params["id"], call)
         return success()
 

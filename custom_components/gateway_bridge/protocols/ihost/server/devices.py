@@ -5,11 +5,11 @@ from aiohttp import web
 from ....model import InvalidValueError
 from ...common import schema
 from ...common.jsonio import dig
-from ...serving import Call, json_response
-from .broadcaster import Feed
+from ...serving import ApiRequest, json_response
+from .broadcaster import DeviceBroadcaster
 from .envelope import Routes, success
-from .exposed import Exposed
-from .external_devices import Guests
+from .exposed import ExposedDevices
+from .external_devices import ExternalDevices
 
 _UPDATE_FIELDS = {
     "name": schema.text(128),
@@ -22,10 +22,12 @@ _UPDATE = schema.fields(optional=_UPDATE_FIELDS)
 _QUERY = schema.fields(optional={"query_state": schema.mapping})
 
 
-class Devices:
+class DeviceRoutes:
     """Hands each request to the part of the list that has the device."""
 
-    def __init__(self, feed: Feed, exposed: Exposed, guests: Guests) -> None:
+    def __init__(
+        self, feed: DeviceBroadcaster, exposed: ExposedDevices, guests: ExternalDevices
+    ) -> None:
         """Put the two parts together."""
         self._feed = feed
         self._exposed = exposed
@@ -43,20 +45,20 @@ class Devices:
             ("POST", "/devices/{serial}/query-state/{capability}", self._query),
         ]
 
-    def _part(self, serial: str) -> Exposed | Guests:
+    def _part(self, serial: str) -> ExposedDevices | ExternalDevices:
         return self._guests if self._guests.has(serial) else self._exposed
 
-    async def _list(self, version: int, call: Call) -> web.Response:
+    async def _list(self, version: int, call: ApiRequest) -> web.Response:
         return json_response(self._feed.listings[version].body())
 
-    async def _read(self, version: int, call: Call) -> web.Response:
+    async def _read(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]
         return success(self._part(serial).row(serial, version))
 
-    async def _add(self, version: int, call: Call) -> web.Response:
+    async def _add(self, version: int, call: ApiRequest) -> web.Response:
         return success({"serial_number": await self._guests.cameras.add(call, version)})
 
-    async def _update(self, version: int, call: Call) -> web.Response:
+    async def _update(self, version: int, call: ApiRequest) -> web.Response:
         body = schema.check(_UPDATE, given := await call.json())
         if given and given.keys().isdisjoint(_UPDATE_FIELDS):
             # Most likely a command without `state` around it, which did nothing.
@@ -65,12 +67,12 @@ class Devices:
         await self._part(serial).update(call, serial, version, body)
         return success()
 
-    async def _delete(self, version: int, call: Call) -> web.Response:
+    async def _delete(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]
         await self._part(serial).delete(serial)
         return success()
 
-    async def _query(self, version: int, call: Call) -> web.Response:
+    async def _query(self, version: int, call: ApiRequest) -> web.Response:
         serial, name = call.params["serial"], call.params["capability"]
         body = schema.check(_QUERY, call.decode(await call.body() or b"{}"))
         query = dig(body, "query_state", name) or {}

@@ -12,14 +12,18 @@ from ...common.transport import Reply, Transport
 from ..const import DIRECTIVE_TIMEOUT
 from ..wire import messages
 from .debug_log import DIRECTIVES, DebugLog, Exchange
-from .external_device import Guest
+from .external_device import ExternalDevice
 
 TIMEOUT = DIRECTIVE_TIMEOUT - 0.1
 """So that whoever gave the command hears of a failure within the API's limit."""
 
 
 async def send_directive(
-    session: aiohttp.ClientSession, log: DebugLog, guest: Guest, name: str, payload: Any
+    session: aiohttp.ClientSession,
+    log: DebugLog,
+    guest: ExternalDevice,
+    name: str,
+    payload: Any,
 ) -> dict[str, Any]:
     """Send it once, to the IP address that was approved, and return the answer."""
     row = guest.mirror.row

@@ -15,12 +15,12 @@ from ....model import (
     StorageError,
     UnsupportedError,
 )
-from ...serving import Call, Refusal, json_response
+from ...serving import ApiRequest, RequestError, json_response
 from .. import const
 
-type Handler = Callable[[int, Call], Awaitable[web.StreamResponse]]
+type DataHandler = Callable[[int, ApiRequest], Awaitable[web.StreamResponse]]
 """Answers a call in one API version."""
-type Routes = Sequence[tuple[str, str, Handler]]
+type Routes = Sequence[tuple[str, str, DataHandler]]
 """The method, the path below `/open-api/<version>/rest`, and the handler."""
 
 _CODES: dict[type[GatewayError], int] = {
@@ -55,7 +55,7 @@ def failure(error: GatewayError) -> web.Response:
     status, headers = HTTPStatus.OK, None
     if isinstance(error, CodedError):
         code = error.number
-    elif not isinstance(error, Refusal):
+    elif not isinstance(error, RequestError):
         code = _CODES.get(type(error), const.UPDATE_FAILED)
     elif error.status in {HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN}:
         code = const.BAD_TOKEN

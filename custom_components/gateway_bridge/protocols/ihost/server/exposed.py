@@ -21,9 +21,9 @@ from ....model import (
     Section,
     Updated,
 )
-from ...serving import Call, Host
+from ...serving import ApiRequest, ServerContext
 from .. import wire
-from .broadcaster import Event, Feed
+from .broadcaster import DeviceBroadcaster, DeviceEvent
 from .conventions import parse_command, present
 from .tags import merge_tags
 
@@ -36,14 +36,14 @@ class _Notes(TypedDict, total=False):
 _NOTES = vol.Schema({"name": str, "tags": dict})
 
 
-class Exposed:
+class ExposedDevices:
     """Lists, changes and withdraws exposed entities.
 
     A name given here holds for this contract only; the entity keeps its own. An alarm
     panel is no device: it stands behind the security routes.
     """
 
-    def __init__(self, host: Host, feed: Feed) -> None:
+    def __init__(self, host: ServerContext, feed: DeviceBroadcaster) -> None:
         """Open the stored notes, and tell the feed of each change."""
         self._host = host
         self._notes: Section[_Notes] = host.storage.section("notes", _NOTES)
@@ -70,7 +70,7 @@ class Exposed:
         }
 
     async def update(
-        self, call: Call, serial: str, version: int, body: Mapping[str, Any]
+        self, call: ApiRequest, serial: str, version: int, body: Mapping[str, Any]
     ) -> None:
         """Apply a device update, once all of it has been checked."""
         device = self._require(serial)
@@ -139,7 +139,9 @@ class Exposed:
         endpoint = {"serial_number": change.device.id}
         self._feed.tell(endpoint, partial(self._events, change, retagged))
 
-    def _events(self, change: Change, retagged: bool, version: int) -> Iterator[Event]:
+    def _events(
+        self, change: Change, retagged: bool, version: int
+    ) -> Iterator[DeviceEvent]:
         device = present(change.device, version)
         match change:
             case Added():

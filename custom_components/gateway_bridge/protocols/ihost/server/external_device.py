@@ -8,7 +8,7 @@ from yarl import URL
 
 from ....model import Capability, Category, Device, Key, Kind
 from .. import wire
-from .broadcaster import Event
+from .broadcaster import DeviceEvent
 from .tokens import Owner
 
 _INFO = ("name", "tags", "display_category", "capabilities", "firmware_version")
@@ -17,7 +17,7 @@ _STREAM = Key(Kind.STREAM)
 
 
 @dataclass(frozen=True, slots=True)
-class Guest:
+class ExternalDevice:
     """A row in the form of the API version that it came in by."""
 
     owner: Owner
@@ -26,7 +26,7 @@ class Guest:
     """The IP address that its service address or stream was found to mean."""
     own_name: str
     """What its owner last described it as, whatever it has been renamed since."""
-    mirror: wire.Mirror
+    mirror: wire.CachedDevice
 
     @property
     def serial(self) -> str:
@@ -60,7 +60,7 @@ class Guest:
 
     def with_fields(self, fields: Mapping[str, Any]) -> Self:
         """Return it with some fields of its row replaced."""
-        return replace(self, mirror=wire.Mirror(self.mirror.row | dict(fields)))
+        return replace(self, mirror=wire.CachedDevice(self.mirror.row | dict(fields)))
 
     def row(self, version: int) -> dict[str, Any]:
         """Return it as one version lists it."""
@@ -71,7 +71,7 @@ class Guest:
 
     def events(
         self, old: Self | None, reported: Mapping[str, Any], version: int
-    ) -> Iterator[Event]:
+    ) -> Iterator[DeviceEvent]:
         """Yield the events that lead from how it was to how it is."""
         row = self.row(version)
         if old is None:

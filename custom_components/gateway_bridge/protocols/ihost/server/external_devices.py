@@ -11,17 +11,17 @@ from ....model import InvalidValueError, Kind, NotFoundError, Pressed, Storage, 
 from ... import serving
 from ...common import schema
 from ...common.jsonio import as_dict, merge
-from ...serving import Call, confirm_caller, unchecked
+from ...serving import ApiRequest, confirm_caller, unchecked
 from .. import wire
 from ..wire import messages
-from .broadcaster import Feed
+from .broadcaster import DeviceBroadcaster
 from .cameras import Cameras, require_own_stream
 from .debug_log import DebugLog
 from .directives import send_directive
-from .external_device import Guest
-from .external_store import Presses, Roster
+from .external_device import ExternalDevice
+from .external_store import ExternalDeviceStore, Presses
 from .tags import merge_tags
-from .tokens import Clients
+from .tokens import AccessTokens
 
 _SETTINGS = schema.items(
     schema.fields(
@@ -37,14 +37,14 @@ _SETTINGS = schema.items(
 )
 
 
-class Guests(serving.Guests):
+class ExternalDevices(serving.ExternalDeviceSource):
     """Carries out what Home Assistant and other callers want of those devices."""
 
     def __init__(
         self,
         storage: Storage,
-        feed: Feed,
-        clients: Clients,
+        feed: DeviceBroadcaster,
+        clients: AccessTokens,
         session: aiohttp.ClientSession,
     ) -> None:
         """Open the stored devices."""
@@ -52,7 +52,7 @@ class Guests(serving.Guests):
         self._clients = clients
         self._session = session
         self.log = DebugLog(clients.find)
-        self.roster = Roster(storage, feed, self._on_change)
+        self.roster = ExternalDeviceStore(storage, feed, self._on_change)
         self.cameras = Cameras(self.roster, clients)
         for guest in self.roster.guests.values():
             self._put(guest.device)
@@ -79,7 +79,7 @@ class Guests(serving.Guests):
             del guests[self.roster.require(device_id).serial]
 
     async def update(
-        self, call: Call, serial: str, version: int, body: Mapping[str, Any]
+        self, call: ApiRequest, serial: str, version: int, body: Mapping[str, Any]
     ) -> None:
         """Apply a device update, once all of it has been checked."""
         guest = self.roster.require(serial)
@@ -120,7 +120,7 @@ class Guests(serving.Guests):
                     await self.roster.report_online(guest.serial, False)
 
     async def _command(
-        self, guest: Guest, values: Values, unknown: Mapping[str, Any]
+        self, guest: ExternalDevice, values: Values, unknown: Mapping[str, Any]
     ) -> None:
         guest.device.check(values)
         bindings = guest.mirror.bindings
@@ -141,7 +141,7 @@ class Guests(serving.Guests):
                 await self.roster.report_state(now.serial, state)
 
     async def _configure(
-        self, guest: Guest, version: int, body: Mapping[str, Any]
+        self, guest: ExternalDevice, version: int, body: Mapping[str, Any]
     ) -> list[dict[str, Any]]:
         """Have a third party change settings, and return its capabilities then."""
         if version != guest.version or body.get("configuration"):
@@ -158,11 +158,15 @@ class Guests(serving.Guests):
             for it in entries
         ]
 
-    async def _send(self, guest: Guest, name: str, payload: Any) -> dict[str, Any]:
+    async def _send(
+        self, guest: ExternalDevice, name: str, payload: Any
+    ) -> dict[str, Any]:
         confirm_caller()
         return await send_directive(self._session, self.log, guest, name, payload)
 
-    def _on_change(self, serial: str, guest: Guest | None, presses: Presses) -> None:
+    def _on_change(
+        self, serial: str, guest: ExternalDevice | None, presses: Presses
+    ) -> None:
         if guest is None:
             self.log.forget(serial)
             self._drop(serial)
@@ -177,7 +181,7 @@ def _entry_id(entry: Mapping[str, Any]) -> tuple[str, str | None]:
 
 
 def _parse_command(
-    guest: Guest, version: int, state: Mapping[str, Any]
+    guest: ExternalDevice, version: int, state: Mapping[str, Any]
 ) -> tuple[Values, dict[str, Any]]:
     """Return a command's values, and the part that only the third party can judge."""
     device, bindings = guest.device, guest.mirror.bindings

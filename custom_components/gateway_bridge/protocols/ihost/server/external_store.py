@@ -24,8 +24,8 @@ from ...common.waiting import cancel
 from ...serving import confirm_caller
 from .. import wire
 from ..const import VERSIONS
-from .broadcaster import Feed
-from .external_device import Guest
+from .broadcaster import DeviceBroadcaster
+from .external_device import ExternalDevice
 from .tokens import OWNER, Owner
 
 MAX_DEVICES = 500
@@ -36,7 +36,7 @@ SAVE_INTERVAL = 60.0
 """Reported states are saved at once after a quiet spell, and else this often."""
 
 type Presses = Sequence[tuple[Key, Gesture]]
-type Listener = Callable[[str, Guest | None, Presses], None]
+type Listener = Callable[[str, ExternalDevice | None, Presses], None]
 """Hears a serial number, its device unless that is gone, and any presses."""
 
 
@@ -67,21 +67,23 @@ _RECORD = vol.Schema(
 )
 
 
-class Roster:
+class ExternalDeviceStore:
     """A device is on disk before it is acknowledged; its state follows soon after."""
 
-    def __init__(self, storage: Storage, feed: Feed, listener: Listener) -> None:
+    def __init__(
+        self, storage: Storage, feed: DeviceBroadcaster, listener: Listener
+    ) -> None:
         """Open the stored devices."""
         self._records: Section[_Record] = storage.section("guests", _RECORD)
         self._feed = feed
         self._listener = listener
         self._guests = {
-            serial: Guest(
+            serial: ExternalDevice(
                 Owner(*it["owner"]),
                 it["version"],
                 it["target"],
                 it["own_name"],
-                wire.Mirror(it["row"]),
+                wire.CachedDevice(it["row"]),
             )
             for serial, it in self._records.data.items()
         }
@@ -91,11 +93,11 @@ class Roster:
         self._saver: asyncio.Task[None] | None = None
 
     @property
-    def guests(self) -> Mapping[str, Guest]:
+    def guests(self) -> Mapping[str, ExternalDevice]:
         """Return the devices by serial number."""
         return self._guests
 
-    def require(self, serial: str) -> Guest:
+    def require(self, serial: str) -> ExternalDevice:
         """Return a device, or raise."""
         if (guest := self._guests.get(serial)) is None:
             raise NotFoundError("no such device")
@@ -113,7 +115,7 @@ class Roster:
         return str(serial)
 
     @asynccontextmanager
-    async def edit(self) -> AsyncIterator[dict[str, Guest]]:
+    async def edit(self) -> AsyncIterator[dict[str, ExternalDevice]]:
         """Give a copy of the devices to change. All of it then holds, or none."""
         async with self._turn:
             before = self._guests
@@ -161,7 +163,7 @@ class Roster:
                 with suppress(StorageError):  # It is tried again later.
                     await self._save(self._guests)
 
-    async def _save(self, guests: Mapping[str, Guest]) -> None:
+    async def _save(self, guests: Mapping[str, ExternalDevice]) -> None:
         async with self._records.edit() as records:
             records.clear()
             for serial, it in guests.items():
@@ -174,7 +176,9 @@ class Roster:
                 )
         self._unsaved = False
 
-    def _report(self, guest: Guest, state: Mapping[str, Any], presses: Presses) -> None:
+    def _report(
+        self, guest: ExternalDevice, state: Mapping[str, Any], presses: Presses
+    ) -> None:
         if self._closed:
             raise StorageError("the report came during a shutdown")
         _check_size(guest)
@@ -184,7 +188,9 @@ class Roster:
                 self._saver = asyncio.create_task(self._keep_saved())
         self._show(guest, state, presses)
 
-    def _show(self, guest: Guest, state: Mapping[str, Any], presses: Presses) -> None:
+    def _show(
+        self, guest: ExternalDevice, state: Mapping[str, Any], presses: Presses
+    ) -> None:
         old = self._guests.get(guest.serial)
         self._guests[guest.serial] = guest
         self._feed.tell(guest.endpoint, partial(guest.events, old, state))
@@ -196,12 +202,14 @@ class Roster:
         self._listener(serial, None, ())
 
 
-def _check_size(guest: Guest) -> None:
+def _check_size(guest: ExternalDevice) -> None:
     if len(orjson.dumps(guest.mirror.row)) > MAX_ROW:
         raise InvalidValueError("a device", "at most 32 KB in all")
 
 
-def _check_limits(guests: Mapping[str, Guest], changed: Iterable[Guest]) -> None:
+def _check_limits(
+    guests: Mapping[str, ExternalDevice], changed: Iterable[ExternalDevice]
+) -> None:
     if len(guests) > MAX_DEVICES:
         raise InvalidValueError("devices", f"at most {MAX_DEVICES} in all")
     if sum(len(it.mirror.bindings) for it in guests.values()) > MAX_CAPABILITIES:

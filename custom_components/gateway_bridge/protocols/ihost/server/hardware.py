@@ -11,10 +11,10 @@ import voluptuous as vol
 from ....model import Key, Kind, Section, Storage, UnsupportedError, Values
 from ...common import schema
 from ...common.timestamps import write_time
-from ...serving import Call
+from ...serving import ApiRequest
 from ..const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
 from .envelope import Routes, success
-from .hooks import Hooks, Script
+from .hooks import IHostServerHooks, Script
 
 _VOLUME, _MUTE = Key(Kind.VOLUME), Key(Kind.MUTE)
 _DEFAULTS: Values = {_VOLUME: 100, _MUTE: False}
@@ -49,7 +49,7 @@ class Hardware:
     """The health, the speaker with its volume, the Zigbee radio and the restart."""
 
     def __init__(
-        self, storage: Storage, hooks: Hooks, on_change: Callable[[], None]
+        self, storage: Storage, hooks: IHostServerHooks, on_change: Callable[[], None]
     ) -> None:
         """Open the stored settings, and report when one changes."""
         self._settings: Section[Any] = storage.section("hardware", vol.Any(int, float))
@@ -84,7 +84,7 @@ class Hardware:
             settings.update({str(key.kind): value for key, value in values.items()})
         self._on_change()
 
-    async def _runtime(self, version: int, call: Call) -> web.Response:
+    async def _runtime(self, version: int, call: ApiRequest) -> web.Response:
         health = await self._hooks.health()
         data = {
             "ram_used": round(health.memory),
@@ -95,24 +95,24 @@ class Hardware:
             data |= {"cpu_temp": round(health.celsius), "cpu_temp_unit": "c"}
         return success(data)
 
-    async def _config(self, version: int, call: Call) -> web.Response:
+    async def _config(self, version: int, call: ApiRequest) -> web.Response:
         if "volume" in (body := schema.check(_CONFIG, await call.json())):
             await self.change({_VOLUME: body["volume"]})
         return success()
 
-    async def _mute(self, muted: bool, version: int, call: Call) -> web.Response:
+    async def _mute(self, muted: bool, version: int, call: ApiRequest) -> web.Response:
         await self.change({_MUTE: muted})
         return success()
 
-    async def _silence(self, version: int, call: Call) -> web.Response:
+    async def _silence(self, version: int, call: ApiRequest) -> web.Response:
         await self._hooks.stop(Script.SPEAKER, call.caller)
         return success()
 
-    async def _reboot(self, version: int, call: Call) -> web.Response:
+    async def _reboot(self, version: int, call: ApiRequest) -> web.Response:
         self._hooks.restart()
         return success()
 
-    async def _play(self, version: int, call: Call) -> web.Response:
+    async def _play(self, version: int, call: ApiRequest) -> web.Response:
         body = await call.json()
         fields = schema.check(_PLAY, body)
         part = fields["type"].removeprefix("play_")
@@ -126,14 +126,14 @@ class Hardware:
         await self._hooks.start(Script.SPEAKER, fields, call.caller)
         return success()
 
-    async def _pair(self, version: int, call: Call) -> web.Response:
+    async def _pair(self, version: int, call: ApiRequest) -> web.Response:
         fields = schema.check(_PAIRING, await call.json())
         await self._hooks.start(Script.PAIRING, fields, call.caller)
         return success()
 
-    async def _wake(self, version: int, call: Call) -> web.Response:
+    async def _wake(self, version: int, call: ApiRequest) -> web.Response:
         """Succeed, since no screen is left asleep."""
         return success()
 
-    async def _screen(self, version: int, call: Call) -> NoReturn:
+    async def _screen(self, version: int, call: ApiRequest) -> NoReturn:
         raise UnsupportedError("this gateway has no screen")

@@ -24,7 +24,7 @@ class Health(NamedTuple):
     celsius: float | None
 
 
-class Hooks(Protocol):
+class IHostServerHooks(Protocol):
     """The parts of an iHost that Home Assistant has to stand in for."""
 
     @property

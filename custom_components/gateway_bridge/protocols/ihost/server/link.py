@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from uuid import uuid4
 
 from ..const import LINK_WINDOW
-from .tokens import Clients
+from .tokens import AccessTokens
 
 MAX_WAITING = 5
 
@@ -30,7 +30,7 @@ class LinkButton:
 
     def __init__(
         self,
-        clients: Clients,
+        clients: AccessTokens,
         ask: Callable[[LinkRequest], None],
         stop_asking: Callable[[LinkRequest], None],
     ) -> None:

@@ -18,9 +18,9 @@ from ....model import (
     Updated,
 )
 from ...common import sse
-from ...serving import Call, Home
+from ...serving import ApiRequest, EntitySource
 from ..wire import SECURITY_MODES
-from .broadcaster import Feed
+from .broadcaster import DeviceBroadcaster
 from .envelope import Routes, success
 
 _KEY = Key(Kind.SECURITY)
@@ -30,7 +30,7 @@ _IDS = {str(sid): mode for sid, mode in enumerate(SECURITY_MODES, 1)}
 class SecurityModes:
     """Arms and disarms the panel. Without one, there are no modes."""
 
-    def __init__(self, home: Home, feed: Feed) -> None:
+    def __init__(self, home: EntitySource, feed: DeviceBroadcaster) -> None:
         """Follow the exposed alarm panel."""
         self._home = home
         self._streams = feed.streams[2]
@@ -55,7 +55,7 @@ class SecurityModes:
         offered = self._panel.capabilities[_KEY].options if self._panel else ()
         return {sid: mode for sid, mode in _IDS.items() if mode in offered}
 
-    async def _list(self, version: int, call: Call) -> web.Response:
+    async def _list(self, version: int, call: ApiRequest) -> web.Response:
         if self._panel:
             self._panel.check({})
         modes = [
@@ -64,7 +64,7 @@ class SecurityModes:
         ]
         return success({"security_list": modes})
 
-    async def _set(self, enable: bool, version: int, call: Call) -> web.Response:
+    async def _set(self, enable: bool, version: int, call: ApiRequest) -> web.Response:
         if (panel := self._panel) is None or not (modes := self._modes()):
             raise UnsupportedError("no alarm panel is exposed")
         if (sid := call.params.get("sid")) is None:

@@ -9,22 +9,29 @@ from typing import Any, override
 from aiohttp import web
 
 from ....model import Category, Device, GatewayError, InvalidValueError, Values
-from ...serving import Call, Host, Refusal, Route, Server, json_response
+from ...serving import (
+    ApiRequest,
+    RequestError,
+    Route,
+    Server,
+    ServerContext,
+    json_response,
+)
 from .. import wire
 from ..const import VERSIONS
 from ..redact import redact
 from . import thirdparty
-from .broadcaster import Feed
-from .cards import Cards
-from .devices import Devices
+from .broadcaster import DeviceBroadcaster
+from .cards import ServedCards
+from .devices import DeviceRoutes
 from .envelope import Routes, failure, success
-from .exposed import Exposed
-from .external_devices import Guests
+from .exposed import ExposedDevices
+from .external_devices import ExternalDevices
 from .hardware import Hardware
-from .hooks import Hooks
+from .hooks import IHostServerHooks
 from .link import LinkButton
 from .security import SecurityModes
-from .tokens import Clients
+from .tokens import AccessTokens
 
 FIRMWARE = "2.1.0"
 """Clients take this, with the domain, to say which API versions there are."""
@@ -39,8 +46,8 @@ def carries(device: Device) -> bool:
     return device.category in {Category.CAMERA, Category.ALARM} or wire.carries(device)
 
 
-def _invalid_token() -> Refusal:
-    return Refusal(
+def _invalid_token() -> RequestError:
+    return RequestError(
         HTTPStatus.UNAUTHORIZED, "invalid access_token", reason="invalid_session"
     )
 
@@ -48,26 +55,26 @@ def _invalid_token() -> Refusal:
 class IHostServer(Server):
     """Answers as an iHost whose devices are the exposed entities."""
 
-    guests: Guests
+    guests: ExternalDevices
 
-    def __init__(self, host: Host, hooks: Hooks) -> None:
+    def __init__(self, host: ServerContext, hooks: IHostServerHooks) -> None:
         """Open what is stored and start following the entities."""
         super().__init__(host)
         storage = host.storage
         self._hooks = hooks
-        self._feed = Feed()
-        self.clients = Clients(storage)
+        self._feed = DeviceBroadcaster()
+        self.clients = AccessTokens(storage)
         self.link = LinkButton(self.clients, hooks.ask, hooks.stop_asking)
-        self.cards = Cards(storage, self.clients)
-        self.guests = Guests(storage, self._feed, self.clients, hooks.session)
+        self.cards = ServedCards(storage, self.clients)
+        self.guests = ExternalDevices(storage, self._feed, self.clients, hooks.session)
         self._hardware = Hardware(storage, hooks, lambda: self.on_controls())  # noqa: PLW0108
-        self._exposed = Exposed(host, self._feed)
+        self._exposed = ExposedDevices(host, self._feed)
         self._security = SecurityModes(host.home, self._feed)
-        self._devices = Devices(self._feed, self._exposed, self.guests)
+        self._devices = DeviceRoutes(self._feed, self._exposed, self.guests)
 
     @override
     def routes(self) -> Sequence[Route]:
-        events = thirdparty.ThirdParty(
+        events = thirdparty.ThirdPartyRoutes(
             self.guests.roster, self.guests.log, self.clients
         )
         parts = (self._devices, events, self.cards, self._hardware, self._security)
@@ -92,12 +99,12 @@ class IHostServer(Server):
         ]
 
     @override
-    def screen(self, call: Call) -> None:
+    def screen(self, call: ApiRequest) -> None:
         # The vendor's guide prints a capital V, and clients copy it.
         call.path = call.path.replace("/open-api/V", "/open-api/v", 1)
 
     @override
-    async def authenticate(self, call: Call) -> None:
+    async def authenticate(self, call: ApiRequest) -> None:
         is_stream = "/sse/" in call.path
         token = call.request.query.get("access_token") if is_stream else None
         client_id = self.clients.find(token or call.credential("bearer") or "")
@@ -114,8 +121,10 @@ class IHostServer(Server):
             raise _invalid_token()
 
     @override
-    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
-        is_malformed = isinstance(error, Refusal) and error.reason == "malformed_body"
+    def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
+        is_malformed = (
+            isinstance(error, RequestError) and error.reason == "malformed_body"
+        )
         if is_malformed and call.path.rstrip("/").endswith(thirdparty.EVENT_PATH):
             version = 1 if "/v1/" in call.path else 2
             return json_response(thirdparty.refusal(None, version, error))
@@ -159,7 +168,7 @@ class IHostServer(Server):
         self._feed.close(client_id)
         await self.guests.drop_orphans()
 
-    async def _bridge(self, version: int, call: Call) -> web.Response:
+    async def _bridge(self, version: int, call: ApiRequest) -> web.Response:
         return success(
             {
                 "ip": call.origin.host,
@@ -170,7 +179,7 @@ class IHostServer(Server):
             }
         )
 
-    async def _access_token(self, version: int, call: Call) -> web.Response:
+    async def _access_token(self, version: int, call: ApiRequest) -> web.Response:
         name = call.request.query.get("app_name", "")
         name = "".join(filter(str.isprintable, name)).strip()[:_MAX_APP_NAME]
         if version > 1 and not name:
@@ -179,7 +188,7 @@ class IHostServer(Server):
         if token := await self.link.request(call.address, name, call.holds):
             return success({"token": token})
         # This is the normal course of pairing, so it is no denial.
-        raise Refusal(HTTPStatus.UNAUTHORIZED, "link button not pressed")
+        raise RequestError(HTTPStatus.UNAUTHORIZED, "link button not pressed")
 
-    async def _stream(self, version: int, call: Call) -> web.StreamResponse:
+    async def _stream(self, version: int, call: ApiRequest) -> web.StreamResponse:
         return self._feed.streams[version].open(call.caller_id, call.holds)

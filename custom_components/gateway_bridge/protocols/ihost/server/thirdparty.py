@@ -14,16 +14,16 @@ from ....model import GatewayError, InvalidValueError, NotFoundError, StorageErr
 from ...common import schema
 from ...common.jsonio import as_dict, dig
 from ...common.origin import mark, origin_of
-from ...serving import Call, json_response
+from ...serving import ApiRequest, json_response
 from .. import const, wire
 from ..wire import endpoints, messages
 from .debug_log import EVENTS, DebugLog, Exchange
 from .envelope import Routes
-from .external_device import Guest
-from .external_store import MAX_DEVICES, Roster
+from .external_device import ExternalDevice
+from .external_store import MAX_DEVICES, ExternalDeviceStore
 from .hosts import resolve_host
 from .tags import merge_tags
-from .tokens import Clients
+from .tokens import AccessTokens
 
 EVENT_PATH = "/thirdparty/event"
 
@@ -59,10 +59,12 @@ def refusal(event: Any, version: int, error: GatewayError) -> dict[str, Any]:
     return messages.error_reply(event, version, kind, str(error))
 
 
-class ThirdParty:
+class ThirdPartyRoutes:
     """Takes events, whose answers have no envelope, and gives out their log."""
 
-    def __init__(self, roster: Roster, log: DebugLog, clients: Clients) -> None:
+    def __init__(
+        self, roster: ExternalDeviceStore, log: DebugLog, clients: AccessTokens
+    ) -> None:
         """Keep devices in a roster."""
         self._roster = roster
         self._log = log
@@ -75,7 +77,7 @@ class ThirdParty:
             ("GET", "/thirdparty/debug-log/{serial}", self._debug_log),
         ]
 
-    async def _event(self, version: int, call: Call) -> web.Response:
+    async def _event(self, version: int, call: ApiRequest) -> web.Response:
         body = await call.json()
         event = dig(body, "event")
         serials = [dig(event, "endpoint", "serial_number")]
@@ -103,7 +105,7 @@ class ThirdParty:
                 self._log.add(guest.serial, EVENTS, exchange)
         return json_response(answer)
 
-    async def _debug_log(self, version: int, call: Call) -> web.Response:
+    async def _debug_log(self, version: int, call: ApiRequest) -> web.Response:
         try:
             guest = self._roster.require(call.params["serial"])
             return self._log.file(guest.serial, call.request.query)
@@ -112,7 +114,7 @@ class ThirdParty:
             body = {"error": const.BAD_PARAMETERS, "data": {}, "message": str(err)}
             return json_response(body, HTTPStatus.BAD_REQUEST)
 
-    def _own(self, call: Call, serial: Any) -> Guest | None:
+    def _own(self, call: ApiRequest, serial: Any) -> ExternalDevice | None:
         guest = self._roster.guests.get(serial) if isinstance(serial, str) else None
         if guest is None or guest.is_camera:
             return None
@@ -120,7 +122,7 @@ class ThirdParty:
         may_change = clients.exists(caller) and clients.may_change(caller, guest.owner)
         return guest if may_change else None
 
-    async def _take_over(self, call: Call, serial: str) -> None:
+    async def _take_over(self, call: ApiRequest, serial: str) -> None:
         """Give a revoked client's device, which went offline, to its successor.
 
         Add-ons find their devices in the list, and report without registering again.
@@ -131,7 +133,7 @@ class ThirdParty:
             guests[serial] = replace(guest, owner=owner)
 
     async def _take(
-        self, call: Call, version: int, event: Mapping[str, Any]
+        self, call: ApiRequest, version: int, event: Mapping[str, Any]
     ) -> dict[str, Any]:
         name, payload = event["header"]["name"], event["payload"]
         if event["header"]["version"] != str(version):
@@ -169,7 +171,7 @@ class ThirdParty:
             )
 
     async def _discover(
-        self, call: Call, version: int, rows: list[dict[str, Any]]
+        self, call: ApiRequest, version: int, rows: list[dict[str, Any]]
     ) -> list[dict[str, str]]:
         """Register all the devices, or none. One that is known is updated in place."""
         targets = await _resolve(call, [URL(row["service_address"]) for row in rows])
@@ -179,18 +181,18 @@ class ThirdParty:
             for row in rows:
                 third = row["third_serial_number"]
                 old = known.get(third)
-                mirror = wire.Mirror(self._complete(call, version, row, old))
+                mirror = wire.CachedDevice(self._complete(call, version, row, old))
                 mirror.report_state(endpoints.declared_state(mirror, row["state"]))
                 target = targets[URL(row["service_address"]).host]
-                guest = known[third] = Guest(
+                guest = known[third] = ExternalDevice(
                     owner, version, target, row["name"], mirror
                 )
                 guests[guest.serial] = guest
         return [known[row["third_serial_number"]].endpoint for row in rows]
 
-    def _registered(self, call: Call) -> dict[str, Guest]:
+    def _registered(self, call: ApiRequest) -> dict[str, ExternalDevice]:
         """Return the devices that a caller may register again, by their own serial."""
-        known: dict[str, Guest] = {}
+        known: dict[str, ExternalDevice] = {}
         for guest in self._roster.guests.values():
             if self._own(call, guest.serial):
                 third = guest.endpoint["third_serial_number"]
@@ -199,7 +201,11 @@ class ThirdParty:
         return known
 
     def _complete(
-        self, call: Call, version: int, row: dict[str, Any], old: Guest | None
+        self,
+        call: ApiRequest,
+        version: int,
+        row: dict[str, Any],
+        old: ExternalDevice | None,
     ) -> dict[str, Any]:
         """Return a described device as it is listed, so far without its state."""
         third = row["third_serial_number"]
@@ -220,7 +226,7 @@ class ThirdParty:
         }
 
 
-def _check_report(guest: Guest, name: str, payload: Any) -> dict[str, Any]:
+def _check_report(guest: ExternalDevice, name: str, payload: Any) -> dict[str, Any]:
     """Return what a report says about a device, or raise."""
     if name != messages.STATE_REPORT:
         return schema.check(_INFO if name == messages.INFO_REPORT else _ONLINE, payload)
@@ -233,7 +239,7 @@ def _check_report(guest: Guest, name: str, payload: Any) -> dict[str, Any]:
     return report
 
 
-async def _resolve(call: Call, urls: list[URL]) -> dict[str | None, str]:
+async def _resolve(call: ApiRequest, urls: list[URL]) -> dict[str | None, str]:
     """Return the one IP address to call for each host."""
     if any(url.user or url.password for url in urls):
         raise InvalidValueError("service_address", "a URL without a login")

@@ -32,7 +32,7 @@ OWNER = vol.ExactSequence([str, str])
 """An owner as it is stored."""
 
 
-class Clients:
+class AccessTokens:
     """Issues, recognises and revokes tokens. Only their digests are stored."""
 
     def __init__(self, storage: Storage) -> None:

@@ -3,14 +3,14 @@
 from . import cameras, cards, endpoints, messages
 from .binding import Bindings, parse_command, read_state, write_commands, write_state
 from .hub import SECURITY_MODES, read_runtime, read_security
-from .mirror import Mirror, merge_capabilities
+from .mirror import CachedDevice, merge_capabilities
 from .reader import channel_label, entries, option, read_permission
 from .writer import bind, carries, state_changes, write_device
 
 __all__ = [
     "SECURITY_MODES",
     "Bindings",
-    "Mirror",
+    "CachedDevice",
     "bind",
     "cameras",
     "cards",

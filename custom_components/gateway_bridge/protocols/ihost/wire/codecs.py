@@ -39,7 +39,7 @@ class Codec(ABC):
 
 
 @dataclass(frozen=True)
-class Words(Codec):
+class EnumCodec(Codec):
     """One of a few fixed values."""
 
     meanings: Mapping[Any, bool | str]
@@ -64,7 +64,7 @@ class Words(Codec):
         return self.meanings[schema.one_of(*offered)(raw)]
 
 
-class Text(Codec):
+class TextCodec(Codec):
     """A word that the device itself defines."""
 
     @override
@@ -83,7 +83,7 @@ class Text(Codec):
 
 
 @dataclass(frozen=True)
-class Number(Codec):
+class NumberCodec(Codec):
     """A number in a range, sent as `scale` times the model's value."""
 
     minimum: float = -inf
@@ -124,7 +124,7 @@ class Number(Codec):
         return value * self.scale
 
 
-class Closedness(Number):
+class InvertedPercent(NumberCodec):
     """A curtain's percentage, where 0 is open. Uncalibrated ones report 255."""
 
     @override
@@ -136,7 +136,7 @@ class Closedness(Number):
         return 100 - value
 
 
-class Coldness(Number):
+class ColorTempPercent(NumberCodec):
     """A colour temperature as a percentage of the light's range."""
 
     @override

@@ -11,8 +11,8 @@ from ...common import schema
 from ...common.jsonio import as_dict, as_number, as_text, dig, merge
 from . import cameras, remotes
 from .binding import Binding, Bindings
-from .codecs import Number, Rgb
-from .mirror import Mirror
+from .codecs import NumberCodec, Rgb
+from .mirror import CachedDevice
 from .reader import read_permission
 from .traits import CATEGORIES, DETECTORS
 from .writer import PERMISSIONS, bind, write_device
@@ -95,7 +95,7 @@ def in_own_form(entries: list[dict[str, Any]], version: int) -> list[dict[str, A
     ]
 
 
-def declared_state(mirror: Mirror, state: Mapping[str, Any]) -> dict[str, Any]:
+def declared_state(mirror: CachedDevice, state: Mapping[str, Any]) -> dict[str, Any]:
     """Return what a reported state says of declared capabilities, or raise."""
     declared = {entry["capability"] for entry in mirror.row["capabilities"]}
     known = {
@@ -121,7 +121,7 @@ def _with_numbers(binding: Binding, state: dict[str, Any]) -> dict[str, Any]:
 
     Other clients get the state as it is stored, and calculate with what they find.
     """
-    if not isinstance(binding.trait.codec, Number | Rgb):
+    if not isinstance(binding.trait.codec, NumberCodec | Rgb):
         return state
     content = as_dict(dig(state, *binding.path))
     for field in binding.trait.fields or Rgb.PARTS:
@@ -145,7 +145,7 @@ def unstamped(state: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def rebind(mirror: Mirror, version: int) -> Bindings:
+def rebind(mirror: CachedDevice, version: int) -> Bindings:
     """Return where a device's values lie in the other version."""
     # What is never written for an entity is spelled alike in both versions.
     alike = {key: it for key, it in mirror.bindings.items() if not it.trait.versions}
@@ -154,7 +154,7 @@ def rebind(mirror: Mirror, version: int) -> Bindings:
     return {key: it for key, it in bound.items() if key not in buttons} | alike
 
 
-def convert(mirror: Mirror, version: int) -> dict[str, Any]:
+def convert(mirror: CachedDevice, version: int) -> dict[str, Any]:
     """Return a row for the other version, less what the model has no place for."""
     written = write_device(mirror.device, version, rebind(mirror, version))
     names = ["capabilities", "state"]

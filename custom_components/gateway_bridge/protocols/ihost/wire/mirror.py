@@ -25,7 +25,7 @@ def merge_capabilities(known: Any, update: Any) -> list[dict[str, Any]]:
     return list(merged.values())
 
 
-class Mirror:
+class CachedDevice:
     """One device's row as the iHost has it, and the same in the model."""
 
     def __init__(self, row: Mapping[str, Any]) -> None:

@@ -8,7 +8,7 @@ from ....model import READ_ONLY, Capability, Category, Device, Key, Kind, LightM
 from ...common.jsonio import as_dict, as_list, as_number, as_text, dig
 from . import cameras, remotes
 from .binding import Binding, Bindings, read_state
-from .codecs import COLDEST, WARMEST, FanLevel, Words
+from .codecs import COLDEST, WARMEST, EnumCodec, FanLevel
 from .traits import CATEGORIES, CHANNEL_STARTUP, TRAITS, Trait
 
 _BY_CAPABILITY = {
@@ -168,7 +168,7 @@ def _listed(entry: Mapping[str, Any]) -> list[Any]:
 
 def _options(trait: Trait, entry: Mapping[str, Any]) -> tuple[str, ...]:
     listed = _listed(entry)
-    known = trait.codec.meanings if isinstance(trait.codec, Words) else None
+    known = trait.codec.meanings if isinstance(trait.codec, EnumCodec) else None
     if known is None:
         return (
             tuple(dict.fromkeys(filter(None, map(as_text, listed)))) or trait.defaults

@@ -7,7 +7,7 @@ from typing import Any
 from ....model import Gesture, Key, Kind
 from ...common.jsonio import as_list, as_text, dig
 from .binding import Binding, Bindings
-from .codecs import Words
+from .codecs import EnumCodec
 
 _PRESS = Key(Kind.PRESS)
 
@@ -22,7 +22,7 @@ def bind_buttons(
     labels = {as_text(dig(it, "rfChl")): dig(it, "name") for it in as_list(named)}
     bindings = {
         Key(Kind.PRESS, number): Binding(
-            replace(press.trait, codec=Words({number: Gesture.SINGLE_PRESS})),
+            replace(press.trait, codec=EnumCodec({number: Gesture.SINGLE_PRESS})),
             None,
             replace(
                 press.capability,

@@ -13,7 +13,16 @@ from ....model import (
     Motor,
     ThermostatMode,
 )
-from .codecs import Closedness, Codec, Coldness, FanLevel, Number, Rgb, Text, Words
+from .codecs import (
+    Codec,
+    ColorTempPercent,
+    EnumCodec,
+    FanLevel,
+    InvertedPercent,
+    NumberCodec,
+    Rgb,
+    TextCodec,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,31 +60,31 @@ CATEGORIES: Mapping[str, Category] = {
     "camera": Category.CAMERA,
 }
 
-_BOOL = Words({True: True, False: False})
-_ON_OFF = Words({"on": True, "off": False})
-_PERCENT = Number(0, 100)
-_DECIMAL = Number(whole=False)
-_HUNDREDTHS = Number(scale=100)
-_STARTUP = Words({word: word for word in ("on", "off", "stay")})
-_PRESS = Words(
+_BOOL = EnumCodec({True: True, False: False})
+_ON_OFF = EnumCodec({"on": True, "off": False})
+_PERCENT = NumberCodec(0, 100)
+_DECIMAL = NumberCodec(whole=False)
+_HUNDREDTHS = NumberCodec(scale=100)
+_STARTUP = EnumCodec({word: word for word in ("on", "off", "stay")})
+_PRESS = EnumCodec(
     {
         "singlePress": Gesture.SINGLE_PRESS,
         "doublePress": Gesture.DOUBLE_PRESS,
         "longPress": Gesture.LONG_PRESS,
     }
 )
-_MOTOR = Words(
+_MOTOR = EnumCodec(
     {"open": Motor.OPEN, "close": Motor.CLOSE, "stop": Motor.STOP, "lock": Motor.STOP}
 )
-_LIGHT_MODE = Words(
+_LIGHT_MODE = EnumCodec(
     {
         "colorTemperature": LightMode.COLOR_TEMPERATURE,
         "color": LightMode.COLOR,
         "whiteLight": LightMode.WHITE,
     }
 )
-_HVAC_MODE = Words({mode.value.removesuffix("_only"): mode for mode in HvacMode})
-_THERMOSTAT_MODE = Words({mode.upper(): mode for mode in ThermostatMode})
+_HVAC_MODE = EnumCodec({mode.value.removesuffix("_only"): mode for mode in HvacMode})
+_THERMOSTAT_MODE = EnumCodec({mode.upper(): mode for mode in ThermostatMode})
 
 # Version 1 has these as named toggles, version 2 as capabilities of their own.
 _FEATURES = (
@@ -113,8 +122,8 @@ _MODE = ("modeValue",)
 _ANGLES = ("30", "60", "90", "120", "180", "360")
 
 
-def _lower(*words: str) -> Words:
-    return Words({word: word.lower() for word in words})
+def _lower(*words: str) -> EnumCodec:
+    return EnumCodec({word: word.lower() for word in words})
 
 
 # The first row that fits is used, when reading and when writing.
@@ -128,14 +137,14 @@ TRAITS = (
     Trait(Kind.STARTUP, "toggle-startup", ("startup",), _STARTUP, name=..., versions=(2,)),
 
     Trait(Kind.BRIGHTNESS, "brightness", ("brightness",), _PERCENT),
-    Trait(Kind.COLOR_TEMPERATURE, "color-temperature", ("colorTemperature",), Coldness(0, 100)),
+    Trait(Kind.COLOR_TEMPERATURE, "color-temperature", ("colorTemperature",), ColorTempPercent(0, 100)),
     Trait(Kind.COLOR, "color-rgb", (), Rgb()),
     Trait(Kind.LIGHT_MODE, "mode", _MODE, _LIGHT_MODE, name="lightMode", versions=()),
 
-    Trait(Kind.POSITION, "percentage", ("percentage",), Closedness(0, 100), categories=("curtain",)),
+    Trait(Kind.POSITION, "percentage", ("percentage",), InvertedPercent(0, 100), categories=("curtain",)),
     Trait(Kind.MOTOR, "motor-control", ("motorControl",), _MOTOR),
     Trait(Kind.MOTOR_REVERSE, "motor-reverse", ("motorReverse",), _BOOL),
-    Trait(Kind.CALIBRATING, "motor-clb", ("motorClb",), Words({"calibration": True, "normal": False})),
+    Trait(Kind.CALIBRATING, "motor-clb", ("motorClb",), EnumCodec({"calibration": True, "normal": False})),
 
     Trait(Kind.SPEED, "mode", _MODE, FanLevel(), name="fanLevel", categories=("fanLight",), channel="2", versions=(), defaults=FanLevel.LEVELS),
     Trait(Kind.SPEED, "mode", _MODE, FanLevel(), name="fanLevel", categories=("fan",), versions=(2,), defaults=FanLevel.LEVELS),
@@ -143,18 +152,18 @@ TRAITS = (
     Trait(Kind.SPEED, "percentage", ("percentage",), _PERCENT, versions=(1,)),
 
     Trait(Kind.THERMOSTAT_MODE, "thermostat", ("thermostatMode",), _THERMOSTAT_MODE, name="thermostat-mode"),
-    Trait(Kind.HEATING, "thermostat", ("adaptiveRecoveryStatus",), Words({"HEATING": True, "INACTIVE": False}), name="adaptive-recovery-status"),
+    Trait(Kind.HEATING, "thermostat", ("adaptiveRecoveryStatus",), EnumCodec({"HEATING": True, "INACTIVE": False}), name="adaptive-recovery-status"),
     *(Trait(Kind.TARGET_TEMPERATURE, "thermostat-target-setpoint", ("targetSetpoint",), _DECIMAL, name=f"{mode}-mode", channel=mode) for mode in ThermostatMode),
     Trait(Kind.HVAC_MODE, "mode", _MODE, _HVAC_MODE, name="airConditionerMode", versions=(2,)),
-    Trait(Kind.FAN_MODE, "mode", _MODE, Text(), name="fanLevel", categories=("airConditioner",), versions=(2,), defaults=(*FanLevel.LEVELS, "auto")),
-    Trait(Kind.MODE, "mode", _MODE, Text(), name="fanMode", channel="fanMode", defaults=("normal", "sleep", "child")),
-    Trait(Kind.MODE, "mode", _MODE, Text(), name="thermostatMode", channel="thermostatMode", defaults=("auto", "manual")),
-    *(Trait(Kind.MODE, "mode", _MODE, Text(), name=name, channel=name, defaults=_ANGLES) for name in ("horizontalAngle", "verticalAngle")),
-    Trait(Kind.MODE, "mode", _MODE, Text(), name=...),
+    Trait(Kind.FAN_MODE, "mode", _MODE, TextCodec(), name="fanLevel", categories=("airConditioner",), versions=(2,), defaults=(*FanLevel.LEVELS, "auto")),
+    Trait(Kind.MODE, "mode", _MODE, TextCodec(), name="fanMode", channel="fanMode", defaults=("normal", "sleep", "child")),
+    Trait(Kind.MODE, "mode", _MODE, TextCodec(), name="thermostatMode", channel="thermostatMode", defaults=("auto", "manual")),
+    *(Trait(Kind.MODE, "mode", _MODE, TextCodec(), name=name, channel=name, defaults=_ANGLES) for name in ("horizontalAngle", "verticalAngle")),
+    Trait(Kind.MODE, "mode", _MODE, TextCodec(), name=...),
 
     *(Trait(kind, name, (field,), _BOOL, versions=(2,)) for kind, _, name, field in DETECTORS),
     *(Trait(kind, "detect", ("detected",), _BOOL, categories=(category,)) for kind, category, _, _ in DETECTORS),
-    Trait(Kind.TAMPER, "tamper-alert", ("tamper",), Words({"detected": True, "clear": False}), versions=(2,)),
+    Trait(Kind.TAMPER, "tamper-alert", ("tamper",), EnumCodec({"detected": True, "clear": False}), versions=(2,)),
     *(Trait(kind, "detect", ("detected",), _BOOL) for kind in (Kind.DETECTED, Kind.TAMPER, Kind.GAS)),
     Trait(Kind.PRESS, "press", ("press",), _PRESS),
     Trait(Kind.PRESS, "multi-press", ("press",), _PRESS, name=...),
@@ -162,8 +171,8 @@ TRAITS = (
     Trait(Kind.TEMPERATURE, "temperature", ("temperature",), _DECIMAL),
     Trait(Kind.HUMIDITY, "humidity", ("humidity",), _PERCENT),
     Trait(Kind.BATTERY, "battery", ("battery",), _PERCENT),
-    Trait(Kind.SIGNAL, "rssi", ("rssi",), Number()),
-    Trait(Kind.LINK_QUALITY, "lqi", ("lqi",), Number(), versions=(2,)),
+    Trait(Kind.SIGNAL, "rssi", ("rssi",), NumberCodec()),
+    Trait(Kind.LINK_QUALITY, "lqi", ("lqi",), NumberCodec(), versions=(2,)),
     Trait(Kind.LIGHT_LEVEL, "illumination-level", ("level",), _lower("brighter", "darker")),
     Trait(Kind.TEMPERATURE_COMFORT, "thermostat-mode-detect", ("mode",), _lower("COMFORT", "COLD", "HOT"), name="temperature"),
     Trait(Kind.HUMIDITY_COMFORT, "thermostat-mode-detect", ("mode",), _lower("COMFORT", "DRY", "WET"), name="humidity"),

@@ -1,7 +1,7 @@
 """The IzoT API, answered from the exposed entities."""
 
-from .hooks import Hooks
+from .hooks import IzotServerHooks
 from .points import carries
 from .server import IzotServer
 
-__all__ = ["Hooks", "IzotServer", "carries"]
+__all__ = ["IzotServer", "IzotServerHooks", "carries"]

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl
 import voluptuous as vol
 
 from ...common.schema import Validator
-from ...serving import Call, Refusal
+from ...serving import ApiRequest, RequestError
 from .errors import FieldErrors
 
 _FORM = "application/x-www-form-urlencoded"
@@ -24,12 +24,12 @@ _BOOLEANS = {
 }
 
 
-async def read_body(call: Call) -> Any:
+async def read_body(call: ApiRequest) -> Any:
     """Return a body. JSON is taken with no content type, or a form's, as curl sends it."""
     header = call.request.headers.get("Content-Type", "")
     kind = header.partition(";")[0].strip().lower()
     if kind not in {"", _FORM, "application/json"}:
-        raise Refusal(
+        raise RequestError(
             HTTPStatus.UNSUPPORTED_MEDIA_TYPE,
             f"Unsupported media type {kind!a} in request.",
         )

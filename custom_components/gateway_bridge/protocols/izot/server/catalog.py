@@ -10,11 +10,11 @@ import voluptuous as vol
 from ....model import Change, Device, NotFoundError, Pressed, Removed, Section, Updated
 from ...common.jsonio import as_id
 from ...common.timestamps import write_time
-from ...serving import Host, unchecked
-from ...serving.numeric_ids import Numbers
+from ...serving import ServerContext, unchecked
+from ...serving.numeric_ids import NumericIds
 from . import points
 from .pacing import Pacer
-from .points import Point
+from .points import ServedDatapoint
 
 type Collection = Literal["devices", "datapoints"]
 type Row = dict[str, Any]
@@ -31,7 +31,7 @@ class Resource:
 
     key: str
     device_id: str
-    point: Point | None
+    point: ServedDatapoint | None
     row: Row
     """Its fields in the order in which they are sent, with ids in place of links."""
 
@@ -51,14 +51,14 @@ class Catalog:
     """Keeps a row for each resource, and stamps it when it changes."""
 
     def __init__(
-        self, host: Host, on_change: Callable[[Collection, int], None]
+        self, host: ServerContext, on_change: Callable[[Collection, int], None]
     ) -> None:
         """Open the stored ids and notes, and report each row that changes."""
         self._home = host.home
         self._on_change = on_change
-        self._numbers: dict[Collection, Numbers] = {
-            "devices": Numbers(host.storage, "device"),
-            "datapoints": Numbers(host.storage, "datapoint"),
+        self._numbers: dict[Collection, NumericIds] = {
+            "devices": NumericIds(host.storage, "device"),
+            "datapoints": NumericIds(host.storage, "datapoint"),
         }
         self._notes: Section[Row] = host.storage.section("notes", _NOTES)
         self.resources: dict[Collection, dict[int, Resource]] = {

@@ -10,7 +10,7 @@ from ....model import (
     StorageError,
     UnsupportedError,
 )
-from ...serving import Refusal
+from ...serving import RequestError
 
 
 class FieldErrors(GatewayError):
@@ -27,10 +27,10 @@ class FieldErrors(GatewayError):
         return cls({"non_field_errors": [reason]})
 
 
-def not_permitted() -> Refusal:
+def not_permitted() -> RequestError:
     """Return the refusal of something that an account may not do."""
     message = "You do not have permission to perform this action."
-    return Refusal(HTTPStatus.FORBIDDEN, message, reason="role_denied")
+    return RequestError(HTTPStatus.FORBIDDEN, message, reason="role_denied")
 
 
 def describe(error: GatewayError, method: str) -> tuple[HTTPStatus, Any]:
@@ -38,7 +38,7 @@ def describe(error: GatewayError, method: str) -> tuple[HTTPStatus, Any]:
     if isinstance(error, FieldErrors):
         return HTTPStatus.BAD_REQUEST, error.body
     status, detail = HTTPStatus.BAD_GATEWAY, str(error)
-    if isinstance(error, Refusal):
+    if isinstance(error, RequestError):
         status = error.status
     elif isinstance(error, NotFoundError):
         status = HTTPStatus.NOT_FOUND

@@ -11,7 +11,7 @@ from aiohttp import web
 import yaml
 
 from ...common.jsonio import as_number
-from ...serving import Refusal
+from ...serving import RequestError
 
 
 class Format(StrEnum):
@@ -48,7 +48,7 @@ def _choose(request: web.Request) -> Format:
     name = suffix[1] if suffix else request.query.get("format")
     if name is not None:
         if name.lower() not in _NAMES:
-            raise Refusal(HTTPStatus.NOT_FOUND, "Not found")
+            raise RequestError(HTTPStatus.NOT_FOUND, "Not found")
         return _NAMES[name.lower()]
     asked = request.query.get("accept") or request.headers.get("Accept", "")
     accept = asked.strip().lower()
@@ -58,7 +58,7 @@ def _choose(request: web.Request) -> Format:
     scores = {it: _score(it, ranges) for it in Format}
     best = max(scores, key=scores.__getitem__)
     if scores[best][0] <= 0:
-        raise Refusal(
+        raise RequestError(
             HTTPStatus.NOT_ACCEPTABLE,
             "Could not satisfy the request's Accept header or accept parameter.",
         )

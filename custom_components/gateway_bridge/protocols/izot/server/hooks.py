@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 
-class Hooks(Protocol):
+class IzotServerHooks(Protocol):
     """What only Home Assistant can do with an entity or an account."""
 
     async def wink(self, device_id: str, caller: str) -> None:

@@ -37,14 +37,14 @@ _TYPES = (
 )
 
 
-class Point(NamedTuple):
+class ServedDatapoint(NamedTuple):
     """One datapoint of a device."""
 
     key: Key
     read_only: bool
 
 
-def points_of(device: Device) -> dict[str, Point]:
+def points_of(device: Device) -> dict[str, ServedDatapoint]:
     """Return a device's datapoints by name."""
     if device.category in {Category.CLIMATE, Category.LOCK}:
         return {}
@@ -57,7 +57,7 @@ def points_of(device: Device) -> dict[str, Point]:
             moves = (
                 key.kind is Kind.POSITION and device.capability(Kind.MOTOR) is not None
             )
-            points[name] = Point(key, not (capability.writable or moves))
+            points[name] = ServedDatapoint(key, not (capability.writable or moves))
     return points
 
 
@@ -86,7 +86,7 @@ def text_of(device: Device, key: Key) -> str:
     return values.write(Kind.OCCUPANCY if key.kind is Kind.MOTION else key.kind, value)
 
 
-def parse(device: Device, point: Point, raw: Any) -> Values:
+def parse(device: Device, point: ServedDatapoint, raw: Any) -> Values:
     """Return what writing a value asks for, which may be nothing, or raise vol.Invalid."""
     key, text = point.key, values.text_of(raw)
     # A resource that was fetched, unknown value and all, can be sent back whole.

@@ -28,7 +28,7 @@ _LINKS = {"url": "", "device": "devices"}
 
 
 @dataclass(frozen=True, slots=True)
-class Shape:
+class CollectionFields:
     """What the rows of one collection have."""
 
     fields: set[str]
@@ -40,15 +40,15 @@ class Shape:
 _COMMON = ("id", "url", "name", "categories", "notes", "source", "timestamp")
 _NAMES = ("username", "first_name", "last_name", "email")
 SHAPES = {
-    "devices": Shape(
+    "devices": CollectionFields(
         {*_COMMON, "devid", "uid", "pid", "brand", "type", "active", "hidden"},
         ("devid", "name", "brand", "type", "categories", "notes", "active"),
     ),
-    "datapoints": Shape(
+    "datapoints": CollectionFields(
         {*_COMMON, "value", "read_only", "device"},
         ("name", "value", "categories", "notes"),
     ),
-    "users": Shape(
+    "users": CollectionFields(
         {"id", "url", *_NAMES, "is_staff", "is_active"}, _NAMES, is_dated=False
     ),
 }

@@ -12,9 +12,9 @@ from aiohttp import hdrs, web
 from yarl import URL
 
 from ...common.jsonio import as_dict
-from ...serving import Call, Refusal, json_response
+from ...serving import ApiRequest, RequestError, json_response
 from . import pages
-from .access import CSRF_FIELD, FORMS, NO_LOGIN, Access
+from .access import CSRF_FIELD, FORMS, NO_LOGIN, IzotAccess
 from .formats import Format, negotiate, to_xml, to_yaml
 
 _CLIMBS = re.compile(r"\\|/(\.|%2e)", re.IGNORECASE)
@@ -27,12 +27,12 @@ def _base(origin: URL, prefix: str) -> str:
     return f"{origin}{prefix}"
 
 
-def base_of(call: Call) -> str:
+def base_of(call: ApiRequest) -> str:
     """Return what links begin with: the caller's own way to this contract."""
     return _base(call.origin, call.prefix)
 
 
-def own_path(call: Call, target: object) -> str:
+def own_path(call: ApiRequest, target: object) -> str:
     """Return a path to go to next, if it is one of the API's, or else the API's root."""
     root = f"{call.prefix}/api/"
     if not (isinstance(target, str) and target.isascii() and target.isprintable()):
@@ -44,14 +44,14 @@ def own_path(call: Call, target: object) -> str:
 class Replies:
     """Writes replies in every format."""
 
-    def __init__(self, access: Access) -> None:
+    def __init__(self, access: IzotAccess) -> None:
         """Take the pages' tokens from `access`."""
         self._access = access
         self._turn = asyncio.Lock()
 
     async def send(
         self,
-        call: Call,
+        call: ApiRequest,
         data: Any,
         title: str,
         status: HTTPStatus = HTTPStatus.OK,
@@ -70,12 +70,12 @@ class Replies:
         return response
 
     def error(
-        self, call: Call, status: HTTPStatus, body: Any, back: object = None
+        self, call: ApiRequest, status: HTTPStatus, body: Any, back: object = None
     ) -> web.Response:
         """Return an error, as JSON if the format asked for is what is wrong."""
         try:
             format_ = negotiate(call.request)
-        except Refusal:
+        except RequestError:
             format_ = Format.JSON
         reasons = as_dict(body).values()
         problem = (
@@ -95,7 +95,7 @@ class Replies:
 
     def _prepare(
         self,
-        call: Call,
+        call: ApiRequest,
         format_: Format,
         data: Any,
         title: str,

@@ -10,14 +10,14 @@ from aiohttp import web
 from ....model import NotFoundError, OfflineError, Values
 from ...common import schema
 from ...common.jsonio import as_dict
-from ...serving import Call, Host, Listing, Route, json_response
+from ...serving import ApiRequest, CachedJsonList, Route, ServerContext, json_response
 from . import points
-from .access import READ_ONLY, Access
+from .access import READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
 from .catalog import Catalog, Collection, Resource, Row
 from .errors import FieldErrors
 from .formats import Format, negotiate
-from .hooks import Hooks
+from .hooks import IzotServerHooks
 from .pacing import Pacer
 from .presenter import Presenter
 from .query import Query
@@ -60,14 +60,18 @@ class Resources:
     """Lists, shows, changes and deletes devices and datapoints."""
 
     def __init__(
-        self, host: Host, hooks: Hooks, access: Access, replies: Replies
+        self,
+        host: ServerContext,
+        hooks: IzotServerHooks,
+        access: IzotAccess,
+        replies: Replies,
     ) -> None:
         """Start following the exposed entities."""
         self._home = host.home
         self._hooks = hooks
         self._access = access
         self._replies = replies
-        self._listings: dict[str, dict[Collection, Listing[int]]] = {}
+        self._listings: dict[str, dict[Collection, CachedJsonList[int]]] = {}
         self.catalog = Catalog(host, self._on_change)
 
     def routes(self) -> list[Route]:
@@ -93,7 +97,7 @@ class Resources:
             )
         return routes
 
-    async def change(self, collection: Collection, call: Call, body: Any) -> None:
+    async def change(self, collection: Collection, call: ApiRequest, body: Any) -> None:
         """Change the resource that a call's path names."""
         edit = self._check(await self._find(collection, call), body)
         await self._apply(collection, call, [edit])
@@ -102,19 +106,19 @@ class Resources:
         for listings in self._listings.values():
             listings[collection].forget(number)
 
-    async def _find(self, collection: Collection, call: Call) -> Resource:
+    async def _find(self, collection: Collection, call: ApiRequest) -> Resource:
         await self.catalog.settle()
         return self.catalog.find(collection, call.params["id"])
 
-    def _listing(self, collection: Collection, base: str) -> Listing[int]:
+    def _listing(self, collection: Collection, base: str) -> CachedJsonList[int]:
         """Return the cached plain list. It holds links, so there is one for each base."""
         if base not in self._listings:
             if len(self._listings) >= CACHED_BASES:
                 del self._listings[next(iter(self._listings))]
             catalog, presenter = self.catalog, Presenter(self.catalog, base)
 
-            def listing(name: Collection) -> Listing[int]:
-                return Listing(
+            def listing(name: Collection) -> CachedJsonList[int]:
+                return CachedJsonList(
                     lambda: catalog.resources[name],
                     lambda number: presenter.present(
                         name, catalog.resources[name][number].row
@@ -125,7 +129,7 @@ class Resources:
         return self._listings[base][collection]
 
     async def _send_list(
-        self, collection: Collection, call: Call, resources: Iterable[Resource]
+        self, collection: Collection, call: ApiRequest, resources: Iterable[Resource]
     ) -> web.Response:
         query = Query(call.request.query, collection)
         present = Presenter(self.catalog, base_of(call), query).present
@@ -133,7 +137,7 @@ class Resources:
         rows = [present(collection, row) for row in selected]
         return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
 
-    async def _list(self, collection: Collection, call: Call) -> web.Response:
+    async def _list(self, collection: Collection, call: ApiRequest) -> web.Response:
         await self.catalog.settle()
         if (
             call.request.query.keys() <= {"format", "accept"}
@@ -144,14 +148,17 @@ class Resources:
             collection, call, self.catalog.resources[collection].values()
         )
 
-    async def _datapoints_of(self, call: Call) -> web.Response:
+    async def _datapoints_of(self, call: ApiRequest) -> web.Response:
         numbers = (await self._find("devices", call)).row["datapoints"]
         return await self._send_list(
             "datapoints", call, [self.catalog.find("datapoints", it) for it in numbers]
         )
 
     async def _show(
-        self, collection: Collection, call: Call, presenter: Presenter | None = None
+        self,
+        collection: Collection,
+        call: ApiRequest,
+        presenter: Presenter | None = None,
     ) -> web.Response:
         row = (await self._find(collection, call)).row
         presenter = presenter or self._presenter(collection, call)
@@ -163,13 +170,17 @@ class Resources:
             datapoint=self._form(call, row) if is_page else None,
         )
 
-    async def _change_one(self, collection: Collection, call: Call) -> web.Response:
+    async def _change_one(
+        self, collection: Collection, call: ApiRequest
+    ) -> web.Response:
         await self._find(collection, call)
         presenter = self._presenter(collection, call)
         await self.change(collection, call, await read_body(call))
         return await self._show(collection, call, presenter)
 
-    async def _change_many(self, collection: Collection, call: Call) -> web.Response:
+    async def _change_many(
+        self, collection: Collection, call: ApiRequest
+    ) -> web.Response:
         presenter = self._presenter(collection, call)
         body = await read_body(call)
         if not isinstance(body, list) or len(body) > MAX_BULK:
@@ -201,11 +212,11 @@ class Resources:
         ]
         return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
 
-    async def _delete(self, collection: Collection, call: Call) -> web.Response:
+    async def _delete(self, collection: Collection, call: ApiRequest) -> web.Response:
         await self.catalog.delete(collection, await self._find(collection, call))
         return web.Response(status=HTTPStatus.NO_CONTENT)
 
-    async def _nudge(self, action: str, call: Call) -> web.Response:
+    async def _nudge(self, action: str, call: ApiRequest) -> web.Response:
         device_id = (await self._find("devices", call)).device_id
         if action == "wink":
             await self._hooks.wink(device_id, call.caller)
@@ -213,14 +224,14 @@ class Resources:
             await self._hooks.poll(device_id)
         return web.Response()
 
-    def _presenter(self, collection: Collection, call: Call) -> Presenter:
+    def _presenter(self, collection: Collection, call: ApiRequest) -> Presenter:
         """Check the query and the host, which a write does before it changes anything."""
         query = call.request.query
         return Presenter(
             self.catalog, base_of(call), Query(query, collection) if query else None
         )
 
-    def _form(self, call: Call, row: Row) -> Row | None:
+    def _form(self, call: ApiRequest, row: Row) -> Row | None:
         """Return what a page's form shows, if the caller may write this resource."""
         if row.get("read_only", True) or self._access.account(call).data.get(READ_ONLY):
             return None
@@ -239,7 +250,7 @@ class Resources:
         return _Edit(resource, fields, values)
 
     async def _apply(
-        self, collection: Collection, call: Call, edits: list[_Edit]
+        self, collection: Collection, call: ApiRequest, edits: list[_Edit]
     ) -> None:
         commands = [it for it in edits if it.values]
         for edit in commands:

@@ -10,19 +10,19 @@ from aiohttp import hdrs, web
 
 from ....model import GatewayError
 from ...common.jsonio import as_dict
-from ...serving import Call, Host, Refusal, Route, Server
+from ...serving import ApiRequest, RequestError, Route, Server, ServerContext
 from ...serving.accounts import Accounts
 from . import pages
-from .access import CSRF_FIELD, FORMS, IS_STAFF, READ_ONLY, SESSION_LIFE, Access
+from .access import CSRF_FIELD, FORMS, IS_STAFF, READ_ONLY, SESSION_LIFE, IzotAccess
 from .bodies import read_body
 from .errors import describe, not_permitted
 from .formats import SUFFIX, Format, negotiate
-from .hooks import Hooks
+from .hooks import IzotServerHooks
 from .replies import Replies, base_of, own_path
 from .resources import WRITE, Resources
 from .users import STAFF, Users
 
-type _Form = Callable[[Call, dict[str, Any], web.Response], Awaitable[None]]
+type _Form = Callable[[ApiRequest, dict[str, Any], web.Response], Awaitable[None]]
 
 
 def _title(path: str) -> str:
@@ -41,7 +41,7 @@ def _title(path: str) -> str:
 class IzotServer(Server):
     """Answers as a server whose devices are the exposed entities."""
 
-    def __init__(self, host: Host, hooks: Hooks) -> None:
+    def __init__(self, host: ServerContext, hooks: IzotServerHooks) -> None:
         """Open the stored ids and notes, and start following the entities."""
         super().__init__(host)
         self.headers = {
@@ -50,7 +50,7 @@ class IzotServer(Server):
             "Vary": "Accept",
         }
         self._accounts = Accounts(host)
-        self._access = Access(self._accounts)
+        self._access = IzotAccess(self._accounts)
         self._replies = Replies(self._access)
         self._resources = Resources(host, hooks, self._access, self._replies)
         self._users = Users(
@@ -104,16 +104,16 @@ class IzotServer(Server):
         ]
 
     @override
-    def screen(self, call: Call) -> None:
+    def screen(self, call: ApiRequest) -> None:
         negotiate(call.request)
         call.path = SUFFIX.sub("/", call.path)
 
     @override
-    async def authenticate(self, call: Call) -> None:
+    async def authenticate(self, call: ApiRequest) -> None:
         await self._access.authenticate(call)
 
     @override
-    def authorize(self, call: Call, route: Route) -> None:
+    def authorize(self, call: ApiRequest, route: Route) -> None:
         if route.right:
             rights = self._access.account(call).data
             if rights.get(READ_ONLY) or (
@@ -122,13 +122,13 @@ class IzotServer(Server):
                 raise not_permitted()
 
     @override
-    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+    def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         status, body = describe(error, call.request.method)
         if status is HTTPStatus.NOT_FOUND and not call.caller_id:
             # Or the page for a mistyped address would ask for a second login.
             self._access.resume(call)
         response = self._replies.error(call, status, body, call.params.get("next"))
-        if isinstance(error, Refusal) and error.headers:
+        if isinstance(error, RequestError) and error.headers:
             response.headers.update(error.headers)
         return response
 
@@ -141,7 +141,7 @@ class IzotServer(Server):
         self._resources.catalog.close()
         self._accounts.close()
 
-    async def _root(self, call: Call) -> web.Response:
+    async def _root(self, call: ApiRequest) -> web.Response:
         self._access.resume(call)
         links = {
             name: f"{base_of(call)}/api/{name}/"
@@ -150,7 +150,7 @@ class IzotServer(Server):
         return await self._replies.send(call, links, _title("/api/"))
 
     async def _options(
-        self, title: str, allowed: list[str], call: Call
+        self, title: str, allowed: list[str], call: ApiRequest
     ) -> web.Response:
         description = {
             "name": title,
@@ -162,7 +162,7 @@ class IzotServer(Server):
         response.headers[hdrs.ALLOW] = ", ".join((*allowed, "OPTIONS"))
         return response
 
-    async def _form(self, act: _Form, call: Call) -> web.Response:
+    async def _form(self, act: _Form, call: ApiRequest) -> web.Response:
         """Act on a form from one of our pages, and go back to that page."""
         form = as_dict(await read_body(call))
         back = own_path(call, form.get("next"))
@@ -175,7 +175,7 @@ class IzotServer(Server):
         return response
 
     async def _log_in(
-        self, call: Call, form: dict[str, Any], response: web.Response
+        self, call: ApiRequest, form: dict[str, Any], response: web.Response
     ) -> None:
         account = await self._access.log_in(
             call, str(form.get("username", "")), str(form.get("password", ""))
@@ -186,13 +186,13 @@ class IzotServer(Server):
         )
 
     async def _log_out(
-        self, call: Call, form: dict[str, Any], response: web.Response
+        self, call: ApiRequest, form: dict[str, Any], response: web.Response
     ) -> None:
         self._access.resume(call)
         self._accounts.end_session(self._access.cookie(call))
         self._access.set_cookie(call, response, secrets.token_hex(16))
 
     async def _write(
-        self, call: Call, form: dict[str, Any], response: web.Response
+        self, call: ApiRequest, form: dict[str, Any], response: web.Response
     ) -> None:
         await self._resources.change("datapoints", call, {"value": form.get("value")})

@@ -13,7 +13,7 @@ import voluptuous as vol
 from ....model import NotFoundError, StorageError
 from ...common import schema
 from ...common.jsonio import as_id
-from ...serving import Call, Host, Refusal, Route, unchecked
+from ...serving import ApiRequest, RequestError, Route, ServerContext, unchecked
 from ...serving.accounts import (
     IS_ACTIVE,
     MAX_ACCOUNTS,
@@ -23,13 +23,13 @@ from ...serving.accounts import (
     Accounts,
     is_username,
 )
-from ...serving.numeric_ids import Numbers
+from ...serving.numeric_ids import NumericIds
 from ...serving.passwords import hash_password
-from .access import IS_STAFF, READ_ONLY, Access
+from .access import IS_STAFF, READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
 from .catalog import MAX_NAME, Catalog
 from .errors import FieldErrors, not_permitted
-from .hooks import Hooks
+from .hooks import IzotServerHooks
 from .presenter import Presenter
 from .query import Query
 from .replies import Replies, base_of
@@ -66,10 +66,10 @@ class Users:
 
     def __init__(
         self,
-        host: Host,
-        hooks: Hooks,
+        host: ServerContext,
+        hooks: IzotServerHooks,
         accounts: Accounts,
-        access: Access,
+        access: IzotAccess,
         replies: Replies,
         catalog: Catalog,
     ) -> None:
@@ -79,7 +79,7 @@ class Users:
         self._access = access
         self._replies = replies
         self._catalog = catalog
-        self._numbers = Numbers(host.storage, "user")
+        self._numbers = NumericIds(host.storage, "user")
         self._turn = asyncio.Lock()
 
     def routes(self) -> list[Route]:
@@ -97,7 +97,7 @@ class Users:
     async def _assign_ids(self) -> None:
         await self._numbers.assign(it.id for it in self._accounts.all())
 
-    async def _visible(self, call: Call) -> dict[int, Account]:
+    async def _visible(self, call: ApiRequest) -> dict[int, Account]:
         await self._assign_ids()
         caller = self._access.account(call)
         accounts = self._accounts.all() if caller.data.get(IS_STAFF) else [caller]
@@ -107,7 +107,7 @@ class Users:
             )
         )
 
-    async def _find(self, call: Call) -> Account:
+    async def _find(self, call: ApiRequest) -> Account:
         visible = await self._visible(call)
         if (account := visible.get(as_id(call.params["id"]) or 0)) is None:
             raise NotFoundError("no such user")
@@ -126,28 +126,28 @@ class Users:
             IS_ACTIVE: data.get(IS_ACTIVE, True),
         }
 
-    def _presenter(self, call: Call) -> Presenter:
+    def _presenter(self, call: ApiRequest) -> Presenter:
         return Presenter(
             self._catalog, base_of(call), Query(call.request.query, "users")
         )
 
     async def _send(
-        self, call: Call, account: Account, status: HTTPStatus = HTTPStatus.OK
+        self, call: ApiRequest, account: Account, status: HTTPStatus = HTTPStatus.OK
     ) -> web.Response:
         row = self._presenter(call).present("users", self._row(account))
         return await self._replies.send(call, row, "User Instance", status)
 
-    async def _list(self, call: Call) -> web.Response:
+    async def _list(self, call: ApiRequest) -> web.Response:
         query, visible = Query(call.request.query, "users"), await self._visible(call)
         selected = await query.select(map(self._row, visible.values()))
         presenter = self._presenter(call)
         rows = [presenter.present("users", it) for it in selected]
         return await self._replies.send(call, rows, "User List")
 
-    async def _show(self, call: Call) -> web.Response:
+    async def _show(self, call: ApiRequest) -> web.Response:
         return await self._send(call, await self._find(call))
 
-    async def _create(self, call: Call) -> web.Response:
+    async def _create(self, call: ApiRequest) -> web.Response:
         self._presenter(call)  # A bad query must fail before anything is changed.
         fields = clean(await read_body(call), _ANY, (USERNAME, "password"))
         async with self._turn:
@@ -160,7 +160,7 @@ class Users:
             await self._assign_ids()
         return await self._send(call, account, HTTPStatus.CREATED)
 
-    async def _change(self, call: Call) -> web.Response:
+    async def _change(self, call: ApiRequest) -> web.Response:
         self._presenter(call)  # A bad query must fail before anything is changed.
         await self._find(call)
         body = await read_body(call)
@@ -174,16 +174,16 @@ class Users:
             account = await self._store(old.id, {**old.data, **fields})
         return await self._send(call, account)
 
-    def _check_staff(self, call: Call) -> None:
+    def _check_staff(self, call: ApiRequest) -> None:
         if not self._access.account(call).data.get(IS_STAFF):
             raise not_permitted()
 
     def _check_unchanged(self, account: Account) -> None:
         """Keep an edit from undoing what an administrator did while it was saved."""
         if account not in self._accounts.all():
-            raise Refusal(HTTPStatus.CONFLICT, "This user has just been changed.")
+            raise RequestError(HTTPStatus.CONFLICT, "This user has just been changed.")
 
-    async def _delete(self, call: Call) -> web.Response:
+    async def _delete(self, call: ApiRequest) -> web.Response:
         async with self._turn:
             account = await self._find(call)
             await self._hooks.store_account(account.id, None)

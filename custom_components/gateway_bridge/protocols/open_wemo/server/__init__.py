@@ -1,7 +1,7 @@
 """The Open Wemo API, answered from the exposed entities."""
 
-from .hooks import Hooks
+from .hooks import OpenWemoServerHooks
 from .plugs import carries
 from .server import OpenWemoServer
 
-__all__ = ["Hooks", "OpenWemoServer", "carries"]
+__all__ = ["OpenWemoServer", "OpenWemoServerHooks", "carries"]

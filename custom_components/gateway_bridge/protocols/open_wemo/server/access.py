@@ -7,10 +7,10 @@ from ipaddress import ip_network
 
 from aiohttp import hdrs, web
 
-from ...serving import Call, Host, Refusal, digest
-from ...serving.limits import Throttle
+from ...serving import ApiRequest, RequestError, ServerContext, digest
+from ...serving.limits import LoginThrottle
 from ...serving.targets import parse_address
-from .hooks import Hooks
+from .hooks import OpenWemoServerHooks
 
 SUBENTRY = "key"
 ALLOWED_NETWORKS = "allowed_networks"
@@ -24,16 +24,16 @@ _PREFLIGHT = {
 }
 
 
-class Access:
+class OpenWemoAccess:
     """Takes a key anywhere, and no key on the own port from the allowed networks."""
 
-    def __init__(self, host: Host, hooks: Hooks) -> None:
+    def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
         """Go by the host's keys and options as they are at each call."""
         self._host = host
         self._hooks = hooks
-        self._throttle = Throttle()
+        self._throttle = LoginThrottle()
 
-    def authenticate(self, call: Call) -> None:
+    def authenticate(self, call: ApiRequest) -> None:
         """Note who is calling, or raise."""
         if (key := call.credential("bearer")) is not None:
             self._check_key(call, key)
@@ -43,13 +43,13 @@ class Access:
     def require_manage(self) -> None:
         """Raise unless callers may make us connect to plugs."""
         if not self._host.options.get(ALLOW_MANAGE):
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.FORBIDDEN,
                 "Adding and re-addressing plugs is turned off",
                 reason="role_denied",
             )
 
-    def add_cors(self, call: Call, response: web.StreamResponse) -> None:
+    def add_cors(self, call: ApiRequest, response: web.StreamResponse) -> None:
         """Let the pages of the allowed origins read a reply."""
         origin = call.request.headers.get(hdrs.ORIGIN)
         if origin and origin in self._host.options.get(ALLOWED_ORIGINS, ()):
@@ -58,24 +58,24 @@ class Access:
             if call.request.method == hdrs.METH_OPTIONS:
                 response.headers.update(_PREFLIGHT.items())
 
-    def _check_key(self, call: Call, key: str) -> None:
+    def _check_key(self, call: ApiRequest, key: str) -> None:
         attempt = self._throttle.attempt("", key)
         self._throttle.check(call.address, attempt)
         try:
             call.require(partial(self._find_key, call, digest(key)))
-        except Refusal:
+        except RequestError:
             self._throttle.fail(call.address, attempt)
             raise
         self._throttle.succeed(call.address, attempt)
 
-    def _find_key(self, call: Call, given: str) -> None:
+    def _find_key(self, call: ApiRequest, given: str) -> None:
         for key_id, row in self._host.subentries(SUBENTRY).items():
             if compare_digest(row["digest"], given):
                 call.caller_id, call.username = key_id, row["name"]
                 return
         raise _unauthorized("Invalid key", "invalid_credential")
 
-    def _check_keyless(self, call: Call) -> None:
+    def _check_keyless(self, call: ApiRequest) -> None:
         if call.prefix or not self._is_allowed_network(call.address):
             raise _unauthorized("A key is required", "missing_credential")
         self._check_browser(call)
@@ -85,12 +85,12 @@ class Access:
         networks = self._host.options.get(ALLOWED_NETWORKS, ())
         return address is not None and any(address in ip_network(it) for it in networks)
 
-    def _check_browser(self, call: Call) -> None:
+    def _check_browser(self, call: ApiRequest) -> None:
         """Keep web pages out, which a browser on an allowed network would let in."""
         origin = call.request.headers.get(hdrs.ORIGIN)
         allowed = self._host.options.get(ALLOWED_ORIGINS, ())
         if origin is not None and origin not in allowed:
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.FORBIDDEN,
                 "This origin is not allowed",
                 reason="foreign_origin",
@@ -101,13 +101,15 @@ class Access:
         address = parse_address(name)
         is_own_address = address is not None and address == parse_address(own)
         if not is_own_address and name not in self._hooks.own_names():
-            raise Refusal(
+            raise RequestError(
                 HTTPStatus.FORBIDDEN,
                 "This host name is not allowed",
                 reason="foreign_host",
             )
 
 
-def _unauthorized(message: str, reason: str) -> Refusal:
+def _unauthorized(message: str, reason: str) -> RequestError:
     headers = {"WWW-Authenticate": "Bearer"}
-    return Refusal(HTTPStatus.UNAUTHORIZED, message, reason=reason, headers=headers)
+    return RequestError(
+        HTTPStatus.UNAUTHORIZED, message, reason=reason, headers=headers
+    )

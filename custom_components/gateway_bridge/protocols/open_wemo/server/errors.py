@@ -13,7 +13,7 @@ from ....model import (
     UnreachableError,
     UnsupportedError,
 )
-from ...serving import Call, Refusal, json_response
+from ...serving import ApiRequest, RequestError, json_response
 from ..wire import Dialect
 
 _VALIDATION = "VALIDATION_ERROR"
@@ -50,7 +50,7 @@ _RULES = {"rules_unreadable": "RULES_FETCH", "rules_not_stored": "RULES_STORE"}
 _FIELDS = {"end": "endTime"}
 
 
-def failure(call: Call, error: GatewayError, dialect: Dialect) -> web.Response:
+def failure(call: ApiRequest, error: GatewayError, dialect: Dialect) -> web.Response:
     """Return the reply for an error."""
     details: dict[str, Any] = {}
     if device_id := call.params.get("id"):
@@ -67,16 +67,18 @@ def failure(call: Call, error: GatewayError, dialect: Dialect) -> web.Response:
         "details": details,
     }
     headers = (
-        error.headers if isinstance(error, Refusal) and error.status == status else None
+        error.headers
+        if isinstance(error, RequestError) and error.status == status
+        else None
     )
     return json_response(body | details, status, headers)
 
 
 def _classify(
-    call: Call, error: GatewayError, dialect: Dialect
+    call: ApiRequest, error: GatewayError, dialect: Dialect
 ) -> tuple[int, str, str]:
     message = str(error)
-    if isinstance(error, Refusal):
+    if isinstance(error, RequestError):
         if error.status in {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}:
             return 404, "NOT_FOUND", f"Not found: {call.request.method} {call.path}"
         return error.status, _BY_STATUS.get(error.status, "INTERNAL_ERROR"), message

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, tzinfo
 from typing import Protocol
 
-from ....model import TimerKeeper
+from ....model import SupportsTimers
 from ...wemo_common.plug import Plug
 
 
-class Hooks(Protocol):
+class OpenWemoServerHooks(Protocol):
     """Home Assistant's own knowledge, and its connections to real plugs."""
 
     @property
@@ -24,7 +24,7 @@ class Hooks(Protocol):
     def is_only_switch(self, device_id: str) -> bool:
         """Tell whether an entity is the one switch of its piece of hardware."""
 
-    def keeper(self, device_id: str) -> tuple[TimerKeeper, str] | None:
+    def keeper(self, device_id: str) -> tuple[SupportsTimers, str] | None:
         """Return who keeps an entity's timers, and as what, if it is a WeMo."""
 
     def locate(self, device_id: str) -> Plug | None:

@@ -11,11 +11,11 @@ from aiohttp import web
 from ....model import InvalidValueError
 from ...common import schema
 from ...common.jsonio import as_number
-from ...serving import Call, Host, Route, json_response, unchecked
+from ...serving import ApiRequest, Route, ServerContext, json_response, unchecked
 from ...serving.targets import resolve_target
 from ...wemo_common.plug import Plug
-from .access import Access
-from .hooks import Hooks
+from .access import OpenWemoAccess
+from .hooks import OpenWemoServerHooks
 from .plugs import Plugs, plug_id_of
 
 DEFAULT_SCAN = 5.0
@@ -31,7 +31,13 @@ _CHANGE = schema.fields(optional={"name": _NAME, "host": _HOST, "port": _PORT})
 class Management:
     """Changes which plugs there are."""
 
-    def __init__(self, host: Host, hooks: Hooks, plugs: Plugs, access: Access) -> None:
+    def __init__(
+        self,
+        host: ServerContext,
+        hooks: OpenWemoServerHooks,
+        plugs: Plugs,
+        access: OpenWemoAccess,
+    ) -> None:
         """Manage the plugs of a served entry."""
         self._host = host
         self._hooks = hooks
@@ -48,7 +54,7 @@ class Management:
             Route("GET", "/api/discover", self._discover),
         ]
 
-    async def _add(self, call: Call) -> web.Response:
+    async def _add(self, call: ApiRequest) -> web.Response:
         body = schema.check(_ADD, await call.json())
         address = await resolve_target(body["host"].strip(), call.address, "host")
         call.confirm()
@@ -60,7 +66,7 @@ class Management:
         reply = {"device": self._plugs.row(device), "created": True}
         return json_response(reply, HTTPStatus.CREATED)
 
-    async def _change(self, call: Call) -> web.Response:
+    async def _change(self, call: ApiRequest) -> web.Response:
         device = self._plugs.require(call.params["id"])
         body = schema.check(_CHANGE, await call.json())
         now = self._plugs.row(device)
@@ -79,12 +85,12 @@ class Management:
         )
         return json_response({"device": self._plugs.row(device)})
 
-    async def _delete(self, call: Call) -> web.Response:
+    async def _delete(self, call: ApiRequest) -> web.Response:
         device = self._plugs.require(call.params["id"])
         await self._host.withdraw(device.id)
         return json_response({"deleted": True, "id": plug_id_of(device)})
 
-    async def _discover(self, call: Call) -> web.Response:
+    async def _discover(self, call: ApiRequest) -> web.Response:
         seconds = as_number(call.request.query.get("timeout", DEFAULT_SCAN))
         if seconds is None or seconds < 0:
             raise InvalidValueError("timeout", "a number of seconds")

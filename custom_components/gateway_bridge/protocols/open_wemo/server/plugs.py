@@ -22,9 +22,9 @@ from ....model import (
     Updated,
 )
 from ...common.timestamps import write_time
-from ...serving import Host, Listing
-from ...wemo_common.insight import DEFAULT_THRESHOLD, Reading, State
-from .hooks import Hooks
+from ...serving import CachedJsonList, ServerContext
+from ...wemo_common.insight import DEFAULT_THRESHOLD, InsightReading, InsightState
+from .hooks import OpenWemoServerHooks
 from .usage import USAGE, Usage
 
 _PREFIX = "uuid:Socket-1_0-"
@@ -55,7 +55,7 @@ class _Meter(NamedTuple):
 class Plugs:
     """Knows each plug's row, state and figures, all from memory."""
 
-    def __init__(self, host: Host, hooks: Hooks) -> None:
+    def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
         """Start following the exposed entities."""
         self._home = host.home
         self._hooks = hooks
@@ -65,7 +65,7 @@ class Plugs:
         self._groups: dict[str, set[str]] = {}
         self._switches: dict[str, None] = {}
         self.listings = {
-            with_state: Listing(
+            with_state: CachedJsonList(
                 lambda: self._switches,
                 partial(self._listed, with_state),
                 b'{"devices":',
@@ -117,15 +117,15 @@ class Plugs:
             return row | {"isOnline": False, "error": "Device offline"}
         return row | {"isOnline": True, "state": int(state)}
 
-    def state(self, device: Device) -> State | None:
+    def state(self, device: Device) -> InsightState | None:
         """Return a plug's state, or None if it is offline or unknown."""
         if not device.online or (on := device.flag(Kind.ON_OFF)) is None:
             return None
         meter = self._meter(device) if on else None
         watts = meter.power.number(Kind.POWER) if meter and meter.power.online else None
         if watts is not None and watts < self.threshold(device):
-            return State.STANDBY
-        return State(on)
+            return InsightState.STANDBY
+        return InsightState(on)
 
     def threshold(self, device: Device) -> float:
         """Return below how many watts a plug is in standby."""
@@ -133,7 +133,7 @@ class Plugs:
             self._notes.data.get(device.id, {}).get("threshold", DEFAULT_THRESHOLD)
         )
 
-    def measure(self, device: Device) -> tuple[float, Reading]:
+    def measure(self, device: Device) -> tuple[float, InsightReading]:
         """Return when an Insight was last switched, and its figures. Others raise."""
         if (usage := self._count(device)) is None:
             raise UnsupportedError(

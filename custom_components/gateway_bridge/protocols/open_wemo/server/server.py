@@ -13,16 +13,16 @@ from aiohttp import web
 from ....model import Device, GatewayError, Key, Kind, OfflineError
 from ...common import schema
 from ...common.timestamps import write_time
-from ...serving import Call, Host, Route, Server, json_response
-from ...wemo_common.insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, State
+from ...serving import ApiRequest, Route, Server, ServerContext, json_response
+from ...wemo_common.insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, InsightState
 from .. import wire
 from ..wire import Dialect
-from .access import Access
+from .access import OpenWemoAccess
 from .errors import failure
-from .hooks import Hooks
+from .hooks import OpenWemoServerHooks
 from .management import Management
 from .plugs import Plugs, plug_id_of
-from .timers import TimerRoutes, Timers
+from .timers import ServedTimers, TimerRoutes
 
 DIALECT = "dialect"
 API_VERSION = "0.3.0"
@@ -34,11 +34,11 @@ _THRESHOLD = schema.fields({"watts": schema.number(0, MAX_THRESHOLD)})
 class OpenWemoServer(Server):
     """Answers as a bridge whose plugs are the exposed on/off entities."""
 
-    def __init__(self, host: Host, hooks: Hooks) -> None:
+    def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
         """Open the stored timers and figures, and start following the entities."""
         super().__init__(host)
-        self._access = Access(host, hooks)
-        self.timers = Timers(host, hooks)
+        self._access = OpenWemoAccess(host, hooks)
+        self.timers = ServedTimers(host, hooks)
         self.plugs = Plugs(host, hooks)
         self._management = Management(host, hooks, self.plugs, self._access)
         self._started = monotonic()
@@ -70,20 +70,20 @@ class OpenWemoServer(Server):
         ]
 
     @override
-    async def authenticate(self, call: Call) -> None:
+    async def authenticate(self, call: ApiRequest) -> None:
         self._access.authenticate(call)
 
     @override
-    def authorize(self, call: Call, route: Route) -> None:
+    def authorize(self, call: ApiRequest, route: Route) -> None:
         if route.right:
             self._access.require_manage()
 
     @override
-    def refuse(self, call: Call, error: GatewayError) -> web.StreamResponse:
+    def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         return failure(call, error, self._dialect())
 
     @override
-    def finish(self, call: Call, response: web.StreamResponse) -> None:
+    def finish(self, call: ApiRequest, response: web.StreamResponse) -> None:
         self._access.add_cors(call, response)
 
     @override
@@ -104,20 +104,20 @@ class OpenWemoServer(Server):
     def _dialect(self) -> Dialect:
         return Dialect(self.host.options.get(DIALECT, Dialect.DOCUMENTED))
 
-    def _reachable(self, device: Device) -> State:
+    def _reachable(self, device: Device) -> InsightState:
         if (state := self.plugs.state(device)) is None:
             raise OfflineError(device.name)
         return state
 
-    async def _preflight(self, call: Call) -> web.Response:
+    async def _preflight(self, call: ApiRequest) -> web.Response:
         return web.Response(status=HTTPStatus.NO_CONTENT)
 
-    async def _health(self, call: Call) -> web.Response:
+    async def _health(self, call: ApiRequest) -> web.Response:
         uptime = round(monotonic() - self._started, 3)
         now = write_time(datetime.now(UTC))
         return json_response({"status": "ok", "timestamp": now, "uptime": uptime})
 
-    async def _index(self, call: Call) -> web.Response:
+    async def _index(self, call: ApiRequest) -> web.Response:
         endpoints = [
             f"{route.method} {route.path.replace('{', ':').replace('}', '')}"
             for route in self.routes()
@@ -126,36 +126,36 @@ class OpenWemoServer(Server):
         index = {"name": wire.API_NAME, "version": API_VERSION, "endpoints": endpoints}
         return json_response(index | {DIALECT: self._dialect()})
 
-    async def _info(self, call: Call) -> web.Response:
+    async def _info(self, call: ApiRequest) -> web.Response:
         origin = call.origin
         return json_response(
             {"ip": origin.host, "port": origin.port, "url": f"{origin}{call.prefix}"}
         )
 
-    async def _list(self, call: Call) -> web.Response:
+    async def _list(self, call: ApiRequest) -> web.Response:
         with_state = call.request.query.get("includeState", "").lower() in {"true", "1"}
         return json_response(self.plugs.listings[with_state].body())
 
-    async def _device(self, call: Call) -> web.Response:
+    async def _device(self, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"])
         return json_response({"device": self.plugs.row(device, with_state=True)})
 
-    async def _state(self, call: Call) -> web.Response:
+    async def _state(self, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"])
         state = self._reachable(device)
         return json_response(
-            _switched(device, state) | {"isStandby": state is State.STANDBY}
+            _switched(device, state) | {"isStandby": state is InsightState.STANDBY}
         )
 
-    async def _switch(self, action: str, call: Call) -> web.Response:
+    async def _switch(self, action: str, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"])
         on = not device.flag(Kind.ON_OFF) if action == "toggle" else action == "on"
         await self.host.home.set(device.id, {Key(Kind.ON_OFF): on}, call.caller)
         state = self.plugs.state(self.host.home.require(device.id))
-        reply = _switched(device, State(on) if state is None else state)
+        reply = _switched(device, InsightState(on) if state is None else state)
         return json_response(reply | {"action": action})
 
-    async def _insight(self, call: Call) -> web.Response:
+    async def _insight(self, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"])
         changed, reading = self.plugs.measure(device)
         figures = wire.write_insight(
@@ -163,18 +163,20 @@ class OpenWemoServer(Server):
         )
         return json_response({"id": plug_id_of(device)} | figures)
 
-    async def _threshold(self, call: Call) -> web.Response:
+    async def _threshold(self, call: ApiRequest) -> web.Response:
         return await self._answer_threshold(call, None)
 
-    async def _set_threshold(self, call: Call) -> web.Response:
+    async def _set_threshold(self, call: ApiRequest) -> web.Response:
         self.plugs.measure(self.plugs.require(call.params["id"]))
         watts = schema.check(_THRESHOLD, await call.json())["watts"]
         return await self._answer_threshold(call, round(watts, 3))
 
-    async def _reset_threshold(self, call: Call) -> web.Response:
+    async def _reset_threshold(self, call: ApiRequest) -> web.Response:
         return await self._answer_threshold(call, float(DEFAULT_THRESHOLD))
 
-    async def _answer_threshold(self, call: Call, new: float | None) -> web.Response:
+    async def _answer_threshold(
+        self, call: ApiRequest, new: float | None
+    ) -> web.Response:
         device = self.plugs.require(call.params["id"])
         self.plugs.measure(device)
         self._reachable(device)
@@ -190,5 +192,9 @@ class OpenWemoServer(Server):
         )
 
 
-def _switched(device: Device, state: State) -> dict[str, Any]:
-    return {"id": plug_id_of(device), "state": int(state), "isOn": state is State.ON}
+def _switched(device: Device, state: InsightState) -> dict[str, Any]:
+    return {
+        "id": plug_id_of(device),
+        "state": int(state),
+        "isOn": state is InsightState.ON,
+    }

@@ -12,20 +12,20 @@ from ....model import (
     Kind,
     OfflineError,
     Schedule,
+    SupportsTimers,
     Timer,
     TimerChanges,
-    TimerKeeper,
 )
 from ....model.timer import DAY, MAX_TIMER_NAME
 from ...common import schema
 from ...common.jsonio import as_id
-from ...serving import Call, Host, Route, json_response, unchecked
+from ...serving import ApiRequest, Route, ServerContext, json_response, unchecked
 from ...timers.scheduler import Scheduler
 from ...timers.stored import StoredTimers
 from ...timers.weekdays import DAILY, from_sunday_first
 from .. import wire
 from ..wire import NO_ACTION, Dialect
-from .hooks import Hooks
+from .hooks import OpenWemoServerHooks
 from .plugs import Plugs
 
 _FIELDS: dict[str, Any] = {
@@ -42,10 +42,10 @@ _LAST_DAY_ID = {Dialect.DOCUMENTED: 6, Dialect.BRIDGE: 127}
 _TOGGLE = schema.fields({"enabled": schema.boolean})
 
 
-class Timers:
+class ServedTimers:
     """The keeper of every exposed entity's timers."""
 
-    def __init__(self, host: Host, hooks: Hooks) -> None:
+    def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
         """Open the stored timers; `scheduler.run` runs them."""
         self._home = host.home
         self._hooks = hooks
@@ -86,7 +86,7 @@ class Timers:
         with unchecked():
             await self.scheduler.note_edit()
 
-    def _keeper(self, device_id: str) -> tuple[TimerKeeper, str]:
+    def _keeper(self, device_id: str) -> tuple[SupportsTimers, str]:
         return self._hooks.keeper(device_id) or (self._stored, device_id)
 
     def _exposed(self) -> Iterator[tuple[str, Timer]]:
@@ -101,7 +101,7 @@ class TimerRoutes:
     """Answers for the timers that can be edited."""
 
     def __init__(
-        self, timers: Timers, plugs: Plugs, dialect: Callable[[], Dialect]
+        self, timers: ServedTimers, plugs: Plugs, dialect: Callable[[], Dialect]
     ) -> None:
         """Answer from a keeper, in the dialect of the moment."""
         self._timers = timers
@@ -119,13 +119,13 @@ class TimerRoutes:
             Route("DELETE", path + "/{ruleId}", self._delete),
         ]
 
-    async def _list(self, call: Call) -> web.Response:
+    async def _list(self, call: ApiRequest) -> web.Response:
         timers, version = await self._editable(call)
         return json_response(
             {"timers": list(map(self._row, timers)), "dbVersion": version}
         )
 
-    async def _create(self, call: Call) -> web.Response:
+    async def _create(self, call: ApiRequest) -> web.Response:
         self._plugs.require(call.params["id"])
         changes = self._changes(self._checked(await call.json(), _REQUIRED), None)
         if "days" not in changes:
@@ -134,7 +134,7 @@ class TimerRoutes:
         timer = await self._timers.create_timer(self._device_id(call), timer)
         return json_response({"timer": self._row(timer)}, HTTPStatus.CREATED)
 
-    async def _update(self, call: Call) -> web.Response:
+    async def _update(self, call: ApiRequest) -> web.Response:
         timer_id, given = self._timer_id(call), await call.json()
         body = self._checked(given)
         # The bridge's web app takes an end away with nulls.
@@ -142,20 +142,20 @@ class TimerRoutes:
             body.setdefault("endAction", NO_ACTION)
         return await self._change(call, timer_id, body)
 
-    async def _toggle(self, call: Call) -> web.Response:
+    async def _toggle(self, call: ApiRequest) -> web.Response:
         timer_id = self._timer_id(call)
         return await self._change(
             call, timer_id, schema.check(_TOGGLE, await call.json())
         )
 
-    async def _delete(self, call: Call) -> web.Response:
+    async def _delete(self, call: ApiRequest) -> web.Response:
         timer_id = self._timer_id(call)
         (await self._editable(call)).require(timer_id)
         await self._timers.delete_timer(self._device_id(call), timer_id)
         return json_response({"deleted": True, "ruleId": timer_id})
 
     async def _change(
-        self, call: Call, timer_id: int, body: Mapping[str, Any]
+        self, call: ApiRequest, timer_id: int, body: Mapping[str, Any]
     ) -> web.Response:
         old = (await self._editable(call)).require(timer_id)
         timer = await self._timers.update_timer(
@@ -163,19 +163,19 @@ class TimerRoutes:
         )
         return json_response({"timer": self._row(timer)})
 
-    def _device_id(self, call: Call) -> str:
+    def _device_id(self, call: ApiRequest) -> str:
         device = self._plugs.require(call.params["id"])
         if not device.online:
             raise OfflineError(device.name)
         return device.id
 
-    def _timer_id(self, call: Call) -> int:
+    def _timer_id(self, call: ApiRequest) -> int:
         self._plugs.require(call.params["id"])
         if (timer_id := as_id(call.params["ruleId"])) is None:
             raise InvalidValueError("ruleId", "a whole number")
         return timer_id
 
-    async def _editable(self, call: Call) -> Schedule:
+    async def _editable(self, call: ApiRequest) -> Schedule:
         timers, version = await self._timers.list_timers(self._device_id(call))
         return Schedule(tuple(it for it in timers if it.editable), version)
 

@@ -8,7 +8,7 @@ import voluptuous as vol
 
 from ....model import Device, Kind
 from ...common.metering import COUNTER, Counter
-from ...wemo_common.insight import Reading
+from ...wemo_common.insight import InsightReading
 
 _NUMBER = vol.Coerce(float)
 USAGE = vol.Schema(
@@ -77,9 +77,9 @@ class Usage:
         if sensor and (kwh := _kwh(sensor)) is not None:
             self._read(kwh, now)
 
-    def reading(self, threshold: float) -> Reading:
+    def reading(self, threshold: float) -> InsightReading:
         """Return the figures as of the last update."""
-        return Reading(
+        return InsightReading(
             watts=self._watts,
             today=self._energy.today,
             total=self._energy.total,
