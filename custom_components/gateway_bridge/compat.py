@@ -169,6 +169,7 @@ ALIASES: Final[Mapping[str, str | None]] = {
     "serve.ids:LastingIds": "serve.ids:StableIds",
     "serve.installation": "exposure.installation",
     "serve.mapping": "exposure.mapping",
+    "serve.mapping:Domain": "exposure.mapping.base:DomainMapping",
     "serve.mapping.alarms": "exposure.mapping.alarms",
     "serve.mapping.base": "exposure.mapping.base",
     "serve.mapping.base:Domain": "exposure.mapping.base:DomainMapping",
