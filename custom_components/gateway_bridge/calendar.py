@@ -23,6 +23,7 @@ from .entity import GatewayEntity
 from .helpers.timer_errors import naming_timer, timer_name
 from .model import (
     EVERY_DAY,
+    ErrorCode,
     Kind,
     NotFoundError,
     SupportsTimers,
@@ -127,10 +128,10 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
             if str(timer.id) == uid:
                 if recurrence_id and not scope:
                     raise UnsupportedError(
-                        timer.name, code="calendar_single_occurrence"
+                        timer.name, code=ErrorCode.CALENDAR_SINGLE_OCCURRENCE
                     )
                 return timer
-        raise NotFoundError(uid, code="no_such_timer")
+        raise NotFoundError(uid, code=ErrorCode.NO_SUCH_TIMER)
 
 
 def _event(timer: Timer, start: datetime, end: datetime) -> CalendarEvent:
@@ -152,10 +153,10 @@ def _fields(event: dict[str, Any]) -> dict[str, Any]:
     """Return a timer's fields for an event, or raise if a plug cannot hold it."""
     name, start, end = event[EVENT_SUMMARY], event[EVENT_START], event[EVENT_END]
     if not isinstance(start, datetime):
-        raise UnsupportedError(name, code="calendar_too_long")
+        raise UnsupportedError(name, code=ErrorCode.CALENDAR_TOO_LONG)
     start, end = dt_util.as_local(start), dt_util.as_local(end)
     if end - start >= timedelta(days=1):
-        raise UnsupportedError(name, code="calendar_too_long")
+        raise UnsupportedError(name, code=ErrorCode.CALENDAR_TOO_LONG)
     return {
         "name": name,
         "start": start.hour * 3600 + start.minute * 60,
@@ -166,7 +167,7 @@ def _fields(event: dict[str, Any]) -> dict[str, Any]:
 
 def _days(rrule: str | None, start: datetime, name: str) -> frozenset[int]:
     if not rrule:
-        raise UnsupportedError(name, code="calendar_one_off")
+        raise UnsupportedError(name, code=ErrorCode.CALENDAR_ONE_OFF)
     parts = dict(part.partition("=")[::2] for part in rrule.upper().split(";"))
     parts.pop("WKST", None)
     frequency, interval = parts.pop("FREQ", None), parts.pop("INTERVAL", "1")
@@ -177,7 +178,7 @@ def _days(rrule: str | None, start: datetime, name: str) -> frozenset[int]:
         or frequency not in {"DAILY", "WEEKLY"}
         or set(days) - set(_WEEKDAYS)
     ):
-        raise UnsupportedError(name, code="calendar_repeat")
+        raise UnsupportedError(name, code=ErrorCode.CALENDAR_REPEAT)
     if days:
         return frozenset(map(_WEEKDAYS.index, days))
     return EVERY_DAY if frequency == "DAILY" else frozenset({start.weekday()})

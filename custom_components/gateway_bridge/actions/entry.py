@@ -18,7 +18,7 @@ from homeassistant.helpers import config_validation as cv, service
 from ..const import DOMAIN
 from ..coordinator import GatewayEntry
 from ..helpers.errors import translate_errors
-from ..model import Client, UnauthorizedError, UnsupportedError
+from ..model import Client, ErrorCode, UnauthorizedError, UnsupportedError
 
 type EntryAction = Callable[[Client, Mapping[str, Any]], Awaitable[Any]]
 
@@ -26,7 +26,7 @@ type EntryAction = Callable[[Client, Mapping[str, Any]], Awaitable[Any]]
 def need[T](thing: object, kind: type[T], description: str) -> T:
     """Return what an action works on, or say what kind of entry it needs."""
     if not isinstance(thing, kind):
-        raise UnsupportedError(description, code="wrong_entry")
+        raise UnsupportedError(description, code=ErrorCode.WRONG_ENTRY)
     return thing
 
 

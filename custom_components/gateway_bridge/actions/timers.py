@@ -23,7 +23,7 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import DOMAIN
 from ..helpers.errors import translate_errors
 from ..helpers.timer_errors import naming_timer, timer_name
-from ..model import Gateway, SupportsTimers, Timer, UnsupportedError
+from ..model import ErrorCode, Gateway, SupportsTimers, Timer, UnsupportedError
 from ..model.timer import DAY
 from ..systems.open_wemo.serving import async_served_keeper
 from ..systems.wemo.timers import async_wemo_keeper
@@ -163,9 +163,9 @@ async def _async_targets(
         if keeper:
             keepers[entity_id] = keeper
         elif named:
-            raise UnsupportedError(entity_id, code="no_timers")
+            raise UnsupportedError(entity_id, code=ErrorCode.NO_TIMERS)
     if not keepers:
-        raise UnsupportedError("the target", code="no_timers")
+        raise UnsupportedError("the target", code=ErrorCode.NO_TIMERS)
     return keepers
 
 
@@ -176,7 +176,7 @@ async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
         )
         if "timer_id" in call.data and len(targets) > 1:
             # The same number is another timer on each device.
-            raise UnsupportedError(", ".join(targets), code="one_target")
+            raise UnsupportedError(", ".join(targets), code=ErrorCode.ONE_TARGET)
     results: dict[str, Any] = {}
     for entity_id, (keeper, device_id) in targets.items():
         device = keeper.devices.get(device_id) if isinstance(keeper, Gateway) else None

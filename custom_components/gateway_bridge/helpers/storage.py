@@ -15,7 +15,7 @@ from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.storage import Store
 
 from ..const import CONF_STORED, DOMAIN
-from ..model import DamagedStorageError, StorageError
+from ..model import DamagedStorageError, ErrorCode, StorageError
 
 VERSION = 1
 
@@ -66,7 +66,7 @@ class EntryStorage:
         try:
             tables: Any = await self._store.async_load()
         except UnsupportedStorageVersionError:
-            raise DamagedStorageError(self.path, code="storage_newer") from None
+            raise DamagedStorageError(self.path, code=ErrorCode.STORAGE_NEWER) from None
         except HomeAssistantError, LookupError, TypeError, NotImplementedError:
             raise DamagedStorageError(self.path) from None
         if tables is None:

@@ -17,6 +17,7 @@ from .capability import (
 )
 from .device import HUB_ID, Device, Place
 from .enums import Gesture, HvacMode, LightMode, Motor, Security, ThermostatMode
+from .error_codes import ErrorCode
 from .errors import (
     AnotherGatewayError,
     DamagedStorageError,
@@ -64,6 +65,7 @@ __all__ = [
     "Color",
     "DamagedStorageError",
     "Device",
+    "ErrorCode",
     "ForbiddenError",
     "Gateway",
     "GatewayError",

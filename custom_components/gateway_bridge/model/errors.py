@@ -1,5 +1,6 @@
 """What can go wrong, named for what the caller does next."""
 
+from .error_codes import ErrorCode
 from .text import one_line
 
 
@@ -10,7 +11,7 @@ class GatewayError(Exception):
     The code picks the translated text around it.
     """
 
-    code = "rejected"
+    code: str = ErrorCode.REJECTED
 
     def __init__(self, message: str, *, code: str | None = None) -> None:
         """Describe the failure, with a code if there is a more exact one."""
@@ -22,37 +23,37 @@ class GatewayError(Exception):
 class UnreachableError(GatewayError):
     """The gateway gave no answer; try again later."""
 
-    code = "unreachable"
+    code = ErrorCode.UNREACHABLE
 
 
 class InvalidReplyError(UnreachableError):
     """Something answered, but not as the gateway would."""
 
-    code = "invalid_reply"
+    code = ErrorCode.INVALID_REPLY
 
 
 class NotConfirmedError(InvalidReplyError):
     """The reply to a command says neither that it worked nor that it failed."""
 
-    code = "not_confirmed"
+    code = ErrorCode.NOT_CONFIRMED
 
 
 class AnotherGatewayError(UnreachableError):
     """A gateway of the right kind answered, but not the one that is connected."""
 
-    code = "another_gateway"
+    code = ErrorCode.ANOTHER_GATEWAY
 
 
 class UnauthorizedError(GatewayError):
     """The credentials are no longer good; ask the user for new ones."""
 
-    code = "unauthorized"
+    code = ErrorCode.UNAUTHORIZED
 
 
 class ForbiddenError(GatewayError):
     """The credentials are good, but do not allow this."""
 
-    code = "forbidden"
+    code = ErrorCode.FORBIDDEN
 
 
 class RejectedError(GatewayError):
@@ -62,25 +63,25 @@ class RejectedError(GatewayError):
 class OfflineError(GatewayError):
     """The gateway cannot reach the device."""
 
-    code = "offline"
+    code = ErrorCode.OFFLINE
 
 
 class NotFoundError(GatewayError):
     """The gateway has no such thing."""
 
-    code = "not_found"
+    code = ErrorCode.NOT_FOUND
 
 
 class UnsupportedError(GatewayError):
     """The device or gateway cannot do this at all."""
 
-    code = "unsupported"
+    code = ErrorCode.UNSUPPORTED
 
 
 class InvalidValueError(GatewayError):
     """The caller must correct one field."""
 
-    code = "invalid_value"
+    code = ErrorCode.INVALID_VALUE
 
     def __init__(self, field: str, expected: str) -> None:
         """Name the field and what it must be."""
@@ -92,10 +93,10 @@ class InvalidValueError(GatewayError):
 class StorageError(GatewayError):
     """A change could not be saved, and so was not made."""
 
-    code = "not_stored"
+    code = ErrorCode.NOT_STORED
 
 
 class DamagedStorageError(GatewayError):
     """What was saved cannot be read."""
 
-    code = "storage_damaged"
+    code = ErrorCode.STORAGE_DAMAGED

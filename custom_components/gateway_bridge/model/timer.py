@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any, NamedTuple, Self
 
+from .error_codes import ErrorCode
 from .errors import InvalidValueError, NotFoundError, UnsupportedError
 
 DAY = 86400
@@ -65,7 +66,7 @@ class Timer:
         if changes.keys() <= {"enabled"}:
             return replace(self, **changes)
         if not self.editable:
-            raise UnsupportedError(self.name, code="timer_not_editable")
+            raise UnsupportedError(self.name, code=ErrorCode.TIMER_NOT_EDITABLE)
         timer = replace(self, **changes)
         if "end_action" in changes and timer.end_action is None:
             timer = replace(timer, end=None)
@@ -108,7 +109,7 @@ class Schedule(NamedTuple):
         for timer in self.timers:
             if timer.id == timer_id:
                 return timer
-        raise NotFoundError(str(timer_id), code="no_such_timer")
+        raise NotFoundError(str(timer_id), code=ErrorCode.NO_SUCH_TIMER)
 
 
 def _moment(day: date, seconds: int, zone: tzinfo) -> datetime:

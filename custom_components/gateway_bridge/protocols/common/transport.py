@@ -9,7 +9,7 @@ import aiohttp
 import orjson
 from yarl import URL
 
-from ...model import InvalidReplyError, UnreachableError
+from ...model import ErrorCode, InvalidReplyError, UnreachableError
 from . import jsonio
 from .deadline import deadline
 
@@ -175,7 +175,7 @@ class Transport:
             raise UnreachableError(f"{host} did not answer in time") from None
         except aiohttp.ClientSSLError:
             raise UnreachableError(
-                f"no trusted TLS connection to {host}", code="tls_failed"
+                f"no trusted TLS connection to {host}", code=ErrorCode.TLS_FAILED
             ) from None
         except aiohttp.ClientConnectorError:
             raise UnreachableError(f"cannot connect to {host}") from None

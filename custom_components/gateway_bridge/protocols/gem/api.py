@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 from ...model import (
+    ErrorCode,
     ForbiddenError,
     GatewayError,
     InvalidReplyError,
@@ -36,7 +37,7 @@ def _body(reply: Reply) -> Any:
             raise
         return None
     if DISABLED in (as_dict(body).get("error"), as_dict(body).get("message")):
-        raise UnreachableError(DISABLED, code="gem_disabled")
+        raise UnreachableError(DISABLED, code=ErrorCode.GEM_DISABLED)
     return body
 
 
@@ -51,7 +52,7 @@ async def read_version(transport: Transport) -> str:
     except InvalidReplyError:
         body = None
     if (version := as_text(dig(body, "version"))) is None:
-        raise InvalidReplyError("this is not a GEM controller", code="not_gem")
+        raise InvalidReplyError("this is not a GEM controller", code=ErrorCode.NOT_GEM)
     return version
 
 
@@ -171,7 +172,7 @@ class GemApi:
         ):
             return reply.status, body
         if reply.status == HTTPStatus.FORBIDDEN:
-            raise ForbiddenError(permission, code="gem_missing_permission")
+            raise ForbiddenError(permission, code=ErrorCode.GEM_MISSING_PERMISSION)
         errors: dict[int, type[GatewayError]] = {
             HTTPStatus.UNAUTHORIZED: UnauthorizedError,
             HTTPStatus.NOT_FOUND: NotFoundError,

@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from ...model import (
+    ErrorCode,
     GatewayError,
     InvalidReplyError,
     RejectedError,
@@ -104,7 +105,7 @@ class IHostApi:
         except RejectedError as err:
             # The request has no parameters that could be wrong.
             if self._model == _PANEL and err.code == ERRORS[BAD_PARAMETERS][1]:
-                raise RejectedError(str(err), code="ihost_signed_out") from err
+                raise RejectedError(str(err), code=ErrorCode.IHOST_SIGNED_OUT) from err
             raise
         rows = data if isinstance(data, list) else dig(data, "device_list")
         if not isinstance(rows, list):
@@ -131,7 +132,9 @@ class IHostApi:
         self._mac, self._in_doubt = mac, True
         bridge = await self.identify()
         if bridge.mac != mac:
-            raise UnreachableError(f"it is {bridge.mac}", code="another_gateway")
+            raise UnreachableError(
+                f"it is {bridge.mac}", code=ErrorCode.ANOTHER_GATEWAY
+            )
         self._in_doubt = False
         return bridge
 
@@ -146,7 +149,7 @@ class IHostApi:
                 if bridge := _read_bridge(unwrap(reply)):
                     self.version, self._model = version, bridge.model
                     return bridge
-        raise InvalidReplyError("this is not an iHost", code="not_ihost")
+        raise InvalidReplyError("this is not an iHost", code=ErrorCode.NOT_IHOST)
 
     async def wait_for_token(self) -> str:
         """Ask for a token until the user confirms in the gateway's console."""

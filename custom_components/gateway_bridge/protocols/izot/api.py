@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from ...model import (
+    ErrorCode,
     ForbiddenError,
     InvalidReplyError,
     NotConfirmedError,
@@ -70,7 +71,7 @@ class IzotApi:
             method, f"/api/{path}/", json=body, headers=self._headers, once=True
         )
         if reply.status in _DENIED:
-            raise ForbiddenError(_reason(reply), code="izot_not_permitted")
+            raise ForbiddenError(_reason(reply), code=ErrorCode.IZOT_NOT_PERMITTED)
         if reply.status == HTTPStatus.NOT_FOUND:
             raise NotFoundError(_reason(reply))
         if reply.status == HTTPStatus.METHOD_NOT_ALLOWED:

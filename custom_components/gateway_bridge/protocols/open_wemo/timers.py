@@ -9,6 +9,7 @@ from typing import Any
 
 from ...model import (
     EVERY_DAY,
+    ErrorCode,
     GatewayError,
     InvalidReplyError,
     OfflineError,
@@ -92,7 +93,9 @@ class BridgeTimers:
                     raise InvalidReplyError("the reply does not confirm the deletion")
                 self._note(timer_id, None)
             if any(timer.id == timer_id for timer in await self._reread()):
-                raise RejectedError("it is still there", code="rules_not_stored")
+                raise RejectedError(
+                    "it is still there", code=ErrorCode.RULES_NOT_STORED
+                )
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -102,7 +105,9 @@ class BridgeTimers:
             yield
         except GatewayError as err:
             if isinstance(err, UnreachableError) or self.known is not before:
-                raise UnreachableError(str(err), code="rules_unconfirmed") from None
+                raise UnreachableError(
+                    str(err), code=ErrorCode.RULES_UNCONFIRMED
+                ) from None
             raise
 
     def _note(self, timer_id: int, timer: Timer | None) -> None:
@@ -151,7 +156,7 @@ class BridgeTimers:
             rounded = replace(wanted, start=timer.start, end=timer.end)
             if timer == rounded and drift <= 60:
                 return timer
-        raise RejectedError("it did not read back", code="rules_not_stored")
+        raise RejectedError("it did not read back", code=ErrorCode.RULES_NOT_STORED)
 
     async def _post(self, timer: Timer) -> int:
         reply = await self._api.call("POST", f"{self.path}/timers", self._fields(timer))

@@ -6,7 +6,15 @@ from typing import Any, TypedDict
 
 import voluptuous as vol
 
-from ...model import RejectedError, Schedule, Section, Storage, Timer, TimerChanges
+from ...model import (
+    ErrorCode,
+    RejectedError,
+    Schedule,
+    Section,
+    Storage,
+    Timer,
+    TimerChanges,
+)
 
 MAX_TIMERS = 100
 """For each device."""
@@ -35,7 +43,7 @@ _NONE = _Row(version=0, last_id=0, timers=[])
 def check_room(schedule: Schedule) -> None:
     """Raise if a device cannot take another timer."""
     if len(schedule.timers) >= MAX_TIMERS:
-        raise RejectedError(str(MAX_TIMERS), code="too_many_timers")
+        raise RejectedError(str(MAX_TIMERS), code=ErrorCode.TOO_MANY_TIMERS)
 
 
 class StoredTimers:

@@ -13,6 +13,7 @@ from yarl import URL
 
 from ...model import (
     AnotherGatewayError,
+    ErrorCode,
     GatewayError,
     InvalidReplyError,
     UnreachableError,
@@ -160,7 +161,9 @@ class WemoConnection:
                 except GatewayError as err:
                     if type(err) is UnreachableError:
                         break
-                    failure = InvalidReplyError("this is not a WeMo", code="not_wemo")
+                    failure = InvalidReplyError(
+                        "this is not a WeMo", code=ErrorCode.NOT_WEMO
+                    )
                     continue
                 if self._udn in {None, found.udn}:
                     self._url, self._port, self._path = url, port, path
@@ -196,5 +199,5 @@ async def identify(
     finally:
         await link.close()
     if plug.type is None:
-        raise UnsupportedError(plug.model, code="unsupported_wemo")
+        raise UnsupportedError(plug.model, code=ErrorCode.UNSUPPORTED_WEMO)
     return plug

@@ -12,6 +12,7 @@ from zipfile import BadZipFile
 import zlib
 
 from ...model import (
+    ErrorCode,
     GatewayError,
     InvalidReplyError,
     NotFoundError,
@@ -179,10 +180,14 @@ class PlugTimers:
             confirm_caller()
             if (schedule := await self._send(upload)) is None:
                 await self._copy(self._unconfirmed, upload.timer_id, copy)
-                raise UnreachableError("it stopped answering", code="rules_unconfirmed")
+                raise UnreachableError(
+                    "it stopped answering", code=ErrorCode.RULES_UNCONFIRMED
+                )
             self.known = schedule
             if not upload.is_in(schedule):
-                raise RejectedError("it did not read back", code="rules_not_stored")
+                raise RejectedError(
+                    "it did not read back", code=ErrorCode.RULES_NOT_STORED
+                )
             await self._copy(self._udn, upload.timer_id, copy)
             return schedule, upload.timer_id
 
@@ -228,12 +233,12 @@ class PlugTimers:
             KeyError,
             ValueError,
         ) as err:
-            raise RejectedError(str(err), code="rules_unreadable") from None
+            raise RejectedError(str(err), code=ErrorCode.RULES_UNREADABLE) from None
         try:
             with closing(Rules(self._udn, archive)) as rules:
                 yield rules, version
         except (BadZipFile, ValueError, sqlite3.Error, zlib.error) as err:
-            raise RejectedError(str(err), code="rules_unreadable") from None
+            raise RejectedError(str(err), code=ErrorCode.RULES_UNREADABLE) from None
 
 
 def _denies_rules(device: BoundedDevice) -> bool:
@@ -266,6 +271,6 @@ def _store(device: BoundedDevice, upload: _Upload) -> None:
             ruleDbBody=f"&lt;![CDATA[{b64encode(upload.archive).decode()}]]&gt;",
         )
     except RejectedError as err:
-        raise RejectedError(str(err), code="rules_not_stored") from None
+        raise RejectedError(str(err), code=ErrorCode.RULES_NOT_STORED) from None
     if "fail" in (outcome := reply.get("errorInfo", "")).lower():
-        raise RejectedError(outcome[:100], code="rules_not_stored")
+        raise RejectedError(outcome[:100], code=ErrorCode.RULES_NOT_STORED)

@@ -18,7 +18,7 @@ from ...connect.flow import (
 )
 from ...connect.recognition_flow import RecognitionFlow
 from ...const import IZOT
-from ...model import GatewayError, InvalidReplyError
+from ...model import ErrorCode, GatewayError, InvalidReplyError
 from ...protocols.common.address import trimmed
 from ...protocols.common.transport import Transport
 from ...protocols.izot.api import PORT, IzotApi
@@ -78,7 +78,7 @@ class IzotFlow(RecognitionFlow):
                 # The API's root answers without a login, so it would prove nothing.
                 await IzotApi(transport, **login).rows("devices", {"fields": "id"})
             except InvalidReplyError as err:
-                raise InvalidReplyError(str(err), code="not_izot") from None
+                raise InvalidReplyError(str(err), code=ErrorCode.NOT_IZOT) from None
 
         try:
             data, _ = await self._async_find(

@@ -18,7 +18,7 @@ from ...connect.flow import (
 )
 from ...connect.recognition_flow import RecognitionFlow
 from ...const import CONF_KEY, CONF_PEER, OPEN_WEMO
-from ...model import GatewayError, InvalidReplyError, UnauthorizedError
+from ...model import ErrorCode, GatewayError, InvalidReplyError, UnauthorizedError
 from ...protocols.common.address import trimmed
 from ...protocols.common.transport import Transport
 from ...protocols.open_wemo.api import OpenWemoApi
@@ -88,7 +88,9 @@ class OpenWemoFlow(RecognitionFlow):
                     key = None
                 await OpenWemoApi(transport, key).devices(with_state=False)
             except InvalidReplyError as err:
-                raise InvalidReplyError(str(err), code="not_open_wemo") from None
+                raise InvalidReplyError(
+                    str(err), code=ErrorCode.NOT_OPEN_WEMO
+                ) from None
             return key
 
         try:

@@ -6,7 +6,7 @@ from uuid import uuid4
 
 import voluptuous as vol
 
-from ....model import ForbiddenError, NotFoundError, Section, Storage
+from ....model import ErrorCode, ForbiddenError, NotFoundError, Section, Storage
 from ...serving import confirm_caller, digest
 
 
@@ -57,7 +57,7 @@ class AccessTokens:
         """Make a client's token worthless."""
         async with self._rows.edit() as rows:
             if rows.pop(client_id, None) is None:
-                raise NotFoundError(client_id, code="no_such_client")
+                raise NotFoundError(client_id, code=ErrorCode.NO_SUCH_CLIENT)
 
     def find(self, token: str) -> str | None:
         """Return the id of the client that holds a token."""

@@ -13,6 +13,7 @@ from ....model import (
     Added,
     Change,
     Device,
+    ErrorCode,
     Kind,
     NotFoundError,
     Removed,
@@ -137,7 +138,8 @@ class Plugs:
         """Return when an Insight was last switched, and its figures. Others raise."""
         if (usage := self._count(device)) is None:
             raise UnsupportedError(
-                "Device does not support Insight power monitoring", code="no_insight"
+                "Device does not support Insight power monitoring",
+                code=ErrorCode.NO_INSIGHT,
             )
         return usage.changed, usage.reading(self.threshold(device))
 
