@@ -36,6 +36,7 @@ ALIASES: Final[Mapping[str, str | None]] = {
     "connect.systems.ihost": "systems.ihost.connection",
     "connect.systems.izot": "systems.izot.connection",
     "connect.systems.wemo": "systems.wemo.connection",
+    "connect.systems.wemo:async_create_bridge": "systems.open_wemo.connection:async_create",
     "errors": "helpers.errors",
     "issues": "helpers.issues",
     "measures": "helpers.measures",
