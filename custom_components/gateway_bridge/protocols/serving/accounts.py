@@ -5,6 +5,7 @@ import secrets
 from time import time
 from typing import Any, NamedTuple
 
+from ..common.tasks import Spawn, spawn_logged
 from .context import ServerContext
 from .digests import digest
 from .limits import LoginThrottle
@@ -58,10 +59,10 @@ def is_username(text: str, limit: int) -> bool:
 class Accounts:
     """Checks logins against the host's accounts. Sessions end with a restart."""
 
-    def __init__(self, host: ServerContext) -> None:
+    def __init__(self, host: ServerContext, *, spawn: Spawn = spawn_logged) -> None:
         """Start without sessions."""
         self._host = host
-        self._passwords = Passwords()
+        self._passwords = Passwords(spawn=spawn)
         self._sessions: dict[str, Session] = {}
         self.throttle = LoginThrottle()
 

@@ -11,6 +11,7 @@ import unicodedata
 
 import bcrypt
 
+from ..common.tasks import Spawn, spawn_logged
 from .request import RequestError
 
 ROUNDS = 12
@@ -40,8 +41,9 @@ class Passwords:
     Addresses take turns, so a flood from one delays another by a single check.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, spawn: Spawn = spawn_logged) -> None:
         """Start with nothing remembered."""
+        self._spawn = spawn
         self._key = secrets.token_bytes()
         self._turn = asyncio.Lock()
         self._waiting: Counter[str] = Counter()
@@ -74,8 +76,8 @@ class Passwords:
                 )
             self._waiting[address] += 1
             queue = self._queues.setdefault(address, asyncio.Lock())
-            check = self._checks[attempt] = asyncio.create_task(
-                self._compare(_prepare(password), hashed, queue)
+            check = self._checks[attempt] = self._spawn(
+                self._compare(_prepare(password), hashed, queue), "checking a password"
             )
             check.add_done_callback(lambda _: self._done(attempt, address))
         if right := await asyncio.shield(check):

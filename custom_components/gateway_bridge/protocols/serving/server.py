@@ -13,6 +13,7 @@ from typing import Any
 from aiohttp import hdrs, web
 
 from ...model import Gateway, GatewayError, Values
+from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import PEER_HEADER
 from .context import RequestRecord, ServerContext
 from .rechecks import acting_for
@@ -38,9 +39,10 @@ class Server(ABC):
 
     guests: ExternalDeviceSource | None = None
 
-    def __init__(self, host: ServerContext) -> None:
-        """Serve the host's exposed entities."""
+    def __init__(self, host: ServerContext, *, spawn: Spawn = spawn_logged) -> None:
+        """Serve the context's exposed entities. `spawn` starts background tasks."""
         self.host = host
+        self._spawn = spawn
         self._is_stopped = False
         self.on_controls: Callable[[], None] = lambda: None
         """Called when a caller has changed one of the `controls`."""
