@@ -19,6 +19,7 @@ from ...model import (
     Kind,
     RejectedError,
     Security,
+    UnsupportedError,
     Value,
     Values,
 )
@@ -107,13 +108,17 @@ class Hub:
                 await self._api.call("PUT", "/devices/discovery", body)
             case Kind.SECURITY:
                 await self._arm(Security(str(value)))
-            case _:
+            case Kind.RESTART:
                 await self._api.call("POST", "/hardware/reboot")
+            case _:
+                raise UnsupportedError(f"the gateway has no control for {key.kind}")
 
     async def _arm(self, mode: Security) -> None:
         if sid := self._mode_ids.get(mode):
             await self._api.call("PUT", f"/security/{quote(sid, safe='')}/enable")
             return
+        if mode is not Security.DISARMED:
+            raise UnsupportedError(f"the gateway has no security mode {mode}")
         await self._api.call("PUT", "/security/disable")
         # Whoever disarms also wants quiet, and nothing says whether it is.
         with suppress(GatewayError):
