@@ -11,7 +11,11 @@ from custom_components.gateway_bridge.protocols.ihost.hub import Hub
 
 @pytest.mark.parametrize(
     ("kind", "value"),
-    [(Kind.ON_OFF, True), (Kind.SPEAKER, "alert1"), (Kind.SECURITY, Security.ARMED_AWAY)],
+    [
+        (Kind.ON_OFF, True),
+        (Kind.SPEAKER, "alert1"),
+        (Kind.SECURITY, Security.ARMED_AWAY),
+    ],
     ids=["unknown control", "control with its own method", "mode that is not listed"],
 )
 async def test_an_unsupported_write_neither_reboots_nor_disarms(kind, value):

@@ -104,7 +104,7 @@ class IHostApi:
             data = await self.call("GET", "/devices")
         except RejectedError as err:
             # The request has no parameters that could be wrong.
-            if self._model == _PANEL and err.code == ERRORS[BAD_PARAMETERS][1]:
+            if self._model == _PANEL and err.code == ErrorCode.IHOST_BAD_PARAMETERS:
                 raise RejectedError(str(err), code=ErrorCode.IHOST_SIGNED_OUT) from err
             raise
         rows = data if isinstance(data, list) else dig(data, "device_list")

@@ -4,11 +4,10 @@ import re
 
 from yarl import URL
 
-from ...model import GatewayError, InvalidReplyError, RejectedError
+from ...model import ErrorCode, GatewayError, InvalidReplyError, RejectedError
 from ..common import schema
 from ..common.jsonio import as_text, dig
 from .api import IHostApi
-from .const import BAD_PARAMETERS, ERRORS
 from .wire import cameras
 
 _STREAM = schema.url(*cameras.PROTOCOLS)
@@ -43,7 +42,7 @@ async def add_camera(
     try:
         return await post("protocol", "streamUrl")
     except RejectedError as err:
-        if err.code != ERRORS[BAD_PARAMETERS][1]:
+        if err.code != ErrorCode.IHOST_BAD_PARAMETERS:
             raise
     # The API's document spells two keys another way, and some firmware may too.
     return await post("protocal", "stream_url")

@@ -31,7 +31,9 @@ from ...model import (
 from ..common import jsonio, sse
 from ..common.deadline import deadline
 from ..common.jsonio import as_dict, as_text, dig
+from ..common.tasks import Spawn, spawn_logged
 from ..common.waiting import cancel
+from ..common.warn_once import WarnOnce
 from . import wire
 from .api import GatewayInfo, IHostApi
 from .cameras import add_camera
@@ -59,7 +61,13 @@ class IHostClient(Client):
     poll_interval = timedelta(seconds=30)
 
     def __init__(
-        self, api: IHostApi, mac: str, storage: Storage, publisher: Publisher
+        self,
+        api: IHostApi,
+        mac: str,
+        storage: Storage,
+        publisher: Publisher,
+        *,
+        spawn: Spawn = spawn_logged,
     ) -> None:
         """Prepare to talk to the iHost with this MAC address, and to no other."""
         super().__init__()
@@ -67,7 +75,8 @@ class IHostClient(Client):
         self.publisher = publisher
         self.cards = ConnectedCards(api)
         self._mac = mac
-        self._hub = Hub(api, self._complain)
+        self._spawn = spawn
+        self._hub = Hub(api, self._warn_once)
         self._security_turn = asyncio.Lock()
         self._security_due = False
         self._tasks: set[asyncio.Task[None]] = set()
@@ -80,7 +89,7 @@ class IHostClient(Client):
         self._stream: aiohttp.ClientResponse | None = None
         self._listing = asyncio.Lock()
         self._merged = 0
-        self._complaints: set[str] = set()
+        self._warnings = WarnOnce(_LOGGER)
 
     @override
     async def refresh(self) -> None:
@@ -97,7 +106,9 @@ class IHostClient(Client):
         if self.api.version > 1 and idle and monotonic() >= self._energy_due:
             self._energy_due = monotonic() + ENERGY_INTERVAL
             # A meter that is slow to answer must not hold up anything else.
-            self._energy_task = self._start(self._read_energy())
+            self._energy_task = self._start(
+                self._read_energy(), "reading energy totals"
+            )
 
     @override
     async def close(self) -> None:
@@ -244,7 +255,7 @@ class IHostClient(Client):
         try:
             await self._energy.update(it for row in metered.values() for it in row)
         except GatewayError as err:
-            self._complain(f"Energy totals are not being updated: {err}")
+            self._warn_once(f"Energy totals are not being updated: {err}")
         for serial in metered.keys() & self._mirrors.keys():
             self._put(self._device(self._mirrors[serial]))
 
@@ -255,7 +266,7 @@ class IHostClient(Client):
         if self._is_published(row):
             return None
         if as_text(dig(row, "serial_number")) in {None, HUB_ID}:
-            self._complain("Skipping a device without a usable serial number")
+            self._warn_once("Skipping a device without a usable serial number")
             return None
         return wire.CachedDevice(row)
 
@@ -311,7 +322,7 @@ class IHostClient(Client):
             # What their values mean is not known for sure, but the list's is.
             if not self._security_due:
                 self._security_due = True
-                self._start(self._read_security())
+                self._start(self._read_security(), "reading the security mode")
             return
         serial = str(dig(data, "endpoint", "serial_number"))
         if (mirror := self._mirrors.get(serial)) is None:
@@ -333,8 +344,8 @@ class IHostClient(Client):
         for key, gesture in presses:
             self._emit(Pressed(device, key, gesture))
 
-    def _start(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
-        task = asyncio.create_task(work)
+    def _start(self, work: Coroutine[Any, Any, None], name: str) -> asyncio.Task[None]:
+        task = self._spawn(work, name)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
         return task
@@ -344,7 +355,5 @@ class IHostClient(Client):
             self._stream.close()
             self._stream = None
 
-    def _complain(self, message: str) -> None:
-        if message not in self._complaints and len(self._complaints) < 100:
-            self._complaints.add(message)
-            _LOGGER.warning("%s: %s", self.api.transport.url.host, message)
+    def _warn_once(self, message: str) -> None:
+        self._warnings(message, "%s: %s", self.api.transport.url.host, message)

@@ -1,6 +1,7 @@
 """The fixed words and numbers of the iHost API."""
 
 from ...model import (
+    ErrorCode,
     ForbiddenError,
     GatewayError,
     NotFoundError,
@@ -49,29 +50,29 @@ CAMERA_STREAM = 110011
 DEVICE_EXISTS = 110013
 TOO_MANY_CAMERAS = 110017
 
-ERRORS: dict[int, tuple[type[GatewayError], str]] = {
-    BAD_PARAMETERS: (RejectedError, "ihost_bad_parameters"),
-    BAD_TOKEN: (UnauthorizedError, "unauthorized"),
-    NOT_OWNER: (ForbiddenError, "ihost_not_owner"),
-    SERVER_FAULT: (RejectedError, "ihost_server_fault"),
-    NO_SUCH_DEVICE: (NotFoundError, "ihost_no_such_device"),
-    110001: (RejectedError, "ihost_pairing_zigbee"),
-    110002: (RejectedError, "ihost_group_capabilities"),
-    110003: (RejectedError, "ihost_device_count"),
-    110004: (RejectedError, "ihost_group_count"),
-    DEVICE_OFFLINE: (OfflineError, "offline"),
-    UPDATE_FAILED: (RejectedError, "ihost_update_failed"),
-    110007: (RejectedError, "ihost_group_update_failed"),
-    110008: (RejectedError, "ihost_too_many_groups"),
-    CAMERA_ADDRESS: (RejectedError, "ihost_camera_address"),
-    110010: (RejectedError, "ihost_camera_login"),
-    CAMERA_STREAM: (RejectedError, "ihost_camera_stream"),
-    110012: (RejectedError, "ihost_camera_encoding"),
-    DEVICE_EXISTS: (RejectedError, "ihost_device_exists"),
-    110014: (RejectedError, "ihost_camera_offline"),
-    110015: (RejectedError, "ihost_camera_password"),
-    110016: (RejectedError, "ihost_discovering_cameras"),
-    TOO_MANY_CAMERAS: (RejectedError, "ihost_too_many_cameras"),
-    110018: (RejectedError, "ihost_camera_path"),
+ERRORS: dict[int, tuple[type[GatewayError], ErrorCode]] = {
+    BAD_PARAMETERS: (RejectedError, ErrorCode.IHOST_BAD_PARAMETERS),
+    BAD_TOKEN: (UnauthorizedError, ErrorCode.UNAUTHORIZED),
+    NOT_OWNER: (ForbiddenError, ErrorCode.IHOST_NOT_OWNER),
+    SERVER_FAULT: (RejectedError, ErrorCode.IHOST_SERVER_FAULT),
+    NO_SUCH_DEVICE: (NotFoundError, ErrorCode.IHOST_NO_SUCH_DEVICE),
+    110001: (RejectedError, ErrorCode.IHOST_PAIRING_ZIGBEE),
+    110002: (RejectedError, ErrorCode.IHOST_GROUP_CAPABILITIES),
+    110003: (RejectedError, ErrorCode.IHOST_DEVICE_COUNT),
+    110004: (RejectedError, ErrorCode.IHOST_GROUP_COUNT),
+    DEVICE_OFFLINE: (OfflineError, ErrorCode.OFFLINE),
+    UPDATE_FAILED: (RejectedError, ErrorCode.IHOST_UPDATE_FAILED),
+    110007: (RejectedError, ErrorCode.IHOST_GROUP_UPDATE_FAILED),
+    110008: (RejectedError, ErrorCode.IHOST_TOO_MANY_GROUPS),
+    CAMERA_ADDRESS: (RejectedError, ErrorCode.IHOST_CAMERA_ADDRESS),
+    110010: (RejectedError, ErrorCode.IHOST_CAMERA_LOGIN),
+    CAMERA_STREAM: (RejectedError, ErrorCode.IHOST_CAMERA_STREAM),
+    110012: (RejectedError, ErrorCode.IHOST_CAMERA_ENCODING),
+    DEVICE_EXISTS: (RejectedError, ErrorCode.IHOST_DEVICE_EXISTS),
+    110014: (RejectedError, ErrorCode.IHOST_CAMERA_OFFLINE),
+    110015: (RejectedError, ErrorCode.IHOST_CAMERA_PASSWORD),
+    110016: (RejectedError, ErrorCode.IHOST_DISCOVERING_CAMERAS),
+    TOO_MANY_CAMERAS: (RejectedError, ErrorCode.IHOST_TOO_MANY_CAMERAS),
+    110018: (RejectedError, ErrorCode.IHOST_CAMERA_PATH),
 }
 """The model error and the translation that stand for each code in a reply."""

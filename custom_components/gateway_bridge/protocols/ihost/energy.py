@@ -11,6 +11,7 @@ import voluptuous as vol
 
 from ...model import (
     Capability,
+    ErrorCode,
     GatewayError,
     Key,
     Kind,
@@ -23,7 +24,6 @@ from ..common.jsonio import as_number, as_text, dig
 from ..common.timestamps import write_time
 from . import wire
 from .api import IHostApi
-from .const import BAD_PARAMETERS, ERRORS
 from .ledger import COMPARED, DAY, HOUR, MINUTE, Ledger, count
 
 _LOGGER = logging.getLogger(__name__)
@@ -115,7 +115,7 @@ class EnergyTotals:
         try:
             intervals = await self._ask(meter, start, end)
         except RejectedError as err:
-            if err.code != ERRORS[BAD_PARAMETERS][1]:
+            if err.code != ErrorCode.IHOST_BAD_PARAMETERS:
                 raise
             # It is not known whether every gateway takes an end in the future.
             intervals = await self._ask(meter, start, now.timestamp())

@@ -12,6 +12,7 @@ from ...const import DOMAIN
 from ...exposure.installation import async_installation
 from ...helpers.issues import PUBLISHED_LEFT_BEHIND
 from ...helpers.storage import EntryStorage
+from ...helpers.tasks import entry_spawn
 from ...model import GatewayError
 from ...protocols.ihost.api import IHostApi
 from ...protocols.ihost.client import IHostClient
@@ -46,7 +47,9 @@ async def async_create(
     # The publisher removes whatever an earlier connection left on this gateway.
     ir.async_delete_issue(hass, DOMAIN, _issue_id(entry))
     publisher = await async_start_publisher(hass, entry, api)
-    return IHostClient(api, str(entry.unique_id), storage, publisher)
+    return IHostClient(
+        api, str(entry.unique_id), storage, publisher, spawn=entry_spawn(hass, entry)
+    )
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:

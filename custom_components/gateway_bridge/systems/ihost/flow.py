@@ -21,13 +21,11 @@ from ...connect.flow import (
 from ...connect.transport import async_transport
 from ...const import DOMAIN, IHOST
 from ...exposure.installation import async_installation
-from ...model import GatewayError, UnauthorizedError
+from ...model import ErrorCode, GatewayError, UnauthorizedError
 from ...protocols.common.deadline import deadline
 from ...protocols.common.transport import Transport
 from ...protocols.ihost.api import GatewayInfo, IHostApi
 from ...protocols.ihost.const import LINK_WINDOW, PORTS
-
-_SIGNED_OUT = "ihost_signed_out"
 
 
 async def _identify(transport: Transport) -> tuple[IHostApi, GatewayInfo]:
@@ -55,7 +53,9 @@ class IHostFlow(ConnectionFlow):
                 if await self._async_token_still_works():
                     return self._finish(IHOST, self._bridge.name, self._ihost_data)
             except GatewayError as err:
-                errors = form_error(err, "not_ihost", _SIGNED_OUT)
+                errors = form_error(
+                    err, ErrorCode.NOT_IHOST, ErrorCode.IHOST_SIGNED_OUT
+                )
             else:
                 return await self.async_step_link()
         fields = HOST_FIELD | (KEPT_VERIFY_FIELD if self._entry else VERIFY_FIELD)
@@ -105,7 +105,7 @@ class IHostFlow(ConnectionFlow):
             try:
                 await self._async_find_ihost(self._with_entry_data(user_input))
             except GatewayError as err:
-                errors = form_error(err, "not_ihost")
+                errors = form_error(err, ErrorCode.NOT_IHOST)
             else:
                 return await self.async_step_link()
         return self._show(
@@ -154,10 +154,10 @@ class IHostFlow(ConnectionFlow):
             await self._api.list_devices()
         except GatewayError as err:
             # Any other failure is the entry's to retry, and must not cost the token.
-            if err.code == _SIGNED_OUT:
+            if err.code == ErrorCode.IHOST_SIGNED_OUT:
                 return self.async_show_form(
                     step_id="linked",
-                    errors={"base": _SIGNED_OUT},
+                    errors={"base": ErrorCode.IHOST_SIGNED_OUT},
                     description_placeholders={"name": self._bridge.name},
                 )
         if self._entry is None:

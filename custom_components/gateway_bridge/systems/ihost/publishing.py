@@ -14,13 +14,14 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.helpers.start import async_at_started
+from homeassistant.util.hass_dict import HassKey
 
 from ...const import DOMAIN, PUBLISH_PREFIX
 from ...exposure.entities import ExposedEntities
 from ...exposure.installation import async_installation
 from ...exposure.selection import EntitySelection
+from ...helpers.tasks import entry_spawn
 from ...protocols.ihost.api import IHostApi
-from ...protocols.ihost.client import IHostClient
 from ...protocols.ihost.publishing import Publisher, Reporter, answer_directive
 from ...protocols.serving import ApiRequest, digest, json_response
 from ...protocols.serving.targets import parse_address
@@ -29,6 +30,8 @@ from ...serve.urls import local_origin
 from .serving import THIRD_PARTY
 
 _PATH = f"/api/{DOMAIN}/directives"
+_PUBLISHERS: HassKey[dict[str, Publisher]] = HassKey(f"{DOMAIN}_publishers")
+"""The publisher of each iHost connection, by entry id."""
 
 
 def _secret(api: IHostApi) -> str:
@@ -64,8 +67,18 @@ async def async_start_publisher(
         lambda: f"{_origin(hass, api.transport.url)}{_PATH}/{_secret(api)}",
     )
     publisher = Publisher(
-        reporter, home, str(entry.unique_id), partial(entry.async_create_task, hass)
+        reporter,
+        home,
+        str(entry.unique_id),
+        partial(entry.async_create_task, hass),
+        spawn=entry_spawn(hass, entry),
     )
+    publishers = hass.data.setdefault(_PUBLISHERS, {})
+    publishers[entry.entry_id] = publisher
+
+    @callback
+    def unregister() -> None:
+        del publishers[entry.entry_id]
 
     async def on_update(hass: HomeAssistant, entry: ConfigEntry) -> None:
         home.async_pick(EntitySelection.from_options(entry.options, PUBLISH_PREFIX))
@@ -95,6 +108,7 @@ async def async_start_publisher(
             entry.async_on_unload(stop)
         publisher.open()
 
+    entry.async_on_unload(unregister)
     entry.async_on_unload(async_at_started(hass, on_started))
     return publisher
 
@@ -121,11 +135,11 @@ class DirectiveView(HomeAssistantView):
         hass, secret = request.app[KEY_HASS], request.match_info["secret"]
         call = ApiRequest(request, _PATH, "")
         for entry in hass.config_entries.async_loaded_entries(DOMAIN):
-            client = entry.runtime_data.client
+            publisher = hass.data.get(_PUBLISHERS, {}).get(entry.entry_id)
             if (
-                isinstance(client, IHostClient)
-                and compare_digest(digest(secret), digest(_secret(client.api)))
+                publisher is not None
+                and compare_digest(digest(secret), digest(_secret(publisher.api)))
                 and is_local_call(hass, call.address)
             ):
-                return json_response(await answer_directive(client.publisher, call))
+                return json_response(await answer_directive(publisher, call))
         return web.Response(status=HTTPStatus.NOT_FOUND, text="404: Not Found")

@@ -57,7 +57,12 @@ async def until_published(hass):
     await hass.async_block_till_done()
     await asyncio.sleep(0)
     await until(
-        lambda: all(it.get_name() != publisher.TASK_NAME for it in asyncio.all_tasks())
+        lambda: (
+            not any(
+                task.get_name().endswith(publisher.TASK_NAME)
+                for task in asyncio.all_tasks()
+            )
+        )
     )
 
 

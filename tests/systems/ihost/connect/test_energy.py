@@ -7,7 +7,7 @@ import pytest
 from custom_components.gateway_bridge.protocols.ihost import client, energy
 from homeassistant.config_entries import ConfigEntryState
 from tests.clock import stop_clock
-from tests.common import until, until_state
+from tests.common import issues, until, until_state
 from tests.simulators.ihost import Meter
 
 from .common import connect, poll, reload
@@ -102,6 +102,18 @@ async def test_a_refused_token_is_logged(hass, ihost, caplog):
     ihost.fail_next(401, method="POST")
     await connect(hass, ihost, "plug-2")
     await until(lambda: "Energy totals are not being updated" in caplog.text)
+
+
+async def test_an_unexpected_error_is_logged_and_raises_a_repair(
+    hass, ihost, monkeypatch, caplog
+):
+    async def fail(self, meters):
+        raise ZeroDivisionError
+
+    monkeypatch.setattr(energy.EnergyTotals, "update", fail)
+    await connect(hass, ihost, "plug-2")
+    await until(lambda: issues(hass, "task_failed"))
+    assert "Unexpected error in iHost: reading energy totals" in caplog.text
 
 
 async def test_version_1_has_no_history(hass, ihost):

@@ -7,6 +7,7 @@ import logging
 from typing import Any
 
 from ....model import (
+    Device,
     GatewayError,
     InvalidValueError,
     NotFoundError,
@@ -34,15 +35,6 @@ _ERROR_TYPES: dict[type[GatewayError], str] = {
     NotFoundError: "NO_SUCH_ENDPOINT",
     OfflineError: "ENDPOINT_UNREACHABLE",
 }
-_DIRECTIVE = schema.fields(
-    {
-        "header": schema.fields(
-            {"name": schema.one_of(messages.UPDATE, messages.QUERY)}
-        ),
-        "endpoint": schema.mapping,
-        "payload": schema.fields({"state": schema.mapping}),
-    }
-)
 
 
 async def answer_directive(publisher: Publisher, call: ApiRequest) -> dict[str, Any]:
@@ -54,7 +46,14 @@ async def answer_directive(publisher: Publisher, call: ApiRequest) -> dict[str, 
             given = as_text(dig(directive, "header", "version"))
             version = {"1": 1, "2": 2}.get(given or "", version)
             checked = schema.check(_DIRECTIVE, directive, "directive")
-            payload = await _carry_out(publisher, checked, version, call.caller)
+            device = publisher.require(checked["endpoint"])
+            payload = await _HANDLERS[checked["header"]["name"]](
+                publisher,
+                device,
+                wire.bind(device, version),
+                checked["payload"]["state"],
+                call.caller,
+            )
     except TimeoutError:
         reason = "the entity did not answer in time"
         event = messages.error_reply(directive, version, "ENDPOINT_UNREACHABLE", reason)
@@ -68,17 +67,27 @@ async def answer_directive(publisher: Publisher, call: ApiRequest) -> dict[str, 
     return {"event": event}
 
 
-async def _carry_out(
-    publisher: Publisher, directive: Mapping[str, Any], version: int, caller: str
+async def _query(
+    publisher: Publisher,
+    device: Device,
+    bindings: wire.Bindings,
+    state: Mapping[str, Any],
+    caller: str,
 ) -> dict[str, Any]:
-    device = publisher.require(directive["endpoint"])
-    bindings, state = wire.bind(device, version), directive["payload"]["state"]
-    if directive["header"]["name"] == messages.QUERY:
-        if state.keys() - {it.trait.capability for it in bindings.values()}:
-            raise InvalidValueError("state", "about capabilities of this device")
-        device.check({})
-        whole = wire.write_state(bindings, device.state)
-        return {"state": {it: whole[it] for it in state or whole if it in whole}}
+    if state.keys() - {binding.trait.capability for binding in bindings.values()}:
+        raise InvalidValueError("state", "about capabilities of this device")
+    device.check({})  # Raises if the entity is unavailable.
+    whole = wire.write_state(bindings, device.state)
+    return {"state": {name: whole[name] for name in state or whole if name in whole}}
+
+
+async def _update(
+    publisher: Publisher,
+    device: Device,
+    bindings: wire.Bindings,
+    state: Mapping[str, Any],
+    caller: str,
+) -> dict[str, Any]:
     if not (values := wire.parse_command(device, bindings, state)):
         raise InvalidValueError("state", "a command")
     # A command that is under way when time runs out is not cut off halfway.
@@ -97,3 +106,13 @@ def _log_late_failure(name: str, command: asyncio.Task[None]) -> None:
         _LOGGER.warning(
             "A command for %r failed after the iHost stopped waiting: %s", name, err
         )
+
+
+_HANDLERS = {messages.UPDATE: _update, messages.QUERY: _query}
+_DIRECTIVE = schema.fields(
+    {
+        "header": schema.fields({"name": schema.one_of(*_HANDLERS)}),
+        "endpoint": schema.mapping,
+        "payload": schema.fields({"state": schema.mapping}),
+    }
+)

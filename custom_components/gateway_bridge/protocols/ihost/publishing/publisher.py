@@ -16,6 +16,8 @@ from ....model import (
     Pressed,
     Removed,
 )
+from ...common.backoff import Backoff
+from ...common.tasks import Spawn, spawn_logged
 from ...common.waiting import cancel, wait_briefly
 from ...serving import EntitySource
 from ..api import IHostApi
@@ -44,7 +46,13 @@ class Publisher:
     """
 
     def __init__(
-        self, reporter: Reporter, home: EntitySource, mac: str, start: Start
+        self,
+        reporter: Reporter,
+        home: EntitySource,
+        mac: str,
+        start: Start,
+        *,
+        spawn: Spawn = spawn_logged,
     ) -> None:
         """Prepare to publish a home to the iHost with this MAC address."""
         self.api: IHostApi = reporter.api
@@ -53,6 +61,7 @@ class Publisher:
         self.start = start
         self._reporter = reporter
         self._mac = mac
+        self._spawn = spawn
         self._jobs: deque[Job] = deque()
         self._set_aside: dict[str, Job] = {}
         """The latest job of each device that the iHost ignores."""
@@ -110,22 +119,24 @@ class Publisher:
         await cancel(self._worker)
 
     async def _work(self) -> None:
-        delay = FIRST_RETRY
+        backoff = Backoff(FIRST_RETRY, LAST_RETRY)
         while self._jobs or self._set_aside or not self._in_step:
-            try:
-                await self._next_job()()
-            except GatewayError as err:
-                _LOGGER.debug("Publishing waits %g s: %s", delay, err)
-                self._in_step = False
-            except Exception as err:
-                # One odd entity must not end the queue that all the others share.
-                if type(err) not in self._surprises:
-                    self._surprises.add(type(err))
-                    _LOGGER.exception("Unexpected error while publishing")
+            await self._run(self._next_job())
             if not self._in_step:
-                await self._pause(delay)
-                delay = min(delay * 2, LAST_RETRY)
+                await self._pause(backoff.next_delay())
             await asyncio.sleep(0)  # Most jobs of a comparison find nothing to send.
+
+    async def _run(self, job: Job) -> None:
+        try:
+            await job()
+        except GatewayError as err:
+            _LOGGER.debug("Publishing waits before it tries again: %s", err)
+            self._in_step = False
+        except Exception as err:
+            # An error for one entity must not stop the queue for all the others.
+            if type(err) not in self._surprises:
+                self._surprises.add(type(err))
+                _LOGGER.exception("Unexpected error while publishing")
 
     def _next_job(self) -> Job:
         if not self._in_step:
@@ -140,12 +151,10 @@ class Publisher:
             await self._reporter.read_list()  # One that was given up may have arrived.
             await job()
 
-        task = asyncio.create_task(attempt())
+        task = self._spawn(self._run(attempt), TASK_NAME)
         try:
             while not (task.done() or self._jobs):
                 await asyncio.wait([task], timeout=PATIENCE)
-            if task.done():
-                task.result()
         finally:
             if not task.done():
                 await cancel(task)
@@ -217,4 +226,4 @@ class Publisher:
     def _wake(self) -> None:
         idle = self._worker is None or self._worker.done()
         if self._jobs and self._unsubscribe and idle:
-            self._worker = asyncio.create_task(self._work(), name=TASK_NAME)
+            self._worker = self._spawn(self._work(), TASK_NAME)

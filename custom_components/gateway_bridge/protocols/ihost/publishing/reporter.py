@@ -22,6 +22,7 @@ from ....model import (
 )
 from ...common.jsonio import as_dict, as_list, as_text, dig, merge
 from ...common.origin import mark
+from ...common.warn_once import WarnOnce
 from ...serving import digest
 from .. import wire
 from ..api import IHostApi
@@ -76,6 +77,7 @@ class Reporter:
         self._service_address = service_address
         self._known: dict[str, _Known] = {}
         self._refused: set[str] = set()
+        self._warn_once = WarnOnce(_LOGGER)
         self._unanswered: Counter[str] = Counter()
         self._answers = 0
         self._colors = PublishedColors()
@@ -134,7 +136,7 @@ class Reporter:
         try:
             await self._report(device.id, messages.STATE_REPORT, {"state": state})
         except REFUSALS as err:
-            self._complain(device.id, device.name, err)
+            self._record_refusal(device.id, device.name, err)
         except UnreachableError as err:
             await self._count_silence(device.id, device.name, err)
         else:
@@ -164,7 +166,7 @@ class Reporter:
                     self.api.doubt()
                     await self.read_list()
                 if is_last:
-                    self._complain(device_id, name, err)
+                    self._record_refusal(device_id, name, err)
                     return
             except UnreachableError as err:
                 await self._count_silence(device_id, name, err)
@@ -175,6 +177,7 @@ class Reporter:
                     del self._unanswered[device_id]
                 if not self.is_ignored(device_id):
                     self._refused.discard(device_id)
+                    self._warn_once.forget(device_id)
                 return
 
     async def _count_silence(
@@ -186,7 +189,7 @@ class Reporter:
         if not self.is_ignored(device_id):
             raise error
         await self.read_list()
-        self._complain(device_id, name, error)
+        self._record_refusal(device_id, name, error)
 
     async def _show(self, device: Device) -> None:
         description = wire.write_device(device, self.api.version) | {
@@ -269,14 +272,13 @@ class Reporter:
         try:
             await withdraw(self.api, serial)
         except REFUSALS as err:
-            self._complain(device_id, serial, err)
+            self._record_refusal(device_id, serial, err)
 
-    def _complain(self, device_id: str, name: str, error: Exception) -> None:
-        if device_id not in self._refused:
-            self._refused.add(device_id)
-            # A refusal may quote the service address, and be cut short in its secret.
-            secret = self._service_address().rpartition("/")[2]
-            reason = re.sub(rf"{re.escape(secret[:6])}\w*", "***", str(error))
-            _LOGGER.warning(
-                "The iHost refuses the published %s: %s", one_line(name), reason
-            )
+    def _record_refusal(self, device_id: str, name: str, error: Exception) -> None:
+        self._refused.add(device_id)
+        # The error may quote the service address, cut off partway through its secret.
+        secret = self._service_address().rpartition("/")[2]
+        reason = re.sub(rf"{re.escape(secret[:6])}\w*", "***", str(error))
+        self._warn_once(
+            device_id, "The iHost refuses the published %s: %s", one_line(name), reason
+        )

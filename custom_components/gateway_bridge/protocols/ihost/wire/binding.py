@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ....model import (
@@ -147,7 +148,7 @@ def _parse(device: Device, key: Key, binding: Binding, raw: Any, field: str) -> 
     if raw == "toggle" and binding.trait.fields in {("powerState",), ("toggleState",)}:
         return not device.state.get(key)
     return schema.check(
-        lambda value: binding.trait.codec.parse(value, binding.capability),
+        partial(binding.trait.codec.parse, capability=binding.capability),
         raw,
         ".".join((field, *binding.trait.fields[:1])),
     )

@@ -34,22 +34,17 @@ _COLORS = ("color-temperature", "color-rgb")
 _V2_PERMISSION = re.compile(r"[01]{4}")
 
 
-def _permission(value: Any) -> str:
-    if isinstance(value, str) and (
-        value in PERMISSIONS[1].values() or _V2_PERMISSION.fullmatch(value)
-    ):
-        return value
-    raise vol.Invalid("read, write, readWrite, or four flags such as 1100")
-
-
-def _not_a_camera(value: Any) -> str:
-    if value == cameras.CAPABILITY:
-        raise vol.Invalid("one that a third-party device can have")
-    return schema.text(64)(value)
-
-
-_ENTRY = schema.fields(
-    {"capability": _not_a_camera, "permission": _permission},
+_PERMISSION = vol.All(
+    str,
+    vol.Match(r"(read|write|readWrite|[01]{4})\Z"),
+    msg="read, write, readWrite, or four flags such as 1100",
+)
+_CAPABILITY_NAME = vol.All(
+    vol.NotIn([cameras.CAPABILITY], msg="one that a third-party device can have"),
+    schema.text(64),
+)
+_ENTRY_FIELDS = schema.fields(
+    {"capability": _CAPABILITY_NAME, "permission": _PERMISSION},
     {
         "name": vol.All(as_text, schema.text(64)),
         "configuration": schema.mapping,
@@ -59,13 +54,14 @@ _ENTRY = schema.fields(
 )
 
 
-def _entry(value: Any) -> dict[str, Any]:
-    """Accept an entry, whose blank fields are those that a form left unused."""
-    return _ENTRY({key: it for key, it in schema.mapping(value).items() if it != ""})
+def _without_blanks(entry: dict[str, Any]) -> dict[str, Any]:
+    """Drop the empty strings that a caller's form sends for unused fields."""
+    return {key: value for key, value in entry.items() if value != ""}
 
 
-CAPABILITIES = schema.items(_entry, minimum=1, maximum=256)
-CAPABILITY_UPDATE = schema.items(_entry, maximum=256)
+_ENTRY = vol.All(schema.mapping, _without_blanks, _ENTRY_FIELDS)
+CAPABILITIES = schema.items(_ENTRY, minimum=1, maximum=256)
+CAPABILITY_UPDATE = schema.items(_ENTRY, maximum=256)
 DESCRIPTION = {
     "name": schema.text(128),
     **dict.fromkeys(
