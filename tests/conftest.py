@@ -3,7 +3,10 @@
 import pytest
 from pytest_homeassistant_custom_component.syrupy import HomeAssistantSnapshotExtension
 
+from tests.shown_texts import check_shown_texts
 from tests.simulators.ihost import IHostSimulator
+
+__all__ = ["check_shown_texts"]
 
 
 @pytest.fixture
@@ -13,7 +16,7 @@ def snapshot(snapshot):
 
 
 @pytest.fixture
-async def hass(hass, enable_custom_integrations, socket_enabled):
+async def hass(hass, enable_custom_integrations, socket_enabled, check_shown_texts):
     """Return a Home Assistant that finds the integration and may use loopback."""
     return hass
 

@@ -1,11 +1,14 @@
-"""The integration's files, and how its texts are held against what the code uses."""
+"""The integration's files, and the comparison of its texts with what the code uses."""
 
+import ast
 from dataclasses import dataclass, field
+from functools import cache
 import json
 from pathlib import Path
 import re
 
 from custom_components.gateway_bridge.const import DOMAIN
+from custom_components.gateway_bridge.model import ErrorCode
 
 ROOT = Path(__file__).parents[2]
 INTEGRATION = ROOT / "custom_components" / DOMAIN
@@ -35,6 +38,20 @@ def read_texts(*sections):
 def read_icons(section):
     """Return the icons of a section, by their dotted paths."""
     return leaves(read_json("icons.json")[section], f"{section}.")
+
+
+@cache
+def source_nodes():
+    """Return every node of the integration's Python source."""
+    files = sorted(INTEGRATION.rglob("*.py"))
+    return [node for path in files for node in ast.walk(ast.parse(path.read_bytes()))]
+
+
+@cache
+def keys_in_source():
+    """Return every string in the source that could be the key of a text."""
+    constants = (node for node in source_nodes() if isinstance(node, ast.Constant))
+    return {node.value for node in constants} | set(ErrorCode)
 
 
 def placeholders(text):
@@ -78,7 +95,7 @@ def assert_agreement(usage, texts):
     assert usage.required
     for path, text in texts.items():
         if path in usage.required:
-            rest = {other: it for other, it in texts.items() if other != path}
+            rest = {other: kept for other, kept in texts.items() if other != path}
             assert usage.faults(rest) == {f"missing: {path}"}
         assert usage.faults(texts | {f"{path}_2": text}) == {f"unused: {path}_2"}
         assert usage.faults(texts | {path: text + "{typo}"}) == {

@@ -14,6 +14,7 @@ from custom_components.gateway_bridge.model import (
     Capability,
     Category,
     Device,
+    Gesture,
     Key,
     Kind,
 )
@@ -68,6 +69,8 @@ def possible_entities():
             }
             for key, category, writable in product(keys, Category, (True, False)):
                 words = tuple(options.get(key) or ["1"])
+                if kind is Kind.PRESS:
+                    words = tuple(Gesture)
                 device = Device(
                     id="1",
                     name="Device",

@@ -18,8 +18,7 @@ from custom_components.gateway_bridge.config_flow import GatewayBridgeConfigFlow
 import homeassistant
 from homeassistant.const import Platform
 
-from .common import INTEGRATION, read_json
-from .source import Source
+from .common import INTEGRATION, read_json, source_nodes
 
 CORE = Path(homeassistant.__file__).parent
 MANIFEST = read_json("manifest.json")
@@ -98,9 +97,9 @@ def declared(manifest):
     return {*manifest.get("dependencies", ()), *manifest.get("after_dependencies", ())}
 
 
-def imports(source):
+def imports(nodes):
     found = set()
-    for node in source.nodes:
+    for node in nodes:
         if isinstance(node, ast.Import):
             found |= {it.name for it in node.names}
         elif isinstance(node, ast.ImportFrom) and not node.level:
@@ -108,8 +107,8 @@ def imports(source):
     return [it.split(".") for it in found]
 
 
-def import_faults(manifest, source):
-    paths = imports(source)
+def import_faults(manifest, nodes):
+    paths = imports(nodes)
     required = names(manifest["requirements"])
     from_core = with_their_needs({"homeassistant"})
     installed = from_core | with_their_needs(required)
@@ -184,8 +183,8 @@ def test_keys_out_of_order_are_noticed():
     ]
 
 
-def test_a_plain_home_assistant_has_every_import(source):
-    assert sorted(import_faults(MANIFEST, source)) == []
+def test_a_plain_home_assistant_has_every_import():
+    assert sorted(import_faults(MANIFEST, source_nodes())) == []
 
 
 def test_an_import_without_its_requirement_is_noticed():
@@ -194,7 +193,7 @@ def test_an_import_without_its_requirement_is_noticed():
         "after_dependencies": ["network", "zeroconf"],
         "requirements": ["aiohttp", "async-timeout", "syrupy"],
     }
-    assert set(import_faults(manifest, Source({"const.py": code}))) == {
+    assert set(import_faults(manifest, [*source_nodes(), *ast.parse(code).body])) == {
         "nothing installs hypothesis",
         "nothing installs pywemo",
         "nothing imports syrupy",

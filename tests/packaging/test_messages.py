@@ -1,21 +1,14 @@
-"""Exceptions, notifications and the texts that all sections share the rules of."""
+"""The messages of errors and notifications, and the rules for all texts."""
 
+import ast
 import re
 
 import pytest
 
+from custom_components.gateway_bridge.model import ErrorCode
 from homeassistant.helpers import config_validation as cv
 
-from .common import (
-    INTEGRATION,
-    Usage,
-    assert_agreement,
-    leaves,
-    placeholders,
-    read_json,
-    read_texts,
-)
-from .source import KEYS, Source, UntraceableError, argument
+from .common import INTEGRATION, leaves, placeholders, read_json, source_nodes
 
 REFUSED = {
     "HTML": r"(?i)<[a-z].*?>",
@@ -28,25 +21,6 @@ REFUSED = {
 KEY = re.compile(r"[a-z0-9]+(?:[_-][a-z0-9]+)*")
 
 
-def message_usage(source):
-    usage = Usage()
-    for node in source.nodes:
-        if getattr(node, "arg", None) == "translation_domain":
-            call = node.parent
-            filled = source.strings(argument(call, "translation_placeholders"), KEYS)
-            for key in source.strings(argument(call, "translation_key")):
-                usage.needs(f"exceptions.{key}.message", filled)
-    for call in source.calls("async_text"):
-        filled = {
-            name
-            for it in call.keywords
-            for name in ([it.arg] if it.arg else source.strings(it.value, KEYS))
-        }
-        for key in source.strings(argument(call, "key", 1)):
-            usage.needs(f"exceptions.{key}.message", filled)
-    return usage
-
-
 def wording_faults(texts):
     faults = []
     for path, text in texts.items():
@@ -55,40 +29,37 @@ def wording_faults(texts):
             found.append("a placeholder that is no name")
         if not all(map(KEY.fullmatch, path.split("."))):
             found.append("a key that is no slug")
-        faults += [f"{path} has {it}" for it in found]
+        faults += [f"{path} has {fault}" for fault in found]
     return faults
 
 
-def test_messages_agree_with_the_code(source):
-    assert_agreement(message_usage(source), read_texts("exceptions"))
+MESSAGES = read_json("translations/en.json")["exceptions"]
 
 
-def test_new_messages_in_the_code_are_noticed():
-    code = """
-def added(hass, flag):
-    async_text(hass, "greeting")
-    async_text(hass, "login_code", minutes="", username="")
-    for name in ("a", "b"):
-        raise NotFoundError("", code=f"no_{name}" if flag else "plain")
-    raise HomeAssistantError(translation_domain=DOMAIN, translation_key="direct")
-"""
-    usage = message_usage(Source({"errors.py": code}))
-    assert usage.faults(read_texts("exceptions")) == {
-        "never filled in: {code} in exceptions.login_code.message",
-        *(
-            f"missing: exceptions.{key}.message"
-            for key in ("greeting", "no_a", "no_b", "plain", "direct")
-        ),
+@pytest.mark.parametrize("code", ErrorCode)
+def test_each_error_code_has_a_message(code):
+    assert placeholders(MESSAGES[code]["message"]) <= {"name", "detail"}
+
+
+def test_errors_take_their_code_from_the_enum():
+    written_out = [
+        ast.unparse(node)
+        for node in source_nodes()
+        if isinstance(node, ast.keyword) and node.arg == "code"
+        if isinstance(node.value, ast.Constant | ast.JoinedStr)
+    ]
+    assert written_out == []
+
+
+def test_each_message_is_used():
+    members = {
+        node.attr.lower() for node in source_nodes() if isinstance(node, ast.Attribute)
     }
+    literals = {node.value for node in source_nodes() if isinstance(node, ast.Constant)}
+    assert MESSAGES.keys() - members - literals == set()
 
 
-def test_a_key_that_cannot_be_followed_is_not_passed_over():
-    code = "def added(reply): raise NotFoundError('', code=reply.text.lower())"
-    with pytest.raises(UntraceableError, match=r"reply\.text\.lower"):
-        message_usage(Source({"errors.py": code}))
-
-
-def test_every_section_is_held_against_the_code():
+def test_every_section_has_a_test_against_the_code():
     texts = read_json("translations/en.json")
     assert texts.pop("title") == read_json("manifest.json")["name"]
     assert texts.keys() == {
@@ -98,7 +69,7 @@ def test_every_section_is_held_against_the_code():
 
 
 @pytest.mark.parametrize(
-    "name", sorted(it.name for it in (INTEGRATION / "translations").iterdir())
+    "name", sorted(path.name for path in (INTEGRATION / "translations").iterdir())
 )
 def test_texts_follow_hassfests_rules(name):
     texts = leaves(read_json(f"translations/{name}"))

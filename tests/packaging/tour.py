@@ -5,13 +5,14 @@ from ipaddress import ip_address
 
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.gateway_bridge import config_flow, repairs  # noqa: F401
 from custom_components.gateway_bridge.const import CONF_SYSTEM, DOMAIN, SERVE
 from custom_components.gateway_bridge.helpers import issues as our_issues
 from custom_components.gateway_bridge.systems import SYSTEMS
 from custom_components.gateway_bridge.systems.ihost import flow as ihost_flow
 from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
-from homeassistant.components.repairs import RepairsFlow, repairs_flow_manager
-from homeassistant.config_entries import ConfigSubentryFlow, OptionsFlow
+from homeassistant.components.repairs import ConfirmRepairFlow, repairs_flow_manager
+from homeassistant.data_entry_flow import FlowHandler
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.service_info.ssdp import SsdpServiceInfo
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
@@ -25,6 +26,7 @@ from tests.common import (
     start_flow,
     submit,
 )
+from tests.shown_texts import section_of
 from tests.simulators.gem import PASSWORD, GemSimulator
 from tests.simulators.wemo import WemoSimulator
 
@@ -33,26 +35,25 @@ from .common import PACKAGE
 LOOPBACK = ip_address("127.0.0.1")
 
 
-def _section(flow):
-    """Return where the frontend looks up a running flow's texts."""
-    if isinstance(flow, RepairsFlow):
-        issue = ir.async_get(flow.hass).async_get_issue(DOMAIN, flow.issue_id)
-        return f"issues.{issue.translation_key}.fix_flow"
-    if isinstance(flow, ConfigSubentryFlow):
-        return f"config_subentries.{flow.handler[1]}"
-    return "options" if isinstance(flow, OptionsFlow) else "config"
+def _flow_classes(base=FlowHandler):
+    """Yield the flow classes that the integration defines."""
+    for cls in base.__subclasses__():
+        if cls.__module__.startswith(PACKAGE):
+            yield cls
+        yield from _flow_classes(cls)
 
 
 class Recorder:
     """Watches every step that the source defines."""
 
-    def __init__(self, source, monkeypatch):
+    def __init__(self, monkeypatch):
         self.results = []
         self.unvisited = set()
-        for node in source.nodes:
-            if str(getattr(node, "name", "")).startswith("async_step_"):
-                cls = source.class_of(node)
-                monkeypatch.setattr(cls, node.name, self._watch(vars(cls)[node.name]))
+        # Core's own confirmation is the whole flow of one of our repairs.
+        for cls in {*_flow_classes(), ConfirmRepairFlow}:
+            for name, step in list(vars(cls).items()):
+                if name.startswith("async_step_"):
+                    monkeypatch.setattr(cls, name, self._watch(step))
 
     def _watch(self, step):
         self.unvisited.add(step.__qualname__)
@@ -60,7 +61,7 @@ class Recorder:
         @wraps(step)
         async def watched(flow, *args, **kwargs):
             self.unvisited.discard(step.__qualname__)
-            section = _section(flow)  # A repair may be gone after its last step.
+            section = section_of(flow)  # A repair may be gone after its last step.
             result = await step(flow, *args, **kwargs)
             self.results.append((section, flow, result))
             return result
@@ -126,20 +127,20 @@ async def _two_gems(hass):
             step = await submit(hass, step, host=second.address)
             await submit(hass, step, next_step_id=choice)
             await hass.async_block_till_done()
-        repairs = repairs_flow_manager(hass)
+        manager = repairs_flow_manager(hass)
         for choice in ("address", "keep", "replace"):
             _rename_zones(second, choice)
             await entry.runtime_data.async_refresh()
             (issue,) = issues(hass, our_issues.ANOTHER_GATEWAY)
-            step = await repairs.async_init(
+            step = await manager.async_init(
                 DOMAIN, context={"issue_id": issue.issue_id}
             )
-            await repairs.async_configure(step["flow_id"], {"next_step_id": choice})
+            await manager.async_configure(step["flow_id"], {"next_step_id": choice})
             await hass.async_block_till_done()
 
 
 async def _wemo(hass, monkeypatch):
-    monkeypatch.setattr(f"{PACKAGE}.protocols.wemo.link.PORTS", ())
+    monkeypatch.setattr(f"{PACKAGE}.protocols.wemo.connection.PORTS", ())
     async with WemoSimulator() as plug:
         location = f"http://{plug.address}/setup.xml"
         info = SsdpServiceInfo(ssdp_usn="", ssdp_st="", upnp={}, ssdp_location=location)
@@ -174,6 +175,20 @@ async def _served(hass, make_client):
     client = await make_client()
     await client.get(f"/api/{DOMAIN}/ihost/open-api/v1/rest/bridge/access_token")
     our_issues.async_raise(hass, entry, our_issues.STORAGE_DAMAGED, "a file")
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        our_issues.PUBLISHED_LEFT_BEHIND,
+        data={"problem": our_issues.PUBLISHED_LEFT_BEHIND},
+        is_fixable=True,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key=our_issues.PUBLISHED_LEFT_BEHIND,
+        translation_placeholders={
+            "title": "iHost",
+            "url": "iHost",
+            "detail": "no answer",
+        },
+    )
     for issue in issues(hass):
         if issue.is_fixable:
             await repairs_flow_manager(hass).async_init(
