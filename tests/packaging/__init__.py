@@ -1,4 +1,4 @@
-"""The files beside the code agree with it, and follow hassfest's and HACS's rules."""
+"""The manifest, texts and icons agree with the code, and follow the rules of HACS."""
 
 import pytest
 

@@ -18,10 +18,12 @@ TARGET = {str(name) for name in cv.ENTITY_SERVICE_FIELDS}
 def markers(schema):
     """Return the markers and validators of a schema, however it is wrapped."""
     if isinstance(schema, dict):
-        return {str(key): (key, it) for key, it in schema.items()}
+        return {str(key): (key, validator) for key, validator in schema.items()}
     if isinstance(schema, vol.All):
         return {
-            key: it for part in schema.validators for key, it in markers(part).items()
+            key: pair
+            for part in schema.validators
+            for key, pair in markers(part).items()
         }
     return markers(schema.schema) if isinstance(schema, vol.Schema) else {}
 
@@ -40,13 +42,13 @@ def offered(field):
     config = config or {}
     values = [field[key] for key in ("default", "example") if key in field]
     if kind == "object":
-        return [parse_yaml(str(it)) for it in values]
+        return [parse_yaml(str(value)) for value in values]
     return [
         *values,
         *(config[key] for key in ("min", "max") if key in config),
         *(
-            it if isinstance(it, str) else it["value"]
-            for it in config.get("options", ())
+            option if isinstance(option, str) else option["value"]
+            for option in config.get("options", ())
         ),
     ]
 
@@ -141,7 +143,10 @@ def test_a_difference_is_noticed(described, schemas, path, value, fault):
 def test_texts_agree_with_the_schemas(schemas):
     usage = Usage()
     for action, schema in schemas.items():
-        for path in (action, *(f"{action}.fields.{it}" for it in fields_of(schema))):
+        for path in (
+            action,
+            *(f"{action}.fields.{name}" for name in fields_of(schema)),
+        ):
             usage.needs(f"services.{path}.name")
             usage.needs(f"services.{path}.description")
     assert_agreement(usage, read_texts("services"))

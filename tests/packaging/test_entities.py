@@ -37,11 +37,14 @@ from .common import (
 
 def known_options():
     """Return the words that the protocols give as the options of a capability."""
-    found = {key: set(it.options) for key, it in insight.capabilities().items()}
+    found = {
+        key: set(capability.options)
+        for key, capability in insight.capabilities().items()
+    }
     found |= {Key(Kind.MODE, channel): set() for channel in _MODE_NAMES}
     for trait in TRAITS:
         meanings = getattr(trait.codec, "meanings", {}).values()
-        words = {it for it in (*trait.defaults, *meanings) if isinstance(it, str)}
+        words = {word for word in (*trait.defaults, *meanings) if isinstance(word, str)}
         found.setdefault(Key(trait.kind, trait.channel), set()).update(words)
     return found
 
@@ -65,7 +68,7 @@ def possible_entities():
             keys = {
                 Key(kind),
                 Key(kind, "1"),
-                *(it for it in options if it.kind is kind),
+                *(known for known in options if known.kind is kind),
             }
             for key, category, writable in product(keys, Category, (True, False)):
                 words = tuple(options.get(key) or ["1"])
@@ -84,7 +87,7 @@ def possible_entities():
 def words_of(platform, entity):
     """Return the path and the words of each state and attribute that has some."""
     if platform in {Platform.SELECT, Platform.SENSOR}:
-        return {"state": [it for it in entity.options or () if not it.isdigit()]}
+        return {"state": [word for word in entity.options or () if not word.isdigit()]}
     if platform is Platform.EVENT:
         return {"state_attributes.event_type.state": entity.event_types}
     return {}
@@ -136,7 +139,7 @@ def icon_faults(icons):
     listed = json.loads(
         (files("hass_frontend") / "static/mdi/iconList.json").read_text()
     )
-    known = {f"mdi:{it['name']}" for it in listed}
+    known = {f"mdi:{icon['name']}" for icon in listed}
     for path, icon in icons.items():
         entity, is_state, _ = path.partition(".state.")
         if icon not in known:

@@ -57,9 +57,9 @@ SCHEMA = vol.Schema(
 def names(requirements):
     """Return the distributions in some requirements that apply here."""
     return {
-        canonicalize_name(it.name)
-        for it in map(Requirement, requirements)
-        if not it.marker or it.marker.evaluate({"extra": ""})
+        canonicalize_name(requirement.name)
+        for requirement in map(Requirement, requirements)
+        if not requirement.marker or requirement.marker.evaluate({"extra": ""})
     }
 
 
@@ -101,10 +101,10 @@ def imports(nodes):
     found = set()
     for node in nodes:
         if isinstance(node, ast.Import):
-            found |= {it.name for it in node.names}
+            found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and not node.level:
-            found |= {f"{node.module}.{it.name}" for it in node.names}
-    return [it.split(".") for it in found]
+            found |= {f"{node.module}.{alias.name}" for alias in node.names}
+    return [name.split(".") for name in found]
 
 
 def import_faults(manifest, nodes):
@@ -113,7 +113,7 @@ def import_faults(manifest, nodes):
     from_core = with_their_needs({"homeassistant"})
     installed = from_core | with_their_needs(required)
     used = set()
-    for module in {it[0] for it in paths} - sys.stdlib_module_names:
+    for module in {path[0] for path in paths} - sys.stdlib_module_names:
         providers = _distributions().get(module, set())
         used |= providers
         if not providers & installed:
@@ -125,7 +125,9 @@ def import_faults(manifest, nodes):
 
     allowed = declared(manifest) | ALWAYS_LOADED | set(Platform)
     installed |= component_needs(declared(manifest))
-    for domain in {it[2] for it in paths if it[:2] == ["homeassistant", "components"]}:
+    for domain in {
+        path[2] for path in paths if path[:2] == ["homeassistant", "components"]
+    }:
         if domain not in allowed and not (INTEGRATION / f"{domain}.py").exists():
             yield f"{domain} is not a dependency"
         elif not component_needs([domain]) <= installed:
@@ -173,7 +175,9 @@ def test_manifest_follows_the_rules():
     ],
 )
 def test_a_broken_rule_is_noticed(change, fault):
-    spoiled = {key: it for key, it in (MANIFEST | change).items() if it is not None}
+    spoiled = {
+        key: value for key, value in (MANIFEST | change).items() if value is not None
+    }
     assert list(form_faults(spoiled)) == [fault]
 
 

@@ -40,11 +40,12 @@ def release(checkout, *arguments):
 def repository_files():
     for folder, folders, names in ROOT.walk():
         folders[:] = [
-            it
-            for it in folders
-            if it in {".ci", ".github"} or not (it.startswith(".") or it in NOT_OURS)
+            name
+            for name in folders
+            if name in {".ci", ".github"}
+            or not (name.startswith(".") or name in NOT_OURS)
         ]
-        yield from (folder / it for it in names if not it.startswith("."))
+        yield from (folder / name for name in names if not name.startswith("."))
 
 
 def test_hacs_offers_it_from_the_oldest_tested_version():
@@ -70,7 +71,7 @@ def test_brand_icons_have_the_prescribed_form(name, side):
 @pytest.mark.parametrize("name", ["bug.yml", "device.yml"])
 def test_issue_templates_ask_for_diagnostics(name):
     form = load_yaml_dict(ROOT / ".github" / "ISSUE_TEMPLATE" / name)
-    fields = {it["id"]: it for it in form["body"]}
+    fields = {field["id"]: field for field in form["body"]}
     assert fields["diagnostics"]["validations"]["required"]
 
 
@@ -102,7 +103,7 @@ def test_the_zip_is_the_one_that_hacs_asks_for(checkout):
     with ZipFile(checkout / "dist" / HACS["filename"]) as archive:
         names = archive.namelist()
     assert {"manifest.json", "__init__.py", "LICENSE"} <= set(names)
-    assert [it for it in names if re.search(r"^\.|\.(orig|pyc)$", it)] == []
+    assert [name for name in names if re.search(r"^\.|\.(orig|pyc)$", name)] == []
 
 
 def test_the_same_files_give_the_same_zip(checkout):
