@@ -9,15 +9,12 @@ from homeassistant.helpers.typing import ConfigType
 from .actions import async_setup_actions
 from .compat import install_aliases
 from .const import DOMAIN
-from .coordinator import GatewayCoordinator, GatewayEntry
+from .coordinator import GatewayEntry, async_get_coordinator
 from .helpers import issues
-from .helpers.errors import translate_errors, translated
+from .helpers.errors import translated
 from .helpers.storage import EntryStorage
 from .model import DamagedStorageError
-from .serve.api import ServedApi
-from .systems import system_of
-from .systems.ihost.publishing import DirectiveView
-from .systems.served.entry import async_setup_serving
+from .systems import SYSTEMS, system_of
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
@@ -25,15 +22,16 @@ install_aliases()
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register what cannot be undone, and so does not belong to an entry."""
+    """Register the actions and views, which stay when an entry is unloaded."""
     async_setup_actions(hass)
-    async_setup_serving(hass)
-    hass.http.register_view(DirectiveView())
+    for system in SYSTEMS.values():
+        if system.setup:
+            system.setup(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: GatewayEntry) -> bool:
-    """Connect to a gateway, or serve a contract."""
+    """Connect to a gateway, or serve an API."""
     system = system_of(entry)
     storage = EntryStorage(hass, entry)
     try:
@@ -52,8 +50,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: GatewayEntry) -> bool:
     # Stopping Home Assistant does not unload its entries.
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
 
-    coordinator = entry.runtime_data = GatewayCoordinator(hass, entry, client)
-    await coordinator.async_start()
+    entry.runtime_data = system.create_coordinator(hass, entry, client)
+    await entry.runtime_data.async_start()
     await hass.config_entries.async_forward_entry_setups(entry, system.platforms(entry))
     return True
 
@@ -75,18 +73,9 @@ async def async_remove_entry(hass: HomeAssistant, entry: GatewayEntry) -> None:
 async def async_remove_config_entry_device(
     hass: HomeAssistant, entry: GatewayEntry, device_entry: dr.DeviceEntry
 ) -> bool:
-    """Let the user delete a device that is gone or offline, or that a caller brought.
+    """Let the user delete a device that is gone or offline, or an external device.
 
-    A connected gateway is not told.
+    The device is not deleted from a connected gateway.
     """
-    coordinator: GatewayCoordinator | None = getattr(entry, "runtime_data", None)
-    if coordinator is None:
-        return True
-    client, inventory = coordinator.client, coordinator.inventory
-    device_id = inventory.device_id(device_entry)
-    with translate_errors(
-        device_entry.name_by_user or device_entry.name or entry.title
-    ):
-        if isinstance(client, ServedApi) and await client.delete(device_id):
-            return True
-    return inventory.async_release(device_entry)
+    coordinator = async_get_coordinator(entry)
+    return coordinator is None or await coordinator.async_remove_device(device_entry)

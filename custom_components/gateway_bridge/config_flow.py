@@ -1,4 +1,4 @@
-"""The set-up flow: a menu, and behind it the steps of each system."""
+"""The config flow: a menu that leads to each system's own steps."""
 
 from typing import Any, override
 
@@ -10,27 +10,25 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import callback
 
-from .const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN, IHOST, SERVE
+from .connect.identity import Recognition
+from .connect.recognition_flow import RecognitionFlow
+from .const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN
+from .model import UnsupportedError
 from .systems import SYSTEMS
-from .systems.gem.flow import GemFlow
-from .systems.ihost.flow import IHostFlow
-from .systems.ihost.publish_flow import PublishFlow
-from .systems.izot.flow import IzotFlow
-from .systems.open_wemo.flow import OpenWemoFlow
 from .systems.served.contracts import CONTRACTS
-from .systems.served.flow import ServeFlow, ServeOptionsFlow
-from .systems.wemo.flow import WemoFlow
 
-_OPTIONS_FLOWS: dict[str, type[OptionsFlow]] = {
-    IHOST: PublishFlow,
-    SERVE: ServeOptionsFlow,
+_SYSTEM_FLOWS = [
+    system.config_flow for system in SYSTEMS.values() if system.config_flow
+]
+_OPTIONS_FLOWS = {
+    name: system.options_flow for name, system in SYSTEMS.items() if system.options_flow
 }
 
 
-class GatewayBridgeConfigFlow(
-    IHostFlow, GemFlow, IzotFlow, OpenWemoFlow, WemoFlow, ServeFlow, domain=DOMAIN
-):
-    """Adds a connection or a served contract."""
+# Home Assistant allows one flow class per integration, so this one inherits the steps
+# of every system. mypy cannot follow a computed list of base classes.
+class GatewayBridgeConfigFlow(*_SYSTEM_FLOWS, RecognitionFlow, domain=DOMAIN):  # type: ignore[misc]
+    """Adds a connection or a served API."""
 
     VERSION = 1
 
@@ -41,6 +39,12 @@ class GatewayBridgeConfigFlow(
         """Ask what to add."""
         await self._async_load_texts()
         return self.async_show_menu(step_id="user", menu_options=list(SYSTEMS))
+
+    @override
+    def _recognition_of(self, system: str) -> Recognition:
+        if (recognition := SYSTEMS[system].recognition) is None:
+            raise UnsupportedError(f"the system {system} has no recognition")
+        return recognition
 
     @classmethod
     @callback

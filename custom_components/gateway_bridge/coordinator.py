@@ -1,4 +1,4 @@
-"""Keeps one client running, and routes its changes to the entities they concern."""
+"""Keeps an entry's client running, and passes its changes to the affected entities."""
 
 import asyncio
 from collections.abc import Callable
@@ -6,27 +6,24 @@ import logging
 from time import monotonic
 from typing import override
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
-from homeassistant.const import CONF_URL
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .connect.identity import CONF_ACCEPTED, async_known_holdings
 from .const import CONF_PEER
-from .helpers import issues
 from .helpers.errors import translated
 from .helpers.registry import DeviceRegistrySync
 from .model import (
-    AnotherGatewayError,
     Change,
     Client,
     GatewayError,
-    Holdings,
     SupportsPush,
     UnauthorizedError,
     tell_each,
 )
+from .protocols.common.backoff import Backoff
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -34,13 +31,15 @@ FIRST_RETRY = 1.0
 LAST_RETRY = 30.0
 
 type GatewayEntry = ConfigEntry[GatewayCoordinator]
+"""Any entry of the integration: a `ConnectionEntry` or a `ServedEntry`."""
 
 
 class GatewayCoordinator(DataUpdateCoordinator[None]):
     """Polls a client and follows its events.
 
-    The devices live in the client. The coordinator's own listeners hear only when the
-    gateway as a whole comes or goes, so one change touches one device's entities.
+    The client holds the devices. The coordinator's listeners are called only when the
+    whole gateway becomes available or unavailable. Other changes go through
+    `async_watch`, so that they update the entities of one device only.
     """
 
     config_entry: GatewayEntry
@@ -60,20 +59,15 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         self.client = client
         self.inventory = DeviceRegistrySync(hass, entry, client)
         self._watchers: dict[str, list[Callable[[Change], None]]] = {}
-        self._has_repair = False
-        if identity := client.identity:
-            identity.known = async_known_holdings(hass, entry)
-            identity.accepted = entry.data.get(CONF_ACCEPTED)
-            identity.on_another = self._on_another_gateway
 
     async def async_start(self) -> None:
-        """Read the gateway once, then keep up with it."""
+        """Read the gateway once, then start polling and listening for events."""
         entry = self.config_entry
         await self.async_config_entry_first_refresh()
         self.inventory.async_start()
         entry.async_on_unload(self.client.subscribe(self.inventory.async_follow))
         entry.async_on_unload(self.client.subscribe(self._on_change))
-        # Core polls only for listeners, and a gateway may start without any entity.
+        # A coordinator polls only while it has listeners, and there may be no entity yet.
         entry.async_on_unload(self.async_add_listener(lambda: None))
         if isinstance(self.client, SupportsPush):
             entry.async_create_background_task(
@@ -95,6 +89,10 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
 
         return stop
 
+    async def async_remove_device(self, device: dr.DeviceEntry) -> bool:
+        """Let the user delete a device, unless the gateway lists it as online."""
+        return self.inventory.async_release(device)
+
     @override
     async def _async_update_data(self) -> None:
         try:
@@ -106,9 +104,6 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
         except GatewayError as err:
             raise translated(UpdateFailed, err, self.config_entry.title) from err
         entry = self.config_entry
-        if self._has_repair:
-            self._has_repair = False
-            issues.async_clear(self.hass, entry)
         if self.client.peer != entry.data.get(CONF_PEER):
             self.hass.config_entries.async_update_entry(
                 entry, data=entry.data | {CONF_PEER: self.client.peer}
@@ -118,45 +113,31 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
     def _on_change(self, change: Change) -> None:
         tell_each(self._watchers.get(change.device.id, ()), change)
 
-    @callback
-    def _on_another_gateway(self, seen: Holdings, error: AnotherGatewayError) -> None:
-        """Ask the user what to do. A command may find this out before a poll does."""
-        entry = self.config_entry
-        self._has_repair = True
-        issues.async_raise(
-            self.hass,
-            entry,
-            issues.ANOTHER_GATEWAY,
-            entry.data[CONF_URL],
-            seen.fingerprint,
-        )
-        if entry.state is ConfigEntryState.LOADED:
-            self.async_set_update_error(translated(UpdateFailed, error, entry.title))
-
     @property
     def _awaits_reauth(self) -> bool:
         was_refused = isinstance(self.last_exception, ConfigEntryAuthFailed)
         return was_refused and not self.last_update_success
 
     async def _listen(self, client: SupportsPush) -> None:
-        delay = FIRST_RETRY
+        backoff = Backoff(FIRST_RETRY, LAST_RETRY)
         while not self._awaits_reauth:
             opened = monotonic()
             try:
                 await client.listen(self._on_stream_open)
             except GatewayError as err:
-                _LOGGER.debug("%s: no events: %s", self.name, err)
+                _LOGGER.debug("The event stream of %s failed: %s", self.name, err)
             except Exception:
-                # Nothing else would ever open the stream again.
-                _LOGGER.exception("Unexpected error following %s", self.name)
+                # Keep the loop running, because nothing else reopens the stream.
+                _LOGGER.exception(
+                    "Unexpected error in the event stream of %s", self.name
+                )
             else:
                 continue
             if monotonic() - opened > LAST_RETRY:
-                delay = FIRST_RETRY
-            # A poll tells a lost stream from a lost gateway, and a lost token.
+                backoff.reset()
+            # Poll to find out whether the gateway is down or the token was revoked.
             await self.async_refresh()
-            await asyncio.sleep(delay)
-            delay = min(delay * 2, LAST_RETRY)
+            await asyncio.sleep(backoff.next_delay())
 
     @callback
     def _on_stream_open(self) -> None:
@@ -164,3 +145,12 @@ class GatewayCoordinator(DataUpdateCoordinator[None]):
             self.config_entry.async_create_background_task(
                 self.hass, self.async_refresh(), f"{self.name} recovery"
             )
+
+
+@callback
+def async_get_coordinator(entry: GatewayEntry) -> GatewayCoordinator | None:
+    """Return an entry's coordinator, or None if the entry has not created one.
+
+    The entry's state does not tell: an entry whose first poll failed has a coordinator.
+    """
+    return entry.runtime_data if hasattr(entry, "runtime_data") else None

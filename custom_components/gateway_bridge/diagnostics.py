@@ -15,7 +15,7 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 
 from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER
-from .coordinator import GatewayCoordinator, GatewayEntry
+from .coordinator import GatewayEntry, async_get_coordinator
 from .model import Device, Key, Kind, SupportsLogs
 
 _SECRET = {
@@ -28,7 +28,7 @@ _SECRET = {
     CONF_URL,
     CONF_USERNAME,
 }
-# A gateway's own values come under names of its choosing.
+# A gateway names its own channels, so secret values are recognised by a pattern.
 _SECRET_NAME = re.compile(
     r"passw|passphrase|secret|token|(key|code|\bpin)\b", re.IGNORECASE
 )
@@ -42,11 +42,12 @@ async def async_get_config_entry_diagnostics(
         "data": async_redact_data(entry.data, _SECRET),
         "options": async_redact_data(entry.options, _SECRET),
     }
-    coordinator: GatewayCoordinator | None = getattr(entry, "runtime_data", None)
-    if coordinator:
+    if coordinator := async_get_coordinator(entry):
         report |= {
             "reachable": coordinator.last_update_success,
-            "devices": [_describe(it) for it in coordinator.client.devices.values()],
+            "devices": [
+                _describe(device) for device in coordinator.client.devices.values()
+            ],
             "gateway": coordinator.client.diagnostics(),
         }
         if (

@@ -3,14 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-import voluptuous as vol
-
-from homeassistant.components.repairs import (
-    ConfirmRepairFlow,
-    FlowType,
-    RepairsFlow,
-    RepairsFlowResult,
-)
+from homeassistant.components.repairs import FlowType, RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
@@ -18,48 +11,14 @@ import homeassistant.util.dt as dt_util
 
 from .connect.identity import async_keep_entities, async_replace_entities
 from .const import CONF_STORED, DOMAIN
-from .helpers.issues import ANOTHER_GATEWAY, PUBLISHED_LEFT_BEHIND, STORAGE_DAMAGED
+from .helpers.confirm_flow import ConfirmFlow
+from .helpers.issues import ANOTHER_GATEWAY, STORAGE_DAMAGED
 from .helpers.storage import EntryStorage
-from .systems.ihost.serving import async_confirm_link
+from .model import UnsupportedError
+from .systems import SYSTEMS
 
 
-class _ConfirmFlow(RepairsFlow):
-    """Shows the issue's text, and acts when the user agrees."""
-
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
-
-    async def async_step_init(self, user_input: Any = None) -> RepairsFlowResult:
-        """Go to the only step."""
-        return await self.async_step_confirm()
-
-    async def async_step_confirm(self, user_input: Any = None) -> RepairsFlowResult:
-        """Ask, then act."""
-        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
-        entry = self.hass.config_entries.async_get_entry(self._data["entry_id"])
-        if issue is None or entry is None:
-            return self.async_abort(reason="expired")
-        if user_input is None:
-            return self.async_show_form(
-                step_id="confirm",
-                data_schema=vol.Schema({}),
-                description_placeholders=issue.translation_placeholders,
-            )
-        await self._act(entry)
-        return self.async_create_entry(data={})
-
-    async def _act(self, entry: ConfigEntry) -> None:
-        raise NotImplementedError
-
-
-class LinkFlow(_ConfirmFlow):
-    """The served link button. Core lets only administrators run a repair."""
-
-    async def _act(self, entry: ConfigEntry) -> None:
-        async_confirm_link(entry, self._data["request_id"])
-
-
-class StartAfreshFlow(_ConfirmFlow):
+class StartAfreshFlow(ConfirmFlow):
     """Starts an entry without what it had stored, keeping the old file."""
 
     async def _act(self, entry: ConfigEntry) -> None:
@@ -79,7 +38,7 @@ class AnotherGatewayFlow(RepairsFlow):
         self._data = data
 
     async def async_step_init(self, user_input: Any = None) -> RepairsFlowResult:
-        """Offer the three answers."""
+        """Offer to change the address, keep the entities or replace them."""
         issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
         return self.async_show_menu(
             step_id="init",
@@ -99,14 +58,14 @@ class AnotherGatewayFlow(RepairsFlow):
         )
 
     async def async_step_keep(self, user_input: Any = None) -> RepairsFlowResult:
-        """Take the gateway for the old one, much edited."""
+        """Treat the gateway as the same one with changed devices, and keep the entities."""
         if (entry := self._entry()) is None:
             return self.async_abort(reason="expired")
         async_keep_entities(self.hass, entry, self._data["fingerprint"])
         return self._reload(entry)
 
     async def async_step_replace(self, user_input: Any = None) -> RepairsFlowResult:
-        """Take the gateway for a new one."""
+        """Treat the gateway as a new one, and replace the entities."""
         if (entry := self._entry()) is None:
             return self.async_abort(reason="expired")
         async_replace_entities(self.hass, entry)
@@ -136,6 +95,7 @@ async def async_create_fix_flow(
         return StartAfreshFlow(data)
     if data.get("problem") == ANOTHER_GATEWAY:
         return AnotherGatewayFlow(data)
-    if data.get("problem") == PUBLISHED_LEFT_BEHIND:
-        return ConfirmRepairFlow()
-    return LinkFlow(data)
+    for system in SYSTEMS.values():
+        if system.fix_flow and (flow := system.fix_flow(data)):
+            return flow
+    raise UnsupportedError(f"there is no repair flow for {issue_id}")

@@ -120,7 +120,7 @@ async def test_list_and_revoke(hass, caller):
     reply = await act(hass, caller.entry, "revoke_client", client_id=pasted)
 
     assert reply == {"clients": []}
-    with pytest.raises(ServiceValidationError, match="No client has the id"):
+    with pytest.raises(ServiceValidationError, match="No client has the ID"):
         await act(hass, caller.entry, "revoke_client", client_id=pasted)
     await hass.config_entries.async_reload(caller.entry.entry_id)
     assert (await caller.request("GET", "devices"))["error"] == 401
@@ -136,7 +136,7 @@ async def test_administrators_only(hass, caller, hass_read_only_user):
 async def test_needs_a_served_entry(hass, caller, ihost):
     entry = await connect_ihost(hass, ihost)
     for action, data in ACTIONS:
-        with pytest.raises(ServiceValidationError, match="needs the entry of a served"):
+        with pytest.raises(ServiceValidationError, match="Select the entry of a served"):
             await act(hass, entry, action, **data)
     await hass.config_entries.async_unload(entry.entry_id)
 

@@ -8,20 +8,21 @@ import voluptuous as vol
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 from homeassistant.helpers import config_validation as cv
 
-from ..model import Client
+from ..model import Client, ErrorCode, UnsupportedError
 from ..protocols.ihost.server import IHostServer
-from ..serve.api import ServedApi
+from ..serve.devices import ServedDevices, served_api_of
 from .entry import async_register_entry_action, need
 from .fields import TEXT
 
 
 def _ihost_server(client: Client) -> IHostServer:
-    server = client.server if isinstance(client, ServedApi) else None
-    return need(server, IHostServer, "a served iHost API")
+    if (api := served_api_of(client, IHostServer)) is None:
+        raise UnsupportedError("a served iHost API", code=ErrorCode.WRONG_ENTRY)
+    return api.server
 
 
 async def _request_history(client: Client, data: Mapping[str, Any]) -> Any:
-    history = need(client, ServedApi, "a served API").history
+    history = need(client, ServedDevices, "a served API").api.history
     rows = history.rows(data["limit"], data["denied_only"], data.get("username"))
     return {"requests": rows}
 

@@ -24,7 +24,7 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.translation import async_load_integrations
 from homeassistant.helpers.typing import VolDictType
 
-from ..const import CONF_KEY, CONF_SYSTEM, DOMAIN, IHOST, SERVE, WEMO
+from ..const import CONF_KEY, CONF_SYSTEM, DOMAIN, SERVE
 from ..helpers.form_alert import async_with_alert
 from ..model import GatewayError, InvalidValueError, UnreachableError
 from ..protocols.common.address import candidates
@@ -91,10 +91,10 @@ class ConnectionFlow(ConfigFlow):
         if system == SERVE:
             return self.async_abort(reason="use_options")
         await self._async_load_texts()
-        has_no_login = system in {IHOST, WEMO}
-        return await self._async_go_to(
-            system if has_no_login else f"{system}_reconfigure"
-        )
+        # A system without a login needs no step of its own, and reuses its first one.
+        step_id = f"{system}_reconfigure"
+        has_step = hasattr(self, f"async_step_{step_id}")
+        return await self._async_go_to(step_id if has_step else system)
 
     @property
     def _entry(self) -> ConfigEntry | None:

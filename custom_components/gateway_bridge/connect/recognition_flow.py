@@ -6,15 +6,11 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_URL
 
+from ..const import CONF_SYSTEM
 from ..model import GatewayError, Holdings
 from .flow import ConnectionFlow
-from .identity import (
-    async_find_twin,
-    async_is_another,
-    async_keep_entities,
-    async_read_holdings,
-    async_replace_entities,
-)
+from .identity import Recognition, async_keep_entities, async_replace_entities
+from .transport import async_transport
 
 
 class RecognitionFlow(ConnectionFlow):
@@ -25,7 +21,7 @@ class RecognitionFlow(ConnectionFlow):
     _data: Mapping[str, Any]
     _note: str
     _seen: Holdings
-    _twin: ConfigEntry
+    _duplicate: ConfigEntry
 
     async def async_step_seems_connected(
         self, user_input: dict[str, Any] | None = None
@@ -37,8 +33,8 @@ class RecognitionFlow(ConnectionFlow):
             step_id="seems_connected",
             description_placeholders={
                 "url": self._data[CONF_URL],
-                "twin": self._twin.title,
-                "twin_url": self._twin.data[CONF_URL],
+                "twin": self._duplicate.title,
+                "twin_url": self._duplicate.data[CONF_URL],
             },
         )
 
@@ -64,7 +60,7 @@ class RecognitionFlow(ConnectionFlow):
     async def async_step_keep_entities(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Take it for the same gateway, much edited."""
+        """Treat the gateway as the same one with changed devices, and keep the entities."""
         self._abort_if_connected(self._system, self._data[CONF_URL])
         async_keep_entities(self.hass, self._changed_entry, self._seen.fingerprint)
         return self._save()
@@ -72,7 +68,7 @@ class RecognitionFlow(ConnectionFlow):
     async def async_step_replace_entities(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Take it for a new gateway, which gets new entities."""
+        """Treat the gateway as a new one, and replace the entities."""
         self._abort_if_connected(self._system, self._data[CONF_URL])
         async_replace_entities(self.hass, self._changed_entry)
         return self._save()
@@ -84,29 +80,42 @@ class RecognitionFlow(ConnectionFlow):
     async def _async_recognise(
         self, system: str, title: str, data: Mapping[str, Any], note: str = ""
     ) -> ConfigFlowResult:
-        """Finish with a gateway that has accepted the login, unless there is a doubt."""
+        """Save the entry, but ask first if the gateway seems a duplicate or another one."""
         self._abort_if_connected(system, data[CONF_URL])
-        self._system, self._default_title = system, title
-        self._data, self._note = data, note
+        self._system = system
+        self._default_title = title
+        self._data = data
+        self._note = note
         try:
-            self._seen = await async_read_holdings(self.hass, system, data)
+            self._seen = await self._recognition_of(system).read(
+                async_transport(self.hass, data), data
+            )
         except GatewayError:
             # The running entry makes the same comparison before it sends a command.
             self._seen = Holdings()
         entry = self._entry
         if entry is None or entry.data[CONF_URL] != data[CONF_URL]:
-            entries = self._async_current_entries(include_ignore=False)
-            others = [other for other in entries if other is not entry]
-            if twin := async_find_twin(self.hass, others, system, self._seen):
-                self._twin = twin
-                return await self.async_step_seems_connected()
+            for other in self._async_current_entries(include_ignore=False):
+                is_same_system = other.data.get(CONF_SYSTEM) == system
+                if is_same_system and other is not entry and self._matches(other):
+                    self._duplicate = other
+                    return await self.async_step_seems_connected()
         return await self._async_compare_with_entry()
 
     async def _async_compare_with_entry(self) -> ConfigFlowResult:
         self._abort_if_connected(self._system, self._data[CONF_URL])
-        if (entry := self._entry) and async_is_another(self.hass, entry, self._seen):
+        if (entry := self._entry) and self._matches(entry) is False:
             return await self.async_step_other_gateway()
         return self._save()
+
+    def _matches(self, entry: ConfigEntry) -> bool | None:
+        """Tell whether the gateway is an entry's, or None if that cannot be told."""
+        recognition = self._recognition_of(self._system)
+        return recognition.async_known_holdings(self.hass, entry).matches(self._seen)
+
+    def _recognition_of(self, system: str) -> Recognition:
+        """Return a system's recognition. The integration's config flow provides it."""
+        raise NotImplementedError
 
     def _save(self) -> ConfigFlowResult:
         return self._finish(self._system, self._default_title, self._data, self._note)

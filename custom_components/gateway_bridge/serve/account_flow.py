@@ -16,7 +16,6 @@ from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from ..connect.flow import SECRET
 from ..helpers.form_alert import async_with_alert
 from ..helpers.form_edits import merge_edits
 from ..protocols.serving.accounts import (
@@ -26,6 +25,10 @@ from ..protocols.serving.accounts import (
     is_username,
 )
 from ..protocols.serving.passwords import hash_password
+
+_PASSWORD = selector.TextSelector(
+    selector.TextSelectorConfig(type=selector.TextSelectorType.PASSWORD)
+)
 
 
 def _defaulting_to(data: Mapping[str, Any], field: Any) -> Any:
@@ -114,7 +117,7 @@ class AccountFlow(ConfigSubentryFlow):
         schema = vol.Schema(
             {
                 vol.Required(CONF_USERNAME): selector.TextSelector(),
-                (vol.Optional if account else vol.Required)(CONF_PASSWORD): SECRET,
+                (vol.Optional if account else vol.Required)(CONF_PASSWORD): _PASSWORD,
                 **fields,
             }
         )

@@ -10,6 +10,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.http import HomeAssistantView
 
 from ..const import DOMAIN
+from .runtime import ServedEntry
 from .urls import prefix, unique_id
 
 
@@ -32,8 +33,10 @@ class ContractView(HomeAssistantView):
         return [router.add_route("*", str(self.url), self._forward)]
 
     async def _forward(self, request: web.Request) -> web.StreamResponse:
-        entry = self._hass.config_entries.async_entry_for_domain_unique_id(
-            DOMAIN, self._unique_id
+        entry: ServedEntry | None = (
+            self._hass.config_entries.async_entry_for_domain_unique_id(
+                DOMAIN, self._unique_id
+            )
         )
         if entry is None or entry.disabled_by:
             return web.Response(status=HTTPStatus.NOT_FOUND, text="404: Not Found")
@@ -44,7 +47,4 @@ class ContractView(HomeAssistantView):
                 text="503: Service Unavailable",
                 headers={hdrs.RETRY_AFTER: "5"},
             )
-        response: web.StreamResponse = await entry.runtime_data.client.server.dispatch(
-            request, self._prefix
-        )
-        return response
+        return await entry.runtime_data.api.server.dispatch(request, self._prefix)

@@ -10,8 +10,8 @@ from ...exposure.installation import async_installation
 from ...exposure.selection import async_follow_renames
 from ...helpers import issues
 from ...helpers.storage import EntryStorage
-from ...serve.api import ServedApi
 from ...serve.context import EntryServerContext
+from ...serve.devices import ServedDevices
 from ...serve.history import History
 from ...serve.port import binding
 from ...serve.view import ContractView
@@ -39,16 +39,16 @@ def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:
 
 async def async_create(
     hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
-) -> ServedApi:
+) -> ServedDevices:
     """Start serving an entry's contract."""
     contract = CONTRACTS[entry.data[CONF_CONTRACT]]
     installation = await async_installation(hass)
-    host = EntryServerContext(hass, entry, storage, installation, contract)
-    site = ServedApi(host, contract.create(host), contract.reload_on)
+    context = EntryServerContext(hass, entry, storage, installation, contract)
+    devices = ServedDevices(context, contract.create(context), contract.reload_on)
     try:
-        await site.async_open()
+        await devices.async_open()
     except OSError as err:
-        await site.close()
+        await devices.close()
         port = str(binding(entry.options)[0])
         issues.async_raise(hass, entry, issues.PORT_IN_USE, port)
         raise ConfigEntryNotReady(
@@ -56,7 +56,7 @@ async def async_create(
             translation_key=issues.PORT_IN_USE,
             translation_placeholders={"detail": port},
         ) from err
-    return site
+    return devices
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
