@@ -7,9 +7,12 @@ import psutil_home_assistant
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
+from custom_components.gateway_bridge.model import Key, Kind, UnsupportedError
+from custom_components.gateway_bridge.protocols.ihost.server.hardware import Hardware
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.setup import async_setup_component
 from tests.common import call, until
+from tests.protocols.memory import Memory
 from tests.serve.common import ON, SUCCESS, IHostCaller, complaints, own_port
 from tests.serve.entities import AlarmPanel, Switch
 from tests.simulators.addon import AddOn, camera_body
@@ -208,3 +211,11 @@ async def test_every_route(hass, serve_ihost, scripts, version):
     assert await stranger.error("POST", "hardware/reboot") == 401
     assert await caller.error("POST", "hardware/reboot") == 0
     await hass.async_block_till_done()
+
+
+async def test_unknown_setting_is_refused_and_nothing_is_stored():
+    hardware = Hardware(Memory(), hooks=None, on_change=lambda: None)
+    before = hardware.settings()
+    with pytest.raises(UnsupportedError, match="no on_off setting"):
+        await hardware.change({Key(Kind.VOLUME): 5, Key(Kind.ON_OFF): True})
+    assert hardware.settings() == before

@@ -79,7 +79,9 @@ class Hardware:
         return {key: stored.get(key.kind, value) for key, value in _DEFAULTS.items()}
 
     async def change(self, values: Values) -> None:
-        """Store some of the settings."""
+        """Store the volume, the mute setting or both."""
+        if unknown := values.keys() - _DEFAULTS.keys():
+            raise UnsupportedError(f"this gateway has no {unknown.pop().kind} setting")
         async with self._settings.edit() as settings:
             settings.update({str(key.kind): value for key, value in values.items()})
         self._on_change()
