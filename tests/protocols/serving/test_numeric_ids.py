@@ -47,3 +47,16 @@ async def test_unsaved_number_is_not_given():
     with pytest.raises(StorageError):
         await numbers.assign("a")
     assert "a" not in numbers
+
+
+async def test_failed_saves_warn_once_until_one_succeeds(caplog):
+    numbers = NumericIds(storage := Memory(), "zone")
+    for key, full, warnings in (
+        ("a", True, 1),
+        ("a", True, 1),
+        ("a", False, 1),
+        ("b", True, 2),
+    ):
+        storage.full = full
+        assert await numbers.try_assign(key) is not full
+        assert caplog.text.count("could not be saved") == warnings

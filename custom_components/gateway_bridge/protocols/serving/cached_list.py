@@ -6,6 +6,14 @@ from typing import Any
 import orjson
 
 
+def encode_for_keeping(value: Any) -> bytes:
+    """Encode JSON that will be kept in memory.
+
+    orjson returns its whole working buffer, a kilobyte or more. The copy is exact.
+    """
+    return bytes(memoryview(orjson.dumps(value)))
+
+
 class CachedJsonList[K: Hashable = str]:
     """A JSON array between a head and a tail, joined from each row's own bytes.
 
@@ -58,5 +66,4 @@ class CachedJsonList[K: Hashable = str]:
         self._stale.clear()
 
     def _encode(self, row_id: K) -> bytes:
-        # orjson hands back its whole working buffer, a kilobyte or more per row.
-        return bytes(memoryview(orjson.dumps(self._row(row_id))))
+        return encode_for_keeping(self._row(row_id))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 import logging
 
 from ...model import Section, Storage, StorageError
+from ..common.warn_once import WarnOnce
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -17,7 +18,7 @@ class NumericIds:
         """Open the numbers of one table."""
         self._stored: Section[int] = storage.section(f"{table}_numbers", int)
         self._table = table
-        self._failing = False
+        self._warn_once = WarnOnce(_LOGGER)
 
     def __getitem__(self, key: str) -> int:
         """Return the number of a key that has one."""
@@ -36,16 +37,15 @@ class NumericIds:
         try:
             await self.assign(keys)
         except StorageError:
-            if not self._failing:
-                _LOGGER.warning(
-                    "The id of a new %s could not be saved, so it is not served yet."
-                    " Check that the disk is not full",
-                    self._table.replace("_", " "),
-                )
-            self._failing = True
-        else:
-            self._failing = False
-        return not self._failing
+            self._warn_once(
+                self._table,
+                "The id of a new %s could not be saved, so it is not served yet."
+                " Check that the disk is not full",
+                self._table.replace("_", " "),
+            )
+            return False
+        self._warn_once.forget(self._table)
+        return True
 
     async def assign(self, keys: Iterable[str]) -> None:
         """Number the keys that are new, in one write."""
@@ -54,7 +54,9 @@ class NumericIds:
                 last = max(numbers.values(), default=0)
                 for key in new:
                     if key not in numbers:
-                        last = numbers[key] = numbers[_LAST] = last + 1
+                        last += 1
+                        numbers[key] = last
+                        numbers[_LAST] = last
 
     async def retire(self, keys: Iterable[str]) -> None:
         """Take the keys' numbers away for good."""

@@ -24,6 +24,7 @@ from ...exposure.command import async_act
 from ...exposure.mapping.base import Step
 from ...exposure.supported import SupportedEntities
 from ...helpers.notifications import async_text
+from ...helpers.tasks import entry_spawn
 from ...model import RejectedError, UnsupportedError
 from ...protocols.ihost import wire
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
@@ -129,6 +130,11 @@ def async_confirm_link(entry: ConfigEntry, request_id: str) -> None:
     server.link.confirm(request_id)
 
 
+def _create_server(context: EntryServerContext) -> IHostServer:
+    spawn = entry_spawn(context.hass, context.entry)
+    return IHostServer(context, IHostHooks(context), spawn=spawn)
+
+
 def _clean(options: dict[str, Any]) -> dict[str, str]:
     errors = {}
     if options.get(CONF_ANNOUNCE) and not options.get(CONF_PORT):
@@ -152,7 +158,7 @@ _SCRIPT = selector.EntitySelector(selector.EntitySelectorConfig(domain="script")
 
 CONTRACT = Contract(
     title="iHost API",
-    create=lambda host: IHostServer(host, IHostHooks(host)),
+    create=_create_server,
     carries=carries,
     domains=(*THIRD_PARTY.domains, "camera", "alarm_control_panel"),
     platforms=(

@@ -28,7 +28,7 @@ _URL = schema.url("http", "https")
 _LABEL = schema.text(128, empty=True)
 
 
-def _size(part: str) -> Any:
+def _size(part: str) -> schema.Validator[str]:
     return vol.All(schema.text(8), write_size, schema.one_of(*SIZES[part]))
 
 

@@ -7,12 +7,12 @@ import re
 from typing import Any, NamedTuple
 
 from aiohttp import hdrs, web
-import orjson
 import voluptuous as vol
 
 from ...common import schema
 from ...common.jsonio import as_id
 from ...common.timestamps import read_time
+from ...serving.cached_list import encode_for_keeping
 
 EVENTS, DIRECTIVES = "event_log", "directive_log"
 MAX_ROWS = 3000
@@ -27,10 +27,6 @@ _HEADERS = '{"Content-Type":"application/json"}'
 """No header as it was sent is kept, since any may hold a credential."""
 
 
-def _number(minimum: int, maximum: int) -> schema.Validator[int]:
-    return lambda text: schema.whole(minimum, maximum)(as_id(text))
-
-
 def _moment(text: str) -> datetime:
     # An unescaped plus sign in a query arrives as a space.
     if moment := read_time(text) or read_time(text.replace(" ", "+")):
@@ -41,8 +37,8 @@ def _moment(text: str) -> datetime:
 _QUERY = schema.fields(
     {"type": schema.one_of(EVENTS, DIRECTIVES)},
     {
-        "from_index": _number(0, MAX_ROWS),
-        "limit": _number(1, 50),
+        "from_index": vol.All(as_id, schema.whole(0, MAX_ROWS)),
+        "limit": vol.All(as_id, schema.whole(1, 50)),
         "start_time": _moment,
         "end_time": _moment,
         "order": vol.All(vol.Upper, schema.one_of("ASC", "DESC")),
@@ -96,7 +92,7 @@ class DebugLog:
                 "header": _HEADERS,
             },
         }
-        encoded = bytes(memoryview(orjson.dumps(row)))
+        encoded = encode_for_keeping(row)
         log = self._logs.setdefault((serial, kind), deque())
         log.append((datetime.now(UTC), encoded))
         self._size += len(encoded)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypedDict
+from typing import Any, TypedDict, assert_never
 
 import orjson
 import voluptuous as vol
@@ -164,6 +164,8 @@ class ExposedDevices:
                 # Some clients look only at an event's first capability.
                 for state in wire.state_changes(device, old, version):
                     yield "updateDeviceState", state
+            case _:
+                assert_never(change)
 
 
 def _is_listed(device: Device) -> bool:

@@ -11,6 +11,7 @@ from ....model import InvalidValueError, Kind, NotFoundError, Pressed, Storage, 
 from ... import serving
 from ...common import schema
 from ...common.jsonio import as_dict, merge
+from ...common.tasks import Spawn, spawn_logged
 from ...serving import ApiRequest, confirm_caller, unchecked
 from .. import wire
 from ..wire import messages
@@ -46,13 +47,15 @@ class ExternalDevices(serving.ExternalDeviceSource):
         feed: DeviceBroadcaster,
         clients: AccessTokens,
         session: aiohttp.ClientSession,
+        *,
+        spawn: Spawn = spawn_logged,
     ) -> None:
         """Open the stored devices."""
         super().__init__()
         self._clients = clients
         self._session = session
         self.log = DebugLog(clients.find)
-        self.roster = ExternalDeviceStore(storage, feed, self._on_change)
+        self.roster = ExternalDeviceStore(storage, feed, self._on_change, spawn=spawn)
         self.cameras = Cameras(self.roster, clients)
         for guest in self.roster.guests.values():
             self._put(guest.device)

@@ -20,6 +20,7 @@ from ....model import (
     Storage,
     StorageError,
 )
+from ...common.tasks import Spawn, spawn_logged
 from ...common.waiting import cancel
 from ...serving import confirm_caller
 from .. import wire
@@ -71,12 +72,18 @@ class ExternalDeviceStore:
     """A device is on disk before it is acknowledged; its state follows soon after."""
 
     def __init__(
-        self, storage: Storage, feed: DeviceBroadcaster, listener: Listener
+        self,
+        storage: Storage,
+        feed: DeviceBroadcaster,
+        listener: Listener,
+        *,
+        spawn: Spawn = spawn_logged,
     ) -> None:
         """Open the stored devices."""
         self._records: Section[_Record] = storage.section("guests", _RECORD)
         self._feed = feed
         self._listener = listener
+        self._spawn = spawn
         self._guests = {
             serial: ExternalDevice(
                 Owner(*it["owner"]),
@@ -185,7 +192,7 @@ class ExternalDeviceStore:
         if guest.mirror.row != self._guests[guest.serial].mirror.row:
             self._unsaved = True
             if self._saver is None or self._saver.done():
-                self._saver = asyncio.create_task(self._keep_saved())
+                self._saver = self._spawn(self._keep_saved(), "saving reported states")
         self._show(guest, state, presses)
 
     def _show(

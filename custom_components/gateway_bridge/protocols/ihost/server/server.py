@@ -9,6 +9,7 @@ from typing import Any, override
 from aiohttp import web
 
 from ....model import Category, Device, GatewayError, InvalidValueError, Values
+from ...common.tasks import Spawn, spawn_logged
 from ...serving import (
     ApiRequest,
     RequestError,
@@ -57,16 +58,24 @@ class IHostServer(Server):
 
     guests: ExternalDevices
 
-    def __init__(self, host: ServerContext, hooks: IHostServerHooks) -> None:
+    def __init__(
+        self,
+        host: ServerContext,
+        hooks: IHostServerHooks,
+        *,
+        spawn: Spawn = spawn_logged,
+    ) -> None:
         """Open what is stored and start following the entities."""
-        super().__init__(host)
+        super().__init__(host, spawn=spawn)
         storage = host.storage
         self._hooks = hooks
         self._feed = DeviceBroadcaster()
         self.clients = AccessTokens(storage)
         self.link = LinkButton(self.clients, hooks.ask, hooks.stop_asking)
         self.cards = ServedCards(storage, self.clients)
-        self.guests = ExternalDevices(storage, self._feed, self.clients, hooks.session)
+        self.guests = ExternalDevices(
+            storage, self._feed, self.clients, hooks.session, spawn=spawn
+        )
         self._hardware = Hardware(storage, hooks, lambda: self.on_controls())  # noqa: PLW0108
         self._exposed = ExposedDevices(host, self._feed)
         self._security = SecurityModes(host.home, self._feed)

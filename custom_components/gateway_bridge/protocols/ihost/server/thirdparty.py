@@ -27,7 +27,17 @@ from .tokens import AccessTokens
 
 EVENT_PATH = "/thirdparty/event"
 
-_REPORTS = (messages.STATE_REPORT, messages.ONLINE_REPORT, messages.INFO_REPORT)
+_REPORTS = {
+    # The API's own examples also send `online` in a state report.
+    messages.STATE_REPORT: schema.fields(
+        optional={"state": schema.mapping, "online": schema.boolean}
+    ),
+    messages.ONLINE_REPORT: schema.fields({"online": schema.boolean}),
+    messages.INFO_REPORT: schema.fields(
+        optional={"capabilities": endpoints.CAPABILITY_UPDATE, "tags": schema.mapping}
+    ),
+}
+"""The schema of each report's payload, by event name."""
 _EVENT = schema.fields(
     {
         "header": schema.fields(
@@ -44,12 +54,6 @@ _EVENT = schema.fields(
 _BODY = schema.fields({"event": _EVENT})
 _DISCOVERY = schema.fields(
     {"endpoints": schema.items(endpoints.ENDPOINT, minimum=1, maximum=MAX_DEVICES)}
-)
-_ONLINE = schema.fields({"online": schema.boolean})
-# The API's own examples send `online` under the name of a state report.
-_STATUS = schema.fields(optional={"state": schema.mapping, "online": schema.boolean})
-_INFO = schema.fields(
-    optional={"capabilities": endpoints.CAPABILITY_UPDATE, "tags": schema.mapping}
 )
 
 
@@ -228,9 +232,8 @@ class ThirdPartyRoutes:
 
 def _check_report(guest: ExternalDevice, name: str, payload: Any) -> dict[str, Any]:
     """Return what a report says about a device, or raise."""
-    if name != messages.STATE_REPORT:
-        return schema.check(_INFO if name == messages.INFO_REPORT else _ONLINE, payload)
-    if not (report := schema.check(_STATUS, payload)):
+    report = schema.check(_REPORTS[name], payload)
+    if name == messages.STATE_REPORT and not report:
         raise InvalidValueError("state", "given")
     if state := report.get("state"):
         report["state"] = endpoints.declared_state(guest.mirror, state)
