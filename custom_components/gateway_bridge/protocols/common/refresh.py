@@ -1,59 +1,67 @@
-"""Reading a gateway before or after a command, without a read for every command."""
+"""Refreshing a gateway around commands, with one read shared by many commands."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from ...model import GatewayError
+from .tasks import Spawn, spawn_logged
 from .waiting import cancel
 
 SECOND_LOOK = 2.0
+"""Seconds until a second read, if the first did not show the command's effect."""
 
 
 class RefreshAfterCommand:
-    """Runs one read at a time. Those who wait for the next one share it."""
+    """Runs one read at a time. All callers that are waiting share the next read."""
 
-    def __init__(self, read: Callable[[], Awaitable[None]]) -> None:
-        """Prepare to call `read`."""
+    def __init__(
+        self, read: Callable[[], Awaitable[None]], *, spawn: Spawn = spawn_logged
+    ) -> None:
+        """Store the function that reads the gateway."""
+        self._spawn = spawn
         self._read = read
         self.turn = asyncio.Lock()
-        self._begun = self._done = 0
+        self._started = 0
+        self._finished = 0
         self._failure: GatewayError | None = None
-        self._later: asyncio.Task[None] | None = None
+        self._delayed_read: asyncio.Task[None] | None = None
 
     async def read(self) -> None:
         """Wait for a read that begins after this call, and raise if it fails."""
-        asked = self._begun
+        started_before = self._started
         async with self.turn:
-            if self._done <= asked:
-                self._begun += 1
+            if self._finished <= started_before:
+                self._started += 1
                 try:
                     await self._read()
                 except GatewayError as err:
                     self._failure = err
                 else:
                     self._failure = None
-                self._done = self._begun
+                self._finished = self._started
             if self._failure:
                 raise self._failure
 
     async def after_command(self, shows: Callable[[], bool]) -> None:
-        """Read now, and once more a little later if the command does not show yet.
+        """Read now, and again later unless `shows` finds the command's effect.
 
         The command has succeeded, so a failed read is left for the next poll to report.
         """
-        await self._share()
-        if not shows() and (self._later is None or self._later.done()):
-            self._later = asyncio.create_task(self._look_again())
+        await self._read_ignoring_errors()
+        if not shows() and (self._delayed_read is None or self._delayed_read.done()):
+            self._delayed_read = self._spawn(
+                self._read_later(), "refresh after a command"
+            )
 
     async def close(self) -> None:
-        """Give up a read that is still to come."""
-        await cancel(self._later)
+        """Cancel the delayed read, if there is one."""
+        await cancel(self._delayed_read)
 
-    async def _share(self) -> None:
+    async def _read_ignoring_errors(self) -> None:
         with suppress(GatewayError):
             await self.read()
 
-    async def _look_again(self) -> None:
+    async def _read_later(self) -> None:
         await asyncio.sleep(SECOND_LOOK)
-        await self._share()
+        await self._read_ignoring_errors()
