@@ -1,5 +1,6 @@
 """The validators of request bodies."""
 
+from probatio import to_openapi
 import pytest
 
 from custom_components.gateway_bridge.model import InvalidValueError
@@ -47,8 +48,31 @@ def test_error_names_the_field(body, message):
         (schema.one_of(0, 1), "1", 1),
     ],
 )
-def test_number_may_be_text(validator, text, number):
+def test_number_may_be_sent_as_text(validator, text, number):
     assert schema.check(validator, text) == number
     for unclear in ("", "0,1", "1e0", "0_1", "\u0661", "1 W", "nan", "9" * 5000, True):
         with pytest.raises(InvalidValueError):
             schema.check(validator, unclear)
+
+
+def test_choice_is_still_strict_once_the_schema_is_compiled():
+    body = schema.fields({"mode": schema.one_of(0, 1)})
+    for _ in range(1000):
+        assert schema.check(body, {"mode": "1"}) == {"mode": 1}
+    with pytest.raises(InvalidValueError):
+        schema.check(body, {"mode": True})
+
+
+@pytest.mark.parametrize(
+    ("validator", "expected"),
+    [
+        (schema.whole(1, 9), {"type": "integer", "minimum": 1, "maximum": 9}),
+        (schema.number(0, 5), {"type": "number", "minimum": 0, "maximum": 5}),
+        (schema.text(3), {"type": "string", "minLength": 1, "maxLength": 3}),
+        (schema.one_of("a", "b"), {"enum": ["a", "b"]}),
+        (schema.boolean, {"type": "boolean"}),
+        (ROW, {"type": "object", "required": ["id"]}),
+    ],
+)
+def test_types_and_limits_can_be_read_back(validator, expected):
+    assert expected.items() <= to_openapi(validator).items()
