@@ -1,4 +1,4 @@
-"""The cameras of a connected iHost."""
+"""The actions that add and remove the cameras of a connected iHost."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -31,7 +31,7 @@ async def _remove_camera(client: Client, data: Mapping[str, Any]) -> Any:
 
 @callback
 def async_register(hass: HomeAssistant) -> None:
-    """Register the family's actions."""
+    """Register the camera actions."""
     async_register_entry_action(
         hass,
         "add_camera",

@@ -1,4 +1,4 @@
-"""The custom cards of a connected iHost, and of a served iHost API."""
+"""The actions for the custom cards of a connected iHost or a served iHost API."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -49,7 +49,7 @@ async def _delete_card(client: Client, data: Mapping[str, Any]) -> Any:
 
 @callback
 def async_register(hass: HomeAssistant) -> None:
-    """Register the family's actions."""
+    """Register the card actions."""
     async_register_entry_action(
         hass,
         "set_card",

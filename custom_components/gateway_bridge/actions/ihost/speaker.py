@@ -1,4 +1,4 @@
-"""Playing an iHost's sounds."""
+"""The actions that play sounds on an iHost's speaker."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ _ACTIONS: dict[str, VolDictType] = {
         vol.Optional("duration", default=DEFAULT_DURATION): _up_to(MAX_SOUND_SECONDS),
     },
     "play_beep": {
-        # The vendor's document prints "system Armed".
+        # Remove spaces, because the vendor's document spells one beep "system Armed".
         vol.Required("beep"): vol.All(cv.string, vol.Replace(" ", ""), vol.In(BEEPS))
     },
 }
@@ -33,7 +33,7 @@ _ACTIONS: dict[str, VolDictType] = {
 
 @callback
 def async_register(hass: HomeAssistant) -> None:
-    """Register the family's actions."""
+    """Register the speaker actions."""
     for name, fields in _ACTIONS.items():
         service.async_register_platform_entity_service(
             hass,

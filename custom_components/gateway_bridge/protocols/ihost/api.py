@@ -1,4 +1,4 @@
-"""The iHost's REST calls: versions, the envelope, tokens and the link button."""
+"""Calls to the iHost's REST API, in either version, and getting a token."""
 
 import asyncio
 from collections.abc import Mapping
@@ -24,14 +24,14 @@ from .wire import messages
 
 APP_NAME = "Home Assistant"
 LINK_POLL = 2.0
-"""The console shows its dialog only while requests keep coming."""
+"""Seconds between token requests. The console's dialog closes if they stop."""
 
 _PANEL = "NSPanel Pro"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class GatewayInfo:
-    """Who a gateway says it is."""
+    """A gateway's identity, as its `/bridge` route reports it."""
 
     mac: str
     name: str
@@ -40,7 +40,7 @@ class GatewayInfo:
 
 
 def unwrap(reply: Reply) -> Any:
-    """Return the data of an envelope, or raise its error."""
+    """Return `data` from a reply's `{error, data, message}` envelope, or raise."""
     if reply.status == HTTPStatus.UNAUTHORIZED:
         raise UnauthorizedError("HTTP 401")
     body = reply.json()
@@ -56,20 +56,24 @@ def unwrap(reply: Reply) -> Any:
 
 
 class IHostApi:
-    """Calls one iHost in the newest version that it speaks."""
+    """Calls one iHost in the newest API version that it supports."""
 
     def __init__(self, transport: Transport, token: str = "", version: int = 1) -> None:
-        """Prepare calls. `identify` finds out which version to use."""
+        """Store the transport and token. `identify` sets the version to use."""
         self.transport = transport
         self.token = token
         self.version = version
         self._mac: str | None = None
         self._model: str | None = None
-        self._in_doubt = False
+        self._must_identify = False
 
     def doubt(self) -> None:
-        """Check who answers before the next call: the address may have passed on."""
-        self._in_doubt = True
+        """Check the gateway's identity again before the next call.
+
+        After a lost connection another device may have the address, and must not be
+        sent the token.
+        """
+        self._must_identify = True
 
     async def send(
         self,
@@ -78,8 +82,8 @@ class IHostApi:
         json: Any = None,
         query: Mapping[str, str] | None = None,
     ) -> Reply:
-        """Make a call with the token, and return its reply as it is."""
-        if self._in_doubt and self._mac:
+        """Send a request with the token, and return the raw reply."""
+        if self._must_identify and self._mac:
             await self.require(self._mac)
         headers = {"Authorization": f"Bearer {self.token}"} if self.token else None
         try:
@@ -95,7 +99,7 @@ class IHostApi:
             raise
 
     async def call(self, method: str, path: str, json: Any = None) -> Any:
-        """Make a call with the token, and return its data."""
+        """Send a request with the token, and return the reply's `data`."""
         return unwrap(await self.send(method, path, json))
 
     async def list_devices(self) -> list[Any]:
@@ -103,7 +107,8 @@ class IHostApi:
         try:
             data = await self.call("GET", "/devices")
         except RejectedError as err:
-            # The request has no parameters that could be wrong.
+            # This request has no parameters. An NSPanel Pro is assumed to give the
+            # error when it is signed out of eWeLink.
             if self._model == _PANEL and err.code == ErrorCode.IHOST_BAD_PARAMETERS:
                 raise RejectedError(str(err), code=ErrorCode.IHOST_SIGNED_OUT) from err
             raise
@@ -119,36 +124,39 @@ class IHostApi:
     async def send_event(
         self, name: str, payload: Any, endpoint: Any = None
     ) -> dict[str, Any]:
-        """Send a third party's event, and return the payload of its answer."""
+        """Send an event about a third-party device, and return the reply's payload."""
         event = messages.request(name, self.version, payload, endpoint)
         reply = await self.send("POST", "/thirdparty/event", {"event": event})
-        # Only a refusal comes in an envelope.
+        # This route uses the usual envelope only for errors.
         if reply.status == HTTPStatus.UNAUTHORIZED or dig(reply.json(), "error"):
             unwrap(reply)
         return messages.read_reply(reply.json())
 
     async def require(self, mac: str) -> GatewayInfo:
-        """Check who answers before the token is sent, and follow an upgrade."""
-        self._mac, self._in_doubt = mac, True
-        bridge = await self.identify()
-        if bridge.mac != mac:
-            raise UnreachableError(
-                f"it is {bridge.mac}", code=ErrorCode.ANOTHER_GATEWAY
-            )
-        self._in_doubt = False
-        return bridge
+        """Raise unless the gateway has this MAC address.
+
+        The check sends no token. It also detects a new API version after an upgrade.
+        """
+        self._mac = mac
+        self._must_identify = True
+        info = await self.identify()
+        if info.mac != mac:
+            raise UnreachableError(f"it is {info.mac}", code=ErrorCode.ANOTHER_GATEWAY)
+        self._must_identify = False
+        return info
 
     async def identify(self) -> GatewayInfo:
-        """Ask who the gateway is, without the token, and learn its version."""
+        """Read the gateway's identity and API version, without sending the token."""
         for version in (2, 1):
             reply = await self.transport.request(
                 "GET", f"/open-api/v{version}/rest/bridge"
             )
             # Old firmware has several ways to refuse version 2.
             with suppress(GatewayError):
-                if bridge := _read_bridge(unwrap(reply)):
-                    self.version, self._model = version, bridge.model
-                    return bridge
+                if info := _read_gateway_info(unwrap(reply)):
+                    self.version = version
+                    self._model = info.model
+                    return info
         raise InvalidReplyError("this is not an iHost", code=ErrorCode.NOT_IHOST)
 
     async def wait_for_token(self) -> str:
@@ -165,7 +173,7 @@ class IHostApi:
             await asyncio.sleep(LINK_POLL)
 
 
-def _read_bridge(data: Any) -> GatewayInfo | None:
+def _read_gateway_info(data: Any) -> GatewayInfo | None:
     digits = re.sub(r"[^0-9a-f]", "", (as_text(dig(data, "mac")) or "").lower())
     if not digits:
         return None

@@ -44,12 +44,13 @@ async def add_camera(
     except RejectedError as err:
         if err.code != ErrorCode.IHOST_BAD_PARAMETERS:
             raise
-    # The API's document spells two keys another way, and some firmware may too.
+    # The vendor's document also spells these two keys differently, so some firmware may
+    # expect that spelling.
     return await post("protocal", "stream_url")
 
 
 def _without_secrets(message: str, address: URL) -> str:
-    """Return a gateway's reason, which may quote the address that it was given."""
+    """Remove URLs and the camera's password from the gateway's error message."""
     message = re.sub(r"\w+://\S+", "the address", message)
     for secret in filter(None, (address.password, address.raw_password)):
         message = message.replace(secret, "***")

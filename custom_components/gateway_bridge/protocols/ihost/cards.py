@@ -14,11 +14,11 @@ class ConnectedCards:
     """Creates, lists, changes and deletes cards."""
 
     def __init__(self, api: IHostApi) -> None:
-        """Prepare the calls."""
+        """Store the API of the iHost that has the cards."""
         self._api = api
 
     async def read(self) -> list[Any]:
-        """Return every app's cards as they are listed."""
+        """Return the cards of all apps, as the iHost lists them."""
         rows = await self._api.call("GET", "/ui/cards")
         if not isinstance(rows, list):
             raise InvalidReplyError("the reply has no card list")
@@ -36,14 +36,20 @@ class ConnectedCards:
     async def change(self, card_id: str, fields: Mapping[str, str]) -> None:
         """Change some fields of a card."""
         listed = map(cards.read_card, await self.read())
-        if not (card := next((it for it in listed if it["card_id"] == card_id), None)):
-            raise InvalidValueError("card_id", "that of a card")
+        card = next((row for row in listed if row["card_id"] == card_id), None)
+        if card is None:
+            raise InvalidValueError("card_id", "the id of an existing card")
         if fields.get("drawer_url", card["drawer_url"]) != card["drawer_url"]:
-            raise InvalidValueError("drawer_url", "what it was when the card was made")
+            raise InvalidValueError(
+                "drawer_url", "the same as when the card was created"
+            )
         if "cast_url" in fields and not card["cast_url"]:
-            raise InvalidValueError("cast_url", "left out for a card made without one")
+            raise InvalidValueError(
+                "cast_url", "left out for a card created without one"
+            )
         if "size" in fields and card["url"]:
-            # Each size has an address of its own, and the other may be an old one.
+            # Each size has its own URL. Send the current URL too, because the new size
+            # may still have an older one.
             fields = {"url": card["url"], **fields}
         if body := cards.write_change(fields):
             await self._api.call("PUT", _path(card_id), body)

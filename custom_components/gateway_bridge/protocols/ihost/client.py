@@ -1,4 +1,4 @@
-"""An iHost as a gateway."""
+"""The client for a connected iHost."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -47,16 +47,16 @@ from .redact import redact
 _LOGGER = logging.getLogger(__name__)
 
 SILENCE = 90.0
-"""After this many quiet seconds a stream may be dead, and is opened anew."""
+"""Seconds without data after which the event stream is assumed dead and reopened."""
 ENERGY_INTERVAL = 300.0
 MAX_MERGED = 2 * 1024 * 1024
-"""After this many bytes of events, the list replaces what they have added up to."""
+"""Bytes of events after which the device list is read again, to bound memory use."""
 MAX_DEVICES = 5000
-"""Past this many devices, only the list can add one."""
+"""The number of devices beyond which `addDevice` events are ignored."""
 
 
 class IHostClient(Client):
-    """Mirrors an iHost's devices from its list and its event stream."""
+    """Keeps a copy of an iHost's devices, from its device list and its event stream."""
 
     poll_interval = timedelta(seconds=30)
 
@@ -69,7 +69,7 @@ class IHostClient(Client):
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Prepare to talk to the iHost with this MAC address, and to no other."""
+        """Set up a client that only talks to the iHost with this MAC address."""
         super().__init__()
         self.api = api
         self.publisher = publisher
@@ -77,23 +77,23 @@ class IHostClient(Client):
         self._mac = mac
         self._spawn = spawn
         self._hub = Hub(api, self._warn_once)
-        self._security_turn = asyncio.Lock()
+        self._security_lock = asyncio.Lock()
         self._security_due = False
         self._tasks: set[asyncio.Task[None]] = set()
-        self._bridge: GatewayInfo | None = None
+        self._info: GatewayInfo | None = None
         self._started: Value = None
-        self._mirrors: dict[str, wire.CachedDevice] = {}
+        self._cache: dict[str, wire.CachedDevice] = {}
         self._energy = EnergyTotals(api, storage)
         self._energy_due = 0.0
         self._energy_task: asyncio.Task[None] | None = None
         self._stream: aiohttp.ClientResponse | None = None
-        self._listing = asyncio.Lock()
-        self._merged = 0
+        self._list_lock = asyncio.Lock()
+        self._event_bytes = 0
         self._warnings = WarnOnce(_LOGGER)
 
     @override
     async def refresh(self) -> None:
-        """Read the hub, and the devices too unless their events are arriving."""
+        """Poll the gateway's own state, and its devices while the stream is down."""
         try:
             if self._stream is None:
                 await self._identify()
@@ -105,7 +105,8 @@ class IHostClient(Client):
         idle = self._energy_task is None or self._energy_task.done()
         if self.api.version > 1 and idle and monotonic() >= self._energy_due:
             self._energy_due = monotonic() + ENERGY_INTERVAL
-            # A meter that is slow to answer must not hold up anything else.
+            # Read energy in the background, so that a slow meter does not delay the
+            # poll.
             self._energy_task = self._start(
                 self._read_energy(), "reading energy totals"
             )
@@ -125,9 +126,10 @@ class IHostClient(Client):
             if response.status != HTTPStatus.OK:
                 raise UnreachableError(f"HTTP {response.status} for the event stream")
             try:
-                # There is no replay. Events wait in the socket while the list is read,
-                # so none is lost or overwritten by an older list.
-                async with self._listing:
+                # The iHost does not replay events, so open the stream before reading
+                # the list. Events wait in the socket meanwhile, so none is lost or
+                # overwritten by an older list.
+                async with self._list_lock:
                     await self._read_devices()
                     self._stream = response
                 on_open()
@@ -146,7 +148,7 @@ class IHostClient(Client):
             if SECURITY in values:
                 await self._read_security()
             return
-        bindings = self._mirrors[device_id].bindings
+        bindings = self._cache[device_id].bindings
         path = f"/devices/{quote(device_id, safe='')}"
         for state in wire.write_commands(device, bindings, values):
             await self.api.call("PUT", path, {"state": state})
@@ -161,16 +163,18 @@ class IHostClient(Client):
         return serial
 
     async def remove_camera(self, serial: str) -> None:
-        """Remove a camera from the iHost. No other device is ever unpaired."""
+        """Remove a camera from the iHost. Raise for any other kind of device."""
         if serial not in self._devices:
             # The event that announces a new camera may still be on its way.
-            async with self._listing:
+            async with self._list_lock:
                 await self._read_devices()
         device = self._devices.get(serial)
         if device is None or device.category is not Category.CAMERA:
-            raise InvalidValueError("serial_number", "that of a camera on this iHost")
+            raise InvalidValueError(
+                "serial_number", "the serial number of a camera on this iHost"
+            )
         await self.api.delete_device(serial)
-        self._mirrors.pop(serial, None)
+        self._cache.pop(serial, None)
         self._drop(serial)
 
     async def play_sound(self, sound: str, volume: int, duration: int) -> None:
@@ -187,7 +191,7 @@ class IHostClient(Client):
         await self.api.call("POST", "/hardware/speaker", body)
 
     async def stop_sound(self) -> None:
-        """Replace the sound by a silent one, since the API has no stop."""
+        """Stop the sound by playing a silent one, because the API has no stop call."""
         await self.play_sound(SOUNDS[0], 0, 0)
 
     async def read_logs(self) -> dict[str, Any]:
@@ -200,29 +204,30 @@ class IHostClient(Client):
             "api_version": self.api.version,
             "streaming": self._stream is not None,
             "published": self.publisher.serials(),
-            "rows": [redact(mirror.row) for mirror in self._mirrors.values()],
+            "rows": [redact(cached.row) for cached in self._cache.values()],
         }
 
     async def _identify(self) -> None:
-        self._bridge = await self.api.require(self._mac)
+        self._info = await self.api.require(self._mac)
         self.peer = self.api.transport.peer
 
     async def _read_hub(self) -> None:
         readings = await self._hub.read_health()
         if started := readings.get(Key(Kind.STARTED)):
             if self._started not in {None, started}:
-                # It restarted between two polls, and the old stream will never say so.
+                # The iHost restarted between two polls. The old stream is dead but may
+                # still look open.
                 self._abandon_stream()
             self._started = started
         await self._read_security(changed=False)
 
     async def _read_security(self, *, changed: bool = True) -> None:
-        # Reads take turns, so that an older answer cannot arrive last.
-        async with self._security_turn:
+        # Read one at a time, so that an older reply cannot overwrite a newer one.
+        async with self._security_lock:
             self._security_due = False
             await self._hub.read_security(changed=changed)
-        assert self._bridge is not None
-        self._put(self._hub.device(self._bridge))
+        assert self._info is not None
+        self._put(self._hub.device(self._info))
 
     async def _after_command(self) -> None:
         if self._stream is None:
@@ -230,39 +235,41 @@ class IHostClient(Client):
                 await self._poll_devices()
 
     async def _poll_devices(self) -> None:
-        async with self._listing:
+        async with self._list_lock:
             if self._stream is None:
                 await self._read_devices()
 
     async def _read_devices(self) -> None:
         rows = await self.api.list_devices()
         self.publisher.catch_up(any(map(self._is_published, rows)))
-        mirrors = [mirror for row in rows if (mirror := self._mirror(row))]
-        self._mirrors |= {mirror.device.id: mirror for mirror in mirrors}
-        self._put_all(map(self._device, mirrors))
-        for serial in self._mirrors.keys() - {it.device.id for it in mirrors}:
+        listed = [cached for row in rows if (cached := self._read_row(row))]
+        self._cache |= {cached.device.id: cached for cached in listed}
+        self._put_all(map(self._device, listed))
+        for serial in self._cache.keys() - {cached.device.id for cached in listed}:
             if serial in self._devices:
-                self._mirrors[serial].report_online(False)
+                self._cache[serial].report_online(False)
             else:
-                del self._mirrors[serial]
+                del self._cache[serial]
 
     async def _read_energy(self) -> None:
         metered = {
             serial: meters
-            for serial, mirror in self._mirrors.items()
-            if mirror.device.online and (meters := list(find_meters(mirror.row)))
+            for serial, cached in self._cache.items()
+            if cached.device.online and (meters := list(find_meters(cached.row)))
         }
         try:
-            await self._energy.update(it for row in metered.values() for it in row)
+            await self._energy.update(
+                meter for row in metered.values() for meter in row
+            )
         except GatewayError as err:
             self._warn_once(f"Energy totals are not being updated: {err}")
-        for serial in metered.keys() & self._mirrors.keys():
-            self._put(self._device(self._mirrors[serial]))
+        for serial in metered.keys() & self._cache.keys():
+            self._put(self._device(self._cache[serial]))
 
     def _is_published(self, row: Any) -> bool:
         return is_published(row, self.publisher.installation)
 
-    def _mirror(self, row: Any) -> wire.CachedDevice | None:
+    def _read_row(self, row: Any) -> wire.CachedDevice | None:
         if self._is_published(row):
             return None
         if as_text(dig(row, "serial_number")) in {None, HUB_ID}:
@@ -270,10 +277,10 @@ class IHostClient(Client):
             return None
         return wire.CachedDevice(row)
 
-    def _device(self, mirror: wire.CachedDevice) -> Device:
-        """Return a mirror's device with its energy totals."""
-        device = mirror.device
-        for meter in find_meters(mirror.row):
+    def _device(self, cached: wire.CachedDevice) -> Device:
+        """Return a cached device with its energy totals added."""
+        device = cached.device
+        for meter in find_meters(cached.row):
             total = self._energy.total(meter)
             if self.api.version > 1 or total is not None:
                 device = replace(
@@ -298,49 +305,51 @@ class IHostClient(Client):
                 except ValueError:
                     _LOGGER.debug("Skipping an event that is not JSON: %r", event.name)
                 else:
-                    self._merged += len(event.data)
+                    self._event_bytes += len(event.data)
                     self._on_event(event.name.rpartition("#")[2], data)
-            if self._merged > MAX_MERGED:
-                await self._replace_merged()
+            if self._event_bytes > MAX_MERGED:
+                await self._reset_from_list()
 
-    async def _replace_merged(self) -> None:
-        """Free the keys and devices that events brought and the list does not have."""
-        async with self._listing:
+    async def _reset_from_list(self) -> None:
+        """Read the device list again, to drop keys and devices that only events had."""
+        async with self._list_lock:
             await self._read_devices()
         if not self.complete:
-            self._mirrors.clear()  # Their devices are offline until they are listed.
-        self._merged = 0
+            # The devices stay offline until the iHost lists them again.
+            self._cache.clear()
+        self._event_bytes = 0
 
     def _on_event(self, name: str, data: dict[str, Any]) -> None:
         payload = data.get("payload")
         if name == "addDevice":
-            if len(self._devices) < MAX_DEVICES and (added := self._mirror(payload)):
-                self._mirrors[added.device.id] = added
+            if len(self._devices) < MAX_DEVICES and (added := self._read_row(payload)):
+                self._cache[added.device.id] = added
                 self._put(self._device(added))
             return
         if name in {"updateArmState", "updateAlarmState", "updateSecurityState"}:
-            # What their values mean is not known for sure, but the list's is.
+            # These events' payloads are undocumented, so read `/security` again
+            # instead.
             if not self._security_due:
                 self._security_due = True
                 self._start(self._read_security(), "reading the security mode")
             return
         serial = str(dig(data, "endpoint", "serial_number"))
-        if (mirror := self._mirrors.get(serial)) is None:
+        if (cached := self._cache.get(serial)) is None:
             self.publisher.hear(name, serial, payload)
             return
         presses = []
         match name:
             case "deleteDevice":
-                del self._mirrors[serial]
+                del self._cache[serial]
                 self._drop(serial)
                 return
             case "updateDeviceState":
-                presses = mirror.report_state(payload)
+                presses = cached.report_state(payload)
             case "updateDeviceOnline":
-                mirror.report_online(dig(payload, "online"))
+                cached.report_online(dig(payload, "online"))
             case "updateDeviceInfo":
-                mirror.report_info(payload)
-        self._put(device := self._device(mirror))
+                cached.report_info(payload)
+        self._put(device := self._device(cached))
         for key, gesture in presses:
             self._emit(Pressed(device, key, gesture))
 

@@ -1,4 +1,4 @@
-"""The fixed words and numbers of the iHost API."""
+"""Constants and error codes of the iHost API."""
 
 from ...model import (
     ErrorCode,
@@ -36,7 +36,7 @@ DIRECTIVE_TIMEOUT = 3.0
 """How many seconds a third party has to answer a directive."""
 
 LINK_WINDOW = 300
-"""For how many seconds a confirmed link request can fetch its token."""
+"""Seconds for which a token can be fetched after the user confirms the request."""
 
 BAD_PARAMETERS = 400
 BAD_TOKEN = 401
@@ -75,4 +75,4 @@ ERRORS: dict[int, tuple[type[GatewayError], ErrorCode]] = {
     TOO_MANY_CAMERAS: (RejectedError, ErrorCode.IHOST_TOO_MANY_CAMERAS),
     110018: (RejectedError, ErrorCode.IHOST_CAMERA_PATH),
 }
-"""The model error and the translation that stand for each code in a reply."""
+"""The exception class and translation key for each error number in a reply."""

@@ -55,11 +55,11 @@ class Meter:
     wire_name: str
     zone: timezone
     resolution: int = HOUR
-    """How many seconds it says that an interval lasts."""
+    """The length of one interval in seconds, as the meter declares it."""
 
     @property
     def id(self) -> str:
-        """Return the name of its ledger."""
+        """Return the key under which the meter's ledger is stored."""
         return f"{self.serial}/{self.key.channel}"
 
 
@@ -88,12 +88,12 @@ class EnergyTotals:
         self._ledgers: Section[Ledger] = storage.section("energy", _LEDGER)
 
     def total(self, meter: Meter) -> float | None:
-        """Return a meter's total in kWh, once it has answered."""
+        """Return a meter's total in kWh, or None until its first successful query."""
         ledger = self._ledgers.data.get(meter.id)
         return None if ledger is None else ledger["total"] / _UNITS_PER_KWH
 
     async def update(self, meters: Iterable[Meter]) -> None:
-        """Query the meters in turn, and save their totals before any is shown."""
+        """Query each meter, then save the totals. They show only once saved."""
         fresh: dict[str, Ledger] = {}
         for meter in meters:
             try:
@@ -113,12 +113,13 @@ class EnergyTotals:
         )
         start, end = _range(ledger, meter.resolution, midnight, now.timestamp())
         try:
-            intervals = await self._ask(meter, start, end)
+            intervals = await self._fetch_intervals(meter, start, end)
         except RejectedError as err:
             if err.code != ErrorCode.IHOST_BAD_PARAMETERS:
                 raise
-            # It is not known whether every gateway takes an end in the future.
-            intervals = await self._ask(meter, start, now.timestamp())
+            # Some gateways may refuse a range that ends in the future, so try again
+            # with one that ends now.
+            intervals = await self._fetch_intervals(meter, start, now.timestamp())
         # Yesterday is read again because a device may report late.
         return count(
             ledger,
@@ -128,7 +129,9 @@ class EnergyTotals:
             now=now.timestamp(),
         )
 
-    async def _ask(self, meter: Meter, start: float, end: float) -> list[Any]:
+    async def _fetch_intervals(
+        self, meter: Meter, start: float, end: float
+    ) -> list[Any]:
         first, last = (
             write_time(datetime.fromtimestamp(at, UTC)) for at in (start, end)
         )
@@ -151,10 +154,11 @@ class EnergyTotals:
 def _range(
     ledger: Ledger, resolution: int, midnight: float, now: float
 ) -> tuple[float, float]:
-    """Return a range of whole intervals, up to the end of the one under way.
+    """Return the time range to query: whole intervals, including the current one.
 
-    Gateways cut intervals from its start or its end, and must cut the same ones each
-    time, even after the meter's zone has changed.
+    A gateway divides the range into intervals from its start or from its end. The range
+    is aligned so that the intervals are the same in every reply, even after the meter's
+    time zone has changed.
     """
     step = ledger.get("step", resolution)
     anchor = midnight
@@ -163,7 +167,8 @@ def _range(
     # Until a reply has shown how long the intervals are, they may be whole days.
     longest = ledger.get("step", max(step, DAY))
     start = max(min(ledger["since"], now - COMPARED * longest), midnight - _CATCH_UP)
-    start -= 2 * step  # For a reply whose labels are off by one.
-    # The vendor's add-on answers from a cache, in which the current hour never grows,
-    # if the range starts on the very second that one of its hours does.
+    # Include two more intervals, in case the reply's times are off by one interval.
+    start -= 2 * step
+    # Start one second early. If the range starts exactly on one of its hours, the
+    # vendor's add-on answers from a cache in which the current hour never grows.
     return start - (start - anchor) % step - 1, now - (now - anchor) % step + step

@@ -39,16 +39,16 @@ _CONTROLS = {
 
 
 class Hub:
-    """Reads and writes the hub. What it has once shown, it keeps."""
+    """Reads and controls the hub. A capability stays once it has been seen."""
 
     def __init__(self, api: IHostApi, complain: Callable[[str], None]) -> None:
-        """Prepare to read the hub, and to say what it refuses."""
+        """Set up the hub. `complain` logs a warning when health readings fail."""
         self._api = api
-        self._complain = complain
+        self._warn_once = complain
         self._capabilities = dict(_CONTROLS)
         self._state: dict[Key, Value] = {}
         self._mode_ids: dict[Security, str] = {}
-        self._missed = False
+        self._last_read_failed = False
 
     def device(self, bridge: GatewayInfo) -> Device:
         """Return the hub as it was last read."""
@@ -64,31 +64,31 @@ class Hub:
         )
 
     async def read_health(self) -> Values:
-        """Take and return what readings there are. The devices work without them."""
+        """Read, store and return the health readings, which some firmware lacks."""
         reply = await self._api.send("GET", "/bridge/runtime")
         readings: Values = {}
         if reply.status != HTTPStatus.NOT_FOUND:
             try:
                 readings = wire.read_runtime(unwrap(reply))
             except RejectedError as err:
-                self._complain(f"The gateway gives no health readings: {err}")
+                self._warn_once(f"The gateway gives no health readings: {err}")
         self._capabilities |= dict.fromkeys(readings, READ_ONLY)
         self._state = {SECURITY: self._state.get(SECURITY), **readings}
         return readings
 
     async def read_security(self, *, changed: bool) -> None:
-        """Take the security mode. Older firmware has none, and refuses in many ways.
+        """Read the security mode. Older firmware has none, and fails in various ways.
 
-        The mode outlasts one failed read, unless there is word that it has `changed`.
+        One failed read keeps the last mode, unless `changed` says that it is outdated.
         """
         try:
             ids, mode = wire.read_security(await self._api.call("GET", "/security"))
         except GatewayError:
-            if changed or self._missed:
+            if changed or self._last_read_failed:
                 self._state[SECURITY] = None
-            self._missed = True
+            self._last_read_failed = True
             return
-        self._missed = False
+        self._last_read_failed = False
         self._state[SECURITY] = mode if ids else None
         if ids:
             self._mode_ids = ids
@@ -107,19 +107,19 @@ class Hub:
                 body = {"enable": value, "type": "zigbee"}
                 await self._api.call("PUT", "/devices/discovery", body)
             case Kind.SECURITY:
-                await self._arm(Security(str(value)))
+                await self._set_security_mode(Security(str(value)))
             case Kind.RESTART:
                 await self._api.call("POST", "/hardware/reboot")
             case _:
                 raise UnsupportedError(f"the gateway has no control for {key.kind}")
 
-    async def _arm(self, mode: Security) -> None:
+    async def _set_security_mode(self, mode: Security) -> None:
         if sid := self._mode_ids.get(mode):
             await self._api.call("PUT", f"/security/{quote(sid, safe='')}/enable")
             return
         if mode is not Security.DISARMED:
             raise UnsupportedError(f"the gateway has no security mode {mode}")
         await self._api.call("PUT", "/security/disable")
-        # Whoever disarms also wants quiet, and nothing says whether it is.
+        # Also cancel the siren. The API cannot tell us whether it is sounding.
         with suppress(GatewayError):
             await self._api.call("PUT", "/bridge/cancel_alarm")

@@ -1,8 +1,9 @@
 """Adds a meter's history to its total, so that nothing is counted twice.
 
-The times in a reply cannot be trusted. The vendor's add-on labels its meters' intervals
-back from the end that was asked for, whenever the meter really began them, and declares
-UTC for most meters. So a reply can be off by one interval, which its values reveal.
+The times in a reply are unreliable. The vendor's add-on counts intervals back from the
+end of the requested range, regardless of when the meter began them, and declares UTC
+for most meters. A reply can therefore be off by one interval. Comparing its values with
+the previous reply's detects this.
 """
 
 from math import floor
@@ -11,7 +12,9 @@ from typing import Any, NamedTuple, NotRequired, TypedDict
 from ..common.jsonio import as_list, as_number, dig
 from ..common.timestamps import read_time
 
-MINUTE, HOUR, DAY = 60, 3600, 86400
+MINUTE = 60
+HOUR = 3600
+DAY = 86400
 COMPARED = 4
 """At least this many intervals are kept, to compare one reply with the next."""
 
@@ -22,9 +25,9 @@ class Ledger(TypedDict):
     total: float
     since: float
     counted: dict[str, float]
-    """The usage of each interval from `since` on, by its start."""
+    """The usage of each interval from `since` on, keyed by its start time."""
     read: NotRequired[float]
-    """When the meter last gave intervals. Release 0.1.0 did not store this."""
+    """When the meter last returned intervals. Release 0.1.0 did not store this."""
     step: NotRequired[int]
     """How many seconds those intervals lasted."""
 
@@ -46,9 +49,9 @@ def count(
     resolution: int | None = None,
     now: float | None = None,
 ) -> Ledger:
-    """Add what each interval has grown by since it was last seen.
+    """Return the ledger with each interval's growth since the last reply added.
 
-    An interval that shrinks or vanishes takes nothing away, so a total never falls.
+    An interval that shrinks or disappears subtracts nothing, so a total never falls.
     """
     if not (rows := _read(intervals, now)):
         return ledger
@@ -70,7 +73,8 @@ def count(
     counted |= {
         start: max(usage, counted.get(start, 0)) for start, usage in usages.items()
     }
-    since, newest = max(since, keep_from), max(counted, default=0)
+    since = max(since, keep_from)
+    newest = max(counted, default=0)
     recent = {
         str(start): usage
         for start, usage in _from(counted, since).items()
@@ -96,7 +100,10 @@ def _read(intervals: Any, now: float | None) -> list[_Interval]:
 
 
 def _step(rows: list[_Interval], resolution: int | None) -> int:
-    """Return the length of an interval. The last may be cut short, and a day vary."""
+    """Return the length of an interval in seconds.
+
+    The last interval may be cut short, and a day may have 23 or 25 hours.
+    """
     length = max(row.end - row.start for row in rows)
     if abs(length - DAY) <= HOUR:
         return DAY
@@ -106,7 +113,7 @@ def _step(rows: list[_Interval], resolution: int | None) -> int:
 
 
 def _place(rows: list[_Interval], anchor: int, step: int) -> _Usages:
-    """Move each interval to the nearest start that is whole steps from an anchor."""
+    """Round each interval's start to a whole number of steps from the anchor."""
     offset = (rows[-1].start - anchor + step // 2) % step - step // 2
     usages: _Usages = {}
     for row in rows:
@@ -116,7 +123,11 @@ def _place(rows: list[_Interval], anchor: int, step: int) -> _Usages:
 
 
 def _already_counted(ledger: Ledger, usages: _Usages, step: int) -> _Usages:
-    """Return the part of a reply that a ledger has, if the two cannot be compared."""
+    """Return the usage in a reply that the ledger's total already includes.
+
+    This is for a ledger that cannot be compared with the reply: a new one, one from
+    release 0.1.0, or one with intervals of another length.
+    """
     counted = {int(start): usage for start, usage in ledger["counted"].items()}
     newest = max(usages)
     if ledger.get("step", step) == step and all(
@@ -124,7 +135,8 @@ def _already_counted(ledger: Ledger, usages: _Usages, step: int) -> _Usages:
     ):
         until = min(ledger["since"], newest)
     else:
-        # These intervals were cut differently, so whatever overlaps them is left out.
+        # The ledger's intervals have other boundaries, so treat every interval that
+        # overlaps them as counted.
         last = max((start for start in counted if counted[start]), default=None)
         until = ledger["since"] if last is None else last + ledger.get("step", step)
         counted = {}
@@ -134,28 +146,29 @@ def _already_counted(ledger: Ledger, usages: _Usages, step: int) -> _Usages:
 def _align(
     usages: _Usages, counted: _Usages, since: float, step: int, *, is_recent: bool
 ) -> _Usages:
-    """Return a reply as it is labelled, or moved by one interval if that fits better."""
+    """Return a reply's usages, shifted by one interval if they then fit better."""
     labelled, *moved = (
         _from({start + shift: usage for start, usage in usages.items()}, since)
         for shift in (0, -step, step)
     )
-    if misfit := _misfit(labelled, counted):
-        best = min(moved, key=lambda option: _misfit(option, counted))
-        return best if 2 * _misfit(best, counted) <= misfit else labelled
+    if mismatch := _mismatch(labelled, counted):
+        best = min(moved, key=lambda option: _mismatch(option, counted))
+        return best if 2 * _mismatch(best, counted) <= mismatch else labelled
     if not is_recent:
         return labelled
-    # Under a steady load every position fits. But a meter does not return to an earlier
-    # interval, nor use a whole interval's energy in a moment.
+    # Under a steady load every shift fits. Rule out those that go back to an earlier
+    # interval, and take the one with the least growth: a meter cannot use a whole
+    # interval's energy in a moment.
     possible = (
         option
         for option in (labelled, *moved)
-        if not _misfit(option, counted)
+        if not _mismatch(option, counted)
         and max(option, default=0) >= max(counted, default=0)
     )
     return min(possible, key=lambda option: _growth(option, counted), default=labelled)
 
 
-def _misfit(usages: _Usages, counted: _Usages) -> float:
+def _mismatch(usages: _Usages, counted: _Usages) -> float:
     """Return by how much a reply contradicts what was counted.
 
     Only the last interval that had any usage, and those after it, should have grown.
@@ -173,7 +186,7 @@ def _growth(usages: _Usages, counted: _Usages) -> float:
 
 
 def _nearest(seconds: float, step: int) -> int:
-    """Round to whole steps. Halves all go up, so that equal distances stay equal."""
+    """Round to whole steps. Halves always round up, to keep intervals evenly spaced."""
     return floor(seconds / step + 0.5) * step
 
 

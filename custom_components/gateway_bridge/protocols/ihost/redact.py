@@ -1,4 +1,4 @@
-"""A device row without its secrets, for bug reports."""
+"""Removing secrets from a device's data for diagnostics."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ _PUBLIC_TAGS = {"toggle", "temperature_unit"}
 
 
 def redact(value: Any, depth: int = MAX_DEPTH) -> Any:
-    """Return a copy that keeps every shape but no address, login or foreign tag."""
+    """Return a copy with addresses, credentials and other apps' tags redacted."""
     if not depth:
         return REDACTED
     if isinstance(value, list):

@@ -1,4 +1,4 @@
-"""A connected iHost."""
+"""Setting up and removing an iHost connection."""
 
 import logging
 
@@ -53,16 +53,20 @@ async def async_create(
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Take the published entities off the iHost, or ask the user to."""
+    """Remove the published devices from the iHost, or raise a repair if that fails."""
     if not entry.options:
-        return  # Nothing was ever picked.
+        # No entity was ever selected for publishing.
+        return
     api = IHostApi(async_transport(hass, entry.data), entry.data[CONF_TOKEN])
     try:
         await api.require(str(entry.unique_id))
         await withdraw_all(api, await async_installation(hass))
     except GatewayError as err:
         _LOGGER.warning(
-            "Delete any published devices in the console of %s: %s", entry.title, err
+            "Could not remove the published devices from %s; "
+            "delete them in its console: %s",
+            entry.title,
+            err,
         )
         ir.async_create_issue(
             hass,
@@ -82,5 +86,5 @@ async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 
 def _issue_id(entry: ConfigEntry) -> str:
-    """Name the repair after the gateway, because it outlasts the entry."""
+    """Return the repair's id. It names the gateway, because the entry is deleted."""
     return f"{PUBLISHED_LEFT_BEHIND}_{entry.unique_id}"

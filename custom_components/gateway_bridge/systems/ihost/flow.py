@@ -1,4 +1,4 @@
-"""Adding an iHost: its address, then its link button."""
+"""The config flow for an iHost: enter its address, then confirm in its console."""
 
 import asyncio
 from contextlib import suppress
@@ -38,9 +38,9 @@ class IHostFlow(ConnectionFlow):
 
     _ihost_data: dict[str, Any]
     _api: IHostApi
-    _bridge: GatewayInfo
-    _link: asyncio.Task[str] | None = None
-    _link_ended = False
+    _gateway_info: GatewayInfo
+    _token_task: asyncio.Task[str] | None = None
+    _token_task_ended = False
 
     async def async_step_ihost(
         self, user_input: dict[str, Any] | None = None
@@ -51,7 +51,9 @@ class IHostFlow(ConnectionFlow):
             try:
                 await self._async_find_ihost(self._with_entry_data(user_input))
                 if await self._async_token_still_works():
-                    return self._finish(IHOST, self._bridge.name, self._ihost_data)
+                    return self._finish(
+                        IHOST, self._gateway_info.name, self._ihost_data
+                    )
             except GatewayError as err:
                 errors = form_error(
                     err, ErrorCode.NOT_IHOST, ErrorCode.IHOST_SIGNED_OUT
@@ -65,10 +67,11 @@ class IHostFlow(ConnectionFlow):
     async def async_step_zeroconf(
         self, discovery_info: ZeroconfServiceInfo
     ) -> ConfigFlowResult:
-        """Offer a gateway that announced itself, or follow one that has moved."""
+        """Offer a discovered gateway, or update the address of a known one."""
         names = f"{discovery_info.name} {discovery_info.hostname}".lower()
         if not any(model in names for model in ("ihost", "cube", "nspanelpro")):
-            return self.async_abort(reason="not_ihost")  # A plain Wi-Fi relay.
+            # Other eWeLink devices, such as Wi-Fi relays, announce the same service.
+            return self.async_abort(reason="not_ihost")
         host = URL.build(scheme="http", host=discovery_info.host).host_subcomponent
         for address in (host, f"{host}:{discovery_info.port}"):
             with suppress(GatewayError):
@@ -78,11 +81,11 @@ class IHostFlow(ConnectionFlow):
             return self.async_abort(reason="not_ihost")
         if self._api.transport.peer == await async_installation(self.hass):
             return self.async_abort(reason="not_ihost")
-        known = await self.async_set_unique_id(self._bridge.mac)
+        known = await self.async_set_unique_id(self._gateway_info.mac)
         if known and await self._async_has_moved(known):
             self._move(known, {CONF_URL: self._ihost_data[CONF_URL]})
         self._abort_if_unique_id_configured()
-        self.context["title_placeholders"] = {"name": self._bridge.name}
+        self.context["title_placeholders"] = {"name": self._gateway_info.name}
         return await self.async_step_ihost_found()
 
     async def async_step_ihost_found(
@@ -115,22 +118,24 @@ class IHostFlow(ConnectionFlow):
     async def async_step_link(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Wait for the link button."""
-        if self._link is None:
-            self._link = self.hass.async_create_background_task(
+        """Wait for the user to confirm the token request in the gateway's console."""
+        if self._token_task is None:
+            self._token_task = self.hass.async_create_background_task(
                 self._async_wait_for_token(), f"{DOMAIN} link button", eager_start=False
             )
-            self._link.add_done_callback(self._on_link_ended)
-        if not self._link_ended:
+            self._token_task.add_done_callback(self._on_token_task_ended)
+        if not self._token_task_ended:
             return self.async_show_progress(
                 step_id="link",
                 progress_action="link",
-                progress_task=self._link,
+                progress_task=self._token_task,
                 description_placeholders=self._link_placeholders,
             )
-        link, self._link, self._link_ended = self._link, None, False
+        task = self._token_task
+        self._token_task = None
+        self._token_task_ended = False
         try:
-            self._ihost_data[CONF_TOKEN] = link.result()
+            self._ihost_data[CONF_TOKEN] = task.result()
         except TimeoutError:
             return self.async_show_progress_done(next_step_id="link_retry")
         return self.async_show_progress_done(next_step_id="linked")
@@ -138,7 +143,7 @@ class IHostFlow(ConnectionFlow):
     async def async_step_link_retry(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Offer another five minutes."""
+        """Offer to try again after the five minutes for confirming have passed."""
         if user_input is not None:
             return await self.async_step_link()
         return self.async_show_form(
@@ -153,34 +158,35 @@ class IHostFlow(ConnectionFlow):
         try:
             await self._api.list_devices()
         except GatewayError as err:
-            # Any other failure is the entry's to retry, and must not cost the token.
+            # Keep the token after any other error. The entry's setup will retry.
             if err.code == ErrorCode.IHOST_SIGNED_OUT:
                 return self.async_show_form(
                     step_id="linked",
                     errors={"base": ErrorCode.IHOST_SIGNED_OUT},
-                    description_placeholders={"name": self._bridge.name},
+                    description_placeholders={"name": self._gateway_info.name},
                 )
         if self._entry is None:
             self._abort_if_unique_id_configured()
-        return self._finish(IHOST, self._bridge.name, self._ihost_data)
+        return self._finish(IHOST, self._gateway_info.name, self._ihost_data)
 
     @property
     def _link_placeholders(self) -> dict[str, str]:
-        return {"name": self._bridge.name, "url": self._ihost_data[CONF_URL]}
+        return {"name": self._gateway_info.name, "url": self._ihost_data[CONF_URL]}
 
-    def _on_link_ended(self, _: asyncio.Task[str]) -> None:
-        # A task is done a tick before core runs the step again. A caller who polled in
-        # that tick would otherwise end the flow, and core would then end it twice.
-        self._link_ended = True
+    def _on_token_task_ended(self, _: asyncio.Task[str]) -> None:
+        # The task is done one loop iteration before core runs the step again. If the
+        # step checked `done()`, a request in between would finish the flow, and core
+        # would then finish it a second time.
+        self._token_task_ended = True
 
     async def _async_probe(self, user_input: dict[str, Any]) -> None:
-        self._ihost_data, (self._api, self._bridge) = await self._async_find(
+        self._ihost_data, (self._api, self._gateway_info) = await self._async_find(
             user_input, _identify, ports=PORTS, api_path="/open-api(?:/|$)"
         )
 
     async def _async_find_ihost(self, user_input: dict[str, Any]) -> None:
         await self._async_probe(user_input)
-        await self._async_claim(self._bridge.mac)
+        await self._async_claim(self._gateway_info.mac)
 
     async def _async_token_still_works(self) -> bool:
         if (entry := self._entry) is None:
@@ -194,17 +200,20 @@ class IHostFlow(ConnectionFlow):
         return True
 
     async def _async_has_moved(self, entry: ConfigEntry) -> bool:
-        """Anyone can announce anything, so an address that still works is kept."""
+        """Tell whether a known gateway no longer answers at its stored address.
+
+        Any device can fake an announcement, so an address that still works is kept.
+        """
         if (
             entry.source == SOURCE_IGNORE
             or entry.data[CONF_URL] == self._ihost_data[CONF_URL]
         ):
             return False
         try:
-            _, bridge = await _identify(async_transport(self.hass, entry.data))
+            _, info = await _identify(async_transport(self.hass, entry.data))
         except GatewayError:
             return True
-        return bridge.mac != entry.unique_id
+        return info.mac != entry.unique_id
 
     async def _async_wait_for_token(self) -> str:
         async with deadline(LINK_WINDOW):

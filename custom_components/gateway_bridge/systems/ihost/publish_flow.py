@@ -1,4 +1,4 @@
-"""The options of an iHost connection: which entities it is given."""
+"""The options flow of an iHost connection: which entities to publish."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,35 +14,38 @@ from ...helpers.form_edits import merge_edits
 from .serving import THIRD_PARTY
 
 _ENTITIES = PUBLISH_PREFIX + CONF_ENTITIES
-_NOTHING: dict[str, list[str]] = {
+_EMPTY_SELECTION: dict[str, list[str]] = {
     PUBLISH_PREFIX + name: [] for name in (CONF_ENTITIES, CONF_LABELS, CONF_AREAS)
 }
 
 
 class PublishFlow(OptionsFlow):
-    """Picks the entities that appear on the iHost."""
+    """Selects the entities that appear on the iHost."""
 
-    _opened: Mapping[str, Any]
+    _options_at_start: Mapping[str, Any]
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Go to the form."""
-        self._opened = self.config_entry.options
+        """Remember the current options, and show the form."""
+        self._options_at_start = self.config_entry.options
         return await self.async_step_publish()
 
     async def async_step_publish(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask what to publish."""
-        entry, problem = self.config_entry, None
+        entry = self.config_entry
+        problem = None
         if user_input is not None:
             problem = await async_check_picks(
                 self.hass, THIRD_PARTY, user_input.get(_ENTITIES, []), entry.entry_id
             )
             if problem is None:
-                edited = merge_edits(self._opened, _NOTHING | user_input, entry.options)
-                return self.async_create_entry(data=_NOTHING | edited)
+                edited = merge_edits(
+                    self._options_at_start, _EMPTY_SELECTION | user_input, entry.options
+                )
+                return self.async_create_entry(data=_EMPTY_SELECTION | edited)
         schema = vol.Schema(pick_fields(THIRD_PARTY, PUBLISH_PREFIX))
         form = self.async_show_form(
             step_id="publish",

@@ -1,4 +1,4 @@
-"""Publishing entities to a connected iHost, and taking its directives."""
+"""Publishing entities to a connected iHost, and receiving its directives."""
 
 from functools import partial
 from hmac import compare_digest
@@ -35,12 +35,12 @@ _PUBLISHERS: HassKey[dict[str, Publisher]] = HassKey(f"{DOMAIN}_publishers")
 
 
 def _secret(api: IHostApi) -> str:
-    """Return what makes the address unguessable. A new token ends the old one."""
+    """Return the secret part of the directive URL. It changes with the token."""
     return digest(f"directives {api.token}")
 
 
 def _origin(hass: HomeAssistant, gateway: URL) -> URL:
-    """Return how a gateway reaches Home Assistant."""
+    """Return the base URL at which a gateway can reach Home Assistant."""
     address = parse_address(gateway.host or "")
     if address and address.is_loopback and not hass.config.internal_url:
         return local_origin(hass).with_host(str(address))
@@ -50,10 +50,11 @@ def _origin(hass: HomeAssistant, gateway: URL) -> URL:
 async def async_start_publisher(
     hass: HomeAssistant, entry: ConfigEntry, api: IHostApi
 ) -> Publisher:
-    """Return an entry's publisher, which runs from when all entities have loaded."""
+    """Return an entry's publisher, which starts once Home Assistant has started."""
     installation = await async_installation(hass)
-    # A directive must be answered before a slow entity may have shown its new state.
-    home = ExposedEntities(
+    # Do not wait for an entity's new state after a command (`settle`), because the
+    # iHost needs its reply within three seconds.
+    entities = ExposedEntities(
         hass,
         entry,
         installation=installation,
@@ -68,7 +69,7 @@ async def async_start_publisher(
     )
     publisher = Publisher(
         reporter,
-        home,
+        entities,
         str(entry.unique_id),
         partial(entry.async_create_task, hass),
         spawn=entry_spawn(hass, entry),
@@ -81,12 +82,12 @@ async def async_start_publisher(
         del publishers[entry.entry_id]
 
     async def on_update(hass: HomeAssistant, entry: ConfigEntry) -> None:
-        home.async_pick(EntitySelection.from_options(entry.options, PUBLISH_PREFIX))
+        entities.async_pick(EntitySelection.from_options(entry.options, PUBLISH_PREFIX))
         sweep_soon()
 
     @callback
     def sweep_soon(_: Event[Any] | None = None) -> None:
-        # The home takes in a change of picks on the next turn of the loop.
+        # The exposed entities apply a new selection in the next loop iteration.
         hass.loop.call_soon(publisher.sweep)
 
     @callback
@@ -95,10 +96,10 @@ async def async_start_publisher(
 
     @callback
     def on_started(hass: HomeAssistant) -> None:
-        home.async_pick(EntitySelection.from_options(entry.options, PUBLISH_PREFIX))
-        home.async_settle()
+        entities.async_pick(EntitySelection.from_options(entry.options, PUBLISH_PREFIX))
+        entities.async_settle()
         for stop in (
-            home.async_stop,
+            entities.async_stop,
             publisher.close,
             entry.add_update_listener(on_update),
             hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, on_new_url),
@@ -114,9 +115,9 @@ async def async_start_publisher(
 
 
 class DirectiveView(HomeAssistantView):
-    """The service address of every published device.
+    """Receives the iHost's directives, which are its commands to published devices.
 
-    A core webhook would put the secret in the log, and answer 200 while unloaded.
+    A core webhook would log the secret, and answer 200 while the entry is unloaded.
     """
 
     url: str = _PATH + "/{secret}"
@@ -127,12 +128,13 @@ class DirectiveView(HomeAssistantView):
     def register(
         self, hass: HomeAssistant, app: web.Application, router: web.UrlDispatcher
     ) -> Any:
-        """Add the route without core's wrapper, whose debug log shows each path."""
+        """Add the route without core's wrapper, which would log the secret path."""
         return [router.add_post(self.url, self._answer)]
 
     async def _answer(self, request: web.Request) -> web.Response:
-        """Hand a directive to the connection whose secret it has."""
-        hass, secret = request.app[KEY_HASS], request.match_info["secret"]
+        """Pass a directive to the connection whose secret is in the URL."""
+        hass = request.app[KEY_HASS]
+        secret = request.match_info["secret"]
         call = ApiRequest(request, _PATH, "")
         for entry in hass.config_entries.async_loaded_entries(DOMAIN):
             publisher = hass.data.get(_PUBLISHERS, {}).get(entry.entry_id)

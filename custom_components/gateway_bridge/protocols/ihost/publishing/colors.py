@@ -1,4 +1,4 @@
-"""Which colour setting an iHost was last told of, for each published light."""
+"""Tracks whether each published light last reported RGB or colour temperature."""
 
 from typing import NamedTuple
 
@@ -7,36 +7,48 @@ from ....model import Device, Key, Kind, Values
 _SETTINGS = (Key(Kind.COLOR), Key(Kind.COLOR_TEMPERATURE))
 
 
-class _Switch(NamedTuple):
+class _ColorChange(NamedTuple):
     to: Key
     listed_before: Values
 
 
 class PublishedColors:
-    """The iHost keeps both values, so a return to one is news although it is equal."""
+    """Detects a light's change between RGB and colour temperature.
+
+    The iHost stores both values. A light that returns to one of them must report it
+    even if the value is the same as before.
+    """
 
     def __init__(self) -> None:
-        """Start without any light."""
-        self._told: dict[str, Key] = {}
-        self._unconfirmed: dict[str, _Switch] = {}
+        """Start with no lights recorded."""
+        self._reported: dict[str, Key] = {}
+        self._unconfirmed: dict[str, _ColorChange] = {}
 
     def switch(self, device: Device, listed: Values) -> Key | None:
-        """Return the setting in force if it is news, given the values on the iHost."""
+        """Return the light's active colour setting if it has changed, or else None.
+
+        `listed` holds the values that the iHost currently has.
+        """
         last = self._unconfirmed.pop(device.id, None)
         if last and last.listed_before != listed:
-            self._told[device.id] = last.to  # Only the report's answer was lost.
-        key = next((it for it in _SETTINGS if device.state.get(it) is not None), None)
-        if key is None or self._told.setdefault(device.id, key) == key:
+            # The iHost's values changed, so the report arrived and only its reply was
+            # lost.
+            self._reported[device.id] = last.to
+        key = next(
+            (setting for setting in _SETTINGS if device.state.get(setting) is not None),
+            None,
+        )
+        if key is None or self._reported.setdefault(device.id, key) == key:
             return None
-        self._unconfirmed[device.id] = _Switch(key, listed)
+        self._unconfirmed[device.id] = _ColorChange(key, listed)
         return key
 
     def confirm(self, device_id: str) -> None:
-        """Note that the iHost has taken a device's report."""
+        """Record that the iHost accepted a device's report."""
         if last := self._unconfirmed.pop(device_id, None):
-            self._told[device_id] = last.to
+            self._reported[device_id] = last.to
 
     def forget(self, device_id: str) -> None:
         """Drop a device that is no longer published."""
-        self._told.pop(device_id, None)
+        self._reported.pop(device_id, None)
         self._unconfirmed.pop(device_id, None)

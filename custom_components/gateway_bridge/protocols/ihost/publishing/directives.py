@@ -26,7 +26,7 @@ from .publisher import Publisher
 _LOGGER = logging.getLogger(__name__)
 
 TIMEOUT = DIRECTIVE_TIMEOUT - 0.5
-"""This leaves the answer time to travel."""
+"""Seconds allowed for a directive. The rest is for the reply to reach the iHost."""
 
 _ERROR_TYPES: dict[type[GatewayError], str] = {
     InvalidValueError: "INVALID_DIRECTIVE",
@@ -38,8 +38,9 @@ _ERROR_TYPES: dict[type[GatewayError], str] = {
 
 
 async def answer_directive(publisher: Publisher, call: ApiRequest) -> dict[str, Any]:
-    """Carry out the directive in a request, and return the answer in time."""
-    directive, version = None, publisher.api.version
+    """Run the directive in a request, and return the reply within `TIMEOUT`."""
+    directive = None
+    version = publisher.api.version
     try:
         async with deadline(TIMEOUT):
             directive = dig(await call.json(), "directive")
@@ -61,8 +62,8 @@ async def answer_directive(publisher: Publisher, call: ApiRequest) -> dict[str, 
         kind = _ERROR_TYPES.get(type(err), "INTERNAL_ERROR")
         event = messages.error_reply(directive, version, kind, str(err))
     else:
-        is_old = version == 1 and checked["header"]["name"] == messages.UPDATE
-        name = "UpdateDeviceStatesResponse" if is_old else messages.RESPONSE
+        is_v1_update = version == 1 and checked["header"]["name"] == messages.UPDATE
+        name = "UpdateDeviceStatesResponse" if is_v1_update else messages.RESPONSE
         event = messages.reply(directive, name, version, payload)
     return {"event": event}
 
@@ -90,7 +91,7 @@ async def _update(
 ) -> dict[str, Any]:
     if not (values := wire.parse_command(device, bindings, state)):
         raise InvalidValueError("state", "a command")
-    # A command that is under way when time runs out is not cut off halfway.
+    # Run the command in its own task, so that the timeout does not cancel it halfway.
     command = publisher.start(publisher.home.set(device.id, values, caller))
     try:
         await asyncio.wait([command])

@@ -1,6 +1,7 @@
-"""Finding an installation's own devices on an iHost.
+"""Finding the devices that this Home Assistant installation published to an iHost.
 
-Their third-party serial numbers are marked, so the iHost's list is the only record.
+Their third-party serial numbers contain the installation's id. The iHost's device list
+is therefore enough to find them, and nothing is stored locally.
 """
 
 from collections.abc import Iterable
@@ -27,11 +28,11 @@ from ..redact import redact
 LOGGED_DEVICES = 25
 LOG_TIMEOUT = 15.0
 REFUSALS = (RejectedError, ForbiddenError, NotFoundError, OfflineError)
-"""The iHost is there, and objects to one device."""
+"""Errors which mean that the iHost is reachable but refuses one device."""
 
 
 def is_published(row: Any, installation: str) -> bool:
-    """Tell whether a listed device is one of an installation's own entities."""
+    """Tell whether this installation published a listed device."""
     return origin_of(dig(row, "third_serial_number")) == installation
 
 
@@ -41,7 +42,7 @@ def device_id_of(third_serial: str, installation: str) -> str:
 
 
 async def list_published(api: IHostApi, installation: str) -> list[dict[str, Any]]:
-    """Return the rows of an installation's own devices."""
+    """Return the rows of the devices that an installation published."""
     return [
         row
         for row in await api.list_devices()
@@ -50,13 +51,16 @@ async def list_published(api: IHostApi, installation: str) -> list[dict[str, Any
 
 
 async def withdraw(api: IHostApi, serial: str) -> None:
-    """Remove a device, unless someone already has."""
+    """Remove a device from the iHost, unless it is already gone."""
     with suppress(NotFoundError):
         await api.delete_device(serial)
 
 
 async def withdraw_all(api: IHostApi, installation: str) -> None:
-    """Remove all of an installation's own devices, and then raise any refusal."""
+    """Remove every device that an installation published.
+
+    If the iHost refuses some, the others are still removed before the error is raised.
+    """
     refusal = None
     for row in await list_published(api, installation):
         try:
@@ -68,7 +72,10 @@ async def withdraw_all(api: IHostApi, installation: str) -> None:
 
 
 async def read_logs(api: IHostApi, serials: Iterable[str]) -> dict[str, Any]:
-    """Return the last hour's exchanges of some devices, as far as time allows."""
+    """Return the iHost's debug log of the last hour for some devices.
+
+    After `LOG_TIMEOUT`, the logs that have been read so far are returned.
+    """
     query = {"start_time": write_time(datetime.now(UTC) - timedelta(hours=1))}
     logs: dict[str, Any] = {}
     with suppress(TimeoutError):
@@ -90,7 +97,8 @@ async def _read_log(api: IHostApi, path: str, query: dict[str, str]) -> Any:
         return {"error": err.code}
     if not isinstance(rows, list):
         return {"error": f"HTTP {reply.status} without a log"}
-    # The headers hold the token, and the addresses the directives' secret.
+    # Leave out the headers, which hold the token, and the URLs, which hold the secret
+    # of the directive address.
     return [
         {
             "request": _body(dig(row, "req", "body")),

@@ -1,4 +1,4 @@
-"""Keeps an iHost's third-party devices in step with some entities."""
+"""Keeps an iHost's third-party devices in sync with the published entities."""
 
 import asyncio
 from collections import deque
@@ -30,9 +30,9 @@ TASK_NAME = "iHost publishing"
 FIRST_RETRY = 1.0
 LAST_RETRY = 30.0
 MAX_BACKLOG = 2000
-"""Past this many waiting changes, only how things are by now is reported."""
+"""With more queued changes than this, only the current states are reported."""
 PATIENCE = 1.0
-"""For how many seconds a device that the iHost ignores can keep the others waiting."""
+"""The most seconds for which an ignored device's report can delay the others."""
 
 type Job = Callable[[], Awaitable[None]]
 type Start = Callable[[Coroutine[Any, Any, None]], asyncio.Task[None]]
@@ -41,8 +41,9 @@ type Start = Callable[[Coroutine[Any, Any, None]], asyncio.Task[None]]
 class Publisher:
     """Reports changes one at a time, in the order in which they happened.
 
-    A report that fails is not simply sent again: it may have arrived, and a repeat can
-    fire a scene. Instead the iHost's list is read, and what differs is reported.
+    A failed report is not simply sent again: it may have arrived, and a repeat can
+    trigger a scene. Instead the publisher reads the iHost's device list and reports
+    what differs.
     """
 
     def __init__(
@@ -54,7 +55,11 @@ class Publisher:
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Prepare to publish a home to the iHost with this MAC address."""
+        """Publish the entities in `home` to the iHost with this MAC address.
+
+        `start` runs the iHost's commands, which an unload must wait for. `spawn` runs
+        the reporting, which an unload cancels.
+        """
         self.api: IHostApi = reporter.api
         self.installation = reporter.installation
         self.home = home
@@ -63,12 +68,12 @@ class Publisher:
         self._mac = mac
         self._spawn = spawn
         self._jobs: deque[Job] = deque()
-        self._set_aside: dict[str, Job] = {}
+        self._deferred: dict[str, Job] = {}
         """The latest job of each device that the iHost ignores."""
         self._worker: asyncio.Task[None] | None = None
-        self._heard = asyncio.Event()
-        self._in_step = False
-        self._surprises: set[type[Exception]] = set()
+        self._gateway_seen = asyncio.Event()
+        self._in_sync = False
+        self._logged_errors: set[type[Exception]] = set()
         self._unsubscribe: Callable[[], None] | None = None
 
     def require(self, endpoint: Mapping[str, Any]) -> Device:
@@ -84,32 +89,38 @@ class Publisher:
         raise NotFoundError("no such device is published")
 
     def serials(self) -> dict[str, str]:
-        """Return the iHost's serial number for each device that it has."""
+        """Return the iHost's serial number for each published device."""
         return self._reporter.serials()
 
     def catch_up(self, listed: bool = False) -> None:
-        """Compare with the iHost soon. `listed` says that it has devices of ours."""
+        """Queue a comparison with the iHost, and shorten any wait for a retry.
+
+        `listed` says that the iHost lists devices that this installation published.
+        """
         if (listed or self.home.devices) and self._compare not in self._jobs:
             self._queue(self._compare)
-        self._heard.set()
+        self._gateway_seen.set()
 
     def hear(self, event: str, serial: str, payload: Any) -> None:
-        """Follow what is done in the iHost's console to a device that may be ours."""
+        """Handle an event in which a published device may be edited or deleted."""
         if event == "updateDeviceInfo":
             self._reporter.note_info(serial, payload)
         elif event == "deleteDevice" and self._reporter.device_id(serial):
             self.catch_up(listed=True)
 
     def sweep(self) -> None:
-        """Review the devices whose entities are missing, and so announce no change."""
+        """Take offline or remove each published device whose entity is missing.
+
+        A missing entity sends no change when it is deselected, disabled or deleted.
+        """
         for device_id in self._reporter.serials().keys() - self.home.devices.keys():
-            self._queue(partial(self._retire, device_id))
+            self._queue(partial(self._handle_missing, device_id))
 
     def open(self) -> None:
-        """Start publishing. The home must be complete by now."""
+        """Start publishing. Call this only after all entities have loaded."""
         self._unsubscribe = self.home.subscribe(self._on_change)
         self.catch_up()
-        self._wake()
+        self._ensure_worker()
 
     async def close(self) -> None:
         """Stop publishing. The devices stay on the iHost."""
@@ -120,35 +131,38 @@ class Publisher:
 
     async def _work(self) -> None:
         backoff = Backoff(FIRST_RETRY, LAST_RETRY)
-        while self._jobs or self._set_aside or not self._in_step:
+        while self._jobs or self._deferred or not self._in_sync:
             await self._run(self._next_job())
-            if not self._in_step:
+            if not self._in_sync:
                 await self._pause(backoff.next_delay())
-            await asyncio.sleep(0)  # Most jobs of a comparison find nothing to send.
+            # Yield to the event loop, because most jobs of a comparison send nothing
+            # and so never wait.
+            await asyncio.sleep(0)
 
     async def _run(self, job: Job) -> None:
         try:
             await job()
         except GatewayError as err:
             _LOGGER.debug("Publishing waits before it tries again: %s", err)
-            self._in_step = False
+            self._in_sync = False
         except Exception as err:
             # An error for one entity must not stop the queue for all the others.
-            if type(err) not in self._surprises:
-                self._surprises.add(type(err))
+            if type(err) not in self._logged_errors:
+                self._logged_errors.add(type(err))
                 _LOGGER.exception("Unexpected error while publishing")
 
     def _next_job(self) -> Job:
-        if not self._in_step:
-            return self._start_over
-        return self._jobs.popleft() if self._jobs else self._try_ignored
+        if not self._in_sync:
+            return self._resync
+        return self._jobs.popleft() if self._jobs else self._run_deferred
 
-    async def _try_ignored(self) -> None:
-        """Run a job that was set aside, and give it up if it holds up another."""
-        job = self._set_aside.pop(next(iter(self._set_aside)))
+    async def _run_deferred(self) -> None:
+        """Run an ignored device's job, and cancel it if other jobs are waiting."""
+        job = self._deferred.pop(next(iter(self._deferred)))
 
         async def attempt() -> None:
-            await self._reporter.read_list()  # One that was given up may have arrived.
+            # Read the list first, because a report that was cancelled may have arrived.
+            await self._reporter.read_list()
             await job()
 
         task = self._spawn(self._run(attempt), TASK_NAME)
@@ -159,24 +173,25 @@ class Publisher:
             if not task.done():
                 await cancel(task)
 
-    async def _run_or_set_aside(self, device_id: str, job: Job) -> None:
+    async def _run_or_defer(self, device_id: str, job: Job) -> None:
         if self._reporter.is_ignored(device_id):
-            self._set_aside[device_id] = job
+            self._deferred[device_id] = job
         else:
             await job()
 
     async def _pause(self, seconds: float) -> None:
-        """Wait, but not for long once the gateway has been heard from."""
-        self._heard.clear()
+        """Wait before a retry. `catch_up` shortens the wait to `FIRST_RETRY`."""
+        self._gateway_seen.clear()
         await asyncio.sleep(FIRST_RETRY)
-        await wait_briefly(self._heard, seconds - FIRST_RETRY)
+        await wait_briefly(self._gateway_seen, seconds - FIRST_RETRY)
 
-    async def _start_over(self) -> None:
+    async def _resync(self) -> None:
         await self.api.require(self._mac)
         await self._reporter.read_list()
-        # What happened while the iHost was away is history, and must fire no scene.
+        # Drop the changes from while the iHost was unreachable. Reporting them late
+        # would trigger scenes.
         self._drop_jobs()
-        self._in_step = True
+        self._in_sync = True
         self._queue_all()
 
     async def _compare(self) -> None:
@@ -188,15 +203,16 @@ class Publisher:
         for device in self.home.devices.values():
             self._queue_for(device.id, partial(self._reporter.show, device))
 
-    async def _retire(self, device_id: str) -> None:
+    async def _handle_missing(self, device_id: str) -> None:
         if device_id in self.home.devices:
             return
-        # Deleting a device would take it out of the iHost's scenes.
+        # A device that is still selected only goes offline, because deleting it would
+        # remove it from the iHost's scenes.
         if self.home.is_picked(device_id):
             job = partial(self._reporter.show_offline, device_id)
-            await self._run_or_set_aside(device_id, job)
+            await self._run_or_defer(device_id, job)
         else:
-            self._set_aside.pop(device_id, None)
+            self._deferred.pop(device_id, None)
             await self._reporter.remove(device_id)
 
     def _on_change(self, change: Change) -> None:
@@ -206,7 +222,7 @@ class Publisher:
             self._queue(self._compare)
             return
         if isinstance(change, Removed):
-            self._queue(partial(self._retire, device.id))
+            self._queue(partial(self._handle_missing, device.id))
         elif isinstance(change, Pressed):
             self._queue_for(device.id, partial(self._reporter.press, change))
         else:
@@ -214,16 +230,16 @@ class Publisher:
 
     def _drop_jobs(self) -> None:
         self._jobs.clear()
-        self._set_aside.clear()
+        self._deferred.clear()
 
     def _queue_for(self, device_id: str, job: Job) -> None:
-        self._queue(partial(self._run_or_set_aside, device_id, job))
+        self._queue(partial(self._run_or_defer, device_id, job))
 
     def _queue(self, job: Job) -> None:
         self._jobs.append(job)
-        self._wake()
+        self._ensure_worker()
 
-    def _wake(self) -> None:
+    def _ensure_worker(self) -> None:
         idle = self._worker is None or self._worker.done()
         if self._jobs and self._unsubscribe and idle:
             self._worker = self._spawn(self._work(), TASK_NAME)

@@ -1,4 +1,4 @@
-"""Tells an iHost what it does not know yet about one published device."""
+"""Registers published devices on an iHost and reports their changes."""
 
 from collections import Counter
 from collections.abc import Awaitable, Callable
@@ -33,17 +33,18 @@ from .own_devices import REFUSALS, device_id_of, list_published, withdraw
 _LOGGER = logging.getLogger(__name__)
 
 _TAG = "gateway_bridge"
-"""Holds digests of the name, and of all else, that a device was registered with.
+"""The tag that holds digests of a device's name and description at registration.
 
-The row itself cannot say whether those are still current: users rename devices there.
+The digests show when a device must be registered again. The iHost's row cannot show
+that, because users can rename the device in the console.
 """
 _MAX_UNANSWERED = 3
-"""An iHost that answers all else but ignores a device this often is refusing it."""
+"""After this many unanswered reports in a row, a device counts as ignored."""
 
 
 @dataclass(slots=True)
-class _Known:
-    """What the iHost has of one device."""
+class _ListedDevice:
+    """The iHost's copy of one published device."""
 
     serial: str
     name: str | None
@@ -56,8 +57,8 @@ def _digest(value: Any) -> str:
     return digest(orjson.dumps(value).decode())[:16]
 
 
-def _is_possible(value: Value, capability: Capability) -> bool:
-    """Tell whether an earlier value is still among a capability's options."""
+def _is_valid(value: Value, capability: Capability) -> bool:
+    """Tell whether an earlier value is still within a capability's range or options."""
     if isinstance(value, int | float):
         low = -inf if capability.minimum is None else capability.minimum
         high = inf if capability.maximum is None else capability.maximum
@@ -71,11 +72,11 @@ class Reporter:
     def __init__(
         self, api: IHostApi, installation: str, service_address: Callable[[], str]
     ) -> None:
-        """Prepare to report for an installation that takes directives at an address."""
+        """Set up reporting. `service_address` returns the URL for directives."""
         self.api = api
         self.installation = installation
         self._service_address = service_address
-        self._known: dict[str, _Known] = {}
+        self._known: dict[str, _ListedDevice] = {}
         self._refused: set[str] = set()
         self._warn_once = WarnOnce(_LOGGER)
         self._unanswered: Counter[str] = Counter()
@@ -83,13 +84,18 @@ class Reporter:
         self._colors = PublishedColors()
 
     def serials(self) -> dict[str, str]:
-        """Return the iHost's serial number for each device that it has."""
-        return {device_id: it.serial for device_id, it in self._known.items()}
+        """Return the iHost's serial number for each published device."""
+        return {device_id: known.serial for device_id, known in self._known.items()}
 
     def device_id(self, serial: Any) -> str:
-        """Return the device that has one of the iHost's serial numbers, or nothing."""
+        """Return the device id for an iHost serial number, or "" if it is unknown."""
         return next(
-            (it for it, known in self._known.items() if known.serial == serial), ""
+            (
+                device_id
+                for device_id, known in self._known.items()
+                if known.serial == serial
+            ),
+            "",
         )
 
     def is_ignored(self, device_id: str) -> bool:
@@ -97,40 +103,44 @@ class Reporter:
         return self._unanswered[device_id] >= _MAX_UNANSWERED
 
     def note_info(self, serial: str, info: Any) -> None:
-        """Take in a name or tags from the iHost, to keep when registering again."""
+        """Record a name or tags set on the iHost, to keep at the next registration."""
         if known := self._known.get(self.device_id(serial)):
             known.name = as_text(dig(info, "name")) or known.name
             known.tags = known.tags | as_dict(dig(info, "tags"))
 
     async def read_list(self) -> None:
-        """Learn what the iHost has, and remove any device that it has twice."""
-        known: dict[str, _Known] = {}
+        """Read the published devices from the iHost, and remove any duplicates."""
+        known: dict[str, _ListedDevice] = {}
         for row in await list_published(self.api, self.installation):
             device_id = device_id_of(row["third_serial_number"], self.installation)
             serial = str(row["serial_number"])
             if device_id in known:
                 await self._withdraw(device_id, serial)
                 continue
-            tags, state = as_dict(row.get("tags")), as_dict(row.get("state"))
-            name, online = as_text(row.get("name")), row.get("online") is not False
-            known[device_id] = _Known(serial, name, tags, state, online)
+            tags = as_dict(row.get("tags"))
+            state = as_dict(row.get("state"))
+            name = as_text(row.get("name"))
+            online = row.get("online") is not False
+            known[device_id] = _ListedDevice(serial, name, tags, state, online)
         self._known = known
 
     async def show(self, device: Device) -> None:
-        """Bring the iHost's copy of a device to this point."""
+        """Update the iHost's copy of a device, and register the device if needed."""
         await self._attempt(device.id, device.name, lambda: self._show(device))
 
     async def show_offline(self, device_id: str) -> None:
-        """Mark a device whose entity is missing for now."""
+        """Mark a device offline while its entity is missing."""
         await self._attempt(
             device_id, device_id, lambda: self._report_online(device_id, False)
         )
 
     async def press(self, press: Pressed) -> None:
-        """Report a press. Unlike a state, the same one counts again."""
+        """Report a button press. Unlike a state, an identical one is sent again."""
         device = press.device
         if device.id not in self._known:
-            await self.show(device)  # A refused button has no other change to wait for.
+            # Try to register the button now. If it was refused earlier, no state change
+            # will come to trigger another try.
+            await self.show(device)
         bindings = wire.bind(device, self.api.version)
         state = wire.write_state(bindings, {press.key: press.gesture})
         try:
@@ -138,7 +148,7 @@ class Reporter:
         except REFUSALS as err:
             self._record_refusal(device.id, device.name, err)
         except UnreachableError as err:
-            await self._count_silence(device.id, device.name, err)
+            await self._record_unanswered(device.id, device.name, err)
         else:
             if device.id in self._known:
                 del self._unanswered[device.id]
@@ -153,9 +163,9 @@ class Reporter:
     async def _attempt(
         self, device_id: str, name: str, update: Callable[[], Awaitable[None]]
     ) -> None:
-        """Make an update. After a new objection, try once more from a fresh list.
+        """Run an update. If the iHost newly refuses it, read the list and retry once.
 
-        The iHost may have lost the device, or taken a report despite its answer.
+        The iHost may have lost the device, or applied the report despite its error.
         """
         answers = self._answers
         for is_last in (device_id in self._refused, True):
@@ -169,10 +179,11 @@ class Reporter:
                     self._record_refusal(device_id, name, err)
                     return
             except UnreachableError as err:
-                await self._count_silence(device_id, name, err)
+                await self._record_unanswered(device_id, name, err)
                 return
             else:
-                # An update that had nothing to send proves nothing.
+                # An update that sent nothing does not show that the iHost answers
+                # again.
                 if self._answers > answers:
                     del self._unanswered[device_id]
                 if not self.is_ignored(device_id):
@@ -180,11 +191,14 @@ class Reporter:
                     self._warn_once.forget(device_id)
                 return
 
-    async def _count_silence(
+    async def _record_unanswered(
         self, device_id: str, name: str, error: UnreachableError
     ) -> None:
-        """Raise, unless the iHost is there and ignores just this device."""
-        # Starting over would otherwise never get past it.
+        """Count an unanswered report, and raise unless the iHost ignores this device.
+
+        Raising makes the publisher start again from the list. For an ignored device
+        that would repeat forever, and block all the others.
+        """
         self._unanswered[device_id] += 1
         if not self.is_ignored(device_id):
             raise error
@@ -199,32 +213,35 @@ class Reporter:
             "service_address": self._service_address(),
         }
         del description["state"]
-        seal = f"{_digest(description['name'])}-{_digest(description)}"
+        fingerprint = f"{_digest(description['name'])}-{_digest(description)}"
         await self._report_online(device.id, device.online)
         known = self._known.get(device.id)
-        # An entity that is away may not say all that it can do.
-        if known is None or (device.online and known.tags.get(_TAG) != seal):
-            known = await self._register(device, description, seal)
+        # Do not register an unavailable entity again, because it may not report all its
+        # capabilities.
+        if known is None or (device.online and known.tags.get(_TAG) != fingerprint):
+            known = await self._register(device, description, fingerprint)
             await self._report_online(device.id, device.online)
         if device.online:
             await self._report_state(device, known)
 
     async def _register(
-        self, device: Device, description: dict[str, Any], seal: str
-    ) -> _Known:
+        self, device: Device, description: dict[str, Any], fingerprint: str
+    ) -> _ListedDevice:
         bindings = wire.bind(device, self.api.version)
-        name, tags = description["name"], {_TAG: seal}
+        name = description["name"]
+        tags = {_TAG: fingerprint}
         state = wire.write_state(bindings, device.state)
         if old := self._known.get(device.id):
             if str(old.tags.get(_TAG)).startswith(_digest(name)):
                 name = old.name or name
             tags = old.tags | tags
-            # A value that has changed meanwhile needs a report, or it fires no scene.
+            # Register with the old values. A value that has changed must arrive as a
+            # report, or it triggers no scene.
             shown = {
                 key: value
                 for key, binding in bindings.items()
                 if key.kind is not Kind.PRESS
-                and _is_possible(value := binding.read(old.state), binding.capability)
+                and _is_valid(value := binding.read(old.state), binding.capability)
             }
             state = merge(state, wire.write_state(bindings, shown))
         endpoint = description | {"name": name, "state": state, "tags": tags}
@@ -235,7 +252,9 @@ class Reporter:
         added = next(iter(as_list(answer.get("endpoints"))), None)
         if (serial := as_text(dig(added, "serial_number"))) is None:
             raise InvalidReplyError("the answer has no serial number")
-        known = self._known[device.id] = _Known(serial, name, tags, state, online=True)
+        known = self._known[device.id] = _ListedDevice(
+            serial, name, tags, state, online=True
+        )
         if old and old.serial != serial:
             await self._withdraw(device.id, old.serial)
         return known
@@ -245,7 +264,7 @@ class Reporter:
             await self._report(device_id, messages.ONLINE_REPORT, {"online": online})
             known.online = online
 
-    async def _report_state(self, device: Device, known: _Known) -> None:
+    async def _report_state(self, device: Device, known: _ListedDevice) -> None:
         bindings = wire.bind(device, self.api.version)
         listed = wire.read_state(bindings, known.state)
         switched = self._colors.switch(device, listed)

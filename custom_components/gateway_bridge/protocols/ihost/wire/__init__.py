@@ -1,4 +1,8 @@
-"""The iHost's JSON, to the model and back. Only this knows its units and inversions."""
+"""Converts between the iHost's JSON and the model.
+
+Only this package knows the API's units and inverted scales. A "row" is one device in
+the iHost's device list, and an "entry" is one item of a row's `capabilities`.
+"""
 
 from . import cameras, cards, endpoints, messages
 from .binding import Bindings, parse_command, read_state, write_commands, write_state

@@ -1,4 +1,4 @@
-"""State objects: reading them, writing them, and parsing them as commands."""
+"""Reading and writing a device's `state` object, and parsing one as a command."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -21,12 +21,12 @@ from ...common.jsonio import dig, merge
 from .traits import Trait
 
 _MAX_INT = 2**53
-"""No JSON reader can be relied on past this, and our encoder soon gives up."""
+"""JSON readers lose precision above this, and our encoder fails above 64 bits."""
 
 
 @dataclass(frozen=True, slots=True)
 class Binding:
-    """Ties one capability of one device to its place in a state object."""
+    """Links one capability of a device to its place in the `state` object."""
 
     trait: Trait
     name: str | None
@@ -51,9 +51,12 @@ class Binding:
         return self.trait.codec.read(self.find(state), self.capability)
 
     def without_older_spellings(self, state: Any, fragment: Any) -> Any:
-        """Return a merged state in which no other field hides a fragment's value."""
+        """Remove other spellings of a field that a fragment has just updated.
+
+        Some readings have two field names. The stale one would hide the new value.
+        """
         fields = self.trait.fields
-        # A channel's second field is another quantity, and not another spelling.
+        # For a channel, the second field is a different reading, so it stays.
         if self.name is not None or len(fields) < 2 or self.find(fragment) is None:
             return state
         name = self.trait.capability
@@ -62,7 +65,7 @@ class Binding:
         return state | {name: kept}
 
     def write(self, value: Value) -> dict[str, Any]:
-        """Return a state object with just this value; empty if it has no spelling."""
+        """Return a state object with only this value, or {} if it cannot be sent."""
         if value is not None:
             raw = self.trait.codec.write(value, self.capability)
         else:
@@ -78,7 +81,7 @@ type Bindings = Mapping[Key, Binding]
 
 
 def read_state(bindings: Bindings, state: Any) -> dict[Key, Value]:
-    """Return every value in a state object. A press in it is old news."""
+    """Return every value in a state object, except presses, which are past events."""
     return {
         key: binding.read(state)
         for key, binding in bindings.items()
@@ -123,10 +126,16 @@ def parse_command(
     values: dict[Key, Value] = {}
     for path in _paths(bindings, state):
         field = ".".join(("state", *path))
-        matches = {key: it for key, it in bindings.items() if it.path == path}
+        matches = {
+            key: binding for key, binding in bindings.items() if binding.path == path
+        }
         if not matches:
             raise InvalidValueError(field, "a capability of this device")
-        given = {key: it for key, it in matches.items() if it.find(state) is not None}
+        given = {
+            key: binding
+            for key, binding in matches.items()
+            if binding.find(state) is not None
+        }
         for key, binding in (given or matches).items():
             if not binding.capability.writable:
                 raise InvalidValueError(field, "a capability that can be written")
@@ -135,7 +144,11 @@ def parse_command(
 
 
 def _paths(bindings: Bindings, state: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
-    named = {it.trait.capability for it in bindings.values() if it.name is not None}
+    named = {
+        binding.trait.capability
+        for binding in bindings.values()
+        if binding.name is not None
+    }
     for capability, content in state.items():
         if capability in named:
             names = schema.check(schema.mapping, content, f"state.{capability}")

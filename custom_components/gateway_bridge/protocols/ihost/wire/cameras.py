@@ -1,4 +1,4 @@
-"""A camera's one capability, which has its stream address among its options."""
+"""A camera's `camera-stream` capability, whose options hold the stream URL."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,13 +9,13 @@ from ...common.jsonio import as_dict, as_text, dig
 
 CAPABILITY = "camera-stream"
 PROTOCOLS = {"rtsp": "RTSP", "http": "ESP32-CAM"}
-"""What a new camera's `protocol` is, for each scheme that one may have."""
+"""The `protocol` of a new camera, for each supported URL scheme."""
 
 _PLAYABLE = {"rtsp", "rtsps", "http", "https"}
 
 
 def write_entry(url: str | None, version: int, key: str = "streamUrl") -> Any:
-    """Return the capability entry, with the address if it may be given."""
+    """Return the capability entry, with the stream URL if there is one."""
     options = {key: url} if url else {}
     if version == 1:
         return {
@@ -32,7 +32,7 @@ def write_entry(url: str | None, version: int, key: str = "streamUrl") -> Any:
 
 
 def read_url(entry: Mapping[str, Any], state: Any = None) -> str | None:
-    """Return the stream's address, with its login, from wherever it is kept."""
+    """Return the stream URL with its credentials, from any of its three locations."""
     for options in map(
         as_dict,
         (

@@ -1,11 +1,12 @@
-"""Custom cards, and the plain form in which the actions take and show them."""
+"""Converts custom cards between the API's format and the actions' flat fields."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from ...common.jsonio import as_list, as_text, dig
 
-WEB, CAST = "web_settings", "cast_settings"
+WEB = "web_settings"
+CAST = "cast_settings"
 SIZES = {WEB: ("1×1", "2×1"), CAST: ("2×2",)}
 
 
@@ -15,7 +16,7 @@ def write_size(size: str) -> str:
 
 
 def read_card(card: Any) -> dict[str, Any]:
-    """Return a listed card in the plain form."""
+    """Return a listed card as the flat fields that the actions use."""
     size = _size_in_use(card, WEB)
     return {
         "card_id": as_text(dig(card, "id")),
@@ -29,7 +30,7 @@ def read_card(card: Any) -> dict[str, Any]:
 
 
 def write_new(fields: Mapping[str, str]) -> dict[str, Any]:
-    """Return the body that creates a card. It offers every size, to change later."""
+    """Return the body that creates a card, with all sizes to allow resizing."""
     body: dict[str, Any] = {WEB: _layout(WEB, fields["url"], fields.get("size", "2x1"))}
     if "label" in fields:
         body["label"] = fields["label"]
@@ -54,7 +55,7 @@ def write_change(fields: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _layout(part: str, url: str, size: str) -> dict[str, Any]:
-    dimensions = [{"src": url, "size": it} for it in SIZES[part]]
+    dimensions = [{"src": url, "size": option} for option in SIZES[part]]
     return {"dimensions": dimensions, "default": write_size(size)}
 
 
@@ -65,7 +66,9 @@ def _size_in_use(card: Any, part: str) -> str | None:
 
 def _source(card: Any, part: str) -> str | None:
     sources = {
-        write_size(as_text(dig(it, "size")) or ""): as_text(dig(it, "src"))
-        for it in as_list(dig(card, part, "dimensions"))
+        write_size(as_text(dig(dimension, "size")) or ""): as_text(
+            dig(dimension, "src")
+        )
+        for dimension in as_list(dig(card, part, "dimensions"))
     }
     return sources.get(_size_in_use(card, part) or "")

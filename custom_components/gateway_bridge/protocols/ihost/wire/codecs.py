@@ -1,7 +1,7 @@
-"""How one value is spelled in a state object.
+"""Converts single values between a state object and the model.
 
-A gateway's reports are read leniently, and what makes no sense is unknown. A
-caller's commands are parsed strictly, and what makes no sense raises vol.Invalid.
+A gateway's reports are read leniently: an invalid value becomes unknown. A caller's
+commands are parsed strictly: an invalid value raises vol.Invalid.
 """
 
 from abc import ABC, abstractmethod
@@ -16,7 +16,8 @@ from ....model import Capability, Color, Value
 from ...common import schema
 from ...common.jsonio import as_dict, as_number, as_text
 
-WARMEST, COLDEST = 2700, 6500
+WARMEST = 2700
+COLDEST = 6500
 """The kelvin range assumed for an iHost's lights; the API has only a percentage."""
 
 
@@ -29,7 +30,7 @@ class Codec(ABC):
 
     @abstractmethod
     def write(self, value: Value, capability: Capability) -> Any:
-        """Return the spelling of a known value."""
+        """Return the API's form of a value that is not None."""
 
     def parse(self, raw: Any, capability: Capability) -> Value:
         """Return the value that a caller commanded."""
@@ -65,7 +66,7 @@ class EnumCodec(Codec):
 
 
 class TextCodec(Codec):
-    """A word that the device itself defines."""
+    """A text value whose options the device defines."""
 
     @override
     def read(self, raw: Any, capability: Capability) -> Value:
@@ -141,17 +142,19 @@ class ColorTempPercent(NumberCodec):
 
     @override
     def _to_model(self, number: float, capability: Capability) -> float:
-        low, high = capability.minimum or WARMEST, capability.maximum or COLDEST
+        low = capability.minimum or WARMEST
+        high = capability.maximum or COLDEST
         return round(low + (high - low) * number / 100)
 
     @override
     def _to_wire(self, value: float, capability: Capability) -> float:
-        low, high = capability.minimum or WARMEST, capability.maximum or COLDEST
+        low = capability.minimum or WARMEST
+        high = capability.maximum or COLDEST
         return (value - low) * 100 / ((high - low) or 1)
 
 
 class Rgb(Codec):
-    """A colour, which takes up its whole state object."""
+    """An RGB colour, whose three fields make up the capability's whole state."""
 
     PARTS = ("red", "green", "blue")
     _SCHEMA = staticmethod(schema.fields(dict.fromkeys(PARTS, schema.whole(0, 255))))
@@ -159,8 +162,8 @@ class Rgb(Codec):
     @override
     def read(self, raw: Any, capability: Capability) -> Value:
         parts = [as_number(as_dict(raw).get(part)) for part in self.PARTS]
-        good = [round(part) for part in parts if part is not None and 0 <= part <= 255]
-        return (good[0], good[1], good[2]) if len(good) == len(self.PARTS) else None
+        valid = [round(part) for part in parts if part is not None and 0 <= part <= 255]
+        return (valid[0], valid[1], valid[2]) if len(valid) == len(self.PARTS) else None
 
     @override
     def write(self, value: Value, capability: Capability) -> Any:
@@ -184,7 +187,7 @@ class FanLevel(Codec):
     @override
     def write(self, value: Value, capability: Capability) -> Any:
         levels = capability.options or self.LEVELS
-        # 67 % is the second of three levels, like 66 %.
+        # Subtract 0.5 so that both 66 % and 67 % are the second of three levels.
         place = ceil((cast(float, value) - 0.5) * len(levels) / 100)
         return levels[max(place, 1) - 1]
 

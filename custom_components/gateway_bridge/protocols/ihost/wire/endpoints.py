@@ -1,4 +1,7 @@
-"""Third-party devices as their makers describe them: checking, and converting."""
+"""Validates external devices, and converts them between API versions.
+
+The API calls such a device an "endpoint".
+"""
 
 from collections.abc import Mapping
 import re
@@ -27,9 +30,9 @@ _DISPLAY_CATEGORIES = dict.fromkeys(
 )
 _ONLY_IN_V2 = {"fan", "airConditioner"}
 _MAY_BE_UNKNOWN = {Kind.BATTERY, Kind.POSITION}
-"""These have a number out of range that stands for unknown."""
-_OWN_WORDS = {"mode", "press", "multi-press"}
-"""Devices add words of their own to these: scenes, or a remote's button numbers."""
+"""Kinds that report an unknown value as -1 or 255."""
+_ALLOW_CUSTOM_VALUES = {"mode", "press", "multi-press"}
+"""Capabilities in which devices may report custom values, such as button numbers."""
 _COLORS = ("color-temperature", "color-rgb")
 _V2_PERMISSION = re.compile(r"[01]{4}")
 
@@ -82,7 +85,7 @@ ENDPOINT = schema.fields(
 
 
 def in_own_form(entries: list[dict[str, Any]], version: int) -> list[dict[str, Any]]:
-    """Return capability entries whose permissions are all of one version."""
+    """Return capability entries with all permissions in one version's format."""
     return [
         entry
         if bool(_V2_PERMISSION.fullmatch(entry["permission"])) == (version > 1)
@@ -92,7 +95,7 @@ def in_own_form(entries: list[dict[str, Any]], version: int) -> list[dict[str, A
 
 
 def declared_state(mirror: CachedDevice, state: Mapping[str, Any]) -> dict[str, Any]:
-    """Return what a reported state says of declared capabilities, or raise."""
+    """Validate and return the part of a state that is for declared capabilities."""
     declared = {entry["capability"] for entry in mirror.row["capabilities"]}
     known = {
         name: schema.check(schema.mapping, content, f"state.{name}")
@@ -104,7 +107,7 @@ def declared_state(mirror: CachedDevice, state: Mapping[str, Any]) -> dict[str, 
         raw = binding.find(known)
         if raw is None or binding.read(known) is not None:
             continue
-        if binding.trait.capability in _OWN_WORDS and as_text(raw):
+        if binding.trait.capability in _ALLOW_CUSTOM_VALUES and as_text(raw):
             continue
         if key.kind not in _MAY_BE_UNKNOWN or as_number(raw) not in {-1, 255}:
             field = ".".join(("state", *binding.path))
@@ -113,9 +116,9 @@ def declared_state(mirror: CachedDevice, state: Mapping[str, Any]) -> dict[str, 
 
 
 def _with_numbers(binding: Binding, state: dict[str, Any]) -> dict[str, Any]:
-    """Return a state in which a capability's numbers are no longer text.
+    """Return a state in which a capability's quoted numbers are real numbers.
 
-    Other clients get the state as it is stored, and calculate with what they find.
+    Other callers receive the state as it is stored, and expect to calculate with it.
     """
     if not isinstance(binding.trait.codec, NumberCodec | Rgb):
         return state
@@ -132,9 +135,9 @@ def _with_numbers(binding: Binding, state: dict[str, Any]) -> dict[str, Any]:
 
 
 def unstamped(state: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a state without the marks by which a mirror orders colour settings."""
+    """Return a state without the `updated_at` that orders its colour settings."""
     return {
-        name: {key: it for key, it in content.items() if key != "updated_at"}
+        name: {key: value for key, value in content.items() if key != "updated_at"}
         if name in _COLORS
         else content
         for name, content in state.items()
@@ -142,16 +145,22 @@ def unstamped(state: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def rebind(mirror: CachedDevice, version: int) -> Bindings:
-    """Return where a device's values lie in the other version."""
-    # What is never written for an entity is spelled alike in both versions.
-    alike = {key: it for key, it in mirror.bindings.items() if not it.trait.versions}
+    """Return a device's bindings for another API version."""
+    # Capabilities that are only read, never written, are the same in both versions.
+    alike = {
+        key: binding
+        for key, binding in mirror.bindings.items()
+        if not binding.trait.versions
+    }
     buttons = remotes.buttons(mirror.bindings)
     bound = bind(mirror.device, version)
-    return {key: it for key, it in bound.items() if key not in buttons} | alike
+    return {
+        key: binding for key, binding in bound.items() if key not in buttons
+    } | alike
 
 
 def convert(mirror: CachedDevice, version: int) -> dict[str, Any]:
-    """Return a row for the other version, less what the model has no place for."""
+    """Return a row for another API version, without what the model cannot hold."""
     written = write_device(mirror.device, version, rebind(mirror, version))
     names = ["capabilities", "state"]
     if mirror.row["display_category"] in _ONLY_IN_V2:

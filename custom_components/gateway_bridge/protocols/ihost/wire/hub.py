@@ -1,4 +1,4 @@
-"""What an iHost says about itself."""
+"""Reads the iHost's own health readings and security modes."""
 
 from typing import Any
 
@@ -22,17 +22,17 @@ def read_runtime(data: Any) -> dict[Key, Value]:
     data = as_dict(data)
     fields = _NUMBERS | {kind: name for kind, name in _OPTIONAL.items() if name in data}
     numbers = {kind: as_number(data.get(name)) for kind, name in fields.items()}
-    heat = numbers.get(Kind.CPU_TEMPERATURE)
-    if heat is not None and data.get("cpu_temp_unit") == "f":
-        numbers[Kind.CPU_TEMPERATURE] = round((heat - 32) / 1.8, 1)
+    temperature = numbers.get(Kind.CPU_TEMPERATURE)
+    if temperature is not None and data.get("cpu_temp_unit") == "f":
+        numbers[Kind.CPU_TEMPERATURE] = round((temperature - 32) / 1.8, 1)
     values: dict[Key, Value] = {Key(kind): value for kind, value in numbers.items()}
     return values | {Key(Kind.STARTED): read_time(data.get("power_up_time"))}
 
 
 def read_security(data: Any) -> tuple[dict[Security, str], Security | None]:
-    """Return the id of each security mode that is known, and the mode in force.
+    """Return the id of each known security mode, and the active mode.
 
-    A gateway that is armed in a mode of another name is not passed off as disarmed.
+    The active mode is None, not disarmed, if the gateway is armed in an unknown mode.
     """
     ids: dict[Security, str] = {}
     enabled: list[Security | None] = []

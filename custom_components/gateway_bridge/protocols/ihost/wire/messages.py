@@ -40,14 +40,14 @@ def request(
 
 
 def reply(to: Any, name: str, version: int, payload: Any) -> dict[str, Any]:
-    """Return the answer to an event or directive, however malformed that was."""
+    """Return the reply to an event or directive, even to a malformed one."""
     given = dig(to, "header", "message_id")
     message_id = given if isinstance(given, str) else ""
     return {"header": _header(name, message_id, version), "payload": payload}
 
 
 def error_reply(to: Any, version: int, kind: str, description: str) -> dict[str, Any]:
-    """Return the refusal of an event or directive."""
+    """Return the error reply to an event or directive."""
     payload = {"type": kind, "description": description}
     return reply(to, ERROR_RESPONSE, version, payload)
 
@@ -60,7 +60,7 @@ def read_reply(body: Any) -> dict[str, Any]:
     payload = as_dict(message.get("payload"))
     if name != ERROR_RESPONSE:
         return payload
-    words = [as_text(payload.get(it)) or "" for it in ("type", "description")]
+    words = [as_text(payload.get(field)) or "" for field in ("type", "description")]
     error = _ERRORS.get(words[0]) or _ERRORS.get(words[1], RejectedError)
     raise error(": ".join(filter(None, words))[:MAX_REASON] or ERROR_RESPONSE)
 

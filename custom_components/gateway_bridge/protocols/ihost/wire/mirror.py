@@ -1,4 +1,4 @@
-"""A device row that is kept up to date from fragments."""
+"""A copy of one device, kept up to date from the partial updates in events."""
 
 from collections.abc import Mapping
 from copy import copy
@@ -13,7 +13,7 @@ _INFO = ("name", "tags", "firmware_version", "display_category")
 
 
 def merge_capabilities(known: Any, update: Any) -> list[dict[str, Any]]:
-    """Return capability entries with an update laid over them.
+    """Return capability entries with an update merged in.
 
     An update lists only the entries that changed, so it removes none.
     """
@@ -26,7 +26,7 @@ def merge_capabilities(known: Any, update: Any) -> list[dict[str, Any]]:
 
 
 class CachedDevice:
-    """One device's row as the iHost has it, and the same in the model."""
+    """One device, both as the iHost's row and as a model device."""
 
     def __init__(self, row: Mapping[str, Any]) -> None:
         """Start from a whole row."""
@@ -34,13 +34,13 @@ class CachedDevice:
         self.device, self.bindings = read_device(self.row)
 
     def copy(self) -> Self:
-        """Return a mirror that can take reports while this one stays as it is."""
-        twin = copy(self)
-        twin.row = dict(self.row)
-        return twin
+        """Return a copy that can be updated without changing this one."""
+        duplicate = copy(self)
+        duplicate.row = dict(self.row)
+        return duplicate
 
     def report_state(self, fragment: Any) -> list[tuple[Key, Gesture]]:
-        """Take in part of the state, and return the presses in it."""
+        """Merge a partial state, and return the presses in it."""
         state = merge(as_dict(self.row.get("state")), as_dict(fragment))
         for binding in self.bindings.values():
             state = binding.without_older_spellings(state, fragment)
@@ -49,13 +49,13 @@ class CachedDevice:
         return list(read_presses(self.bindings, fragment))
 
     def report_online(self, online: Any) -> None:
-        """Take in whether the device can be reached."""
+        """Record whether the device is online."""
         if isinstance(online, bool):
             self.row["online"] = online
             self.device, _ = read_device(self.row, self.bindings)
 
     def report_info(self, fragment: Any) -> None:
-        """Take in a new name, or some of the tags or capabilities."""
+        """Merge a new name, tags or capabilities."""
         info = as_dict(fragment)
         self.row = merge(
             self.row, {key: info[key] for key in _INFO if info.get(key) is not None}

@@ -1,4 +1,4 @@
-"""From a device as the iHost lists it to the model."""
+"""Converts a row of the iHost's device list to a model device."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -29,9 +29,9 @@ _COLOR_SETTINGS = {
 def read_device(
     row: Mapping[str, Any], bindings: Bindings | None = None
 ) -> tuple[Device, Bindings]:
-    """Return the device of a row with a serial number, and its bindings.
+    """Return the device and bindings for a row, which must have a serial number.
 
-    Pass the bindings back in as long as only the state changes.
+    To save work, pass the bindings back in if only the state has changed.
     """
     if bindings is None:
         bindings = _bind(row)
@@ -42,7 +42,8 @@ def read_device(
     for entry in entries(row, cameras.CAPABILITY):
         capabilities[_STREAM] = READ_ONLY
         state[_STREAM] = cameras.read_url(entry, row.get("state"))
-    serial, model = str(row["serial_number"]), as_text(row.get("model"))
+    serial = str(row["serial_number"])
+    model = as_text(row.get("model"))
     device = Device(
         id=serial,
         name=as_text(row.get("name")) or model or serial,
@@ -65,7 +66,7 @@ def entries(row: Mapping[str, Any], *names: str) -> Iterator[dict[str, Any]]:
 
 
 def option(entry: Mapping[str, Any], name: str) -> Any:
-    """Return a plain option of a capability entry, in either version's form."""
+    """Return an option of a capability entry, in either version's format."""
     value = dig(entry, "settings", name, "value")
     return dig(entry, "configuration", name) if value is None else value
 
@@ -73,13 +74,14 @@ def option(entry: Mapping[str, Any], name: str) -> Any:
 def read_permission(entry: Mapping[str, Any]) -> tuple[bool, bool]:
     """Return whether a capability entry is writable, and whether it is readable."""
     permission = as_text(entry.get("permission")) or "readWrite"
-    # In version 2 the first two flags are control and report.
+    # In version 2, the first two flags mean "can be controlled" and "reports its
+    # state".
     flags = _PERMISSIONS.get(permission, permission)
     return flags[:1] == "1", flags[:2] != "10"
 
 
 def channel_label(row: Mapping[str, Any], channel: str) -> str | None:
-    """Return what the user called a channel."""
+    """Return the name that the user gave a channel."""
     return as_text(dig(row, "tags", "toggle", channel))
 
 
@@ -97,15 +99,15 @@ def _bind(row: Mapping[str, Any]) -> Bindings:
             key = Key(trait.kind, channel)
             bindings.setdefault(key, Binding(trait, name, capability))
     if press := next(entries(row, "press"), None):
-        bindings |= remotes.bind_buttons(row, bindings[_PRESS], _listed(press))
+        bindings |= remotes.bind_buttons(row, bindings[_PRESS], _listed_values(press))
     if category == "fanLight" and Key(Kind.ON_OFF, _FAN) not in bindings:
-        # Without a toggle of its own, the fan is what `power` switches.
+        # If the fan has no toggle channel, `power` switches the fan.
         if speed := bindings.pop(Key(Kind.SPEED, _FAN), None):
             bindings[Key(Kind.SPEED)] = speed
     elif category in {"switch", "plug", "fanLight"} and any(
         key.kind is Kind.ON_OFF and key.channel.isdigit() for key in bindings
     ):
-        # Beside channels, `power` only switches them all at once.
+        # On a device with channels, `power` switches them all, so it gets no entity.
         bindings.pop(Key(Kind.ON_OFF), None)
     return bindings
 
@@ -113,7 +115,8 @@ def _bind(row: Mapping[str, Any]) -> Bindings:
 def _traits(
     entry: Mapping[str, Any], category: str | None
 ) -> Iterator[tuple[Trait, str | None]]:
-    capability, name = as_text(entry.get("capability")), as_text(entry.get("name"))
+    capability = as_text(entry.get("capability"))
+    name = as_text(entry.get("name"))
     if capability == "startup" and (components := as_list(entry.get("components"))):
         for component in components:
             if channel := as_text(dig(component, "name")):
@@ -158,7 +161,7 @@ def _capability(trait: Trait, entry: Mapping[str, Any]) -> Capability:
     return capability
 
 
-def _listed(entry: Mapping[str, Any]) -> list[Any]:
+def _listed_values(entry: Mapping[str, Any]) -> list[Any]:
     listed: list[Any] = []
     for name in ("supportedValues", "supportedModes", "actions"):
         found = dig(entry, "settings", name) or dig(entry, "configuration", name)
@@ -167,7 +170,7 @@ def _listed(entry: Mapping[str, Any]) -> list[Any]:
 
 
 def _options(trait: Trait, entry: Mapping[str, Any]) -> tuple[str, ...]:
-    listed = _listed(entry)
+    listed = _listed_values(entry)
     known = trait.codec.meanings if isinstance(trait.codec, EnumCodec) else None
     if known is None:
         return (
@@ -190,7 +193,10 @@ def _latest_color_setting(state: Any) -> LightMode | None:
 
 
 def stamp_color(state: Any, fragment: Any) -> dict[str, Any]:
-    """Return what makes an event's colour setting the latest, if it has no time."""
+    """Return an `updated_at` that marks an event's colour setting as the latest.
+
+    The result is empty if the event has its own time, or does not set exactly one.
+    """
     changed = [name for name in _COLOR_SETTINGS.values() if dig(fragment, name)]
     if len(changed) != 1 or dig(fragment, changed[0], "updated_at"):
         return {}

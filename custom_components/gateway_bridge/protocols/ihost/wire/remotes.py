@@ -16,10 +16,14 @@ def bind_buttons(
     row: Mapping[str, Any], press: Binding, actions: Sequence[Any]
 ) -> Bindings:
     """Return a button for each number among the actions of a `press` entry."""
-    numbers = [it for it in actions if isinstance(it, str) and it.isdecimal()]
-    # The vendor's add-on keeps the names here.
+    numbers = [
+        action for action in actions if isinstance(action, str) and action.isdecimal()
+    ]
+    # The vendor's add-on stores the buttons' names in this tag.
     named = dig(row, "tags", "_smartHomeConfig", "rfGatewayConfig", "buttonInfoList")
-    labels = {as_text(dig(it, "rfChl")): dig(it, "name") for it in as_list(named)}
+    labels = {
+        as_text(dig(button, "rfChl")): dig(button, "name") for button in as_list(named)
+    }
     bindings = {
         Key(Kind.PRESS, number): Binding(
             replace(press.trait, codec=EnumCodec({number: Gesture.SINGLE_PRESS})),
@@ -33,7 +37,7 @@ def bind_buttons(
         for number in numbers
     }
     if numbers and len(numbers) == len(actions):
-        # No gesture is to be expected.
+        # The remote only sends button numbers, so disable its own event entity.
         disabled = replace(press.capability, enabled=False)
         bindings[_PRESS] = replace(press, capability=disabled)
     return bindings

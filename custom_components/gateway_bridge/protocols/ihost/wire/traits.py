@@ -1,4 +1,4 @@
-"""The table of the iHost's capabilities and what each is in the model."""
+"""The table that maps the iHost's capabilities to the model's kinds."""
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -27,23 +27,23 @@ from .codecs import (
 
 @dataclass(frozen=True, slots=True)
 class Trait:
-    """One wire capability. Its value lies at `state[capability][name][field]`."""
+    """One capability of the API. Its value is at `state[capability][name][field]`."""
 
     kind: Kind
     capability: str
     fields: tuple[str, ...]
-    """Where the value may be; the first is written. None: the whole object."""
+    """The fields to read; the first is also written. Empty for the whole object."""
     codec: Codec
     _: KW_ONLY
     name: str | EllipsisType | None = None
     """The entry's `name`: a fixed one, or `...` if it names the channel."""
     channel: str = ""
     categories: tuple[str, ...] = ()
-    """If given, the only display categories on which the entry means this."""
+    """If given, the display categories to which this trait is limited."""
     versions: tuple[int, ...] = (1, 2)
-    """The API versions in which it is sent. It is read in any."""
+    """The API versions in which the trait is written. It is read in every version."""
     defaults: tuple[str, ...] = ()
-    """The options of an entry that lists none, if not simply all the codec's words."""
+    """The options for an entry that lists none, if the codec does not define them."""
 
 
 CATEGORIES: Mapping[str, Category] = {
@@ -103,8 +103,8 @@ DETECTORS = (
     (Kind.LEAK, "waterLeakDetector", "water-leak", "waterLeak"),
     (Kind.SMOKE, "smokeDetector", "smoke", "smoke"),
 )
-# The vendor's code names these, but no source shows their fields or units. They are
-# read as best we can, and never sent.
+# The vendor's code names these capabilities, but no source shows their fields or units.
+# They are read with guessed field names, and never written.
 _UNCONFIRMED = (
     (Kind.ILLUMINANCE, "illumination", "illumination"),
     (Kind.CO2, "co2", "co2"),

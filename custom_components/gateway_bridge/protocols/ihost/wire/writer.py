@@ -1,4 +1,4 @@
-"""From the model to a device as an iHost lists it."""
+"""Converts a model device to a row of the iHost's device list."""
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
@@ -18,7 +18,7 @@ _CATEGORIES: Mapping[Category, str] = {
     Category.BUTTON: "button",
     Category.CAMERA: "camera",
 }
-# What a device is listed as when its category does not settle it.
+# The display category for a device whose category is not in the table above.
 _BY_KIND: Mapping[Kind, str] = {
     Kind.MOTOR: "curtain",
     Kind.POSITION: "curtain",
@@ -35,12 +35,12 @@ PERMISSIONS = {
 
 
 def carries(device: Device) -> bool:
-    """Tell whether the API has a state object for this device."""
+    """Tell whether the API can represent any capability of this device."""
     return bool(bind(device, 2))
 
 
 def bind(device: Device, version: int) -> Bindings:
-    """Return where each capability that this version can carry lies."""
+    """Return a binding for each capability that this API version can represent."""
     return _bind(_category(device, version), version, *device.capabilities.items())
 
 
@@ -67,7 +67,7 @@ def write_device(
 def state_changes(
     device: Device, old: Device, version: int
 ) -> Iterator[dict[str, Any]]:
-    """Yield a state object for each value whose spelling has changed."""
+    """Yield a state object for each value that has changed in the API's format."""
     for key, binding in bind(device, version).items():
         if (value := device.state.get(key)) != (before := old.state.get(key)):
             state = binding.write(value)
@@ -81,7 +81,9 @@ def _category(device: Device, version: int) -> str:
     if category := _CATEGORIES.get(device.category):
         return category
     kinds = {key.kind for key in device.capabilities}
-    category = next((it for kind, it in _BY_KIND.items() if kind in kinds), "sensor")
+    category = next(
+        (name for kind, name in _BY_KIND.items() if kind in kinds), "sensor"
+    )
     return "thermostat" if (category, version) == ("airConditioner", 1) else category
 
 
@@ -89,7 +91,7 @@ def _category(device: Device, version: int) -> str:
 def _bind(
     category: str, version: int, *capabilities: tuple[Key, Capability]
 ) -> Bindings:
-    """Bind once for each shape of device; most homes have only a few."""
+    """Return the bindings, cached because many devices have the same capabilities."""
     bindings: dict[Key, Binding] = {}
     for key, capability in capabilities:
         for trait in TRAITS:
@@ -123,14 +125,15 @@ def _entry(binding: Binding, version: int) -> dict[str, Any]:
 
 
 def _options(binding: Binding, version: int) -> dict[str, Any]:
-    trait, capability = binding.trait, binding.capability
+    trait = binding.trait
+    capability = binding.capability
     if trait.kind is Kind.TARGET_TEMPERATURE:
         limits = {
             "min": capability.minimum,
             "max": capability.maximum,
             "increment" if version == 1 else "step": _exact_step(capability.step),
         }
-        limits = {name: it for name, it in limits.items() if it is not None}
+        limits = {name: limit for name, limit in limits.items() if limit is not None}
         if version == 1:
             return {
                 "temperature": limits | {"scale": "c"},
@@ -159,7 +162,8 @@ def _options(binding: Binding, version: int) -> dict[str, Any]:
 def _exact_step(step: float | None) -> float | None:
     """Return a step that floating point holds exactly.
 
-    Node-RED's editor takes a target only if `target % step` is 0, and 21 % 0.1 is not.
+    Node-RED's editor accepts a target only if `target % step` is 0, and 21 % 0.1 is
+    not.
     """
     return ceil(step * 2) / 2 if step and step % 0.25 else step
 
