@@ -15,7 +15,7 @@ from ...protocols.ihost.client import IHostClient
 from ...protocols.ihost.server import IHostServer
 from ...protocols.ihost.server.cards import ServedCards
 from ...protocols.ihost.wire.cards import read_card
-from ...serve.api import ServedApi
+from ...serve.devices import served_api_of
 from ..entry import async_register_entry_action, need
 from ..fields import TEXT
 
@@ -24,8 +24,8 @@ _WEB_URL = schema.url("http", "https")
 
 
 def _cards(client: Client) -> ConnectedCards | ServedCards:
-    if isinstance(client, ServedApi) and isinstance(client.server, IHostServer):
-        return client.server.cards
+    if api := served_api_of(client, IHostServer):
+        return api.server.cards
     return need(client, IHostClient, "an iHost, connected or served").cards
 
 
