@@ -229,6 +229,20 @@ async def test_retry_is_superseded_across_a_restart(home):
     assert [on for _, on in home.switched] == [False]
 
 
+async def test_flush_saves_an_attempt_when_the_stop_is_cancelled_too(home):
+    home.switch = lambda *_: asyncio.Event().wait()
+    await home.start(timer(7))
+    await home.wait(60)
+    home.task.cancel()
+    await asyncio.sleep(0)
+    await home.stop()
+    assert list(home.storage.data) == ["done"]
+    await home.scheduler.flush()
+    del home.switch
+    await home.start()
+    assert home.switched == [("07:00+0100", True)]
+
+
 async def test_attempt_that_a_stop_cuts_short_is_made_again(home):
     home.switch = lambda *_: asyncio.Event().wait()
     await home.start(timer(7))

@@ -18,6 +18,7 @@ from ...model import (
     Timer,
     UnreachableError,
 )
+from ..common.tasks import spawn_logged
 from ..common.waiting import cancel, wait_briefly
 
 _LOGGER = logging.getLogger(__name__)
@@ -68,6 +69,7 @@ class Scheduler:
         self._edited = asyncio.Event()
         self._seen: set[tuple[str, Timer]] = set()
         self._running: dict[str, tuple[_Action, asyncio.Task[None]]] = {}
+        self._interrupted: list[_Action] = []
         self._stopped = False
 
     async def note_edit(self) -> None:
@@ -103,13 +105,25 @@ class Scheduler:
         finally:
             self._stopped = True
             running, self._running = self._running.values(), {}
-            unfinished = [
+            self._interrupted = [
                 action
                 for action, task in running
                 if not (task.done() or task.cancelling())
             ]
             await cancel(*(task for _, task in running))
-            await self._save_retries(unfinished)
+            await self.flush()
+
+    async def flush(self) -> None:
+        """Save the actions that cancelling `run` interrupted, to retry them later.
+
+        `run` does this as it ends, unless it is cancelled a second time meanwhile. That
+        can happen when Home Assistant stops, so its owner also calls this to close.
+        """
+        if self._interrupted:
+            for action in self._interrupted:
+                self._retries[action.key] = action.moment.timestamp()
+            await self._save()
+            self._interrupted = []
 
     def _enabled(self) -> set[tuple[str, Timer]]:
         return {it for it in self._timers() if it[1].enabled}
@@ -180,10 +194,9 @@ class Scheduler:
             if key.rsplit("/", 2)[0] != device_id
         }
 
-    async def _save_retries(self, actions: list[_Action]) -> None:
-        retries = {action.key: action.moment.timestamp() for action in actions}
-        if not retries.items() <= self._retries.items():
-            self._retries |= retries
+    async def _save_retry(self, action: _Action) -> None:
+        if self._retries.get(action.key) != action.moment.timestamp():
+            self._retries[action.key] = action.moment.timestamp()
             await self._save()
 
     async def _save(self) -> None:
@@ -199,7 +212,9 @@ class Scheduler:
     def _start(self, action: _Action) -> None:
         if earlier := self._running.get(action.device_id):
             earlier[1].cancel()
-        task = asyncio.create_task(self._carry_out(action))
+        # `run` owns this task, not the config entry: it must see which actions are
+        # unfinished before they are cancelled.
+        task = spawn_logged(self._carry_out(action), "timer action")
         self._running[action.device_id] = action, task
 
     async def _carry_out(self, action: _Action) -> None:
@@ -209,7 +224,7 @@ class Scheduler:
             except GatewayError as err:
                 away = isinstance(err, OfflineError | UnreachableError)
                 if away and datetime.now(UTC) < action.moment + GRACE:
-                    await self._save_retries([action])
+                    await self._save_retry(action)
                     await asyncio.sleep(RETRY)
                     continue
                 _LOGGER.warning("Timer %r could not be run: %s", action.timer.name, err)
