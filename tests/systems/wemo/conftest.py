@@ -5,11 +5,7 @@ from contextlib import AsyncExitStack
 import pytest
 from pywemo import subscribe
 
-from custom_components.gateway_bridge.protocols.wemo import (
-    client,
-    connection as link,
-    session,
-)
+from custom_components.gateway_bridge.protocols.wemo import client, connection as link
 from tests.common import connect, until
 from tests.simulators.wemo import WemoSimulator
 
@@ -43,7 +39,7 @@ def quick_polls(monkeypatch):
 
 @pytest.fixture
 def quick_timeouts(monkeypatch):
-    monkeypatch.setattr(session.BoundedSession.__init__, "__defaults__", (0.3,))
+    monkeypatch.setattr(link, "TIMEOUT", 0.3)
     monkeypatch.setattr(subscribe, "REQUESTS_TIMEOUT", 0.3)
 
 

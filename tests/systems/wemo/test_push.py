@@ -33,9 +33,8 @@ def no_polls(monkeypatch):
 
 
 async def test_subscription_without_a_first_event_is_kept(
-    hass, quick_polls, make_plug, monkeypatch, caplog
+    hass, quick_polls, make_plug, caplog
 ):
-    monkeypatch.setattr(events, "FIRST_EVENT", 0)
     plug = await make_plug("Socket", rtos=True)
     await subscribe(hass, plug)
     await polled(plug, 4)

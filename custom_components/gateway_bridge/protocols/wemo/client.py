@@ -18,11 +18,14 @@ from ...model import (
     Timer,
     TimerChanges,
     UnreachableError,
+    UnsupportedError,
     Values,
     one_line,
 )
 from ..common.jsonio import as_number
+from ..common.tasks import Spawn, spawn_logged
 from ..common.waiting import cancel, wait_briefly
+from ..common.warn_once import WarnOnce
 from ..serving import acting_for, current_call
 from ..timers.scheduler import Scheduler, Zone
 from ..timers.stored import StoredTimers
@@ -60,12 +63,14 @@ class WemoClient(Client):
         *,
         on_move: Callable[[Plug], None],
         metered_elsewhere: bool = False,
+        spawn: Spawn = spawn_logged,
     ) -> None:
         """Prepare to follow a plug; `on_move` hears of its new port or name."""
         super().__init__()
         self.plug = plug
         self._on_move = on_move
         self._zone = zone
+        self._spawn = spawn
         self._subscription = Subscription(events, self._on_event)
         self._link = WemoConnection(plug.host, plug.port, plug.udn, plug.path)
         self._meters = InsightMeters(storage, zone)
@@ -81,7 +86,8 @@ class WemoClient(Client):
         self._unannounced = 0
         self._rules_due = 0.0
         self._clock: object = None
-        self._complaints: set[str] = set()
+        self._warn_once = WarnOnce(_LOGGER)
+        self._poll_crashed = False
         self._wake = asyncio.Event()
         self._first_round = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
@@ -91,7 +97,8 @@ class WemoClient(Client):
     async def start(self, patience: float) -> None:
         """Begin to follow the plug, and give it some seconds to answer."""
         self._tasks = [
-            asyncio.create_task(it) for it in (self._follow(), self._scheduler.run())
+            self._spawn(self._follow(), "polling"),
+            self._spawn(self._scheduler.run(), "timers"),
         ]
         try:
             await wait_briefly(self._first_round, patience)
@@ -108,6 +115,7 @@ class WemoClient(Client):
     async def close(self) -> None:
         tasks, self._tasks = self._tasks, []
         await cancel(*tasks)
+        await self._scheduler.flush()
         if self._edits:
             await asyncio.wait(self._edits, timeout=EDIT_PATIENCE)
         await self._meters.save(now=True)
@@ -121,12 +129,17 @@ class WemoClient(Client):
             if values.keys() & {ON_OFF, BRIGHTNESS}:
                 await self._switch(values)
             for key, value in values.items():
-                if key.kind is Kind.TIMER:
-                    await self.update_timer(
-                        device_id, int(key.channel), {"enabled": value}
-                    )
-                elif key.kind in {Kind.THRESHOLD, Kind.THRESHOLD_RESET}:
-                    await self._set_threshold(as_number(value))
+                match key.kind:
+                    case Kind.ON_OFF | Kind.BRIGHTNESS:
+                        pass  # Sent above, in one request.
+                    case Kind.TIMER:
+                        await self.update_timer(
+                            device_id, int(key.channel), {"enabled": value}
+                        )
+                    case Kind.THRESHOLD | Kind.THRESHOLD_RESET:
+                        await self._set_threshold(as_number(value))
+                    case _:
+                        raise UnsupportedError(f"a WeMo cannot set {key.kind}")
         except UnreachableError:
             self._wake.set()
             raise
@@ -177,8 +190,9 @@ class WemoClient(Client):
                 await self._scheduler.note_edit()
                 self._publish()
 
-        # Once the plug has the change, our copy must get it too.
-        task = asyncio.create_task(whole())
+        # Once the plug has the change, the stored copy must get it too. So neither the
+        # caller nor an unload cancels this task, and `close` waits for it.
+        task = spawn_logged(whole(), "WeMo timer edit")
         self._edits.add(task)
         task.add_done_callback(self._edits.discard)
         return await asyncio.shield(task)
@@ -209,8 +223,16 @@ class WemoClient(Client):
     async def _follow(self) -> None:
         while True:
             self._wake.clear()
-            if await self._poll():
-                await self._look_after()
+            try:
+                if await self._poll():
+                    await self._look_after()
+            except Exception:
+                # Keep polling, and log only the first of a series of failures.
+                if not self._poll_crashed:
+                    _LOGGER.exception("Unexpected error while polling %s", self._name)
+                self._poll_crashed = True
+            else:
+                self._poll_crashed = False
             self._first_round.set()
             pushed = (
                 self._subscription.working and not self._state.brightness_needs_polling
@@ -237,7 +259,7 @@ class WemoClient(Client):
         unannounced = changed and self._subscription.accepted
         self._unannounced += unannounced
         if self._unannounced > 1:
-            self._complain("its events do not arrive", "a firewall may block them")
+            self._warn_degraded("its events do not arrive", "a firewall may block them")
         if self._misses or unannounced or found.port != self.plug.port:
             # It may have restarted, and so forgotten the time and our subscription.
             self._subscription.reset()
@@ -292,11 +314,11 @@ class WemoClient(Client):
                 await self.list_timers(self.plug.udn)
             except GatewayError as err:
                 if not isinstance(err, UnreachableError):
-                    self._complain("its timers cannot be read", err)
+                    self._warn_degraded("its timers cannot be read", err)
         # Last, since subscribing has a thread of its own and does not wait its turn.
         assert self._link.device is not None
         if not await self._subscription.maintain(self._link.device):
-            self._complain(
+            self._warn_degraded(
                 "it is polled",
                 "no subscription to its events could be made, as from another subnet",
             )
@@ -309,13 +331,11 @@ class WemoClient(Client):
         except UnreachableError:
             return
         except GatewayError as err:
-            self._complain("its clock cannot be set", err)
+            self._warn_degraded("its clock cannot be set", err)
         self._clock = _hour(now)
 
-    def _complain(self, what: str, why: object) -> None:
-        if what not in self._complaints:
-            self._complaints.add(what)
-            _LOGGER.warning("%s works, but %s: %s", self._name, what, why)
+    def _warn_degraded(self, what: str, why: object) -> None:
+        self._warn_once(what, "%s works, but %s: %s", self._name, what, why)
 
     def _publish(self) -> None:
         device = self._state.device(self.plug, online=bool(self._online))

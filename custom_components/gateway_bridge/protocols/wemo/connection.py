@@ -22,7 +22,7 @@ from ...model import (
 from ..common.deadline import deadline
 from ..wemo_common.plug import SETUP_PATH, Plug
 from .description import read_description
-from .session import BoundedDevice, BoundedSession, JobDeadline
+from .session import TIMEOUT, BoundedDevice, BoundedSession, JobDeadline
 
 PORTS = tuple(PROBE_PORTS)
 """A plug takes one of these anew after each restart."""
@@ -135,7 +135,7 @@ class WemoConnection:
             self._locate()
         if self.device is None:
             self.device = BoundedDevice(
-                BoundedSession(self._url, self._budget), self._description
+                BoundedSession(self._url, self._budget, TIMEOUT), self._description
             )
         return self.device
 
@@ -155,7 +155,7 @@ class WemoConnection:
             origin = URL.build(scheme="http", host=str(address), port=port)
             for path in dict.fromkeys((self._path, *_PATHS)):
                 url = f"{origin}{path}"
-                session = BoundedSession(url, self._budget)
+                session = BoundedSession(url, self._budget, TIMEOUT)
                 try:
                     found = read_description(session.get(url, timeout=timeout).data)
                 except GatewayError as err:

@@ -15,11 +15,12 @@ from pywemo.subscribe import (
 )
 
 from ...model import one_line
+from ..common.backoff import Backoff
 
 _LOGGER = logging.getLogger(__name__)
 
 FIRST_EVENT = 15.0
-"""No longer used. Release 0.1.0 ended a subscription that was silent for this long."""
+"""Unused. It remains only because release 0.1.0 had this name."""
 FIRST_RETRY = 60.0
 RESUBSCRIBE_INTERVAL = 3600.0
 """The pause after a failure doubles from `FIRST_RETRY` up to this."""
@@ -42,6 +43,7 @@ class _Registry(SubscriptionRegistry):
     def __init__(self) -> None:
         super().__init__()
         self._hosts: set[str] = set()
+        self._intercepted: list[ServiceSubscription] = []
 
     @override
     def register(self, device: Device) -> None:
@@ -65,11 +67,18 @@ class _Registry(SubscriptionRegistry):
     def _schedule(
         self, delay: int, subscription: ServiceSubscription, **kwargs: Any
     ) -> None:
+        """Collect a subscription that pywemo would run. It has no public way."""
         subscription.scheduler_active = False
+        self._intercepted.append(subscription)
 
-    def subscriptions(self, device: Device) -> list[ServiceSubscription]:
-        """Return a registered device's subscriptions, one for each service."""
-        return self._subscriptions[device]
+    def add(self, device: Device) -> list[ServiceSubscription]:
+        """Register a device, and return its subscriptions, one for each service.
+
+        The list is empty only if pywemo no longer calls its private `_schedule`.
+        """
+        self._intercepted = []
+        self.register(device)
+        return self._intercepted
 
 
 class _Renewer(Thread):
@@ -84,17 +93,18 @@ class _Renewer(Thread):
 
     @override
     def run(self) -> None:
-        retry = FIRST_RETRY
+        backoff = Backoff(FIRST_RETRY, RESUBSCRIBE_INTERVAL)
         while not self.ending.is_set():
             try:
                 lifetime = min(map(self._renew, self._subscriptions))
             except OSError as err:  # Every error of `requests` is one.
                 _LOGGER.debug("Cannot subscribe to a WeMo: %r", err)
                 self.accepted = False
-                pause, retry = retry, min(retry * 2, RESUBSCRIBE_INTERVAL)
+                pause = backoff.next_delay()
             else:
                 self.accepted = True
-                pause, retry = max(lifetime * 0.75, SHORTEST_RENEWAL), FIRST_RETRY
+                backoff.reset()
+                pause = max(lifetime * 0.75, SHORTEST_RENEWAL)
             self.ending.wait(pause)
         for subscription in self._subscriptions:
             subscription.cancel()
@@ -118,7 +128,7 @@ class EventListener:
         self._users: set[object] = set()
         self._turn = asyncio.Lock()
 
-    async def acquire(self, user: object) -> SubscriptionRegistry | None:
+    async def acquire(self, user: object) -> _Registry | None:
         """Return the registry, unless it has no port to listen on."""
         # A start that has begun keeps its turn, so that a release finds its threads.
         return await asyncio.shield(self._acquire(user))
@@ -132,7 +142,7 @@ class EventListener:
                 await asyncio.to_thread(registry.stop)
                 PYWEMO_LOGGER.removeFilter(registry)
 
-    async def _acquire(self, user: object) -> SubscriptionRegistry | None:
+    async def _acquire(self, user: object) -> _Registry | None:
         async with self._turn:
             self._users.add(user)
             if self._registry is None:
@@ -159,6 +169,7 @@ class Subscription:
         self._registered: tuple[_Registry, Device, _Renewer] | None = None
         self._renewers: list[_Renewer] = []
         self._heard = False
+        self._incompatible = False
 
     @property
     def accepted(self) -> bool:
@@ -172,7 +183,7 @@ class Subscription:
 
     async def maintain(self, device: Device) -> bool:
         """Subscribe, unless that is done. Tell whether events can be expected."""
-        if self._registered is None:
+        if self._registered is None and not self._incompatible:
             await self._subscribe(device)
         return bool(self._registered and self._registered[2].accepted is not False)
 
@@ -195,7 +206,7 @@ class Subscription:
     async def _subscribe(self, device: Device) -> None:
         loop = asyncio.get_running_loop()
         registry = await self._events.acquire(self)
-        if not isinstance(registry, _Registry):
+        if registry is None:
             return
         registry.on(
             device,
@@ -204,8 +215,16 @@ class Subscription:
                 self._receive, name, value
             ),
         )
-        registry.register(device)
-        renewer = _Renewer(registry.subscriptions(device))
+        if not (subscriptions := registry.add(device)):
+            registry.unregister(device)
+            self._incompatible = True
+            _LOGGER.error(
+                "Cannot subscribe to the WeMo at %s: the installed version of pywemo"
+                " is not compatible with Gateway Bridge",
+                device.host,
+            )
+            return
+        renewer = _Renewer(subscriptions)
         self._registered = registry, device, renewer
         self._renewers = [renewer, *filter(Thread.is_alive, self._renewers)]
         renewer.start()

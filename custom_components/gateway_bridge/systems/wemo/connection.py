@@ -14,6 +14,7 @@ from homeassistant.util.hass_dict import HassKey
 from ...connect.transport import async_transport
 from ...const import CONF_KEY, DOMAIN
 from ...helpers.storage import EntryStorage
+from ...helpers.tasks import entry_spawn
 from ...protocols.open_wemo.api import OpenWemoApi
 from ...protocols.open_wemo.client import OpenWemoClient
 from ...protocols.wemo.client import WemoClient
@@ -77,6 +78,7 @@ async def async_create_direct(
         dt_util.get_default_time_zone,
         on_move=on_move,
         metered_elsewhere=async_core_has(hass, plug),
+        spawn=entry_spawn(hass, entry),
     )
     await client.start(PATIENCE if hass.state is CoreState.running else 0)
     return client
