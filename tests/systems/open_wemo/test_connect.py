@@ -8,6 +8,8 @@ import pytest
 from custom_components.gateway_bridge.diagnostics import (
     async_get_config_entry_diagnostics,
 )
+from custom_components.gateway_bridge.model import WRITABLE, Key, Kind, UnsupportedError
+from custom_components.gateway_bridge.protocols.wemo_common import insight
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import call, connect
 from tests.simulators.open_wemo import LAMP, PORCH, WASHER, Plug
@@ -65,6 +67,18 @@ async def test_commands(hass, bridge):
     await call(hass, "button.press", hass.states.async_entity_ids("button")[0])
     assert washer.threshold == 8
     assert states(hass, "number.washer_standby_threshold") == ["8"]
+
+
+async def test_writable_kind_without_a_command_is_refused(hass, bridge, monkeypatch):
+    key = Key(Kind.MOTION)
+    monkeypatch.setattr(insight, "capabilities", lambda: {key: WRITABLE})
+    client = (await connect(hass, "open_wemo", bridge)).runtime_data.client
+    [washer] = (device for device in client.devices.values() if device.name == "Washer")
+
+    with pytest.raises(UnsupportedError, match="cannot set"):
+        await client.set(washer.id, {key: True})
+
+    assert not bridge.received("POST")
 
 
 @pytest.mark.parametrize("fault", [{"online": False}, {"failing": {"soap"}}])

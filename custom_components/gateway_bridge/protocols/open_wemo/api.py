@@ -5,6 +5,7 @@ from http import HTTPStatus
 from typing import Any
 
 from ...model import (
+    ErrorCode,
     ForbiddenError,
     GatewayError,
     InvalidReplyError,
@@ -24,13 +25,13 @@ LIMIT = 15.0
 COMMAND_LIMIT = 35.0
 """The bridge tries a plug three times, for ten seconds each."""
 
-_ERRORS: Mapping[object, tuple[type[GatewayError], str | None]] = {
+_ERRORS: Mapping[object, tuple[type[GatewayError], ErrorCode | None]] = {
     "DEVICE_OFFLINE": (OfflineError, None),
     "INSIGHT_NOT_SUPPORTED": (UnsupportedError, None),
-    "RULES_FETCH_ERROR": (RejectedError, "rules_unreadable"),
-    "RULES_FETCH_FAILED": (RejectedError, "rules_unreadable"),
-    "RULES_STORE_ERROR": (RejectedError, "rules_not_stored"),
-    "RULES_STORE_FAILED": (RejectedError, "rules_not_stored"),
+    "RULES_FETCH_ERROR": (RejectedError, ErrorCode.RULES_UNREADABLE),
+    "RULES_FETCH_FAILED": (RejectedError, ErrorCode.RULES_UNREADABLE),
+    "RULES_STORE_ERROR": (RejectedError, ErrorCode.RULES_NOT_STORED),
+    "RULES_STORE_FAILED": (RejectedError, ErrorCode.RULES_NOT_STORED),
     HTTPStatus.UNAUTHORIZED: (UnauthorizedError, None),
     HTTPStatus.FORBIDDEN: (ForbiddenError, None),
     HTTPStatus.NOT_FOUND: (NotFoundError, None),

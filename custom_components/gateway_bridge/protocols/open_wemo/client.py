@@ -27,11 +27,13 @@ from ...model import (
     Storage,
     Timer,
     TimerChanges,
+    UnsupportedError,
     Value,
     Values,
 )
 from ..common.jsonio import as_number, as_text, masked
 from ..common.refresh import RefreshAfterCommand
+from ..common.tasks import Spawn, spawn_logged
 from ..common.waiting import cancel
 from ..timers.scheduler import Zone
 from ..wemo_common import insight
@@ -79,10 +81,18 @@ class OpenWemoClient(Client):
     poll_interval = timedelta(seconds=30)
     identity: Identity
 
-    def __init__(self, api: OpenWemoApi, storage: Storage, zone: Zone) -> None:
+    def __init__(
+        self,
+        api: OpenWemoApi,
+        storage: Storage,
+        zone: Zone,
+        *,
+        spawn: Spawn = spawn_logged,
+    ) -> None:
         """Prepare to talk to a bridge."""
         super().__init__()
         self._api = api
+        self._spawn = spawn
         self.identity = Identity()
         self._guard = RefreshAfterCommand(self._confirm_identity)
         self._meters = InsightMeters(storage, zone)
@@ -110,7 +120,9 @@ class OpenWemoClient(Client):
             self._plugs[plug_id].online = False
         for plug in listed:
             if plug.online and (plug.details is None or plug.details.done()):
-                plug.details = asyncio.create_task(self._read_details(plug))
+                plug.details = self._spawn(
+                    self._read_details(plug), "reading power and timers"
+                )
         # A slow plug reports when it is ready, and holds up no other.
         if tasks := self._detail_tasks():
             await asyncio.wait(tasks, timeout=DETAIL_WAIT)
@@ -196,19 +208,29 @@ class OpenWemoClient(Client):
                 self._put(_device(plug))
 
     async def _command(self, plug: _Plug, kind: Kind, value: Value) -> None:
-        path = plug.timers.path
-        if kind is Kind.ON_OFF:
-            reply = await self._api.call("POST", f"{path}/{'on' if value else 'off'}")
-            state = wire.read_state(reply.get("state"))
-            if state is None and reply.get("isOn") is not value:
-                raise NotConfirmedError("the reply has no state")
-            plug.state = InsightState(bool(value)) if state is None else state
-            plug.commanded = monotonic()
-            return
-        if kind is Kind.THRESHOLD:
-            reply = await self._api.call("PUT", f"{path}/threshold", {"watts": value})
-        else:
-            reply = await self._api.call("POST", f"{path}/threshold/reset")
+        match kind:
+            case Kind.ON_OFF:
+                await self._switch(plug, value)
+            case Kind.THRESHOLD:
+                await self._set_threshold(plug, "PUT", "threshold", {"watts": value})
+            case Kind.THRESHOLD_RESET:
+                await self._set_threshold(plug, "POST", "threshold/reset")
+            case _:
+                raise UnsupportedError(f"an Open Wemo Bridge cannot set {kind}")
+
+    async def _switch(self, plug: _Plug, value: Value) -> None:
+        action = "on" if value else "off"
+        reply = await self._api.call("POST", f"{plug.timers.path}/{action}")
+        state = wire.read_state(reply.get("state"))
+        if state is None and reply.get("isOn") is not value:
+            raise NotConfirmedError("the reply has no state")
+        plug.state = InsightState(bool(value)) if state is None else state
+        plug.commanded = monotonic()
+
+    async def _set_threshold(
+        self, plug: _Plug, method: str, route: str, body: dict[str, Value] | None = None
+    ) -> None:
+        reply = await self._api.call(method, f"{plug.timers.path}/{route}", body)
         if (watts := as_number(reply.get("thresholdWatts"))) is None:
             raise NotConfirmedError("the reply has no threshold")
         plug.values[Key(Kind.THRESHOLD)] = watts

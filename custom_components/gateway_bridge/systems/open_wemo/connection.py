@@ -7,6 +7,7 @@ import homeassistant.util.dt as dt_util
 from ...connect.transport import async_transport
 from ...const import CONF_KEY
 from ...helpers.storage import EntryStorage
+from ...helpers.tasks import entry_spawn
 from ...protocols.open_wemo.api import OpenWemoApi
 from ...protocols.open_wemo.client import OpenWemoClient
 from ..wemo import connection as wemo_connection
@@ -20,4 +21,6 @@ async def async_create(
 ) -> OpenWemoClient:
     """Return the client of a bridge."""
     api = OpenWemoApi(async_transport(hass, entry.data), entry.data.get(CONF_KEY))
-    return OpenWemoClient(api, storage, dt_util.get_default_time_zone)
+    return OpenWemoClient(
+        api, storage, dt_util.get_default_time_zone, spawn=entry_spawn(hass, entry)
+    )

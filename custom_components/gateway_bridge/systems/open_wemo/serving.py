@@ -31,6 +31,7 @@ from ...const import (
     OPEN_WEMO,
     WEMO,
 )
+from ...helpers.tasks import entry_spawn
 from ...model import Kind, OfflineError, SupportsTimers
 from ...protocols.open_wemo.server import OpenWemoServer, carries
 from ...protocols.open_wemo.server.access import SUBENTRY
@@ -44,7 +45,7 @@ from ...serve.urls import unique_id
 from ...serve.withdrawals import async_forget_withdrawals, excluded_by_admin
 from ..wemo.connection import plug_of
 from ..wemo.timers import async_wemo_entry, async_wemo_keeper
-from . import key_flow as flows
+from . import key_flow
 
 _SWITCHING = {Platform.SWITCH, Platform.LIGHT, Platform.FAN}
 _EXPOSED_KINDS = tuple(f"_{kind}" for kind in (Kind.ON_OFF, Kind.POWER, Kind.ENERGY))
@@ -237,9 +238,14 @@ def async_served_keeper(
     return (site.server.timers, device.id) if is_plug else None
 
 
+def _create_server(context: EntryServerContext) -> OpenWemoServer:
+    spawn = entry_spawn(context.hass, context.entry)
+    return OpenWemoServer(context, OpenWemoHooks(context), spawn=spawn)
+
+
 CONTRACT = Contract(
     title="Open Wemo API",
-    create=lambda host: OpenWemoServer(host, OpenWemoHooks(host)),
+    create=_create_server,
     carries=carries,
     domains=(
         "switch",
@@ -252,7 +258,7 @@ CONTRACT = Contract(
         "sensor",
     ),
     first_call="/api/health",
-    fields=flows.FIELDS,
-    clean=flows.clean,
-    subentries={SUBENTRY: flows.KeyFlow},
+    fields=key_flow.FIELDS,
+    clean=key_flow.clean,
+    subentries={SUBENTRY: key_flow.KeyFlow},
 )

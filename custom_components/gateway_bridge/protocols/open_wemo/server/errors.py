@@ -6,6 +6,7 @@ from typing import Any
 from aiohttp import web
 
 from ....model import (
+    ErrorCode,
     GatewayError,
     InvalidValueError,
     NotFoundError,
@@ -25,27 +26,30 @@ _BY_STATUS = {
     HTTPStatus.TOO_MANY_REQUESTS: "RATE_LIMITED",
     HTTPStatus.SERVICE_UNAVAILABLE: "SERVICE_UNAVAILABLE",
 }
-_BY_CODE = {
-    "no_insight": (HTTPStatus.BAD_REQUEST, "INSIGHT_NOT_SUPPORTED", "{}"),
-    "no_such_timer": (HTTPStatus.NOT_FOUND, "NOT_FOUND", "Timer not found: {}"),
-    "too_many_timers": (
+_BY_CODE: dict[str, tuple[HTTPStatus, str, str]] = {
+    ErrorCode.NO_INSIGHT: (HTTPStatus.BAD_REQUEST, "INSIGHT_NOT_SUPPORTED", "{}"),
+    ErrorCode.NO_SUCH_TIMER: (HTTPStatus.NOT_FOUND, "NOT_FOUND", "Timer not found: {}"),
+    ErrorCode.TOO_MANY_TIMERS: (
         HTTPStatus.BAD_REQUEST,
         _VALIDATION,
         "A device can have {} timers",
     ),
-    "another_gateway": (
+    ErrorCode.ANOTHER_GATEWAY: (
         HTTPStatus.BAD_REQUEST,
         _VALIDATION,
         "That is another plug: {}",
     ),
-    "rules_unconfirmed": (
+    ErrorCode.RULES_UNCONFIRMED: (
         HTTPStatus.SERVICE_UNAVAILABLE,
         "DEVICE_OFFLINE",
         "The change may have been stored. List the timers before trying again",
     ),
-    "unsupported_wemo": (HTTPStatus.BAD_REQUEST, _VALIDATION, "Not a plug: {}"),
+    ErrorCode.UNSUPPORTED_WEMO: (HTTPStatus.BAD_REQUEST, _VALIDATION, "Not a plug: {}"),
 }
-_RULES = {"rules_unreadable": "RULES_FETCH", "rules_not_stored": "RULES_STORE"}
+_RULES: dict[str, str] = {
+    ErrorCode.RULES_UNREADABLE: "RULES_FETCH",
+    ErrorCode.RULES_NOT_STORED: "RULES_STORE",
+}
 # The model's names for a timer's fields, where the API's differ.
 _FIELDS = {"end": "endTime"}
 

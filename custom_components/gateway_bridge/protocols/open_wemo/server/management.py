@@ -11,6 +11,7 @@ from aiohttp import web
 from ....model import InvalidValueError
 from ...common import schema
 from ...common.jsonio import as_number
+from ...common.tasks import Spawn, spawn_logged
 from ...serving import ApiRequest, Route, ServerContext, json_response, unchecked
 from ...serving.targets import resolve_target
 from ...wemo_common.plug import Plug
@@ -37,12 +38,15 @@ class Management:
         hooks: OpenWemoServerHooks,
         plugs: Plugs,
         access: OpenWemoAccess,
+        *,
+        spawn: Spawn = spawn_logged,
     ) -> None:
         """Manage the plugs of a served entry."""
         self._host = host
         self._hooks = hooks
         self._plugs = plugs
         self._access = access
+        self._spawn = spawn
         self.scan: asyncio.Task[Sequence[Plug]] | None = None
 
     def routes(self) -> list[Route]:
@@ -98,7 +102,7 @@ class Management:
         seconds = min(max(seconds / 1000 if seconds >= 1000 else seconds, 1), MAX_SCAN)
         started = monotonic()
         if self.scan is None or self.scan.done():
-            self.scan = asyncio.create_task(self._hooks.scan(seconds))
+            self.scan = self._spawn(self._hooks.scan(seconds), "searching for plugs")
         found = await asyncio.shield(self.scan)
         ids = {
             plug.udn: plug_id_of(device)

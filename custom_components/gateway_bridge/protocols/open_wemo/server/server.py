@@ -12,6 +12,7 @@ from aiohttp import web
 
 from ....model import Device, GatewayError, Key, Kind, OfflineError
 from ...common import schema
+from ...common.tasks import Spawn, spawn_logged
 from ...common.timestamps import write_time
 from ...serving import ApiRequest, Route, Server, ServerContext, json_response
 from ...wemo_common.insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, InsightState
@@ -34,13 +35,21 @@ _THRESHOLD = schema.fields({"watts": schema.number(0, MAX_THRESHOLD)})
 class OpenWemoServer(Server):
     """Answers as a bridge whose plugs are the exposed on/off entities."""
 
-    def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
+    def __init__(
+        self,
+        host: ServerContext,
+        hooks: OpenWemoServerHooks,
+        *,
+        spawn: Spawn = spawn_logged,
+    ) -> None:
         """Open the stored timers and figures, and start following the entities."""
-        super().__init__(host)
+        super().__init__(host, spawn=spawn)
         self._access = OpenWemoAccess(host, hooks)
         self.timers = ServedTimers(host, hooks)
         self.plugs = Plugs(host, hooks)
-        self._management = Management(host, hooks, self.plugs, self._access)
+        self._management = Management(
+            host, hooks, self.plugs, self._access, spawn=spawn
+        )
         self._started = monotonic()
 
     @override
@@ -99,6 +108,7 @@ class OpenWemoServer(Server):
         if self._management.scan:
             self._management.scan.cancel()
         self.plugs.close()
+        await self.timers.scheduler.flush()
         await self.plugs.save()
 
     def _dialect(self) -> Dialect:
