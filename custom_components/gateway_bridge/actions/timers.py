@@ -53,16 +53,13 @@ def _days(value: Any) -> frozenset[int]:
     return frozenset(map(WEEKDAYS.index, cv.weekdays(names)))
 
 
-def _or_none(validator: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda value: None if value is None or value == "none" else validator(value)
-
-
+_NONE = vol.All(vol.In((None, "none")), vol.SetTo(None))
 _FIELDS: dict[str, Any] = {
     "name": cv.string,
     "start": _seconds,
-    "end": _or_none(_seconds),
+    "end": vol.Any(_seconds, _NONE),
     "start_action": _action,
-    "end_action": _or_none(_action),
+    "end_action": vol.Any(_action, _NONE),
     "days": _days,
     "enabled": cv.boolean,
 }

@@ -78,9 +78,9 @@ async def test_refusals(hass, send, plug):
         (once, "only once"),
         (EVENT | {"dtstart": "2027-01-04", "dtend": "2027-01-05"}, "all day"),
         (EVENT | {"dtend": "2027-01-05T23:00:00"}, "all day"),
-        (EVENT | {"rrule": "FREQ=MONTHLY"}, "how it repeats"),
-        (EVENT | {"rrule": "FREQ=DAILY;COUNT=3"}, "how it repeats"),
-        (EVENT | {"rrule": "FREQ=WEEKLY;INTERVAL=2"}, "how it repeats"),
+        (EVENT | {"rrule": "FREQ=MONTHLY"}, "repeat rule is not supported"),
+        (EVENT | {"rrule": "FREQ=DAILY;COUNT=3"}, "repeat rule is not supported"),
+        (EVENT | {"rrule": "FREQ=WEEKLY;INTERVAL=2"}, "repeat rule is not supported"),
     ]:
         assert words in await send("create", event=event)
     assert "single" in await send("delete", uid="1", recurrence_id="20270104T070000")
