@@ -81,13 +81,16 @@ async def test_a_toggle_that_is_repeated_cannot_undo_itself(hass, connected):
 
 
 @pytest.mark.parametrize(
-    ("name", "request_holds"), [("open_wemo", b"POST "), ("wemo", b"#StoreRules")]
+    ("name", "request_holds", "fails"),
+    [("open_wemo", b"POST ", True), ("wemo", b"#StoreRules", False)],
 )
-async def test_a_timer_is_created_once(hass, connected, request_holds):
+async def test_a_timer_is_created_once(hass, connected, request_holds, fails):
+    """The WeMo client reads the timers back, which confirms the change."""
     proxy, switch = connected.proxy, connected.switch
     proxy.fault, proxy.only = hang_up, request_holds
 
-    assert await attempt(hass, "create_timer", switch, {"name": "A", "start": "07:00"})
+    timer = {"name": "A", "start": "07:00"}
+    assert await attempt(hass, "create_timer", switch, timer) is fails
 
     listed = await call(hass, "list_timers", switch, response=True)
     assert [it["name"] for it in listed[switch]["timers"]].count("A") == 1
