@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, override
 from homeassistant.components.climate import ClimateEntity, ClimateEntityDescription
 from homeassistant.components.climate.const import (
     ATTR_HVAC_MODE,
+    DOMAIN as CLIMATE_DOMAIN,
     PRESET_ECO,
     PRESET_NONE,
     ClimateEntityFeature,
@@ -12,6 +13,7 @@ from homeassistant.components.climate.const import (
     HVACMode,
 )
 from homeassistant.const import ATTR_TEMPERATURE, UnitOfTemperature
+from homeassistant.exceptions import ServiceValidationError
 
 from .coordinator import GatewayCoordinator
 from .entity import GatewayEntity
@@ -170,7 +172,7 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
     async def async_set_temperature(self, **kwargs: Any) -> None:
         values: dict[Key, Value] = {}
         if hvac_mode := kwargs.get(ATTR_HVAC_MODE):
-            self._valid_mode_or_raise("hvac", hvac_mode, self.hvac_modes)
+            self._check_hvac_mode(hvac_mode)
             values = self._for_mode(hvac_mode)
         mode = str(values.get(_THERMOSTAT_MODE, self._mode))
         if not self._of(Kind.TARGET_TEMPERATURE, mode).writable:
@@ -212,6 +214,21 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         target = self._of(Kind.TARGET_TEMPERATURE, self._mode)
         manual = self._of(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
         return target if target.writable else manual
+
+    def _check_hvac_mode(self, mode: HVACMode) -> None:
+        """Raise core's error for an unsupported mode.
+
+        Core checks the mode of `set_hvac_mode`, but not that of `set_temperature`.
+        """
+        if mode not in self.hvac_modes:
+            raise ServiceValidationError(
+                translation_domain=CLIMATE_DOMAIN,
+                translation_key="not_valid_hvac_mode",
+                translation_placeholders={
+                    "mode": mode,
+                    "modes": ", ".join(self.hvac_modes),
+                },
+            )
 
     def _is_unknown(self, key: Key) -> bool:
         device = self.device

@@ -110,6 +110,15 @@ async def test_impossible_wishes_send_nothing(hass, ihost, data):
     assert not commands(ihost)
 
 
+async def test_unsupported_mode_is_refused_with_cores_message(hass, ihost):
+    """This fails if core renames the translation key that the entity borrows."""
+    await connect(hass, ihost, "thermostat-1")
+    with pytest.raises(ServiceValidationError, match=r"cool is not.*off, heat, auto"):
+        await call(
+            hass, "climate.set_temperature", RADIATOR, temperature=20, hvac_mode="cool"
+        )
+
+
 async def test_a_home_in_fahrenheit(hass, ihost):
     hass.config.units = US_CUSTOMARY_SYSTEM
     await connect(hass, ihost, "thermostat-1")
