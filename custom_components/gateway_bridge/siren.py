@@ -1,7 +1,7 @@
 """A gateway's speaker."""
 
 from datetime import datetime
-from typing import Any, cast, override
+from typing import Any, override
 
 from homeassistant.components.siren import SirenEntity, SirenEntityDescription
 from homeassistant.components.siren.const import (
@@ -14,7 +14,7 @@ from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.helpers.event import async_call_later
 
 from .entity import GatewayEntity
-from .model import Kind, SupportsSounds
+from .model import Kind, SupportsSounds, UnsupportedError
 from .model.features import DEFAULT_DURATION, DEFAULT_VOLUME
 from .platform_setup import platform_setup
 
@@ -77,7 +77,10 @@ class GatewaySiren(GatewayEntity, SirenEntity):
 
     @property
     def _speaker(self) -> SupportsSounds:
-        return cast(SupportsSounds, self.coordinator.client)
+        client = self.coordinator.client
+        if not isinstance(client, SupportsSounds):
+            raise UnsupportedError("playing sounds")
+        return client
 
     def _set_playing(self, seconds: int) -> None:
         if self._cancel_end:

@@ -2,6 +2,9 @@
 
 import pytest
 
+from custom_components.gateway_bridge.exposure import mapping
+from custom_components.gateway_bridge.model import Key, Kind, UnsupportedError
+from homeassistant.core import State
 from tests.common import set_options
 from tests.serve.common import OFF, ON, SUCCESS
 from tests.serve.entities import (
@@ -199,3 +202,9 @@ async def test_counted_presses_and_no_replay(hass, serve_ihost):
         {"online": True},
         None,
     ]
+
+
+@pytest.mark.parametrize("entity_id", ["sensor.power", "vacuum.robot"])
+async def test_write_to_a_read_only_or_unmapped_domain_is_refused(hass, entity_id):
+    with pytest.raises(UnsupportedError):
+        mapping.steps(hass, State(entity_id, "on"), {Key(Kind.ON_OFF): True})

@@ -1,11 +1,12 @@
 """The speaker as a siren."""
 
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.util import dt as dt_util
 from tests.common import call, until_state
 from tests.systems.ihost.connect.common import connect
@@ -52,4 +53,16 @@ async def test_too_long(hass, ihost):
     with pytest.raises(ServiceValidationError, match="at most 1799"):
         await call(hass, "siren.turn_on", SIREN, duration=1800)
     assert not ihost.played
+    assert hass.states.get(SIREN).state == "off"
+
+
+async def test_gateway_without_sounds_gives_a_translated_error(
+    hass, ihost, monkeypatch
+):
+    entry = await connect(hass, ihost)
+    silent_client = SimpleNamespace(devices=entry.runtime_data.client.devices)
+    with monkeypatch.context() as patch:
+        patch.setattr(entry.runtime_data, "client", silent_client)
+        with pytest.raises(HomeAssistantError, match="does not support this"):
+            await call(hass, "siren.turn_on", SIREN)
     assert hass.states.get(SIREN).state == "off"

@@ -97,9 +97,10 @@ def describe(
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
     """Return the actions that write values to an entity."""
-    if (write := DOMAINS[state.domain].steps) is None:
+    domain = DOMAINS.get(state.domain)
+    if domain is None or domain.steps is None:
         raise UnsupportedError("the entity is read-only")
-    return write(hass, state, values)
+    return domain.steps(hass, state, values)
 
 
 def shows(
