@@ -139,7 +139,7 @@ async def test_light_that_is_off_comes_on_with_any_setting(serve_ihost, setting)
     ("fault", "logged"),
     [
         (HomeAssistantError, []),
-        (KeyError, ["switch.faulty raised KeyError on a served command"]),
+        (KeyError, ["switch.faulty raised KeyError while handling a caller's command"]),
     ],
 )
 async def test_failure_gives_nothing_away(serve_ihost, caplog, fault, logged):

@@ -3,7 +3,6 @@
 import asyncio
 from collections import Counter
 from datetime import datetime
-from functools import lru_cache
 import logging
 
 import voluptuous as vol
@@ -28,11 +27,13 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN, EVENT_COMMAND
 from ..model import OfflineError, RejectedError, Values
 from ..protocols.common.waiting import wait_briefly
+from ..protocols.common.warn_once import WarnOnce
 from ..protocols.serving import confirm_caller
 from . import mapping
 from .mapping.base import Step
 
 _LOGGER = logging.getLogger(__name__)
+_warn_once = WarnOnce(_LOGGER)
 
 ACTION_TIMEOUT = 10.0
 """How long a caller waits. The action itself is never cut short."""
@@ -85,9 +86,15 @@ async def async_act(
         except Exception as err:  # noqa: BLE001
             # Another integration's message can hold its addresses and credentials.
             _LOGGER.debug("%s refused a command from %s: %r", entity_id, caller, err)
+            error = type(err).__name__
             if not isinstance(err, HomeAssistantError | vol.Invalid | TimeoutError):
-                _warn_once(entity_id, type(err).__name__)
-            return type(err).__name__
+                _warn_once(
+                    (entity_id, error),
+                    "%s raised %s while handling a caller's command",
+                    entity_id,
+                    error,
+                )
+            return error
         return None
 
     calls = hass.async_create_background_task(call_each(), f"command to {entity_id}")
@@ -136,11 +143,6 @@ def _require_online(hass: HomeAssistant, entity_id: str) -> State:
     if state is None or state.state == STATE_UNAVAILABLE:
         raise OfflineError("the entity is offline")
     return state
-
-
-@lru_cache(maxsize=256)
-def _warn_once(entity_id: str, error: str) -> None:
-    _LOGGER.warning("%s raised %s on a served command", entity_id, error)
 
 
 async def async_wait_until_shown(

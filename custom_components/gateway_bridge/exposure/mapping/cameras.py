@@ -8,7 +8,9 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, State
 
 from ...model import READ_ONLY, Category, Device, Key, Kind
+from ...protocols.common.backoff import Backoff
 from ...protocols.common.deadline import deadline
+from ...protocols.common.tasks import log_failure
 from .base import MappedState
 
 TIMEOUT = 10.0
@@ -43,9 +45,13 @@ class StreamSources:
     def add_to(self, device: Device, entity_id: str) -> Device:
         """Return a camera with its address, as far as that is known yet."""
         if entity_id not in self._look_ups:
-            self._look_ups[entity_id] = self._entry.async_create_background_task(
+            # The task starts eagerly, so a camera that answers at once is never
+            # listed without its address.
+            task = self._entry.async_create_background_task(
                 self._hass, self._look_up(entity_id), f"{entity_id} stream source"
             )
+            task.add_done_callback(log_failure)
+            self._look_ups[entity_id] = task
         return device.with_state({_STREAM: self._sources.get(entity_id)})
 
     def forget(self, entity_id: str) -> None:
@@ -55,10 +61,10 @@ class StreamSources:
             look_up.cancel()
 
     async def _look_up(self, entity_id: str) -> None:
-        delay = FIRST_RETRY
+        backoff = Backoff(FIRST_RETRY, LAST_RETRY)
         while not (source := await self._ask(entity_id)):
+            delay = backoff.next_delay()
             await asyncio.sleep(delay)
-            delay = min(delay * 2, LAST_RETRY)
         self._sources[entity_id] = source
         self._on_found(entity_id)
 
