@@ -25,13 +25,15 @@ async def until(condition):
         if result := condition():
             return result
         await asyncio.sleep(0.005)
-    raise AssertionError(f"never came true: {condition.__code__}")
+    raise AssertionError(f"timed out waiting for: {condition.__code__}")
 
 
 async def until_state(hass, entity_id, expected):
     """Wait for an entity to have a state, and return it."""
     try:
-        await until(lambda: (it := hass.states.get(entity_id)) and it.state == expected)
+        await until(
+            lambda: (state := hass.states.get(entity_id)) and state.state == expected
+        )
     except AssertionError:
         raise AssertionError(
             f"{hass.states.get(entity_id)} is not {expected}"
@@ -96,7 +98,7 @@ async def connect(hass, system, simulator, **fields):
 
 
 async def serve(hass, contract, **options):
-    """Serve a contract, and return its entry."""
+    """Serve an API, and return its entry."""
     step = await submit(hass, await start_flow(hass, "serve"), contract=contract)
     return await created(hass, await submit(hass, step, **options))
 

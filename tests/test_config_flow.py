@@ -23,7 +23,9 @@ from .common import start_flow
         pytest.param({}, False, [], id="an ignored discovery"),
     ],
 )
-async def test_options_and_subentries(hass, data, has_options, subentries):
+async def test_entry_offers_the_options_and_subentries_of_its_system(
+    hass, data, has_options, subentries
+):
     await start_flow(hass, "serve")  # This loads the flow's module.
     entry = MockConfigEntry(domain=DOMAIN, data=data)
     assert entry.supports_options is has_options

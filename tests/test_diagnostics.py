@@ -1,4 +1,4 @@
-"""Diagnostics, states and the debug log tell much, and no secret."""
+"""Diagnostics, states and the debug log are useful, and contain no secret."""
 
 import json
 import logging
@@ -20,17 +20,17 @@ __all__ = ["loopback_only"]
 
 
 def _log(caplog):
-    # The test plugin's stand-in for the disk logs all that is stored, and its web
-    # server every path.
+    # Leave out the test plugin's logs: its mock storage logs all stored data, and
+    # its web server logs every path.
     return "".join(
-        caplog.handler.format(it)
-        for it in caplog.records
-        if not it.name.startswith(("pytest_", "aiohttp.access"))
+        caplog.handler.format(record)
+        for record in caplog.records
+        if not record.name.startswith(("pytest_", "aiohttp.access"))
     )
 
 
 @pytest.mark.parametrize("name", SYSTEMS)
-async def test_every_system_tells_its_devices_and_no_login(hass, hass_client, name):
+async def test_diagnostics_list_devices_without_credentials(hass, hass_client, name):
     system = SYSTEMS[name](whole=True)
     async with system.simulator:
         await system.connect(hass, system.simulator.address)
@@ -38,15 +38,17 @@ async def test_every_system_tells_its_devices_and_no_login(hass, hass_client, na
         report = await get_diagnostics_for_config_entry(hass, hass_client, entry)
         await hass.config_entries.async_unload(entry.entry_id)
 
-    values = [it["capabilities"].get("on_off", {}) for it in report["devices"]]
-    assert system.is_on() in [it.get("value") for it in values]
-    secrets = [entry.data.get(it) for it in ("password", "token", "key")]
+    values = [device["capabilities"].get("on_off", {}) for device in report["devices"]]
+    assert system.is_on() in [value.get("value") for value in values]
+    secrets = [entry.data.get(field) for field in ("password", "token", "key")]
     for secret in filter(None, (*secrets, "127.0.0.1")):
         assert secret not in json.dumps(report)
 
 
 @pytest.mark.parametrize("version", [1, 2])
-async def test_no_secret_shows(hass, hass_client, ihost, caplog, version):
+async def test_ihost_secrets_stay_out_of_diagnostics_states_and_log(
+    hass, hass_client, ihost, caplog, version
+):
     caplog.set_level(logging.DEBUG)
     ihost.version = version
     entry = await connect_ihost(hass, ihost)
@@ -60,7 +62,7 @@ async def test_no_secret_shows(hass, hass_client, ihost, caplog, version):
     assert report["gateway"]["api_version"] == version
     assert len(report["gateway"]["rows"]) == len(ihost.devices)
     assert "not-invented-yet" in json.dumps(report)
-    assert "no events" in caplog.text
+    assert "The event stream of" in caplog.text
     shown = json.dumps(report) + states + _log(caplog)
     for secret in (*ihost.tokens, "camera-secret", "tag-secret", "192.0.2.77"):
         assert secret not in shown
@@ -81,11 +83,13 @@ async def published(hass, hass_client, ihost, caplog):
     return entry, ihost.third_party()["Pump"]
 
 
-async def test_the_logs_of_published_devices(hass, hass_client, published, caplog):
+async def test_diagnostics_include_the_logs_of_published_devices(
+    hass, hass_client, published, caplog
+):
     entry, row = published
     report = await get_diagnostics_for_config_entry(hass, hass_client, entry)
     logs = report["logs"][row["serial_number"]]
-    assert [it["request"]["event"]["header"]["name"] for it in logs["event_log"]] == [
+    assert [log["request"]["event"]["header"]["name"] for log in logs["event_log"]] == [
         "DeviceStatesChangeReport",
         "DiscoveryRequest",
     ]
@@ -97,7 +101,9 @@ async def test_the_logs_of_published_devices(hass, hass_client, published, caplo
     assert "127.0.0.1" not in json.dumps(report)
 
 
-async def test_logs_that_cannot_be_had(hass, hass_client, ihost, published):
+async def test_unreadable_logs_are_reported_as_errors(
+    hass, hass_client, ihost, published
+):
     entry, row = published
     serial = row["serial_number"]
 
@@ -114,7 +120,7 @@ async def test_logs_that_cannot_be_had(hass, hass_client, ihost, published):
     assert (await logs())["event_log"] == {"error": "invalid_reply"}
 
 
-async def test_a_bottomless_row_is_cut_off(hass, hass_client, ihost):
+async def test_deeply_nested_row_is_truncated(hass, hass_client, ihost):
     nested = "deep-secret"
     for _ in range(100):
         nested = [nested]
@@ -124,7 +130,7 @@ async def test_a_bottomless_row_is_cut_off(hass, hass_client, ihost):
     assert "deep-secret" not in json.dumps(report)
 
 
-async def test_an_entry_that_did_not_start(hass, hass_client, ihost):
+async def test_entry_that_failed_to_start_has_diagnostics(hass, hass_client, ihost):
     entry = await connect(hass, ihost)
     await ihost.stop()
     await hass.config_entries.async_reload(entry.entry_id)

@@ -4,7 +4,8 @@ from typing import Final
 
 DOMAIN: Final = "gateway_bridge"
 
-# What an entry is: one of the systems, connected, or SERVE with a contract.
+# An entry's CONF_SYSTEM is the name of the system that it connects, or SERVE. For SERVE,
+# CONF_CONTRACT is the name of the system whose API it serves.
 CONF_SYSTEM: Final = "system"
 CONF_CONTRACT: Final = "contract"
 GEM: Final = "gem"
@@ -29,7 +30,7 @@ CONF_ALLOW_REMOTE: Final = "allow_remote"
 CONF_BIND_ADDRESS: Final = "bind_address"
 
 PUBLISH_PREFIX: Final = "publish_"
-"""An iHost connection has the options that pick entities too, with this before them."""
+"""An iHost connection selects its published entities with these options, prefixed."""
 
 EVENT_COMMAND: Final = f"{DOMAIN}_command"
 EVENT_REQUEST_DENIED: Final = f"{DOMAIN}_request_denied"

@@ -37,7 +37,7 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
 
     descriptions: ClassVar[Mapping[Kind, EntityDescription]]
     is_composite: ClassVar[bool] = False
-    """Whether it also shows the values of other capabilities than its own."""
+    """Whether the entity also shows the values of capabilities other than its own."""
 
     @classmethod
     def claims(cls, device: Device, key: Key) -> bool:
@@ -72,9 +72,10 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
 
     @property
     def device(self) -> Device:
-        """Return the device, with what we last wrote where it cannot be read back."""
+        """Return the device, with the last written value of each unreadable capability."""
         devices = self.coordinator.client.devices
-        device = self._last_seen = devices.get(self._last_seen.id, self._last_seen)
+        device = devices.get(self._last_seen.id, self._last_seen)
+        self._last_seen = device
         return device.with_state(self._assumed) if self._assumed else device
 
     @property
@@ -131,7 +132,7 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
     async def _set(self, values: Mapping[Kind, Value]) -> None:
         """Write capabilities of the entity's channel."""
         channel = self.key.channel
-        await self._write({Key(kind, channel): it for kind, it in values.items()})
+        await self._write({Key(kind, channel): value for kind, value in values.items()})
 
     async def _write(self, values: Mapping[Key, Value]) -> None:
         device = self.device
@@ -148,17 +149,18 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
     @property
     def _name_in_errors(self) -> str:
         """Name the device, its timer, macro or channel, and the gateway it is behind."""
-        title, device = self.coordinator.config_entry.title, self.device
+        title = self.coordinator.config_entry.title
+        device = self.device
         renamed = self.device_entry.name_by_user if self.device_entry else None
-        is_whole = stands_for_entry(self.coordinator.config_entry, device)
-        name = renamed or (title if is_whole else device.name)
+        is_gateway = stands_for_entry(self.coordinator.config_entry, device)
+        name = renamed or (title if is_gateway else device.name)
         if label := self.capability.label:
             name = f'{name} "{label}"'
-        return name if is_whole else f"{name} ({title})"
+        return name if is_gateway else f"{name} ({title})"
 
     @contextmanager
     def _calling(self) -> Iterator[None]:
-        """Turn the failure of a call to the gateway into that of an action."""
+        """Translate gateway errors, and start reauth if the credentials were refused."""
         with translate_errors(self._name_in_errors):
             try:
                 yield

@@ -15,7 +15,7 @@ type _Describe = Callable[[Event], dict[str, Any]]
 def async_describe_events(
     hass: HomeAssistant, async_describe_event: Callable[[str, str, _Describe], None]
 ) -> None:
-    """Describe the event that opens each served command."""
+    """Describe the event that is fired before each command from a caller."""
 
     @callback
     def describe(event: Event) -> dict[str, Any]:

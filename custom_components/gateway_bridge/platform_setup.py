@@ -1,4 +1,4 @@
-"""The one set-up that every platform uses."""
+"""The `async_setup_entry` that all entity platforms share."""
 
 from collections.abc import Awaitable, Callable
 
@@ -35,7 +35,9 @@ def switched(device: Device, key: Key) -> Category | None:
         return Category.LIGHT
     if category is Category.FAN and (capability.category or not key.channel):
         return Category.FAN
-    if not key.channel and any(it.kind in CLIMATE_KINDS for it in device.capabilities):
+    if not key.channel and any(
+        other.kind in CLIMATE_KINDS for other in device.capabilities
+    ):
         return Category.CLIMATE
     return Category.SWITCH
 
@@ -43,7 +45,7 @@ def switched(device: Device, key: Key) -> Category | None:
 def platform_setup(*classes: type[GatewayEntity]) -> PlatformSetup:
     """Return a set-up that gives an entity to each capability that a class claims.
 
-    Entities then follow devices and capabilities as they come and go.
+    Entities are then added and removed as devices and capabilities come and go.
     """
 
     async def async_setup_entry(
@@ -58,7 +60,7 @@ def platform_setup(*classes: type[GatewayEntity]) -> PlatformSetup:
         claimed: dict[str, set[Key]] = {}
 
         def new_entities(device_id: str, device: Device | None) -> list[GatewayEntity]:
-            had = claimed.pop(device_id, set())
+            previous = claimed.pop(device_id, set())
             if device is None:
                 return []
             wanted = {
@@ -66,14 +68,14 @@ def platform_setup(*classes: type[GatewayEntity]) -> PlatformSetup:
             }
             if wanted:
                 claimed[device_id] = set(wanted)
-            for key in had - wanted.keys():
+            for key in previous - wanted.keys():
                 unique_id = inventory.unique_id(device_id, key)
                 if entity_id := registry.async_get_entity_id(domain, DOMAIN, unique_id):
                     registry.async_remove(entity_id)
             return [
                 cls(coordinator, device, key)
                 for key, cls in wanted.items()
-                if key not in had
+                if key not in previous
             ]
 
         @callback
@@ -84,9 +86,9 @@ def platform_setup(*classes: type[GatewayEntity]) -> PlatformSetup:
         inventory.async_listen(follow)
         async_add_entities(
             [
-                it
+                entity
                 for device in inventory.devices()
-                for it in new_entities(device.id, device)
+                for entity in new_entities(device.id, device)
             ]
         )
 

@@ -1,1 +1,1 @@
-"""Tests."""
+"""Tests of the actions that no single system owns."""

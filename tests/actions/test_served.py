@@ -1,4 +1,4 @@
-"""The history and the clients of a served contract."""
+"""The actions for a served API's request history and access tokens."""
 
 from datetime import timedelta
 from unittest.mock import ANY
@@ -76,8 +76,11 @@ async def test_polls_and_scans_push_out_no_command_or_denial(hass, caller):
         await caller.devices()
         await caller.session.post(f"{caller.root}/nothing")
 
-    methods = [it["method"] for it in await rows(hass, caller)]
-    assert [it for it in methods if it not in {"GET", "POST"}] == ["DELETE", "PUT"]
+    methods = [row["method"] for row in await rows(hass, caller)]
+    assert [method for method in methods if method not in {"GET", "POST"}] == [
+        "DELETE",
+        "PUT",
+    ]
     assert methods.count("POST") == 5
 
 
@@ -94,20 +97,20 @@ async def test_history_is_saved_in_batches(hass, caller, hass_storage):
     assert await rows(hass, caller) == before
 
     await hass.config_entries.async_remove(caller.entry.entry_id)
-    assert not [it for it in hass_storage if caller.entry.entry_id in it]
+    assert not [name for name in hass_storage if caller.entry.entry_id in name]
 
 
 @pytest.mark.parametrize(
     "data", [[1], {"rows": [[1]]}, {"rows": [[1e30, "GET", "/", 200, 1, "", "", None]]}]
 )
-async def test_damaged_history_stops_nothing(hass, caller, hass_storage, data):
+async def test_entry_starts_with_a_damaged_history(hass, caller, hass_storage, data):
     await hass.config_entries.async_unload(caller.entry.entry_id)
     hass_storage[key(caller)]["data"] = data
     await hass.config_entries.async_setup(caller.entry.entry_id)
     assert await rows(hass, caller) == []
 
 
-async def test_list_and_revoke(hass, caller):
+async def test_listed_client_can_be_revoked_for_good(hass, caller):
     [client] = (await act(hass, caller.entry, "list_clients"))["clients"]
     assert client == {
         "client_id": ANY,
@@ -126,22 +129,27 @@ async def test_list_and_revoke(hass, caller):
     assert (await caller.request("GET", "devices"))["error"] == 401
 
 
-async def test_administrators_only(hass, caller, hass_read_only_user):
+async def test_actions_are_for_administrators_only(hass, caller, hass_read_only_user):
     context = Context(user_id=hass_read_only_user.id)
     for action, data in ACTIONS:
         with pytest.raises(Unauthorized):
             await act(hass, caller.entry, action, context=context, **data)
 
 
-async def test_needs_a_served_entry(hass, caller, ihost):
+async def test_actions_refuse_a_connection(hass, caller, ihost):
     entry = await connect_ihost(hass, ihost)
     for action, data in ACTIONS:
-        with pytest.raises(ServiceValidationError, match="Select the entry of a served"):
+        with pytest.raises(
+            ServiceValidationError, match="Select the entry of a served"
+        ):
             await act(hass, entry, action, **data)
     await hass.config_entries.async_unload(entry.entry_id)
 
 
-async def test_the_example_in_the_manual(hass, caller):
+async def test_example_in_the_manual_revokes_the_old_client(hass, caller):
     old = await caller.other(hass, "Old panel")
     await run_actions(hass, "Served APIs", caller.entry)
-    assert [await it.error("GET", "devices") for it in (old, caller)] == [401, 0]
+    assert [await client.error("GET", "devices") for client in (old, caller)] == [
+        401,
+        0,
+    ]

@@ -13,17 +13,17 @@ from tests.simulators import gem, izot, open_wemo
 from tests.systems.gem.common import COFFEE, GOOD_NIGHT, act, poll, refused
 
 
-class Site:
+class ConnectedGateway:
     """A connected gateway, whose address another one can take."""
 
     login = {}
 
-    def controls(self):
+    def write_requests(self):
         """Return the requests that could change something."""
         return [
-            it
-            for it in self.simulator.requests
-            if it.method != "GET" and not it.path.endswith("/token")
+            request
+            for request in self.simulator.requests
+            if request.method != "GET" and not request.path.endswith("/token")
         ]
 
     def entities(self):
@@ -31,70 +31,72 @@ class Site:
         rows = er.async_entries_for_config_entry(
             er.async_get(self.hass), self.entry.entry_id
         )
-        return {it.entity_id: (it.id, it.original_name) for it in rows}
+        return {row.entity_id: (row.id, row.original_name) for row in rows}
 
     async def reload(self):
         await self.hass.config_entries.async_reload(self.entry.entry_id)
         await self.hass.async_block_till_done()
 
 
-class Gem(Site):
+class Gem(ConnectedGateway):
     """A GEM controller."""
 
-    system, switch = "gem", COFFEE
+    system = "gem"
+    switch = COFFEE
     login = {"username": "bridge", "password": gem.PASSWORD}
     create = gem.GemSimulator
 
     @property
-    def held(self):
+    def listed(self):
         return self.simulator.tables["zone"]
 
-    @held.setter
-    def held(self, zones):
+    @listed.setter
+    def listed(self, zones):
         self.simulator.tables["zone"] = zones
 
     def swap(self):
-        """Keep the ids and the macros, as an installer's second job might."""
+        """Become another controller with the same ids and macros, as one installer might set up."""
         self.simulator.restart()
-        self.held = [
-            it | {"name": f"pool_{it['id']}", "label": f"Pool {it['id']}"}
-            for it in self.held[:6]
+        self.listed = [
+            zone | {"name": f"pool_{zone['id']}", "label": f"Pool {zone['id']}"}
+            for zone in self.listed[:6]
         ]
 
     def edit(self):
-        for zone in self.held:
+        for zone in self.listed:
             zone["label"] += " (new)"
-        self.held[0]["name"] = "reading_lamp"
-        self.held = [*self.held[:5], {"id": 90, "name": "attic"}]
+        self.listed[0]["name"] = "reading_lamp"
+        self.listed = [*self.listed[:5], {"id": 90, "name": "attic"}]
 
 
-class Izot(Site):
+class Izot(ConnectedGateway):
     """An IzoT Server."""
 
-    system, switch = "izot", "switch.pond_pump"
+    system = "izot"
+    switch = "switch.pond_pump"
     login = {"username": "bridge", "password": izot.PASSWORD}
     create = izot.IzotSimulator
 
     @property
-    def held(self):
+    def listed(self):
         return self.simulator.devices
 
-    @held.setter
-    def held(self, devices):
+    @listed.setter
+    def listed(self, devices):
         self.simulator.devices = devices
 
     def swap(self):
-        """Keep every number, and the server's own CPU and memory."""
-        self.held = izot.IzotSimulator().devices
-        for device in self.held:
+        """Become another server with the same numeric ids and built-in devices."""
+        self.listed = izot.IzotSimulator().devices
+        for device in self.listed:
             if device.uid:
                 device.uid, device.name = f"FF{device.uid[2:]}", f"Pool {device.id}"
         self.simulator.report("Pool 4", "state", "on")
 
     def edit(self):
-        for device in self.held[:3]:
+        for device in self.listed[:3]:
             device.name += " (new)"
-        del self.held[6:]
+        del self.listed[6:]
         self.simulator.add("Attic", "simple", {"state": "off"})
         self.simulator.renumber(reuse=True)
 
@@ -113,41 +115,44 @@ class IzotWithoutUids(Izot):
         self.simulator.device("Pool 4").name = "Pond Pump"
 
 
-class OpenWemo(Site):
+class OpenWemo(ConnectedGateway):
     """An Open Wemo Bridge."""
 
-    system, switch = "open_wemo", "switch.floor_lamp"
+    system = "open_wemo"
+    switch = "switch.floor_lamp"
     create = open_wemo.OpenWemoSimulator
 
     @property
-    def held(self):
+    def listed(self):
         return list(self.simulator.plugs.values())
 
-    @held.setter
-    def held(self, plugs):
-        self.simulator.plugs = {it.id: it for it in plugs}
+    @listed.setter
+    def listed(self, plugs):
+        self.simulator.plugs = {plug.id: plug for plug in plugs}
 
     def swap(self):
-        self.held = [open_wemo.Plug(f"POOL{n}", f"Pool {n}") for n in range(6)]
+        self.listed = [open_wemo.Plug(f"POOL{n}", f"Pool {n}") for n in range(6)]
 
     def edit(self):
-        for plug in self.held:
+        for plug in self.listed:
             plug.name += " (new)"
-        self.held = [*self.held[:2], open_wemo.Plug("ATTIC", "Attic")]
+        self.listed = [*self.listed[:2], open_wemo.Plug("ATTIC", "Attic")]
 
 
 @pytest.fixture(params=[Gem, Izot, IzotWithoutUids, OpenWemo])
-async def site(request, hass, socket_enabled):
-    site = request.param()
-    async with site.create() as site.simulator:
-        site.hass = hass
-        site.entry = await connect(hass, site.system, site.simulator, **site.login)
-        yield site
-        await hass.config_entries.async_unload(site.entry.entry_id)
+async def gateway(request, hass, socket_enabled):
+    gateway = request.param()
+    async with gateway.create() as gateway.simulator:
+        gateway.hass = hass
+        gateway.entry = await connect(
+            hass, gateway.system, gateway.simulator, **gateway.login
+        )
+        yield gateway
+        await hass.config_entries.async_unload(gateway.entry.entry_id)
 
 
 def only(kind):
-    return pytest.mark.parametrize("site", [kind], indirect=True)
+    return pytest.mark.parametrize("gateway", [kind], indirect=True)
 
 
 async def repair(hass, choice):
@@ -162,34 +167,35 @@ async def repair(hass, choice):
 
 
 @pytest.mark.parametrize("restart", [False, True])
-async def test_everything_is_kept_until_the_gateway_is_back(hass, site, restart):
-    entities, held = site.entities(), site.held
-    site.swap()
-    await (site.reload() if restart else poll(hass, site.entry))
-    assert site.entities() == entities
-    assert hass.states.get(site.switch).state == "unavailable"
+async def test_everything_is_kept_until_the_gateway_is_back(hass, gateway, restart):
+    entities = gateway.entities()
+    listed = gateway.listed
+    gateway.swap()
+    await (gateway.reload() if restart else poll(hass, gateway.entry))
+    assert gateway.entities() == entities
+    assert hass.states.get(gateway.switch).state == "unavailable"
     [issue] = issues(hass, "another_gateway")
-    assert site.simulator.address in issue.translation_placeholders["detail"]
+    assert gateway.simulator.address in issue.translation_placeholders["detail"]
 
-    site.held = held
-    await (site.reload() if restart else poll(hass, site.entry))
-    assert site.entities() == entities
-    assert hass.states.get(site.switch).state == "off"
+    gateway.listed = listed
+    await (gateway.reload() if restart else poll(hass, gateway.entry))
+    assert gateway.entities() == entities
+    assert hass.states.get(gateway.switch).state == "off"
     assert not issues(hass)
 
 
-async def test_command_before_the_next_poll_is_not_sent(hass, site):
-    site.swap()
+async def test_command_before_the_next_poll_is_not_sent(hass, gateway):
+    gateway.swap()
     with refused("another_gateway"):
-        await call(hass, "switch.turn_on", site.switch)
-    assert not site.controls()
-    assert hass.states.get(site.switch).state == "unavailable"
+        await call(hass, "switch.turn_on", gateway.switch)
+    assert not gateway.write_requests()
+    assert hass.states.get(gateway.switch).state == "unavailable"
     assert issues(hass, "another_gateway")
 
 
 @only(Gem)
-async def test_no_macro_or_action_is_sent(hass, site):
-    site.swap()
+async def test_no_macro_or_action_is_sent(hass, gateway):
+    gateway.swap()
     with refused("another_gateway"):
         await call(hass, "button.press", GOOD_NIGHT)
     for action, fields in (
@@ -198,144 +204,148 @@ async def test_no_macro_or_action_is_sent(hass, site):
         ("query", {"table": "zone", "response": True}),
     ):
         with refused("another_gateway"):
-            await act(hass, site.entry, action, **fields)
-    assert not site.controls()
+            await act(hass, gateway.entry, action, **fields)
+    assert not gateway.write_requests()
 
 
 @only(Gem)
-async def test_command_that_met_the_swap_is_not_repeated(hass, site):
-    api = site.entry.runtime_data.client.api
+async def test_command_is_not_retried_on_a_gateway_swapped_meanwhile(hass, gateway):
+    api = gateway.entry.runtime_data.client.api
     control = api.control
 
     async def swap_first(*args, **options):
-        site.swap()
+        gateway.swap()
         return await control(*args, **options)
 
     api.control = swap_first
     with refused("another_gateway"):
         await call(hass, "switch.turn_on", COFFEE)
-    assert site.simulator.commands == []
+    assert gateway.simulator.commands == []
 
 
 @only(Gem)
 @pytest.mark.parametrize("restart", [False, True])
-async def test_controller_without_zones_is_told_by_its_macros(hass, site, restart):
-    entities = site.entities()
-    site.held = []
-    await site.reload()
+async def test_controller_without_zones_is_recognised_by_its_macros(
+    hass, gateway, restart
+):
+    entities = gateway.entities()
+    gateway.listed = []
+    await gateway.reload()
     assert not issues(hass)
-    site.simulator.tables["macro"] = [{"id": 1, "name": "drain_pool"}]
+    gateway.simulator.tables["macro"] = [{"id": 1, "name": "drain_pool"}]
     if restart:
-        await site.reload()
+        await gateway.reload()
     else:
         with refused("another_gateway"):
             await call(hass, "button.press", GOOD_NIGHT)
     assert issues(hass, "another_gateway")
-    assert site.entities() == entities
+    assert gateway.entities() == entities
 
 
 @only(OpenWemo)
-async def test_no_timer_is_sent(hass, site):
-    lamp = site.simulator.plugs[open_wemo.LAMP]
-    site.swap()
-    site.simulator.add(lamp)
-    client = site.entry.runtime_data.client
+async def test_no_timer_is_sent(hass, gateway):
+    lamp = gateway.simulator.plugs[open_wemo.LAMP]
+    gateway.swap()
+    gateway.simulator.add(lamp)
+    client = gateway.entry.runtime_data.client
     serial = lamp.id.rpartition("-")[2]
     with pytest.raises(AnotherGatewayError):
         await client.update_timer(serial, 1, {"enabled": False})
     with pytest.raises(AnotherGatewayError):
         await client.delete_timer(serial, 1)
-    assert not site.controls()
+    assert not gateway.write_requests()
 
 
 @pytest.mark.parametrize("restart", [False, True])
-async def test_ordinary_edits_are_followed(hass, site, restart):
-    site.edit()
-    await (site.reload() if restart else poll(hass, site.entry))
-    await call(hass, "switch.turn_on", site.switch)
-    assert len(site.controls()) == 1
+async def test_ordinary_edits_are_followed(hass, gateway, restart):
+    gateway.edit()
+    await (gateway.reload() if restart else poll(hass, gateway.entry))
+    await call(hass, "switch.turn_on", gateway.switch)
+    assert len(gateway.write_requests()) == 1
     assert not issues(hass)
 
 
-async def test_empty_list_is_no_other_gateway_and_is_not_learned(hass, site):
-    entities, held = site.entities(), site.held
-    site.held = []
-    await site.reload()
+async def test_empty_list_raises_no_repair_and_keeps_the_known_devices(hass, gateway):
+    entities = gateway.entities()
+    listed = gateway.listed
+    gateway.listed = []
+    await gateway.reload()
     assert not issues(hass)
-    site.held = held
-    site.swap()
-    await poll(hass, site.entry)
+    gateway.listed = listed
+    gateway.swap()
+    await poll(hass, gateway.entry)
     assert issues(hass, "another_gateway")
-    site.held = []
-    await poll(hass, site.entry)
-    assert site.entities() == entities
+    gateway.listed = []
+    await poll(hass, gateway.entry)
+    assert gateway.entities() == entities
 
 
-async def test_gateway_that_lists_nothing_gets_no_command(hass, site):
-    site.held = []
-    if site.system == "gem":
-        site.simulator.tables["macro"] = []
-    with refused("offline" if type(site) is Izot else "unreachable"):
-        await call(hass, "switch.turn_on", site.switch)
-    assert not site.controls()
+async def test_gateway_that_lists_nothing_gets_no_command(hass, gateway):
+    gateway.listed = []
+    if gateway.system == "gem":
+        gateway.simulator.tables["macro"] = []
+    with refused("offline" if type(gateway) is Izot else "unreachable"):
+        await call(hass, "switch.turn_on", gateway.switch)
+    assert not gateway.write_requests()
 
 
-async def test_new_gateway_gets_entities_of_its_own(hass, site):
-    site.swap()
-    await poll(hass, site.entry)
-    old = er.async_get(hass).async_get(site.switch).id
+async def test_new_gateway_gets_entities_of_its_own(hass, gateway):
+    gateway.swap()
+    await poll(hass, gateway.entry)
+    old = er.async_get(hass).async_get(gateway.switch).id
     assert (await repair(hass, "replace"))["type"] == "create_entry"
-    assert site.entry.state is ConfigEntryState.LOADED
-    assert any("pool" in it for it in site.entities())
+    assert gateway.entry.state is ConfigEntryState.LOADED
+    assert any("pool" in entity_id for entity_id in gateway.entities())
     assert er.async_get(hass).async_get(old) is None
-    await site.reload()
+    await gateway.reload()
     assert not issues(hass)
 
 
 @only(Gem)
-async def test_rebuilt_gateway_keeps_its_entities(hass, site):
-    site.swap()
-    await site.reload()
+async def test_rebuilt_gateway_keeps_its_entities(hass, gateway):
+    gateway.swap()
+    await gateway.reload()
     await repair(hass, "keep")
     await call(hass, "switch.turn_on", COFFEE)
-    assert site.simulator.zone("pool_14")["state"] == "on"
+    assert gateway.simulator.zone("pool_14")["state"] == "on"
     assert not issues(hass)
 
 
 @only(Gem)
-async def test_only_the_gateway_that_was_asked_about_is_accepted(hass, site):
-    site.swap()
-    await poll(hass, site.entry)
-    site.held = [{"id": 14, "name": "sauna"}]
+async def test_only_the_gateway_that_was_asked_about_is_accepted(hass, gateway):
+    gateway.swap()
+    await poll(hass, gateway.entry)
+    gateway.listed = [{"id": 14, "name": "sauna"}]
     await repair(hass, "keep")
-    assert site.entry.state is ConfigEntryState.SETUP_RETRY
+    assert gateway.entry.state is ConfigEntryState.SETUP_RETRY
     assert issues(hass, "another_gateway")
 
 
 @only(Gem)
-async def test_repair_leads_to_the_address_form(hass, site):
-    site.swap()
-    await poll(hass, site.entry)
+async def test_repair_leads_to_the_address_form(hass, gateway):
+    gateway.swap()
+    await poll(hass, gateway.entry)
     step = await repair(hass, "address")
     flow = hass.config_entries.flow.async_get(step["next_flow"][1])
     assert flow["context"]["source"] == "reconfigure"
-    assert flow["context"]["entry_id"] == site.entry.entry_id
+    assert flow["context"]["entry_id"] == gateway.entry.entry_id
     assert issues(hass, "another_gateway")
 
 
 @only(Gem)
 @pytest.mark.parametrize("choice", ["address", "keep", "replace"])
-async def test_repair_does_nothing_once_the_gateway_is_back(hass, site, choice):
+async def test_repair_does_nothing_once_the_gateway_is_back(hass, gateway, choice):
     assert await async_setup_component(hass, "repairs", {})
-    entities, held = site.entities(), site.held
-    site.swap()
-    await poll(hass, site.entry)
+    entities = gateway.entities()
+    listed = gateway.listed
+    gateway.swap()
+    await poll(hass, gateway.entry)
     flows = repairs_flow_manager(hass)
     step = await flows.async_init(
         DOMAIN, context={"issue_id": issues(hass)[0].issue_id}
     )
-    site.held = held
-    await poll(hass, site.entry)
+    gateway.listed = listed
+    await poll(hass, gateway.entry)
     step = await flows.async_configure(step["flow_id"], {"next_step_id": choice})
     assert step["reason"] == "expired"
-    assert site.entities() == entities
+    assert gateway.entities() == entities

@@ -69,7 +69,7 @@ KINDS = {
 
 
 @pytest.fixture(params=KINDS)
-async def home(hass, request):
+async def gateways(hass, request):
     """Return a connected gateway, the same one at a second address, and another."""
     kind = KINDS[request.param]
     async with kind.make() as first, kind.make() as moved, kind.make_other() as other:
@@ -114,131 +114,141 @@ def unique_ids(hass, entry):
     return {row.unique_id for row in rows}
 
 
-async def test_second_gateway_has_its_address_in_its_title(hass, home):
-    second = await connect(hass, home.system, home.other, **home.login)
-    assert home.entry.title == home.title
-    assert second.title == f"{home.title} at {home.other.address}"
+async def test_second_gateway_has_its_address_in_its_title(hass, gateways):
+    second = await connect(hass, gateways.system, gateways.other, **gateways.login)
+    assert gateways.entry.title == gateways.title
+    assert second.title == f"{gateways.title} at {gateways.other.address}"
 
-    async with home.make_other() as moved:
+    async with gateways.make_other() as moved:
         await move(hass, second, moved)
-        assert second.title == f"{home.title} at {moved.address}"
+        assert second.title == f"{gateways.title} at {moved.address}"
         hass.config_entries.async_update_entry(second, title="Barn")
-        await move(hass, second, home.other)
-    assert (second.title, second.data["url"]) == ("Barn", home.other.url)
+        await move(hass, second, gateways.other)
+    assert (second.title, second.data["url"]) == ("Barn", gateways.other.url)
 
 
 @either_change
-async def test_address_is_shown_and_changed_without_the_secret(hass, home, source):
-    before = unique_ids(hass, home.entry)
-    step = await start_change(hass, home.entry, source)
-    assert filled_in(step)["host"] == home.first.url
+async def test_address_is_shown_and_changed_without_the_secret(hass, gateways, source):
+    before = unique_ids(hass, gateways.entry)
+    step = await start_change(hass, gateways.entry, source)
+    assert filled_in(step)["host"] == gateways.first.url
     assert not filled_in(step).keys() & {"password", "key"}
 
-    step = await submit(hass, step, host=home.moved.address)
+    step = await submit(hass, step, host=gateways.moved.address)
     await hass.async_block_till_done()
     assert step["reason"] == f"{source}_successful"
-    assert home.entry.data.items() >= (home.login | {"url": home.moved.url}).items()
-    assert unique_ids(hass, home.entry) == before
+    assert (
+        gateways.entry.data.items()
+        >= (gateways.login | {"url": gateways.moved.url}).items()
+    )
+    assert unique_ids(hass, gateways.entry) == before
 
 
 @either_change
-async def test_certificate_choice_stays_unless_it_is_given(hass, home, source):
-    entry = home.entry
+async def test_certificate_choice_stays_unless_it_is_given(hass, gateways, source):
+    entry = gateways.entry
     hass.config_entries.async_update_entry(
         entry, data=entry.data | {"verify_ssl": False}
     )
-    await move(hass, entry, home.moved, source)
-    assert (entry.data["url"], entry.data["verify_ssl"]) == (home.moved.url, False)
+    await move(hass, entry, gateways.moved, source)
+    assert (entry.data["url"], entry.data["verify_ssl"]) == (gateways.moved.url, False)
 
 
 @either_change
-async def test_stored_secret_is_not_sent_to_a_mistyped_address(hass, home, source):
+async def test_stored_secret_is_not_sent_to_a_mistyped_address(hass, gateways, source):
     async with Printer(200, "<html>") as printer:
-        step = await move(hass, home.entry, printer, source)
-    assert step["errors"] == {"base": f"not_{home.system}"}
+        step = await move(hass, gateways.entry, printer, source)
+    assert step["errors"] == {"base": f"not_{gateways.system}"}
     assert printer.requests
     assert not [
-        it
-        for it in printer.requests
-        if it.method != "GET" or "Authorization" in it.headers
+        request
+        for request in printer.requests
+        if request.method != "GET" or "Authorization" in request.headers
     ]
 
 
-@pytest.mark.parametrize("home", ["open_wemo"], indirect=True)
-async def test_bridge_that_needs_no_key_never_gets_the_stored_one(hass, home):
-    home.moved.key = None
-    assert (await move(hass, home.entry, home.moved))[
+@pytest.mark.parametrize("gateways", ["open_wemo"], indirect=True)
+async def test_bridge_that_needs_no_key_never_gets_the_stored_one(hass, gateways):
+    gateways.moved.key = None
+    assert (await move(hass, gateways.entry, gateways.moved))[
         "reason"
     ] == "reconfigure_successful"
-    assert not any("Authorization" in it.headers for it in home.moved.requests)
+    assert not any(
+        "Authorization" in request.headers for request in gateways.moved.requests
+    )
 
 
-@pytest.mark.parametrize("home", ["open_wemo"], indirect=True)
-async def test_stored_key_goes_only_to_the_installation_that_issued_it(hass, home):
-    entry = home.entry
+@pytest.mark.parametrize("gateways", ["open_wemo"], indirect=True)
+async def test_stored_key_goes_only_to_the_installation_that_issued_it(hass, gateways):
+    entry = gateways.entry
     hass.config_entries.async_update_entry(entry, data=entry.data | {"peer": "0" * 16})
-    step = await move(hass, entry, home.moved)
+    step = await move(hass, entry, gateways.moved)
     assert step["errors"] == {"base": "unauthorized"}
-    assert not any("Authorization" in it.headers for it in home.moved.requests)
-    step = await submit(hass, step, host=home.moved.address, key=KEY)
+    assert not any(
+        "Authorization" in request.headers for request in gateways.moved.requests
+    )
+    step = await submit(hass, step, host=gateways.moved.address, key=KEY)
     await hass.async_block_till_done()
     assert step["reason"] == "reconfigure_successful"
 
 
 @either_change
-async def test_different_gateway_changes_nothing_until_asked(hass, home, source):
-    data, before = home.entry.data, unique_ids(hass, home.entry)
-    step = await move(hass, home.entry, home.other, source)
+async def test_different_gateway_changes_nothing_until_asked(hass, gateways, source):
+    data = gateways.entry.data
+    before = unique_ids(hass, gateways.entry)
+    step = await move(hass, gateways.entry, gateways.other, source)
     assert step["step_id"] == "other_gateway"
-    assert (home.entry.data, unique_ids(hass, home.entry)) == (data, before)
+    assert (gateways.entry.data, unique_ids(hass, gateways.entry)) == (data, before)
 
     step = await submit(hass, step, next_step_id="change_address")
-    step = await submit(hass, step, host=home.moved.address)
+    step = await submit(hass, step, host=gateways.moved.address)
     await hass.async_block_till_done()
     assert step["reason"] == f"{source}_successful"
-    assert unique_ids(hass, home.entry) == before
+    assert unique_ids(hass, gateways.entry) == before
 
 
 @pytest.mark.parametrize("choice", ["keep_entities", "replace_entities"])
-async def test_different_gateway_can_be_accepted(hass, home, choice):
-    before = unique_ids(hass, home.entry)
-    step = await move(hass, home.entry, home.other)
+async def test_different_gateway_can_be_accepted(hass, gateways, choice):
+    before = unique_ids(hass, gateways.entry)
+    step = await move(hass, gateways.entry, gateways.other)
     step = await submit(hass, step, next_step_id=choice)
     await hass.async_block_till_done()
 
     assert step["reason"] == "reconfigure_successful"
-    assert (home.entry.data["url"], home.entry.state.value) == (
-        home.other.url,
+    assert (gateways.entry.data["url"], gateways.entry.state.value) == (
+        gateways.other.url,
         "loaded",
     )
-    assert bool(before & unique_ids(hass, home.entry)) is (choice == "keep_entities")
+    assert bool(before & unique_ids(hass, gateways.entry)) is (
+        choice == "keep_entities"
+    )
     assert not issues(hass)
 
 
-async def test_second_spelling_of_an_address_warns_first(hass, home):
-    step = await start_flow(hass, home.system)
-    step = await submit(hass, step, host=home.moved.address, **home.login)
+async def test_second_spelling_of_an_address_warns_first(hass, gateways):
+    step = await start_flow(hass, gateways.system)
+    step = await submit(hass, step, host=gateways.moved.address, **gateways.login)
     assert step["step_id"] == "seems_connected"
-    assert step["description_placeholders"]["twin"] == home.title
-    assert hass.config_entries.async_entries(DOMAIN) == [home.entry]
+    assert step["description_placeholders"]["twin"] == gateways.title
+    assert hass.config_entries.async_entries(DOMAIN) == [gateways.entry]
 
     twin = await created(hass, await submit(hass, step))
     # The user has answered, and is not asked again at each new login.
-    assert (await move(hass, twin, home.moved, "reauth"))[
+    assert (await move(hass, twin, gateways.moved, "reauth"))[
         "reason"
     ] == "reauth_successful"
 
 
-async def test_moving_onto_another_entrys_gateway_warns_first(hass, home):
-    second = await connect(hass, home.system, home.other, **home.login)
-    step = await move(hass, second, home.moved)
+async def test_moving_onto_another_entrys_gateway_warns_first(hass, gateways):
+    second = await connect(hass, gateways.system, gateways.other, **gateways.login)
+    step = await move(hass, second, gateways.moved)
     assert step["step_id"] == "seems_connected"
     assert (await submit(hass, step))["step_id"] == "other_gateway"
 
 
-async def test_address_that_was_taken_while_the_warning_was_open(hass, home):
-    fields = {"host": home.moved.address, **home.login}
-    one = await submit(hass, await start_flow(hass, home.system), **fields)
-    two = await submit(hass, await start_flow(hass, home.system), **fields)
+async def test_address_that_was_taken_while_the_warning_was_open(hass, gateways):
+    fields = {"host": gateways.moved.address, **gateways.login}
+    one = await submit(hass, await start_flow(hass, gateways.system), **fields)
+    two = await submit(hass, await start_flow(hass, gateways.system), **fields)
     await created(hass, await submit(hass, one))
     assert (await submit(hass, two))["reason"] == "already_configured"

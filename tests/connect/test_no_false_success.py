@@ -1,4 +1,4 @@
-"""A command goes by what the gateway says now, and succeeds only if it says so."""
+"""A command uses the gateway's current state, and succeeds only if that confirms it."""
 
 from unittest.mock import patch
 
@@ -25,7 +25,7 @@ async def gem(hass):
         await hass.config_entries.async_unload(simulator.entry.entry_id)
 
 
-async def test_macro_name_means_what_it_means_now(hass, gem):
+async def test_macro_name_is_looked_up_at_each_call(hass, gem):
     night, morning = gem.tables["macro"][:2]
     night |= {"name": "away", "label": "Away"}
     with refused("not_found"):
@@ -38,7 +38,7 @@ async def test_macro_name_means_what_it_means_now(hass, gem):
 async def test_gem_fan_that_was_just_stopped_is_started(hass, gem):
     gem.zone("ceiling_fan")["state"] = "off"
     await call(hass, "fan.turn_on", "fan.bedroom_ceiling_fan", percentage=30)
-    assert [it["action"] for it in gem.commands] == ["on", "set_level"]
+    assert [command["action"] for command in gem.commands] == ["on", "set_level"]
 
 
 async def test_izot_light_that_was_just_turned_off_is_turned_on(hass):

@@ -1,4 +1,4 @@
-"""Playing an outside caller. The entities to expose are in `entities`."""
+"""Helpers that act as a caller of a served API. The entities to expose are in `entities`."""
 
 import asyncio
 import json
@@ -13,7 +13,8 @@ IHOST_PREFIX = "/api/gateway_bridge/ihost"
 ON = {"power": {"powerState": "on"}}
 OFF = {"power": {"powerState": "off"}}
 SUCCESS = {"error": 0, "data": {}, "message": "success"}
-# A custom integration, missing speed-ups, and the chatter of asyncio's debug mode.
+# Expected log lines: the custom integration warning, missing optional libraries, and
+# asyncio's debug mode.
 _NOISE = {
     (name, logging.WARNING)
     for name in ("homeassistant.loader", "aiohttp_fast_zlib", "asyncio")
@@ -138,7 +139,7 @@ class IHostCaller:
         """Return the listed devices by name."""
         reply = await self.request("GET", "devices")
         assert reply["error"] == 0, reply
-        return {it["name"]: it for it in reply["data"]["device_list"]}
+        return {device["name"]: device for device in reply["data"]["device_list"]}
 
     async def serial(self, name):
         """Return a listed device's serial number."""

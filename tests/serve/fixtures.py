@@ -1,4 +1,4 @@
-"""Fixtures for the tests of a served contract; a conftest imports them."""
+"""Fixtures for the tests of a served API; a conftest imports them."""
 
 import aiohttp
 import pytest
@@ -22,7 +22,7 @@ async def serve_ihost(hass, hass_client_no_auth):
     """Return a function that adds entities and serves them as an iHost.
 
     It returns a linked caller on Home Assistant's port, whose `entry` is the served
-    entry. The entities are picked by name, unless the options say otherwise.
+    entry. The entities are selected by entity id, unless the options say otherwise.
     """
 
     async def start(*entities, **options):

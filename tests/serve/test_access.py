@@ -1,4 +1,4 @@
-"""Who is answered, and when."""
+"""Which callers a served API answers, and from when."""
 
 import asyncio
 from contextvars import copy_context
@@ -7,7 +7,7 @@ from hass_nabucasa import remote
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.gateway_bridge.serve import context as host
+from custom_components.gateway_bridge.serve import context as server_context
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
@@ -38,7 +38,7 @@ async def test_remote_callers_need_the_option(hass, serve_ihost, address):
         assert not issues(hass)
         await set_options(hass, caller.entry, allow_remote=True)
         assert await caller.devices() == {}
-    assert [it.data for it in events] == 3 * [
+    assert [event.data for event in events] == 3 * [
         {
             "contract": "ihost",
             "reason": "remote_denied",
@@ -55,7 +55,9 @@ async def test_local_networks_are_answered(serve_ihost):
             assert await caller.devices() == {}
 
 
-async def test_cloud_is_remote(hass, serve_ihost, hass_client_no_auth):
+async def test_request_through_the_cloud_counts_as_remote(
+    hass, serve_ihost, hass_client_no_auth
+):
     caller = await serve_ihost()
     tunnel = await through_cloud(hass, hass_client_no_auth())
     distant = IHostCaller(tunnel, token=caller.token)
@@ -65,23 +67,24 @@ async def test_cloud_is_remote(hass, serve_ihost, hass_client_no_auth):
 
 
 async def test_port_opened_through_cloud_answers_locals(hass, serve_ihost, session):
-    caller, port = await serve_ihost(), own_port()
+    caller = await serve_ihost()
+    port = own_port()
     await through_cloud(hass, set_options(hass, caller.entry, **port))
     local = IHostCaller(session, f"http://127.0.0.1:{port['port']}", caller.token)
     assert await local.devices() == {}
 
 
 async def test_flood_of_denials_fires_few_events(hass, serve_ihost, monkeypatch):
-    monkeypatch.setattr(host, "DENIAL_EVENTS_PER_MINUTE", 2)
+    monkeypatch.setattr(server_context, "DENIAL_EVENTS_PER_MINUTE", 2)
     events = async_capture_events(hass, DENIED)
     stranger = IHostCaller((await serve_ihost()).session)
     for _ in range(5):
         await stranger.request("GET", "devices")
-    assert [it.data["reason"] for it in events] == 2 * ["invalid_session"]
+    assert [event.data["reason"] for event in events] == 2 * ["invalid_session"]
 
 
 async def test_no_list_before_home_assistant_runs(hass, serve_ihost, monkeypatch):
-    monkeypatch.setattr(host, "START_WAIT", 0.01)
+    monkeypatch.setattr(server_context, "START_WAIT", 0.01)
     caller = await serve_ihost(Switch("Pump"))
     hass.set_state(CoreState.starting)
     await hass.config_entries.async_reload(caller.entry.entry_id)
@@ -92,8 +95,11 @@ async def test_no_list_before_home_assistant_runs(hass, serve_ihost, monkeypatch
     assert list(await caller.devices()) == ["Pump"]
 
 
-async def test_view_follows_its_entry(hass, serve_ihost):
-    caller, entries = await serve_ihost(), hass.config_entries
+async def test_unloaded_api_answers_503_and_disabled_or_removed_api_404(
+    hass, serve_ihost
+):
+    caller = await serve_ihost()
+    entries = hass.config_entries
 
     async def status():
         return (await caller.session.get(f"{caller.root}/rest/bridge")).status

@@ -1,4 +1,4 @@
-"""Adding a served contract, and changing its options."""
+"""Adding a served API, and changing its options."""
 
 import socket
 
@@ -15,7 +15,7 @@ async def form(hass):
     return await submit(hass, await start_flow(hass, "serve"), contract="ihost")
 
 
-async def test_names_what_cannot_be_carried(hass, form):
+async def test_form_names_the_entities_that_the_api_cannot_serve(hass, form):
     bad = await add(
         hass,
         Sensor("Words", "hello"),
@@ -35,7 +35,7 @@ async def test_names_what_cannot_be_carried(hass, form):
     assert entry.options == {"entities": good, "allow_remote": False, "announce": False}
 
 
-async def test_port_in_use(hass, form):
+async def test_port_in_use_is_refused_unless_the_entry_holds_it(hass, form):
     port = own_port()
     with socket.create_server(("127.0.0.1", port["port"])):
         step = await submit(hass, form, **port)
@@ -48,12 +48,12 @@ async def test_port_in_use(hass, form):
 
 
 @pytest.mark.parametrize("address", ["localhost", "127.0.0.1:80", "192.0.2.1"])
-async def test_bad_bind_address(hass, form, address):
+async def test_invalid_bind_address_is_refused(hass, form, address):
     step = await submit(hass, form, **own_port() | {"bind_address": address})
     assert step["errors"] == {"bind_address": "invalid_bind_address"}
 
 
-async def test_one_entry_per_contract(hass, form):
+async def test_api_cannot_be_served_twice(hass, form):
     await serve(hass, "ihost")
     step = await submit(hass, await start_flow(hass, "serve"), contract="ihost")
     assert step["reason"] == "already_served"

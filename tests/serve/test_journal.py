@@ -1,4 +1,4 @@
-"""A change to the entry that a power cut took is made again, once."""
+"""A change to the config entry that was lost in a power cut is applied again, once."""
 
 from custom_components.gateway_bridge.serve import journal
 from homeassistant.helpers import entity_registry as er
@@ -9,7 +9,8 @@ from .entities import Switch, add
 
 async def test_delete_is_replayed(hass, serve_ihost):
     caller = await serve_ihost(Switch("A"), Switch("B"), Switch("C"), Switch("D"))
-    entry, entries = caller.entry, hass.config_entries
+    entry = caller.entry
+    entries = hass.config_entries
     saved = {"data": dict(entry.data), "options": dict(entry.options)}
     for name in "ABC":
         await caller.delete(name)
@@ -17,7 +18,7 @@ async def test_delete_is_replayed(hass, serve_ihost):
     await entries.async_unload(entry.entry_id)
     entries.async_update_entry(entry, **saved)
     er.async_get(hass).async_update_entity("switch.b", new_entity_id="switch.renamed")
-    # The cut also took the registry entry of an entity that was new.
+    # The power cut also lost the registry entry of a new entity.
     er.async_get(hass).async_remove("switch.c")
     await hass.async_block_till_done()
     await add(hass, Switch("C", unique_id="anew"))

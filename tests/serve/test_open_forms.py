@@ -93,7 +93,7 @@ async def test_rename_outlasts_an_open_publishing_form(hass, socket_enabled):
         (["a"], None, ["a", "b"], ["b"]),
     ],
 )
-def test_merge(opened, submitted, current, merged):
+def test_merge_applies_only_the_users_edits(opened, submitted, current, merged):
     *sides, expected = (
         {} if value is None else {"field": value}
         for value in (opened, submitted, current, merged)

@@ -1,4 +1,4 @@
-"""The own port."""
+"""A served API on its own port."""
 
 from datetime import timedelta
 import errno
@@ -24,7 +24,7 @@ def port():
     return own_port()
 
 
-def at(session, port, caller):
+def on_port(session, port, caller):
     return IHostCaller(session, f"http://127.0.0.1:{port['port']}", caller.token)
 
 
@@ -38,20 +38,20 @@ async def blocked(hass, serve_ihost, port):
         yield caller, other
 
 
-async def test_reload_takes_the_port_back(hass, serve_ihost, session, port):
+async def test_reload_reopens_the_port(hass, serve_ihost, session, port):
     caller = await serve_ihost(**port)
-    stream = await at(session, port, caller).listen()
+    stream = await on_port(session, port, caller).listen()
     await hass.config_entries.async_reload(caller.entry.entry_id)
     assert await stream.next() is None
-    assert await at(session, port, caller).devices() == {}
+    assert await on_port(session, port, caller).devices() == {}
 
 
 async def test_port_moves_with_the_options(hass, serve_ihost, session, port):
     caller = await serve_ihost(**port)
     await set_options(hass, caller.entry, **(moved := own_port()))
-    assert await at(session, moved, caller).devices() == {}
+    assert await on_port(session, moved, caller).devices() == {}
     with pytest.raises(aiohttp.ClientConnectorError):
-        await at(session, port, caller).devices()
+        await on_port(session, port, caller).devices()
 
 
 async def test_stopping_closes_the_port(hass, serve_ihost, session, port):
@@ -59,7 +59,7 @@ async def test_stopping_closes_the_port(hass, serve_ihost, session, port):
     hass.bus.async_fire(EVENT_HOMEASSISTANT_STOP)
     await hass.async_block_till_done()
     with pytest.raises(aiohttp.ClientConnectorError):
-        await at(session, port, caller).devices()
+        await on_port(session, port, caller).devices()
 
 
 async def test_binds_where_core_does_even_without_ipv6(
@@ -71,11 +71,12 @@ async def test_binds_where_core_does_even_without_ipv6(
                 raise OSError(errno.EAFNOSUPPORT, "Address family not supported")
             return super().__new__(cls, family, *args, **kwargs)
 
-    caller, port = await serve_ihost(), {"port": free_port()}
+    caller = await serve_ihost()
+    port = {"port": free_port()}
     hass.http.server_host = ["127.0.0.1", "::1"]
     monkeypatch.setattr(socket, "socket", OnlyIPv4)
     await set_options(hass, caller.entry, **port)
-    assert await at(session, port, caller).devices() == {}
+    assert await on_port(session, port, caller).devices() == {}
 
 
 async def test_busy_port_is_a_repair_and_is_retried(
@@ -91,14 +92,14 @@ async def test_busy_port_is_a_repair_and_is_retried(
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=30))
     await hass.async_block_till_done(wait_background_tasks=True)
 
-    assert await at(session, port, caller).devices() == {}
+    assert await on_port(session, port, caller).devices() == {}
     assert issues(hass) == complaints(caplog) == []
 
 
-async def test_another_port_ends_the_wait_at_once(hass, blocked, session):
+async def test_choosing_a_free_port_starts_the_entry_at_once(hass, blocked, session):
     caller, _ = blocked
     await set_options(hass, caller.entry, **(moved := own_port()))
-    assert await at(session, moved, caller).devices() == {}
+    assert await on_port(session, moved, caller).devices() == {}
     assert not issues(hass)
 
 
@@ -107,7 +108,7 @@ async def test_removal_takes_the_repair_away(hass, blocked):
     assert not issues(hass)
 
 
-async def test_a_port_that_is_being_tried_serves_nothing(hass, session, port):
+async def test_port_answers_503_while_the_form_tests_it(hass, session, port):
     statuses = []
 
     async def open_and_call(*arguments):

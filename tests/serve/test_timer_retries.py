@@ -1,4 +1,4 @@
-"""A served timer whose entity is away when the timer is due."""
+"""A served timer whose entity is unavailable when the timer is due."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -13,7 +13,7 @@ from .entities import Switch, add
 
 @pytest.fixture
 async def missed(hass, monkeypatch):
-    """Return the entry and two switches, whose timers came due while they were away."""
+    """Return the entry and two switches, whose timers came due while unavailable."""
     await hass.config.async_set_time_zone("UTC")
     clock = stop_clock(monkeypatch, datetime(2027, 1, 4, 6, tzinfo=UTC), scheduler)
     monkeypatch.setattr(scheduler, "MAX_SLEEP", 0.005)

@@ -1,4 +1,4 @@
-"""The integration's actions, one module per family."""
+"""The integration's actions, grouped by subject."""
 
 from homeassistant.core import HomeAssistant, callback
 
@@ -9,5 +9,5 @@ from .ihost import cameras, cards, speaker
 @callback
 def async_setup_actions(hass: HomeAssistant) -> None:
     """Register every action."""
-    for family in (cameras, cards, gem, served, speaker, timers):
-        family.async_register(hass)
+    for module in (cameras, cards, gem, served, speaker, timers):
+        module.async_register(hass)

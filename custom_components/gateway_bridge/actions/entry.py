@@ -24,7 +24,7 @@ type EntryAction = Callable[[Client, Mapping[str, Any]], Awaitable[Any]]
 
 
 def need[T](thing: object, kind: type[T], description: str) -> T:
-    """Return what an action works on, or say what kind of entry it needs."""
+    """Return `thing` if it is a `kind`. Otherwise tell the user which entry to select."""
     if not isinstance(thing, kind):
         raise UnsupportedError(description, code=ErrorCode.WRONG_ENTRY)
     return thing

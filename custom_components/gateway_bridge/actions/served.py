@@ -1,4 +1,4 @@
-"""Looking after a served contract: its history and its clients."""
+"""Actions for a served API: its request history, and the iHost API's access tokens."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -38,7 +38,7 @@ async def _revoke_client(client: Client, data: Mapping[str, Any]) -> Any:
 
 @callback
 def async_register(hass: HomeAssistant) -> None:
-    """Register the family's actions."""
+    """Register these actions."""
     async_register_entry_action(
         hass,
         "request_history",

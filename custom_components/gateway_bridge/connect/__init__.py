@@ -1,1 +1,1 @@
-"""Gateways as entities: the coordinator, the base entity and the set-up flows."""
+"""What all connections share: runtime data, config flow steps and recognition."""

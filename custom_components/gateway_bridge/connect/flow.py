@@ -32,7 +32,7 @@ from ..protocols.common.transport import Transport
 from .transport import async_transport
 
 API_PATH = "/api(?!/gateway_bridge/)(?:/|$)"
-"""Where the path of an API under /api begins, past the prefix of a served one."""
+"""Matches the start of a gateway's /api path in a URL, but not a served API's prefix."""
 SECRET = selector.TextSelector(
     selector.TextSelectorConfig(type=selector.TextSelectorType.PASSWORD)
 )
@@ -57,7 +57,7 @@ KEPT_VERIFY_FIELD: VolDictType = {
 
 
 def form_error(error: GatewayError, *known: str) -> dict[str, str]:
-    """Return a failure as the errors of a form that has texts for the known codes."""
+    """Turn an error into form errors. `known` lists the codes the form has texts for."""
     if isinstance(error, InvalidValueError) and error.field == CONF_HOST:
         return {CONF_HOST: "invalid_host"}
     return {
@@ -65,8 +65,8 @@ def form_error(error: GatewayError, *known: str) -> dict[str, str]:
     }
 
 
-def _at(data: Mapping[str, Any]) -> str:
-    """Return the end of a title that tells a gateway from others of its name."""
+def _title_suffix(data: Mapping[str, Any]) -> str:
+    """Return the " at <address>" that distinguishes entries with the same title."""
     address = (
         data[CONF_URL].partition("://")[2] if CONF_URL in data else data[CONF_HOST]
     )
@@ -74,7 +74,7 @@ def _at(data: Mapping[str, Any]) -> str:
 
 
 class ConnectionFlow(ConfigFlow):
-    """Sends reauth and reconfigure to a system's own steps, and ends any flow."""
+    """Routes reauth and reconfigure to a system's steps, and saves the entry."""
 
     async def async_step_reauth(
         self, entry_data: Mapping[str, Any]
@@ -106,14 +106,14 @@ class ConnectionFlow(ConfigFlow):
         )
 
     async def _async_load_texts(self) -> None:
-        """Load our texts. Core does so only once the integration is set up."""
+        """Load the translations, which core does only after the integration is set up."""
         await async_load_integrations(self.hass, {DOMAIN})
 
     async def _async_go_to(self, step_id: str) -> ConfigFlowResult:
         return cast(ConfigFlowResult, await getattr(self, f"async_step_{step_id}")())
 
     def _with_entry_data(self, user_input: Mapping[str, Any]) -> dict[str, Any]:
-        """Return what was typed, and for the rest what the entry has."""
+        """Return the user's input, with the entry's data for the fields left out."""
         data = self._entry.data if self._entry else {}
         given = {CONF_HOST: data.get(CONF_URL), **data, **user_input}
         if CONF_PASSWORD in data and not given[CONF_PASSWORD]:
@@ -168,7 +168,10 @@ class ConnectionFlow(ConfigFlow):
         ports: Sequence[int],
         api_path: str,
     ) -> tuple[dict[str, Any], T]:
-        """Try each meaning of a typed address. Return the entry data of the right one."""
+        """Probe each URL that the typed address could mean, until one answers.
+
+        Return the entry data for that URL, and the probe's result.
+        """
         failures: list[UnreachableError] = []
         for url in candidates(user_input[CONF_HOST], ports=ports, api_path=api_path):
             data = {
@@ -179,8 +182,8 @@ class ConnectionFlow(ConfigFlow):
                 return data, await probe(async_transport(self.hass, data))
             except UnreachableError as err:
                 failures.append(err)
-        # That something else answers says more than that another port is closed.
-        raise min(failures, key=lambda it: it.code == UnreachableError.code)
+        # Prefer a specific error, such as a wrong reply, to that of a closed port.
+        raise min(failures, key=lambda error: error.code == UnreachableError.code)
 
     def _finish(
         self, system: str, title: str, data: Mapping[str, Any], note: str = ""
@@ -195,16 +198,17 @@ class ConnectionFlow(ConfigFlow):
         entries = self._async_current_entries(include_ignore=False)
         is_taken = any(other.title == title for other in entries)
         return self.async_create_entry(
-            title=title + _at(data) if is_taken else title,
+            title=title + _title_suffix(data) if is_taken else title,
             data={CONF_SYSTEM: system, **data},
             description="note" if note else None,
             description_placeholders={"note": note},
         )
 
     def _move(self, entry: ConfigEntry, data: Mapping[str, Any]) -> None:
-        """Change an entry's data and reload it. Update listeners leave this to us."""
-        title, data = entry.title, {**entry.data, **data}
-        if title.endswith(old := _at(entry.data)):
-            title = title.removesuffix(old) + _at(data)
+        """Change an entry's data and reload it, which no update listener does."""
+        title = entry.title
+        data = {**entry.data, **data}
+        if title.endswith(old := _title_suffix(entry.data)):
+            title = title.removesuffix(old) + _title_suffix(data)
         self.hass.config_entries.async_update_entry(entry, title=title, data=data)
         self.hass.config_entries.async_schedule_reload(entry.entry_id)

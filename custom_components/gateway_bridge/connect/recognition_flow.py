@@ -86,10 +86,9 @@ class RecognitionFlow(ConnectionFlow):
         self._default_title = title
         self._data = data
         self._note = note
+        recognition = self._recognition_of(system)
         try:
-            self._seen = await self._recognition_of(system).read(
-                async_transport(self.hass, data), data
-            )
+            self._seen = await recognition.read(async_transport(self.hass, data), data)
         except GatewayError:
             # The running entry makes the same comparison before it sends a command.
             self._seen = Holdings()

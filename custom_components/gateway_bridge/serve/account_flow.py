@@ -1,4 +1,4 @@
-"""Adding and changing an account of a served contract."""
+"""Adding and changing an account of a served API."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -32,32 +32,32 @@ _PASSWORD = selector.TextSelector(
 
 
 def _defaulting_to(data: Mapping[str, Any], field: Any) -> Any:
-    """Make a field that is left out keep its value; its default could grant more."""
+    """Default a field to its stored value, as its usual default could grant more rights."""
     if field.default is vol.UNDEFINED or field.schema not in data:
         return field
     return vol.Optional(field.schema, default=data[field.schema])
 
 
 class AccountFlow(ConfigSubentryFlow):
-    """A name and a password, which is stored hashed. A contract adds its own fields."""
+    """Asks for a username and a password, which is stored hashed. An API adds fields."""
 
     max_username: ClassVar[int]
     _opened: Mapping[str, Any] | None = None
     """The account as it was when the form was first shown."""
 
     def fields(self) -> VolDictType:
-        """Return the contract's own fields."""
+        """Return the API's own fields."""
         raise NotImplementedError
 
     def check(self, data: Mapping[str, Any]) -> dict[str, str]:
-        """Return the errors in the contract's own fields."""
+        """Return the errors in the API's own fields."""
         return {}
 
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Add an account."""
-        if len(self._others()) >= MAX_ACCOUNTS:
+        if len(self._other_accounts()) >= MAX_ACCOUNTS:
             return self.async_abort(reason="too_many_accounts")
         return await self._async_step("user", user_input)
 
@@ -75,34 +75,40 @@ class AccountFlow(ConfigSubentryFlow):
             else None
         )
 
-    def _others(self) -> list[ConfigSubentry]:
+    def _other_accounts(self) -> list[ConfigSubentry]:
         accounts = self._get_entry().get_subentries_of_type(SUBENTRY)
-        return [it for it in accounts if it is not self._account]
+        return [other for other in accounts if other is not self._account]
 
     async def _async_step(
         self, step_id: str, user_input: dict[str, Any] | None
     ) -> SubentryFlowResult:
-        # Hashing waits, so it comes before the account is read.
+        # Hash first. The account could change while the hash is being computed.
         password = (user_input or {}).get(CONF_PASSWORD)
         hashed = {PASSWORD_HASH: await hash_password(password)} if password else {}
         try:
-            account, fields = self._account, self.fields()
+            account = self._account
+            fields = self.fields()
         except UnknownSubEntry:
             return self.async_abort(reason="account_removed")
         if self._opened is None:
             self._opened = account.data if account else {}
-        shown = opened = self._opened
-        fields = {_defaulting_to(shown, name): it for name, it in fields.items()}
+        opened = self._opened
+        shown = opened
+        fields = {_defaulting_to(shown, name): field for name, field in fields.items()}
         errors: dict[str, str] = {}
         if user_input is not None:
             shown = {
-                name: it for name, it in user_input.items() if name != CONF_PASSWORD
+                name: value
+                for name, value in user_input.items()
+                if name != CONF_PASSWORD
             }
             data = {**shown, CONF_USERNAME: user_input[CONF_USERNAME].strip()}
             data |= hashed
             if account:
-                # What the form does not show, such as a name given through the API, stays.
-                kept = {name: it for name, it in opened.items() if name not in fields}
+                # Keep what the form does not show, such as a name set through the API.
+                kept = {
+                    name: value for name, value in opened.items() if name not in fields
+                }
                 data = merge_edits(opened, kept | data, account.data)
             errors = self._check_login(data) | self.check(data)
             if not errors and account is None:
@@ -132,7 +138,10 @@ class AccountFlow(ConfigSubentryFlow):
     def _check_login(self, data: Mapping[str, Any]) -> dict[str, str]:
         if not is_username(data[CONF_USERNAME], self.max_username):
             return {CONF_USERNAME: "invalid_username"}
-        if any(it.data[CONF_USERNAME] == data[CONF_USERNAME] for it in self._others()):
+        if any(
+            other.data[CONF_USERNAME] == data[CONF_USERNAME]
+            for other in self._other_accounts()
+        ):
             return {CONF_USERNAME: "username_taken"}
         if PASSWORD_HASH not in data and self._account is None:
             return {CONF_PASSWORD: "password_required"}

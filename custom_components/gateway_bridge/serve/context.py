@@ -1,4 +1,4 @@
-"""Home Assistant as the host of one contract's server."""
+"""What Home Assistant provides to the server of a served API."""
 
 import asyncio
 from collections.abc import Coroutine, Mapping
@@ -29,7 +29,7 @@ from .withdrawals import async_withdraw
 
 START_WAIT = 5.0
 DENIAL_EVENTS_PER_MINUTE = 120
-"""Beyond this a flood shows in the history only, and cannot swell the database."""
+"""Further denials go to the history only, so a flood cannot fill the recorder's database."""
 
 
 @lru_cache(maxsize=256)
@@ -56,7 +56,7 @@ class EntryServerContext:
         installation: str,
         offer: SupportedEntities,
     ) -> None:
-        """Prepare to host; nothing is followed until `async_start`."""
+        """Prepare the context. No entity is exposed until `async_start`."""
         self.hass = hass
         self.entry = entry
         self.storage: Storage = CheckedStorage(storage)
@@ -84,7 +84,7 @@ class EntryServerContext:
 
     @callback
     def async_start(self) -> None:
-        """Expose the picked entities once Home Assistant has loaded them all."""
+        """Expose the selected entities once Home Assistant has loaded them all."""
         self.journal.async_replay()
 
         @callback
@@ -102,7 +102,7 @@ class EntryServerContext:
 
     @callback
     def async_apply_options(self) -> None:
-        """Follow the entry's picks."""
+        """Expose the entities that the entry's options select."""
         if self._started.is_set():
             self.home.async_pick(EntitySelection.from_options(self.options))
 
@@ -113,7 +113,8 @@ class EntryServerContext:
     def subentries(self, kind: str) -> Mapping[str, Mapping[str, Any]]:
         """Return the entry's accounts or keys as they are now, by id."""
         return {
-            it.subentry_id: it.data for it in self.entry.get_subentries_of_type(kind)
+            subentry.subentry_id: subentry.data
+            for subentry in self.entry.get_subentries_of_type(kind)
         }
 
     def admits(self, address: str) -> bool:
@@ -121,7 +122,7 @@ class EntryServerContext:
         return self.options.get(CONF_ALLOW_REMOTE) or is_local_call(self.hass, address)
 
     async def wait_until_ready(self) -> bool:
-        """Wait a little for Home Assistant to start, and tell whether it runs."""
+        """Wait briefly for Home Assistant to start, and tell whether it is running."""
         if not self._started.is_set():
             await wait_briefly(self._started, START_WAIT)
         if self._ids.saving:
@@ -129,7 +130,7 @@ class EntryServerContext:
         return self._started.is_set() and not self.hass.is_stopping
 
     def record(self, visit: RequestRecord) -> None:
-        """Add a request to the history, and announce a denial."""
+        """Add a request to the history, and fire an event if it was denied."""
         self.history.add(visit)
         if visit.reason and self._denial_events.take():
             self.hass.bus.async_fire(
@@ -156,7 +157,8 @@ class EntryServerContext:
         self.home.async_settle()
 
     def _exclude(self, change: Mapping[str, Any]) -> None:
-        # It may have been renamed since, or its registry entry lost in a power cut.
+        # The entity may have been renamed since. If a power cut lost its registry
+        # entry, use the entity id that was recorded.
         renamed = er.async_resolve_entity_id(er.async_get(self.hass), change["entity"])
         entity_id = renamed or change["entity_id"]
         async_withdraw(self.hass, self.entry, entity_id)

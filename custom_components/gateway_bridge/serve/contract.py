@@ -1,4 +1,4 @@
-"""What it takes to serve one contract."""
+"""The description of an API that can be served."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -15,17 +15,17 @@ from .context import EntryServerContext
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Contract(SupportedEntities):
-    """One row of the table of contracts."""
+    """Everything that the shared code needs to serve one system's API."""
 
     title: str
     create: Callable[[EntryServerContext], Server]
     platforms: tuple[Platform, ...] = (Platform.SENSOR,)
     first_call: str
-    """A path that answers without credentials, to try the new entry with."""
+    """A path that needs no credentials. The config flow shows it as a first test."""
     fields: VolDictType = field(default_factory=dict)
-    """The contract's own options."""
+    """The form fields of this API's own options."""
     clean: Callable[[dict[str, Any]], dict[str, str]] = lambda _: {}
-    """Puts those in their stored form, in place, and returns the form's errors."""
+    """Converts the options to their stored form, in place, and returns form errors."""
     reload_on: tuple[str, ...] = ()
-    """Those of them that cannot be applied in place."""
+    """The options whose change needs a reload of the entry."""
     subentries: Mapping[str, type[ConfigSubentryFlow]] = field(default_factory=dict)

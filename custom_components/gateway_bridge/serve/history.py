@@ -24,13 +24,14 @@ SAVE_DELAY = 900.0
 
 _READS = {"GET", "HEAD", "OPTIONS"}
 _MISSES = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
-"""These command nothing."""
+"""A request that gets one of these statuses has changed nothing."""
 
 
 class History:
-    """Keeps reads, commands and denials apart, so that none can push out another.
+    """Keeps the latest reads, commands and denials in separate ring buffers.
 
-    Anonymous requests are kept apart from all three, since anyone can send them.
+    So many requests of one kind cannot push out those of another. Anonymous requests
+    have their own buffers, since anyone can send them.
     """
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
@@ -47,12 +48,13 @@ class History:
         self.denials = 0
 
     async def async_load(self) -> None:
-        """Read the stored rows. A history that is damaged is not worth failing for."""
+        """Read the stored rows. A damaged history is logged and does not stop set-up."""
         try:
             if stored := await self._store.async_load():
                 for row in stored["rows"]:
-                    _describe(visit := RequestRecord(*row))
-                    self._rings[_kind(visit)].append(visit)
+                    record = RequestRecord(*row)
+                    _describe(record)  # Raises if the row is damaged.
+                    self._rings[_kind(record)].append(record)
                 self.requests, self.denials = map(int, stored["counts"])
         except (
             HomeAssistantError,
@@ -66,7 +68,8 @@ class History:
 
     async def async_close(self) -> None:
         """Save what is waiting to be saved."""
-        # A command may end after this. Its save would undo the next history's.
+        # Stop saving. A request that finishes after the unload would overwrite the
+        # reloaded entry's file.
         self._closed = True
         if self._unsaved:
             await self._store.async_save(self._stored())
@@ -80,7 +83,8 @@ class History:
         self._rings[_kind(visit)].append(visit)
         self.requests += 1
         self.denials += visit.reason is not None
-        # Asking again would put the save off again, for ever on a busy server.
+        # Schedule the save once. Each call restarts the delay, so a busy server
+        # would never save.
         if not (self._unsaved or self._closed):
             self._unsaved = True
             self._store.async_delay_save(self._stored, SAVE_DELAY)
@@ -89,42 +93,49 @@ class History:
         self, limit: int, denied_only: bool = False, username: str | None = None
     ) -> list[dict[str, Any]]:
         """Return the newest rows first."""
-        visits = [visit for visit in self._all() if visit.reason or not denied_only]
-        wanted = [it for it in reversed(visits) if username in {None, it.username}]
-        return [_describe(it) for it in nlargest(limit, wanted, key=lambda it: it.time)]
+        records = [record for record in self._all() if record.reason or not denied_only]
+        wanted = [
+            record
+            for record in reversed(records)
+            if username in {None, record.username}
+        ]
+        return [
+            _describe(record)
+            for record in nlargest(limit, wanted, key=lambda record: record.time)
+        ]
 
     def _all(self) -> list[RequestRecord]:
-        return [visit for ring in self._rings.values() for visit in ring]
+        return [record for ring in self._rings.values() for record in ring]
 
     def _stored(self) -> dict[str, Any]:
         self._unsaved = False
-        rows = [list(visit) for visit in self._all()]
+        rows = [list(record) for record in self._all()]
         return {"rows": rows, "counts": [self.requests, self.denials]}
 
 
-def _kind(visit: RequestRecord) -> str:
-    if visit.anonymous:
-        return "anonymous denial" if visit.reason else "anonymous"
-    if visit.reason:
+def _kind(record: RequestRecord) -> str:
+    if record.anonymous:
+        return "anonymous denial" if record.reason else "anonymous"
+    if record.reason:
         return "denial"
-    is_logout = visit.path.rstrip("/").endswith("/logout")
-    if visit.method in _READS or visit.status in _MISSES or is_logout:
+    is_logout = record.path.rstrip("/").endswith("/logout")
+    if record.method in _READS or record.status in _MISSES or is_logout:
         return "read"
     return "command"
 
 
-def _describe(visit: RequestRecord) -> dict[str, Any]:
+def _describe(record: RequestRecord) -> dict[str, Any]:
     return {
-        "time": dt_util.utc_from_timestamp(visit.time).isoformat(
+        "time": dt_util.utc_from_timestamp(record.time).isoformat(
             timespec="milliseconds"
         ),
         "request_type": "rest_api",
-        "method": visit.method,
-        "path": visit.path,
-        "status": visit.status,
-        "elapsed_ms": round(visit.elapsed_ms, 1),
-        "address": visit.address,
-        "username": visit.username,
-        "granted": visit.reason is None,
-        "reason": visit.reason,
+        "method": record.method,
+        "path": record.path,
+        "status": record.status,
+        "elapsed_ms": round(record.elapsed_ms, 1),
+        "address": record.address,
+        "username": record.username,
+        "granted": record.reason is None,
+        "reason": record.reason,
     }

@@ -1,9 +1,10 @@
-"""Served ids that outlast a registry entry which core had not saved yet.
+"""Keeps the ids of exposed entities the same after a power cut.
 
-An id is derived from the entity's registry entry. Core saves a new entry late, up to
-minutes during a start, and after a power cut gives the entity another. So for a new
-entry we note which entity it was for, and go on deriving the id from the lost one.
-The same goes for a device, whose id is that of its entities' group.
+An id is derived from the entity's registry entry. Home Assistant saves a new registry
+entry after a delay, which can be minutes during start-up. If the power fails before
+then, the entity gets a different registry entry, which would change its id. So the id
+of each new entry is stored with the entity's identity, and reused if the entry is lost.
+The same is done for devices, whose ids identify groups of entities.
 """
 
 import asyncio
@@ -21,7 +22,7 @@ from ..exposure.entities import served_id
 from ..model import Section, Storage, StorageError
 
 NEW_FOR = timedelta(hours=1)
-"""Core has surely saved a registry entry that is older."""
+"""A registry entry that is older than this is assumed to be saved."""
 
 type _Entry = er.RegistryEntry | dr.AnyDeviceEntry
 
@@ -51,7 +52,7 @@ class StableIds:
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, storage: Storage
     ) -> None:
-        """Open the notes: for an id, its registry entry and that entry's identity."""
+        """Open the table that maps each id to its registry entry and identity."""
         self._hass = hass
         self._entry = entry
         self._entities = er.async_get(hass)
@@ -67,21 +68,21 @@ class StableIds:
             if self._find(entry_id) is None
         }
         self.saving: asyncio.Task[None] | None = None
-        """What to wait for before an id is given out."""
+        """The save in progress. Wait for it before sending an id to a caller."""
 
     def id_of(self, entity_id: str, entry: er.RegistryEntry | None) -> str:
         """Return the id under which an entity is served."""
-        return self._lasting(entry) if entry else served_id(entity_id, None)
+        return self._stable_id(entry) if entry else served_id(entity_id, None)
 
     def group_id_of(self, registry_id: str) -> str:
         """Return the id of the group that a device's entities form."""
         entry = self._devices.async_get(registry_id)
-        return self._lasting(entry) if entry else registry_id
+        return self._stable_id(entry) if entry else registry_id
 
     def _find(self, entry_id: str) -> _Entry | None:
         return self._entities.async_get(entry_id) or self._devices.async_get(entry_id)
 
-    def _lasting(self, entry: _Entry) -> str:
+    def _stable_id(self, entry: _Entry) -> str:
         identity = _identity(entry)
         device_id = self._by_entry.get(entry.id) or self._lost.pop(identity, None)
         if device_id is None:
@@ -98,11 +99,12 @@ class StableIds:
 
     async def _save(self) -> None:
         try:
-            # A full disk must not hide the entities: an id never goes to another.
+            # Keep serving if the disk is full. An unsaved id may change after a
+            # power cut, but it is never given to another entity.
             with suppress(StorageError):
                 while batch := dict(self._unsaved):
                     async with self._stored.edit() as rows:
-                        for key in [it for it in rows if self._is_safe(it)]:
+                        for key in [row_id for row_id in rows if self._is_safe(row_id)]:
                             self._by_entry.pop(rows.pop(key)[0], None)
                         rows.update(batch)
                     self._unsaved = {

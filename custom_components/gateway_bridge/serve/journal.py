@@ -1,4 +1,4 @@
-"""Changes to a config entry that are durable the moment they are made.
+"""Makes callers' changes to a config entry survive a power cut.
 
 Home Assistant saves an entry a second after it changes. So a change that a caller
 asks for is first written to our own storage, and is made again at the next start if
@@ -22,7 +22,7 @@ CONF_JOURNAL = "journal"
 """In an entry's data: the number of the last change that the entry includes."""
 
 MAX_CHANGES = 2000
-"""Within the hour for which each is kept."""
+"""The most changes that the journal holds. Each is kept for an hour."""
 _KEEP = 3600.0
 
 type Replay = Callable[[Mapping[str, Any]], None]
@@ -42,7 +42,7 @@ _RECORD = vol.Schema(
 
 
 class Journal:
-    """Writes each change down, then makes it."""
+    """Saves each change to storage, then applies it to the config entry."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, storage: Storage
@@ -54,20 +54,25 @@ class Journal:
         self._kinds: dict[str, Replay] = {}
 
     def register(self, kind: str, make: Replay) -> None:
-        """Say how one kind of change is made."""
+        """Register the function that applies one kind of change."""
         self._kinds[kind] = make
 
     async def async_make(
         self, kind: str, change: dict[str, Any], subject: str | None = None
     ) -> None:
-        """Make a change, or raise and make none.
+        """Save and apply a change, or raise and change nothing.
 
-        A change that says all about a subject takes the place of the last one to it.
+        A change with a `subject` replaces the journal's previous change to that
+        subject, so it must hold the subject's whole state.
         """
         async with self._records.edit() as records:
-            number = 1 + max(self._made, 0, *(it["number"] for it in records.values()))
+            number = 1 + max(
+                self._last_applied,
+                0,
+                *(record["number"] for record in records.values()),
+            )
             for name, old in list(records.items()):
-                if old["number"] <= self._made and old["time"] < time() - _KEEP:
+                if old["number"] <= self._last_applied and old["time"] < time() - _KEEP:
                     del records[name]
             records[subject or str(number)] = _Record(
                 number=number, time=time(), kind=kind, change=change
@@ -78,7 +83,7 @@ class Journal:
                     f"at most {MAX_CHANGES} such changes in an hour",
                 )
         try:
-            # An administrator's change to the entry does not wait for our write.
+            # Check again: an administrator may have revoked access during the write.
             confirm_caller()
         except RequestError:
             self._replay(dropped=number)
@@ -91,8 +96,10 @@ class Journal:
         self._replay()
 
     def _replay(self, dropped: int | None = None) -> None:
-        for record in sorted(self._records.data.values(), key=lambda it: it["number"]):
-            if record["number"] > self._made and record["kind"] in self._kinds:
+        for record in sorted(
+            self._records.data.values(), key=lambda row: row["number"]
+        ):
+            if record["number"] > self._last_applied and record["kind"] in self._kinds:
                 if record["number"] != dropped:
                     self._kinds[record["kind"]](record["change"])
                 self._hass.config_entries.async_update_entry(
@@ -101,5 +108,5 @@ class Journal:
                 )
 
     @property
-    def _made(self) -> int:
+    def _last_applied(self) -> int:
         return int(self._entry.data.get(CONF_JOURNAL, 0))

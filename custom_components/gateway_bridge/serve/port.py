@@ -1,4 +1,4 @@
-"""A contract at the root of a port of its own."""
+"""A served API's own port, where its paths have no prefix."""
 
 import asyncio
 from collections.abc import Mapping
@@ -17,8 +17,8 @@ from ..const import CONF_BIND_ADDRESS
 _LOGGER = logging.getLogger(__name__)
 
 
-class _Quiet(logging.LoggerAdapter[logging.Logger]):
-    """aiohttp logs a traceback, with the request's text, for whatever is not HTTP."""
+class _DebugLogger(logging.LoggerAdapter[logging.Logger]):
+    """Quiets aiohttp, which logs a traceback and the text of each malformed request."""
 
     def log(self, level: int, msg: object, *args: Any, **kwargs: Any) -> None:
         """Log at debug level, without the traceback."""
@@ -42,14 +42,14 @@ async def async_open_port(
         handler_cancellation=True,
         shutdown_timeout=2,
         access_log=None,
-        logger=_Quiet(_LOGGER),
+        logger=_DebugLogger(_LOGGER),
     )
     await runner.setup()
     try:
         # Given all hosts at once, asyncio skips IPv6 on a machine that has none.
         site = web.TCPSite(runner, hosts, port)  # type: ignore[arg-type]
-        # Connections inherit the listener's context. In that of an administrator who
-        # came through Home Assistant Cloud, every caller would count as remote.
+        # Start in an empty context, because connections inherit it. If an administrator
+        # opened the port through Home Assistant Cloud, all callers would count as remote.
         await asyncio.create_task(site.start(), context=Context())
     except BaseException:
         await runner.cleanup()

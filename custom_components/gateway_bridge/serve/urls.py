@@ -1,4 +1,4 @@
-"""Where a served contract is found."""
+"""The unique id and the URLs of a served API."""
 
 from yarl import URL
 
@@ -9,12 +9,12 @@ from ..const import DOMAIN, SERVE
 
 
 def unique_id(contract: str) -> str:
-    """Return the unique id of a contract's one entry."""
+    """Return the unique id of the entry that serves an API."""
     return f"{SERVE}_{contract}"
 
 
 def prefix(contract: str) -> str:
-    """Return a contract's path on Home Assistant's own port."""
+    """Return a served API's path prefix on Home Assistant's own port."""
     return f"/api/{DOMAIN}/{contract}"
 
 
@@ -39,5 +39,5 @@ def local_origin(hass: HomeAssistant, *, as_requested: bool = False) -> URL:
 
 
 def base_url(hass: HomeAssistant, contract: str) -> str:
-    """Return the URL that a contract's own paths follow."""
+    """Return the base URL of a served API on Home Assistant's port."""
     return f"{local_origin(hass, as_requested=True)}{prefix(contract)}"

@@ -1,4 +1,4 @@
-"""The contracts on Home Assistant's own port, each under a prefix."""
+"""Serves each API on Home Assistant's port, under a path prefix."""
 
 from http import HTTPStatus
 from typing import Any, override
@@ -15,10 +15,10 @@ from .urls import prefix, unique_id
 
 
 class ContractView(HomeAssistantView):
-    """Hands every request under a prefix to the contract's server."""
+    """Passes every request under a prefix to the served API's server."""
 
     def __init__(self, hass: HomeAssistant, contract: str) -> None:
-        """Create the view. It can never be removed, so it looks its entry up."""
+        """Create the view. Views cannot be removed, so each request looks up the entry."""
         self._hass = hass
         self._unique_id = unique_id(contract)
         self._prefix = prefix(contract)
@@ -29,7 +29,7 @@ class ContractView(HomeAssistantView):
     def register(
         self, hass: HomeAssistant, app: web.Application, router: web.UrlDispatcher
     ) -> Any:
-        """Take all methods; a stock view would leave OPTIONS to core's CORS."""
+        """Route all methods. A standard view would leave OPTIONS to core's CORS handler."""
         return [router.add_route("*", str(self.url), self._forward)]
 
     async def _forward(self, request: web.Request) -> web.StreamResponse:
@@ -41,7 +41,7 @@ class ContractView(HomeAssistantView):
         if entry is None or entry.disabled_by:
             return web.Response(status=HTTPStatus.NOT_FOUND, text="404: Not Found")
         if entry.state is not ConfigEntryState.LOADED:
-            # A 404 during a reload would tell clients that their devices are gone.
+            # A 404 during a reload would tell callers that their devices are gone.
             return web.Response(
                 status=HTTPStatus.SERVICE_UNAVAILABLE,
                 text="503: Service Unavailable",

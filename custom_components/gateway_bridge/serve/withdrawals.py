@@ -1,4 +1,7 @@
-"""The exclusions that callers made, which are the only ones a caller may lift."""
+"""Tracks which entities callers have excluded (withdrawn) by deleting them.
+
+A caller may undo those exclusions, but not the ones that an administrator made.
+"""
 
 from collections.abc import Collection
 

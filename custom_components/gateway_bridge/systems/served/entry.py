@@ -20,14 +20,14 @@ from .contracts import CONTRACTS
 
 @callback
 def async_setup_serving(hass: HomeAssistant) -> None:
-    """Set up what outlives any one served entry."""
+    """Register the views, and keep selections up to date when entities are renamed."""
     async_register_views(hass)
     async_follow_renames(hass)
 
 
 @callback
 def async_register_views(hass: HomeAssistant) -> None:
-    """Register the view of every contract."""
+    """Register the view of every API that can be served."""
     for contract in CONTRACTS:
         hass.http.register_view(ContractView(hass, contract))
 
@@ -40,7 +40,7 @@ def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:
 async def async_create(
     hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
 ) -> ServedDevices:
-    """Start serving an entry's contract."""
+    """Start serving an entry's API."""
     contract = CONTRACTS[entry.data[CONF_CONTRACT]]
     installation = await async_installation(hass)
     context = EntryServerContext(hass, entry, storage, installation, contract)

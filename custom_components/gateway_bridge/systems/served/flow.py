@@ -1,4 +1,4 @@
-"""Adding a served contract, and changing its options."""
+"""Adding a served API, and changing its options."""
 
 from collections.abc import Mapping
 import errno
@@ -45,7 +45,7 @@ _PORT = selector.NumberSelector(
 
 
 class _Form:
-    """The one form of a served contract, in the set-up flow and in the options."""
+    """The form of a served API, in the set-up flow and in the options."""
 
     def __init__(
         self, flow: ConfigEntryBaseFlow, name: str, entry: ConfigEntry | None = None
@@ -86,8 +86,9 @@ class _Form:
     async def async_accept(
         self, user_input: Mapping[str, Any]
     ) -> dict[str, Any] | None:
-        """Return the options to store, or None after noting what is wrong."""
-        hass, entry = self._flow.hass, self._entry
+        """Return the options to store, or None if the form has errors to show."""
+        hass = self._flow.hass
+        entry = self._entry
         options = dict(user_input)
         if CONF_PORT in options:
             options[CONF_PORT] = int(options[CONF_PORT])
@@ -102,20 +103,22 @@ class _Form:
         ):
             self._errors[CONF_ENTITIES] = problem[0]
             self.placeholders |= problem[1]
-        held = (
+        current_port = (
             entry
             and entry.state is ConfigEntryState.LOADED
             and entry.options.get(CONF_PORT)
         )
-        self._errors |= await _async_check_port(hass, *binding(options), held or None)
+        self._errors |= await _async_check_port(
+            hass, *binding(options), current_port or None
+        )
         self.placeholders[CONF_PORT] = str(options.get(CONF_PORT))
         return None if self._errors else options
 
 
 async def _async_check_port(
-    hass: HomeAssistant, port: int | None, address: str | None, held: int | None
+    hass: HomeAssistant, port: int | None, address: str | None, current_port: int | None
 ) -> dict[str, str]:
-    """Try the port. One that the entry itself holds tests only the address."""
+    """Try to open the port. If the entry already listens on it, test the address only."""
 
     async def refuse(request: web.Request) -> web.StreamResponse:
         raise web.HTTPServiceUnavailable
@@ -125,7 +128,7 @@ async def _async_check_port(
             ip_address(address)
         if port:
             runner = await async_open_port(
-                hass, refuse, 0 if port == held else port, address
+                hass, refuse, 0 if port == current_port else port, address
             )
             await runner.cleanup()
     except ValueError:
@@ -138,14 +141,14 @@ async def _async_check_port(
 
 
 class ServeFlow(ConfigFlow):
-    """The steps that add a served contract."""
+    """The steps that add a served API."""
 
     _contract: str
 
     async def async_step_serve(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask which contract to serve."""
+        """Ask which API to serve."""
         if user_input is None:
             choice = selector.SelectSelector(
                 selector.SelectSelectorConfig(
@@ -185,7 +188,7 @@ class ServeFlow(ConfigFlow):
 
 
 class ServeOptionsFlow(OptionsFlow):
-    """Changes what a served contract exposes, and where."""
+    """Changes what a served API exposes, and where."""
 
     _opened: Mapping[str, Any]
 
@@ -209,14 +212,14 @@ class ServeOptionsFlow(OptionsFlow):
             return form.show(
                 "expose", entry.options if user_input is None else user_input
             )
-        # An exclusion that the user adds or lifts is the user's from now on.
+        # An exclusion that the user adds or removes no longer counts as a caller's.
         edited = set(options.get(CONF_EXCLUDE_ENTITIES, ())).symmetric_difference(
             self._opened.get(CONF_EXCLUDE_ENTITIES, ())
         )
         async_forget_withdrawals(self.hass, entry, edited)
         options = merge_edits(self._opened, options, entry.options)
         if entry.state is ConfigEntryState.SETUP_RETRY:
-            # It has no listener yet, and its next attempt may be minutes away.
+            # Reload now: the entry has no update listener, and may not retry for minutes.
             self.hass.config_entries.async_update_entry(entry, options=options)
             self.hass.config_entries.async_schedule_reload(entry.entry_id)
         return self.async_create_entry(data=options)
