@@ -169,3 +169,22 @@ async def test_a_read_only_account(api, pump):
         for method in methods.split():
             assert (await viewer.send(method, path, {"value": "on"})).status == 403
     assert not pump.commands
+
+
+async def test_each_invalid_field_gets_its_own_message(api):
+    body = {"username": "a:b", "email": "@example.com", "is_staff": "perhaps"}
+    assert (await api.send("POST", "users/", body)).json == {
+        "password": ["This field is required."],
+        "username": ["Must be 1 to 30 characters, without a colon."],
+        "email": ["Must be an email address."],
+        "is_staff": ["Must be true or false."],
+    }
+    for email, reason in (
+        ("a@", "an email address"),
+        (7, "text of 0 to 254 characters"),
+    ):
+        reply = await api.send("PATCH", "users/2/", {"email": email})
+        assert reply.json == {"email": [f"Must be {reason}."]}
+    for email in (" a@b ", " "):
+        row = await api.ok("PATCH", "users/2/", {"email": email})
+        assert row["email"] == email.strip()

@@ -19,12 +19,13 @@ from ...model import (
     UnreachableError,
 )
 from ..common.jsonio import as_dict, as_text, dig
+from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import Reply, Transport
 from ..common.waiting import cancel
 from . import wire
-from .const import DISABLED, LOGIN_FAILURES, TWO_FACTOR
+from .const import DISABLED, LOGIN_ERROR_CODES, TWO_FACTOR
 
-CHALLENGE = "gem_two_factor"
+CHALLENGE = ErrorCode.GEM_TWO_FACTOR
 """The code of the error with which a login asks for an emailed code."""
 
 
@@ -71,8 +72,8 @@ async def log_in(
     reason = _reason(reply)
     if body.get("error") == TWO_FACTOR:
         raise UnauthorizedError("a new emailed code is needed", code=CHALLENGE)
-    if failure := LOGIN_FAILURES.get(reason):
-        raise UnauthorizedError(reason, code=f"gem_{failure}")
+    if error_code := LOGIN_ERROR_CODES.get(reason):
+        raise UnauthorizedError(reason, code=error_code)
     if body.get("error") == "unauthorized":
         raise UnauthorizedError(reason)
     raise UnreachableError(reason)
@@ -87,6 +88,8 @@ class GemApi:
         token: str,
         credentials: tuple[str, str] | None = None,
         on_renewal: Callable[[str | None], None] = lambda _: None,
+        *,
+        spawn: Spawn = spawn_logged,
     ) -> None:
         """Prepare calls. Leave out the credentials of an account with 2FA.
 
@@ -96,6 +99,7 @@ class GemApi:
         self._token = token
         self._credentials = credentials
         self._on_renewal = on_renewal
+        self._spawn = spawn
         self._renewal: asyncio.Task[None] | None = None
 
     async def rows(
@@ -183,7 +187,7 @@ class GemApi:
         """Log in once, however many calls met the same stale token."""
         if self._token == stale:
             if self._renewal is None or self._renewal.done():
-                self._renewal = asyncio.create_task(self._log_in())
+                self._renewal = self._spawn(self._log_in(), "token renewal")
             await asyncio.shield(self._renewal)
 
     async def _log_in(self) -> None:

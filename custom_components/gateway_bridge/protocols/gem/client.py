@@ -21,10 +21,14 @@ from ...model import (
     NotFoundError,
     Place,
     RejectedError,
+    UnsupportedError,
     Values,
 )
+from ..common.backoff import Backoff
 from ..common.jsonio import as_text, masked
 from ..common.refresh import RefreshAfterCommand
+from ..common.tasks import Spawn, spawn_logged
+from ..common.warn_once import WarnOnce
 from . import holdings, wire
 from .api import GemApi, read_version
 
@@ -61,7 +65,7 @@ class GemClient(Client):
     poll_interval = timedelta(seconds=30)
     identity: Identity
 
-    def __init__(self, api: GemApi) -> None:
+    def __init__(self, api: GemApi, *, spawn: Spawn = spawn_logged) -> None:
         """Prepare to talk to a controller."""
         super().__init__()
         self.api = api
@@ -75,12 +79,12 @@ class GemClient(Client):
         self._seen: dict[int, set[str]] = {}
         self._attributes: tuple[str, ...] | None = None
         self._may_query = True
-        self._warned = False
+        self._warn_once = WarnOnce(_LOGGER)
         self._tables_due = 0.0
         self._missed_table = False
-        self._retry = TABLES_RETRY
-        self._rereader = RefreshAfterCommand(self._read_zones)
-        self._guard = RefreshAfterCommand(self._confirm_identity)
+        self._backoff = Backoff(TABLES_RETRY, TABLES_INTERVAL)
+        self._rereader = RefreshAfterCommand(self._read_zones, spawn=spawn)
+        self._guard = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
 
     @override
     async def refresh(self) -> None:
@@ -95,10 +99,9 @@ class GemClient(Client):
             await self._read_zones(tables)
             if self._missed_table:
                 self._missed_table = False
-                due = min(due, monotonic() + self._retry)
-                self._retry = min(self._retry * 2, TABLES_INTERVAL)
+                due = min(due, monotonic() + self._backoff.next_delay())
             elif reading_tables:
-                self._retry = TABLES_RETRY
+                self._backoff.reset()
             # After a failure everything is read again, as GEM may have been changed.
             self._tables_due = due
 
@@ -113,6 +116,8 @@ class GemClient(Client):
         device.check(values)
         if device_id == HUB_ID:
             for key in values:
+                if key.kind is not Kind.RUN:
+                    raise UnsupportedError(f"GEM has no command for {key.kind}")
                 await self.run_macro(key.channel)
             return
         target = {"zone": int(device_id)}
@@ -238,11 +243,12 @@ class GemClient(Client):
         try:
             zones = wire.by_id(await self.api.rows("zone"))
         except ForbiddenError:
-            if not self._warned:
-                _LOGGER.warning(
-                    "GEM's role lacks the query permission, so its zones are not shown"
-                )
-            self._may_query, self._warned, zones = False, True, {}
+            self._warn_once(
+                "query",
+                "The GEM account lacks the query permission, so no zones are shown",
+            )
+            self._may_query = False
+            zones = {}
         if tables is None and not zones.keys() <= self._seen.keys():
             # A new zone's subsystem decides what it becomes, and may be new too.
             tables = await self._read_tables()

@@ -1,16 +1,23 @@
-"""The fixed words of GEM's API."""
+"""The fixed strings of GEM's API."""
+
+from ...model import ErrorCode
 
 DISABLED = "rest api disabled"
 TWO_FACTOR = "two_factor_auth"
 PERMISSIONS = ("command", "macro", "query")
 
-LOGIN_FAILURES = {
-    "missing credential": "missing_credential",
-    "invalid credential": "invalid_credential",
-    "no sites found": "no_sites",
-    "invalid roles": "no_roles",
-    "2FA is enabled but user has no email address": "2fa_no_email",
-    "two factor fail": "2fa_mismatch",
-    "malformed body": "malformed_body",
+LOGIN_ERROR_CODES = {
+    "missing credential": ErrorCode.GEM_MISSING_CREDENTIAL,
+    "invalid credential": ErrorCode.GEM_INVALID_CREDENTIAL,
+    "no sites found": ErrorCode.GEM_NO_SITES,
+    "invalid roles": ErrorCode.GEM_NO_ROLES,
+    "2FA is enabled but user has no email address": ErrorCode.GEM_2FA_NO_EMAIL,
+    "two factor fail": ErrorCode.GEM_2FA_MISMATCH,
+    "malformed body": ErrorCode.GEM_MALFORMED_BODY,
 }
-"""The message of each failed login, and its reason in the request history."""
+"""GEM's message for each failed login, and the error code that a connection reports."""
+
+LOGIN_FAILURES = {
+    message: code.removeprefix("gem_") for message, code in LOGIN_ERROR_CODES.items()
+}
+"""The same messages, and the reason that the served API's request history records."""

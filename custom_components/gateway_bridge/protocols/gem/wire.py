@@ -3,7 +3,7 @@
 GEM's documentation prints no row, so the shapes here are assumed, and read generously.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from ...model import (
     Key,
     Kind,
     Motor,
+    UnsupportedError,
     Value,
     Values,
 )
@@ -64,6 +65,8 @@ _COVERS = (SHADE, GATE, GARAGE)
 
 _ON_OFF, _LOCK = Key(Kind.ON_OFF), Key(Kind.LOCK)
 _MOTOR, _POSITION = Key(Kind.MOTOR), Key(Kind.POSITION)
+_LEVEL_KINDS = (Kind.BRIGHTNESS, Kind.SPEED, Kind.POSITION)
+_WRITABLE = {_ON_OFF, _LOCK, _MOTOR, *map(Key, _LEVEL_KINDS)}
 _MAX_TEXT = 255
 _FLAGS = dict.fromkeys(("off", "false"), False) | dict.fromkeys(
     ("on", "true", "opening", "closing"), True
@@ -112,10 +115,7 @@ def read_zone(
     """
     if control.category is Category.SENSOR:
         return _read_sensor(live, seen)
-    level = next(
-        (it for name in LEVEL_NAMES if (it := as_number(live.get(name))) is not None),
-        None,
-    )
+    level = _first_number(map(live.get, LEVEL_NAMES))
     level = level if level is not None and 0 <= level <= 100 else None
     flag = read_flag(live.get("state"), control.words)
     if flag is None and level is not None:
@@ -141,6 +141,11 @@ def read_zone(
         key = Key(control.level)
         return {_ON_OFF: switch, key: percent}, {_ON_OFF: flag, key: level}
     return {_ON_OFF: switch}, {_ON_OFF: flag}
+
+
+def _first_number(candidates: Iterable[object]) -> float | None:
+    numbers = map(as_number, candidates)
+    return next((number for number in numbers if number is not None), None)
 
 
 def _read_number(value: Any) -> float | None:
@@ -172,15 +177,14 @@ def _read_sensor(
 
 def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
     """Return the commands, less their zone, that write values."""
+    for key in values:
+        if key not in _WRITABLE:
+            raise UnsupportedError(f"GEM has no command for {key.kind}")
     if _LOCK in values:
         return [{"action": "lock" if values[_LOCK] else "unlock"}]
     if _MOTOR in values:
         return [{"action": str(values[_MOTOR])}]
-    kinds = (Kind.BRIGHTNESS, Kind.SPEED, Kind.POSITION)
-    level = next(
-        (it for kind in kinds if (it := as_number(values.get(Key(kind)))) is not None),
-        None,
-    )
+    level = _first_number(values.get(Key(kind)) for kind in _LEVEL_KINDS)
     if level is None or values.get(_ON_OFF) is False:
         return [{"action": "on" if values[_ON_OFF] else "off"}]
     if Key(Kind.BRIGHTNESS) in values:

@@ -25,6 +25,7 @@ from ...model import (
 )
 from ..common.jsonio import as_dict, as_list
 from ..common.refresh import RefreshAfterCommand
+from ..common.tasks import Spawn, spawn_logged
 from ..common.timestamps import write_time
 from . import holdings, values, wire
 from .api import IzotApi
@@ -33,6 +34,7 @@ from .wire import Datapoint, DatapointBinding
 FULL_READ_INTERVAL = 60.0
 """Only a full read shows whether a device is active, or has gone."""
 
+_DEVICE_ACTIONS = {Kind.IDENTIFY: "wink", Kind.POLL: "poll"}
 _OVERLAP = timedelta(seconds=1)
 _KNOWN = ("id", "brand", "type", "active", "source", "hidden")
 
@@ -82,7 +84,9 @@ class IzotClient(Client):
     poll_interval = timedelta(seconds=10)
     identity: Identity
 
-    def __init__(self, api: IzotApi, storage: Storage) -> None:
+    def __init__(
+        self, api: IzotApi, storage: Storage, *, spawn: Spawn = spawn_logged
+    ) -> None:
         """Prepare to talk to a server."""
         super().__init__()
         self._api = api
@@ -93,8 +97,8 @@ class IzotClient(Client):
         self._strays: set[int] = set()
         self._newest: datetime | None = None
         self._full_read_due = 0.0
-        self._rereader = RefreshAfterCommand(self._read)
-        self._guard = RefreshAfterCommand(self._confirm_identity)
+        self._rereader = RefreshAfterCommand(self._read, spawn=spawn)
+        self._guard = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
         self._put(
             Device(
                 id=HUB_ID,
@@ -188,7 +192,8 @@ class IzotClient(Client):
                 "PATCH", f"datapoints/{point.write.id}", {"value": text}
             )
             return
-        action = "wink" if key.kind is Kind.IDENTIFY else "poll"
+        if (action := _DEVICE_ACTIONS.get(key.kind)) is None:
+            raise UnsupportedError(f"IzoT has no command for {key.kind}")
         path = f"devices/{node.number}/{action}"
         try:
             await self._api.write("PUT", path)

@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from ...connect.transport import async_transport
 from ...helpers.storage import EntryStorage
+from ...helpers.tasks import entry_spawn
 from ...model import GatewayError
 from ...protocols.gem.api import GemApi
 from ...protocols.gem.client import GemClient
@@ -40,9 +41,10 @@ async def async_create(
     credentials = (
         None if data[CONF_TWO_FACTOR] else (data[CONF_USERNAME], data[CONF_PASSWORD])
     )
-    return GemClient(
-        GemApi(async_transport(hass, data), data[CONF_TOKEN], credentials, on_renewal)
-    )
+    spawn = entry_spawn(hass, entry)
+    transport = async_transport(hass, data)
+    api = GemApi(transport, data[CONF_TOKEN], credentials, on_renewal, spawn=spawn)
+    return GemClient(api, spawn=spawn)
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:

@@ -23,20 +23,20 @@ from ...connect.recognition_flow import RecognitionFlow
 from ...connect.transport import async_transport
 from ...const import GEM
 from ...helpers.notifications import async_text
-from ...model import ForbiddenError, GatewayError
+from ...model import ErrorCode, ForbiddenError, GatewayError
 from ...protocols.common.address import trimmed
 from ...protocols.gem import api, wire
-from ...protocols.gem.const import LOGIN_FAILURES
+from ...protocols.gem.const import LOGIN_ERROR_CODES
 from .connection import CONF_TWO_FACTOR
 
 CONF_CODE = "two_factor_token"
 
 _CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
-_KNOWN = (
-    "not_gem",
-    "gem_disabled",
-    "unauthorized",
-    *(f"gem_{it}" for it in LOGIN_FAILURES.values()),
+_FORM_ERRORS = (
+    ErrorCode.NOT_GEM,
+    ErrorCode.GEM_DISABLED,
+    ErrorCode.UNAUTHORIZED,
+    *LOGIN_ERROR_CODES.values(),
 )
 
 
@@ -76,7 +76,11 @@ class GemFlow(RecognitionFlow):
                     trimmed(user_input.get(CONF_CODE, "")) or None
                 )
             except GatewayError as err:
-                errors = None if err.code == api.CHALLENGE else form_error(err, *_KNOWN)
+                errors = (
+                    None
+                    if err.code == api.CHALLENGE
+                    else form_error(err, *_FORM_ERRORS)
+                )
         return self._show(
             "gem_code", {vol.Optional(CONF_CODE): selector.TextSelector()}, {}, errors
         )
@@ -101,7 +105,9 @@ class GemFlow(RecognitionFlow):
         except GatewayError as err:
             if err.code == api.CHALLENGE:
                 return await self.async_step_gem_code()
-            return self._show(step_id, fields, user_input, form_error(err, *_KNOWN))
+            return self._show(
+                step_id, fields, user_input, form_error(err, *_FORM_ERRORS)
+            )
 
     async def _async_log_in(self, code: str | None) -> ConfigFlowResult:
         data = self._gem_data

@@ -6,6 +6,7 @@ from homeassistant.core import HomeAssistant
 
 from ...connect.transport import async_transport
 from ...helpers.storage import EntryStorage
+from ...helpers.tasks import entry_spawn
 from ...protocols.izot.api import IzotApi
 from ...protocols.izot.client import IzotClient
 
@@ -29,4 +30,5 @@ async def async_create(
     return IzotClient(
         IzotApi(async_transport(hass, data), data[CONF_USERNAME], data[CONF_PASSWORD]),
         storage,
+        spawn=entry_spawn(hass, entry),
     )

@@ -85,7 +85,6 @@ class IzotFlow(RecognitionFlow):
                 given, probe, ports=(PORT,), api_path=API_PATH
             )
         except GatewayError as err:
-            return self._show(
-                step_id, fields, user_input, form_error(err, "not_izot", "unauthorized")
-            )
+            errors = form_error(err, ErrorCode.NOT_IZOT, ErrorCode.UNAUTHORIZED)
+            return self._show(step_id, fields, user_input, errors)
         return await self._async_recognise(IZOT, "IzoT Server", data | login)

@@ -15,6 +15,7 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util.ulid import ulid_now
 
 from ...exposure.command import async_command
+from ...helpers.tasks import entry_spawn
 from ...model import Key, Kind, UnsupportedError
 from ...protocols.izot.server import IzotServer, carries
 from ...protocols.izot.server.access import IS_STAFF, READ_ONLY
@@ -32,6 +33,7 @@ class IzotHooks:
         """Stand in for the server of a served entry."""
         self._host = host
         self._hass = host.hass
+        self._spawn = entry_spawn(host.hass, host.entry)
         self._polling: set[str] = set()
         host.journal.register("account", self._put_account)
 
@@ -62,10 +64,8 @@ class IzotHooks:
         entity_id = self._host.home.entity_id(device_id)
         if entity_id not in self._polling:
             self._polling.add(entity_id)
-            task = self._host.entry.async_create_background_task(
-                self._hass,
-                async_update_entity(self._hass, entity_id),
-                f"poll {entity_id}",
+            task = self._spawn(
+                async_update_entity(self._hass, entity_id), f"update of {entity_id}"
             )
             task.add_done_callback(lambda _: self._polling.discard(entity_id))
 

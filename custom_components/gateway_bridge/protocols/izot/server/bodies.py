@@ -54,12 +54,18 @@ async def read_body(call: ApiRequest) -> Any:
         raise call.malformed("the body is neither JSON nor a form") from None
 
 
-def flag(value: Any) -> bool:
-    """Accept a boolean, also as a form writes it."""
-    found = _BOOLEANS.get(str(value).lower())
-    if found is None:
-        raise vol.Invalid("true or false")
-    return found
+class FormBoolean:
+    """Accepts a JSON boolean, or one of the strings that a form sends for it."""
+
+    def __call__(self, value: Any) -> bool:
+        """Return the boolean, or raise `vol.Invalid`."""
+        found = _BOOLEANS.get(str(value).lower())
+        if found is None:
+            raise vol.Invalid("true or false")
+        return found
+
+
+flag = FormBoolean()
 
 
 def clean(

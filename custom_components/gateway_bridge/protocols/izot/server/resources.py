@@ -6,6 +6,7 @@ from http import HTTPStatus
 from typing import Any, NamedTuple
 
 from aiohttp import web
+import voluptuous as vol
 
 from ....model import NotFoundError, OfflineError, Values
 from ...common import schema
@@ -33,6 +34,8 @@ _NOTES = {
     "notes": schema.text(MAX_NOTES, empty=True),
     "categories": schema.text(MAX_CATEGORIES, empty=True),
 }
+# Any id passes here. One that names no resource is reported as "Not found".
+_ID_FIELD = {"id": vol.Schema(object)}
 _FETCHED = frozenset({"url", "name", "read_only", "device", "source", "timestamp"})
 _COLLECTIONS: Mapping[Collection, str] = {
     "devices": "Device",
@@ -78,8 +81,8 @@ class Resources:
         """Return the routes."""
         device = "/api/devices/{id}"
         routes = [Route("GET", f"{device}/datapoints/", self._datapoints_of)]
-        for action in ("wink", "poll"):
-            path, handler = f"{device}/{action}/", partial(self._nudge, action)
+        for action, handler in (("wink", self._wink), ("poll", self._poll)):
+            path = f"{device}/{action}/"
             routes += [Route(it, path, handler, right=WRITE) for it in ("PUT", "POST")]
         for name in _COLLECTIONS:
             many, one = f"/api/{name}/", f"/api/{name}/{{id}}/"
@@ -193,7 +196,7 @@ class Resources:
         for item in body:
             await pacer.breathe()
             try:
-                number = clean(item, {"id": lambda it: it}, ("id",))["id"]
+                number = clean(item, _ID_FIELD, ("id",))["id"]
                 edits.append(self._check(self.catalog.find(collection, number), item))
                 errors.append({})
             except NotFoundError:
@@ -216,12 +219,14 @@ class Resources:
         await self.catalog.delete(collection, await self._find(collection, call))
         return web.Response(status=HTTPStatus.NO_CONTENT)
 
-    async def _nudge(self, action: str, call: ApiRequest) -> web.Response:
-        device_id = (await self._find("devices", call)).device_id
-        if action == "wink":
-            await self._hooks.wink(device_id, call.caller)
-        else:
-            await self._hooks.poll(device_id)
+    async def _wink(self, call: ApiRequest) -> web.Response:
+        device = await self._find("devices", call)
+        await self._hooks.wink(device.device_id, call.caller)
+        return web.Response()
+
+    async def _poll(self, call: ApiRequest) -> web.Response:
+        device = await self._find("devices", call)
+        await self._hooks.poll(device.device_id)
         return web.Response()
 
     def _presenter(self, collection: Collection, call: ApiRequest) -> Presenter:

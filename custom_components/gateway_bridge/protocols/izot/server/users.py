@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from http import HTTPStatus
 from typing import Any
@@ -38,27 +39,30 @@ from .resources import WRITE
 STAFF = "staff"
 
 
-def _username(value: Any) -> str:
-    if isinstance(value, str) and is_username(value.strip(), MAX_NAME):
-        return value.strip()
-    raise vol.Invalid(f"1 to {MAX_NAME} characters, without a colon")
+@dataclass(frozen=True, slots=True)
+class _Username:
+    """Accepts a name that an account can have, and strips the space around it."""
+
+    max_length: int
+
+    def __call__(self, value: Any) -> str:
+        if isinstance(value, str) and is_username(value.strip(), self.max_length):
+            return value.strip()
+        raise vol.Invalid(f"1 to {self.max_length} characters, without a colon")
 
 
-def _email(value: Any) -> str:
-    text = schema.text(254, empty=True)(value).strip()
-    if text and not all(text.partition("@")):
-        raise vol.Invalid("an email address")
-    return text
-
-
-_OWN: dict[str, schema.Validator[Any]] = {
-    USERNAME: _username,
+_SELF_EDITABLE: dict[str, schema.Validator[Any]] = {
+    USERNAME: _Username(MAX_NAME),
     "password": schema.text(1024),
     "first_name": schema.text(MAX_NAME, empty=True),
     "last_name": schema.text(MAX_NAME, empty=True),
-    "email": _email,
+    "email": vol.All(
+        schema.text(254, empty=True),
+        vol.Strip,
+        vol.Match(r"^$|^[^@]+@[\s\S]", msg="an email address"),
+    ),
 }
-_ANY = _OWN | {IS_STAFF: flag, IS_ACTIVE: flag}
+_STAFF_EDITABLE = _SELF_EDITABLE | {IS_STAFF: flag, IS_ACTIVE: flag}
 
 
 class Users:
@@ -149,7 +153,7 @@ class Users:
 
     async def _create(self, call: ApiRequest) -> web.Response:
         self._presenter(call)  # A bad query must fail before anything is changed.
-        fields = clean(await read_body(call), _ANY, (USERNAME, "password"))
+        fields = clean(await read_body(call), _STAFF_EDITABLE, (USERNAME, "password"))
         async with self._turn:
             if len(self._accounts.all()) >= MAX_ACCOUNTS:
                 raise FieldErrors.of_body(f"There can be at most {MAX_ACCOUNTS} users.")
@@ -167,7 +171,9 @@ class Users:
         async with self._turn:
             if is_staff := self._access.account(call).data.get(IS_STAFF):
                 call.require(partial(self._check_staff, call))
-            fields = await _hashed(clean(body, _ANY if is_staff else _OWN))
+            fields = await _hashed(
+                clean(body, _STAFF_EDITABLE if is_staff else _SELF_EDITABLE)
+            )
             call.confirm()
             old = await self._find(call)
             call.require(partial(self._check_unchanged, old))
