@@ -19,6 +19,7 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ...helpers.notifications import async_text
+from ...helpers.tasks import entry_spawn
 from ...model import NotFoundError, RejectedError
 from ...protocols.common.deadline import deadline
 from ...protocols.gem.const import PERMISSIONS
@@ -27,6 +28,7 @@ from ...protocols.gem.server.login import ALLOW, CODE_LIFE, DENY, TWO_FACTOR
 from ...protocols.gem.server.server import DEFAULT_TOKEN_LIFE, TOKEN_LIFE
 from ...protocols.serving.accounts import SUBENTRY, Account
 from ...serve.account_flow import AccountFlow
+from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
 
 _LOGGER = logging.getLogger(__name__)
@@ -135,9 +137,17 @@ class GemAccountFlow(AccountFlow):
         return {}
 
 
+def _create_server(context: EntryServerContext) -> GemServer:
+    return GemServer(
+        context,
+        partial(_async_send_code, context.hass),
+        spawn=entry_spawn(context.hass, context.entry),
+    )
+
+
 CONTRACT = Contract(
     title="GEM API",
-    create=lambda host: GemServer(host, partial(_async_send_code, host.hass)),
+    create=_create_server,
     carries=carries,
     domains=(
         *("light", "switch", "input_boolean", "fan", "cover", "valve", "lock"),

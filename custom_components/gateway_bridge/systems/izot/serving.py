@@ -115,9 +115,14 @@ class IzotAccountFlow(AccountFlow):
         }
 
 
+def _create_server(context: EntryServerContext) -> IzotServer:
+    spawn = entry_spawn(context.hass, context.entry)
+    return IzotServer(context, IzotHooks(context), spawn=spawn)
+
+
 CONTRACT = Contract(
     title="IzoT API",
-    create=lambda host: IzotServer(host, IzotHooks(host)),
+    create=_create_server,
     carries=carries,
     domains=(
         *("light", "switch", "input_boolean", "fan", "cover", "valve"),

@@ -19,6 +19,7 @@ from ....model import (
     Values,
 )
 from ...common.jsonio import as_id
+from ...common.tasks import Spawn, spawn_logged
 from ...serving import (
     ApiRequest,
     RequestError,
@@ -64,12 +65,14 @@ def _invalid_action() -> RequestError:
 class GemServer(Server):
     """Answers as a controller whose zones and macros are the exposed entities."""
 
-    def __init__(self, host: ServerContext, send_code: SendCode) -> None:
+    def __init__(
+        self, host: ServerContext, send_code: SendCode, *, spawn: Spawn = spawn_logged
+    ) -> None:
         """Open the stored ids, and start following the entities."""
-        super().__init__(host)
+        super().__init__(host, spawn=spawn)
         self._settings: Section[bool] = host.storage.section("settings", bool)
         self._users = NumericIds(host.storage, "user")
-        self._accounts = Accounts(host)
+        self._accounts = Accounts(host, spawn=spawn)
         self._login = Login(self._accounts, send_code)
         self._tables = Tables(host)
 

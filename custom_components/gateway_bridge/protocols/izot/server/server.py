@@ -10,6 +10,7 @@ from aiohttp import hdrs, web
 
 from ....model import GatewayError
 from ...common.jsonio import as_dict
+from ...common.tasks import Spawn, spawn_logged
 from ...serving import ApiRequest, RequestError, Route, Server, ServerContext
 from ...serving.accounts import Accounts
 from . import pages
@@ -41,15 +42,21 @@ def _title(path: str) -> str:
 class IzotServer(Server):
     """Answers as a server whose devices are the exposed entities."""
 
-    def __init__(self, host: ServerContext, hooks: IzotServerHooks) -> None:
+    def __init__(
+        self,
+        host: ServerContext,
+        hooks: IzotServerHooks,
+        *,
+        spawn: Spawn = spawn_logged,
+    ) -> None:
         """Open the stored ids and notes, and start following the entities."""
-        super().__init__(host)
+        super().__init__(host, spawn=spawn)
         self.headers = {
             **self.headers,
             "Content-Security-Policy": pages.POLICY,
             "Vary": "Accept",
         }
-        self._accounts = Accounts(host)
+        self._accounts = Accounts(host, spawn=spawn)
         self._access = IzotAccess(self._accounts)
         self._replies = Replies(self._access)
         self._resources = Resources(host, hooks, self._access, self._replies)
