@@ -42,7 +42,7 @@ async def _query(client: Client, data: Mapping[str, Any]) -> Any:
 
 @callback
 def async_register(hass: HomeAssistant) -> None:
-    """Register the family's actions."""
+    """Register the GEM actions."""
     async_register_entry_action(
         hass,
         "run_macro",

@@ -26,11 +26,11 @@ from . import wire
 from .const import DISABLED, LOGIN_ERROR_CODES, TWO_FACTOR
 
 CHALLENGE = ErrorCode.GEM_TWO_FACTOR
-"""The code of the error with which a login asks for an emailed code."""
+"""The error code that a login raises when GEM asks for a two-factor code."""
 
 
 def _body(reply: Reply) -> Any:
-    """Return a reply's JSON, unless it says that the whole API is off."""
+    """Return a reply's JSON. Raise if the reply says that GEM's API is disabled."""
     try:
         body = reply.json() if reply.body.strip() else None
     except InvalidReplyError:
@@ -47,7 +47,7 @@ def _reason(reply: Reply) -> str:
 
 
 async def read_version(transport: Transport) -> str:
-    """Return the controller's version, which also shows that it is a GEM."""
+    """Return the controller's version. Raise if the reply is not from a GEM."""
     try:
         body = _body(await transport.request("GET", "/api/version"))
     except InvalidReplyError:
@@ -60,12 +60,15 @@ async def read_version(transport: Transport) -> str:
 async def log_in(
     transport: Transport, username: str, password: str, code: str | None = None
 ) -> str:
-    """Return a new token. Without a code, this makes GEM email one if it wants one."""
+    """Log in and return a new token.
+
+    If the account uses two-factor login and no code is given, GEM emails a code.
+    """
     credentials = {"username": username, "password": password}
     if code is not None:
         credentials["two_factor_token"] = "".join(code.split()).upper()
     reply = await transport.request("POST", "/api/token", json=credentials)
-    # A failure comes as HTTP 200, so the body decides.
+    # GEM answers a failed login with HTTP 200, so check the body and not the status.
     body = as_dict(_body(reply))
     if (token := as_text(body.get("token"))) and token.isprintable():
         return token
@@ -80,7 +83,7 @@ async def log_in(
 
 
 class GemApi:
-    """Calls one controller, and renews the token where that needs no person."""
+    """Calls one controller, and logs in again when the token expires."""
 
     def __init__(
         self,
@@ -91,9 +94,10 @@ class GemApi:
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Prepare calls. Leave out the credentials of an account with 2FA.
+        """Set up the API. Omit the credentials if the account uses two-factor login.
 
-        `on_renewal` hears each new token, or None if the account has gained 2FA.
+        `on_renewal` is called with each new token. It is called with None if a renewal
+        finds that two-factor login has been turned on for the account.
         """
         self.transport = transport
         self._token = token
@@ -124,8 +128,9 @@ class GemApi:
     ) -> Any:
         """Send a `command` or run a `macro`, and return the reply.
 
-        The reply must say that it worked; with `returns_data`, any data says so.
-        `before_repeat` can raise to keep a call from being repeated after a new login.
+        Raise unless the reply reports success. With `returns_data`, any data counts as
+        success. A call with an expired token is repeated after a new login;
+        `before_repeat` runs first, and can raise to prevent that.
         """
         status, reply = await self._call(
             action, "POST", f"control/{action}", before_repeat, json=body
@@ -143,7 +148,7 @@ class GemApi:
         await self._send("POST", "logout")
 
     async def close(self) -> None:
-        """Give up a login that is under way."""
+        """Cancel a token renewal that is in progress."""
         await cancel(self._renewal)
 
     async def _send(self, method: str, path: str, **content: Any) -> Reply:
@@ -163,7 +168,7 @@ class GemApi:
         used = self._token
         body = _body(reply := await self._send(method, path, **content))
         if reply.status == HTTPStatus.UNAUTHORIZED:
-            # GEM did nothing with the refused call, so repeating it runs it once.
+            # GEM did not run the refused call, so repeating it cannot run it twice.
             await self._renew(used)
             if before_repeat:
                 await before_repeat()
@@ -184,7 +189,7 @@ class GemApi:
         raise errors.get(reply.status, RejectedError)(_reason(reply))
 
     async def _renew(self, stale: str) -> None:
-        """Log in once, however many calls met the same stale token."""
+        """Renew the token. Calls that failed with the same token share one login."""
         if self._token == stale:
             if self._renewal is None or self._renewal.done():
                 self._renewal = self._spawn(self._log_in(), "token renewal")
@@ -196,7 +201,7 @@ class GemApi:
         try:
             self._token = await log_in(self.transport, *self._credentials)
         except UnauthorizedError as err:
-            # Another try would only email another code, or lock the account.
+            # Do not retry: that would only email another code, or lock the account.
             self._credentials = None
             if err.code == CHALLENGE:
                 self._on_renewal(None)

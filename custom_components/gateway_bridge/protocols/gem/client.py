@@ -1,4 +1,4 @@
-"""A GEM controller as a gateway."""
+"""The client for a connected GEM controller."""
 
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
@@ -35,9 +35,9 @@ from .api import GemApi, read_version
 _LOGGER = logging.getLogger(__name__)
 
 TABLES_INTERVAL = 1800.0
-"""Each call is a row in GEM's audit log, so all but the zones are read rarely."""
+"""Seconds between reads of the tables other than `zone`. GEM logs every call."""
 TABLES_RETRY = 60.0
-"""A table that failed is asked for again after this long, then ever more rarely."""
+"""Seconds before a failed table is read again. The delay doubles with each failure."""
 
 _LIVE = ("state", *wire.LEVEL_NAMES, "temperature")
 _KNOWN = (
@@ -53,14 +53,17 @@ _KNOWN = (
 
 
 class _Tables(NamedTuple):
-    """What is read rarely. It is used only once the zones show whose it is."""
+    """The rarely read data. It is applied only after the identity check has passed."""
 
     version: str
     rows: dict[str, wire.Rows]
 
 
 class GemClient(Client):
-    """Polls the zones. A role that may not query still has the hub and the actions."""
+    """Polls a controller's zones and sends commands to them.
+
+    An account without the query permission gets only the hub device and the actions.
+    """
 
     poll_interval = timedelta(seconds=30)
     identity: Identity
@@ -102,7 +105,8 @@ class GemClient(Client):
                 due = min(due, monotonic() + self._backoff.next_delay())
             elif reading_tables:
                 self._backoff.reset()
-            # After a failure everything is read again, as GEM may have been changed.
+            # A failed poll leaves this at 0, so the next poll reads every table. GEM
+            # may have been reconfigured during the outage.
             self._tables_due = due
 
     @override
@@ -135,7 +139,7 @@ class GemClient(Client):
     async def run_macro(self, macro: str) -> None:
         """Run a macro by its id, its name or its label."""
         await self._guard.read()
-        macro_id = wire.read_id(macro) if macro.isdigit() else await self._find(macro)
+        macro_id = wire.read_id(macro) if macro.isdigit() else await self._find_macro(macro)
         before = dict(self._devices)
         await self._control(
             "macro", {"macro": macro} if macro_id is None else {"macro_id": macro_id}
@@ -156,7 +160,7 @@ class GemClient(Client):
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        # Rows can hold the passwords of GEM's devices, so only known keys have values.
+        # Rows can hold device passwords, so mask the values of all unknown fields.
         return {
             "may_query": self._may_query,
             "attributes": self._attributes,
@@ -178,13 +182,14 @@ class GemClient(Client):
     async def _control(
         self, action: str, body: Mapping[str, Any], *, returns_data: bool = False
     ) -> Any:
-        # Another controller would refuse the token too, and may take the same login.
+        # Check the identity again before repeating a call. A different controller would
+        # also refuse the token, and might accept the same username and password.
         return await self.api.control(
             action, body, before_repeat=self._guard.read, returns_data=returns_data
         )
 
-    async def _find(self, macro: str) -> int | None:
-        """Return the id of the macro that has a name or label now."""
+    async def _find_macro(self, macro: str) -> int | None:
+        """Read the macro table, and return the id of the macro with a name or label."""
         rows = wire.by_id(await self._optional_rows("macro")) if self._may_query else {}
         ids = {
             name.casefold(): macro_id
@@ -232,7 +237,7 @@ class GemClient(Client):
         try:
             return await self.api.rows(table, where)
         except (ForbiddenError, InvalidReplyError, NotFoundError, RejectedError) as err:
-            _LOGGER.debug("Going on without the %s table: %s", table, err)
+            _LOGGER.debug("Continuing without the %s table: %s", table, err)
             self._missed_table |= isinstance(err, InvalidReplyError | RejectedError)
             return []
 
@@ -250,7 +255,7 @@ class GemClient(Client):
             self._may_query = False
             zones = {}
         if tables is None and not zones.keys() <= self._seen.keys():
-            # A new zone's subsystem decides what it becomes, and may be new too.
+            # A new zone's entity type depends on its subsystem, which may be new too.
             tables = await self._read_tables()
         macros = tables.rows["macro"] if tables else {}
         self.identity.check(holdings.of(self.api, zones, macros))
@@ -261,7 +266,7 @@ class GemClient(Client):
         self._put_all(self._device(zone_id, row) for zone_id, row in zones.items())
 
     async def _add_attributes(self, zones: wire.Rows) -> None:
-        """Give the zones whose rows have no live state that of the attribute table."""
+        """Fill in the state from the attribute table, for zone rows that have none."""
         bare = {key: row for key, row in zones.items() if row.keys().isdisjoint(_LIVE)}
         if not bare:
             return

@@ -1,4 +1,4 @@
-"""What a GEM controller is recognised by."""
+"""The zones and macros that identify a GEM controller, which has no serial number."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,7 +11,7 @@ from .api import GemApi
 
 
 def of(api: GemApi, zones: wire.Rows, macros: wire.Rows) -> Holdings:
-    """Return the holdings in two tables. All controllers use the same small ids."""
+    """Return the ids with their names, because all controllers use the same ids."""
     return Holdings(
         {str(key): _names(row) or [f"Zone {key}"] for key, row in zones.items()},
         {str(key): _names(row) for key, row in macros.items()},
@@ -20,9 +20,9 @@ def of(api: GemApi, zones: wire.Rows, macros: wire.Rows) -> Holdings:
 
 
 async def read(api: GemApi, *, with_macros: bool = False) -> Holdings:
-    """Ask for the zones, and for the macros if there are no zones or if told to.
+    """Read the zones. Read the macros too if there are no zones, or on request.
 
-    A role that may not query sees neither.
+    The result is empty for an account without the query permission.
     """
     zones: wire.Rows = {}
     macros: wire.Rows = {}

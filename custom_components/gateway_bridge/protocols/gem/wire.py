@@ -1,6 +1,7 @@
-"""GEM's zones and commands, to the model and back.
+"""Converting between GEM's zones and commands and the model.
 
-GEM's documentation prints no row, so the shapes here are assumed, and read generously.
+GEM's documentation shows no table row. The formats here are therefore assumptions, and
+the readers accept several variants of each.
 """
 
 from collections.abc import Iterable, Mapping
@@ -31,14 +32,14 @@ type Rows = dict[int, dict[str, Any]]
 
 @dataclass(frozen=True, slots=True)
 class ZoneControl:
-    """One sort of zone."""
+    """A type of zone, as named in the zone's `control` column."""
 
     name: str
     category: Category
     subsystems: tuple[str, ...]
-    """The subsystems whose zones are of this sort; the first is the one we serve."""
+    """The subsystems whose zones have this type. The served API uses the first."""
     words: tuple[str, str] = ("off", "on")
-    """Its two states."""
+    """The zone's `state` when it is false and when it is true."""
     level: Kind | None = None
 
 
@@ -80,12 +81,12 @@ def read_id(value: Any) -> int | None:
 
 
 def read_label(row: Mapping[str, Any]) -> str | None:
-    """Return what a row is called."""
+    """Return a row's label, or else its name."""
     return as_text(row.get("label")) or as_text(row.get("name"))
 
 
 def read_flag(value: Any, words: tuple[str, str] = ("off", "on")) -> bool | None:
-    """Return a state that is one of two words, a boolean or a number."""
+    """Convert a state to a boolean. It may be a word, a boolean or a number."""
     if isinstance(value, bool):
         return value
     if (number := as_number(value)) is not None:
@@ -95,7 +96,7 @@ def read_flag(value: Any, words: tuple[str, str] = ("off", "on")) -> bool | None
 
 
 def read_control(row: Mapping[str, Any], subsystem: str | None) -> ZoneControl:
-    """Return the sort of a zone: by its control, else by its subsystem."""
+    """Return a zone's type, from its `control` column or else from its subsystem."""
     name = (as_text(row.get("control")) or "").lower()
     stem = (subsystem or "").lower().removesuffix("s")
     by_name = next((it for it in CONTROLS if it.name == name), None)
@@ -110,8 +111,8 @@ def read_zone(
 ) -> tuple[dict[Key, Capability], dict[Key, Value]]:
     """Return a zone's capabilities and values.
 
-    `seen` names the live keys that the zone has ever had. What it has never reported
-    can only be assumed.
+    `seen` holds the state fields that the zone has reported so far. A capability that
+    it has never reported is write-only, so its entity has an assumed state.
     """
     if control.category is Category.SENSOR:
         return _read_sensor(live, seen)
@@ -124,7 +125,7 @@ def read_zone(
     switch = Capability(writable=True, readable=has_level or "state" in seen)
     percent = Capability(writable=True, readable=has_level, minimum=0, maximum=100)
     if control is LOCK:
-        # Whether "on", true or 1 means a locked or a released door is anyone's guess.
+        # "on", true and 1 could mean locked or unlocked, so treat them as unknown.
         word = (as_text(live.get("state")) or "").lower()
         return {_LOCK: switch}, {_LOCK: flag if word in LOCK.words else None}
     if control in _COVERS:
@@ -149,7 +150,7 @@ def _first_number(candidates: Iterable[object]) -> float | None:
 
 
 def _read_number(value: Any) -> float | None:
-    """Return a reading; a whole number that came as text gains no decimal."""
+    """Return a sensor value as a number. Text such as "7" gives 7, not 7.0."""
     number = as_number(value)
     is_whole = str(value).strip().removeprefix("-").isdigit()
     return int(number) if number is not None and is_whole else number
@@ -163,7 +164,7 @@ def _read_sensor(
     text = ("off", "on")[raw] if isinstance(raw, bool) else as_text(raw)
     number = _read_number(raw)
     state = Key(Kind.READING)
-    # Beside a temperature, the unit is that of the temperature.
+    # If the zone has a temperature, `unit` belongs to it and not to `state`.
     capabilities = {state: Capability(unit=None if has_temperature else unit)}
     values: dict[Key, Value] = {
         state: text and text[:_MAX_TEXT] if number is None else number
@@ -176,7 +177,7 @@ def _read_sensor(
 
 
 def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
-    """Return the commands, less their zone, that write values."""
+    """Return the commands that write the values. The client adds the zone id."""
     for key in values:
         if key not in _WRITABLE:
             raise UnsupportedError(f"GEM has no command for {key.kind}")
@@ -190,25 +191,25 @@ def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
     if Key(Kind.BRIGHTNESS) in values:
         return [{"action": "on", "level": round(level)}]
     set_level = {"action": "set_level", "level": round(level)}
-    # The zone may have been turned off since the last poll.
+    # Always send "on" first: the zone may have been turned off since the last poll.
     return [{"action": "on"}, set_level] if values.get(_ON_OFF) else [set_level]
 
 
 def says_success(reply: Any) -> bool:
-    """Tell whether the reply to a command or a macro says that it worked."""
+    """Return whether the reply to a command or a macro reports success."""
     verdicts = (reply, *map(as_dict(reply).get, ("success", "ok", "status", "result")))
     return any(str(it).lower() in {"true", "ok", "success"} for it in verdicts)
 
 
 def is_data(reply: Any) -> bool:
-    """Tell whether a reply holds something that a device could have answered."""
+    """Return whether a reply contains any data, such as a device's answer."""
     if isinstance(reply, dict):
         return any(it is not None for it in reply.values())
     return reply is not False and reply not in (None, "", [])
 
 
 def control_of(device: Device) -> ZoneControl | None:
-    """Return the sort of zone that a device is served as, if any."""
+    """Return the type of zone that a device is served as, if any."""
     kinds = {key.kind for key in device.capabilities}
     if kinds & {Kind.RUN, Kind.PRESS, Kind.STREAM}:
         return None
@@ -221,7 +222,7 @@ def control_of(device: Device) -> ZoneControl | None:
 
 
 def write_zone(device: Device, control: ZoneControl) -> dict[str, Any]:
-    """Return a zone's `control` and its live keys."""
+    """Return a zone's `control` and its state fields."""
     plain_light = control is DIMMER and device.capability(Kind.BRIGHTNESS) is None
     row: dict[str, Any] = {"control": SWITCH.name if plain_light else control.name}
     if control.category is Category.SENSOR:
@@ -265,7 +266,10 @@ def _write_sensor(device: Device, control: ZoneControl) -> dict[str, Any]:
 def parse_command(
     device: Device, control: ZoneControl, body: Mapping[str, Any]
 ) -> dict[Key, Value]:
-    """Return what a caller's command asks for, or raise with `action` or `level`."""
+    """Return the values that a caller's command sets.
+
+    Raise InvalidValueError for the field `action` or `level` if it is invalid.
+    """
     action, level = body.get("action"), unquoted(body.get("level"))
     verbs = _verbs(device, control)
     if not isinstance(action, str) or (values := verbs.get(action)) is None:
@@ -304,7 +308,7 @@ def _verbs(device: Device, control: ZoneControl) -> dict[str, dict[Key, Value]]:
 
 
 def read_rows(reply: Any, table: str) -> list[dict[str, Any]] | None:
-    """Return the rows in a reply of any of the likely shapes, or None."""
+    """Return the rows in a reply, or None if it has none of the supported formats."""
     wrapped = as_dict(reply)
     for rows in (
         reply,

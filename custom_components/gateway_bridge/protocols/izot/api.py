@@ -31,7 +31,7 @@ class IzotApi:
     """Calls one server."""
 
     def __init__(self, transport: Transport, username: str, password: str) -> None:
-        """Prepare calls. The server never asks for a login, so each one carries it."""
+        """Set up the API. The server sends no challenge, so every call has the login."""
         self.transport = transport
         login = b64encode(f"{username}:{password}".encode(errors="replace")).decode()
         self._headers = {"Authorization": f"Basic {login}"}
@@ -39,7 +39,7 @@ class IzotApi:
     async def rows(
         self, collection: str, query: Mapping[str, str] | None = None
     ) -> list[dict[str, Any]]:
-        """Return all the pages of a collection."""
+        """Return the rows from all pages of a collection."""
         rows: list[Any] = []
         for _ in range(MAX_PAGES):
             reply = await self.transport.request(
@@ -66,7 +66,7 @@ class IzotApi:
         raise InvalidReplyError(f"the pages of {collection} do not end")
 
     async def write(self, method: str, path: str, body: Any = None) -> None:
-        """Make a call that changes something. A wink is a PUT, yet must not repeat."""
+        """Send a change, and never retry it. A wink is a PUT but is not idempotent."""
         reply = await self.transport.request(
             method, f"/api/{path}/", json=body, headers=self._headers, once=True
         )
@@ -79,7 +79,7 @@ class IzotApi:
         if reply.status >= HTTPStatus.MULTIPLE_CHOICES:
             raise RejectedError(_reason(reply))
         if reply.body.lstrip().startswith(b"<"):
-            raise InvalidReplyError("a web page answered in the server's place")
+            raise InvalidReplyError("the reply is a web page, not an API response")
         if method == "PATCH" and reply.body.strip() and not reply.fields():
             raise NotConfirmedError(f"HTTP {reply.status} without the datapoint")
 

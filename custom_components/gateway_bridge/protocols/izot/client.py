@@ -1,4 +1,4 @@
-"""An IzoT Server as a gateway."""
+"""The client for a connected IzoT Server."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -32,7 +32,7 @@ from .api import IzotApi
 from .wire import Datapoint, DatapointBinding
 
 FULL_READ_INTERVAL = 60.0
-"""Only a full read shows whether a device is active, or has gone."""
+"""Seconds between full reads. Only these show that a device is inactive or removed."""
 
 _DEVICE_ACTIONS = {Kind.IDENTIFY: "wink", Kind.POLL: "poll"}
 _OVERLAP = timedelta(seconds=1)
@@ -46,7 +46,7 @@ def _datapoints_in(row: Mapping[str, Any]) -> Iterable[Datapoint]:
 
 @dataclass(slots=True)
 class _Node:
-    """One device, under the numbers that it had at the last full read."""
+    """A device, with the numeric ids that the server gave it at the last full read."""
 
     id: str
     number: int | None
@@ -58,28 +58,29 @@ class _Node:
         return wire.read_device(self.id, self.row, self.points)
 
     def unread(self) -> dict[str, str]:
-        """Return the datapoints of known names whose text is no such value."""
+        """Return the recognised datapoints whose values could not be parsed."""
         return {
             point.read.name: point.read.text[: values.MAX_TEXT]
             for key, point in self.points.items()
-            if key.kind is not Kind.NUMBER  # It has any name, and could be a secret.
+            # A number entity can come from any datapoint, so it could hold a secret.
+            if key.kind is not Kind.NUMBER
             and point.read.text
             and values.read(key.kind, point.read.text) is None
         }
 
     def matches(self, row: Mapping[str, Any]) -> bool:
-        """Tell whether a fresh row is this device, under the same numbers."""
+        """Return whether a new row is this device, with unchanged numeric ids."""
         shown = {(it.id, it.name) for it in _datapoints_in(row)}
         return (
             wire.read_id(row.get("id")) == self.number
             and wire.names_of(row) == wire.names_of(self.row)
-            # A server may ignore `depth`, and then it shows none.
+            # A server that ignores `depth` lists no datapoints in the row.
             and (not shown or shown == {(it.id, it.name) for it in self.datapoints})
         )
 
 
 class IzotClient(Client):
-    """Asks, in one request, for the datapoints that have changed."""
+    """Polls a server for changed datapoints, and writes values to them."""
 
     poll_interval = timedelta(seconds=10)
     identity: Identity
@@ -127,7 +128,7 @@ class IzotClient(Client):
         if (row := await self._current_row(self._nodes.get(device_id))) is None:
             await self._renumber(device_id, values)
         device = self.require(device_id)
-        # To dim, the level goes first, and then the state only if it must change.
+        # When dimming, write the level first. Write the state only if it must change.
         ordered = sorted(values.items(), key=lambda item: item[0].kind is Kind.ON_OFF)
         for key, value in ordered:
             is_dimming = key.kind is Kind.ON_OFF and len(ordered) > 1
@@ -136,7 +137,7 @@ class IzotClient(Client):
             try:
                 await self._write(device_id, key, value)
             except NotFoundError:
-                # The server has just renumbered, and did nothing with the old number.
+                # The server has just changed its ids and ignored the write, so retry.
                 await self._renumber(device_id, {key: value})
                 await self._write(device_id, key, value)
         await self._rereader.after_command(
@@ -164,14 +165,14 @@ class IzotClient(Client):
         self.identity.confirm(await holdings.read(self._api))
 
     def _shown(self, row: Mapping[str, Any], device_id: str, key: Key) -> Value:
-        """Return a value as a fresh row shows it, which the last poll may not."""
+        """Return a value from a row just read, which is newer than the last poll."""
         node = self._nodes.get(device_id)
         point = node.points.get(key) if node else None
         texts = {it.id: it.text for it in _datapoints_in(row)}
         return values.read(key.kind, texts.get(point.read.id, "")) if point else None
 
     async def _current_row(self, node: _Node | None) -> Mapping[str, Any] | None:
-        """Read a device again. Return None if its numbers are no longer its own."""
+        """Read a device again. Return None if its numeric ids have changed."""
         if node is None:
             return None
         query = {"ids": str(node.number), "depth": "2"}
@@ -198,7 +199,7 @@ class IzotClient(Client):
         try:
             await self._api.write("PUT", path)
         except UnsupportedError:
-            await self._api.write("POST", path)  # Early servers took only this.
+            await self._api.write("POST", path)  # Early servers accept only POST.
 
     async def _read(self) -> None:
         due, self._full_read_due = self._full_read_due, 0
@@ -211,15 +212,17 @@ class IzotClient(Client):
         ):
             await self._read_all()
             due = monotonic() + FULL_READ_INTERVAL
-        # After a failure everything is read again, as the server may have restarted.
+        # A failed poll leaves this at 0, so the next poll is a full read. The server
+        # may have restarted during the outage.
         self._full_read_due = due
 
     async def _read_changes(self) -> bool:
-        """Take in the changed values. Tell whether the numbers still mean what they did."""
+        """Apply the changed values. Return False if the ids call for a full read."""
         after = {"after": write_time(self._newest - _OVERLAP)} if self._newest else None
         rows = await self._api.rows("datapoints", after)
         fresh = [(row, point) for row in rows if (point := wire.read_datapoint(row))]
-        # One that a full read does not explain must not cost another at every poll.
+        # An unknown datapoint triggers one full read. Remember its id, so that one
+        # which belongs to no device does not trigger a full read at every poll.
         unknown = {it.id for _, it in fresh} - self._datapoints.keys()
         if not unknown <= self._strays:
             self._strays |= unknown
@@ -231,7 +234,7 @@ class IzotClient(Client):
             if known.name != point.name or owner not in {None, node.number}:
                 return False
         if any(it.text != self._datapoints[it.id][1].text for _, it in fresh):
-            # Another server can have datapoints of the same names and numbers.
+            # Check the identity: another server can have the same names and ids.
             self.identity.check(await holdings.read(self._api))
         self._follow_clock(
             it for _, it in fresh if it.stamp != self._datapoints[it.id][1].stamp
@@ -247,11 +250,11 @@ class IzotClient(Client):
         return True
 
     def _follow_clock(self, moved: Iterable[Datapoint]) -> None:
-        """Take the server's time from the stamps that have moved.
+        """Estimate the server's time from the timestamps that have changed.
 
-        One that has not may be from before the server's clock was set back.
+        An unchanged timestamp may date from before the server's clock was set back.
         """
-        # The year 1 is a placeholder, with no second before it.
+        # Skip the year 1. It is a placeholder, and subtracting from it would overflow.
         stamps = (it.stamp for it in moved if it.stamp and it.stamp.year > 1)
         self._newest = max(stamps, default=self._newest)
 
@@ -275,7 +278,7 @@ class IzotClient(Client):
             datapoints = list(filter(None, map(wire.read_datapoint, owned[number])))
             points = wire.bind(row, datapoints, numeric.setdefault(device_id, {}))
             self._nodes[device_id] = _Node(device_id, number, row, datapoints, points)
-        # Numbers may have been dealt out anew, so they cannot tell what has moved.
+        # The ids may have been reassigned, so compare the timestamps without them.
         known = {it.stamp for _, it in self._datapoints.values()}
         self._follow_clock(
             it
@@ -287,10 +290,12 @@ class IzotClient(Client):
             it.id: (node, it) for node in self._nodes.values() for it in node.datapoints
         }
         self._strays -= self._datapoints.keys()
-        # A device that is deleted on the server comes back if it is still there.
+        # Keep unlisted devices. The server adds a deleted device again if it is still
+        # on the network.
         self._put_all((node.device() for node in self._nodes.values()), complete=False)
         numeric = {key: it for key, it in numeric.items() if it}
         if numeric != self._numeric.data:
-            with suppress(StorageError):  # Core has logged it, and polling goes on.
+            # Home Assistant logs a failed save, which must not stop the polling.
+            with suppress(StorageError):
                 async with self._numeric.edit() as stored:
                     stored.update(numeric)

@@ -1,4 +1,4 @@
-"""What an IzoT Server is recognised by."""
+"""The devices that identify an IzoT Server."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,7 +9,7 @@ from .api import IzotApi
 
 
 def is_unique(device_id: str) -> bool:
-    """Tell whether no other server can have a different device with this id."""
+    """Return whether a device id is unique across all servers."""
     return device_id.startswith("uid:")
 
 
@@ -19,7 +19,7 @@ def is_part_of_server(device_id: str) -> bool:
 
 
 def of(api: IzotApi, rows: Iterable[Mapping[str, Any]]) -> Holdings:
-    """Return the holdings in a list of devices."""
+    """Return the ids in a device list, with a name for each id that is not unique."""
     devices = {
         device_id: [] if is_unique(device_id) else [wire.read_name(device_id, row)]
         for device_id, row in wire.identities(rows)
@@ -29,5 +29,5 @@ def of(api: IzotApi, rows: Iterable[Mapping[str, Any]]) -> Holdings:
 
 
 async def read(api: IzotApi) -> Holdings:
-    """Ask for the devices, without their datapoints."""
+    """Read the devices, without their datapoints."""
     return of(api, await api.rows("devices", {"depth": "0"}))

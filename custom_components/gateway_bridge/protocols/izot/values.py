@@ -1,4 +1,4 @@
-"""IzoT's values, to the model and back. Every one is a flat string, with no unit."""
+"""Converting between the model and IzoT's values, which are strings without units."""
 
 import re
 from typing import Any
@@ -16,12 +16,12 @@ MEASUREMENTS = {
     "power": Kind.POWER,
     "energy": Kind.ENERGY,
 }
-"""The names whose unit is known, from the LON standard types."""
+"""The datapoint names whose unit is known, from the LON standard types."""
 
 _INVALID = {Kind.TEMPERATURE: 327.67, Kind.HUMIDITY: 163.835}
 _SWITCH_WORDS = (("off", "on"), ("false", "true"), ("0", "1"))
 _SWITCH = {word: word == pair[1] for pair in _SWITCH_WORDS for word in pair}
-# In LON's numbers 0 is occupied.
+# In LON's occupancy enumeration, 0 means occupied.
 _OCCUPANCY = dict.fromkeys(("occupied", "bypass", "0", "2"), True) | dict.fromkeys(
     ("unoccupied", "standby", "1", "3"), False
 )
@@ -30,12 +30,12 @@ _HEX_COLOR = re.compile(r"#[0-9a-fA-F]{6}")
 
 
 def text_of(raw: Any) -> str:
-    """Return a value as its text; JSON numbers and booleans count as theirs."""
+    """Return a JSON string, number or boolean as text."""
     return str(raw).lower() if isinstance(raw, bool) else as_text(raw) or ""
 
 
 def read(kind: Kind, text: str) -> Value:
-    """Return a value in the model, or None if it is not one of that kind."""
+    """Parse text as a model value. Return None if it is invalid for the kind."""
     match kind:
         case Kind.ON_OFF | Kind.DETECTED | Kind.RUN:
             return _SWITCH.get(text.lower())
@@ -57,7 +57,7 @@ def read(kind: Kind, text: str) -> Value:
 
 
 def write(kind: Kind, value: Value, like: str = "") -> str:
-    """Return a value as text, in the same form as another of its datapoint."""
+    """Return a value as text, in the style of `like`, an earlier value of it."""
     if kind is Kind.OCCUPANCY and value is not None:
         return "occupied" if value else "unoccupied"
     if isinstance(value, bool):

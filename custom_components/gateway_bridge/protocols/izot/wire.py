@@ -1,7 +1,7 @@
-"""An IzoT device and its datapoints in the model.
+"""Converting an IzoT device and its datapoints to the model.
 
-A datapoint's name is all there is to go by. It is read as
-`<prefix>-<base>-setting-<number>`, and those that share prefix and number make one
+A datapoint has no type, so its name decides what it becomes. The name is read as
+`<prefix>-<base>-setting-<number>`. Datapoints with the same prefix and number form one
 entity.
 """
 
@@ -39,7 +39,7 @@ class Datapoint:
 
 
 class DatapointBinding(NamedTuple):
-    """Where a capability is read and written; a split pair has one for each."""
+    """The datapoints that a capability reads and writes, which may be the same one."""
 
     read: Datapoint
     write: Datapoint | None
@@ -69,7 +69,7 @@ def read_datapoint(row: Mapping[str, Any]) -> Datapoint | None:
 def identities(
     rows: Iterable[Mapping[str, Any]],
 ) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    """Yield each device after what will still name it when the server has renumbered."""
+    """Yield `(id, row)` for each device, with an id that survives renumbering."""
     # A device can be on two pages, if the list changed between them.
     numbered = {
         number: row for row in rows if (number := read_id(row.get("id"))) is not None
@@ -80,7 +80,7 @@ def identities(
 
 
 def names_of(row: Mapping[str, Any]) -> list[str]:
-    """Return what a device goes by besides its number, the most lasting first."""
+    """Return a device's identifiers other than its number, the most stable first."""
     given = [
         f"{field}:{text}"
         for field in ("uid", "devid")
@@ -91,14 +91,14 @@ def names_of(row: Mapping[str, Any]) -> list[str]:
 
 
 def read_name(device_id: str, row: Mapping[str, Any]) -> str:
-    """Return what a device is called."""
+    """Return a device's display name."""
     return as_text(row.get("name")) or as_text(row.get("type")) or device_id
 
 
 def bind(
     row: Mapping[str, Any], datapoints: Iterable[Datapoint], numeric: dict[str, bool]
 ) -> dict[Key, DatapointBinding]:
-    """Return the capabilities that a device's datapoints make.
+    """Map a device's datapoints to capabilities.
 
     `numeric` remembers which of the unknown datapoints held a number when first seen,
     so that their entities keep their kind. New ones are added to it.
@@ -122,7 +122,7 @@ def bind(
                 read, write if capability.writable else None, capability
             )
             if write and write is not read and not capability.writable:
-                # Such as a thermostat's `temperature-setting`, beside its sensor.
+                # Give a sensor's setting its own entity, e.g. `temperature-setting`.
                 key, capability = _generic("", write, write, numeric)
                 points[key] = DatapointBinding(write, write, capability)
     return points
@@ -170,7 +170,7 @@ def _groups(datapoints: Iterable[Datapoint]) -> dict[tuple[str, str], _Group]:
     parsed = [
         (_NAME.fullmatch(it.name.lower().replace("_", "-")), it) for it in datapoints
     ]
-    # A `-setting` comes last, to be written in place of the plain name.
+    # Sort `-setting` datapoints last, so that they replace the plain name for writing.
     for found, point in sorted(
         parsed, key=lambda it: (bool(it[0] and it[0]["setting"]), it[1].name)
     ):
@@ -184,13 +184,14 @@ def _groups(datapoints: Iterable[Datapoint]) -> dict[tuple[str, str], _Group]:
         elif parts.get("setting") and write:
             group[base] = (group[base][0], write)
         else:
-            # A twin, or a setting that cannot be set: no base begins with a hyphen.
+            # Keep a duplicate or a read-only setting under its own key. No base begins
+            # with a hyphen, so the key cannot collide.
             group[f"-{point.name}"] = (point, write)
     return groups
 
 
 def _kind(row: Mapping[str, Any], base: str, group: _Group) -> Kind | None:
-    """Return what a datapoint is, where its name says so."""
+    """Return the kind that a datapoint's name implies, if any."""
     read, write = group[base]
     switches = "state" in group and group["state"][1] is not None
     match base:

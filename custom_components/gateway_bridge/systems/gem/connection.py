@@ -48,7 +48,7 @@ async def async_create(
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Log out, if GEM is there to hear it."""
+    """Log out of the controller. Ignore errors, because it may be offline."""
     with suppress(GatewayError):
         await GemApi(
             async_transport(hass, entry.data), entry.data[CONF_TOKEN]

@@ -62,13 +62,13 @@ class GemFlow(RecognitionFlow):
     async def async_step_gem_reauth(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the login. GEM is not called, and emails nothing, until it is given."""
+        """Ask for the login. GEM is not called, so emails no code, until submission."""
         return await self._async_gem_step("gem_reauth", _CHANGE_FIELDS, user_input)
 
     async def async_step_gem_code(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the emailed code. An empty one has another sent."""
+        """Ask for the emailed code. Submitting an empty code requests a new one."""
         errors = None
         if user_input is not None:
             try:
@@ -92,7 +92,7 @@ class GemFlow(RecognitionFlow):
             return self._show(step_id, fields, None)
         given = self._with_entry_data(user_input)
         try:
-            # This takes no login, so only a GEM is ever sent the password.
+            # Read the version first, without a login, so only a GEM gets the password.
             data, _ = await self._async_find(
                 given, api.read_version, ports=(wire.PORT,), api_path=API_PATH
             )

@@ -1,4 +1,4 @@
-"""Home Assistant standing in for a GEM controller."""
+"""The served GEM API in Home Assistant: its options, accounts and two-factor codes."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -37,7 +37,7 @@ CONF_NOTIFY_ACTION = "notify_action"
 NOTIFY_TIMEOUT = 8.0
 
 _NOTIFY = f"{Platform.NOTIFY}."
-# These are labels, because a translation key cannot be "*".
+# These labels are not translated, because "*" is not a valid translation key.
 _RULE_LABELS = {
     "command": "Control zones (command)",
     "macro": "Run scripts, scenes and buttons (macro)",
@@ -57,7 +57,7 @@ _RULES = selector.SelectSelector(
 
 
 def _notify_actions(hass: HomeAssistant) -> list[str]:
-    """Return the notify actions, and the notify entities that have replaced some."""
+    """Return the notify actions and notify entities that can deliver a code."""
     actions = hass.services.async_services_for_domain(Platform.NOTIFY).keys() - {
         "send_message"
     }
@@ -89,7 +89,7 @@ async def _async_send_code(hass: HomeAssistant, account: Account, code: str) -> 
         async with deadline(NOTIFY_TIMEOUT):
             await hass.services.async_call(Platform.NOTIFY, action, data, blocking=True)
     except Exception as err:  # noqa: BLE001
-        # The error's text could quote the message, and so the code.
+        # Log only the error's type. Its text could contain the login code.
         _LOGGER.warning(
             "%s could not deliver a login code: %s", target, type(err).__name__
         )
@@ -97,7 +97,7 @@ async def _async_send_code(hass: HomeAssistant, account: Account, code: str) -> 
 
 
 class GemAccountFlow(AccountFlow):
-    """An account with role rules, and perhaps a second factor."""
+    """Adds or changes an account, with its permissions and two-factor login."""
 
     max_username = 150
 
@@ -127,12 +127,13 @@ class GemAccountFlow(AccountFlow):
             return {}
         if not target:
             return {CONF_NOTIFY_ACTION: "notify_required"}
-        # A notifier that is down for now must not keep a password from being changed.
+        # Accept an unchanged notify target even if it is missing right now, so that an
+        # outage does not block a password change.
         stored = self._account.data if self._account else {}
-        is_kept = all(
+        is_unchanged = all(
             stored.get(name) == data[name] for name in (TWO_FACTOR, CONF_NOTIFY_ACTION)
         )
-        if not is_kept and target not in _notify_actions(self.hass):
+        if not is_unchanged and target not in _notify_actions(self.hass):
             return {CONF_NOTIFY_ACTION: "notify_unknown"}
         return {}
 

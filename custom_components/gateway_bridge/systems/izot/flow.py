@@ -27,7 +27,7 @@ _CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
 
 
 async def _require_izot(transport: Transport) -> None:
-    """Raise unless the API's root, or its refusal, looks like an IzoT Server's."""
+    """Raise unless `/api/` returns an IzoT Server's index or one of its errors."""
     reply = await transport.request("GET", "/api/")
     if not reply.fields().keys() & {"devices", "detail"}:
         raise InvalidReplyError("the reply is not the root of an IzoT API")
@@ -75,7 +75,7 @@ class IzotFlow(RecognitionFlow):
                     transport
                 ):
                     await _require_izot(transport)
-                # The API's root answers without a login, so it would prove nothing.
+                # Test the login on the device list, because `/api/` needs no login.
                 await IzotApi(transport, **login).rows("devices", {"fields": "id"})
             except InvalidReplyError as err:
                 raise InvalidReplyError(str(err), code=ErrorCode.NOT_IZOT) from None

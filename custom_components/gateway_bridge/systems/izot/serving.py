@@ -1,4 +1,4 @@
-"""Home Assistant standing in for an IzoT Server."""
+"""The served IzoT API in Home Assistant: its accounts, and wink and poll requests."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -27,10 +27,10 @@ from ...serve.contract import Contract
 
 
 class IzotHooks:
-    """Winks and polls through the registries, and keeps users as subentries."""
+    """Identifies devices, updates entities, and stores users as config subentries."""
 
     def __init__(self, host: EntryServerContext) -> None:
-        """Stand in for the server of a served entry."""
+        """Set up the hooks for one served API."""
         self._host = host
         self._hass = host.hass
         self._spawn = entry_spawn(host.hass, host.entry)
@@ -60,7 +60,7 @@ class IzotHooks:
         raise UnsupportedError("This device cannot wink.")
 
     async def poll(self, device_id: str) -> None:
-        """Ask for an entity to be updated, unless that is already under way."""
+        """Start an update of an entity, unless one is already in progress."""
         entity_id = self._host.home.entity_id(device_id)
         if entity_id not in self._polling:
             self._polling.add(entity_id)
@@ -102,7 +102,7 @@ class IzotHooks:
 
 
 class IzotAccountFlow(AccountFlow):
-    """An account that may be staff, or read-only."""
+    """Adds or changes an account, which can be staff, read-only or inactive."""
 
     max_username = MAX_NAME
 

@@ -1,4 +1,4 @@
-"""The GEM API, answered from the exposed entities."""
+"""The served GEM API, which presents exposed entities as zones and macros."""
 
 from .server import GemServer
 from .tables import carries

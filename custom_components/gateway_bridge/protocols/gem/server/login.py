@@ -1,4 +1,4 @@
-"""Logging in to the served API, with a second factor where an account has one."""
+"""Logging in to the served API, including two-factor login."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
@@ -30,12 +30,12 @@ _MESSAGES = {reason: message for message, reason in LOGIN_FAILURES.items()}
 type SendCode = Callable[[Account, str], Awaitable[None]]
 """Delivers a code to an account's owner, or raises GatewayError.
 
-NotFoundError says that there was nowhere to send it.
+NotFoundError means that the account has no working notify target.
 """
 
 
 def _failure(reason: str) -> RequestError:
-    """Return a failed login, which GEM answers with HTTP 200."""
+    """Return the error for a failed login. As on a GEM, its status is HTTP 200."""
     return RequestError(HTTPStatus.OK, _MESSAGES[reason], reason=reason)
 
 
@@ -48,17 +48,17 @@ class _Code:
 
 
 class Login:
-    """Decides whether a request to `/api/token` opens an account."""
+    """Checks the credentials in a request to `/api/token`."""
 
     def __init__(self, accounts: Accounts, send_code: SendCode) -> None:
-        """Start with no code sent."""
+        """Start with no pending two-factor codes."""
         self._accounts = accounts
         self._send_code = send_code
         self._codes: dict[str, _Code] = {}
         self._sending: dict[str, TokenBucket] = {}
 
     async def check(self, call: ApiRequest) -> Account:
-        """Return the account, or raise a Refusal."""
+        """Return the account that the request logs in to, or raise RequestError."""
         username, password, code = await self._read(call)
         if (account := await self._accounts.log_in(call, username, password)) is None:
             raise _failure("invalid_credential")
@@ -104,7 +104,7 @@ class Login:
         )
         if not allowance.take():
             if self._pending(account):
-                return  # The last one is still good.
+                return  # The last code is still valid.
             raise RequestError(
                 HTTPStatus.TOO_MANY_REQUESTS,
                 "too many codes have been sent; try again later",
@@ -112,7 +112,7 @@ class Login:
                 headers={"Retry-After": "180"},
             )
         code = "".join(secrets.choice(CODE_ALPHABET) for _ in range(CODE_LENGTH))
-        # A code that seems undelivered may still arrive, so it stays good.
+        # Store the code before sending it. It may arrive even if sending seems to fail.
         self._codes[account.id] = _Code(
             digest(code), account.data[PASSWORD_HASH], time() + CODE_LIFE
         )

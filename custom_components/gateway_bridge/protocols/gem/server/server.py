@@ -63,12 +63,12 @@ def _invalid_action() -> RequestError:
 
 
 class GemServer(Server):
-    """Answers as a controller whose zones and macros are the exposed entities."""
+    """Acts as a GEM controller whose zones and macros are the exposed entities."""
 
     def __init__(
         self, host: ServerContext, send_code: SendCode, *, spawn: Spawn = spawn_logged
     ) -> None:
-        """Open the stored ids, and start following the entities."""
+        """Load the stored ids, and subscribe to the exposed entities."""
         super().__init__(host, spawn=spawn)
         self._settings: Section[bool] = host.storage.section("settings", bool)
         self._users = NumericIds(host.storage, "user")
@@ -171,7 +171,7 @@ class GemServer(Server):
         assert account is not None
         return account
 
-    async def _object(self, call: ApiRequest) -> dict[str, Any]:
+    async def _read_object(self, call: ApiRequest) -> dict[str, Any]:
         try:
             body = await call.json()
         except RequestError:
@@ -218,7 +218,7 @@ class GemServer(Server):
         )
 
     async def _command(self, call: ApiRequest) -> web.Response:
-        body = await self._object(call)
+        body = await self._read_object(call)
         if (number := as_id(body.get("zone"))) is None:
             raise _malformed()
         device = self._tables.find("zone", number)
@@ -235,7 +235,7 @@ class GemServer(Server):
         return json_response(_SUCCESS)
 
     async def _macro(self, call: ApiRequest) -> web.Response:
-        body = await self._object(call)
+        body = await self._read_object(call)
         by_name = body.get("macro_id") is None
         wanted = body.get("macro" if by_name else "macro_id")
         number = as_id(wanted)

@@ -1,4 +1,4 @@
-"""The data tables, which hold only what something exposed refers to."""
+"""The served tables: the exposed entities, and their devices, areas and subsystems."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 import re
@@ -22,12 +22,12 @@ def _is_macro(device: Device) -> bool:
 
 
 def carries(device: Device) -> bool:
-    """Tell whether a device is a zone or a macro."""
+    """Return whether a device can be served as a zone or a macro."""
     return _is_macro(device) or wire.control_of(device) is not None
 
 
 def matches(row: Row, where: Iterable[tuple[str, str]]) -> bool:
-    """Tell whether a row has all the values; numbers match as numbers."""
+    """Return whether a row matches every filter. Numbers are compared by value."""
     return all(name in row and _equals(row[name], wanted) for name, wanted in where)
 
 
@@ -56,10 +56,10 @@ def _outline(device: Device) -> tuple[object, ...]:
 
 
 class Tables:
-    """Numbers and names the exposed entities, and returns them as rows."""
+    """Gives each exposed entity an id and a name, and returns the table rows."""
 
     def __init__(self, host: ServerContext) -> None:
-        """Open the stored numbers, and start following the entities."""
+        """Load the stored ids, and subscribe to the exposed entities."""
         self._home = host.home
         self._numbers = {
             table: NumericIds(host.storage, table)
@@ -85,9 +85,9 @@ class Tables:
         self.close = self._home.subscribe(self._on_change)
 
     async def settle(self) -> None:
-        """Give ids to whatever is new. Nothing else may be called before this.
+        """Assign ids to new rows. Call this before any other method.
 
-        What cannot be saved is left out, and tried again by the next call.
+        A row whose id cannot be saved is left out, and the next call tries again.
         """
         while self._stale:
             members = self._members()
@@ -117,7 +117,7 @@ class Tables:
         return self._home.devices[device_id]
 
     def macro_id(self, name: str) -> int | None:
-        """Return the id of the macro with a name, or failing that a label."""
+        """Return the id of the macro with this name, or else with this label."""
         for texts in (self._names["macro"], self._labels["macro"]):
             for number, text in texts.items():
                 if text.casefold() == name.casefold():
@@ -125,7 +125,7 @@ class Tables:
         return None
 
     def _members(self) -> dict[str, dict[str, str]]:
-        """Return the label of each key of each numbered table."""
+        """Return `{table: {key: label}}` for the tables that have stored ids."""
         devices = self._home.devices.values()
         zones = [it for it in devices if not _is_macro(it)]
         return {

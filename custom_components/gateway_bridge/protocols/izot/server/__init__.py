@@ -1,4 +1,4 @@
-"""The IzoT API, answered from the exposed entities."""
+"""The served IzoT API, which presents exposed entities as devices and datapoints."""
 
 from .hooks import IzotServerHooks
 from .points import carries

@@ -1,4 +1,4 @@
-"""Who is calling: by HTTP Basic, or by the cookie of the HTML pages."""
+"""Authenticating callers, by HTTP Basic or by the session cookie of the HTML pages."""
 
 from base64 import b64decode
 from functools import partial
@@ -15,7 +15,7 @@ IS_STAFF = "is_staff"
 READ_ONLY = "read_only"
 
 FORMS = "/forms"
-"""Where the pages' forms are sent. They carry their CSRF token in the body."""
+"""The path that the HTML forms post to. A form has its CSRF token in the body."""
 CSRF_FIELD = "csrfmiddlewaretoken"
 CSRF_HEADER = "X-CSRFToken"
 SESSION_LIFE = 12 * 3600
@@ -25,29 +25,30 @@ _READS = {hdrs.METH_GET, hdrs.METH_OPTIONS}
 
 
 def _denied(message: str, reason: str) -> RequestError:
-    # There is no challenge, so that a browser never keeps a password to send unasked.
+    # Send no Basic challenge. A browser would cache the password and then send it with
+    # every request, including forged ones.
     return RequestError(HTTPStatus.FORBIDDEN, message, reason=reason)
 
 
 def _cookie_name(call: ApiRequest) -> str:
-    # Browsers do not keep the cookies of two ports apart.
+    # Browsers share cookies between ports, so the own port needs a different name.
     return "izot_session" if call.prefix else "izot_port_session"
 
 
 class IzotAccess:
-    """Checks logins, and that a request with a cookie came from one of our pages.
+    """Checks logins, and protects requests that use a cookie against CSRF.
 
-    A visitor has a random cookie even before logging in, so that the login form has a
+    A browser gets a random cookie even before logging in, so that the login form has a
     CSRF token too. A token is a keyed hash of the cookie.
     """
 
     def __init__(self, accounts: Accounts) -> None:
-        """Start with a new key, as sessions end with a restart anyway."""
+        """Create a new CSRF key. It is not stored, because a restart ends sessions."""
         self._accounts = accounts
         self._key = secrets.token_bytes()
 
     async def authenticate(self, call: ApiRequest) -> None:
-        """Note who is calling, or raise."""
+        """Record the caller's account on the request, or raise."""
         if (encoded := call.credential("basic")) is not None:
             account = await self.log_in(call, *_decode(encoded))
             call.require(partial(self._check_password, call, account))
@@ -57,7 +58,7 @@ class IzotAccess:
             self.check_csrf(call, call.request.headers.get(CSRF_HEADER))
 
     async def log_in(self, call: ApiRequest, username: str, password: str) -> Account:
-        """Return the account that a login opens, or raise."""
+        """Return the account with this username and password, or raise."""
         if (account := await self._accounts.log_in(call, username, password)) is None:
             raise _denied("Invalid username/password", "invalid_credential")
         return account
@@ -72,7 +73,7 @@ class IzotAccess:
             raise _denied(NO_LOGIN, reason)
 
     def resume(self, call: ApiRequest) -> bool:
-        """Note whose cookie a call has, and tell whether it is anyone's."""
+        """Record the cookie's account on the request. Return whether there is one."""
         return self._accounts.resume(call, self.cookie(call)) is not None
 
     def account(self, call: ApiRequest) -> Account:
@@ -88,7 +89,7 @@ class IzotAccess:
     def set_cookie(
         self, call: ApiRequest, response: web.StreamResponse, value: str
     ) -> None:
-        """Give the caller a cookie that goes only to this contract."""
+        """Set a cookie that the browser sends only to this served API."""
         response.set_cookie(
             _cookie_name(call),
             value,
@@ -99,11 +100,11 @@ class IzotAccess:
         )
 
     def csrf_token(self, cookie: str) -> str:
-        """Return the token that goes with a cookie."""
+        """Return the CSRF token for a cookie."""
         return hmac.digest(self._key, cookie.encode(errors="replace"), "sha256").hex()
 
     def check_csrf(self, call: ApiRequest, token: object) -> None:
-        """Raise unless a token goes with the caller's cookie."""
+        """Raise unless a CSRF token matches the caller's cookie."""
         cookie = self.cookie(call)
         if not (
             cookie
@@ -124,7 +125,8 @@ def _decode(encoded: str) -> tuple[str, str]:
     try:
         text = raw.decode()
     except UnicodeDecodeError:
-        text = raw.decode("latin-1")  # What many clients still send.
+        text = raw.decode("latin-1")  # Many clients still send Latin-1.
     username, colon, password = text.partition(":")
-    # Without a colon it may be a bare password, which must not reach the history.
+    # Text without a colon may be a password. Do not return it as the username, which
+    # the request history records.
     return username if colon else "", password

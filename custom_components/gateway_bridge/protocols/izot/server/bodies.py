@@ -1,4 +1,4 @@
-"""Reading what a caller sends: JSON or a form."""
+"""Parsing and validating a request body, which is JSON or a form."""
 
 from collections.abc import Mapping
 from http import HTTPStatus
@@ -25,7 +25,10 @@ _BOOLEANS = {
 
 
 async def read_body(call: ApiRequest) -> Any:
-    """Return a body. JSON is taken with no content type, or a form's, as curl sends it."""
+    """Return the parsed body.
+
+    JSON is also accepted without a content type, or labelled as a form as curl does.
+    """
     header = call.request.headers.get("Content-Type", "")
     kind = header.partition(";")[0].strip().lower()
     if kind not in {"", _FORM, "application/json"}:
@@ -40,7 +43,8 @@ async def read_body(call: ApiRequest) -> Any:
         text = body.decode(detect_encoding(body)).strip()
         if not text or text.startswith(("{", "[")):
             return call.decode(body)
-        # Strictly, or JSON that a shell has mangled would be a form that asks for nothing.
+        # Parse strictly. Otherwise JSON that a shell has mangled would pass as an empty
+        # form, and the request would succeed without changing anything.
         return dict(
             parse_qsl(
                 text.strip("&"),
@@ -71,7 +75,10 @@ flag = FormBoolean()
 def clean(
     body: Any, rules: Mapping[str, Validator[Any]], required: tuple[str, ...] = ()
 ) -> dict[str, Any]:
-    """Return a body's writable fields, or raise with all that is wrong. Others are ignored."""
+    """Validate and return the fields that have a rule, and ignore the others.
+
+    Raise FieldErrors with a message for every missing or invalid field.
+    """
     if not isinstance(body, dict):
         raise FieldErrors.of_body("Must be an object.")
     missing = (name for name in required if name not in body)

@@ -1,4 +1,4 @@
-"""The exposed entities as numbered devices and datapoints, with callers' notes."""
+"""The exposed entities as numbered devices and datapoints, with the notes on them."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Resource:
 
 
 def _outline(device: Device) -> tuple[object, ...]:
-    """Return all of a device that shows in its rows, but for the values."""
+    """Return the properties that appear in a device's rows, other than its state."""
     return (
         device.name,
         device.manufacturer,
@@ -48,12 +48,12 @@ def _outline(device: Device) -> tuple[object, ...]:
 
 
 class Catalog:
-    """Keeps a row for each resource, and stamps it when it changes."""
+    """Keeps a row for each resource, and updates its timestamp when it changes."""
 
     def __init__(
         self, host: ServerContext, on_change: Callable[[Collection, int], None]
     ) -> None:
-        """Open the stored ids and notes, and report each row that changes."""
+        """Load the stored ids and notes. `on_change` is called for each changed row."""
         self._home = host.home
         self._on_change = on_change
         self._numbers: dict[Collection, NumericIds] = {
@@ -71,9 +71,9 @@ class Catalog:
         self.close = self._home.subscribe(self._follow)
 
     async def settle(self) -> None:
-        """Give ids to whatever is new. Call this before reading.
+        """Assign ids to new resources. Call this before reading.
 
-        What cannot be saved is left out, and tried again by the next call.
+        A resource whose id cannot be saved is left out, and the next call tries again.
         """
         is_saved = True
         while self._waiting and is_saved:
@@ -116,13 +116,13 @@ class Catalog:
         await self._refresh({listed[it].device_id for it in edits if it in listed})
 
     async def delete(self, collection: Collection, resource: Resource) -> None:
-        """Drop a resource's id and notes. Its entity, still exposed, gets new ones."""
+        """Delete a resource's id and notes. Its entity stays, and gets a new id."""
         doomed = [(collection, resource.row["id"])]
         if collection == "devices":
             doomed = list(self._listed[resource.device_id])
         keys = [(name, self.resources[name][number].key) for name, number in doomed]
         await self._retire("devices", keys)
-        # Once begun, a deletion is finished even if its caller is revoked.
+        # Finish a deletion that has begun, even if the caller loses access meanwhile.
         with unchecked():
             await self._retire("datapoints", keys)
             await self._refresh([resource.device_id])

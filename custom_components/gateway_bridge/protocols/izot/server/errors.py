@@ -1,4 +1,4 @@
-"""The refusals of the IzoT API."""
+"""The error replies of the served IzoT API."""
 
 from http import HTTPStatus
 from typing import Any, Self
@@ -14,7 +14,7 @@ from ...serving import RequestError
 
 
 class FieldErrors(GatewayError):
-    """A body with bad fields: the reasons for each, or a list of those for a bulk."""
+    """The messages for each invalid field. A bulk write has one such map per item."""
 
     def __init__(self, body: dict[str, list[str]] | list[dict[str, list[str]]]) -> None:
         """Hold the reply's body."""
@@ -28,7 +28,7 @@ class FieldErrors(GatewayError):
 
 
 def not_permitted() -> RequestError:
-    """Return the refusal of something that an account may not do."""
+    """Return the error for a request that the account has no permission for."""
     message = "You do not have permission to perform this action."
     return RequestError(HTTPStatus.FORBIDDEN, message, reason="role_denied")
 

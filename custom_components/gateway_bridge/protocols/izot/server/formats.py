@@ -66,7 +66,7 @@ def _choose(request: web.Request) -> Format:
 
 
 def _ranges(accept: str) -> Iterator[tuple[str, tuple[float, int]]]:
-    """Yield each media range with its quality, and how early it stands."""
+    """Yield each media range with its quality and its rank. Earlier ranks higher."""
     for place, item in enumerate(accept.split(",")):
         name, *parameters = (part.strip() for part in item.split(";"))
         quality = next(
@@ -103,7 +103,7 @@ def _xml(data: Any) -> str:
 
 def to_yaml(data: Any) -> str:
     """Return data as YAML."""
-    # Row by row, because libyaml lets no other thread run while it writes.
+    # Write one row at a time, because libyaml holds the GIL while it writes.
     parts = [[row] for row in data] if data and isinstance(data, list) else [data]
     return "".join(
         yaml.dump(it, Dumper=_DUMPER, allow_unicode=True, sort_keys=False)

@@ -1,14 +1,14 @@
-"""What the IzoT contract needs from its host beyond what all contracts do."""
+"""What the served IzoT API needs from Home Assistant besides `ServerContext`."""
 
 from collections.abc import Mapping
 from typing import Any, Protocol
 
 
 class IzotServerHooks(Protocol):
-    """What only Home Assistant can do with an entity or an account."""
+    """The operations on entities and accounts that Home Assistant implements."""
 
     async def wink(self, device_id: str, caller: str) -> None:
-        """Make an entity's hardware show itself, or raise UnsupportedError."""
+        """Make an entity's device identify itself, or raise UnsupportedError."""
 
     async def poll(self, device_id: str) -> None:
         """Ask for an entity to be updated, without waiting for it."""
@@ -16,4 +16,7 @@ class IzotServerHooks(Protocol):
     async def store_account(
         self, account_id: str | None, data: Mapping[str, Any] | None
     ) -> str:
-        """Add (no id), change or delete (no data) an account, durably. Return its id."""
+        """Save an account and return its id.
+
+        Without an id, this adds an account. Without data, it deletes the account.
+        """

@@ -1,4 +1,4 @@
-"""Sharing the event loop during long work that would otherwise never wait."""
+"""Yielding to the event loop during long work that would otherwise block it."""
 
 import asyncio
 from time import perf_counter
@@ -7,14 +7,14 @@ SLICE = 0.005
 
 
 class Pacer:
-    """Lets everything else run once in each slice of time."""
+    """Lets other tasks run after every `SLICE` seconds of work."""
 
     def __init__(self) -> None:
         """Start the first slice."""
         self._due = perf_counter() + SLICE
 
     async def breathe(self) -> None:
-        """Give way if the slice is used up. Anything may have changed afterwards."""
+        """Yield if the time slice is used up. Other tasks may then change any state."""
         if perf_counter() >= self._due:
             await asyncio.sleep(0)
             self._due = perf_counter() + SLICE

@@ -1,4 +1,4 @@
-"""The browsable API: any reply as a web page."""
+"""The browsable API, which renders any reply as a web page."""
 
 from base64 import b64encode
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ POLICY = "; ".join(
         "frame-ancestors 'none'",
     )
 )
-"""The pages share an origin with Home Assistant's frontend, so they run no script."""
+"""Forbids scripts, because the pages share an origin with Home Assistant's frontend."""
 
 _LINKS = {"url", "device", "devices", "datapoints", "users"}
 

@@ -87,9 +87,9 @@ def text_of(device: Device, key: Key) -> str:
 
 
 def parse(device: Device, point: ServedDatapoint, raw: Any) -> Values:
-    """Return what writing a value asks for, which may be nothing, or raise vol.Invalid."""
+    """Return the values that a write sets, possibly none, or raise vol.Invalid."""
     key, text = point.key, values.text_of(raw)
-    # A resource that was fetched, unknown value and all, can be sent back whole.
+    # Ignore read-only and unknown values, so a caller can send back a row it fetched.
     if point.read_only or (raw == "" and not text_of(device, key)):
         return {}
     if (value := values.read(key.kind, text)) is None:

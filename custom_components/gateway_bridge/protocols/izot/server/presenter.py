@@ -1,4 +1,4 @@
-"""Rows as they are sent: with links, expanded, and trimmed to the fields asked for."""
+"""Formatting rows for a reply: links, nested datapoints and the requested fields."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,7 @@ from .query import MAX_DEPTH, Query
 
 
 class Presenter:
-    """Presents rows under one base URL, for one query or for none."""
+    """Formats rows for one base URL and an optional query."""
 
     def __init__(self, catalog: Catalog, base: str, query: Query | None = None) -> None:
         """Build links that begin with `base`."""
@@ -22,14 +22,14 @@ class Presenter:
         """Return a row as it is sent."""
         result = self._linked(collection, row)
         if self._fields is None:
-            result.pop("devid", None)  # A hidden field is sent only when it is named.
+            result.pop("devid", None)  # It is sent only when `fields` names it.
             return result
         return {name: value for name, value in result.items() if name in self._fields}
 
     def _linked(self, collection: str, row: Mapping[str, Any]) -> dict[str, Any]:
         result = {**row, "url": f"{self._api}/{collection}/{row['id']}/"}
         if collection == "devices":
-            # One may have gone since the row was selected.
+            # A datapoint may have been removed since the row was selected.
             listed = self._catalog.resources["datapoints"]
             result["datapoints"] = (
                 [self._child(it) for it in row["datapoints"] if it in listed]

@@ -1,4 +1,4 @@
-"""The query language: which rows, in what order, and how much of each."""
+"""The query parameters that filter and sort rows, and choose their fields."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -29,12 +29,12 @@ _LINKS = {"url": "", "device": "devices"}
 
 @dataclass(frozen=True, slots=True)
 class CollectionFields:
-    """What the rows of one collection have."""
+    """The fields that a query can use in one collection."""
 
     fields: set[str]
     searchable: tuple[str, ...]
     is_dated: bool = True
-    """Whether ids, categories and times can be asked for."""
+    """Whether the collection supports the `ids`, `category` and time filters."""
 
 
 _COMMON = ("id", "url", "name", "categories", "notes", "source", "timestamp")
@@ -55,10 +55,10 @@ SHAPES = {
 
 
 class Query:
-    """A request's parameters, checked. Unknown ones are ignored."""
+    """A request's validated query parameters. Unknown ones are ignored."""
 
     def __init__(self, parameters: MultiMapping[str], collection: str) -> None:
-        """Read the parameters, or raise an error that names one."""
+        """Read the parameters, or raise an error that names the invalid one."""
         if len(parameters) > MAX_PARAMETERS:
             raise InvalidValueError("the query", f"at most {MAX_PARAMETERS} parameters")
         shape = SHAPES[collection]
@@ -82,7 +82,7 @@ class Query:
         ]
 
     async def select(self, rows: Iterable[Row]) -> list[Row]:
-        """Return the rows that pass every filter, in order. They come in order of id."""
+        """Filter and sort rows. The given rows must be in order of id."""
         found, pacer = list(rows), Pacer()
         for test in self._tests:
             await pacer.breathe()
@@ -146,7 +146,7 @@ def _equals(name: str, wanted: str, collection: str) -> _Test:
 
 
 def _in_categories(value: str) -> _Test:
-    """Return whether any term holds. An empty one asks for no categories at all."""
+    """Return a test that any term matches. An empty term means "no category"."""
     terms = {term.strip().casefold() for term in value.split(",")}
     wanted = {term for term in terms if not term.startswith("-")}
     unwanted = {term[1:].strip() for term in terms - wanted}

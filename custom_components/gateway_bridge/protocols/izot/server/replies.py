@@ -19,7 +19,7 @@ from .formats import Format, negotiate, to_xml, to_yaml
 
 _CLIMBS = re.compile(r"\\|/(\.|%2e)", re.IGNORECASE)
 _SMALL = 20
-"""Longer lists are written in a thread, so that they do not hold the event loop."""
+"""Longer lists are written in a thread, so that they do not block the event loop."""
 
 
 @lru_cache(maxsize=16)
@@ -28,12 +28,12 @@ def _base(origin: URL, prefix: str) -> str:
 
 
 def base_of(call: ApiRequest) -> str:
-    """Return what links begin with: the caller's own way to this contract."""
+    """Return the base URL for links: the address at which the caller reached the API."""
     return _base(call.origin, call.prefix)
 
 
 def own_path(call: ApiRequest, target: object) -> str:
-    """Return a path to go to next, if it is one of the API's, or else the API's root."""
+    """Return a redirect target if it is inside the API, or else the API's root."""
     root = f"{call.prefix}/api/"
     if not (isinstance(target, str) and target.isascii() and target.isprintable()):
         return root
@@ -45,7 +45,7 @@ class Replies:
     """Writes replies in every format."""
 
     def __init__(self, access: IzotAccess) -> None:
-        """Take the pages' tokens from `access`."""
+        """Use `access` for the cookies and CSRF tokens of the HTML pages."""
         self._access = access
         self._turn = asyncio.Lock()
 
@@ -58,7 +58,7 @@ class Replies:
         *,
         datapoint: Mapping[str, Any] | None = None,
     ) -> web.Response:
-        """Return a reply. A page offers a form to write the datapoint, if there is one."""
+        """Return a reply. If `datapoint` is given, an HTML page has a form for it."""
         response, write = self._prepare(
             call, negotiate(call.request), data, title, status, datapoint=datapoint
         )
@@ -72,7 +72,7 @@ class Replies:
     def error(
         self, call: ApiRequest, status: HTTPStatus, body: Any, back: object = None
     ) -> web.Response:
-        """Return an error, as JSON if the format asked for is what is wrong."""
+        """Return an error reply. It is JSON if the requested format is unsupported."""
         try:
             format_ = negotiate(call.request)
         except RequestError:
@@ -83,7 +83,7 @@ class Replies:
             or None
         )
         if problem == NO_LOGIN and call.request.method == hdrs.METH_GET:
-            problem = None  # A first visit is no mistake.
+            problem = None  # Show the login form without an error at first.
         needs_login = status is HTTPStatus.FORBIDDEN and not call.caller_id
         title = "Log in" if needs_login else status.phrase
         response, write = self._prepare(
@@ -105,7 +105,7 @@ class Replies:
         problem: str | None = None,
         back: object = None,
     ) -> tuple[web.Response, Callable[[], bytes] | None]:
-        """Return a reply, and what writes its body unless it has one."""
+        """Return a reply, and a function that renders its body if it is not JSON."""
         if format_ is Format.JSON:
             return json_response(data, status), None
         response = web.Response(status=status, content_type=format_, charset="utf-8")

@@ -50,10 +50,10 @@ class _Edit(NamedTuple):
 
 
 def _is_echo(row: Row, body: Any) -> bool:
-    """Tell whether a body is a fetched datapoint, sent back with the value that it has.
+    """Return whether a body is a fetched datapoint, sent back with its current value.
 
-    That commands nothing. Otherwise a lamp switched on in a fetched list would be
-    switched off again by the brightness of 0 beside it.
+    Such a body sends no command. Otherwise a caller that fetched a list and turned a
+    lamp on in it would turn the lamp off again with the unchanged brightness of 0.
     """
     fields = as_dict(body)
     return fields.get("value") == row["value"] and not _FETCHED.isdisjoint(fields)
@@ -69,7 +69,7 @@ class Resources:
         access: IzotAccess,
         replies: Replies,
     ) -> None:
-        """Start following the exposed entities."""
+        """Subscribe to the exposed entities."""
         self._home = host.home
         self._hooks = hooks
         self._access = access
@@ -114,7 +114,7 @@ class Resources:
         return self.catalog.find(collection, call.params["id"])
 
     def _listing(self, collection: Collection, base: str) -> CachedJsonList[int]:
-        """Return the cached plain list. It holds links, so there is one for each base."""
+        """Return the cached unfiltered list. It has links, so each base URL has one."""
         if base not in self._listings:
             if len(self._listings) >= CACHED_BASES:
                 del self._listings[next(iter(self._listings))]
@@ -230,7 +230,7 @@ class Resources:
         return web.Response()
 
     def _presenter(self, collection: Collection, call: ApiRequest) -> Presenter:
-        """Check the query and the host, which a write does before it changes anything."""
+        """Validate the query and Host header. Call this before changing anything."""
         query = call.request.query
         return Presenter(
             self.catalog, base_of(call), Query(query, collection) if query else None
@@ -263,7 +263,7 @@ class Resources:
                 raise OfflineError(f"{device.name} is unavailable")
         pacer = Pacer()
         for edit in commands:
-            # An entity that answers at once never yields to the event loop.
+            # Yield here, because an entity that responds at once never does.
             await pacer.breathe()
             await self._home.set(edit.resource.device_id, edit.values, call.caller)
         notes: dict[int, Row] = {}

@@ -40,7 +40,7 @@ def _title(path: str) -> str:
 
 
 class IzotServer(Server):
-    """Answers as a server whose devices are the exposed entities."""
+    """Acts as an IzoT Server whose devices are the exposed entities."""
 
     def __init__(
         self,
@@ -49,7 +49,7 @@ class IzotServer(Server):
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Open the stored ids and notes, and start following the entities."""
+        """Load the stored ids and notes, and subscribe to the exposed entities."""
         super().__init__(host, spawn=spawn)
         self.headers = {
             **self.headers,
@@ -132,7 +132,7 @@ class IzotServer(Server):
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         status, body = describe(error, call.request.method)
         if status is HTTPStatus.NOT_FOUND and not call.caller_id:
-            # Or the page for a mistyped address would ask for a second login.
+            # Look up the session, or the 404 page would ask the user to log in again.
             self._access.resume(call)
         response = self._replies.error(call, status, body, call.params.get("next"))
         if isinstance(error, RequestError) and error.headers:
@@ -170,7 +170,7 @@ class IzotServer(Server):
         return response
 
     async def _form(self, act: _Form, call: ApiRequest) -> web.Response:
-        """Act on a form from one of our pages, and go back to that page."""
+        """Handle a form from one of the HTML pages, and redirect back to that page."""
         form = as_dict(await read_body(call))
         back = own_path(call, form.get("next"))
         call.params = {**call.params, "next": back}

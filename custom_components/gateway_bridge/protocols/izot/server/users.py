@@ -1,4 +1,4 @@
-"""The routes of users, who are the served entry's accounts."""
+"""The routes under `/api/users/`. A user is an account of the served API."""
 
 import asyncio
 from collections.abc import Mapping
@@ -77,7 +77,7 @@ class Users:
         replies: Replies,
         catalog: Catalog,
     ) -> None:
-        """Open the users' stored ids."""
+        """Load the users' stored ids."""
         self._hooks = hooks
         self._accounts = accounts
         self._access = access
@@ -185,7 +185,7 @@ class Users:
             raise not_permitted()
 
     def _check_unchanged(self, account: Account) -> None:
-        """Keep an edit from undoing what an administrator did while it was saved."""
+        """Raise if the account has changed, so that this edit cannot undo the change."""
         if account not in self._accounts.all():
             raise RequestError(HTTPStatus.CONFLICT, "This user has just been changed.")
 
@@ -193,7 +193,8 @@ class Users:
         async with self._turn:
             account = await self._find(call)
             await self._hooks.store_account(account.id, None)
-            with unchecked(), suppress(StorageError):  # The user is gone all the same.
+            # The user is already deleted, so report success even if this save fails.
+            with unchecked(), suppress(StorageError):
                 await self._numbers.retire([account.id])
         return web.Response(status=HTTPStatus.NO_CONTENT)
 
