@@ -56,7 +56,8 @@ class DeniedError(Exception):
     def __init__(self, status, message, reason=None, **body):
         """Build the error envelope."""
         super().__init__(message)
-        self.status, self.reason = status, reason
+        self.status = status
+        self.reason = reason
         error = ERRORS.get(status, "unauthorized")
         self.body = {"error": error, "message": message} | body
 
@@ -155,7 +156,8 @@ class GemSimulator(Simulator):
 
     async def _login(self, request):
         body = await self._body(request, status=200)
-        name, password = body.get("username"), body.get("password")
+        name = body.get("username")
+        password = body.get("password")
         if not (name and password):
             raise DeniedError(200, "missing credential", "missing_credential")
         user = self.users.get(str(name))

@@ -19,7 +19,9 @@ class Network:
         self.apply_after = 0.0
         self._pending = []
         self._delivery = None
-        self._serials, self._device_ids, self._point_ids = count(1), count(1), count(1)
+        self._serials = count(1)
+        self._device_ids = count(1)
+        self._point_ids = count(1)
         for name, kind, values, fields in DEVICES:
             self.add(name, kind, values, **fields)
             self.advance(60)
@@ -50,7 +52,8 @@ class Network:
         self.devices.append(device)
         for marked, value in values.items():
             point = self.report(device, marked.rstrip("!?"), value)
-            point.read_only, point.output = marked[-1] == "!", marked[-1] in "!?"
+            point.read_only = marked[-1] == "!"
+            point.output = marked[-1] in "!?"
         return device
 
     def remove(self, device):
@@ -95,7 +98,9 @@ class Network:
         """Let the waiting writes reach their devices."""
         if self._delivery:
             self._delivery.cancel()
-        pending, self._pending, self._delivery = self._pending, [], None
+        pending = self._pending
+        self._pending = []
+        self._delivery = None
         for device, point, value in pending:
             if device not in self.devices:
                 continue

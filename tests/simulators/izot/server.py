@@ -25,7 +25,8 @@ class ApiError(Exception):
     def __init__(self, status, detail=None, **fields):
         """Give one reason, or a list of reasons for each field."""
         super().__init__(detail)
-        self.status, self.body = status, fields or {"detail": detail}
+        self.status = status
+        self.body = fields or {"detail": detail}
 
 
 def _stamp(moment):
@@ -75,7 +76,8 @@ class IzotSimulator(Simulator, Network):
     def add_routes(self, app):
         """Add the API; every path ends in a slash."""
         app.middlewares.append(self._framework)
-        device, point = r"/api/devices/{device:\d+}/", r"/api/datapoints/{point:\d+}/"
+        device = r"/api/devices/{device:\d+}/"
+        point = r"/api/datapoints/{point:\d+}/"
         for methods, path, handler in (
             ("GET", "/api/", self._root),
             ("GET", "/api/users/", self._users),
@@ -98,11 +100,14 @@ class IzotSimulator(Simulator, Network):
         try:
             if request.path != "/api/":
                 self._authenticate(request)
-            status, body = 200, await handler(request)
+            status = 200
+            body = await handler(request)
         except ApiError as err:
-            status, body = err.status, err.body
+            status = err.status
+            body = err.body
         except web.HTTPNotFound:
-            status, body = 404, {"detail": "Not found"}
+            status = 404
+            body = {"detail": "Not found"}
         except web.HTTPMethodNotAllowed as err:
             return web.json_response(
                 {"detail": f"Method '{request.method}' not allowed."},
@@ -275,10 +280,8 @@ class IzotSimulator(Simulator, Network):
         return self._point_row(request, device, point)
 
     async def _act(self, request):
-        device, wink = (
-            self._named_device(request),
-            request.match_info["action"] == "wink",
-        )
+        device = self._named_device(request)
+        wink = request.match_info["action"] == "wink"
         method = self.wink_method if wink else "PUT"
         if request.method != method:
             raise web.HTTPMethodNotAllowed(request.method, [method])

@@ -63,7 +63,9 @@ async def change_account(hass, entry, name, /, **fields):
 
 def account(entry, name):
     """Return an account's subentry."""
-    return next(it for it in entry.subentries.values() if it.title == name)
+    return next(
+        subentry for subentry in entry.subentries.values() if subentry.title == name
+    )
 
 
 class Lock(Fake, LockEntity):
@@ -122,7 +124,7 @@ class Caller:
 
     async def ids(self, table="zone"):
         """Return a table's ids by name."""
-        return {it["name"]: it["id"] for it in await self.rows(table)}
+        return {row["name"]: row["id"] for row in await self.rows(table)}
 
     async def command(self, name, action, **more):
         """Command a zone by its name."""

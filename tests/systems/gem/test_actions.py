@@ -45,7 +45,7 @@ async def test_bad_fields_send_nothing(hass, gem, entry):
 async def test_query(hass, entry):
     where = {"subsystem_id": 2, "enabled": True}
     reply = await act(hass, entry, "query", table="zone", where=where, response=True)
-    assert [it["name"] for it in reply["rows"]] == ["coffee_machine"]
+    assert [row["name"] for row in reply["rows"]] == ["coffee_machine"]
     for table, key in (("nothing", "not_found"), ("../me", "invalid_value")):
         with refused(key):
             await act(hass, entry, "query", table=table, response=True)

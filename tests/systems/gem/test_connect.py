@@ -29,7 +29,10 @@ TANK = "sensor.outside_water_tank"
 
 
 def shown(hass):
-    return {it.entity_id: (it.state, it.attributes) for it in hass.states.async_all()}
+    return {
+        current.entity_id: (current.state, current.attributes)
+        for current in hass.states.async_all()
+    }
 
 
 async def test_entities(hass, entry, snapshot):
@@ -47,7 +50,7 @@ async def test_entities(hass, entry, snapshot):
 @pytest.mark.parametrize(
     "shape",
     [
-        *({"list_shape": it} for it in ("data", "rows", "results", "entity")),
+        *({"list_shape": shape} for shape in ("data", "rows", "results", "entity")),
         {"string_ids": True},
         {"state_in": "attribute"},
         {
@@ -90,7 +93,9 @@ async def test_other_shapes_read_the_same(hass, gem, entry, shape):
 )
 async def test_commands(hass, gem, entry, action, entity, data, sent, state):
     await call(hass, f"{entity.split('.')[0]}.{action}", entity, **data)
-    assert [(it["action"], it.get("level")) for it in gem.commands] == sent
+    assert [
+        (command["action"], command.get("level")) for command in gem.commands
+    ] == sent
     assert hass.states.get(entity).state == state
 
 
@@ -126,7 +131,10 @@ async def test_state_that_is_nowhere_is_assumed(hass, gem):
     await call(hass, "switch.turn_on", COFFEE)
     assert hass.states.get(COFFEE).state == "on"
     assert hass.states.get(COFFEE).attributes["assumed_state"]
-    assert [it.path for it in gem.history] == ["/api/data/zone", "/api/control/command"]
+    assert [request.path for request in gem.history] == [
+        "/api/data/zone",
+        "/api/control/command",
+    ]
 
     await call(hass, "cover.set_cover_position", BLIND, position=40)
     assert hass.states.get(BLIND).attributes["current_position"] == 40
@@ -149,12 +157,12 @@ async def test_cost_of_a_poll(hass, gem, username, state_in, calls):
     entry = await connect_as(hass, gem, username)
     gem.history.clear()
     await poll(hass, entry)
-    assert [it.path.removeprefix("/api/") for it in gem.history] == calls
-    assert all(it.query for it in gem.received("GET", "attribute"))
+    assert [request.path.removeprefix("/api/") for request in gem.history] == calls
+    assert all(request.query for request in gem.received("GET", "attribute"))
 
 
 async def test_slow_zone_gets_a_second_look(hass, gem, entry, monkeypatch):
-    monkeypatch.setattr(f"{PACKAGE}.protocols.rereader.SECOND_LOOK", 0)
+    monkeypatch.setattr(f"{PACKAGE}.protocols.common.refresh.SECOND_LOOK", 0)
     gem.control_reply = (204, None)
     await call(hass, "switch.turn_on", COFFEE)
     gem.zone("coffee_machine")["state"] = "on"
@@ -208,7 +216,11 @@ async def test_no_secrets(hass, gem, entry, caplog):
     gem.restart()
     await poll(hass, entry)
     report = json.dumps(await async_get_config_entry_diagnostics(hass, entry))
-    ours = [it.getMessage() for it in caplog.records if it.name.startswith(PACKAGE)]
+    ours = [
+        record.getMessage()
+        for record in caplog.records
+        if record.name.startswith(PACKAGE)
+    ]
     assert "dimmer" in report
     for secret in (DEVICE_SECRET, PASSWORD, entry.data["token"]):
         assert secret not in f"{report} {ours} {shown(hass)}"

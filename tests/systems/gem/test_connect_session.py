@@ -42,7 +42,7 @@ def ten_commands(hass, entry):
 async def test_one_login_and_each_command_once(hass, gem, entry, ending):
     getattr(gem, ending)()
     assert await ten_commands(hass, entry) == [None] * 10
-    assert sorted(it["level"] for it in gem.commands) == list(range(1, 11))
+    assert sorted(command["level"] for command in gem.commands) == list(range(1, 11))
     await hass.config_entries.async_reload(entry.entry_id)
     assert (logins(gem), reauths(hass)) == (2, [])
 
@@ -140,4 +140,6 @@ async def test_controller_away(hass, gem, entry, caplog):
     assert entry.state is ConfigEntryState.SETUP_RETRY
     await hass.config_entries.async_remove(entry.entry_id)
     assert hass.config_entries.async_get_entry(entry.entry_id) is None
-    assert [it for it in caplog.records if it.levelno >= logging.ERROR] == []
+    assert [
+        record for record in caplog.records if record.levelno >= logging.ERROR
+    ] == []

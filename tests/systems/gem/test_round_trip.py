@@ -27,7 +27,8 @@ async def test_copies_drive_the_originals(hass, serve_gem, movie):
         ("lock.unlock", "lock.door", {}, "unlocked"),
     ):
         await call(hass, action, f"{original}_2", **data)
-        real, copy = hass.states.get(original), hass.states.get(f"{original}_2")
+        real = hass.states.get(original)
+        copy = hass.states.get(f"{original}_2")
         assert real.state == copy.state == state
         for name in ("brightness", "percentage", "current_position"):
             assert real.attributes.get(name) == copy.attributes.get(name)

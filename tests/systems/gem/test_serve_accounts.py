@@ -35,12 +35,14 @@ async def test_bad_forms(hass, api):
         good = {"username": "new", "password": SECRET}
         step = await add_subentry(hass, api.entry, "account", **good | fields)
         assert list(step["errors"].values()) == [error]
-        assert SECRET not in str([it.description for it in step["data_schema"].schema])
+        assert SECRET not in str(
+            [marker.description for marker in step["data_schema"].schema]
+        )
     assert len(api.entry.subentries) == 1
 
 
 async def test_too_many(hass, api, monkeypatch):
-    monkeypatch.setattr(f"{PACKAGE}.serve.flows.account.MAX_ACCOUNTS", 1)
+    monkeypatch.setattr(f"{PACKAGE}.serve.account_flow.MAX_ACCOUNTS", 1)
     step = await hass.config_entries.subentries.async_init(
         (api.entry.entry_id, "account"), context={"source": "user"}
     )
@@ -101,8 +103,12 @@ async def test_no_secrets(hass, api, phone, hass_storage, caplog):
     seen = [
         await act(hass, api.entry, "request_history", response=True),
         await async_get_config_entry_diagnostics(hass, api.entry),
-        [it.data for it in events],
-        [it.getMessage() for it in caplog.records if it.name.startswith(PACKAGE)],
+        [event.data for event in events],
+        [
+            record.getMessage()
+            for record in caplog.records
+            if record.name.startswith(PACKAGE)
+        ],
     ]
     await hass.config_entries.async_unload(api.entry.entry_id)
     stored = json.dumps([hass_storage, api.entry.as_dict()], default=str)

@@ -20,7 +20,7 @@ SWITCH = "switch.gem_api_enabled"
 
 async def history(hass, api, **filters):
     reply = await act(hass, api.entry, "request_history", response=True, **filters)
-    return [it["path"].removeprefix("/api/") for it in reply["requests"]]
+    return [row["path"].removeprefix("/api/") for row in reply["requests"]]
 
 
 async def pass_time(hass, **time):
@@ -33,10 +33,10 @@ async def test_sensors_event_and_reload(hass, serve_gem):
     events = async_capture_events(hass, "gateway_bridge_request_denied")
     await api.send("GET me")
     await api.log_in("stranger")
-    assert [hass.states.get(it).state for it in SENSORS] == ["0", "0"]
+    assert [hass.states.get(sensor).state for sensor in SENSORS] == ["0", "0"]
     await pass_time(hass, seconds=61)
-    assert [hass.states.get(it).state for it in SENSORS] == ["3", "1"]
-    assert [it.data for it in events] == [
+    assert [hass.states.get(sensor).state for sensor in SENSORS] == ["3", "1"]
+    assert [event.data for event in events] == [
         {
             "contract": "gem",
             "reason": "invalid_credential",
@@ -45,7 +45,7 @@ async def test_sensors_event_and_reload(hass, serve_gem):
         }
     ]
     await hass.config_entries.async_reload(api.entry.entry_id)
-    assert [hass.states.get(it).state for it in SENSORS] == ["3", "1"]
+    assert [hass.states.get(sensor).state for sensor in SENSORS] == ["3", "1"]
     assert await history(hass, api) == ["token", "me", "token"]
     assert await history(hass, api, username="panel") == ["me", "token"]
     assert await history(hass, api, denied_only=True) == ["token"]

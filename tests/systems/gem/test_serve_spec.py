@@ -135,7 +135,8 @@ ME = {
     "issued": 1715000000000,
 }
 MALFORMED = (400, error("bad_request", "malformed body"), "malformed_body")
-COMMAND, MACRO = "POST control/command", "POST control/macro"
+COMMAND = "POST control/command"
+MACRO = "POST control/macro"
 
 STATEMENTS = {
     "a login gives a token": Row("POST token", LOGIN, reply=TOKEN),

@@ -52,7 +52,8 @@ async def test_expiry_and_attempts(api, ask, clock, seconds, guesses, opens):
 
 
 async def test_new_code_or_password_ends_a_code(hass, api, ask):
-    first, second = await ask(), await ask()
+    first = await ask()
+    second = await ask()
     assert await api.log_in(two_factor_token=first) == WRONG
     await change_account(
         hass, api.entry, "panel", password="new", notify_action="notify.phone"

@@ -53,13 +53,15 @@ async def test_tables(hass, serve_gem, movie, snapshot):
     hass.states.async_set("climate.hall", "heat", heating)
     api = await serve_gem(entities=[])
     # One at a time, so that the ids are known.
-    picked = []
+    selection = []
     for entity_id in [
         *await add(hass, *household()),
         "climate.hall",
         "script.movie_time",
     ]:
-        await set_options(hass, api.entry, entities=(picked := [*picked, entity_id]))
+        await set_options(
+            hass, api.entry, entities=(selection := [*selection, entity_id])
+        )
         await api.ids()
     assert snapshot == {
         table: [json.dumps(row, ensure_ascii=False) for row in await api.rows(table)]
@@ -95,7 +97,7 @@ async def test_a_command_shows_in_the_next_read(serve_gem):
     ):
         step = (name, action, level)
         assert (await api.command(name, action, level=level)).status == 200, step
-        [row] = [it for it in await api.rows("zone") if it["name"] == name]
+        [row] = [row for row in await api.rows("zone") if row["name"] == name]
         assert (row["state"], row.get("level")) == expected, step
 
 
@@ -109,17 +111,17 @@ async def test_bad_input_changes_nothing(hass, serve_gem, movie, caplog):
             [],
             1,
             {},
-            *(lamp | {"zone": it} for it in (True, [1], 1.5, "x")),
+            *(lamp | {"zone": bad} for bad in (True, [1], 1.5, "x")),
         ],
-        "unknown zone": [lamp | {"zone": it} for it in (0, -1, 99, 1e300)],
+        "unknown zone": [lamp | {"zone": bad} for bad in (0, -1, 99, 1e300)],
         "invalid action": [
-            *(lamp | {"action": it} for it in (None, ["on"], "unlock", "")),
-            *(lamp | {"zone": ids[it]} for it in ("door", "rain", "garage")),
+            *(lamp | {"action": bad} for bad in (None, ["on"], "unlock", "")),
+            *(lamp | {"zone": ids[name]} for name in ("door", "rain", "garage")),
             {"zone": ids["pump"], "action": "set_level", "level": 5},
             {"zone": ids["awning"], "action": "stop"},
         ],
         "invalid level": [
-            *(lamp | {"level": it} for it in (-1, 101, "4,0", True, {})),
+            *(lamp | {"level": bad} for bad in (-1, 101, "4,0", True, {})),
             lamp | {"action": "set_level"},
         ],
     }
@@ -140,7 +142,7 @@ async def test_bad_input_changes_nothing(hass, serve_gem, movie, caplog):
                 assert (status, reply["message"]) == (expected, message), body
     for table in ("user", "account", "role", "request_history", "Zone"):
         assert (await api.send(f"GET data/{table}")).body["message"] == "unknown entity"
-    assert not any(it.commands for it in fakes)
+    assert not any(fake.commands for fake in fakes)
     assert (movie, complaints(caplog)) == ([], [])
 
 
@@ -179,9 +181,11 @@ async def test_nothing_unexposed(hass, serve_gem, movie):
     er.async_get(hass).async_update_entity(lock.entity_id, area_id=cellar.id)
 
     async def words():
-        text = str([await api.rows(it) for it in TABLES]).lower()
+        text = str([await api.rows(table) for table in TABLES]).lower()
         return [
-            it for it in ("vault", "cellar", "lock", "movie", "panel") if it in text
+            word
+            for word in ("vault", "cellar", "lock", "movie", "panel")
+            if word in text
         ]
 
     assert await words() == ["vault", "cellar", "lock", "movie"]
@@ -189,8 +193,8 @@ async def test_nothing_unexposed(hass, serve_gem, movie):
     await set_options(hass, api.entry, entities=["switch.pump"])
     assert await words() == []
     replies = [
-        await api.send("POST control/command", {"zone": it, "action": "unlock"})
-        for it in (zone, 99)
+        await api.send("POST control/command", {"zone": zone_id, "action": "unlock"})
+        for zone_id in (zone, 99)
     ]
     assert replies[0] == replies[1]
     assert (await api.send("POST control/macro", {"macro_id": 1})).status == 404

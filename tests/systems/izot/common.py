@@ -38,7 +38,9 @@ class Caller:
     """A client of the served API. Without a username it sends no login."""
 
     def __init__(self, session, base, username=None, password=PASSWORD):
-        self.session, self.base, self.headers = session, base, {}
+        self.session = session
+        self.base = base
+        self.headers = {}
         if username:
             login = b64encode(f"{username}:{password}".encode()).decode()
             self.headers["Authorization"] = f"Basic {login}"
@@ -79,12 +81,12 @@ class Caller:
     async def values(self, device):
         """Return a device's values by name."""
         rows = (await self.device(device))["datapoints"]
-        return {it["name"]: it["value"] for it in rows}
+        return {row["name"]: row["value"] for row in rows}
 
     async def point(self, device, name):
         """Return a datapoint's id."""
         rows = (await self.device(device))["datapoints"]
-        return next(it["id"] for it in rows if it["name"] == name)
+        return next(row["id"] for row in rows if row["name"] == name)
 
     async def write(self, device, name, value):
         path = f"datapoints/{await self.point(device, name)}/"

@@ -61,7 +61,8 @@ async def serve_api(hass, caplog):
                 hass, entry, "account", username=name, password=PASSWORD, **rights
             )
         caller = Caller(session, f"http://127.0.0.1:{options['port']}", "admin")
-        caller.entry, caller.port = entry, options["port"]
+        caller.entry = entry
+        caller.port = options["port"]
         return caller
 
     async with session:
@@ -69,9 +70,9 @@ async def serve_api(hass, caplog):
     for entry in hass.config_entries.async_entries("gateway_bridge")[::-1]:
         await hass.config_entries.async_unload(entry.entry_id)
     assert not [
-        it
-        for it in caplog.get_records("call")
-        if it.exc_info and it.levelname == "ERROR"
+        record
+        for record in caplog.get_records("call")
+        if record.exc_info and record.levelname == "ERROR"
     ]
 
 
@@ -89,7 +90,9 @@ def pump():
 async def api(hass, serve_api, lamp, pump):
     """Serve devices 1 to 3: Lamp (datapoints 1 to 3), Pump (4) and Probe (5)."""
     probe = Sensor("Probe", 21.5, "°C", device_class="temperature")
-    caller = await serve_api(entities=[it.entity_id for it in (lamp, pump, probe)])
+    caller = await serve_api(
+        entities=[entity.entity_id for entity in (lamp, pump, probe)]
+    )
     for entity in (lamp, pump, probe):
         await add(hass, entity)
         await caller.get("devices/")

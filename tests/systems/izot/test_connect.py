@@ -35,7 +35,9 @@ async def test_entities(hass, server, snapshot):
         if (found := hass.states.get(row.entity_id)) is None:
             return "disabled"
         details = (
-            f"{it}={found.attributes[it]}" for it in shown if found.attributes.get(it)
+            f"{name}={found.attributes[name]}"
+            for name in shown
+            if found.attributes.get(name)
         )
         return " ".join((found.state, *details))
 
@@ -95,7 +97,7 @@ async def test_commands(hass, server):
     ):
         server.writes.clear()
         await call(hass, f"{entity_id.partition('.')[0]}.{action}", entity_id, **data)
-        assert [it[1:] for it in server.writes] == list(writes.items())
+        assert [write[1:] for write in server.writes] == list(writes.items())
         assert expected in {None, state(hass, entity_id)}
 
 
@@ -166,5 +168,5 @@ async def test_diagnostics_hide_a_datapoint_that_is_named_as_a_secret(hass, serv
     secrets["code"] = server.report("Gate", "code", "no-number").value
     await poll(hass, entry)
     report = str(await async_get_config_entry_diagnostics(hass, entry))
-    assert [it for it in secrets.values() if it in report] == []
+    assert [secret for secret in secrets.values() if secret in report] == []
     assert "backlit" in report

@@ -14,24 +14,24 @@ from .common import connect_izot, poll, state
 PUMP = "switch.pond_pump"
 
 
-class Meddled(IzotSimulator):
-    """A server whose replies `meddle(request)` can replace."""
+class InterceptedSimulator(IzotSimulator):
+    """A server whose replies `intercept(request)` can replace."""
 
-    meddle = staticmethod(lambda request: None)
+    intercept = staticmethod(lambda request: None)
 
     def add_routes(self, app):
         @web.middleware
-        async def meddling(request, handler):
-            reply = self.meddle(request)
+        async def middleware(request, handler):
+            reply = self.intercept(request)
             return await handler(request) if reply is None else reply
 
-        app.middlewares.append(meddling)
+        app.middlewares.append(middleware)
         super().add_routes(app)
 
 
 @pytest.fixture
 async def server(socket_enabled):
-    async with Meddled() as simulator:
+    async with InterceptedSimulator() as simulator:
         yield simulator
 
 
@@ -44,8 +44,9 @@ async def test_changes_are_asked_for_by_the_servers_clock(hass, server):
         assert state(hass, PUMP) == value
     await poll(hass, entry)
 
-    changed, quiet = ["/api/datapoints/", "/api/devices/"], ["/api/datapoints/"]
-    assert [it.path for it in server.requests] == changed * 2 + quiet
+    changed = ["/api/datapoints/", "/api/devices/"]
+    quiet = ["/api/datapoints/"]
+    assert [request.path for request in server.requests] == changed * 2 + quiet
     after = datetime.fromisoformat(server.requests[-1].query["after"])
     assert after == stamp - timedelta(seconds=1)
 
@@ -86,11 +87,13 @@ async def test_renumbering(hass, server, reuse, omit):
     server.omit = omit
     server.remove("LED")  # Twins without a uid cannot be told apart.
     entry = await connect_izot(hass, server)
-    before = {it.entity_id: it.state for it in hass.states.async_all()}
+    before = {current.entity_id: current.state for current in hass.states.async_all()}
 
     server.renumber(reuse=reuse)
     await poll(hass, entry)
-    assert {it.entity_id: it.state for it in hass.states.async_all()} == before
+    assert {
+        current.entity_id: current.state for current in hass.states.async_all()
+    } == before
 
     # A command that comes before the next poll must not reach another device.
     server.renumber(reuse=reuse)
@@ -104,11 +107,11 @@ async def test_renumbering(hass, server, reuse, omit):
 async def test_renumbering_just_before_a_write(hass, server):
     await connect_izot(hass, server)
 
-    def meddle(request):
+    def intercept(request):
         if len(server.received("PATCH")) == 1 and request.method == "PATCH":
             server.renumber()
 
-    server.meddle = meddle
+    server.intercept = intercept
     await call(hass, "switch.turn_on", PUMP)
     assert server.writes == [("Pond Pump", "state", "on")]
 
@@ -116,7 +119,9 @@ async def test_renumbering_just_before_a_write(hass, server):
 async def test_a_datapoint_of_no_device_costs_one_full_read(hass, server):
     entry = await connect_izot(hass, server)
     stray = [{"id": 999, "name": "state"}, {"name": "no id"}, None]
-    server.meddle = lambda it: web.json_response(stray) if "after" in it.query else None
+    server.intercept = lambda request: (
+        web.json_response(stray) if "after" in request.query else None
+    )
     for _ in range(3):
         await poll(hass, entry)
     assert len(server.received("GET", "/devices/")) == 1
@@ -152,12 +157,12 @@ async def test_other_servers(hass, server, variant):
 )
 async def test_bad_reply_and_recovery(hass, server, status, text):
     entry = await connect_izot(hass, server)
-    server.meddle = lambda _: web.Response(status=status, text=text)
+    server.intercept = lambda _: web.Response(status=status, text=text)
     await poll(hass, entry)
     assert state(hass, PUMP) == "unavailable"
     assert isinstance(entry.runtime_data.last_exception, HomeAssistantError)
 
-    del server.meddle
+    del server.intercept
     await poll(hass, entry)
     assert state(hass, PUMP) == "off"
     assert server.requests[-1].query == {"depth": "2"}
@@ -166,6 +171,6 @@ async def test_bad_reply_and_recovery(hass, server, status, text):
 async def test_a_rejected_value_gives_the_reason(hass, server):
     await connect_izot(hass, server)
     refusal = web.json_response({"value": ["Too warm."]}, status=400)
-    server.meddle = lambda it: refusal if it.method == "PATCH" else None
+    server.intercept = lambda request: refusal if request.method == "PATCH" else None
     with pytest.raises(HomeAssistantError, match="Too warm"):
         await call(hass, "switch.turn_on", PUMP)

@@ -9,7 +9,7 @@ WITH_STATUS = "curl() { command curl -s -w '\\n=%{http_code}\\n' \"$@\"; }\n"
 
 async def test_curl(hass, serve_api, hass_client_no_auth):
     entities = [Switch("Desk lamp"), Switch("Heater"), Switch("Pump"), Light("Porch")]
-    api = await serve_api(entities=[it.entity_id for it in entities])
+    api = await serve_api(entities=[entity.entity_id for entity in entities])
     for entity in entities:
         await add(hass, entity)
         await api.get("devices/")
@@ -20,9 +20,9 @@ async def test_curl(hass, serve_api, hass_client_no_auth):
 
     output = await run_shell(WITH_STATUS + lines, await hass_client_no_auth())
 
-    statuses = [it for it in output.splitlines() if it.startswith("=")]
+    statuses = [line for line in output.splitlines() if line.startswith("=")]
     assert statuses == [*["=200"] * 6, "=201"]
     assert "<categories>study,upstairs</categories>" in output
-    states = [hass.states.get(it.entity_id).state for it in entities[1:3]]
+    states = [hass.states.get(entity.entity_id).state for entity in entities[1:3]]
     assert states == ["off", "on"]
-    assert "tablet" in {it.title for it in api.entry.subentries.values()}
+    assert "tablet" in {subentry.title for subentry in api.entry.subentries.values()}

@@ -76,12 +76,12 @@ def passes(row, name, value):
     age = (NOW - changed).total_seconds()
     return {
         "search": lambda: any(
-            value.lower() in row[it].lower()
-            for it in ("name", "value", "notes", "categories")
+            value.lower() in row[field].lower()
+            for field in ("name", "value", "notes", "categories")
         ),
         "read_only": lambda: row[name] == (value == "true"),
         "ids": lambda: str(row["id"]) in value.split(","),
-        "category": lambda: any(in_category(row, it) for it in value.split(",")),
+        "category": lambda: any(in_category(row, term) for term in value.split(",")),
         "after": lambda: changed > datetime.fromisoformat(value),
         "before": lambda: changed < datetime.fromisoformat(value),
         "max_age": lambda: age < int(value),
@@ -99,6 +99,8 @@ async def test_selection(rows, filters, ordering):
                 return -1 if (one[name] < other[name]) == (name == term) else 1
         return 0
 
-    kept = [row for row in rows if all(passes(row, *it) for it in filters)]
+    kept = [
+        row for row in rows if all(passes(row, *condition) for condition in filters)
+    ]
     query = Query(MultiDict([*filters, ("ordering", ",".join(ordering))]), "datapoints")
     assert await query.select(rows) == sorted(kept, key=cmp_to_key(compare))

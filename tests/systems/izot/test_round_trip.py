@@ -13,7 +13,7 @@ async def test_copies_work_and_are_not_served_again(hass, api, lamp, pump):
     entry = await connect(hass, "izot", server, **LOGIN)
     copies = set(hass.states.async_entity_ids()) - before
     (light,), (switch,), (sensor,) = (
-        [it for it in copies if it.startswith(domain)]
+        [copy for copy in copies if copy.startswith(domain)]
         for domain in ("light.", "switch.", "sensor.")
     )
     assert state(hass, sensor) == "21.5"

@@ -6,8 +6,11 @@ import yaml
 
 from tests.serve.entities import Switch
 
-JSON, XML, HTML = "application/json", "application/xml", "text/html"
-YAML, FORM = "application/yaml", "application/x-www-form-urlencoded"
+JSON = "application/json"
+XML = "application/xml"
+HTML = "text/html"
+YAML = "application/yaml"
+FORM = "application/x-www-form-urlencoded"
 AWKWARD = "<b a='1'>&amp; ]]> \"é😀\"\r\n- no: #"
 
 
@@ -49,14 +52,14 @@ def from_xml(node):
     if not len(node):
         return node.text or ""
     if node[0].tag == "list-item":
-        return [from_xml(it) for it in node]
-    return {it.tag: from_xml(it) for it in node}
+        return [from_xml(child) for child in node]
+    return {child.tag: from_xml(child) for child in node}
 
 
 def as_text(data):
     if isinstance(data, dict):
-        return {name: as_text(it) for name, it in data.items()}
-    return [as_text(it) for it in data] if isinstance(data, list) else str(data)
+        return {name: as_text(value) for name, value in data.items()}
+    return [as_text(item) for item in data] if isinstance(data, list) else str(data)
 
 
 async def test_every_format_says_the_same(serve_api):

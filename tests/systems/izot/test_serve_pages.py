@@ -16,8 +16,12 @@ class Page(HTMLParser):
 
     def __init__(self, reply):
         super().__init__()
-        self.reply, self.tags, self.links, self.forms = reply, [], [], {}
-        self.content, self._in_content = "", False
+        self.reply = reply
+        self.tags = []
+        self.links = []
+        self.forms = {}
+        self.content = ""
+        self._in_content = False
         self.feed(reply.text)
 
     def handle_starttag(self, tag, attrs):
@@ -35,7 +39,7 @@ class Page(HTMLParser):
         self.content += data * self._in_content
 
 
-async def visit(caller, path):
+async def open_page(caller, path):
     return Page(await caller.send("GET", path, headers=HTML))
 
 
@@ -46,7 +50,7 @@ async def post(caller, page, action, **fields):
 
 
 async def log_in(caller, username="bridge", password=PASSWORD, **fields):
-    page = await visit(caller, "devices/?depth=1")
+    page = await open_page(caller, "devices/?depth=1")
     return await post(
         caller, page, "/forms/login/", username=username, password=password, **fields
     )
@@ -65,14 +69,14 @@ async def test_log_in_write_and_log_out(browser, pump):
     cookie = reply.headers["Set-Cookie"]
     assert {"HttpOnly", "SameSite=Lax"} <= set(cookie.split("; "))
 
-    page = await visit(browser, "datapoints/4/")
+    page = await open_page(browser, "datapoints/4/")
     reply = await post(browser, page, "/forms/datapoints/4/", value="perhaps")
     assert (reply.status, pump.commands) == (400, [])
     assert "/api/datapoints/4/" in Page(reply).links
     reply = await post(browser, page, "/forms/datapoints/4/", value="on")
     assert (reply.headers["Location"], pump.is_on) == ("/api/datapoints/4/", True)
     for path in ("datapoints/5/", "devices/1/", "nothing/", ""):
-        assert list((await visit(browser, path)).forms) == ["/forms/logout/"], path
+        assert list((await open_page(browser, path)).forms) == ["/forms/logout/"], path
 
     await post(browser, page, "/forms/logout/")
     browser.session.cookie_jar.clear()
@@ -81,10 +85,10 @@ async def test_log_in_write_and_log_out(browser, pump):
 
 
 async def test_a_cookie_alone_changes_nothing(browser, pump):
-    before = (await visit(browser, "")).forms["/forms/login/"][TOKEN]
+    before = (await open_page(browser, "")).forms["/forms/login/"][TOKEN]
     assert (await log_in(browser, **{TOKEN: "0" * 64})).status == 403
     await log_in(browser)
-    page = await visit(browser, "datapoints/4/")
+    page = await open_page(browser, "datapoints/4/")
 
     async def patch(headers):
         body = {"value": "on"}
@@ -105,7 +109,7 @@ async def test_a_cookie_alone_changes_nothing(browser, pump):
 
 async def test_a_read_only_account_has_no_form(api, browser, pump):
     await log_in(browser, "viewer")
-    page = await visit(browser, "datapoints/4/")
+    page = await open_page(browser, "datapoints/4/")
     assert list(page.forms) == ["/forms/logout/"]
     form = page.forms["/forms/logout/"] | {"value": "on"}
     assert (await browser.send("POST", "/forms/datapoints/4/", data=form)).status == 403
@@ -140,10 +144,12 @@ async def test_names_and_notes_stay_text(api, browser, lamp):
         f"devices/?x={markup}",
         "devices/?ids=9",
     ):
-        page = await visit(browser, path)
+        page = await open_page(browser, path)
         assert json.loads(page.content) == await browser.get(path)
         assert "script" not in page.tags
-        assert all(it.startswith(("/api/", f"{api.base}/api/")) for it in page.links)
+        assert all(
+            link.startswith(("/api/", f"{api.base}/api/")) for link in page.links
+        )
 
 
 async def test_no_reply_may_run_a_script(api, browser):

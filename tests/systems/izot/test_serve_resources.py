@@ -19,7 +19,9 @@ from .common import PREFIX, Caller, PushButton
 
 async def test_root_and_links(api, hass_client_no_auth):
     names = ("datapoints", "devices", "users")
-    assert await api.user().get("") == {it: f"{api.base}/api/{it}/" for it in names}
+    assert await api.user().get("") == {
+        name: f"{api.base}/api/{name}/" for name in names
+    }
 
     # More hosts than there are cached lists, and then the first again.
     mounted = Caller(await hass_client_no_auth(), PREFIX, "admin")
@@ -98,8 +100,8 @@ async def test_entities_as_devices(serve_api):
         row["name"]: (
             row["type"],
             {
-                it["name"] + "!" * it["read_only"]: it["value"]
-                for it in row["datapoints"]
+                point["name"] + "!" * point["read_only"]: point["value"]
+                for point in row["datapoints"]
             },
         )
         for row in await api.get("devices/?depth=2")
@@ -125,10 +127,8 @@ async def test_entities_as_devices(serve_api):
 
 
 async def test_writing_controls_the_entity(serve_api, lamp):
-    bell, simple = (
-        PushButton("Bell"),
-        CoverEntityFeature.OPEN | CoverEntityFeature.CLOSE,
-    )
+    bell = PushButton("Bell")
+    simple = CoverEntityFeature.OPEN | CoverEntityFeature.CLOSE
     hatch = Cover("Hatch", supported_features=simple, current_cover_position=None)
     api = await serve_api(lamp, bell, hatch, Cover("Blind"), Sensor("Mood", "calm"))
     for device, name, value, expected in (
@@ -151,8 +151,8 @@ async def test_writing_controls_the_entity(serve_api, lamp):
 
     lamp.commands.clear()
     for device, name, value in (
-        *(("Lamp", "state", it) for it in ("maybe", "", None, [], 2)),
-        *(("Lamp", "brightness", it) for it in ("101", -1, "nan", "37,5", True)),
+        *(("Lamp", "state", bad) for bad in ("maybe", "", None, [], 2)),
+        *(("Lamp", "brightness", bad) for bad in ("101", -1, "nan", "37,5", True)),
         ("Lamp", "color", "256,0,0"),
         ("Hatch", "position", "50"),
     ):
@@ -162,9 +162,11 @@ async def test_writing_controls_the_entity(serve_api, lamp):
 
 
 async def test_lists_follow_the_entity(api, pump):
-    devices, points = await api.get("devices/"), await api.get("datapoints/")
+    devices = await api.get("devices/")
+    points = await api.get("datapoints/")
     pump.report(is_on=True)
-    old, new = points.pop(3), await api.get("datapoints/")
+    old = points.pop(3)
+    new = await api.get("datapoints/")
     changed = new.pop(3)
     assert (changed["value"], new) == ("on", points)
     assert datetime.fromisoformat(changed["timestamp"]) > datetime.fromisoformat(
@@ -212,7 +214,8 @@ async def test_only_writable_fields_change(hass, api, method):
 async def test_bulk_write(api, lamp, method, monkeypatch):
     monkeypatch.setattr(pacing, "SLICE", 0)
     rows = await api.get("datapoints/")
-    rows[0]["value"], rows[4]["notes"] = "on", "north wall"
+    rows[0]["value"] = "on"
+    rows[4]["notes"] = "north wall"
     reply = await api.ok(method, "datapoints/", rows)
     # The brightness of 0 that came back with the list is no command.
     assert lamp.commands == ["turn_on"]
@@ -260,14 +263,15 @@ async def test_bulk_write_is_checked_whole(api, lamp, pump):
 
 async def test_a_long_bulk_write_shares_the_event_loop(hass, api, pump, monkeypatch):
     monkeypatch.setattr(pacing, "SLICE", 0)
-    seen, obey = [], pump.obey
+    seen = []
+    obey = pump.obey
 
-    def obey_and_look_later(*args, **kwargs):
+    def obey_and_count_later(*args, **kwargs):
         obey(*args, **kwargs)
         hass.loop.call_soon(lambda: seen.append(len(pump.commands)))
 
-    pump.obey = obey_and_look_later
-    await api.ok("PUT", "datapoints/", [{"id": 4, "value": it} for it in "101"])
+    pump.obey = obey_and_count_later
+    await api.ok("PUT", "datapoints/", [{"id": 4, "value": value} for value in "101"])
     assert seen == [1, 2, 3]
 
 
@@ -317,7 +321,8 @@ async def test_ids_outlast_exposure_and_renaming(hass, api, lamp, pump):
 @pytest.mark.parametrize("method", ["PUT", "POST"])
 async def test_wink_and_poll(hass, serve_api, pump, method):
     box = {"device_info": {"identifiers": {("fake", "box")}, "name": "Box"}}
-    relay, restart = Switch("Relay", **box), PushButton("Restart", **box)
+    relay = Switch("Relay", **box)
+    restart = PushButton("Restart", **box)
     identify = PushButton("Identify", device_class="identify", **box)
     await add(hass, restart, identify)
     api = await serve_api(relay, pump)

@@ -13,7 +13,7 @@ NEW = {"username": "zoë", "password": "pä:ss"}
 
 
 def accounts(api):
-    return {it.title: it for it in api.entry.subentries.values()}
+    return {subentry.title: subentry for subentry in api.entry.subentries.values()}
 
 
 async def status(caller):
@@ -116,7 +116,7 @@ async def test_users_are_the_entrys_accounts(hass, api):
 async def test_bad_users(api, monkeypatch):
     before = await api.get("users/")
     for name, value in (
-        *(("username", it) for it in ("viewer", "", "a:b", "x" * 31, 7)),
+        *(("username", bad) for bad in ("viewer", "", "a:b", "x" * 31, 7)),
         ("password", ""),
         ("first_name", "x" * 31),
         ("last_name", None),
@@ -146,8 +146,8 @@ async def test_a_user_who_is_not_staff(api):
         assert (await bridge.send(method, path, NEW)).status == expected
 
     before = dict(accounts(api)["bridge"].data)
-    wishes = {"is_staff": True, "is_active": False, "password_hash": "x", "id": 1}
-    await bridge.ok("PUT", "users/2/", wishes | {"email": "b@example.com"})
+    forbidden = {"is_staff": True, "is_active": False, "password_hash": "x", "id": 1}
+    await bridge.ok("PUT", "users/2/", forbidden | {"email": "b@example.com"})
     assert accounts(api)["bridge"].data == before | {"email": "b@example.com"}
     assert (await bridge.write("Pump", "state", "on")).json["value"] == "on"
 

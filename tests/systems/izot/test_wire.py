@@ -32,15 +32,15 @@ def bind(*names):
     )
     points = wire.bind({}, map(wire.read_datapoint, rows), {})
     return {
-        (key.kind, it.read.name, it.write and it.write.name)
-        for key, it in points.items()
+        (key.kind, point.read.name, point.write and point.write.name)
+        for key, point in points.items()
     }
 
 
 @pytest.mark.parametrize("form", AFFIXES)
 def test_suggested_names(form):
-    for spell in (str, lambda it: it.upper().replace("-", "_")):
-        kinds = {it: bind(spell(form.format(it))).pop()[0] for it in SUGGESTED}
+    for spell in (str, lambda name: name.upper().replace("-", "_")):
+        kinds = {name: bind(spell(form.format(name))).pop()[0] for name in SUGGESTED}
         assert kinds == SUGGESTED
 
 
@@ -68,7 +68,7 @@ def test_split_pairs_make_one_light(form):
 )
 def test_no_datapoint_is_lost(names):
     reached = {name for _, *pair in bind(*names) for name in pair if name}
-    assert reached == {it.rstrip("!") for it in names}
+    assert reached == {name.rstrip("!") for name in names}
 
 
 def test_a_setpoint_is_no_sensor():

@@ -39,8 +39,8 @@ TABLES_INTERVAL = 1800.0
 TABLES_RETRY = 60.0
 """Seconds before a failed table is read again. The delay doubles with each failure."""
 
-_LIVE = ("state", *wire.LEVEL_NAMES, "temperature")
-_KNOWN = (
+_STATE_FIELDS = ("state", *wire.LEVEL_NAMES, "temperature")
+_DIAGNOSTIC_FIELDS = (
     "id",
     "control",
     "subsystem_id",
@@ -48,7 +48,7 @@ _KNOWN = (
     "enabled",
     "online",
     "unit",
-    *_LIVE,
+    *_STATE_FIELDS,
 )
 
 
@@ -86,13 +86,14 @@ class GemClient(Client):
         self._tables_due = 0.0
         self._missed_table = False
         self._backoff = Backoff(TABLES_RETRY, TABLES_INTERVAL)
-        self._rereader = RefreshAfterCommand(self._read_zones, spawn=spawn)
-        self._guard = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
+        self._refresher = RefreshAfterCommand(self._read_zones, spawn=spawn)
+        self._identity_check = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
 
     @override
     async def refresh(self) -> None:
-        async with self._rereader.turn:
-            due, self._tables_due = self._tables_due, 0
+        async with self._refresher.turn:
+            due = self._tables_due
+            self._tables_due = 0
             tables = None
             if reading_tables := monotonic() >= due:
                 tables = await self._read_tables()
@@ -111,7 +112,7 @@ class GemClient(Client):
 
     @override
     async def close(self) -> None:
-        await self._rereader.close()
+        await self._refresher.close()
         await self.api.close()
 
     @override
@@ -128,34 +129,36 @@ class GemClient(Client):
         owner = wire.read_id(self._zones[int(device_id)].get("device_id"))
         if owner is not None:
             target["device"] = owner
-        await self._guard.read()
+        await self._identity_check.read()
         for command in wire.write_commands(device, values):
             await self._control("command", target | command)
         if any(device.capabilities[key].readable for key in values):
-            await self._rereader.after_command(
+            await self._refresher.after_command(
                 lambda: self._devices.get(device_id) is not device
             )
 
     async def run_macro(self, macro: str) -> None:
         """Run a macro by its id, its name or its label."""
-        await self._guard.read()
-        macro_id = wire.read_id(macro) if macro.isdigit() else await self._find_macro(macro)
+        await self._identity_check.read()
+        macro_id = (
+            wire.read_id(macro) if macro.isdigit() else await self._find_macro(macro)
+        )
         before = dict(self._devices)
         await self._control(
             "macro", {"macro": macro} if macro_id is None else {"macro_id": macro_id}
         )
-        await self._rereader.after_command(lambda: self._devices != before)
+        await self._refresher.after_command(lambda: self._devices != before)
 
     async def send_command(self, command: Mapping[str, Any]) -> Any:
         """Send any command, and return GEM's reply."""
-        await self._guard.read()
+        await self._identity_check.read()
         reply = await self._control("command", command, returns_data=True)
-        await self._rereader.after_command(lambda: True)
+        await self._refresher.after_command(lambda: True)
         return reply
 
     async def query(self, table: str, where: Mapping[str, str]) -> list[dict[str, Any]]:
         """Return the rows of any table."""
-        await self._guard.read()
+        await self._identity_check.read()
         return await self.api.rows(table, where)
 
     @override
@@ -165,10 +168,10 @@ class GemClient(Client):
             "may_query": self._may_query,
             "attributes": self._attributes,
             "subsystems": {
-                key: as_text(it.get("name"))
-                for key, it in self._tables["subsystem"].items()
+                key: as_text(subsystem.get("name"))
+                for key, subsystem in self._tables["subsystem"].items()
             },
-            "zones": [masked(row, _KNOWN) for row in self._zones.values()],
+            "zones": [masked(row, _DIAGNOSTIC_FIELDS) for row in self._zones.values()],
         }
 
     async def _confirm_identity(self) -> None:
@@ -185,7 +188,10 @@ class GemClient(Client):
         # Check the identity again before repeating a call. A different controller would
         # also refuse the token, and might accept the same username and password.
         return await self.api.control(
-            action, body, before_repeat=self._guard.read, returns_data=returns_data
+            action,
+            body,
+            before_repeat=self._identity_check.read,
+            returns_data=returns_data,
         )
 
     async def _find_macro(self, macro: str) -> int | None:
@@ -201,11 +207,14 @@ class GemClient(Client):
 
     async def _read_tables(self) -> _Tables:
         version = await read_version(self.api.transport)
-        rows = {it: wire.by_id(await self._optional_rows(it)) for it in self._tables}
+        rows = {
+            table: wire.by_id(await self._optional_rows(table))
+            for table in self._tables
+        }
         self._may_query = True
         return _Tables(version, rows)
 
-    def _take_tables(self, tables: _Tables) -> None:
+    def _apply_tables(self, tables: _Tables) -> None:
         version = tables.version
         self.peer = self.api.transport.peer
         self._tables |= {name: rows for name, rows in tables.rows.items() if rows}
@@ -260,18 +269,22 @@ class GemClient(Client):
         macros = tables.rows["macro"] if tables else {}
         self.identity.check(holdings.of(self.api, zones, macros))
         if tables:
-            self._take_tables(tables)
+            self._apply_tables(tables)
         await self._add_attributes(zones)
         self._zones = zones
         self._put_all(self._device(zone_id, row) for zone_id, row in zones.items())
 
     async def _add_attributes(self, zones: wire.Rows) -> None:
         """Fill in the state from the attribute table, for zone rows that have none."""
-        bare = {key: row for key, row in zones.items() if row.keys().isdisjoint(_LIVE)}
+        bare = {
+            key: row
+            for key, row in zones.items()
+            if row.keys().isdisjoint(_STATE_FIELDS)
+        }
         if not bare:
             return
         useful = []
-        for name in _LIVE if self._attributes is None else self._attributes:
+        for name in _STATE_FIELDS if self._attributes is None else self._attributes:
             rows = await self._optional_rows("attribute", name=name)
             for zone_id, value in _zone_attributes(rows, name):
                 if zone_id in bare:
@@ -284,7 +297,7 @@ class GemClient(Client):
         subsystem = self._related("subsystem", row)
         control = wire.read_control(row, as_text(subsystem.get("name")))
         seen = self._seen.setdefault(zone_id, set())
-        seen.update(name for name in _LIVE if row.get(name) is not None)
+        seen.update(name for name in _STATE_FIELDS if row.get(name) is not None)
         dims = str(row.get("control")).lower() == wire.DIMMER.name
         capabilities, values = wire.read_zone(control, row, seen, dims)
         room = self._related("site_space", row)

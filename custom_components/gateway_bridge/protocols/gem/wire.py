@@ -64,8 +64,10 @@ _BY_SUBSYSTEM = {
 }
 _COVERS = (SHADE, GATE, GARAGE)
 
-_ON_OFF, _LOCK = Key(Kind.ON_OFF), Key(Kind.LOCK)
-_MOTOR, _POSITION = Key(Kind.MOTOR), Key(Kind.POSITION)
+_ON_OFF = Key(Kind.ON_OFF)
+_LOCK = Key(Kind.LOCK)
+_MOTOR = Key(Kind.MOTOR)
+_POSITION = Key(Kind.POSITION)
 _LEVEL_KINDS = (Kind.BRIGHTNESS, Kind.SPEED, Kind.POSITION)
 _WRITABLE = {_ON_OFF, _LOCK, _MOTOR, *map(Key, _LEVEL_KINDS)}
 _MAX_TEXT = 255
@@ -99,7 +101,7 @@ def read_control(row: Mapping[str, Any], subsystem: str | None) -> ZoneControl:
     """Return a zone's type, from its `control` column or else from its subsystem."""
     name = (as_text(row.get("control")) or "").lower()
     stem = (subsystem or "").lower().removesuffix("s")
-    by_name = next((it for it in CONTROLS if it.name == name), None)
+    by_name = next((control for control in CONTROLS if control.name == name), None)
     by_subsystem = _BY_SUBSYSTEM.get(stem)
     if by_name is SWITCH and by_subsystem is DIMMER:
         return DIMMER
@@ -159,7 +161,8 @@ def _read_number(value: Any) -> float | None:
 def _read_sensor(
     live: Mapping[str, Any], seen: set[str]
 ) -> tuple[dict[Key, Capability], dict[Key, Value]]:
-    raw, unit = live.get("state"), as_text(live.get("unit"))
+    raw = live.get("state")
+    unit = as_text(live.get("unit"))
     has_temperature = "temperature" in seen
     text = ("off", "on")[raw] if isinstance(raw, bool) else as_text(raw)
     number = _read_number(raw)
@@ -198,13 +201,15 @@ def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
 def says_success(reply: Any) -> bool:
     """Return whether the reply to a command or a macro reports success."""
     verdicts = (reply, *map(as_dict(reply).get, ("success", "ok", "status", "result")))
-    return any(str(it).lower() in {"true", "ok", "success"} for it in verdicts)
+    return any(
+        str(verdict).lower() in {"true", "ok", "success"} for verdict in verdicts
+    )
 
 
 def is_data(reply: Any) -> bool:
     """Return whether a reply contains any data, such as a device's answer."""
     if isinstance(reply, dict):
-        return any(it is not None for it in reply.values())
+        return any(value is not None for value in reply.values())
     return reply is not False and reply not in (None, "", [])
 
 
@@ -270,7 +275,8 @@ def parse_command(
 
     Raise InvalidValueError for the field `action` or `level` if it is invalid.
     """
-    action, level = body.get("action"), unquoted(body.get("level"))
+    action = body.get("action")
+    level = unquoted(body.get("level"))
     verbs = _verbs(device, control)
     if not isinstance(action, str) or (values := verbs.get(action)) is None:
         raise InvalidValueError("action", "one that the zone has")

@@ -36,7 +36,7 @@ FULL_READ_INTERVAL = 60.0
 
 _DEVICE_ACTIONS = {Kind.IDENTIFY: "wink", Kind.POLL: "poll"}
 _OVERLAP = timedelta(seconds=1)
-_KNOWN = ("id", "brand", "type", "active", "source", "hidden")
+_DIAGNOSTIC_FIELDS = ("id", "brand", "type", "active", "source", "hidden")
 
 
 def _datapoints_in(row: Mapping[str, Any]) -> Iterable[Datapoint]:
@@ -45,7 +45,7 @@ def _datapoints_in(row: Mapping[str, Any]) -> Iterable[Datapoint]:
 
 
 @dataclass(slots=True)
-class _Node:
+class _DeviceRecord:
     """A device, with the numeric ids that the server gave it at the last full read."""
 
     id: str
@@ -70,12 +70,16 @@ class _Node:
 
     def matches(self, row: Mapping[str, Any]) -> bool:
         """Return whether a new row is this device, with unchanged numeric ids."""
-        shown = {(it.id, it.name) for it in _datapoints_in(row)}
+        shown = {(datapoint.id, datapoint.name) for datapoint in _datapoints_in(row)}
         return (
             wire.read_id(row.get("id")) == self.number
             and wire.names_of(row) == wire.names_of(self.row)
             # A server that ignores `depth` lists no datapoints in the row.
-            and (not shown or shown == {(it.id, it.name) for it in self.datapoints})
+            and (
+                not shown
+                or shown
+                == {(datapoint.id, datapoint.name) for datapoint in self.datapoints}
+            )
         )
 
 
@@ -93,13 +97,13 @@ class IzotClient(Client):
         self._api = api
         self.identity = Identity()
         self._numeric: Section[dict[str, bool]] = storage.section("numeric", dict)
-        self._nodes: dict[str, _Node] = {}
-        self._datapoints: dict[int, tuple[_Node, Datapoint]] = {}
-        self._strays: set[int] = set()
+        self._nodes: dict[str, _DeviceRecord] = {}
+        self._datapoints: dict[int, tuple[_DeviceRecord, Datapoint]] = {}
+        self._orphan_ids: set[int] = set()
         self._newest: datetime | None = None
         self._full_read_due = 0.0
-        self._rereader = RefreshAfterCommand(self._read, spawn=spawn)
-        self._guard = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
+        self._refresher = RefreshAfterCommand(self._read, spawn=spawn)
+        self._identity_check = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
         self._put(
             Device(
                 id=HUB_ID,
@@ -112,19 +116,19 @@ class IzotClient(Client):
 
     @override
     async def refresh(self) -> None:
-        async with self._rereader.turn:
+        async with self._refresher.turn:
             await self._read()
 
     @override
     async def close(self) -> None:
-        await self._rereader.close()
+        await self._refresher.close()
 
     @override
     async def set(self, device_id: str, values: Values) -> None:
         self.require(device_id).check(values)
         self.identity.require()
         if not holdings.is_unique(device_id):
-            await self._guard.read()
+            await self._identity_check.read()
         if (row := await self._current_row(self._nodes.get(device_id))) is None:
             await self._renumber(device_id, values)
         device = self.require(device_id)
@@ -132,7 +136,7 @@ class IzotClient(Client):
         ordered = sorted(values.items(), key=lambda item: item[0].kind is Kind.ON_OFF)
         for key, value in ordered:
             is_dimming = key.kind is Kind.ON_OFF and len(ordered) > 1
-            if is_dimming and row and self._shown(row, device_id, key) == value:
+            if is_dimming and row and self._value_in_row(row, device_id, key) == value:
                 continue
             try:
                 await self._write(device_id, key, value)
@@ -140,7 +144,7 @@ class IzotClient(Client):
                 # The server has just changed its ids and ignored the write, so retry.
                 await self._renumber(device_id, {key: value})
                 await self._write(device_id, key, value)
-        await self._rereader.after_command(
+        await self._refresher.after_command(
             lambda: self._devices.get(device_id) is not device
         )
 
@@ -149,11 +153,11 @@ class IzotClient(Client):
         return {
             "devices": [
                 {
-                    **{name: node.row.get(name) for name in _KNOWN},
+                    **{name: node.row.get(name) for name in _DIAGNOSTIC_FIELDS},
                     "fields": sorted(node.row),
                     "datapoints": {
-                        it.name: "read" if it.read_only else "write"
-                        for it in node.datapoints
+                        datapoint.name: "read" if datapoint.read_only else "write"
+                        for datapoint in node.datapoints
                     },
                     "unread": node.unread(),
                 }
@@ -164,14 +168,16 @@ class IzotClient(Client):
     async def _confirm_identity(self) -> None:
         self.identity.confirm(await holdings.read(self._api))
 
-    def _shown(self, row: Mapping[str, Any], device_id: str, key: Key) -> Value:
+    def _value_in_row(self, row: Mapping[str, Any], device_id: str, key: Key) -> Value:
         """Return a value from a row just read, which is newer than the last poll."""
         node = self._nodes.get(device_id)
         point = node.points.get(key) if node else None
-        texts = {it.id: it.text for it in _datapoints_in(row)}
+        texts = {datapoint.id: datapoint.text for datapoint in _datapoints_in(row)}
         return values.read(key.kind, texts.get(point.read.id, "")) if point else None
 
-    async def _current_row(self, node: _Node | None) -> Mapping[str, Any] | None:
+    async def _current_row(
+        self, node: _DeviceRecord | None
+    ) -> Mapping[str, Any] | None:
         """Read a device again. Return None if its numeric ids have changed."""
         if node is None:
             return None
@@ -179,7 +185,7 @@ class IzotClient(Client):
         return next(filter(node.matches, await self._api.rows("devices", query)), None)
 
     async def _renumber(self, device_id: str, values: Values) -> None:
-        async with self._rereader.turn:
+        async with self._refresher.turn:
             self._full_read_due = 0
             await self._read()
         self.require(device_id).check(values)
@@ -202,7 +208,8 @@ class IzotClient(Client):
             await self._api.write("POST", path)  # Early servers accept only POST.
 
     async def _read(self) -> None:
-        due, self._full_read_due = self._full_read_due, 0
+        due = self._full_read_due
+        self._full_read_due = 0
         if not due:
             self._newest = None  # A restart may have set the server's clock back.
         if (
@@ -223,9 +230,9 @@ class IzotClient(Client):
         fresh = [(row, point) for row in rows if (point := wire.read_datapoint(row))]
         # An unknown datapoint triggers one full read. Remember its id, so that one
         # which belongs to no device does not trigger a full read at every poll.
-        unknown = {it.id for _, it in fresh} - self._datapoints.keys()
-        if not unknown <= self._strays:
-            self._strays |= unknown
+        unknown = {datapoint.id for _, datapoint in fresh} - self._datapoints.keys()
+        if not unknown <= self._orphan_ids:
+            self._orphan_ids |= unknown
             return False
         fresh = [(row, point) for row, point in fresh if point.id not in unknown]
         for row, point in fresh:
@@ -233,29 +240,39 @@ class IzotClient(Client):
             owner = wire.read_id(row.get("device"))
             if known.name != point.name or owner not in {None, node.number}:
                 return False
-        if any(it.text != self._datapoints[it.id][1].text for _, it in fresh):
+        if any(
+            datapoint.text != self._datapoints[datapoint.id][1].text
+            for _, datapoint in fresh
+        ):
             # Check the identity: another server can have the same names and ids.
             self.identity.check(await holdings.read(self._api))
-        self._follow_clock(
-            it for _, it in fresh if it.stamp != self._datapoints[it.id][1].stamp
+        self._update_server_time(
+            datapoint
+            for _, datapoint in fresh
+            if datapoint.stamp != self._datapoints[datapoint.id][1].stamp
         )
-        changed: dict[str, _Node] = {}
+        changed: dict[str, _DeviceRecord] = {}
         for _, point in fresh:
             node, known = self._datapoints[point.id]
             known.stamp = point.stamp
             if known.text != point.text:
-                known.text, changed[node.id] = point.text, node
+                known.text = point.text
+                changed[node.id] = node
         for node in changed.values():
             self._put(node.device())
         return True
 
-    def _follow_clock(self, moved: Iterable[Datapoint]) -> None:
+    def _update_server_time(self, moved: Iterable[Datapoint]) -> None:
         """Estimate the server's time from the timestamps that have changed.
 
         An unchanged timestamp may date from before the server's clock was set back.
         """
         # Skip the year 1. It is a placeholder, and subtracting from it would overflow.
-        stamps = (it.stamp for it in moved if it.stamp and it.stamp.year > 1)
+        stamps = (
+            datapoint.stamp
+            for datapoint in moved
+            if datapoint.stamp and datapoint.stamp.year > 1
+        )
         self._newest = max(stamps, default=self._newest)
 
     async def _read_all(self) -> None:
@@ -265,35 +282,40 @@ class IzotClient(Client):
             wire.read_id(row.get("id")): row.get("datapoints") for row in rows
         }
         if not all(
-            isinstance(it, list) and all(map(as_dict, it)) for it in owned.values()
+            isinstance(children, list) and all(map(as_dict, children))
+            for children in owned.values()
         ):
             owned = {number: [] for number in owned}
             for point in await self._api.rows("datapoints"):
                 owned.setdefault(wire.read_id(point.get("device")), []).append(point)
         self.peer = self._api.transport.peer
-        numeric = {key: dict(it) for key, it in self._numeric.data.items()}
+        numeric = {key: dict(flags) for key, flags in self._numeric.data.items()}
         self._nodes = {}
         for device_id, row in wire.identities(rows):
             number = wire.read_id(row["id"])
             datapoints = list(filter(None, map(wire.read_datapoint, owned[number])))
             points = wire.bind(row, datapoints, numeric.setdefault(device_id, {}))
-            self._nodes[device_id] = _Node(device_id, number, row, datapoints, points)
+            self._nodes[device_id] = _DeviceRecord(
+                device_id, number, row, datapoints, points
+            )
         # The ids may have been reassigned, so compare the timestamps without them.
-        known = {it.stamp for _, it in self._datapoints.values()}
-        self._follow_clock(
-            it
+        known = {datapoint.stamp for _, datapoint in self._datapoints.values()}
+        self._update_server_time(
+            datapoint
             for node in self._nodes.values()
-            for it in node.datapoints
-            if it.stamp not in known
+            for datapoint in node.datapoints
+            if datapoint.stamp not in known
         )
         self._datapoints = {
-            it.id: (node, it) for node in self._nodes.values() for it in node.datapoints
+            datapoint.id: (node, datapoint)
+            for node in self._nodes.values()
+            for datapoint in node.datapoints
         }
-        self._strays -= self._datapoints.keys()
+        self._orphan_ids -= self._datapoints.keys()
         # Keep unlisted devices. The server adds a deleted device again if it is still
         # on the network.
         self._put_all((node.device() for node in self._nodes.values()), complete=False)
-        numeric = {key: it for key, it in numeric.items() if it}
+        numeric = {key: flags for key, flags in numeric.items() if flags}
         if numeric != self._numeric.data:
             # Home Assistant logs a failed save, which must not stop the polling.
             with suppress(StorageError):

@@ -61,7 +61,7 @@ def write(kind: Kind, value: Value, like: str = "") -> str:
     if kind is Kind.OCCUPANCY and value is not None:
         return "occupied" if value else "unoccupied"
     if isinstance(value, bool):
-        pairs = (it for it in _SWITCH_WORDS if like.lower() in it)
+        pairs = (pair for pair in _SWITCH_WORDS if like.lower() in pair)
         word = next(pairs, _SWITCH_WORDS[0])[value]
         if like.isupper():
             return word.upper()

@@ -58,11 +58,13 @@ def read_id(reference: Any) -> int | None:
 
 def read_datapoint(row: Mapping[str, Any]) -> Datapoint | None:
     """Return a datapoint, unless it lacks an id or a name."""
-    number, name = read_id(row.get("id")), as_text(row.get("name"))
+    number = read_id(row.get("id"))
+    name = as_text(row.get("name"))
     if number is None or name is None:
         return None
     read_only = values.text_of(row.get("read_only")).lower() in {"true", "1"}
-    text, stamp = values.text_of(row.get("value")), as_text(row.get("timestamp"))
+    text = values.text_of(row.get("value"))
+    stamp = as_text(row.get("timestamp"))
     return Datapoint(number, name, text, read_only, read_time(stamp))
 
 
@@ -76,7 +78,10 @@ def identities(
     }
     uses = Counter(name for row in numbered.values() for name in names_of(row))
     for number, row in numbered.items():
-        yield next((it for it in names_of(row) if uses[it] == 1), f"id:{number}"), row
+        yield (
+            next((name for name in names_of(row) if uses[name] == 1), f"id:{number}"),
+            row,
+        )
 
 
 def names_of(row: Mapping[str, Any]) -> list[str]:
@@ -86,7 +91,7 @@ def names_of(row: Mapping[str, Any]) -> list[str]:
         for field in ("uid", "devid")
         if (text := as_text(row.get(field)))
     ]
-    described = (as_text(row.get(it)) or "" for it in ("source", "type", "name"))
+    described = (as_text(row.get(field)) or "" for field in ("source", "type", "name"))
     return [*given, f"name:{'/'.join(described)}"]
 
 
@@ -139,7 +144,8 @@ def read_device(
         or row.get("source") == "localhost"
     ):
         capabilities = {
-            key: replace(it, enabled=False) for key, it in capabilities.items()
+            key: replace(capability, enabled=False)
+            for key, capability in capabilities.items()
         }
     kind = as_text(row.get("type"))
     category = Category.SWITCH
@@ -168,17 +174,19 @@ def _groups(datapoints: Iterable[Datapoint]) -> dict[tuple[str, str], _Group]:
     """Return the datapoint to read, and the one to write, for each base of each group."""
     groups: dict[tuple[str, str], _Group] = {}
     parsed = [
-        (_NAME.fullmatch(it.name.lower().replace("_", "-")), it) for it in datapoints
+        (_NAME.fullmatch(datapoint.name.lower().replace("_", "-")), datapoint)
+        for datapoint in datapoints
     ]
     # Sort `-setting` datapoints last, so that they replace the plain name for writing.
     for found, point in sorted(
-        parsed, key=lambda it: (bool(it[0] and it[0]["setting"]), it[1].name)
+        parsed, key=lambda pair: (bool(pair[0] and pair[0]["setting"]), pair[1].name)
     ):
         parts = found.groupdict("") if found else {}
         group = groups.setdefault(
             (parts.get("prefix", ""), parts.get("number", "")), {}
         )
-        base, write = parts.get("base", point.name), None if point.read_only else point
+        base = parts.get("base", point.name)
+        write = None if point.read_only else point
         if base not in group:
             group[base] = (point, write)
         elif parts.get("setting") and write:

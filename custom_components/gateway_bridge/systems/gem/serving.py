@@ -62,7 +62,7 @@ def _notify_actions(hass: HomeAssistant) -> list[str]:
         "send_message"
     }
     return sorted(
-        {_NOTIFY + it for it in actions}
+        {_NOTIFY + action for action in actions}
         | {*hass.states.async_entity_ids(Platform.NOTIFY)}
     )
 
@@ -82,7 +82,8 @@ async def _async_send_code(hass: HomeAssistant, account: Account, code: str) -> 
         state = hass.states.get(target)
         if state is None or state.state == STATE_UNAVAILABLE:
             raise NotFoundError("there is nowhere to send the code")
-        action, data[ATTR_ENTITY_ID] = "send_message", target
+        action = "send_message"
+        data[ATTR_ENTITY_ID] = target
     elif email := account.data.get(CONF_EMAIL, "").strip():
         data["target"] = [email]
     try:

@@ -31,7 +31,7 @@ class IzotHooks:
 
     def __init__(self, host: EntryServerContext) -> None:
         """Set up the hooks for one served API."""
-        self._host = host
+        self._context = host
         self._hass = host.hass
         self._spawn = entry_spawn(host.hass, host.entry)
         self._polling: set[str] = set()
@@ -40,7 +40,7 @@ class IzotHooks:
     async def wink(self, device_id: str, caller: str) -> None:
         """Press the identify button of an entity's device."""
         registry = er.async_get(self._hass)
-        own = registry.async_get(self._host.home.entity_id(device_id))
+        own = registry.async_get(self._context.home.entity_id(device_id))
         for entry in er.async_entries_for_device(
             registry, (own and own.device_id) or ""
         ):
@@ -54,14 +54,14 @@ class IzotHooks:
                     entry.entity_id,
                     press,
                     caller=caller,
-                    via=self._host.entry.title,
+                    via=self._context.entry.title,
                 )
                 return
         raise UnsupportedError("This device cannot wink.")
 
     async def poll(self, device_id: str) -> None:
         """Start an update of an entity, unless one is already in progress."""
-        entity_id = self._host.home.entity_id(device_id)
+        entity_id = self._context.home.entity_id(device_id)
         if entity_id not in self._polling:
             self._polling.add(entity_id)
             task = self._spawn(
@@ -74,13 +74,14 @@ class IzotHooks:
     ) -> str:
         """Add, change or delete an account."""
         account_id = account_id or ulid_now()
-        await self._host.journal.async_make(
+        await self._context.journal.async_make(
             "account", {"id": account_id, "data": data and dict(data)}, account_id
         )
         return account_id
 
     def _put_account(self, change: Mapping[str, Any]) -> None:
-        entries, entry = self._hass.config_entries, self._host.entry
+        entries = self._hass.config_entries
+        entry = self._context.entry
         data = change["data"]
         known = entry.subentries.get(change["id"])
         if data is None:
@@ -110,8 +111,8 @@ class IzotAccountFlow(AccountFlow):
     def fields(self) -> VolDictType:
         defaults = {IS_STAFF: False, READ_ONLY: False, IS_ACTIVE: True}
         return {
-            vol.Optional(name, default=it): selector.BooleanSelector()
-            for name, it in defaults.items()
+            vol.Optional(name, default=default): selector.BooleanSelector()
+            for name, default in defaults.items()
         }
 
 

@@ -55,7 +55,7 @@ class Login:
         self._accounts = accounts
         self._send_code = send_code
         self._codes: dict[str, _Code] = {}
-        self._sending: dict[str, TokenBucket] = {}
+        self._send_limits: dict[str, TokenBucket] = {}
 
     async def check(self, call: ApiRequest) -> Account:
         """Return the account that the request logs in to, or raise RequestError."""
@@ -70,7 +70,7 @@ class Login:
                 raise RequestError(
                     HTTPStatus.OK, "Please enter the 2FA code", reason=CHALLENGED
                 )
-            if not self._redeem(account, code):
+            if not self._use_code(account, code):
                 self._accounts.throttle.fail(call.address)
                 raise _failure("2fa_mismatch")
         return account
@@ -99,10 +99,10 @@ class Login:
         return code if code.attempts and time() < code.expires else None
 
     async def _send(self, account: Account) -> None:
-        allowance = self._sending.setdefault(
+        bucket = self._send_limits.setdefault(
             account.id, TokenBucket(CODES_PER_QUARTER_HOUR, 900)
         )
-        if not allowance.take():
+        if not bucket.take():
             if self._pending(account):
                 return  # The last code is still valid.
             raise RequestError(
@@ -121,10 +121,10 @@ class Login:
         except GatewayError as err:
             if isinstance(err, NotFoundError):
                 self._codes.pop(account.id, None)
-                allowance.refund()
+                bucket.refund()
             raise _failure("2fa_no_email") from None
 
-    def _redeem(self, account: Account, given: str) -> bool:
+    def _use_code(self, account: Account, given: str) -> bool:
         if (code := self._pending(account)) is None:
             return False
         right = compare_digest(code.digest, digest(given))

@@ -128,9 +128,12 @@ class GemServer(Server):
 
     @override
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
-        message, status, headers = str(error), HTTPStatus.BAD_GATEWAY, None
+        message = str(error)
+        status = HTTPStatus.BAD_GATEWAY
+        headers = None
         if isinstance(error, RequestError):
-            status, headers = error.status, error.headers
+            status = error.status
+            headers = error.headers
             if message == const.DISABLED:
                 return json_response({"error": message}, status)
             if error.reason == CHALLENGED:
@@ -204,7 +207,8 @@ class GemServer(Server):
         return json_response(_SUCCESS)
 
     async def _me(self, call: ApiRequest) -> web.Response:
-        session, account = self._session(call), self._account(call)
+        session = self._session(call)
+        account = self._account(call)
         await self._users.assign([account.id])
         return json_response(
             {
@@ -252,7 +256,8 @@ class GemServer(Server):
 
     async def _query(self, call: ApiRequest) -> web.Response:
         await self._tables.settle()
-        table, where = call.params["entity"], set(call.request.query.items())
+        table = call.params["entity"]
+        where = set(call.request.query.items())
         if table == "zone" and not where:
             return json_response(self._tables.zones.body())
         return json_response(

@@ -12,7 +12,7 @@ from .. import wire
 
 type Row = dict[str, Any]
 
-_SHARED = Place("home_assistant", "Home Assistant")
+_DEFAULT_DEVICE = Place("home_assistant", "Home Assistant")
 _SUBSYSTEM_IDS = {control: number for number, control in enumerate(wire.CONTROLS, 1)}
 _ATTRIBUTES = ("state", "level", "brightness", "temperature")
 
@@ -51,7 +51,7 @@ def _names(labels: Mapping[int, str]) -> dict[int, str]:
     return names
 
 
-def _outline(device: Device) -> tuple[object, ...]:
+def _metadata(device: Device) -> tuple[object, ...]:
     return device.name, device.category, device.group, device.room
 
 
@@ -60,29 +60,31 @@ class Tables:
 
     def __init__(self, host: ServerContext) -> None:
         """Load the stored ids, and subscribe to the exposed entities."""
-        self._home = host.home
+        self._entities = host.home
         self._numbers = {
             table: NumericIds(host.storage, table)
             for table in ("zone", "macro", "device", "site_space")
         }
-        self._keys: dict[str, dict[int, str]] = {it: {} for it in self._numbers}
+        self._keys: dict[str, dict[int, str]] = {table: {} for table in self._numbers}
         self._labels: dict[str, dict[int, str]] = {}
         self._names: dict[str, dict[int, str]] = {}
         self._stale = True
-        self.zones = self._new_listing()
+        self.zones = self._new_zone_list()
         self._rows: dict[str, Callable[[], Iterable[Row]]] = {
             "zone": lambda: map(self._zone, self._keys["zone"].values()),
             "attribute": self._attributes,
             "subsystem": self._subsystems,
-            "macro": lambda: self._plain(
+            "macro": lambda: self._simple_rows(
                 "macro", subsystem_id=None, elevated=False, enabled=True
             ),
-            "device": lambda: self._plain(
+            "device": lambda: self._simple_rows(
                 "device", driver="home_assistant", elevated=False, enabled=True
             ),
-            "site_space": lambda: self._plain("site_space", parent_site_space_id=None),
+            "site_space": lambda: self._simple_rows(
+                "site_space", parent_site_space_id=None
+            ),
         }
-        self.close = self._home.subscribe(self._on_change)
+        self.close = self._entities.subscribe(self._on_change)
 
     async def settle(self) -> None:
         """Assign ids to new rows. Call this before any other method.
@@ -114,7 +116,7 @@ class Tables:
         """Return the device of a zone or a macro, or raise."""
         if (device_id := self._keys[table].get(number or 0)) is None:
             raise NotFoundError(f"unknown {table}")
-        return self._home.devices[device_id]
+        return self._entities.devices[device_id]
 
     def macro_id(self, name: str) -> int | None:
         """Return the id of the macro with this name, or else with this label."""
@@ -126,13 +128,15 @@ class Tables:
 
     def _members(self) -> dict[str, dict[str, str]]:
         """Return `{table: {key: label}}` for the tables that have stored ids."""
-        devices = self._home.devices.values()
-        zones = [it for it in devices if not _is_macro(it)]
+        devices = self._entities.devices.values()
+        zones = [device for device in devices if not _is_macro(device)]
         return {
-            "zone": {it.id: it.name for it in zones},
-            "macro": {it.id: it.name for it in devices if _is_macro(it)},
-            "device": dict(it.group or _SHARED for it in zones),
-            "site_space": dict(it.room for it in zones if it.room),
+            "zone": {zone.id: zone.name for zone in zones},
+            "macro": {
+                device.id: device.name for device in devices if _is_macro(device)
+            },
+            "device": dict(zone.group or _DEFAULT_DEVICE for zone in zones),
+            "site_space": dict(zone.room for zone in zones if zone.room),
         }
 
     def _index(self, members: Mapping[str, Mapping[str, str]]) -> None:
@@ -142,36 +146,42 @@ class Tables:
             self._keys[table] = keys
             self._labels[table] = {number: labels[key] for number, key in keys.items()}
             self._names[table] = _names(self._labels[table])
-        self.zones = self._new_listing()
+        self.zones = self._new_zone_list()
 
-    def _new_listing(self) -> CachedJsonList:
+    def _new_zone_list(self) -> CachedJsonList:
         return CachedJsonList(self._keys["zone"].values, self._zone)
 
     def _on_change(self, change: Change) -> None:
         device = change.device
-        if isinstance(change, Updated) and _outline(device) == _outline(change.old):
+        if isinstance(change, Updated) and _metadata(device) == _metadata(change.old):
             self.zones.forget(device.id)
         elif not isinstance(change, Pressed):
             self._stale = True
 
-    def _head(self, table: str, number: int) -> Row:
+    def _common_columns(self, table: str, number: int) -> Row:
         return {
             "id": number,
             "name": self._names[table][number],
             "label": self._labels[table][number],
         }
 
-    def _plain(self, table: str, **columns: Any) -> Iterator[Row]:
-        return (self._head(table, number) | columns for number in self._keys[table])
+    def _simple_rows(self, table: str, **columns: Any) -> Iterator[Row]:
+        return (
+            self._common_columns(table, number) | columns
+            for number in self._keys[table]
+        )
 
     def _zone(self, device_id: str) -> Row:
-        device, number = self._home.devices[device_id], self._numbers["zone"][device_id]
+        device = self._entities.devices[device_id]
+        number = self._numbers["zone"][device_id]
         control = wire.control_of(device) or wire.SENSOR
         space = self._numbers["site_space"].get(device.room.id) if device.room else None
         return {
-            **self._head("zone", number),
+            **self._common_columns("zone", number),
             "subsystem_id": _SUBSYSTEM_IDS[control],
-            "device_id": self._numbers["device"].get((device.group or _SHARED).id),
+            "device_id": self._numbers["device"].get(
+                (device.group or _DEFAULT_DEVICE).id
+            ),
             "site_space_id": space,
             "address": str(number),
             "enabled": True,
@@ -181,8 +191,8 @@ class Tables:
 
     def _subsystems(self) -> Iterator[Row]:
         used = {
-            wire.control_of(self._home.devices[it])
-            for it in self._keys["zone"].values()
+            wire.control_of(self._entities.devices[device_id])
+            for device_id in self._keys["zone"].values()
         }
         for control, number in _SUBSYSTEM_IDS.items():
             if control in used:

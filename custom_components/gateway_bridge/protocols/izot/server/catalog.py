@@ -36,7 +36,7 @@ class Resource:
     """Its fields in the order in which they are sent, with ids in place of links."""
 
 
-def _outline(device: Device) -> tuple[object, ...]:
+def _metadata(device: Device) -> tuple[object, ...]:
     """Return the properties that appear in a device's rows, other than its state."""
     return (
         device.name,
@@ -54,7 +54,7 @@ class Catalog:
         self, host: ServerContext, on_change: Callable[[Collection, int], None]
     ) -> None:
         """Load the stored ids and notes. `on_change` is called for each changed row."""
-        self._home = host.home
+        self._entities = host.home
         self._on_change = on_change
         self._numbers: dict[Collection, NumericIds] = {
             "devices": NumericIds(host.storage, "device"),
@@ -68,7 +68,7 @@ class Catalog:
         self._listed: dict[str, set[tuple[Collection, int]]] = {}
         self._waiting: dict[str, None] = {}
         self._unsorted = False
-        self.close = self._home.subscribe(self._follow)
+        self.close = self._entities.subscribe(self._on_entity_change)
 
     async def settle(self) -> None:
         """Assign ids to new resources. Call this before reading.
@@ -77,13 +77,14 @@ class Catalog:
         """
         is_saved = True
         while self._waiting and is_saved:
-            waiting = [self._home.devices[device_id] for device_id in self._waiting]
+            waiting = [self._entities.devices[device_id] for device_id in self._waiting]
             is_saved = await self._assign(waiting)
             await self._refresh(list(self._waiting))
         if self._unsorted:
             self._unsorted = False
             self.resources = {
-                name: dict(sorted(it.items())) for name, it in self.resources.items()
+                name: dict(sorted(by_id.items()))
+                for name, by_id in self.resources.items()
             }
 
     async def _assign(self, devices: list[Device]) -> bool:
@@ -113,21 +114,23 @@ class Catalog:
                 name = f"{collection}/{number}"
                 notes[name] = notes.get(name, {}) | fields
         listed = self.resources[collection]
-        await self._refresh({listed[it].device_id for it in edits if it in listed})
+        await self._refresh(
+            {listed[number].device_id for number in edits if number in listed}
+        )
 
     async def delete(self, collection: Collection, resource: Resource) -> None:
         """Delete a resource's id and notes. Its entity stays, and gets a new id."""
-        doomed = [(collection, resource.row["id"])]
+        deleted = [(collection, resource.row["id"])]
         if collection == "devices":
-            doomed = list(self._listed[resource.device_id])
-        keys = [(name, self.resources[name][number].key) for name, number in doomed]
+            deleted = list(self._listed[resource.device_id])
+        keys = [(name, self.resources[name][number].key) for name, number in deleted]
         await self._retire("devices", keys)
         # Finish a deletion that has begun, even if the caller loses access meanwhile.
         with unchecked():
             await self._retire("datapoints", keys)
             await self._refresh([resource.device_id])
             async with self._notes.edit() as notes:
-                for name, number in doomed:
+                for name, number in deleted:
                     notes.pop(f"{name}/{number}", None)
 
     async def _retire(
@@ -140,24 +143,24 @@ class Catalog:
     async def _refresh(self, device_ids: Iterable[str]) -> None:
         pacer = Pacer()
         for device_id in device_ids:
-            if device := self._home.devices.get(device_id):
+            if device := self._entities.devices.get(device_id):
                 self._update(device)
             await pacer.breathe()
 
-    def _follow(self, change: Change) -> None:
+    def _on_entity_change(self, change: Change) -> None:
         if isinstance(change, Removed):
             self._waiting.pop(change.device.id, None)
             self._unlist(self._listed.pop(change.device.id, set()))
-        elif isinstance(change, Updated) and self._is_new_value(change):
+        elif isinstance(change, Updated) and self._only_state_changed(change):
             self._update_values(change.device)
         elif not isinstance(change, Pressed):
             self._update(change.device)
 
-    def _is_new_value(self, change: Updated) -> bool:
+    def _only_state_changed(self, change: Updated) -> bool:
         """Tell whether a listed device has changed in nothing but its state."""
         device = change.device
         is_listed = device.id in self._listed and device.id not in self._waiting
-        return is_listed and _outline(device) == _outline(change.old)
+        return is_listed and _metadata(device) == _metadata(change.old)
 
     def _update_values(self, device: Device) -> None:
         for collection, number in self._listed[device.id]:
@@ -167,7 +170,8 @@ class Catalog:
                 self._list(collection, Resource(old.key, device.id, old.point, row))
 
     def _update(self, device: Device) -> None:
-        numbers, named = self._numbers["datapoints"], points.points_of(device)
+        numbers = self._numbers["datapoints"]
+        named = points.points_of(device)
         own = {
             key: (name, point)
             for name, point in named.items()

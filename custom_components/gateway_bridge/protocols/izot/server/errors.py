@@ -37,7 +37,8 @@ def describe(error: GatewayError, method: str) -> tuple[HTTPStatus, Any]:
     """Return the status and the body for an error."""
     if isinstance(error, FieldErrors):
         return HTTPStatus.BAD_REQUEST, error.body
-    status, detail = HTTPStatus.BAD_GATEWAY, str(error)
+    status = HTTPStatus.BAD_GATEWAY
+    detail = str(error)
     if isinstance(error, RequestError):
         status = error.status
     elif isinstance(error, NotFoundError):

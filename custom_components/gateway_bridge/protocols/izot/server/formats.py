@@ -26,7 +26,9 @@ class Format(StrEnum):
 SUFFIX = re.compile(r"/\.([^/]*)$")
 
 _CHOSEN = web.RequestKey("format", Format)
-_NAMES = {"api": Format.HTML} | {it.name.lower(): it for it in Format}
+_NAMES = {"api": Format.HTML} | {
+    media_type.name.lower(): media_type for media_type in Format
+}
 _ALIASES = {
     "text/xml": Format.XML,
     "text/yaml": Format.YAML,
@@ -55,7 +57,7 @@ def _choose(request: web.Request) -> Format:
     if accept in {"", "*/*", Format.JSON}:
         return Format.JSON
     ranges = dict(_ranges(accept))
-    scores = {it: _score(it, ranges) for it in Format}
+    scores = {media_type: _score(media_type, ranges) for media_type in Format}
     best = max(scores, key=scores.__getitem__)
     if scores[best][0] <= 0:
         raise RequestError(
@@ -70,7 +72,12 @@ def _ranges(accept: str) -> Iterator[tuple[str, tuple[float, int]]]:
     for place, item in enumerate(accept.split(",")):
         name, *parameters = (part.strip() for part in item.split(";"))
         quality = next(
-            (as_number(it[2:]) for it in parameters if it.startswith("q=")), None
+            (
+                as_number(parameter[2:])
+                for parameter in parameters
+                if parameter.startswith("q=")
+            ),
+            None,
         )
         yield _ALIASES.get(name, name), (1 if quality is None else quality, -place)
 
@@ -106,6 +113,6 @@ def to_yaml(data: Any) -> str:
     # Write one row at a time, because libyaml holds the GIL while it writes.
     parts = [[row] for row in data] if data and isinstance(data, list) else [data]
     return "".join(
-        yaml.dump(it, Dumper=_DUMPER, allow_unicode=True, sort_keys=False)
-        for it in parts
+        yaml.dump(part, Dumper=_DUMPER, allow_unicode=True, sort_keys=False)
+        for part in parts
     )

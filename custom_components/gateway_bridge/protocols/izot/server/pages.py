@@ -46,7 +46,8 @@ def _pretty(data: Any, field: str, indent: str, base: str) -> Iterator[str]:
             else str(escape(orjson.dumps(data).decode()))
         )
         return
-    is_object, inner = isinstance(data, dict), indent + "  "
+    is_object = isinstance(data, dict)
+    inner = indent + "  "
     members = (
         data.items() if isinstance(data, dict) else ((field, item) for item in data)
     )

@@ -88,7 +88,8 @@ def text_of(device: Device, key: Key) -> str:
 
 def parse(device: Device, point: ServedDatapoint, raw: Any) -> Values:
     """Return the values that a write sets, possibly none, or raise vol.Invalid."""
-    key, text = point.key, values.text_of(raw)
+    key = point.key
+    text = values.text_of(raw)
     # Ignore read-only and unknown values, so a caller can send back a row it fetched.
     if point.read_only or (raw == "" and not text_of(device, key)):
         return {}

@@ -32,7 +32,11 @@ class Presenter:
             # A datapoint may have been removed since the row was selected.
             listed = self._catalog.resources["datapoints"]
             result["datapoints"] = (
-                [self._child(it) for it in row["datapoints"] if it in listed]
+                [
+                    self._child(number)
+                    for number in row["datapoints"]
+                    if number in listed
+                ]
                 if self._depth
                 else f"{result['url']}datapoints/"
             )

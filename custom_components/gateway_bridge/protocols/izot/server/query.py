@@ -83,7 +83,8 @@ class Query:
 
     async def select(self, rows: Iterable[Row]) -> list[Row]:
         """Filter and sort rows. The given rows must be in order of id."""
-        found, pacer = list(rows), Pacer()
+        found = list(rows)
+        pacer = Pacer()
         for test in self._tests:
             await pacer.breathe()
             found = list(filter(test, found))
@@ -134,7 +135,8 @@ def _test(collection: str, name: str, value: str) -> _Test | None:
 def _equals(name: str, wanted: str, collection: str) -> _Test:
     if name in _LINKS and (link := re.search(rf"/api/{collection}/(\d+)/?$", wanted)):
         wanted = link[1]
-    number, flag = as_id(wanted), _FLAGS.get(wanted.lower())
+    number = as_id(wanted)
+    flag = _FLAGS.get(wanted.lower())
 
     def test(row: Row) -> bool:
         value = row[name]

@@ -17,8 +17,8 @@ from . import pages
 from .access import CSRF_FIELD, FORMS, NO_LOGIN, IzotAccess
 from .formats import Format, negotiate, to_xml, to_yaml
 
-_CLIMBS = re.compile(r"\\|/(\.|%2e)", re.IGNORECASE)
-_SMALL = 20
+_PATH_TRAVERSAL = re.compile(r"\\|/(\.|%2e)", re.IGNORECASE)
+_MAX_INLINE_ROWS = 20
 """Longer lists are written in a thread, so that they do not block the event loop."""
 
 
@@ -37,8 +37,8 @@ def own_path(call: ApiRequest, target: object) -> str:
     root = f"{call.prefix}/api/"
     if not (isinstance(target, str) and target.isascii() and target.isprintable()):
         return root
-    climbs = _CLIMBS.search(target.partition("?")[0])
-    return target if target.startswith(root) and not climbs else root
+    escapes = _PATH_TRAVERSAL.search(target.partition("?")[0])
+    return target if target.startswith(root) and not escapes else root
 
 
 class Replies:
@@ -47,7 +47,7 @@ class Replies:
     def __init__(self, access: IzotAccess) -> None:
         """Use `access` for the cookies and CSRF tokens of the HTML pages."""
         self._access = access
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
 
     async def send(
         self,
@@ -62,8 +62,8 @@ class Replies:
         response, write = self._prepare(
             call, negotiate(call.request), data, title, status, datapoint=datapoint
         )
-        if write and isinstance(data, list) and len(data) > _SMALL:
-            async with self._turn:
+        if write and isinstance(data, list) and len(data) > _MAX_INLINE_ROWS:
+            async with self._lock:
                 response.body = await asyncio.to_thread(write)
         elif write:
             response.body = write()
@@ -79,7 +79,10 @@ class Replies:
             format_ = Format.JSON
         reasons = as_dict(body).values()
         problem = (
-            " ".join(it if isinstance(it, str) else " ".join(it) for it in reasons)
+            " ".join(
+                reason if isinstance(reason, str) else " ".join(reason)
+                for reason in reasons
+            )
             or None
         )
         if problem == NO_LOGIN and call.request.method == hdrs.METH_GET:
@@ -132,8 +135,8 @@ class Replies:
                 query=url.query_string,
                 here=here,
                 formats={
-                    it: URL(here, encoded=True).update_query(format=it)
-                    for it in ("json", "xml", "yaml")
+                    name: URL(here, encoded=True).update_query(format=name)
+                    for name in ("json", "xml", "yaml")
                 },
                 forms=call.prefix + FORMS,
                 username=call.username if call.caller_id else None,

@@ -49,7 +49,7 @@ class _Edit(NamedTuple):
     values: Values
 
 
-def _is_echo(row: Row, body: Any) -> bool:
+def _is_unchanged_copy(row: Row, body: Any) -> bool:
     """Return whether a body is a fetched datapoint, sent back with its current value.
 
     Such a body sends no command. Otherwise a caller that fetched a list and turned a
@@ -70,11 +70,11 @@ class Resources:
         replies: Replies,
     ) -> None:
         """Subscribe to the exposed entities."""
-        self._home = host.home
+        self._entities = host.home
         self._hooks = hooks
         self._access = access
         self._replies = replies
-        self._listings: dict[str, dict[Collection, CachedJsonList[int]]] = {}
+        self._cached_lists: dict[str, dict[Collection, CachedJsonList[int]]] = {}
         self.catalog = Catalog(host, self._on_change)
 
     def routes(self) -> list[Route]:
@@ -83,9 +83,12 @@ class Resources:
         routes = [Route("GET", f"{device}/datapoints/", self._datapoints_of)]
         for action, handler in (("wink", self._wink), ("poll", self._poll)):
             path = f"{device}/{action}/"
-            routes += [Route(it, path, handler, right=WRITE) for it in ("PUT", "POST")]
+            routes += [
+                Route(method, path, handler, right=WRITE) for method in ("PUT", "POST")
+            ]
         for name in _COLLECTIONS:
-            many, one = f"/api/{name}/", f"/api/{name}/{{id}}/"
+            many = f"/api/{name}/"
+            one = f"/api/{name}/{{id}}/"
             routes += [
                 Route("GET", many, partial(self._list, name)),
                 Route("GET", one, partial(self._show, name)),
@@ -106,21 +109,22 @@ class Resources:
         await self._apply(collection, call, [edit])
 
     def _on_change(self, collection: Collection, number: int) -> None:
-        for listings in self._listings.values():
-            listings[collection].forget(number)
+        for cached_lists in self._cached_lists.values():
+            cached_lists[collection].forget(number)
 
     async def _find(self, collection: Collection, call: ApiRequest) -> Resource:
         await self.catalog.settle()
         return self.catalog.find(collection, call.params["id"])
 
-    def _listing(self, collection: Collection, base: str) -> CachedJsonList[int]:
+    def _cached_list(self, collection: Collection, base: str) -> CachedJsonList[int]:
         """Return the cached unfiltered list. It has links, so each base URL has one."""
-        if base not in self._listings:
-            if len(self._listings) >= CACHED_BASES:
-                del self._listings[next(iter(self._listings))]
-            catalog, presenter = self.catalog, Presenter(self.catalog, base)
+        if base not in self._cached_lists:
+            if len(self._cached_lists) >= CACHED_BASES:
+                del self._cached_lists[next(iter(self._cached_lists))]
+            catalog = self.catalog
+            presenter = Presenter(self.catalog, base)
 
-            def listing(name: Collection) -> CachedJsonList[int]:
+            def build_list(name: Collection) -> CachedJsonList[int]:
                 return CachedJsonList(
                     lambda: catalog.resources[name],
                     lambda number: presenter.present(
@@ -128,15 +132,15 @@ class Resources:
                     ),
                 )
 
-            self._listings[base] = {name: listing(name) for name in _COLLECTIONS}
-        return self._listings[base][collection]
+            self._cached_lists[base] = {name: build_list(name) for name in _COLLECTIONS}
+        return self._cached_lists[base][collection]
 
     async def _send_list(
         self, collection: Collection, call: ApiRequest, resources: Iterable[Resource]
     ) -> web.Response:
         query = Query(call.request.query, collection)
         present = Presenter(self.catalog, base_of(call), query).present
-        selected = await query.select(it.row for it in resources)
+        selected = await query.select(resource.row for resource in resources)
         rows = [present(collection, row) for row in selected]
         return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
 
@@ -146,7 +150,7 @@ class Resources:
             call.request.query.keys() <= {"format", "accept"}
             and negotiate(call.request) is Format.JSON
         ):
-            return json_response(self._listing(collection, base_of(call)).body())
+            return json_response(self._cached_list(collection, base_of(call)).body())
         return await self._send_list(
             collection, call, self.catalog.resources[collection].values()
         )
@@ -154,7 +158,9 @@ class Resources:
     async def _datapoints_of(self, call: ApiRequest) -> web.Response:
         numbers = (await self._find("devices", call)).row["datapoints"]
         return await self._send_list(
-            "datapoints", call, [self.catalog.find("datapoints", it) for it in numbers]
+            "datapoints",
+            call,
+            [self.catalog.find("datapoints", number) for number in numbers],
         )
 
     async def _show(
@@ -191,7 +197,8 @@ class Resources:
                 f"Must be an array of at most {MAX_BULK} objects."
             )
         await self.catalog.settle()
-        edits, errors = [], list[Any]()
+        edits = []
+        errors = list[Any]()
         pacer = Pacer()
         for item in body:
             await pacer.breathe()
@@ -210,8 +217,8 @@ class Resources:
         now = self.catalog.resources[collection]
         rows = [
             presenter.present(collection, now[number].row)
-            for it in edits
-            if (number := it.resource.row["id"]) in now
+            for edit in edits
+            if (number := edit.resource.row["id"]) in now
         ]
         return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
 
@@ -245,10 +252,10 @@ class Resources:
     def _check(self, resource: Resource, body: Any) -> _Edit:
         if resource.point is None:
             return _Edit(resource, clean(body, _NOTES | {"hidden": flag}), {})
-        if _is_echo(resource.row, body):
+        if _is_unchanged_copy(resource.row, body):
             return _Edit(resource, clean(body, _NOTES), {})
         parse = partial(
-            points.parse, self._home.require(resource.device_id), resource.point
+            points.parse, self._entities.require(resource.device_id), resource.point
         )
         fields = clean(body, _NOTES | {"value": parse})
         values = fields.pop("value", {})
@@ -257,15 +264,15 @@ class Resources:
     async def _apply(
         self, collection: Collection, call: ApiRequest, edits: list[_Edit]
     ) -> None:
-        commands = [it for it in edits if it.values]
+        commands = [edit for edit in edits if edit.values]
         for edit in commands:
-            if not (device := self._home.require(edit.resource.device_id)).online:
+            if not (device := self._entities.require(edit.resource.device_id)).online:
                 raise OfflineError(f"{device.name} is unavailable")
         pacer = Pacer()
         for edit in commands:
             # Yield here, because an entity that responds at once never does.
             await pacer.breathe()
-            await self._home.set(edit.resource.device_id, edit.values, call.caller)
+            await self._entities.set(edit.resource.device_id, edit.values, call.caller)
         notes: dict[int, Row] = {}
         for resource, fields, _ in edits:
             if (

@@ -162,7 +162,7 @@ class IzotServer(Server):
         description = {
             "name": title,
             "description": "",
-            "renders": [it.value for it in Format],
+            "renders": [media_type.value for media_type in Format],
             "parses": ["application/json", "application/x-www-form-urlencoded"],
         }
         response = await self._replies.send(call, description, title)

@@ -84,11 +84,12 @@ class Users:
         self._replies = replies
         self._catalog = catalog
         self._numbers = NumericIds(host.storage, "user")
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
 
     def routes(self) -> list[Route]:
         """Return the routes."""
-        many, one = "/api/users/", "/api/users/{id}/"
+        many = "/api/users/"
+        one = "/api/users/{id}/"
         return [
             Route("GET", many, self._list),
             Route("POST", many, self._create, right=STAFF),
@@ -99,7 +100,7 @@ class Users:
         ]
 
     async def _assign_ids(self) -> None:
-        await self._numbers.assign(it.id for it in self._accounts.all())
+        await self._numbers.assign(account.id for account in self._accounts.all())
 
     async def _visible(self, call: ApiRequest) -> dict[int, Account]:
         await self._assign_ids()
@@ -107,7 +108,9 @@ class Users:
         accounts = self._accounts.all() if caller.data.get(IS_STAFF) else [caller]
         return dict(
             sorted(
-                (self._numbers[it.id], it) for it in accounts if it.id in self._numbers
+                (self._numbers[account.id], account)
+                for account in accounts
+                if account.id in self._numbers
             )
         )
 
@@ -118,7 +121,8 @@ class Users:
         return account
 
     def _row(self, account: Account) -> dict[str, Any]:
-        number, data = self._numbers[account.id], account.data
+        number = self._numbers[account.id]
+        data = account.data
         return {
             "id": number,
             "url": number,
@@ -142,10 +146,11 @@ class Users:
         return await self._replies.send(call, row, "User Instance", status)
 
     async def _list(self, call: ApiRequest) -> web.Response:
-        query, visible = Query(call.request.query, "users"), await self._visible(call)
+        query = Query(call.request.query, "users")
+        visible = await self._visible(call)
         selected = await query.select(map(self._row, visible.values()))
         presenter = self._presenter(call)
-        rows = [presenter.present("users", it) for it in selected]
+        rows = [presenter.present("users", row) for row in selected]
         return await self._replies.send(call, rows, "User List")
 
     async def _show(self, call: ApiRequest) -> web.Response:
@@ -154,7 +159,7 @@ class Users:
     async def _create(self, call: ApiRequest) -> web.Response:
         self._presenter(call)  # A bad query must fail before anything is changed.
         fields = clean(await read_body(call), _STAFF_EDITABLE, (USERNAME, "password"))
-        async with self._turn:
+        async with self._lock:
             if len(self._accounts.all()) >= MAX_ACCOUNTS:
                 raise FieldErrors.of_body(f"There can be at most {MAX_ACCOUNTS} users.")
             account = await self._store(
@@ -168,7 +173,7 @@ class Users:
         self._presenter(call)  # A bad query must fail before anything is changed.
         await self._find(call)
         body = await read_body(call)
-        async with self._turn:
+        async with self._lock:
             if is_staff := self._access.account(call).data.get(IS_STAFF):
                 call.require(partial(self._check_staff, call))
             fields = await _hashed(
@@ -190,7 +195,7 @@ class Users:
             raise RequestError(HTTPStatus.CONFLICT, "This user has just been changed.")
 
     async def _delete(self, call: ApiRequest) -> web.Response:
-        async with self._turn:
+        async with self._lock:
             account = await self._find(call)
             await self._hooks.store_account(account.id, None)
             # The user is already deleted, so report success even if this save fails.
@@ -200,8 +205,8 @@ class Users:
 
     async def _store(self, account_id: str | None, data: Mapping[str, Any]) -> Account:
         if any(
-            it.username == data[USERNAME] and it.id != account_id
-            for it in self._accounts.all()
+            account.username == data[USERNAME] and account.id != account_id
+            for account in self._accounts.all()
         ):
             raise FieldErrors({USERNAME: ["User with this Username already exists."]})
         account_id = await self._hooks.store_account(account_id, data)
