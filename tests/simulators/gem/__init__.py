@@ -5,14 +5,15 @@ can change under a live token. All share PASSWORD:
 
 - ``bridge`` and ``owner`` may do everything; ``owner`` has two-factor login.
 - ``viewer`` may only query; ``keypad`` may only command and run macros.
-- ``no_email``, ``no_sites`` and ``no_roles`` each meet that login failure.
+- ``no_email``, ``no_sites`` and ``no_roles`` each fail to log in for that reason.
 
-Emailed codes land in ``mailbox`` as ``Mail(to, code)``, and go to ``on_code(mail)``.
+Each emailed code is added to ``mailbox`` as a ``Mail``, and passed to ``on_code``.
 ``advance(seconds)`` ages tokens and codes, ``expire_tokens()`` ages them past the token
 life, ``restart()`` forgets both, and ``api_enabled = False`` turns the API off.
 
 Data: ``tables`` holds the rows; ``zone(name_or_id)`` returns one to read or change,
-live state included; deleting a table makes it a 404. No row shapes are published, so:
+live state included; deleting a table makes it a 404. GEM publishes no row formats, so
+these options simulate the likely ones:
 
 - ``list_shape`` is "bare", "data", "rows", "results" or "entity".
 - ``state_in`` is "zone", "attribute", "both" or "nowhere".
@@ -20,7 +21,7 @@ live state included; deleting a table makes it a 404. No row shapes are publishe
 - ``string_ids`` sends ids as text.
 
 Control: ``commands`` and ``macros_run`` list what was carried out. ``control_reply``,
-as ``(status, body or None)``, answers in place of carrying anything out. The macro
+as ``(status, body or None)``, is returned instead of running anything. The macro
 ``arm_alarm`` needs an ``elevated`` user. ``history`` has each call's path, status and
 denial reason.
 """

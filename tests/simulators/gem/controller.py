@@ -20,7 +20,7 @@ LIVE_KEYS = ("state", "temperature", *LEVEL_KEYS)
 _RELAY = {"on": "on", "off": "off"}
 _COVER = {"open": "open", "close": "closed", "stop": None}
 _LOCK = {"lock": "locked", "unlock": "unlocked"}
-# By control, else by subsystem: each verb and the state that it leaves.
+# The commands of each control or subsystem, and the state that each one sets.
 VERBS = {
     **dict.fromkeys(("dimmer", "lights", "fan", "fans", "switch", "power"), _RELAY),
     **dict.fromkeys(("shade", "shades", "gate", "gates", "garage", "garages"), _COVER),
@@ -106,7 +106,7 @@ class GemSimulator(Simulator):
         self._now += round(seconds * 1000)
 
     def expire_tokens(self):
-        """Let a whole token life pass."""
+        """Advance the clock until every token has expired."""
         self._now += self.token_life
 
     def restart(self):

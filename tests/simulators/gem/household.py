@@ -105,7 +105,7 @@ def tables():
             _row(n, label, subsystem_id=None, elevated=False) | columns
             for n, (label, columns, _) in enumerate(MACROS, 1)
         ],
-        # A device's state under a zone's id: a join on the id alone goes wrong.
+        # Device 11 shares its id with a zone, to catch a client that ignores the type.
         "attribute": [
             {"target": ("device", 11), "name": "state", "value": "off"},
             {"target": ("device", 1), "name": "password", "value": DEVICE_SECRET},

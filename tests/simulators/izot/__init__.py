@@ -6,11 +6,11 @@ Accounts: ``users`` maps names to ``User``. ``admin``, ``bridge`` and the read-o
 Devices: ``devices`` is a list of ``Device``; ``device(key)`` finds one by devid or
 name. Set its ``active``, ``hidden`` or ``name`` directly.
 
-- ``report(device, datapoint, value)`` is news from a device, and adds a datapoint that
-  is new; ``value(device, datapoint)`` reads one.
+- ``report(device, datapoint, value)`` simulates a report from a device, and adds the
+  datapoint if it is new; ``value(device, datapoint)`` reads one.
 - ``add(name, type, {datapoint: value}, ...)`` and ``remove(device)``.
-- ``renumber()`` gives everything unused ids; with ``reuse=True`` it deals the present
-  ones out again, so an old id means something else.
+- ``renumber()`` gives everything unused ids; with ``reuse=True`` it reassigns the
+  current ones, so an old id refers to something else.
 - ``restart()`` makes every device pending.
 - ``now`` is the server's clock. It is years behind, and moves only by a millisecond at
   each change and by ``advance(seconds)``.

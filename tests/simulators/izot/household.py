@@ -6,7 +6,7 @@ from datetime import datetime
 PASSWORD = "neuron"
 
 # Name, type, datapoints, other fields. A "!" marks a datapoint that says it is
-# read-only, and a "?" one that is just as much an output but does not say so.
+# read-only, and a "?" an output that the server does not mark as read-only.
 DEVICES = (
     (
         "Desk Lamp",

@@ -12,7 +12,7 @@ class Network:
     """The devices, their numbering and the server's clock."""
 
     def __init__(self):
-        """Start with the household, each device last heard a minute after another."""
+        """Add the default devices, with timestamps one minute apart."""
         self.now = datetime(2013, 8, 12, 18, tzinfo=UTC)
         self.devices: list[Device] = []
         self.writes: list[tuple[str, str, str]] = []
@@ -32,7 +32,7 @@ class Network:
         return self.now
 
     def device(self, key):
-        """Return the first device with this devid or name; a device is its own key."""
+        """Return the first device with this devid or name. A Device is also accepted."""
         return next(d for d in self.devices if key in (d, d.devid, d.name))
 
     def value(self, device, name):
@@ -71,7 +71,7 @@ class Network:
         return point
 
     def renumber(self, *, reuse=False):
-        """Give every device and datapoint another id, as finding them anew does."""
+        """Give every device and datapoint a new id, as rediscovery does."""
         points = [p for device in self.devices for p in device.datapoints.values()]
         for items, ids in ((self.devices, self._device_ids), (points, self._point_ids)):
             old = [item.id for item in items]

@@ -1,4 +1,4 @@
-"""The server's routes, with the manners of Django REST framework."""
+"""The server's routes, which behave like those of Django REST framework."""
 
 import base64
 from datetime import UTC, datetime
@@ -69,7 +69,7 @@ class IzotSimulator(Simulator, Network):
         self.polls: list[str] = []
 
     async def stop(self):
-        """Stop, leaving no write on its way."""
+        """Stop the server, and apply the pending writes."""
         await super().stop()
         self.apply_writes()
 

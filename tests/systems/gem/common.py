@@ -1,4 +1,4 @@
-"""Names, and a caller of the served API."""
+"""Constants and helpers for the GEM tests, and a caller of the served API."""
 
 from contextlib import contextmanager
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""A simulated controller, and the API served."""
+"""Fixtures for a simulated controller and for the served API."""
 
 from types import SimpleNamespace
 
@@ -72,7 +72,7 @@ async def serve_gem(hass, hass_client_no_auth):
 
 @pytest.fixture
 def clock(monkeypatch):
-    """Stop the clock of sessions, codes and limits; a test moves its `now`."""
+    """Freeze the clock for sessions, codes and rate limits. Set `now` to advance it."""
     clock = SimpleNamespace(now=1715000000.0)
     for name in (
         "serving.accounts.time",

@@ -9,7 +9,7 @@ from homeassistant.exceptions import Unauthorized
 from .common import LAMP, act, refused
 
 
-async def test_run_macro(hass, gem, entry):
+async def test_run_macro_accepts_an_id_name_or_label(hass, gem, entry):
     for macro in (1, "1", "good_night", " GOOD night "):
         await act(hass, entry, "run_macro", macro=macro)
     assert gem.macros_run == ["good_night"] * 4
@@ -19,7 +19,7 @@ async def test_run_macro(hass, gem, entry):
         await act(hass, entry, "run_macro", macro="arm_alarm")
 
 
-async def test_send_command(hass, gem, entry):
+async def test_send_command_passes_its_fields_and_returns_the_reply(hass, gem, entry):
     fields = {"zone": "11", "device": 1.0, "level": 99.6, "arguments": {"fade": 2}}
     reply = await act(
         hass, entry, "send_command", command="on", response=True, **fields
@@ -42,7 +42,7 @@ async def test_bad_fields_send_nothing(hass, gem, entry):
     assert gem.received("POST", "command") == []
 
 
-async def test_query(hass, entry):
+async def test_query_returns_matching_rows_and_refuses_bad_tables(hass, entry):
     where = {"subsystem_id": 2, "enabled": True}
     reply = await act(hass, entry, "query", table="zone", where=where, response=True)
     assert [row["name"] for row in reply["rows"]] == ["coffee_machine"]
@@ -51,7 +51,7 @@ async def test_query(hass, entry):
             await act(hass, entry, "query", table=table, response=True)
 
 
-async def test_only_macros_are_for_everyone(hass, gem, entry, hass_read_only_user):
+async def test_only_run_macro_is_allowed_for_non_admins(hass, gem, entry, hass_read_only_user):
     user = Context(user_id=hass_read_only_user.id)
     await act(hass, entry, "run_macro", macro=1, context=user)
     with pytest.raises(Unauthorized):

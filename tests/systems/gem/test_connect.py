@@ -1,4 +1,4 @@
-"""A connected controller's entities, and what polling costs."""
+"""A connected controller's entities, and the calls that polling makes."""
 
 import json
 
@@ -35,7 +35,7 @@ def shown(hass):
     }
 
 
-async def test_entities(hass, entry, snapshot):
+async def test_zones_and_macros_become_entities(hass, entry, snapshot):
     assert snapshot == {
         row.entity_id: {
             "unique_id": row.unique_id.removeprefix(entry.entry_id),
@@ -60,7 +60,7 @@ async def test_entities(hass, entry, snapshot):
     ],
     ids=str,
 )
-async def test_other_shapes_read_the_same(hass, gem, entry, shape):
+async def test_other_reply_formats_give_the_same_entities(hass, gem, entry, shape):
     before = shown(hass)
     vars(gem).update(shape)
     await hass.config_entries.async_reload(entry.entry_id)
@@ -91,7 +91,7 @@ async def test_other_shapes_read_the_same(hass, gem, entry, shape):
         ("lock", DOOR, {}, [("lock", None)], "locked"),
     ],
 )
-async def test_commands(hass, gem, entry, action, entity, data, sent, state):
+async def test_entity_actions_send_zone_commands(hass, gem, entry, action, entity, data, sent, state):
     await call(hass, f"{entity.split('.')[0]}.{action}", entity, **data)
     assert [
         (command["action"], command.get("level")) for command in gem.commands
@@ -99,7 +99,7 @@ async def test_commands(hass, gem, entry, action, entity, data, sent, state):
     assert hass.states.get(entity).state == state
 
 
-async def test_macro_button_shows_what_it_did(hass, gem, entry):
+async def test_macro_button_runs_the_macro_and_refreshes_the_zones(hass, gem, entry):
     await call(hass, "button.press", GOOD_NIGHT)
     assert gem.macros_run == ["good_night"]
     assert hass.states.get(LAMP).state == "off"
@@ -116,14 +116,14 @@ async def test_macro_button_shows_what_it_did(hass, gem, entry):
         ("water_tank", TANK, {"12.5": "12.5", "fault": "unknown", 7: "7"}),
     ],
 )
-async def test_state_values(hass, gem, entry, zone, entity, readings):
+async def test_state_words_numbers_and_booleans_are_understood(hass, gem, entry, zone, entity, readings):
     for value, state in readings.items():
         gem.zone(zone)["state"] = value
         await poll(hass, entry)
         assert hass.states.get(entity).state == state, value
 
 
-async def test_state_that_is_nowhere_is_assumed(hass, gem):
+async def test_zone_without_a_reported_state_has_an_assumed_state(hass, gem):
     gem.state_in = "nowhere"
     await connect_as(hass, gem)
     assert hass.states.get(COFFEE).state == "unknown"
@@ -152,7 +152,7 @@ async def test_state_that_is_nowhere_is_assumed(hass, gem):
         ("keypad", "zone", ["version"]),
     ],
 )
-async def test_cost_of_a_poll(hass, gem, username, state_in, calls):
+async def test_poll_makes_only_the_calls_that_it_needs(hass, gem, username, state_in, calls):
     gem.state_in = state_in
     entry = await connect_as(hass, gem, username)
     gem.history.clear()
@@ -161,7 +161,7 @@ async def test_cost_of_a_poll(hass, gem, username, state_in, calls):
     assert all(request.query for request in gem.received("GET", "attribute"))
 
 
-async def test_slow_zone_gets_a_second_look(hass, gem, entry, monkeypatch):
+async def test_zone_that_changes_late_is_read_again(hass, gem, entry, monkeypatch):
     monkeypatch.setattr(f"{PACKAGE}.protocols.common.refresh.SECOND_LOOK", 0)
     gem.control_reply = (204, None)
     await call(hass, "switch.turn_on", COFFEE)
@@ -169,7 +169,7 @@ async def test_slow_zone_gets_a_second_look(hass, gem, entry, monkeypatch):
     await until_state(hass, COFFEE, "on")
 
 
-async def test_zones_come_and_go(hass, gem, entry):
+async def test_added_and_removed_zones_update_the_entities(hass, gem, entry):
     gem.tables["subsystem"].append({"id": 40, "name": "Lighting"})
     gem.tables["zone"] += [{"id": 90, "name": "attic", "subsystem_id": 40}, {}]
     gem.zone("coffee_machine")["enabled"] = False
@@ -204,14 +204,14 @@ async def test_only_the_zone_table_is_needed(hass, gem):
         ((404, {"message": "unknown zone"}), "not_found"),
     ],
 )
-async def test_refused_command(hass, gem, entry, reply, key):
+async def test_refused_command_raises_and_keeps_the_state(hass, gem, entry, reply, key):
     gem.control_reply = reply
     with refused(key):
         await call(hass, "switch.turn_on", COFFEE)
     assert hass.states.get(COFFEE).state == "off"
 
 
-async def test_no_secrets(hass, gem, entry, caplog):
+async def test_diagnostics_logs_and_states_contain_no_secrets(hass, gem, entry, caplog):
     gem.zone("sofa_lamp")["password"] = DEVICE_SECRET
     gem.restart()
     await poll(hass, entry)

@@ -30,7 +30,7 @@ async def log_in(hass, gem, **fields):
         ({"host": "http://"}, "invalid_host"),
     ],
 )
-async def test_failure_then_success(hass, gem, fields, error):
+async def test_form_shows_a_login_error_and_recovers(hass, gem, fields, error):
     step = await log_in(hass, gem, **fields)
     assert list(step["errors"].values()) == [error]
     step = await submit(
@@ -39,7 +39,7 @@ async def test_failure_then_success(hass, gem, fields, error):
     assert (await created(hass, step)).data["url"] == gem.url
 
 
-async def test_disabled_or_absent(hass, gem):
+async def test_form_reports_a_disabled_or_unreachable_api(hass, gem):
     gem.api_enabled = False
     assert (await log_in(hass, gem))["errors"] == {"base": "gem_disabled"}
     step = await log_in(hass, gem, host=f"127.0.0.1:{free_port()}")
@@ -55,7 +55,7 @@ async def test_disabled_or_absent(hass, gem):
         ("_login", 500, "", "cannot_connect"),
     ],
 )
-async def test_odd_answers(hass, monkeypatch, handler, status, text, error):
+async def test_form_reports_unexpected_replies(hass, monkeypatch, handler, status, text, error):
     async def answer(_self, _request):
         return web.Response(status=status, text=text)
 
@@ -64,7 +64,7 @@ async def test_odd_answers(hass, monkeypatch, handler, status, text, error):
         assert (await log_in(hass, gem))["errors"] == {"base": error}
 
 
-async def test_code(hass, gem):
+async def test_two_factor_code_can_be_retried_and_sent_again(hass, gem):
     step = await log_in(hass, gem, username="owner")
     step = await submit(hass, step, two_factor_token="WRONG2")
     assert (step["errors"], len(gem.mailbox)) == ({"base": "gem_2fa_mismatch"}, 1)
@@ -90,7 +90,7 @@ async def test_account_without_query_is_accepted_with_a_warning(hass, gem):
         assert bool(step["description_placeholders"]["note"]) is is_warned
 
 
-async def test_a_failed_read_of_the_zones_does_not_cost_the_login(
+async def test_entry_is_created_even_if_reading_the_zones_fails(
     hass, gem, monkeypatch
 ):
     monkeypatch.setattr(
@@ -111,12 +111,12 @@ async def test_title_points_to_the_error(hass, gem):
         assert step["description_placeholders"]["alert"] == alert
 
 
-async def test_added_twice_sends_no_code(hass, gem, entry):
+async def test_duplicate_controller_aborts_before_a_code_is_sent(hass, gem, entry):
     step = await log_in(hass, gem, username="owner")
     assert (step["reason"], gem.mailbox) == ("already_configured", [])
 
 
-async def test_reauth(hass, gem, entry):
+async def test_reauth_accepts_a_new_password(hass, gem, entry):
     gem.users["bridge"].password = "new"
     gem.restart()
     await poll(hass, entry)

@@ -1,4 +1,4 @@
-"""The examples in the manual run as they stand."""
+"""The examples in the manual run as written."""
 
 import json
 
@@ -8,13 +8,13 @@ from tests.serve.entities import Light
 SUCCESS = '{"success":true}'
 
 
-async def test_actions(hass, gem, entry):
+async def test_action_examples_run(hass, gem, entry):
     await run_actions(hass, "GEM", entry)
     assert gem.macros_run == ["good_night"]
     assert gem.commands == [{"action": "on", "zone": 11, "level": 10}]
 
 
-async def test_curl(hass, serve_gem, movie):
+async def test_curl_examples_give_the_documented_output(hass, serve_gem, movie):
     api = await serve_gem(Light("Desk lamp"), also=["script.movie_time"])
     [lines] = examples("gem.md", "Serving the API", "sh")
     [rows] = examples("gem.md", "Serving the API", "json")

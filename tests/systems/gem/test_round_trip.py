@@ -1,4 +1,4 @@
-"""Our client against our server."""
+"""Home Assistant connected to its own GEM API."""
 
 from types import SimpleNamespace
 
@@ -10,7 +10,7 @@ from .common import PREFIX, SECRET, change_account, refused
 from .test_serve_zones import household
 
 
-async def test_copies_drive_the_originals(hass, serve_gem, movie):
+async def test_connected_entities_control_the_exposed_entities(hass, serve_gem, movie):
     api = await serve_gem(*household(), also=["script.movie_time"])
     address = SimpleNamespace(address=str(api.session.make_url(PREFIX)))
     entry = await connect(hass, "gem", address, username="panel", password=SECRET)
@@ -43,7 +43,7 @@ async def test_copies_drive_the_originals(hass, serve_gem, movie):
         await call(hass, "button.press", "button.gem_movie_time")
 
 
-async def test_own_port(hass, serve_gem):
+async def test_client_connects_to_the_own_port(hass, serve_gem):
     await serve_gem(*household(), **(options := own_port()))
     address = SimpleNamespace(address=f"127.0.0.1:{options['port']}")
     await connect(hass, "gem", address, username="panel", password=SECRET)

@@ -1,4 +1,4 @@
-"""Accounts: their form, their sessions, and guessing at them."""
+"""The served API's accounts: the form, sessions and login throttling."""
 
 import json
 
@@ -19,7 +19,7 @@ async def api(clock, serve_gem):
     return await serve_gem()
 
 
-async def test_bad_forms(hass, api):
+async def test_account_form_refuses_invalid_fields(hass, api):
     for fields, error in (
         ({"username": " "}, "invalid_username"),
         ({"username": "a:b"}, "invalid_username"),
@@ -41,7 +41,7 @@ async def test_bad_forms(hass, api):
     assert len(api.entry.subentries) == 1
 
 
-async def test_too_many(hass, api, monkeypatch):
+async def test_account_form_aborts_at_the_account_limit(hass, api, monkeypatch):
     monkeypatch.setattr(f"{PACKAGE}.serve.account_flow.MAX_ACCOUNTS", 1)
     step = await hass.config_entries.subentries.async_init(
         (api.entry.entry_id, "account"), context={"source": "user"}
@@ -49,7 +49,7 @@ async def test_too_many(hass, api, monkeypatch):
     assert step["reason"] == "too_many_accounts"
 
 
-async def test_field_left_out_grants_nothing(hass, api, phone):
+async def test_omitted_field_does_not_widen_permissions(hass, api, phone):
     strict = {"allow": ["query"], "deny": ["macro"], "two_factor": True}
     notify = {"notify_action": "notify.phone"}
     await change_account(
@@ -63,7 +63,7 @@ async def test_field_left_out_grants_nothing(hass, api, phone):
 
 
 @pytest.mark.parametrize("passwords", [[], ["new"], ["new", SECRET], [SECRET]])
-async def test_removal_or_password_ends_only_its_own_sessions(hass, api, passwords):
+async def test_removal_or_new_password_ends_only_that_accounts_sessions(hass, api, passwords):
     await add_subentry(hass, api.entry, "account", username="other", password="pw")
     other = Caller(api.session, api.entry)
     await other.log_in("other", "pw")
@@ -78,7 +78,7 @@ async def test_removal_or_password_ends_only_its_own_sessions(hass, api, passwor
     assert ("token" in await api.log_in()) is (SECRET in passwords)
 
 
-async def test_guesser_is_slowed_and_nobody_else(api, clock):
+async def test_failed_logins_throttle_only_their_own_address(api, clock):
     with coming_from("192.168.1.66"):
         for guess in range(10):
             assert (await api.log_in(password=str(guess)))["error"] == "unauthorized"
@@ -90,7 +90,7 @@ async def test_guesser_is_slowed_and_nobody_else(api, clock):
         assert "token" in await api.log_in()
 
 
-async def test_no_secrets(hass, api, phone, hass_storage, caplog):
+async def test_history_events_logs_and_storage_contain_no_secrets(hass, api, phone, hass_storage, caplog):
     events = async_capture_events(hass, "gateway_bridge_request_denied")
     await change_account(
         hass, api.entry, "panel", two_factor=True, notify_action="notify.phone"

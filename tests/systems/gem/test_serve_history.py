@@ -28,7 +28,7 @@ async def pass_time(hass, **time):
     await hass.async_block_till_done(wait_background_tasks=True)
 
 
-async def test_sensors_event_and_reload(hass, serve_gem):
+async def test_requests_are_counted_and_survive_a_reload(hass, serve_gem):
     api = await serve_gem()
     events = async_capture_events(hass, "gateway_bridge_request_denied")
     await api.send("GET me")
@@ -51,7 +51,7 @@ async def test_sensors_event_and_reload(hass, serve_gem):
     assert await history(hass, api, denied_only=True) == ["token"]
 
 
-async def test_strangers_cannot_push_out_commands(hass, serve_gem, monkeypatch):
+async def test_anonymous_requests_do_not_evict_commands_from_the_history(hass, serve_gem, monkeypatch):
     monkeypatch.setattr(f"{PACKAGE}.serve.history.RING_SIZE", 2)
     api = await serve_gem(Switch("Pump"))
     await api.command("pump", "on")
@@ -73,7 +73,7 @@ async def test_saves_are_batched(hass, serve_gem, hass_storage):
 
 
 @pytest.mark.parametrize("data", [[1], {"rows": [[1]]}, {"rows": [["x"] * 8]}])
-async def test_damaged_history(hass, serve_gem, hass_storage, caplog, data):
+async def test_damaged_history_is_logged_and_starts_empty(hass, serve_gem, hass_storage, caplog, data):
     api = await serve_gem()
     await hass.config_entries.async_unload(api.entry.entry_id)
     hass_storage[f"gateway_bridge.{api.entry.entry_id}.history"]["data"] = data
@@ -83,7 +83,7 @@ async def test_damaged_history(hass, serve_gem, hass_storage, caplog, data):
     assert "could not be read" in caplog.text
 
 
-async def test_switch(hass, serve_gem):
+async def test_enabled_switch_turns_the_api_off_and_survives_a_reload(hass, serve_gem):
     api = await serve_gem()
     await call(hass, "switch.turn_off", SWITCH)
     await call(hass, "switch.turn_on", SWITCH)

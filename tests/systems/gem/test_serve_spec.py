@@ -1,4 +1,4 @@
-"""A row for each statement of GEM's REST API reference, in its order."""
+"""One test case for each statement in GEM's REST API reference, in the same order."""
 
 import json
 import re
@@ -18,7 +18,7 @@ LOGIN = {"username": "panel", "password": SECRET}
 ON = {"device": 5, "zone": 1, "action": "on", "level": 100}
 SUCCESS = {"success": True}
 GIVEN = object()
-"""As a body: the one that the row's `given` returns."""
+"""A placeholder for the body that the row's `given` function returns."""
 CAP = 256 * 1024
 SWITCH = "switch.gem_api_enabled"
 
@@ -36,7 +36,7 @@ class Like:
 
 
 class Row(NamedTuple):
-    """What is asked, and the status, body and history reason that follow."""
+    """A request, and the expected status, reply and reason in the request history."""
 
     request: str
     body: Any = None
@@ -149,10 +149,10 @@ STATEMENTS = {
     "the code completes the login": Row(
         "POST token", GIVEN, reply=TOKEN, given=challenged()
     ),
-    "in any letter case": Row(
+    "the code works in any letter case": Row(
         "POST token", GIVEN, reply=TOKEN, given=challenged(str.lower)
     ),
-    "and only once": bad_login(
+    "the code works only once": bad_login(
         GIVEN, "two factor fail", "2fa_mismatch", challenged(used=True)
     ),
     "the token life can be set": Row(
@@ -183,8 +183,8 @@ STATEMENTS = {
         "2fa_mismatch",
         TWO_FACTOR,
     ),
-    "login is no JSON": bad_login(b"{", "malformed body", "malformed_body"),
-    "login is no object": bad_login([], "malformed body", "malformed_body"),
+    "login is not JSON": bad_login(b"{", "malformed body", "malformed_body"),
+    "login is not an object": bad_login([], "malformed body", "malformed_body"),
     "login of the wrong type": bad_login(
         LOGIN | {"password": 1}, "malformed body", "malformed_body"
     ),
@@ -234,7 +234,7 @@ STATEMENTS = {
     "deny beats *": denied(COMMAND, ON, allow=["*"], deny=["command"]),
     "* denies all": denied("GET data/zone", deny=["*"]),
     "roles are read at each call": denied(COMMAND, ON, "no_roles", allow=[]),
-    "body is no JSON": Row(COMMAND, b"on", *MALFORMED),
+    "body is not JSON": Row(COMMAND, b"on", *MALFORMED),
     "no token": no_session(headers={}),
     "unknown token": no_session(headers={"gem-api-token": "0" * 32}),
     "unknown action": Row(
@@ -247,7 +247,7 @@ STATEMENTS = {
     "body at the cap": Row(COMMAND, padded(CAP), runs=1),
     "body over the cap": Row(COMMAND, padded(CAP + 1), *MALFORMED),
     "a token lasts an hour": Row("GET me", reply=ME, given=after(3599)),
-    "and no longer": no_session(given=after(3600)),
+    "a token expires after an hour": no_session(given=after(3600)),
     "a restart ends sessions": no_session(given=restarted),
     **{
         f"disabled: {request}": Row(
@@ -261,7 +261,7 @@ STATEMENTS = {
 
 @pytest.mark.usefixtures("phone")
 @pytest.mark.parametrize("row", STATEMENTS.values(), ids=STATEMENTS)
-async def test_statement(hass, serve_gem, movie, clock, caplog, row):
+async def test_served_api_follows_the_reference(hass, serve_gem, movie, clock, caplog, row):
     lamp = Light("Lamp")
     api = await serve_gem(lamp, also=["script.movie_time"])
     given = row.given and await row.given(hass, api, clock)

@@ -32,7 +32,7 @@ def ask(api, phone):
     return ask
 
 
-async def test_code_opens_once_in_any_case(api, ask):
+async def test_code_works_once_in_any_letter_case(api, ask):
     code = await ask()
     assert re.fullmatch("[A-HJKMNP-Z2-9]{6}", code)
     assert "token" in await api.log_in(two_factor_token=f" {code.lower()} ")
@@ -42,7 +42,7 @@ async def test_code_opens_once_in_any_case(api, ask):
 @pytest.mark.parametrize(
     ("seconds", "guesses", "opens"), [(299, 4, True), (300, 0, False), (0, 5, False)]
 )
-async def test_expiry_and_attempts(api, ask, clock, seconds, guesses, opens):
+async def test_code_expires_after_five_minutes_or_five_wrong_tries(api, ask, clock, seconds, guesses, opens):
     code = await ask()
     clock.now += seconds
     for guess in range(guesses):
@@ -51,7 +51,7 @@ async def test_expiry_and_attempts(api, ask, clock, seconds, guesses, opens):
     assert ("token" in await api.log_in(two_factor_token=code)) is opens
 
 
-async def test_new_code_or_password_ends_a_code(hass, api, ask):
+async def test_new_code_or_password_invalidates_the_old_code(hass, api, ask):
     first = await ask()
     second = await ask()
     assert await api.log_in(two_factor_token=first) == WRONG
@@ -61,7 +61,7 @@ async def test_new_code_or_password_ends_a_code(hass, api, ask):
     assert await api.log_in(password="new", two_factor_token=second) == WRONG
 
 
-async def test_wrong_password_neither_sends_nor_spends(api, ask, phone):
+async def test_wrong_password_neither_sends_nor_uses_up_a_code(api, ask, phone):
     code = await ask()
     for more in ({}, {"two_factor_token": code}):
         reply = await api.log_in(password="wrong", **more)
@@ -70,7 +70,7 @@ async def test_wrong_password_neither_sends_nor_spends(api, ask, phone):
     assert "token" in await api.log_in(two_factor_token=code)
 
 
-async def test_codes_are_rationed(api, ask, phone, clock):
+async def test_sending_codes_is_rate_limited(api, ask, phone, clock):
     for _ in range(8):
         code = await ask()
     assert len(phone) == 5
@@ -81,7 +81,7 @@ async def test_codes_are_rationed(api, ask, phone, clock):
     assert len(phone) == 6
 
 
-async def test_nowhere_to_send_uses_no_ration(hass, api, ask):
+async def test_missing_notifier_does_not_count_against_the_rate_limit(hass, api, ask):
     async_mock_service(hass, "notify", "gone")
     await change_account(hass, api.entry, "panel", notify_action="notify.gone")
     hass.services.async_remove("notify", "gone")
@@ -101,7 +101,7 @@ async def test_notifier_cannot_be_cleared_but_may_be_down(hass, api):
     assert step["reason"] == "reconfigure_successful"
 
 
-async def test_email_address_and_notify_entity(hass, api, ask, phone):
+async def test_code_goes_to_an_email_address_or_a_notify_entity(hass, api, ask, phone):
     fields = {"notify_action": "notify.phone", "email": "a@example.com"}
     await change_account(hass, api.entry, "panel", **fields)
     await ask()

@@ -48,7 +48,7 @@ def household():
     ]
 
 
-async def test_tables(hass, serve_gem, movie, snapshot):
+async def test_exposed_entities_appear_in_the_tables(hass, serve_gem, movie, snapshot):
     heating = {"hvac_modes": ["off", "heat"], "current_temperature": 19.5}
     hass.states.async_set("climate.hall", "heat", heating)
     api = await serve_gem(entities=[])
@@ -146,7 +146,7 @@ async def test_bad_input_changes_nothing(hass, serve_gem, movie, caplog):
     assert (movie, complaints(caplog)) == ([], [])
 
 
-async def test_filters(serve_gem):
+async def test_query_parameters_filter_the_rows(serve_gem):
     api = await serve_gem(Light("Lamp", is_on=True), Switch("Pump"))
     for query, names in {
         "state=on": ["lamp"],
@@ -160,7 +160,7 @@ async def test_filters(serve_gem):
         assert list(await api.ids(f"zone?{query}")) == names, query
 
 
-async def test_offline_and_failing(serve_gem):
+async def test_command_to_an_unavailable_or_failing_entity_gives_502(serve_gem):
     api = await serve_gem(lamp := Light("Lamp"))
     lamp.fault = HomeAssistantError("http://admin:hunter2@lamp")
     status, reply = await api.command("lamp", "on")
@@ -173,7 +173,7 @@ async def test_offline_and_failing(serve_gem):
     assert len(lamp.commands) == 1
 
 
-async def test_nothing_unexposed(hass, serve_gem, movie):
+async def test_tables_reveal_nothing_about_unexposed_entities(hass, serve_gem, movie):
     device = {"identifiers": {("fake", "1")}, "name": "Vault Controller"}
     lock = Lock("Vault", device_info=device)
     api = await serve_gem(lock, Switch("Pump"), also=["script.movie_time"])
@@ -200,7 +200,7 @@ async def test_nothing_unexposed(hass, serve_gem, movie):
     assert (await api.send("POST control/macro", {"macro_id": 1})).status == 404
 
 
-async def test_ids_last(hass, serve_gem):
+async def test_ids_survive_selection_changes_renames_and_reloads(hass, serve_gem):
     api = await serve_gem(Switch("Pump"))
     assert await api.ids() == {"pump": 1}
     [twin] = await add(hass, Switch("Twin"))
@@ -223,7 +223,7 @@ async def test_an_id_that_is_not_saved_is_not_served(serve_gem):
 
 
 @pytest.mark.parametrize("macro", [1, "1", " MOVIE time "])
-async def test_macro_by_label_or_id(hass, serve_gem, movie, macro):
+async def test_macro_runs_by_label_or_id(hass, serve_gem, movie, macro):
     api = await serve_gem(also=["script.movie_time"])
     assert (await api.send("POST control/macro", {"macro": macro})).status == 200
     await hass.async_block_till_done()

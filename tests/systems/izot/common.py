@@ -1,4 +1,4 @@
-"""Playing an IzoT client, and driving a connection."""
+"""A caller of the served IzoT API, and helpers for testing a connection."""
 
 from base64 import b64encode
 import json
@@ -94,7 +94,7 @@ class Caller:
 
 
 async def connect_izot(hass, server, **login):
-    """Add a server, and forget the requests that it took."""
+    """Connect a server, and clear its record of the setup requests."""
     entry = await connect(hass, "izot", server, **LOGIN | login)
     server.requests.clear()
     return entry

@@ -41,8 +41,9 @@ def poll_in_a_minute(hass, monkeypatch):
 async def serve_api(hass, caplog):
     """Return a function that adds entities and serves them on an own port.
 
-    It returns a caller who is `admin`, of the staff; `entry` is the served entry. There
-    are also `bridge` and the read-only `viewer`. The server must log no traceback.
+    The function returns a caller logged in as the staff account `admin`; its `entry` is
+    the served API's entry. The accounts `bridge` and the read-only `viewer` also exist.
+    The test fails if the server logs a traceback.
     """
     session = aiohttp.ClientSession(
         connector=aiohttp.TCPConnector(resolver=aiohttp.ThreadedResolver()),

@@ -24,7 +24,7 @@ async def enable(hass, entry, *entity_ids):
     await hass.async_block_till_done()
 
 
-async def test_entities(hass, server, snapshot):
+async def test_datapoints_become_entities(hass, server, snapshot):
     entry = await connect_izot(hass, server)
     shown = (
         *("device_class", "unit_of_measurement", "state_class"),
@@ -44,7 +44,7 @@ async def test_entities(hass, server, snapshot):
     assert snapshot == {row.entity_id: describe(row) for row in rows(hass, entry)}
 
 
-async def test_commands(hass, server):
+async def test_entity_actions_write_datapoints(hass, server):
     await connect_izot(hass, server)
     for action, entity_id, data, writes, expected in (
         ("turn_on", "switch.pond_pump", {}, {"state": "on"}, "on"),
@@ -101,7 +101,7 @@ async def test_commands(hass, server):
         assert expected in {None, state(hass, entity_id)}
 
 
-async def test_unknown_datapoints_are_reachable(hass, server):
+async def test_unknown_datapoints_become_number_and_text_entities(hass, server):
     entry = await connect_izot(hass, server)
     await enable(hass, entry, "number.boiler_setpoint", "text.boiler_mode")
     assert state(hass, "number.boiler_setpoint") == "55"
@@ -110,7 +110,7 @@ async def test_unknown_datapoints_are_reachable(hass, server):
     await call(hass, "text.set_value", "text.boiler_mode", value="7")
     assert server.writes == [("Boiler", "setpoint", "-0.25"), ("Boiler", "mode", "7")]
 
-    # Each keeps its kind, whatever it holds at the next start.
+    # Each entity keeps its type, whatever the value is at the next start.
     server.report("Boiler", "setpoint", "n/a")
     await enable(hass, entry)
     assert state(hass, "number.boiler_setpoint") == "unknown"
@@ -121,7 +121,7 @@ async def test_unknown_datapoints_are_reachable(hass, server):
 
 
 @pytest.mark.parametrize("method", ["PUT", "POST"])
-async def test_wink_and_poll(hass, server, method):
+async def test_identify_and_poll_buttons_call_the_server(hass, server, method):
     server.wink_method = method
     await enable(hass, await connect_izot(hass, server), "button.pond_pump_poll")
     await call(hass, "button.press", "button.desk_lamp_identify")
@@ -129,7 +129,7 @@ async def test_wink_and_poll(hass, server, method):
     assert (server.winks, server.polls) == (["Desk Lamp"], ["Pond Pump"])
 
 
-async def test_a_refused_write_asks_for_no_new_login(hass, server):
+async def test_refused_write_does_not_start_reauth(hass, server):
     await connect_izot(hass, server, username="viewer")
     with pytest.raises(HomeAssistantError) as caught:
         await call(hass, "switch.turn_on", "switch.pond_pump")
@@ -138,7 +138,7 @@ async def test_a_refused_write_asks_for_no_new_login(hass, server):
     assert not hass.config_entries.flow.async_progress()
 
 
-async def test_command_to_a_deleted_device(hass, server):
+async def test_command_to_a_deleted_device_raises_and_writes_nothing(hass, server):
     await connect_izot(hass, server)
     server.remove("Pond Pump")
     with pytest.raises(HomeAssistantError):
@@ -147,7 +147,7 @@ async def test_command_to_a_deleted_device(hass, server):
     assert state(hass, "switch.pond_pump") == "unavailable"
 
 
-async def test_diagnostics(hass, server):
+async def test_diagnostics_list_datapoints_and_omit_the_password(hass, server):
     entry = await connect_izot(hass, server)
     report = str(await async_get_config_entry_diagnostics(hass, entry))
     assert "'energy': 'read'" in report

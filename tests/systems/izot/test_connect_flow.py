@@ -6,7 +6,7 @@ from tests.simulators.izot import IzotSimulator
 from .common import LOGIN, connect_izot, poll, state
 
 
-async def test_errors_then_success(hass, server, ihost):
+async def test_form_shows_each_error_and_recovers(hass, server, ihost):
     good = {"host": server.address} | LOGIN
     step = await start_flow(hass, "izot")
     for fields, errors in (
@@ -28,7 +28,7 @@ async def test_errors_then_success(hass, server, ihost):
     assert step["reason"] == "already_configured"
 
 
-async def test_reauth(hass, server):
+async def test_reauth_accepts_a_new_password(hass, server):
     entry = await connect_izot(hass, server)
     server.users["bridge"].password = "nëw: pass"
     await poll(hass, entry)

@@ -1,4 +1,4 @@
-"""Keeping up with a server: its clock, its pages and its numbering."""
+"""Polling a server: its clock, paged lists and changing ids."""
 
 from datetime import datetime, timedelta
 
@@ -35,7 +35,7 @@ async def server(socket_enabled):
         yield simulator
 
 
-async def test_changes_are_asked_for_by_the_servers_clock(hass, server):
+async def test_poll_asks_for_changes_by_the_servers_clock(hass, server):
     entry = await connect_izot(hass, server)
     for value in ("on", "off"):
         server.advance(30)
@@ -51,7 +51,7 @@ async def test_changes_are_asked_for_by_the_servers_clock(hass, server):
     assert after == stamp - timedelta(seconds=1)
 
 
-async def test_clock_set_back(hass, server, poll_in_a_minute):
+async def test_updates_continue_after_the_servers_clock_is_set_back(hass, server, poll_in_a_minute):
     entry = await connect_izot(hass, server)
     server.advance(-86400)
     server.report("Pond Pump", "state", "on")
@@ -65,7 +65,7 @@ async def test_clock_set_back(hass, server, poll_in_a_minute):
         assert state(hass, PUMP) == value
 
 
-async def test_availability_additions_and_removals(hass, server, poll_in_a_minute):
+async def test_entities_follow_added_removed_and_inactive_devices(hass, server, poll_in_a_minute):
     entry = await connect_izot(hass, server)
     server.add("Fountain", "simple", {"state": "on"})
     server.report("Pond Pump", "temperature", "12")
@@ -83,9 +83,9 @@ async def test_availability_additions_and_removals(hass, server, poll_in_a_minut
 
 @pytest.mark.parametrize("omit", [set(), {"uid"}, {"uid", "devid"}])
 @pytest.mark.parametrize("reuse", [False, True])
-async def test_renumbering(hass, server, reuse, omit):
+async def test_entities_and_commands_survive_renumbering(hass, server, reuse, omit):
     server.omit = omit
-    server.remove("LED")  # Twins without a uid cannot be told apart.
+    server.remove("LED")  # Without a uid, the two LEDs cannot be told apart.
     entry = await connect_izot(hass, server)
     before = {current.entity_id: current.state for current in hass.states.async_all()}
 
@@ -104,7 +104,7 @@ async def test_renumbering(hass, server, reuse, omit):
     assert server.winks == ["Pond Pump"]
 
 
-async def test_renumbering_just_before_a_write(hass, server):
+async def test_write_is_retried_after_renumbering(hass, server):
     await connect_izot(hass, server)
 
     def intercept(request):
@@ -116,7 +116,7 @@ async def test_renumbering_just_before_a_write(hass, server):
     assert server.writes == [("Pond Pump", "state", "on")]
 
 
-async def test_a_datapoint_of_no_device_costs_one_full_read(hass, server):
+async def test_datapoint_without_a_device_causes_only_one_full_read(hass, server):
     entry = await connect_izot(hass, server)
     stray = [{"id": 999, "name": "state"}, {"name": "no id"}, None]
     server.intercept = lambda request: (
@@ -136,7 +136,7 @@ async def test_a_datapoint_of_no_device_costs_one_full_read(hass, server):
         {"omit": {"timestamp", "read_only", "active", "hidden"}},
     ],
 )
-async def test_other_servers(hass, server, variant):
+async def test_paging_ignored_filters_and_missing_fields_are_supported(hass, server, variant):
     vars(server).update(variant)
     entry = await connect_izot(hass, server)
     server.report("Study Blind", "position", "0")
@@ -155,7 +155,7 @@ async def test_other_servers(hass, server, variant):
         (200, '{"results": [], "next": "/?page=2"}'),
     ],
 )
-async def test_bad_reply_and_recovery(hass, server, status, text):
+async def test_bad_reply_makes_entities_unavailable_until_a_good_one(hass, server, status, text):
     entry = await connect_izot(hass, server)
     server.intercept = lambda _: web.Response(status=status, text=text)
     await poll(hass, entry)

@@ -1,4 +1,4 @@
-"""The examples in the manual run as they stand."""
+"""The examples in the manual run as written."""
 
 from tests.common import add_subentry
 from tests.manual import examples, run_shell
@@ -7,7 +7,7 @@ from tests.serve.entities import Light, Switch, add
 WITH_STATUS = "curl() { command curl -s -w '\\n=%{http_code}\\n' \"$@\"; }\n"
 
 
-async def test_curl(hass, serve_api, hass_client_no_auth):
+async def test_curl_examples_run(hass, serve_api, hass_client_no_auth):
     entities = [Switch("Desk lamp"), Switch("Heater"), Switch("Pump"), Light("Porch")]
     api = await serve_api(entities=[entity.entity_id for entity in entities])
     for entity in entities:

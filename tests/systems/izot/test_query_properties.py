@@ -1,4 +1,4 @@
-"""Any combination of filters selects what a plain reading of the rules does."""
+"""Any combination of filters selects the same rows as a simple implementation."""
 
 from datetime import UTC, datetime, timedelta, timezone
 from functools import cmp_to_key
@@ -8,7 +8,8 @@ from multidict import MultiDict
 
 from custom_components.gateway_bridge.protocols.izot.server.query import Query
 
-# Whole hours ago, and limits on the half hour, so the test's own duration is no matter.
+# Rows are whole hours old and age limits fall on the half hour, so the time that the
+# test takes cannot change a result.
 NOW = datetime.now(UTC).replace(microsecond=0)
 WORDS = st.sampled_from(["", "a", "A", "b", "ab", "é"])
 CATEGORIES = st.sampled_from(["a", "A", "b", " b", "ab"])
@@ -91,7 +92,7 @@ def passes(row, name, value):
 
 @settings(max_examples=400, derandomize=True, database=None, deadline=None)
 @given(rows=ROWS, filters=st.lists(FILTERS, max_size=3), ordering=ORDERINGS)
-async def test_selection(rows, filters, ordering):
+async def test_query_matches_a_reference_implementation(rows, filters, ordering):
     def compare(one, other):
         for term in (*ordering, "id"):
             name = term.lstrip("-")

@@ -7,7 +7,7 @@ from tests.common import call, connect, set_options
 from .common import LOGIN, poll, state
 
 
-async def test_copies_work_and_are_not_served_again(hass, api, lamp, pump):
+async def test_connected_entities_work_and_are_not_served_again(hass, api, lamp, pump):
     before = set(hass.states.async_entity_ids())
     server = SimpleNamespace(address=api.base)
     entry = await connect(hass, "izot", server, **LOGIN)

@@ -14,7 +14,7 @@ FORM = "application/x-www-form-urlencoded"
 AWKWARD = "<b a='1'>&amp; ]]> \"é😀\"\r\n- no: #"
 
 
-async def test_choosing_a_format(api):
+async def test_suffix_query_and_accept_header_choose_the_format(api):
     for path, accept, expected in (
         ("devices/", "", JSON),
         ("devices/", "*/*", JSON),
@@ -62,7 +62,7 @@ def as_text(data):
     return [as_text(item) for item in data] if isinstance(data, list) else str(data)
 
 
-async def test_every_format_says_the_same(serve_api):
+async def test_every_format_contains_the_same_data(serve_api):
     api = await serve_api(*(Switch(f"<i>{n}</i> & co") for n in range(25)))
     await api.ok("PATCH", "devices/1/", {"notes": AWKWARD, "categories": "007"})
     for path in ("devices/?depth=2", "devices/1/?depth=1", "users/?", "devices/99/?"):
@@ -79,7 +79,7 @@ async def test_every_format_says_the_same(serve_api):
     assert root.findtext("notes") == "a\ufffd\ufffd\ufffd"
 
 
-async def test_bodies(api):
+async def test_json_and_form_bodies_are_parsed_and_others_refused(api):
     async def patch(kind, body):
         headers = {"Content-Type": kind} if kind else {}
         return await api.send(
@@ -113,7 +113,7 @@ async def test_bodies(api):
         (JSON, b'{"notes": "\\ud83d"}', 400),
         (FORM, b"", 400),
         (FORM, b"notes=%E9", 400),
-        # What is left of JSON in single quotes on Windows, and a value with no name.
+        # Single-quoted JSON as a Windows shell passes it, and a value with no name.
         (FORM, b"'{notes: x}'", 400),
         (FORM, b"on", 400),
     ):

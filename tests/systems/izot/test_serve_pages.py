@@ -58,11 +58,11 @@ async def log_in(caller, username="bridge", password=PASSWORD, **fields):
 
 @pytest.fixture
 def browser(api):
-    """Return a caller who has nothing but cookies."""
+    """Return a caller that sends cookies and no Basic login."""
     return api.user()
 
 
-async def test_log_in_write_and_log_out(browser, pump):
+async def test_browser_can_log_in_write_and_log_out(browser, pump):
     assert (await log_in(browser, password="wrong")).status == 403
     reply = await log_in(browser)
     assert (reply.status, reply.headers["Location"]) == (303, "/api/devices/?depth=1")
@@ -84,7 +84,7 @@ async def test_log_in_write_and_log_out(browser, pump):
     assert (await browser.send("GET", "devices/", headers=old)).status == 403
 
 
-async def test_a_cookie_alone_changes_nothing(browser, pump):
+async def test_cookie_without_a_csrf_token_changes_nothing(browser, pump):
     before = (await open_page(browser, "")).forms["/forms/login/"][TOKEN]
     assert (await log_in(browser, **{TOKEN: "0" * 64})).status == 403
     await log_in(browser)
@@ -119,7 +119,7 @@ async def test_a_read_only_account_has_no_form(api, browser, pump):
     assert (await browser.send("GET", "devices/")).status == 403
 
 
-async def test_a_login_leads_only_into_the_api(browser):
+async def test_login_redirects_only_within_the_api(browser):
     for target in (
         *("//localhost/api/", "http://localhost/api/", "/lovelace"),
         *("/api/../x", "/api/%2E%2E/x", "/api/\\x", "/api/\r\nA: b"),
@@ -128,7 +128,7 @@ async def test_a_login_leads_only_into_the_api(browser):
         assert (await log_in(browser, next=target)).headers["Location"] == "/api/"
 
 
-async def test_names_and_notes_stay_text(api, browser, lamp):
+async def test_names_and_notes_are_escaped(api, browser, lamp):
     markup = '"></pre><script>x()</script>'
     lamp.report(name=markup)
     await api.ok(

@@ -6,7 +6,7 @@ from unittest.mock import patch
 from custom_components.gateway_bridge.protocols.izot.server import catalog
 
 
-async def test_filters(api):
+async def test_filters_and_ordering_select_the_right_rows(api):
     await api.ok(
         "PATCH",
         "devices/",
@@ -53,7 +53,7 @@ async def test_filters(api):
         assert await api.ids(path) == expected, path
 
 
-async def test_fields(api):
+async def test_fields_parameter_limits_the_reply(api):
     assert await api.get("devices/?ids=2&fields=name,nothing,id") == [
         {"id": 2, "name": "Pump"}
     ]
@@ -66,7 +66,7 @@ async def test_fields(api):
     }
 
 
-async def test_times(api, pump):
+async def test_time_filters_compare_with_the_timestamp(api, pump):
     async def change_at(moment):
         with patch.object(catalog, "datetime") as clock:
             clock.now.return_value = moment

@@ -17,7 +17,7 @@ from tests.serve.entities import BinarySensor, Cover, Fan, Light, Sensor, Switch
 from .common import PREFIX, Caller, PushButton
 
 
-async def test_root_and_links(api, hass_client_no_auth):
+async def test_links_use_the_address_that_the_caller_used(api, hass_client_no_auth):
     names = ("datapoints", "devices", "users")
     assert await api.user().get("") == {
         name: f"{api.base}/api/{name}/" for name in names
@@ -31,7 +31,7 @@ async def test_root_and_links(api, hass_client_no_auth):
             assert row["url"] == f"http://{host}{prefix}/api/devices/1/"
 
 
-async def test_depth_and_reference_types(api):
+async def test_depth_and_ref_type_control_nesting_and_links(api):
     root = f"{api.base}/api"
     device = {
         "id": 2,
@@ -79,7 +79,7 @@ async def test_depth_and_reference_types(api):
     assert await api.get("devices/2/datapoints/") == [point]
 
 
-async def test_entities_as_devices(serve_api):
+async def test_exposed_entities_become_devices_with_datapoints(serve_api):
     api = await serve_api(
         Light("Bulb", is_on=True, color_mode=ColorMode.RGB, rgb_color=(1, 2, 3)),
         Light("Dimmer", supported_color_modes={"brightness"}, color_mode="brightness"),
@@ -175,7 +175,7 @@ async def test_lists_follow_the_entity(api, pump):
     assert await api.get("devices/") == devices
 
 
-async def test_unavailable_or_failing_entity(api, lamp, pump):
+async def test_write_to_an_unavailable_or_failing_entity_gives_502(api, lamp, pump):
     lamp.fault = HomeAssistantError("private detail")
     reply = await api.send("PATCH", "datapoints/1/", {"value": "on", "notes": "x"})
     assert reply.status == 502
@@ -211,13 +211,13 @@ async def test_only_writable_fields_change(hass, api, method):
 
 
 @pytest.mark.parametrize("method", ["PUT", "PATCH"])
-async def test_bulk_write(api, lamp, method, monkeypatch):
+async def test_bulk_write_applies_only_the_changes(api, lamp, method, monkeypatch):
     monkeypatch.setattr(pacing, "SLICE", 0)
     rows = await api.get("datapoints/")
     rows[0]["value"] = "on"
     rows[4]["notes"] = "north wall"
     reply = await api.ok(method, "datapoints/", rows)
-    # The brightness of 0 that came back with the list is no command.
+    # The brightness of 0 is sent back unchanged, so it sends no command.
     assert lamp.commands == ["turn_on"]
     assert reply == await api.get("datapoints/")
     assert (reply[0]["value"], reply[4]["notes"]) == ("on", "north wall")
@@ -233,7 +233,7 @@ async def test_bulk_write(api, lamp, method, monkeypatch):
     assert await api.ok(method, "devices/", []) == []
 
 
-async def test_bulk_write_is_checked_whole(api, lamp, pump):
+async def test_one_invalid_item_rejects_the_whole_bulk_write(api, lamp, pump):
     good = {"id": 1, "value": "on", "notes": "x"}
     before = await api.get("datapoints/")
     for bad, field in (
@@ -275,7 +275,7 @@ async def test_a_long_bulk_write_shares_the_event_loop(hass, api, pump, monkeypa
     assert seen == [1, 2, 3]
 
 
-async def test_a_note_that_cannot_be_saved(api):
+async def test_note_that_cannot_be_saved_gives_500_and_is_not_kept(api):
     store = "custom_components.gateway_bridge.helpers.storage._StrictStore.async_save"
     with patch(store, side_effect=StorageError("full")):
         assert (await api.send("PATCH", "devices/1/", {"notes": "x"})).status == 500
@@ -296,7 +296,7 @@ async def test_deleted_resources_return_under_new_ids(api, pump):
     assert not pump.commands
 
 
-async def test_ids_outlast_exposure_and_renaming(hass, api, lamp, pump):
+async def test_ids_survive_selection_changes_and_renames(hass, api, lamp, pump):
     options = dict(api.entry.options)
     await set_options(hass, api.entry, **options | {"entities": [pump.entity_id]})
     assert await api.ids("devices/") == [2]
@@ -319,7 +319,7 @@ async def test_ids_outlast_exposure_and_renaming(hass, api, lamp, pump):
 
 
 @pytest.mark.parametrize("method", ["PUT", "POST"])
-async def test_wink_and_poll(hass, serve_api, pump, method):
+async def test_wink_presses_identify_and_poll_updates_the_entity(hass, serve_api, pump, method):
     box = {"device_info": {"identifiers": {("fake", "box")}, "name": "Box"}}
     relay = Switch("Relay", **box)
     restart = PushButton("Restart", **box)
@@ -341,7 +341,7 @@ async def test_wink_and_poll(hass, serve_api, pump, method):
     assert await until(lambda: pump.async_update.await_count) == 1
 
 
-async def test_options_and_wrong_methods(api):
+async def test_options_and_405_replies_list_the_allowed_methods(api):
     for path, name, methods in (
         ("", "Api Root", "GET"),
         ("users/", "User List", "GET POST"),

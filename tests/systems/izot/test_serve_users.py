@@ -20,7 +20,7 @@ async def status(caller):
     return (await caller.send("GET", "devices/")).status
 
 
-async def test_logins(hass, api):
+async def test_basic_login_accepts_only_valid_credentials(hass, api):
     def basic(raw):
         return {"Authorization": f"Basic {b64encode(raw).decode()}"}
 
@@ -53,7 +53,7 @@ async def test_guessing_is_throttled(api):
     assert (reply.status, reply.headers["Retry-After"]) == (429, "60")
 
 
-async def test_one_hash_for_many_requests(api):
+async def test_password_is_hashed_once_for_many_requests(api):
     with patch.object(bcrypt, "hashpw", wraps=bcrypt.hashpw) as hashing:
         assert [await status(api.user("bridge")) for _ in range(5)] == [200] * 5
     assert hashing.call_count == 1
@@ -113,7 +113,7 @@ async def test_users_are_the_entrys_accounts(hass, api):
     assert (await api.ok("POST", "users/", NEW))["id"] == 5
 
 
-async def test_bad_users(api, monkeypatch):
+async def test_invalid_user_fields_are_refused(api, monkeypatch):
     before = await api.get("users/")
     for name, value in (
         *(("username", bad) for bad in ("viewer", "", "a:b", "x" * 31, 7)),
@@ -132,7 +132,7 @@ async def test_bad_users(api, monkeypatch):
     assert await api.get("users/") == before
 
 
-async def test_a_user_who_is_not_staff(api):
+async def test_non_staff_user_sees_and_edits_only_itself(api):
     bridge = api.user("bridge")
     assert await bridge.ids("users/") == [2]
     assert await bridge.ids("users/?username=admin") == []
@@ -152,7 +152,7 @@ async def test_a_user_who_is_not_staff(api):
     assert (await bridge.write("Pump", "state", "on")).json["value"] == "on"
 
 
-async def test_a_read_only_account(api, pump):
+async def test_read_only_account_can_change_nothing(api, pump):
     await api.ok("PATCH", "users/3/", {"is_staff": True, "read_only": False})
     viewer = api.user("viewer")
     assert await viewer.values("Pump") == {"state": "off"}

@@ -38,14 +38,14 @@ def bind(*names):
 
 
 @pytest.mark.parametrize("form", AFFIXES)
-def test_suggested_names(form):
+def test_standard_names_map_to_their_kinds(form):
     for spell in (str, lambda name: name.upper().replace("-", "_")):
         kinds = {name: bind(spell(form.format(name))).pop()[0] for name in SUGGESTED}
         assert kinds == SUGGESTED
 
 
 @pytest.mark.parametrize("form", AFFIXES)
-def test_split_pairs_make_one_light(form):
+def test_datapoints_and_their_settings_make_one_light(form):
     names = ("state", "state-setting", "color", "color-setting", "level")
     state, set_state, color, set_color, level = map(form.format, names)
     assert bind(set_state, state, color, set_color, level) == {
@@ -71,12 +71,12 @@ def test_no_datapoint_is_lost(names):
     assert reached == {name.rstrip("!") for name in names}
 
 
-def test_a_setpoint_is_no_sensor():
+def test_setpoint_does_not_become_a_sensor():
     name = "temperature-setting"
     assert bind(name) == {(Kind.TEXT, name, name)}
 
 
-def test_identities():
+def test_device_id_is_its_most_stable_unique_identifier():
     rows = [
         {"id": 1, "uid": "A", "devid": "o1"},
         {"id": 1, "uid": "A", "devid": "o1"},
@@ -111,7 +111,7 @@ def test_identities():
         (Kind.READING, "ok", "ok"),
     ],
 )
-def test_read(kind, raw, value):
+def test_text_is_parsed_by_kind(kind, raw, value):
     assert values.read(kind, values.text_of(raw)) == value
 
 
@@ -127,5 +127,5 @@ def test_read(kind, raw, value):
         (1e16, "", "10000000000000000"),
     ],
 )
-def test_write(value, like, text):
+def test_value_is_written_in_the_style_of_the_previous_one(value, like, text):
     assert values.write(Kind.NUMBER, value, like) == text
