@@ -51,7 +51,9 @@ async def test_query_returns_matching_rows_and_refuses_bad_tables(hass, entry):
             await act(hass, entry, "query", table=table, response=True)
 
 
-async def test_only_run_macro_is_allowed_for_non_admins(hass, gem, entry, hass_read_only_user):
+async def test_only_run_macro_is_allowed_for_non_admins(
+    hass, gem, entry, hass_read_only_user
+):
     user = Context(user_id=hass_read_only_user.id)
     await act(hass, entry, "run_macro", macro=1, context=user)
     with pytest.raises(Unauthorized):

@@ -91,7 +91,9 @@ async def test_other_reply_formats_give_the_same_entities(hass, gem, entry, shap
         ("lock", DOOR, {}, [("lock", None)], "locked"),
     ],
 )
-async def test_entity_actions_send_zone_commands(hass, gem, entry, action, entity, data, sent, state):
+async def test_entity_actions_send_zone_commands(
+    hass, gem, entry, action, entity, data, sent, state
+):
     await call(hass, f"{entity.split('.')[0]}.{action}", entity, **data)
     assert [
         (command["action"], command.get("level")) for command in gem.commands
@@ -116,7 +118,9 @@ async def test_macro_button_runs_the_macro_and_refreshes_the_zones(hass, gem, en
         ("water_tank", TANK, {"12.5": "12.5", "fault": "unknown", 7: "7"}),
     ],
 )
-async def test_state_words_numbers_and_booleans_are_understood(hass, gem, entry, zone, entity, readings):
+async def test_state_words_numbers_and_booleans_are_understood(
+    hass, gem, entry, zone, entity, readings
+):
     for value, state in readings.items():
         gem.zone(zone)["state"] = value
         await poll(hass, entry)
@@ -152,7 +156,9 @@ async def test_zone_without_a_reported_state_has_an_assumed_state(hass, gem):
         ("keypad", "zone", ["version"]),
     ],
 )
-async def test_poll_makes_only_the_calls_that_it_needs(hass, gem, username, state_in, calls):
+async def test_poll_makes_only_the_calls_that_it_needs(
+    hass, gem, username, state_in, calls
+):
     gem.state_in = state_in
     entry = await connect_as(hass, gem, username)
     gem.history.clear()

@@ -55,7 +55,9 @@ async def test_form_reports_a_disabled_or_unreachable_api(hass, gem):
         ("_login", 500, "", "cannot_connect"),
     ],
 )
-async def test_form_reports_unexpected_replies(hass, monkeypatch, handler, status, text, error):
+async def test_form_reports_unexpected_replies(
+    hass, monkeypatch, handler, status, text, error
+):
     async def answer(_self, _request):
         return web.Response(status=status, text=text)
 
@@ -90,9 +92,7 @@ async def test_account_without_query_is_accepted_with_a_warning(hass, gem):
         assert bool(step["description_placeholders"]["note"]) is is_warned
 
 
-async def test_entry_is_created_even_if_reading_the_zones_fails(
-    hass, gem, monkeypatch
-):
+async def test_entry_is_created_even_if_reading_the_zones_fails(hass, gem, monkeypatch):
     monkeypatch.setattr(
         GemApi, "rows", AsyncMock(side_effect=RejectedError("HTTP 500"))
     )

@@ -39,7 +39,9 @@ def ten_commands(hass, entry):
 
 
 @pytest.mark.parametrize("ending", ["restart", "expire_tokens"])
-async def test_expired_token_causes_one_login_and_no_repeated_command(hass, gem, entry, ending):
+async def test_expired_token_causes_one_login_and_no_repeated_command(
+    hass, gem, entry, ending
+):
     getattr(gem, ending)()
     assert await ten_commands(hass, entry) == [None] * 10
     assert sorted(command["level"] for command in gem.commands) == list(range(1, 11))
@@ -88,7 +90,9 @@ async def test_no_email_before_the_user_acts(hass, gem):
     ("action", "entity", "permission"),
     [("switch.turn_on", COFFEE, "command"), ("button.press", GOOD_NIGHT, "macro")],
 )
-async def test_query_only_role_names_the_missing_permission(hass, gem, action, entity, permission):
+async def test_query_only_role_names_the_missing_permission(
+    hass, gem, action, entity, permission
+):
     await connect_as(hass, gem, "viewer")
     with refused("gem_missing_permission") as caught:
         await call(hass, action, entity)
@@ -97,7 +101,9 @@ async def test_query_only_role_names_the_missing_permission(hass, gem, action, e
     assert (logins(gem), reauths(hass)) == (1, [])
 
 
-async def test_role_without_query_has_actions_but_no_zones(hass, gem, monkeypatch, caplog):
+async def test_role_without_query_has_actions_but_no_zones(
+    hass, gem, monkeypatch, caplog
+):
     monkeypatch.setattr(f"{PACKAGE}.protocols.gem.client.TABLES_INTERVAL", 0)
     entry = await connect_as(hass, gem, "keypad")
     await act(hass, entry, "run_macro", macro="good_night")
@@ -134,7 +140,9 @@ async def test_removal_logs_out(hass, gem, entry):
     assert gem.sessions == {}
 
 
-async def test_offline_controller_retries_setup_and_can_be_removed(hass, gem, entry, caplog):
+async def test_offline_controller_retries_setup_and_can_be_removed(
+    hass, gem, entry, caplog
+):
     await gem.stop()
     await hass.config_entries.async_reload(entry.entry_id)
     assert entry.state is ConfigEntryState.SETUP_RETRY

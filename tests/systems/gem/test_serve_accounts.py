@@ -63,7 +63,9 @@ async def test_omitted_field_does_not_widen_permissions(hass, api, phone):
 
 
 @pytest.mark.parametrize("passwords", [[], ["new"], ["new", SECRET], [SECRET]])
-async def test_removal_or_new_password_ends_only_that_accounts_sessions(hass, api, passwords):
+async def test_removal_or_new_password_ends_only_that_accounts_sessions(
+    hass, api, passwords
+):
     await add_subentry(hass, api.entry, "account", username="other", password="pw")
     other = Caller(api.session, api.entry)
     await other.log_in("other", "pw")
@@ -90,7 +92,9 @@ async def test_failed_logins_throttle_only_their_own_address(api, clock):
         assert "token" in await api.log_in()
 
 
-async def test_history_events_logs_and_storage_contain_no_secrets(hass, api, phone, hass_storage, caplog):
+async def test_history_events_logs_and_storage_contain_no_secrets(
+    hass, api, phone, hass_storage, caplog
+):
     events = async_capture_events(hass, "gateway_bridge_request_denied")
     await change_account(
         hass, api.entry, "panel", two_factor=True, notify_action="notify.phone"

@@ -51,7 +51,9 @@ async def test_requests_are_counted_and_survive_a_reload(hass, serve_gem):
     assert await history(hass, api, denied_only=True) == ["token"]
 
 
-async def test_anonymous_requests_do_not_evict_commands_from_the_history(hass, serve_gem, monkeypatch):
+async def test_anonymous_requests_do_not_evict_commands_from_the_history(
+    hass, serve_gem, monkeypatch
+):
     monkeypatch.setattr(f"{PACKAGE}.serve.history.RING_SIZE", 2)
     api = await serve_gem(Switch("Pump"))
     await api.command("pump", "on")
@@ -73,7 +75,9 @@ async def test_saves_are_batched(hass, serve_gem, hass_storage):
 
 
 @pytest.mark.parametrize("data", [[1], {"rows": [[1]]}, {"rows": [["x"] * 8]}])
-async def test_damaged_history_is_logged_and_starts_empty(hass, serve_gem, hass_storage, caplog, data):
+async def test_damaged_history_is_logged_and_starts_empty(
+    hass, serve_gem, hass_storage, caplog, data
+):
     api = await serve_gem()
     await hass.config_entries.async_unload(api.entry.entry_id)
     hass_storage[f"gateway_bridge.{api.entry.entry_id}.history"]["data"] = data

@@ -261,7 +261,9 @@ STATEMENTS = {
 
 @pytest.mark.usefixtures("phone")
 @pytest.mark.parametrize("row", STATEMENTS.values(), ids=STATEMENTS)
-async def test_served_api_follows_the_reference(hass, serve_gem, movie, clock, caplog, row):
+async def test_served_api_follows_the_reference(
+    hass, serve_gem, movie, clock, caplog, row
+):
     lamp = Light("Lamp")
     api = await serve_gem(lamp, also=["script.movie_time"])
     given = row.given and await row.given(hass, api, clock)

@@ -51,7 +51,9 @@ async def test_poll_asks_for_changes_by_the_servers_clock(hass, server):
     assert after == stamp - timedelta(seconds=1)
 
 
-async def test_updates_continue_after_the_servers_clock_is_set_back(hass, server, poll_in_a_minute):
+async def test_updates_continue_after_the_servers_clock_is_set_back(
+    hass, server, poll_in_a_minute
+):
     entry = await connect_izot(hass, server)
     server.advance(-86400)
     server.report("Pond Pump", "state", "on")
@@ -65,7 +67,9 @@ async def test_updates_continue_after_the_servers_clock_is_set_back(hass, server
         assert state(hass, PUMP) == value
 
 
-async def test_entities_follow_added_removed_and_inactive_devices(hass, server, poll_in_a_minute):
+async def test_entities_follow_added_removed_and_inactive_devices(
+    hass, server, poll_in_a_minute
+):
     entry = await connect_izot(hass, server)
     server.add("Fountain", "simple", {"state": "on"})
     server.report("Pond Pump", "temperature", "12")
@@ -136,7 +140,9 @@ async def test_datapoint_without_a_device_causes_only_one_full_read(hass, server
         {"omit": {"timestamp", "read_only", "active", "hidden"}},
     ],
 )
-async def test_paging_ignored_filters_and_missing_fields_are_supported(hass, server, variant):
+async def test_paging_ignored_filters_and_missing_fields_are_supported(
+    hass, server, variant
+):
     vars(server).update(variant)
     entry = await connect_izot(hass, server)
     server.report("Study Blind", "position", "0")
@@ -155,7 +161,9 @@ async def test_paging_ignored_filters_and_missing_fields_are_supported(hass, ser
         (200, '{"results": [], "next": "/?page=2"}'),
     ],
 )
-async def test_bad_reply_makes_entities_unavailable_until_a_good_one(hass, server, status, text):
+async def test_bad_reply_makes_entities_unavailable_until_a_good_one(
+    hass, server, status, text
+):
     entry = await connect_izot(hass, server)
     server.intercept = lambda _: web.Response(status=status, text=text)
     await poll(hass, entry)

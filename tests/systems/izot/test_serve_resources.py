@@ -319,7 +319,9 @@ async def test_ids_survive_selection_changes_and_renames(hass, api, lamp, pump):
 
 
 @pytest.mark.parametrize("method", ["PUT", "POST"])
-async def test_wink_presses_identify_and_poll_updates_the_entity(hass, serve_api, pump, method):
+async def test_wink_presses_identify_and_poll_updates_the_entity(
+    hass, serve_api, pump, method
+):
     box = {"device_info": {"identifiers": {("fake", "box")}, "name": "Box"}}
     relay = Switch("Relay", **box)
     restart = PushButton("Restart", **box)
