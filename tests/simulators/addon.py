@@ -1,4 +1,4 @@
-"""An add-on written for an iHost: it registers devices and takes their directives."""
+"""A simulated iHost add-on, which registers devices and receives their directives."""
 
 import asyncio
 from uuid import uuid4
@@ -27,10 +27,10 @@ def camera_body(url=STREAM, /, **fields):
 
 
 class AddOn(Simulator):
-    """Has a service address, and calls a gateway once it is attached to one.
+    """Listens for directives, and calls a gateway once `attach` has been called.
 
-    `directives` lists what it was sent. With `answer` set, that coroutine function
-    gets each directive and returns the HTTP response.
+    `directives` lists the directives received. Set `answer` to a coroutine function
+    that takes a directive and returns the HTTP response, to replace the default reply.
     """
 
     def __init__(self, port=0):
@@ -42,8 +42,10 @@ class AddOn(Simulator):
 
     def attach(self, session, base, token, version=2):
         """Call the gateway at a base URL from now on."""
-        self._session, self._base = session, base
-        self.token, self.version = token, version
+        self._session = session
+        self._base = base
+        self.token = token
+        self.version = version
         return self
 
     def add_routes(self, app):
@@ -57,7 +59,7 @@ class AddOn(Simulator):
         return {"capability": capability, "permission": permission, **more}
 
     def endpoint(self, name="Kettle", /, **fields):
-        """Describe a plug that is off, or with other fields any device."""
+        """Return a device to register. By default it is a plug that is off."""
         return {
             "third_serial_number": name.lower(),
             "name": name,
@@ -94,16 +96,18 @@ class AddOn(Simulator):
         return await self.post(json={"event": event})
 
     async def discover(self, *endpoints):
-        """Offer devices, and return the gateway's answer."""
+        """Send a discovery request, and return the gateway's answer."""
         return await self.send("DiscoveryRequest", {"endpoints": endpoints})
 
     async def register(self, *endpoints):
         """Register devices, and return the last one's serial number."""
         reply = await self.discover(*endpoints)
         assert reply["header"]["name"] == "Response", reply
-        for it in reply["payload"]["endpoints"]:
-            self.serials[it["third_serial_number"]] = it["serial_number"]
-        return it["serial_number"]
+        for registered in reply["payload"]["endpoints"]:
+            self.serials[registered["third_serial_number"]] = registered[
+                "serial_number"
+            ]
+        return registered["serial_number"]
 
     async def report(self, third, /, name=None, **payload):
         """Report `state` or `online`, or else `capabilities` and `tags`."""
@@ -125,7 +129,7 @@ class AddOn(Simulator):
         )
 
     async def never_answer(self, directive):
-        """Hold a directive until the gateway hangs up; a value for `answer`."""
+        """Wait until the gateway disconnects. Assign this to `answer`."""
         await asyncio.Event().wait()
 
     async def _directive(self, request):

@@ -1,1 +1,1 @@
-"""Tests."""
+"""Tests of the code that all served APIs share."""

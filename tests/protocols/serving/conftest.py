@@ -1,4 +1,4 @@
-"""Fixtures for the tests of a served contract."""
+"""Fixtures for the tests of the shared server code."""
 
 from tests.serve.fixtures import serve_ihost, session
 

@@ -1,4 +1,4 @@
-"""Allowances, and the throttle on failed logins."""
+"""Token buckets, and the throttle on failed logins."""
 
 from types import SimpleNamespace
 
@@ -31,22 +31,22 @@ def is_refused(throttle, address):
     return False
 
 
-def test_allowance_refills_evenly_up_to_its_size(clock):
-    allowance = TokenBucket(4, 64)
+def test_bucket_refills_evenly_up_to_its_size(clock):
+    bucket = TokenBucket(4, 64)
     for seconds, allowed in ((0, 4), (15, 0), (1, 1), (32, 2), (9999, 4)):
         clock.now += seconds
-        assert sum(allowance.take() for _ in range(10)) == allowed
+        assert sum(bucket.take() for _ in range(10)) == allowed
 
 
-def test_refund():
-    allowance = TokenBucket(1, 60)
-    allowance.take()
-    allowance.refund()
-    assert [allowance.take(), allowance.take()] == [True, False]
+def test_refunded_token_can_be_taken_again():
+    bucket = TokenBucket(1, 60)
+    bucket.take()
+    bucket.refund()
+    assert [bucket.take(), bucket.take()] == [True, False]
 
 
 @pytest.mark.parametrize(("failures", "wait"), [(10, 6), (15, 36), (1000, 60)])
-def test_each_failure_is_paid_for_within_a_minute(clock, failures, wait):
+def test_more_failures_block_an_address_longer_up_to_a_minute(clock, failures, wait):
     fail(throttle := LoginThrottle(), "a", failures)
     clock.now = wait - 0.01
     assert (is_refused(throttle, "a"), is_refused(throttle, "b")) == (True, False)
@@ -59,4 +59,4 @@ def test_address_that_failed_longest_ago_is_forgotten(monkeypatch):
     throttle = LoginThrottle()
     for address in "abac":
         fail(throttle, address)
-    assert [is_refused(throttle, it) for it in "abc"] == [True, False, True]
+    assert [is_refused(throttle, address) for address in "abc"] == [True, False, True]

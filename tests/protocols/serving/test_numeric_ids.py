@@ -16,32 +16,32 @@ class SlowMemory(Memory):
     def __init__(self):
         super().__init__()
         self.writes = 0
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
 
     @asynccontextmanager
     async def edit(self):
-        async with self._turn, super().edit() as table:
+        async with self._lock, super().edit() as table:
             self.writes += 1
             yield table
             await asyncio.sleep(0)
 
 
-async def test_numbers_last_and_are_never_reused():
+async def test_numbers_are_stored_and_never_reused():
     await (numbers := NumericIds(storage := Memory(), "zone")).assign("abc")
     await numbers.retire("cx")
     assert "c" not in numbers
     await (numbers := NumericIds(storage, "zone")).assign("dcba")
-    assert [numbers[it] for it in "abcd"] == [1, 2, 5, 4]
+    assert [numbers[key] for key in "abcd"] == [1, 2, 5, 4]
 
 
-async def test_one_write_for_each_batch_with_something_new():
+async def test_only_a_batch_with_new_keys_is_written():
     numbers = NumericIds(storage := SlowMemory(), "zone")
     await asyncio.gather(numbers.assign("aab"), numbers.assign("cb"))
     await numbers.assign("abc")
-    assert ([numbers[it] for it in "abc"], storage.writes) == ([1, 2, 3], 2)
+    assert ([numbers[key] for key in "abc"], storage.writes) == ([1, 2, 3], 2)
 
 
-async def test_unsaved_number_is_not_given():
+async def test_number_is_not_assigned_if_the_save_fails():
     numbers = NumericIds(storage := Memory(), "zone")
     storage.full = True
     with pytest.raises(StorageError):

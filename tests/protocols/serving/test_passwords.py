@@ -1,4 +1,4 @@
-"""Password checks: off the event loop, equal in cost, and bounded."""
+"""Password checks run in a thread, take equally long, and are limited in number."""
 
 import asyncio
 import threading
@@ -19,7 +19,7 @@ ROUNDS = 4
 
 
 class Hasher:
-    """Stands before bcrypt: notes the cost of each hash, and can hold it up."""
+    """Wraps bcrypt to record the cost of each hash, and to pause hashing."""
 
     def __init__(self):
         self.costs = []
@@ -63,15 +63,19 @@ def guesses(checker, addresses):
         ("secret", "\ud800", False),
     ],
 )
-async def test_check(hasher, stored, typed, right):
+async def test_only_the_same_password_matches_and_hashing_is_in_a_thread(
+    hasher, stored, typed, right
+):
     hashed = await hash_password(stored)
     assert await Passwords().check("ann", typed, hashed, "a") is right
     assert len(hasher.costs) == 2
     assert threading.current_thread() not in hasher.threads
 
 
-async def test_only_a_right_password_is_remembered(hasher):
-    checker, old, new = Passwords(), await hash_password("1"), await hash_password("2")
+async def test_only_a_correct_password_is_cached(hasher):
+    checker = Passwords()
+    old = await hash_password("1")
+    new = await hash_password("2")
     for typed, hashed, right, costs in (
         ("1", old, True, [ROUNDS]),
         ("1", old, True, []),
@@ -85,8 +89,9 @@ async def test_only_a_right_password_is_remembered(hasher):
         assert hasher.costs == costs
 
 
-async def test_equal_logins_share_a_check_that_outlives_the_first(hasher):
-    checker, hashed = Passwords(), await hash_password("secret")
+async def test_identical_logins_share_a_check_even_if_the_first_is_cancelled(hasher):
+    checker = Passwords()
+    hashed = await hash_password("secret")
     hasher.costs.clear()
     hasher.may_finish.clear()
     first, *rest = (
@@ -108,13 +113,17 @@ async def test_equal_logins_share_a_check_that_outlives_the_first(hasher):
     ],
     ids=["one address", "many addresses"],
 )
-async def test_flood(hasher, addresses, admitted):
+async def test_logins_beyond_the_waiting_limits_are_refused(
+    hasher, addresses, admitted
+):
     checker = Passwords()
     hasher.may_finish.clear()
     flood = guesses(checker, addresses)
     await until(lambda: hasher.costs)
-    assert {it.exception().status for it in flood[admitted:]} == {429}
-    assert all(isinstance(it.exception(), RequestError) for it in flood[admitted:])
+    assert {guess.exception().status for guess in flood[admitted:]} == {429}
+    assert all(
+        isinstance(guess.exception(), RequestError) for guess in flood[admitted:]
+    )
     assert len(hasher.costs) == 1
 
     hasher.may_finish.set()
@@ -125,7 +134,7 @@ async def test_flood(hasher, addresses, admitted):
 
 async def test_addresses_take_turns(hasher):
     finished = []
-    hasher.may_finish.clear()  # Or the first check could end before "b" is waiting.
+    hasher.may_finish.clear()  # Keep the first check running until "b" is waiting.
     flood = guesses(Passwords(), ["a"] * MAX_WAITING_PER_ADDRESS + ["b"])
     for guess in flood:
         guess.add_done_callback(finished.append)
@@ -135,12 +144,12 @@ async def test_addresses_take_turns(hasher):
     assert finished.index(flood[-1]) == 1
 
 
-async def test_close_gives_up_waiting_checks(hasher):
+async def test_close_cancels_waiting_checks(hasher):
     checker = Passwords()
     hasher.may_finish.clear()
     waiting = guesses(checker, "aab")
     await until(lambda: hasher.costs)
     checker.close()
     await asyncio.wait(waiting)
-    assert all(it.cancelled() for it in waiting)
+    assert all(guess.cancelled() for guess in waiting)
     assert len(hasher.costs) == 1

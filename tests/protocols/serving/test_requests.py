@@ -1,4 +1,4 @@
-"""Requests that no well-made client sends."""
+"""Malformed HTTP requests."""
 
 import gzip
 import json
@@ -7,22 +7,24 @@ from unittest.mock import patch
 import pytest
 
 from custom_components.gateway_bridge.protocols.ihost import wire
-from custom_components.gateway_bridge.protocols.serving import request as call
+from custom_components.gateway_bridge.protocols.serving import request as request_module
 from tests.serve.common import IHOST_PREFIX, complaints, own_port, send_raw
 from tests.serve.entities import Switch
 
-BIG = b" " * (call.MAX_BODY + 1)
+BIG = b" " * (request_module.MAX_BODY + 1)
 BOMB = gzip.compress(BIG * 20)
 
 
 @pytest.fixture(params=["own port", "view"])
 async def send(request, serve_ihost):
-    """Return a function that sends a hand-made request, and gives the reply's body."""
+    """Return a function that sends a raw request and returns the reply's body."""
     options = own_port()
     caller = await serve_ihost(Switch("Pump"), **options)
-    port, prefix = options["port"], ""
+    port = options["port"]
+    prefix = ""
     if request.param == "view":
-        port, prefix = caller.session.port, IHOST_PREFIX
+        port = caller.session.port
+        prefix = IHOST_PREFIX
 
     async def send(method, path, headers, body=b""):
         head = (
@@ -35,7 +37,7 @@ async def send(request, serve_ihost):
     return send
 
 
-async def test_bad_host(send, caplog):
+async def test_malformed_host_header_is_handled_without_a_warning(send, caplog):
     for host in ("a:b", "[", "xn--", "xn--a", "\xff", "a\xff", ":80", "a:99999"):
         reply = await send("GET", "bridge", f"Host: {host}")
         assert reply["error"] == 400 or reply["data"]["ip"].isascii(), host
@@ -63,14 +65,16 @@ async def test_bad_host(send, caplog):
     ],
     ids=["chunked", "inflating", "not gzip"],
 )
-async def test_bad_body(send, caplog, headers, body, message):
+async def test_oversized_or_corrupt_body_is_refused(
+    send, caplog, headers, body, message
+):
     reply = await send("PUT", "devices/1", f"Host: a\r\n{headers}", body)
     assert (reply["error"], reply["message"]) == (400, message)
     assert not complaints(caplog)
 
 
-async def test_body_that_never_comes(serve_ihost, monkeypatch):
-    monkeypatch.setattr(call, "BODY_TIMEOUT", 0.01)
+async def test_incomplete_body_times_out(serve_ihost, monkeypatch):
+    monkeypatch.setattr(request_module, "BODY_TIMEOUT", 0.01)
     caller = await serve_ihost()
     reply = await caller.request(
         "PUT", "devices/1", b"{", headers={"Content-Length": "9"}
@@ -78,14 +82,14 @@ async def test_body_that_never_comes(serve_ihost, monkeypatch):
     assert reply["message"] == "the body did not arrive whole"
 
 
-async def test_own_port_is_quiet_about_what_is_not_http(serve_ihost, caplog):
+async def test_own_port_refuses_invalid_http_without_a_warning(serve_ihost, caplog):
     await serve_ihost(**(options := own_port()))
     for request in (b"\x16\x03\x01\x02\x00", b"GET /\xff HTTP/1.1\r\nHost: a\r\n\r\n"):
         assert b" 400 " in await send_raw(options["port"], request)
     assert not complaints(caplog)
 
 
-async def test_fault_of_ours_shows_the_caller_no_traceback(serve_ihost):
+async def test_internal_error_reveals_no_details_to_the_caller(serve_ihost):
     caller = await serve_ihost(Switch("Pump"))
     with patch.object(wire, "write_device", side_effect=KeyError("secret")):
         reply = await caller.request("GET", "devices")

@@ -24,6 +24,6 @@ ROUTER = Router(
         ("/devices/7/8", [], {}),
     ],
 )
-def test_match(path, methods, params):
+def test_path_gives_its_methods_and_decoded_parameters(path, methods, params):
     routes, found = ROUTER.match(path)
     assert (list(routes), found) == (methods, params)

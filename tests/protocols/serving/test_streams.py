@@ -1,4 +1,4 @@
-"""The life of event streams."""
+"""Opening, limiting and closing event streams."""
 
 import asyncio
 from datetime import timedelta
@@ -13,19 +13,19 @@ from tests.common import until
 from tests.serve.common import complaints, own_port
 
 
-def let_pass(hass):
+def pass_keep_alive_interval(hass):
     delay = timedelta(seconds=streams.KEEP_ALIVE_INTERVAL + 1)
     async_fire_time_changed(hass, dt_util.utcnow() + delay)
 
 
-async def test_headers_and_keep_alives(hass, serve_ihost):
+async def test_stream_is_uncached_and_sends_keep_alives(hass, serve_ihost):
     stream = await (await serve_ihost()).listen()
     headers = stream.reply.headers
     assert (headers["Server"], headers["Cache-Control"]) == ("", "no-store")
     assert "Content-Encoding" not in headers
     for _ in range(3):
         assert (await stream.block()).startswith(b":")
-        let_pass(hass)
+        pass_keep_alive_interval(hass)
 
 
 async def test_unload_ends_streams(hass, serve_ihost):
@@ -49,13 +49,14 @@ async def test_stream_that_never_began_is_forgotten(hass):
     open_streams = Streams()
     open_streams.open("client")
     assert len(open_streams) == 1
-    let_pass(hass)
+    pass_keep_alive_interval(hass)
     assert len(open_streams) == 0
 
 
 async def test_readers_that_leave_or_stall_are_dropped(hass, monkeypatch, caplog):
     monkeypatch.setattr(streams, "MAX_BACKLOG", 1024 * 1024)
-    open_streams, port = Streams(), own_port()["port"]
+    open_streams = Streams()
+    port = own_port()["port"]
 
     async def handler(request):
         return open_streams.open("client")

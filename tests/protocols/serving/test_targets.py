@@ -1,4 +1,4 @@
-"""The rule for addresses that a caller hands in. Nothing here opens a connection."""
+"""Which addresses a caller may have Home Assistant connect to. No test connects."""
 
 import socket
 from unittest.mock import patch
@@ -11,7 +11,9 @@ from custom_components.gateway_bridge.protocols.serving.targets import (
     resolve_target,
 )
 
-LAN, LOOPBACK, ADD_ON = "192.168.1.9", "127.0.0.1", "172.30.33.4"
+LAN = "192.168.1.9"
+LOOPBACK = "127.0.0.1"
+ADD_ON = "172.30.33.4"
 ANYONE = {LAN, LOOPBACK, ADD_ON, ""}
 
 
@@ -26,9 +28,11 @@ ANYONE = {LAN, LOOPBACK, ADD_ON, ""}
         ("0.0.0.0 :: plug.example 2130706433", set()),
     ],
 )
-def test_may_call(targets, callers):
+def test_allowed_targets_depend_on_the_callers_network(targets, callers):
     for target in targets.split():
-        assert {it for it in ANYONE if may_call(target, it)} == callers, target
+        assert {caller for caller in ANYONE if may_call(target, caller)} == callers, (
+            target
+        )
 
 
 def resolving_to(*addresses):
@@ -41,7 +45,7 @@ async def test_name_gives_one_allowed_address():
         assert await resolve_target("plug.example", LAN, "host") == "10.1.2.3"
 
 
-async def test_name_is_no_way_round_the_rule():
+async def test_name_that_resolves_to_a_forbidden_address_is_refused():
     with (
         resolving_to(LOOPBACK),
         pytest.raises(InvalidValueError, match="local network"),
@@ -50,7 +54,7 @@ async def test_name_is_no_way_round_the_rule():
 
 
 @pytest.mark.parametrize("error", [socket.gaierror, UnicodeError, TimeoutError])
-async def test_name_that_does_not_resolve(error):
+async def test_name_that_does_not_resolve_is_refused(error):
     with (
         patch.object(socket, "getaddrinfo", side_effect=error),
         pytest.raises(InvalidValueError, match="resolved"),

@@ -14,7 +14,9 @@ from tests.common import set_options, until
 from tests.serve.common import complaints, own_port
 
 ADDRESSES = "homeassistant.components.network.async_get_announce_addresses"
-WIRED, WIRELESS, SIX = "192.0.2.1", "192.0.2.2", "2001:db8::1"
+WIRED = "192.0.2.1"
+WIRELESS = "192.0.2.2"
+IPV6 = "2001:db8::1"
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +26,9 @@ def responder():
         yield get.return_value
 
 
-async def test_announced_on_request_only(hass, serve_ihost, responder):
+async def test_own_port_is_announced_only_while_the_option_is_on(
+    hass, serve_ihost, responder
+):
     caller = await serve_ihost(**(options := own_port()))
     responder.async_register_service.assert_not_called()
     step = await set_options(hass, caller.entry, announce=True)
@@ -65,21 +69,21 @@ async def test_no_network_is_only_logged(serve_ihost, caplog):
 @pytest.mark.parametrize(
     ("server_host", "bind_address", "announced"),
     [
-        (None, None, {WIRED, WIRELESS, SIX}),
-        (["0.0.0.0", "::"], None, {WIRED, WIRELESS, SIX}),
+        (None, None, {WIRED, WIRELESS, IPV6}),
+        (["0.0.0.0", "::"], None, {WIRED, WIRELESS, IPV6}),
         ([WIRELESS], None, {WIRELESS}),
         ([WIRELESS], "0.0.0.0", {WIRED, WIRELESS}),
-        (None, "::", {SIX}),
+        (None, "::", {IPV6}),
         (None, "fe80::1%eth0", {"fe80::1"}),
     ],
 )
-async def test_only_addresses_that_answer(
+async def test_only_addresses_that_the_port_listens_on_are_announced(
     hass, responder, server_host, bind_address, announced
 ):
     """No port is opened here, since tests listen on loopback only."""
     hass.http = SimpleNamespace(server_host=server_host)
     entry = MockConfigEntry(options={"port": 8081, "bind_address": bind_address})
-    with patch(ADDRESSES, return_value=[WIRED, WIRELESS, SIX]):
+    with patch(ADDRESSES, return_value=[WIRED, WIRELESS, IPV6]):
         task = asyncio.create_task(async_announce(hass, entry, "02:00:00:00:00:01"))
         [info] = (await until(lambda: responder.async_register_service.call_args)).args
     await cancel(task)

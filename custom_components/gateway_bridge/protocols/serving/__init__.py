@@ -1,4 +1,4 @@
-"""What the servers of all contracts share."""
+"""Code shared by the servers of all served APIs."""
 
 from .cached_list import CachedJsonList
 from .context import EntitySource, RequestRecord, ServerContext

@@ -1,4 +1,4 @@
-"""The accounts of a served contract, their logins and their sessions."""
+"""User accounts of a served API, with their logins and sessions."""
 
 from collections.abc import Mapping
 import secrets
@@ -19,18 +19,18 @@ IS_ACTIVE = "is_active"
 
 MAX_ACCOUNTS = 100
 MAX_SESSIONS = 100
-"""For each account. One more ends its oldest."""
+"""The limit for each account. A further login ends the account's oldest session."""
 
 
 class Account(NamedTuple):
-    """An account, as it is at the moment of a call."""
+    """An account's id, and its data at the time of the request."""
 
     id: str
     data: Mapping[str, Any]
 
     @property
     def username(self) -> str:
-        """Return its name."""
+        """Return the username."""
         return str(self.data[USERNAME])
 
 
@@ -43,7 +43,7 @@ class Session(NamedTuple):
     expires: float
 
     def holds(self, account: Mapping[str, Any]) -> bool:
-        """Tell whether it still opens an account that has this data."""
+        """Return whether the session is still valid, given its account's data."""
         return (
             account.get(IS_ACTIVE, True)
             and account.get(PASSWORD_HASH) == self.password_hash
@@ -52,45 +52,48 @@ class Session(NamedTuple):
 
 
 def is_username(text: str, limit: int) -> bool:
-    """Tell whether a name can be typed, and sent by HTTP Basic authentication."""
+    """Return whether a name can be typed, and sent by HTTP Basic authentication."""
     return 0 < len(text) <= limit and text.isprintable() and ":" not in text
 
 
 class Accounts:
-    """Checks logins against the host's accounts. Sessions end with a restart."""
+    """Checks logins against the entry's accounts. Sessions are kept in memory only."""
 
     def __init__(self, host: ServerContext, *, spawn: Spawn = spawn_logged) -> None:
         """Start without sessions."""
-        self._host = host
+        self._context = host
         self._passwords = Passwords(spawn=spawn)
         self._sessions: dict[str, Session] = {}
         self.throttle = LoginThrottle()
 
     def all(self) -> list[Account]:
         """Return the accounts."""
-        return [Account(*it) for it in self._host.subentries(SUBENTRY).items()]
+        return [Account(*item) for item in self._context.subentries(SUBENTRY).items()]
 
     def get(self, account_id: str) -> Account | None:
-        """Return an account that is active."""
-        data = self._host.subentries(SUBENTRY).get(account_id)
+        """Return an account, or None if it is missing or inactive."""
+        data = self._context.subentries(SUBENTRY).get(account_id)
         return Account(account_id, data) if data and data.get(IS_ACTIVE, True) else None
 
     async def log_in(
         self, call: ApiRequest, username: str, password: str
     ) -> Account | None:
-        """Return the account that a name and password open, and note it on the call."""
-        call.username = username = username.strip()
+        """Return the account if the login is valid, and record it on the request."""
+        username = username.strip()
+        call.username = username
         attempt = self.throttle.attempt(username, password)
         self.throttle.check(call.address, attempt)
-        accounts = self._host.subentries(SUBENTRY)
-        named = next(
-            (key for key, it in accounts.items() if it[USERNAME] == username), None
+        accounts = self._context.subentries(SUBENTRY)
+        account_id = next(
+            (key for key, data in accounts.items() if data[USERNAME] == username), None
         )
-        hashed = accounts[named][PASSWORD_HASH] if named else None
-        right = await self._passwords.check(username, password, hashed, call.address)
+        hashed = accounts[account_id][PASSWORD_HASH] if account_id else None
+        is_correct = await self._passwords.check(
+            username, password, hashed, call.address
+        )
         call.confirm()
-        # The account may have been changed while the hash was being worked out.
-        account = self.get(named) if named and right else None
+        # The account may have changed while the password was being hashed.
+        account = self.get(account_id) if account_id and is_correct else None
         if account is None or account.data[PASSWORD_HASH] != hashed:
             self.throttle.fail(call.address, attempt)
             return None
@@ -102,9 +105,13 @@ class Accounts:
         """Start a session, and return its token of 32 characters."""
         self.review()
         now = time()
-        own = [key for key, it in self._sessions.items() if it.account_id == account.id]
-        if len(own) >= MAX_SESSIONS:
-            del self._sessions[own[0]]
+        existing = [
+            key
+            for key, session in self._sessions.items()
+            if session.account_id == account.id
+        ]
+        if len(existing) >= MAX_SESSIONS:
+            del self._sessions[existing[0]]
         token = secrets.token_hex(16)
         self._sessions[digest(token)] = Session(
             account.id, account.data[PASSWORD_HASH], now, now + life
@@ -112,14 +119,15 @@ class Accounts:
         return token
 
     def resume(self, call: ApiRequest, token: str | None) -> Session | None:
-        """Return a token's session if it still holds, and note its account on the call."""
+        """Return a token's session if valid, and record its account on the request."""
         if (session := self._sessions.get(key := digest(token or ""))) is None:
             return None
         account = self.get(session.account_id)
         if account is None or not session.holds(account.data):
             del self._sessions[key]
             return None
-        call.caller_id, call.username = account.id, account.username
+        call.caller_id = account.id
+        call.username = account.username
         return session
 
     def end_session(self, token: str | None) -> None:
@@ -127,14 +135,14 @@ class Accounts:
         self._sessions.pop(digest(token or ""), None)
 
     def review(self) -> None:
-        """Drop the sessions that have ended, so that no later change revives them."""
-        accounts = self._host.subentries(SUBENTRY)
+        """Delete invalid sessions, so that undoing a change cannot restore them."""
+        accounts = self._context.subentries(SUBENTRY)
         self._sessions = {
-            key: it
-            for key, it in self._sessions.items()
-            if it.holds(accounts.get(it.account_id, {}))
+            key: session
+            for key, session in self._sessions.items()
+            if session.holds(accounts.get(session.account_id, {}))
         }
 
     def close(self) -> None:
-        """Give up the logins that are waiting."""
+        """Cancel the logins that are waiting for a password check."""
         self._passwords.close()

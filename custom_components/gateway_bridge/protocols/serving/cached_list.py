@@ -1,4 +1,4 @@
-"""A list reply that is encoded once."""
+"""A JSON list reply that is cached row by row."""
 
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
@@ -15,9 +15,9 @@ def encode_for_keeping(value: Any) -> bytes:
 
 
 class CachedJsonList[K: Hashable = str]:
-    """A JSON array between a head and a tail, joined from each row's own bytes.
+    """A JSON array between a fixed head and tail, with each row encoded separately.
 
-    A change encodes one row again, and only when the list is next asked for.
+    After a change, only that row is encoded again, when the list is next requested.
     """
 
     def __init__(
@@ -37,7 +37,7 @@ class CachedJsonList[K: Hashable = str]:
         self._body: bytes | None = None
 
     def forget(self, row_id: K) -> None:
-        """Note that a row has changed, come or gone."""
+        """Mark a row as changed, added or removed."""
         if row_id in self._rows:
             self._stale.add(row_id)
         self._body = None
@@ -47,7 +47,8 @@ class CachedJsonList[K: Hashable = str]:
         if self._body is None:
             self._refresh()
             head, tail = self._frame
-            # The frame goes onto the outer rows, so that the whole is copied once.
+            # Attach the head and tail to the first and last rows, so that the whole
+            # body is copied only once.
             rows = list(self._rows.values()) or [b""]
             rows[0] = head + b"[" + rows[0]
             rows[-1] += b"]" + tail
@@ -56,11 +57,12 @@ class CachedJsonList[K: Hashable = str]:
 
     def _refresh(self) -> None:
         if (order := list(self._ids())) == self._order:
-            self._rows.update({it: self._encode(it) for it in self._stale})
+            self._rows.update({row_id: self._encode(row_id) for row_id in self._stale})
         else:
             kept = self._rows.keys() - self._stale
             self._rows = {
-                it: self._rows[it] if it in kept else self._encode(it) for it in order
+                row_id: self._rows[row_id] if row_id in kept else self._encode(row_id)
+                for row_id in order
             }
             self._order = order
         self._stale.clear()

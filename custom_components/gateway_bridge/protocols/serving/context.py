@@ -1,4 +1,4 @@
-"""What a server needs from the Home Assistant that it runs in."""
+"""What a server needs from Home Assistant."""
 
 from abc import abstractmethod
 import asyncio
@@ -14,11 +14,11 @@ class EntitySource(Gateway):
     @override
     @abstractmethod
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:
-        """Write values on a caller's behalf, and wait briefly until they show."""
+        """Write values for a caller, and wait briefly for the state to update."""
 
     @abstractmethod
     def is_picked(self, device_id: str) -> bool:
-        """Tell whether an id is exposed, even if its entity has not loaded."""
+        """Return whether a device is selected, even if its entity has not loaded."""
 
 
 class RequestRecord(NamedTuple):
@@ -32,13 +32,13 @@ class RequestRecord(NamedTuple):
     address: str
     username: str | None
     reason: str | None
-    """Why it was denied, if it was."""
+    """Why the request was denied, or None if it was not."""
     anonymous: bool = False
-    """Whether it came without a valid credential."""
+    """Whether the request had no valid credential."""
 
 
 class ServerContext(Protocol):
-    """One served entry, as its server sees it."""
+    """The config entry of a served API, as its server sees it."""
 
     @property
     def home(self) -> EntitySource:
@@ -50,26 +50,26 @@ class ServerContext(Protocol):
 
     @property
     def options(self) -> Mapping[str, Any]:
-        """Return the entry's options as they are now."""
+        """Return the entry's current options."""
 
     @property
     def installation(self) -> str:
-        """Return a stable, public name of this Home Assistant."""
+        """Return a stable, public id of this Home Assistant installation."""
 
     def subentries(self, kind: str) -> Mapping[str, Mapping[str, Any]]:
-        """Return the entry's accounts or keys as they are now, by id."""
+        """Return the entry's current accounts or keys, by id."""
 
     def admits(self, address: str) -> bool:
-        """Tell whether the current request may be answered at all."""
+        """Return whether the current request's origin is allowed to use the API."""
 
     async def wait_until_ready(self) -> bool:
-        """Wait a little for Home Assistant to start, and tell whether it runs."""
+        """Wait briefly for Home Assistant to start, and return whether it has."""
 
     def record(self, visit: RequestRecord) -> None:
         """Add a request to the history."""
 
     def run[T](self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
-        """Start a task that an unload waits for."""
+        """Start a task that must finish before the entry unloads."""
 
     async def withdraw(self, device_id: str) -> None:
-        """Stop exposing a device, durably."""
+        """Stop exposing a device, and save that change."""

@@ -1,12 +1,12 @@
-"""Keeping secrets that we made up ourselves."""
+"""Hashing the random tokens and keys that the integration generates."""
 
 from hashlib import sha256
 
 
 def digest(secret: str) -> str:
-    """Return what is stored, and looked up, in place of a random token or key.
+    """Return the hash that is stored and looked up in place of a token or key.
 
-    The time that a look-up by digest takes says nothing about any secret. Passwords
-    can be guessed, and need a slow hash instead.
+    Comparing hashes means that the duration of a look-up reveals nothing about the
+    secret. Do not use this for passwords: they can be guessed, and need a slow hash.
     """
     return sha256(secret.encode(errors="surrogatepass")).hexdigest()

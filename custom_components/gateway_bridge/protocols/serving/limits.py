@@ -1,4 +1,4 @@
-"""Limits on how often something may happen."""
+"""Rate limits, and the throttle on failed logins."""
 
 from dataclasses import dataclass, field
 from hashlib import blake2b
@@ -22,38 +22,38 @@ class TokenBucket:
 
     @property
     def left(self) -> float:
-        """Return how many more are allowed now."""
+        """Return how many tokens are available now."""
         now = monotonic()
         self._left = min(self._size, self._left + (now - self._checked) * self._rate)
         self._checked = now
         return self._left
 
     def take(self) -> bool:
-        """Use one up, if there is one."""
+        """Take a token if one is available, and return whether one was."""
         if self.left < 1:
             return False
         self._left -= 1
         return True
 
     def charge(self) -> None:
-        """Use one up even if none is left. The debt is paid off within one period."""
+        """Take a token even if none is left. Any debt is repaid within one period."""
         self._left = max(self.left - 1, 1 - self._size)
 
     def refund(self) -> None:
-        """Give back one that was taken and not used."""
+        """Return a token that was taken but not used."""
         self._left += 1
 
 
 class Attempt(NamedTuple):
-    """A credential that was presented, in a form that does not give it away."""
+    """The hashes of a username and secret that a caller presented."""
 
     account: bytes
-    """Stands for the username. All keys share one."""
+    """The hash of the username. API keys have no username, so they all share one."""
     secret: bytes
 
 
 @dataclass(slots=True)
-class _Proven:
+class _AcceptedSecrets:
     """The secrets of one account that have worked from one address."""
 
     guesses: TokenBucket
@@ -61,92 +61,99 @@ class _Proven:
 
 
 @dataclass(slots=True)
-class _Unproven:
-    """A credential that one address has presented without success."""
+class _RejectedCredential:
+    """The failures of one credential from one address."""
 
     tries: TokenBucket
     failures: int = 0
 
 
 class LoginThrottle:
-    """Slows down guessing. It goes by address, so nobody can lock another out.
+    """Slows down password guessing by IP address, so that no account can be locked out.
 
-    Callers can share an address, and one may keep polling with a revoked credential.
-    So a credential that has worked from an address passes while the address is
-    blocked, and one that keeps failing is in the end slowed down on its own.
+    Several callers can share an address, and one of them may keep polling with a
+    revoked credential. So a credential that has already worked from an address is let
+    through while the address is blocked, and a credential that keeps failing is
+    eventually throttled separately from its address.
 
-    Letting a credential pass tells a guesser that all the others are wrong. So each
-    different guess at its account is counted too, even while the address is blocked.
+    That exception would let an attacker go on guessing while blocked, because only the
+    right secret would get through. So each different guess at such an account is also
+    counted, even while the address is blocked.
     """
 
     FAILURES_PER_MINUTE = 10
     MAX_ADDRESSES = 1024
-    """Also the size of each table of credentials."""
+    """How many addresses are remembered. It also limits each table of credentials."""
 
     def __init__(self) -> None:
         """Start without any failures."""
         self._key = secrets.token_bytes()
-        self._allowances: dict[str, TokenBucket] = {}
-        self._proven: dict[tuple[str, bytes], _Proven] = {}
-        self._unproven: dict[tuple[str, Attempt], _Unproven] = {}
+        self._buckets: dict[str, TokenBucket] = {}
+        self._accepted: dict[tuple[str, bytes], _AcceptedSecrets] = {}
+        self._rejected: dict[tuple[str, Attempt], _RejectedCredential] = {}
 
     def attempt(self, username: str, secret: str) -> Attempt:
-        """Return what stands for a credential. A key has an empty username."""
+        """Hash a credential. For an API key, pass an empty username."""
         return Attempt(self._hash(username), self._hash(secret))
 
     def check(self, address: str, attempt: Attempt | None = None) -> None:
-        """Raise a Refusal for an address, or a credential, that has failed too often."""
-        allowances = [self._allowances.get(address)]
-        proven = self._proven.get((address, attempt.account)) if attempt else None
-        if attempt and proven:
-            if proven.guesses.left < 1:
+        """Raise RequestError if the address or the credential has failed too often."""
+        buckets = [self._buckets.get(address)]
+        accepted = self._accepted.get((address, attempt.account)) if attempt else None
+        if attempt and accepted:
+            if accepted.guesses.left < 1:
                 raise _too_many()
-            if attempt.secret in proven.secrets:
+            if attempt.secret in accepted.secrets:
                 return
-        if attempt and (unproven := self._unproven.get((address, attempt))):
-            allowances.append(unproven.tries)
-        if any(allowance and allowance.left < 1 for allowance in allowances):
-            if attempt and proven:
+        if attempt and (rejected := self._rejected.get((address, attempt))):
+            buckets.append(rejected.tries)
+        if any(bucket and bucket.left < 1 for bucket in buckets):
+            if attempt and accepted:
                 self._count_guess(address, attempt)
             raise _too_many()
 
     def fail(self, address: str, attempt: Attempt | None = None) -> None:
         """Count a failure."""
         if attempt:
-            unproven = self._count_guess(address, attempt)
-            unproven.tries.charge()
-            unproven.failures += 1
-            if unproven.failures > self.FAILURES_PER_MINUTE:
+            rejected = self._count_guess(address, attempt)
+            rejected.tries.charge()
+            rejected.failures += 1
+            if rejected.failures > self.FAILURES_PER_MINUTE:
                 return
-        allowance = self._allowances.get(address) or self._new_allowance()
-        # Guesses sent at once have all passed the check, and each must be paid for.
-        self._keep(self._allowances, address, allowance).charge()
+        bucket = self._buckets.get(address) or self._new_bucket()
+        # Concurrent guesses have all passed the check already, so count each one even
+        # if the bucket is empty.
+        self._store_newest(self._buckets, address, bucket).charge()
 
     def succeed(self, address: str, attempt: Attempt) -> None:
         """Remember that a credential has worked from an address."""
-        self._unproven.pop((address, attempt), None)
+        self._rejected.pop((address, attempt), None)
         key = address, attempt.account
-        proven = self._proven.get(key) or _Proven(self._new_allowance())
-        self._keep(self._keep(self._proven, key, proven).secrets, attempt.secret, None)
+        accepted = self._accepted.get(key) or _AcceptedSecrets(self._new_bucket())
+        self._store_newest(
+            self._store_newest(self._accepted, key, accepted).secrets,
+            attempt.secret,
+            None,
+        )
 
-    def _count_guess(self, address: str, attempt: Attempt) -> _Unproven:
-        """Note a credential that did not get in. Repeating it is not a new guess."""
-        unproven = self._unproven.get((address, attempt))
-        if proven := self._proven.get((address, attempt.account)):
-            proven.secrets.pop(attempt.secret, None)
-            if unproven is None:
-                proven.guesses.charge()
-        unproven = unproven or _Unproven(self._new_allowance())
-        return self._keep(self._unproven, (address, attempt), unproven)
+    def _count_guess(self, address: str, attempt: Attempt) -> _RejectedCredential:
+        """Record a rejected credential. A repeat does not count as a new guess."""
+        rejected = self._rejected.get((address, attempt))
+        if accepted := self._accepted.get((address, attempt.account)):
+            accepted.secrets.pop(attempt.secret, None)
+            if rejected is None:
+                accepted.guesses.charge()
+        rejected = rejected or _RejectedCredential(self._new_bucket())
+        return self._store_newest(self._rejected, (address, attempt), rejected)
 
     def _hash(self, text: str) -> bytes:
         return blake2b(text.encode(errors="surrogatepass"), key=self._key).digest()
 
-    def _new_allowance(self) -> TokenBucket:
+    def _new_bucket(self) -> TokenBucket:
         return TokenBucket(self.FAILURES_PER_MINUTE, 60)
 
-    def _keep[K, V](self, table: dict[K, V], key: K, value: V) -> V:
-        """Store a value as a table's newest, and drop its oldest if it is full."""
+    def _store_newest[K, V](self, table: dict[K, V], key: K, value: V) -> V:
+        """Store a value as a table's newest. A full table drops its oldest."""
         table.pop(key, None)
         if len(table) >= self.MAX_ADDRESSES:
             del table[next(iter(table))]

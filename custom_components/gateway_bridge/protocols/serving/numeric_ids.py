@@ -1,4 +1,4 @@
-"""Small whole numbers as ids, for the contracts that have no other kind."""
+"""Numeric ids, for the APIs that identify things by small integers."""
 
 from collections.abc import Iterable
 import logging
@@ -9,13 +9,14 @@ from ..common.warn_once import WarnOnce
 _LOGGER = logging.getLogger(__name__)
 
 _LAST = ""
+"""The key that stores the highest number assigned, so that none is reused."""
 
 
 class NumericIds:
-    """Gives each key a number that is on disk before it is used, and is never reused."""
+    """Gives each key a number. Numbers are saved before use, and never reused."""
 
     def __init__(self, storage: Storage, table: str) -> None:
-        """Open the numbers of one table."""
+        """Load the stored numbers of one table."""
         self._stored: Section[int] = storage.section(f"{table}_numbers", int)
         self._table = table
         self._warn_once = WarnOnce(_LOGGER)
@@ -25,7 +26,7 @@ class NumericIds:
         return self._stored.data[key]
 
     def __contains__(self, key: str) -> bool:
-        """Tell whether a key has a number."""
+        """Return whether a key has a number."""
         return key in self._stored.data
 
     def get(self, key: str) -> int | None:
@@ -33,7 +34,7 @@ class NumericIds:
         return self._stored.data.get(key)
 
     async def try_assign(self, keys: Iterable[str]) -> bool:
-        """Number the keys that are new, and tell whether that could be saved."""
+        """Give each new key a number, and return whether the save succeeded."""
         try:
             await self.assign(keys)
         except StorageError:
@@ -48,7 +49,7 @@ class NumericIds:
         return True
 
     async def assign(self, keys: Iterable[str]) -> None:
-        """Number the keys that are new, in one write."""
+        """Give each new key a number, in one write to storage."""
         if new := [key for key in keys if key not in self]:
             async with self._stored.edit() as numbers:
                 last = max(numbers.values(), default=0)
@@ -59,7 +60,7 @@ class NumericIds:
                         numbers[_LAST] = last
 
     async def retire(self, keys: Iterable[str]) -> None:
-        """Take the keys' numbers away for good."""
+        """Delete the keys' numbers. They will not be assigned again."""
         async with self._stored.edit() as numbers:
             for key in keys:
                 numbers.pop(key, None)

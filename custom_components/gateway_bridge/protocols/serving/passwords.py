@@ -1,4 +1,4 @@
-"""Hashing passwords, off the event loop and within bounds."""
+"""Hashing and checking passwords in a thread, with limits on waiting checks."""
 
 import asyncio
 from base64 import b64encode
@@ -18,17 +18,17 @@ ROUNDS = 12
 MAX_WAITING_ADDRESSES = 32
 MAX_WAITING_PER_ADDRESS = 8
 MAX_REMEMBERED = 200
-"""Names come and go, since a user can change their own."""
+"""The size of the login cache. It needs a limit because usernames can change."""
 
 
 def _prepare(password: str) -> bytes:
-    """Return a password at a fixed length; bcrypt refuses more than 72 bytes."""
+    """Hash a password to a fixed length, because bcrypt refuses more than 72 bytes."""
     text = unicodedata.normalize("NFC", password)
     return b64encode(sha256(text.encode(errors="surrogatepass")).digest())
 
 
 async def hash_password(password: str) -> str:
-    """Return what is stored in place of a password."""
+    """Return the hash that is stored in place of a password."""
     hashed = await asyncio.to_thread(
         bcrypt.hashpw, _prepare(password), bcrypt.gensalt(ROUNDS)
     )
@@ -36,16 +36,17 @@ async def hash_password(password: str) -> str:
 
 
 class Passwords:
-    """Checks passwords one at a time, so that a flood of logins costs one core at most.
+    """Checks passwords one at a time, so that a flood of logins uses one CPU core.
 
-    Addresses take turns, so a flood from one delays another by a single check.
+    IP addresses take turns, so a flood from one address delays another address by only
+    one check.
     """
 
     def __init__(self, *, spawn: Spawn = spawn_logged) -> None:
-        """Start with nothing remembered."""
+        """Start with an empty cache."""
         self._spawn = spawn
         self._key = secrets.token_bytes()
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._waiting: Counter[str] = Counter()
         self._queues: dict[str, asyncio.Lock] = {}
         self._checks: dict[bytes, asyncio.Task[bool]] = {}
@@ -54,10 +55,11 @@ class Passwords:
     async def check(
         self, username: str, password: str, hashed: str | None, address: str
     ) -> bool:
-        """Tell whether a password is right. Without a hash it is wrong, and as slow.
+        """Return whether a password matches a hash.
 
-        The right password is remembered, under a key that is never stored, for as long
-        as the hash stays the same.
+        Without a hash the result is False but takes as long, so the timing does not
+        reveal which accounts exist. A correct password is cached until the account's
+        hash changes, as a keyed hash whose key is never stored.
         """
         given = ascii((username, password, hashed)).encode()
         attempt = blake2b(given, key=self._key).digest()
@@ -76,18 +78,19 @@ class Passwords:
                 )
             self._waiting[address] += 1
             queue = self._queues.setdefault(address, asyncio.Lock())
-            check = self._checks[attempt] = self._spawn(
+            check = self._spawn(
                 self._compare(_prepare(password), hashed, queue), "checking a password"
             )
-            check.add_done_callback(lambda _: self._done(attempt, address))
-        if right := await asyncio.shield(check):
+            self._checks[attempt] = check
+            check.add_done_callback(lambda _: self._on_check_done(attempt, address))
+        if is_correct := await asyncio.shield(check):
             self._accepted[username] = attempt
             if len(self._accepted) > MAX_REMEMBERED:
                 del self._accepted[next(iter(self._accepted))]
-        return right
+        return is_correct
 
     def close(self) -> None:
-        """Give up the checks that are waiting."""
+        """Cancel the checks that are waiting."""
         for check in self._checks.values():
             check.cancel()
 
@@ -95,12 +98,12 @@ class Passwords:
         self, prepared: bytes, hashed: str | None, queue: asyncio.Lock
     ) -> bool:
         salt = hashed.encode() if hashed else bcrypt.gensalt(ROUNDS)
-        async with queue, self._turn:
+        async with queue, self._lock:
             return hmac.compare_digest(
                 await asyncio.to_thread(bcrypt.hashpw, prepared, salt), salt
             )
 
-    def _done(self, attempt: bytes, address: str) -> None:
+    def _on_check_done(self, attempt: bytes, address: str) -> None:
         del self._checks[attempt]
         self._waiting -= Counter([address])
         if address not in self._waiting:

@@ -1,8 +1,8 @@
-"""Checking a caller's rights again at the moment that its request takes effect.
+"""Checking a caller's rights again just before its request takes effect.
 
-A request can wait: for its body, a lock, a password hash or a device. Its rights may
-end in that time. So the code that commands an entity or stores a change first calls
-`confirm_caller`, with no wait between the two.
+A request may wait for its body, a lock, a password hash or a device, and the caller may
+be revoked meanwhile. So code that commands an entity or stores a change calls
+`confirm_caller` first, with no `await` between the two.
 """
 
 import asyncio
@@ -13,16 +13,18 @@ from typing import Any
 from ...model import Section, Storage
 from .request import ApiRequest
 
-# Not a context variable: timers and automations that a request sets off would inherit
-# it, and would then stop working when its caller is revoked.
+# The request that each task is handling. This is not a context variable, because timers
+# and automations started by a request would inherit one, and would then stop working
+# when that caller is revoked.
 _CALLS: dict[asyncio.Task[Any] | None, ApiRequest | None] = {}
 
 
 @contextmanager
 def acting_for(call: ApiRequest | None) -> Iterator[None]:
-    """Make the current task work for a call, within a `with` block."""
+    """Associate the current task with a request, within a `with` block."""
     task = asyncio.current_task()
-    outer, _CALLS[task] = _CALLS.get(task), call
+    outer = _CALLS.get(task)
+    _CALLS[task] = call
     try:
         yield
     finally:
@@ -33,23 +35,23 @@ def acting_for(call: ApiRequest | None) -> Iterator[None]:
 
 
 def unchecked() -> AbstractContextManager[None]:
-    """Let a `with` block finish a change that has already taken effect."""
+    """Skip the checks in a `with` block, to finish a change that has taken effect."""
     return acting_for(None)
 
 
 def current_call() -> ApiRequest | None:
-    """Return the current task's call, to hand to `acting_for` in another task."""
+    """Return the current task's request, to pass to `acting_for` in another task."""
     return _CALLS.get(asyncio.current_task())
 
 
 def confirm_caller() -> None:
-    """Raise a Refusal if the current task works for a caller who has lost the right."""
+    """Raise RequestError if the current task's caller has lost its rights."""
     if call := current_call():
         call.confirm()
 
 
 class CheckedStorage:
-    """A storage that confirms the caller when an edit gets its turn."""
+    """Storage that checks the caller's rights again once an edit holds the lock."""
 
     def __init__(self, storage: Storage) -> None:
         """Wrap a served entry's storage."""

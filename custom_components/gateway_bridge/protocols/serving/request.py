@@ -1,4 +1,4 @@
-"""One request on its way through a server."""
+"""A request to a served API, and the error that refuses one."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -22,7 +22,7 @@ BODY_TIMEOUT = 10.0
 
 
 class RequestError(GatewayError):
-    """A request that ends here. Each contract words it in its own way."""
+    """Refuses a request. Each served API turns it into its own error reply."""
 
     def __init__(
         self,
@@ -32,7 +32,7 @@ class RequestError(GatewayError):
         reason: str | None = None,
         headers: Mapping[str, str] | None = None,
     ) -> None:
-        """Describe the refusal. With a reason, it counts as a denial."""
+        """Describe the error. With a `reason`, it is recorded as a denied request."""
         super().__init__(message)
         self.status = status
         self.reason = reason
@@ -42,7 +42,7 @@ class RequestError(GatewayError):
 def json_response(
     body: Any, status: int = HTTPStatus.OK, headers: Mapping[str, str] | None = None
 ) -> web.Response:
-    """Return a JSON reply; bytes are taken to be encoded already."""
+    """Return a JSON reply. A body of bytes is sent as it is."""
     return web.Response(
         body=body if isinstance(body, bytes) else orjson.dumps(body),
         status=status,
@@ -55,7 +55,7 @@ def json_response(
 def _origin(scheme: str, host: str) -> URL:
     with suppress(ValueError):
         origin = URL(f"{scheme}://{host}").origin()
-        # A name is decoded, and may turn out bad, only when it is first read.
+        # yarl decodes the host name on first access, which can raise ValueError.
         if origin.host and origin.host.isprintable():
             return origin
     raise RequestError(HTTPStatus.BAD_REQUEST, "invalid Host header")
@@ -67,39 +67,39 @@ class ApiRequest:
 
     request: web.Request
     prefix: str
-    """The path that the contract is mounted under; empty on its own port."""
+    """The path that the API is served under. It is empty on the own port."""
     path: str
-    """The contract's own path, still percent-encoded."""
+    """The path after the prefix, still percent-encoded."""
     params: Mapping[str, str] = field(default_factory=dict)
     username: str | None = None
-    """Who is calling, or claims to be, as the history and the logbook show it."""
+    """The name that the caller gave, verified or not, for the history and logbook."""
     caller_id: str = ""
-    """The stored client, account or key, once it has been authenticated."""
+    """The id of the caller's token, account or key, once authenticated."""
     is_authenticated: bool = False
-    """Whether it passed authentication, which some callers do without an id."""
+    """Whether the caller is authenticated. Some authenticated callers have no id."""
     revoked: RequestError | None = None
-    """Why it was stopped while under way, if it was."""
+    """The error from a check that failed while the request was in progress."""
     _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
 
     def require(self, condition: Callable[[], object]) -> None:
-        """Run a check that raises a Refusal, now and at each later `confirm`."""
+        """Run a check now, and again at each `confirm`. It may raise RequestError."""
         condition()
         self._conditions.append(condition)
 
     def confirm(self) -> None:
-        """Raise a Refusal unless all that was required still holds. That is final."""
+        """Raise RequestError if a required check fails, or has failed before."""
         if not self.holds():
             assert self.revoked is not None
             raise self.revoked
 
     def holds(self) -> bool:
-        """Tell whether all that was required still holds."""
+        """Return whether every required check still passes."""
         if self.revoked is None:
             try:
                 for condition in self._conditions:
                     condition()
-            except RequestError as refusal:
-                self.revoked = refusal
+            except RequestError as err:
+                self.revoked = err
         return self.revoked is None
 
     @property
@@ -109,12 +109,12 @@ class ApiRequest:
 
     @property
     def caller(self) -> str:
-        """Return how to name the caller to the user."""
+        """Return the caller's name and address, as shown to the user."""
         return f"{self.username} at {self.address}" if self.username else self.address
 
     @property
     def origin(self) -> URL:
-        """Return the scheme and host by which the caller reached us."""
+        """Return the scheme, host and port that the caller used."""
         return _origin(self.request.scheme, self.request.host)
 
     def credential(self, scheme: str) -> str | None:
@@ -125,19 +125,20 @@ class ApiRequest:
         return None
 
     async def body(self) -> bytes:
-        """Read the body, which can be done once."""
+        """Read the body. It can be read only once."""
         if (self.request.content_length or 0) > MAX_BODY:
             raise self.malformed("the body is over 256 KB")
-        content, ends = self.request.content, monotonic() + BODY_TIMEOUT
+        content = self.request.content
+        time_limit = monotonic() + BODY_TIMEOUT
         try:
             # Most bodies have arrived with the headers, and need no timer.
             body = bytearray(content.read_nowait())
             while len(body) <= MAX_BODY and not content.at_eof():
-                async with deadline(ends - monotonic()):
+                async with deadline(time_limit - monotonic()):
                     body += await content.readany()
         except OSError, HttpProcessingError, web.RequestPayloadError:
             if content.exception():
-                # Or aiohttp would read on after the reply, and log the same error.
+                # Otherwise aiohttp keeps reading after the reply, and logs this error.
                 content.feed_eof()
             raise self.malformed("the body did not arrive whole") from None
         if len(body) > MAX_BODY:
@@ -162,5 +163,5 @@ class ApiRequest:
 
     @staticmethod
     def malformed(message: str) -> RequestError:
-        """Return the refusal of a body that cannot be read."""
+        """Return the error for a body that cannot be read."""
         return RequestError(HTTPStatus.BAD_REQUEST, message, reason="malformed_body")

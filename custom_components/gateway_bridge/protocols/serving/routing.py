@@ -1,7 +1,7 @@
 """Finding the route for a request.
 
-aiohttp's own router is tied to one mount point, and answers 405 before anyone has
-been authenticated.
+aiohttp's router is not used, because it is tied to one path prefix and answers 405
+before the caller has been authenticated.
 """
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping
@@ -25,20 +25,22 @@ class Route:
     handler: Handler
     _: KW_ONLY
     public: bool = False
-    """Whether it is answered without credentials."""
+    """Whether the route can be called without credentials."""
     right: str | None = None
-    """What a caller must be allowed, in the contract's own terms."""
+    """The permission that a caller needs, as the served API names it."""
 
 
 class Router:
-    """Matches paths with or without a trailing slash. Fixed paths win."""
+    """Matches paths, ignoring a trailing slash. Fixed paths come before patterns."""
 
     def __init__(self, routes: Iterable[Route]) -> None:
         """Index the routes."""
         by_path: dict[str, dict[str, Route]] = {}
         for route in routes:
             by_path.setdefault(route.path.rstrip("/"), {})[route.method] = route
-        self._fixed = {path: it for path, it in by_path.items() if "{" not in path}
+        self._fixed = {
+            path: methods for path, methods in by_path.items() if "{" not in path
+        }
         self._patterns = [
             (re.compile(re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", path)), methods)
             for path, methods in by_path.items()

@@ -1,4 +1,4 @@
-"""The path of every request: admit, route, authorise, answer, record."""
+"""The steps of every request: admit, route, authorise, answer and record."""
 
 from abc import ABC, abstractmethod
 import asyncio
@@ -27,15 +27,15 @@ _MAX_RECORDED = 200
 
 
 class ExternalDeviceSource(Gateway):
-    """Devices that callers have brought, which become entities."""
+    """The devices that callers have registered, which become entities."""
 
     @abstractmethod
     async def delete(self, device_id: str) -> None:
-        """Forget a device for good."""
+        """Delete a device permanently."""
 
 
 class Server(ABC):
-    """Answers one contract, wherever it is mounted."""
+    """The base class of a served API, on Home Assistant's port or its own port."""
 
     guests: ExternalDeviceSource | None = None
 
@@ -59,43 +59,43 @@ class Server(ABC):
 
     @abstractmethod
     async def authenticate(self, call: ApiRequest) -> None:
-        """Note on the call who is calling, or raise a Refusal.
+        """Record the caller's identity on the request, or raise RequestError.
 
-        It also hands `call.require` a check that the credential is still valid.
+        Also pass `call.require` a check that the credential is still valid.
         """
 
     @abstractmethod
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
-        """Return an error as the contract words it."""
+        """Return the reply for an error, in this API's format."""
 
     def screen(self, call: ApiRequest) -> None:  # noqa: B027
-        """Raise a Refusal for a request that no route may see, public or not."""
+        """Check a request before routing. Raise RequestError to refuse it."""
 
     def authorize(self, call: ApiRequest, route: Route) -> None:  # noqa: B027
-        """Raise a Refusal unless the caller has the route's right."""
+        """Raise RequestError unless the caller has the route's permission."""
 
     def finish(self, call: ApiRequest, response: web.StreamResponse) -> None:  # noqa: B027
-        """Add the contract's own headers to a reply."""
+        """Add this API's headers to a reply."""
 
     def controls(self) -> Values:
         """Return the server's own settings, which become entities."""
         return {}
 
     async def set_controls(self, values: Values) -> None:  # noqa: B027
-        """Change some of those settings."""
+        """Change some of the settings that `controls` returns."""
 
     def diagnostics(self) -> dict[str, Any]:
-        """Return what a bug report needs of this contract alone, without secrets."""
+        """Return the diagnostics that are specific to this API, without secrets."""
         return {}
 
     async def run(self) -> None:  # noqa: B027
-        """Do the server's own work, from when the entities are there until cancelled."""
+        """Do background work, from when the entities are exposed until cancelled."""
 
     def review(self) -> None:  # noqa: B027
         """End the sessions and streams that the entry's settings no longer allow."""
 
     def stop(self) -> None:
-        """Refuse every request from now on, including those under way."""
+        """Refuse every request from now on, including those in progress."""
         self._is_stopped = True
 
     async def close(self) -> None:  # noqa: B027
@@ -110,7 +110,7 @@ class Server(ABC):
         )
         if request.method in _SAFE_METHODS:
             return await self._answer(call)
-        # A caller who hangs up must not leave a change half made.
+        # Shield the change, so that it completes even if the caller disconnects.
         return await asyncio.shield(self.host.run(self._answer(call)))
 
     @cached_property
@@ -118,7 +118,8 @@ class Server(ABC):
         return Router(self.routes())
 
     async def _answer(self, call: ApiRequest) -> web.StreamResponse:
-        started, reason = perf_counter(), None
+        started = perf_counter()
+        reason = None
         try:
             with acting_for(call):
                 response = await self._handle(call)
@@ -160,13 +161,16 @@ class Server(ABC):
         self.screen(call)
 
     async def _handle(self, call: ApiRequest) -> web.StreamResponse:
-        # Only the request's own context tells whether it came through the cloud.
+        # Later checks may run in another task. Run them in this request's context,
+        # which is what shows whether it came through Home Assistant Cloud.
         call.require(partial(copy_context().run, self._admit, call))
         methods, call.params = self._router.match(call.path)
         if not methods:
             raise RequestError(HTTPStatus.NOT_FOUND, "not found")
         route = methods.get(call.request.method)
-        if not all(it.public for it in ([route] if route else methods.values())):
+        if not all(
+            candidate.public for candidate in ([route] if route else methods.values())
+        ):
             await self.authenticate(call)
             call.is_authenticated = True
         if route is None:
@@ -177,14 +181,16 @@ class Server(ABC):
             )
         if not route.public:
             call.require(partial(self.authorize, call, route))
-            # A list given while entities are still loading would look like removals.
+            # While entities are loading, a list would be incomplete, and callers would
+            # take the missing devices as removed.
             if not await self.host.wait_until_ready():
                 raise RequestError(
                     HTTPStatus.SERVICE_UNAVAILABLE, "Home Assistant is not running yet"
                 )
             call.confirm()
         response = await route.handler(call)
-        # A read takes effect with its reply. A change that was made is reported as made.
+        # Check the rights again before sending data that was read. A completed change
+        # is reported as successful, even if the caller has been revoked since.
         if call.revoked or call.request.method in _SAFE_METHODS:
             call.confirm()
         return response

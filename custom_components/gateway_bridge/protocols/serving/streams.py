@@ -1,4 +1,4 @@
-"""Open event streams, and sending each event to all of them."""
+"""Server-sent event streams, and broadcasting to them."""
 
 import asyncio
 from collections import deque
@@ -14,7 +14,7 @@ from .request import RequestError
 
 MAX_STREAMS = 200
 MAX_BACKLOG = 4 * 1024 * 1024
-"""A reader that falls this many bytes behind is dropped."""
+"""A caller that falls this many bytes behind is disconnected."""
 KEEP_ALIVE_INTERVAL = 15.0
 
 _PIECE = 64 * 1024
@@ -26,9 +26,10 @@ _HEADERS = {
 
 
 class _Stream(web.StreamResponse):
-    """A reply that goes on after its handler has returned it.
+    """A response that keeps sending events after its handler has returned.
 
-    The request is then recorded like any other, at once, with its headers complete.
+    Because the handler returns at once, the request gets its headers and its row in the
+    history like any other.
     """
 
     def __init__(
@@ -57,7 +58,7 @@ class _Stream(web.StreamResponse):
         self._wake.set()
         self._streams.discard(self)
         if self._transport and self._transport.get_write_buffer_size():
-            # The reader has stalled, and a write is waiting for it.
+            # The caller has stopped reading. Abort, to release the blocked write.
             self._transport.abort()
 
     @override
@@ -73,7 +74,11 @@ class _Stream(web.StreamResponse):
         return writer
 
     def _next_piece(self) -> bytearray:
-        """Take a few events. All streams share what waits, but each copies its piece."""
+        """Remove and join the next few events from the backlog.
+
+        Queued events are shared by all streams, but each stream copies what it writes.
+        Small pieces limit that memory.
+        """
         piece = bytearray()
         while self._backlog and len(piece) < _PIECE:
             piece += self._backlog.popleft()
@@ -87,7 +92,7 @@ class Streams:
     """The open streams of one kind of event."""
 
     def __init__(self) -> None:
-        """Start with none."""
+        """Start with no open streams."""
         self._open: set[_Stream] = set()
         self._keep_alive: asyncio.TimerHandle | None = None
 
@@ -98,7 +103,7 @@ class Streams:
     def open(
         self, owner: str, is_allowed: Callable[[], bool] = lambda: True
     ) -> web.StreamResponse:
-        """Return the reply that is a new stream. `review` asks whether it may stay."""
+        """Return a new stream's response. `review` ends it if `is_allowed` fails."""
         if len(self._open) >= MAX_STREAMS:
             raise RequestError(HTTPStatus.TOO_MANY_REQUESTS, "too many event streams")
         stream = _Stream(self, owner, is_allowed)
@@ -115,7 +120,7 @@ class Streams:
             stream.send(event)
 
     def close(self, owner: str | None = None) -> None:
-        """End one client's streams, or all."""
+        """End the streams of one owner, or all streams."""
         for stream in tuple(self._open):
             if owner in {None, stream.owner}:
                 stream.end()

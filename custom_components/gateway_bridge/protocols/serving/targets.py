@@ -1,4 +1,4 @@
-"""The rule for addresses that a caller hands in for us to call."""
+"""Which addresses a caller may ask Home Assistant to connect to."""
 
 import asyncio
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
@@ -11,14 +11,14 @@ type Address = IPv4Address | IPv6Address
 
 RESOLVE_TIMEOUT = 2.0
 
-_HOME_NETWORKS = tuple(
+_PRIVATE_NETWORKS = tuple(
     map(ip_network, ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fc00::/7"))
 )
 _SUPERVISOR = ip_network("172.30.32.0/23")
 
 
 def parse_address(text: str) -> Address | None:
-    """Return an IP address, an IPv4 one in its own form."""
+    """Parse an IP address, or return None. IPv4-mapped IPv6 becomes IPv4."""
     try:
         address = ip_address(text)
     except ValueError:
@@ -27,27 +27,30 @@ def parse_address(text: str) -> Address | None:
 
 
 def may_call(target: str, caller: str) -> bool:
-    """Tell whether a caller may make us call an IP address.
+    """Return whether a caller may have Home Assistant connect to an IP address.
 
-    It must be on a home network. What only this machine can reach is open only to a
-    caller that is there itself.
+    The target must be on a private network. A target on loopback or the Supervisor's
+    network is allowed only if the caller is on that network too.
     """
-    to, by = parse_address(target), parse_address(caller)
-    if to is None:
+    target_ip = parse_address(target)
+    caller_ip = parse_address(caller)
+    if target_ip is None:
         return False
-    if to.is_loopback:
-        return by is not None and by.is_loopback
-    if to in _SUPERVISOR:
-        return by is not None and by in _SUPERVISOR
-    return any(to in network for network in _HOME_NETWORKS)
+    if target_ip.is_loopback:
+        return caller_ip is not None and caller_ip.is_loopback
+    if target_ip in _SUPERVISOR:
+        return caller_ip is not None and caller_ip in _SUPERVISOR
+    return any(target_ip in network for network in _PRIVATE_NETWORKS)
 
 
 async def resolve_target(
     host: str, caller: str, field: str, *, or_caller: bool = False
 ) -> str:
-    """Return the one IP address to call for a host from now on, or raise.
+    """Resolve a host to one allowed IP address, or raise InvalidValueError.
 
-    With `or_caller`, a name that cannot be resolved here means the caller's address.
+    Use the result for all later connections, so that the name cannot be pointed
+    elsewhere. With `or_caller`, a name that does not resolve gives the caller's
+    address.
     """
     addresses = [host]
     if parse_address(host) is None:
@@ -65,7 +68,7 @@ async def resolve_target(
 
 
 def caller_as_target(caller: str, field: str) -> str:
-    """Return the caller's own address, or raise if it may not be called."""
+    """Return the caller's own address, or raise if it is not an allowed target."""
     return _first_allowed([str(parse_address(caller))], caller, field)
 
 

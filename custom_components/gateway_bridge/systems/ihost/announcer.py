@@ -41,7 +41,8 @@ async def _async_describe(
     hass: HomeAssistant, entry: ConfigEntry, mac: str
 ) -> AsyncServiceInfo:
     port, address = binding(entry.options)
-    # Clients look for "ihost" in the names. Plain ihost.local is a real gateway's.
+    # Callers look for "ihost" in the names. The suffix avoids a conflict with a real
+    # iHost, which uses ihost.local.
     short_id = mac.replace(":", "")[2:]
     return AsyncServiceInfo(
         _TYPE,
@@ -54,14 +55,14 @@ async def _async_describe(
 
 
 async def _async_addresses(hass: HomeAssistant, bind_address: str | None) -> list[str]:
-    """Return those addresses of the machine on which the port listens."""
+    """Return the machine's IP addresses that the own port listens on."""
     known = await network.async_get_announce_addresses(hass)
     hosts = [bind_address] if bind_address else hass.http.server_host or []
-    # An interface's name means nothing to another machine.
+    # Drop an IPv6 zone such as %eth0, which means nothing to another machine.
     bound = [ip for host in hosts if (ip := parse_address(host.partition("%")[0]))]
     if not bound:
         return known
     families = {ip.version for ip in bound if ip.is_unspecified}
-    return [it for it in known if ip_address(it).version in families] + [
+    return [address for address in known if ip_address(address).version in families] + [
         str(ip) for ip in bound if not ip.is_unspecified
     ]

@@ -1,4 +1,4 @@
-"""How the machine that Home Assistant runs on is doing."""
+"""CPU use, memory use and CPU temperature of the machine running Home Assistant."""
 
 import asyncio
 from contextlib import suppress
@@ -15,7 +15,7 @@ _CPU_SENSORS = ("cpu_thermal", "coretemp", "k10temp", "soc_thermal")
 
 
 class HealthMonitor:
-    """Takes a sample when asked. Callers share a recent one."""
+    """Measures on demand, and reuses a measurement for a few seconds."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Start without a sample."""
@@ -25,7 +25,7 @@ class HealthMonitor:
         self._sampled = 0.0
 
     async def async_read(self) -> Health:
-        """Return a sample."""
+        """Return a recent measurement."""
         if self._sample is None or monotonic() - self._sampled > _SAMPLE_LIFE:
             self._sample = self._hass.async_add_executor_job(self._measure)
             self._sampled = monotonic()
@@ -34,12 +34,16 @@ class HealthMonitor:
     def _measure(self) -> Health:
         if self._psutil is None:
             self._psutil = psutil_home_assistant.PsutilWrapper()
-        psutil, celsius = self._psutil.psutil, None
-        # Not every system has the function, and virtual machines have no sensor.
+        psutil = self._psutil.psutil
+        celsius = None
+        # psutil lacks this function on some platforms, and virtual machines have no
+        # temperature sensor.
         with suppress(AttributeError, OSError):
             sensors = psutil.sensors_temperatures()
             readings = (
-                it.current for name in _CPU_SENSORS for it in sensors.get(name, ())
+                sensor.current
+                for name in _CPU_SENSORS
+                for sensor in sensors.get(name, ())
             )
             celsius = next(readings, None)
         cpu = psutil.cpu_percent(interval=0.1)

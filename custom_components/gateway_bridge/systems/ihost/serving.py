@@ -1,4 +1,4 @@
-"""Home Assistant standing in for an iHost's console and hardware."""
+"""The served iHost API in Home Assistant: link button, scripts and options."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.components import persistent_notification
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import (
     ATTR_MODE,
     CONF_PORT,
@@ -31,25 +30,28 @@ from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, 
 from ...protocols.serving import digest
 from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
+from ...serve.devices import served_api_of
+from ...serve.runtime import ServedEntry
 from .announcer import CONF_ANNOUNCE, async_announce
 from .health import HealthMonitor
 
 
 class IHostHooks:
-    """The link button is a repair, and scripts stand in for the hardware."""
+    """Emulates the link button with a repair, and the hardware with scripts."""
 
     def __init__(self, host: EntryServerContext) -> None:
-        """Stand in for the iHost of a served entry."""
+        """Set up the hooks for one served API."""
         self._hass = host.hass
         self._entry = host.entry
         self._monitor = HealthMonitor(host.hass)
         self.session = async_get_clientsession(host.hass)
-        # 02 marks an address that no manufacturer hands out.
+        # The prefix 02 marks a locally administered MAC address, which cannot collide
+        # with a manufacturer's.
         self.mac = "02:" + bytes.fromhex(digest(host.installation)[:10]).hex(":")
 
     def ask(self, request: LinkRequest) -> None:
-        """Raise a repair that names the caller, and point to it."""
-        # The name is a stranger's text, shown in a Markdown code span.
+        """Raise a repair that names the caller, and a notification linking to it."""
+        # The name is untrusted, and is shown in a Markdown code span.
         name = request.app_name.translate(dict.fromkeys(map(ord, "`<>"))) or "?"
         placeholders = {"app_name": name, "address": request.address}
         ir.async_create_issue(
@@ -72,25 +74,28 @@ class IHostHooks:
         )
 
     def stop_asking(self, request: LinkRequest) -> None:
-        """Take the repair and its notification away."""
+        """Remove the repair and its notification."""
         ir.async_delete_issue(self._hass, DOMAIN, _issue_id(request))
         persistent_notification.async_dismiss(self._hass, _issue_id(request))
 
     async def health(self) -> Health:
-        """Return how the machine is doing."""
+        """Return the current CPU use, memory use and CPU temperature."""
         return await self._monitor.async_read()
 
     async def start(self, script: Script, fields: Mapping[str, Any], by: str) -> None:
-        """Start a script, without waiting for its end."""
-        # Home Assistant would drop the request, and tell only its log.
-        state = self._hass.states.get(self._picked(script))
+        """Start a script without waiting for it to finish."""
+        # Home Assistant ignores a start of a busy script and only logs a warning. The
+        # caller should get an error instead.
+        state = self._hass.states.get(self._script_entity_id(script))
         if state and _is_busy(state):
             raise RejectedError(f"the {script} is still running")
-        await self._act(script, (SERVICE_TURN_ON, {"variables": dict(fields)}), by)
+        await self._run_action(
+            script, (SERVICE_TURN_ON, {"variables": dict(fields)}), by
+        )
 
     async def stop(self, script: Script, by: str) -> None:
-        """End a script."""
-        await self._act(script, (SERVICE_TURN_OFF, {}), by)
+        """Stop a script."""
+        await self._run_action(script, (SERVICE_TURN_OFF, {}), by)
 
     def restart(self) -> None:
         """Reload the entry. The reload waits for the request that asked for it."""
@@ -101,18 +106,18 @@ class IHostHooks:
         if self._entry.options.get(CONF_ANNOUNCE):
             await async_announce(self._hass, self._entry, self.mac)
 
-    def _picked(self, script: Script) -> str:
+    def _script_entity_id(self, script: Script) -> str:
         if not (entity_id := self._entry.options.get(script)):
             raise UnsupportedError(f"no {script} is picked in Home Assistant")
         return str(entity_id)
 
-    async def _act(self, script: Script, step: Step, by: str) -> None:
-        entity_id = self._picked(script)
+    async def _run_action(self, script: Script, step: Step, by: str) -> None:
+        entity_id = self._script_entity_id(script)
         await async_act(self._hass, entity_id, [step], caller=by, via=self._entry.title)
 
 
 def _is_busy(script: State) -> bool:
-    """Tell whether a script has as many runs as its mode allows."""
+    """Return whether a script already has as many runs as its mode allows."""
     attributes = script.attributes
     is_single = attributes.get(ATTR_MODE) == SCRIPT_MODE_SINGLE
     limit: int | None = 1 if is_single else attributes.get(ATTR_MAX)
@@ -124,10 +129,10 @@ def _issue_id(request: LinkRequest) -> str:
 
 
 @callback
-def async_confirm_link(entry: ConfigEntry, request_id: str) -> None:
+def async_confirm_link(entry: ServedEntry, request_id: str) -> None:
     """Press the link button for one waiting caller."""
-    server: IHostServer = entry.runtime_data.client.server
-    server.link.confirm(request_id)
+    if api := served_api_of(entry.runtime_data.client, IHostServer):
+        api.server.link.confirm(request_id)
 
 
 def _create_server(context: EntryServerContext) -> IHostServer:
@@ -135,12 +140,14 @@ def _create_server(context: EntryServerContext) -> IHostServer:
     return IHostServer(context, IHostHooks(context), spawn=spawn)
 
 
-def _clean(options: dict[str, Any]) -> dict[str, str]:
+def _validate_options(options: dict[str, Any]) -> dict[str, str]:
     errors = {}
     if options.get(CONF_ANNOUNCE) and not options.get(CONF_PORT):
         errors[CONF_PORT] = "announce_needs_port"
-    picked = [it.partition(".")[0] for it in options.get(CONF_ENTITIES, ())]
-    if picked.count(Platform.ALARM_CONTROL_PANEL) > 1:
+    domains = [
+        entity_id.partition(".")[0] for entity_id in options.get(CONF_ENTITIES, ())
+    ]
+    if domains.count(Platform.ALARM_CONTROL_PANEL) > 1:
         errors[CONF_ENTITIES] = "one_alarm_panel"
     return errors
 
@@ -152,7 +159,7 @@ THIRD_PARTY = SupportedEntities(
         *("sensor", "binary_sensor", "event"),
     ),
 )
-"""What can be published to an iHost, which takes no camera from a third party."""
+"""The entities that can be published to an iHost. It accepts no third-party cameras."""
 
 _SCRIPT = selector.EntitySelector(selector.EntitySelectorConfig(domain="script"))
 
@@ -171,6 +178,6 @@ CONTRACT = Contract(
         vol.Optional(CONF_ANNOUNCE, default=False): selector.BooleanSelector(),
         **{vol.Optional(script.value): _SCRIPT for script in Script},
     },
-    clean=_clean,
+    clean=_validate_options,
     reload_on=(CONF_ANNOUNCE,),
 )

@@ -1,1 +1,1 @@
-"""Tests."""
+"""Tests of the served iHost API."""

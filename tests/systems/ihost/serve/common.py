@@ -1,4 +1,4 @@
-"""What the tests of third parties, cameras and cards share."""
+"""Helpers for the tests of third-party devices, cameras and cards."""
 
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -29,7 +29,7 @@ def refusal(reply):
 
 
 def accepted(reply):
-    """Tell whether a report was taken."""
+    """Return whether a report was accepted."""
     return (reply["header"]["name"], reply["payload"]) == ("Response", {})
 
 

@@ -10,13 +10,13 @@ __all__ = ["serve_ihost", "session"]
 
 @pytest.fixture
 async def caller(serve_ihost):
-    """Return a linked client of an API that exposes nothing."""
+    """Return a caller with a token for an API that exposes no entities."""
     return await serve_ihost()
 
 
 @pytest.fixture
 def version():
-    """Return the API version that the add-on speaks; a test may parametrise it."""
+    """Return the API version that the add-on uses. A test may parametrise it."""
     return 2
 
 

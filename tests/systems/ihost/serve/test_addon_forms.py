@@ -1,4 +1,4 @@
-"""The forms that add-ons send, and how the other API version lists them."""
+"""The device formats that add-ons send, and how the other API version lists them."""
 
 import json
 
@@ -23,7 +23,7 @@ def toggle(name, word):
 
 
 def entries(addon, state):
-    """Return the capability entries that a state object calls for."""
+    """Return the capability entries that a state object needs."""
     return [
         addon.capability(capability, **({"name": name} if name else {}))
         for capability, content in state.items()
@@ -32,13 +32,15 @@ def entries(addon, state):
 
 
 @both_versions
-async def test_a_whole_household(hass, caller, addon, version, caplog):
-    """Whatever a gateway can list, an add-on can bring."""
+async def test_add_on_can_register_every_type_of_device(
+    hass, caller, addon, version, caplog
+):
+    """An add-on can register every type of device that the iHost simulator lists."""
     gateway = IHostSimulator(version=version)
-    listed = [gateway.view(it, version) for it in gateway.devices.values()]
+    listed = [gateway.view(device, version) for device in gateway.devices.values()]
     refused = {"camera", "gadget"}
     listed = [
-        it for it in listed if it["name"] and it["display_category"] not in refused
+        row for row in listed if row["name"] and row["display_category"] not in refused
     ]
     for row in listed:
         given = {"state": row.get("state") or {}, "service_address": addon.url}
@@ -69,30 +71,38 @@ async def test_a_whole_household(hass, caller, addon, version, caplog):
         (2, "curtain", *[{"percentage": {"percentage": 30}}] * 2),
     ],
 )  # fmt: skip
-async def test_other_version(caller, addon, version, category, own, other):
+async def test_device_is_converted_for_the_other_api_version(
+    caller, addon, version, category, own, other
+):
     fields = {"display_category": category, "capabilities": entries(addon, own)}
     await addon.register(addon.endpoint(state={}, **fields))
-    near, far = caller.speaking(version), caller.speaking(3 - version)
-    streams = await near.listen(), await far.listen()
+    same_version = caller.speaking(version)
+    other_version = caller.speaking(3 - version)
+    streams = await same_version.listen(), await other_version.listen()
 
-    assert await far.put("Kettle", state=other) == SUCCESS
+    assert await other_version.put("Kettle", state=other) == SUCCESS
 
     assert addon.directives[0]["payload"] == {"state": own}
-    for client, stream, state in zip((near, far), streams, (own, other), strict=True):
+    for client, stream, state in zip(
+        (same_version, other_version), streams, (own, other), strict=True
+    ):
         assert await client.state("Kettle") == state
         assert await stream.payloads(1) == [("updateDeviceState", state)]
-    listed_as = (await far.devices())["Kettle"]["display_category"]
+    listed_as = (await other_version.devices())["Kettle"]["display_category"]
     assert (listed_as == category) != (category == "fan"), "version 1 has no fans"
 
 
-async def test_loose_entries_and_channels(hass, caller, addon):
+async def test_inexact_capability_entries_are_normalised(hass, caller, addon):
     loose = [
         {"capability": "power", "permission": "readWrite", "name": "", "settings": ""},
         {"capability": "toggle", "permission": "1100", "name": 1},
         {"capability": "toggle", "permission": "1100", "name": "2"},
         {"capability": "rssi", "permission": "0100"},
     ]
-    state = {"toggle": {it: {"toggleState": "off"} for it in "12"}, "rssi": None}
+    state = {
+        "toggle": {channel: {"toggleState": "off"} for channel in "12"},
+        "rssi": None,
+    }
     await addon.register(addon.endpoint(capabilities=loose, state=state))
     client = caller.speaking(2)
     stream = await client.listen()
@@ -109,8 +119,8 @@ async def test_loose_entries_and_channels(hass, caller, addon):
     assert addon.directives[0]["payload"] == {"state": ON}
 
 
-async def test_presses(hass, caller, addon):
-    press, button_0 = ({"press": {"press": it}} for it in ("doublePress", "0"))
+async def test_every_reported_press_is_streamed_even_if_repeated(hass, caller, addon):
+    press, button_0 = ({"press": {"press": name}} for name in ("doublePress", "0"))
     fields = {"display_category": "button", "capabilities": entries(addon, press)}
     await addon.register(addon.endpoint("Remote", state=press, **fields))
     client = caller.speaking(2)
@@ -124,10 +134,14 @@ async def test_presses(hass, caller, addon):
     assert hass.states.get("event.remote").attributes["event_type"] == "double_press"
     assert addon.directives[0]["payload"] == {"state": button_0}
     for stream in streams:
-        assert [it for _, it in await stream.payloads(3)] == [press, press, button_0]
+        assert [payload for _, payload in await stream.payloads(3)] == [
+            press,
+            press,
+            button_0,
+        ]
 
 
-async def test_a_radio_remote(hass, caller, addon):
+async def test_radio_remote_gets_an_event_entity_for_each_button(hass, caller, addon):
     actions = {"type": "enum", "permission": "01", "values": ["0", "1"]}
     entry = addon.capability("press", settings={"actions": actions})
     fields = {"display_category": "button", "capabilities": [entry], "state": {}}
@@ -146,7 +160,7 @@ async def test_a_radio_remote(hass, caller, addon):
     ]
 
 
-async def test_values_that_mean_unknown(hass, caller, addon):
+async def test_placeholder_values_give_unknown_states(hass, caller, addon):
     state = mode("lightMode", "nightLight") | {
         "battery": {"battery": -1},
         "percentage": {"percentage": 255},
@@ -181,18 +195,22 @@ async def test_colours_are_listed_as_reported(hass, caller, addon):
 
 
 @pytest.mark.parametrize("permission", ["read", "write", "readWrite"])
-async def test_every_capability_without_options_or_state(
+async def test_every_capability_is_accepted_without_options_or_state(
     hass, caller, addon, permission, caplog
 ):
-    names = {(it.capability, "3" if it.name is ... else it.name) for it in TRAITS}
+    names = {
+        (trait.capability, "3" if trait.name is ... else trait.name) for trait in TRAITS
+    }
     everything = [
         addon.capability(capability, permission, name=name)
         for capability, name in sorted(names, key=str)
     ]
     await addon.register(
         *(
-            addon.endpoint(it, display_category=it, capabilities=everything, state={})
-            for it in ("curtain", "fanLight", "airConditioner")
+            addon.endpoint(
+                category, display_category=category, capabilities=everything, state={}
+            )
+            for category in ("curtain", "fanLight", "airConditioner")
         )
     )
     await hass.async_block_till_done()
@@ -201,7 +219,7 @@ async def test_every_capability_without_options_or_state(
     assert complaints(caplog) == []
 
 
-async def test_version_1_power_on_state_of_a_channel(caller, addon):
+async def test_channel_power_on_state_is_converted_for_version_1(caller, addon):
     addon.version = 1
     channel = addon.capability("toggle", name="1")
     startup = addon.capability("startup", components=[{"capability": "power"}, channel])

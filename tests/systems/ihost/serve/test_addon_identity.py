@@ -1,4 +1,4 @@
-"""The names that add-ons call themselves by, and the serial numbers that they get."""
+"""The host names that add-ons give for themselves, and their serial numbers."""
 
 from contextlib import contextmanager
 import socket
@@ -28,16 +28,18 @@ def name_server(**known):
         yield
 
 
-def hosted(addon, host):
+def endpoint_at(addon, host):
     return addon.endpoint(service_address=addon.url.replace("127.0.0.1", host) + PATH)
 
 
 @both_versions
 @pytest.mark.parametrize("host", ["ihost", "iHost.local", "3f2a9c1b", "my_addon.lan"])
-async def test_own_name_means_the_callers_address(hass, addon, host):
+async def test_ihost_or_an_unknown_host_name_means_the_callers_address(
+    hass, addon, host
+):
     # A look-up of `ihost` would give an address that may not be called.
     with name_server(ihost="203.0.113.5"):
-        await addon.register(hosted(addon, host))
+        await addon.register(endpoint_at(addon, host))
     await hass.async_block_till_done()
     await call(hass, "switch.turn_on", "switch.kettle")
     assert len(addon.directives) == 1
@@ -47,19 +49,21 @@ async def test_own_name_means_the_callers_address(hass, addon, host):
 async def test_remote_caller_is_not_called_back(hass, caller, addon, host):
     await set_options(hass, caller.entry, allow_remote=True)
     with name_server(), coming_from("203.0.113.5"):
-        assert "local network" in refusal(await addon.discover(hosted(addon, host)))
+        assert "local network" in refusal(
+            await addon.discover(endpoint_at(addon, host))
+        )
 
 
-async def test_name_that_resolves_still_follows_the_rule(addon):
+async def test_name_that_resolves_to_a_public_address_is_refused(addon):
     with name_server(elsewhere="203.0.113.5"):
-        reply = await addon.discover(hosted(addon, "elsewhere"))
+        reply = await addon.discover(endpoint_at(addon, "elsewhere"))
     assert "local network" in refusal(reply)
 
 
 @pytest.mark.parametrize(
     ("host", "error"), [("ihost", 0), ("restreamer", 0), ("camera.example", 110009)]
 )
-async def test_camera_streamed_by_the_add_on(caller, host, error):
+async def test_unknown_camera_host_is_accepted_only_without_a_dot(caller, host, error):
     with name_server():
         body = camera_body(f"rtsp://{host}:8554/door")
         assert await caller.error("POST", "devices", body) == error
@@ -96,7 +100,7 @@ async def test_returning_device_keeps_its_entity_id(hass, caller, addon):
     assert len(addon.directives) == 1
 
 
-async def test_cameras_that_differ_only_in_their_query_are_two(caller):
+async def test_cameras_that_differ_only_in_their_query_are_both_added(caller):
     for channel in "12":
         body = camera_body(f"rtsp://127.0.0.1/live?channel={channel}", name=channel)
         assert await caller.error("POST", "devices", body) == 0

@@ -1,4 +1,4 @@
-"""The gateway's own routes, and who may call what."""
+"""The /bridge routes, and which routes need a token."""
 
 import re
 from unittest.mock import ANY
@@ -31,7 +31,7 @@ async def test_bridge_needs_no_token_and_names_the_requested_host(hass, serve_ih
     ]
 
 
-async def test_runtime(serve_ihost):
+async def test_runtime_reports_cpu_memory_and_start_time(serve_ihost):
     caller = await serve_ihost()
     data = (await caller.request("GET", "bridge/runtime"))["data"]
 
@@ -68,7 +68,9 @@ async def test_bad_token_gets_no_stream(serve_ihost, monkeypatch):
     ("method", "path", "status"),
     [("GET", "nothing", 404), ("POST", "bridge", 405), ("PATCH", "devices/1", 405)],
 )
-async def test_no_route_is_no_success(serve_ihost, method, path, status):
+async def test_unknown_path_or_method_gets_an_http_error(
+    serve_ihost, method, path, status
+):
     caller = await serve_ihost()
     reply = await caller.session.request(
         method,

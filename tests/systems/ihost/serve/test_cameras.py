@@ -32,15 +32,19 @@ async def enable(hass, entry):
 
 
 @both_versions
-async def test_added_camera(hass, caller, addon, version, caplog):
+async def test_added_camera_starts_disabled_and_keeps_its_password_private(
+    hass, caller, addon, version, caplog
+):
     caplog.set_level(logging.DEBUG, "custom_components")
-    client, named = caller.speaking(version), STREAM.replace("127.0.0.1", "localhost")
+    client = caller.speaking(version)
+    named = STREAM.replace("127.0.0.1", "localhost")
     reply = await client.request("POST", "devices", camera_body(named))
-    serial = addon.serials["door"] = reply["data"]["serial_number"]
+    serial = reply["data"]["serial_number"]
+    addon.serials["door"] = serial
 
     row = (await client.devices())["Door"]
     assert (row["serial_number"], row["protocol"]) == (serial, "rtsp")
-    assert [await address(caller.speaking(it)) for it in (1, 2)] == [named] * 2
+    assert [await address(caller.speaking(number)) for number in (1, 2)] == [named] * 2
     assert er.async_get(hass).async_get(DOOR).disabled
     assert await client.error("POST", "devices", camera_body(named)) == 110013
     assert refusal(await addon.report("door", online=False))
@@ -56,7 +60,11 @@ async def test_added_camera(hass, caller, addon, version, caplog):
         await async_get_config_entry_diagnostics(hass, caller.entry),
         await call(hass, "request_history", response=True, **target),
         # The test harness logs whatever is stored.
-        [it.getMessage() for it in caplog.records if not it.name.startswith("pytest")],
+        [
+            record.getMessage()
+            for record in caplog.records
+            if not record.name.startswith("pytest")
+        ],
     )
     assert "hunter2" not in json.dumps(shown, default=repr)
 
@@ -65,7 +73,7 @@ async def test_added_camera(hass, caller, addon, version, caplog):
     assert hass.states.get(DOOR) is None
 
 
-async def test_bad_cameras(caller, monkeypatch):
+async def test_invalid_or_excess_cameras_are_refused(caller, monkeypatch):
     for body, code in (
         (camera_body(protocal="onvif"), 400),
         (camera_body(display_category="plug"), 400),
@@ -89,10 +97,11 @@ async def test_bad_cameras(caller, monkeypatch):
     assert await caller.error("POST", "devices", camera_body()) == 110017
 
 
-async def test_only_its_owner_readdresses_a_camera(hass, caller):
+async def test_only_the_owner_can_change_a_cameras_stream(hass, caller):
     await caller.request("POST", "devices", camera_body())
     await enable(hass, caller.entry)
-    other, v2 = await caller.other(hass), caller.speaking(2)
+    other = await caller.other(hass)
+    v2 = caller.speaking(2)
     options = {"streamUrl": f"{STREAM}1"}
 
     assert (await other.put("Door", configuration=options))["error"] == 406
@@ -110,7 +119,7 @@ async def test_only_its_owner_readdresses_a_camera(hass, caller):
     assert await address(caller) == f"{STREAM}2"
 
 
-async def test_a_camera_cannot_take_anothers_stream(caller):
+async def test_two_cameras_cannot_have_the_same_stream(caller):
     await caller.request("POST", "devices", camera_body())
     await caller.request("POST", "devices", camera_body(f"{STREAM}1", name="Yard"))
     reply = await caller.put("Door", configuration={"streamUrl": f"{STREAM}1"})
@@ -125,7 +134,9 @@ async def test_the_protocol_follows_a_new_stream(caller):
     assert (await caller.devices())["Door"]["protocol"] == "esp32-cam"
 
 
-async def test_exposed_address_needs_a_pick_by_name(hass, serve_ihost):
+async def test_stream_url_is_served_only_if_the_camera_is_selected_directly(
+    hass, serve_ihost
+):
     caller = await serve_ihost(
         door := Camera("Door", STREAM), entities=[], labels=["a"]
     )
@@ -148,7 +159,9 @@ async def test_exposed_address_needs_a_pick_by_name(hass, serve_ihost):
     assert await address(caller) is await address(caller.speaking(2)) is None
 
 
-async def test_exposed_camera_that_fails(hass, serve_ihost, caplog):
+async def test_failing_camera_has_no_stream_url_until_it_recovers(
+    hass, serve_ihost, caplog
+):
     caller = await serve_ihost(door := Camera("Door", STREAM), entities=[])
     door.fault = RuntimeError(STREAM)
     await set_options(hass, caller.entry, entities=[DOOR])

@@ -20,7 +20,7 @@ async def listed(client):
 
 
 @both_versions
-async def test_a_cards_life(hass, caller, version):
+async def test_card_can_be_created_changed_and_deleted(hass, caller, version):
     client = caller.speaking(version)
     assert await listed(client) == []
     web = layout("2×1", "1×1", drawer_component={"src": PAGE})
@@ -51,8 +51,9 @@ async def test_a_cards_life(hass, caller, version):
     assert await listed(client) == []
 
 
-async def test_another_clients_card(hass, caller):
-    path, other = f"ui/cards/{await create(caller)}", await caller.other(hass)
+async def test_only_the_owner_or_its_relinked_app_can_change_a_card(hass, caller):
+    path = f"ui/cards/{await create(caller)}"
+    other = await caller.other(hass)
     assert await listed(other) == await listed(caller)
     assert await other.error("PUT", path, {"label": "Mine"}) == 406
     await revoke_oldest(hass, caller.entry)
@@ -60,7 +61,7 @@ async def test_another_clients_card(hass, caller):
     assert await (await caller.other(hass, "Panel")).error("DELETE", path) == 0
 
 
-async def test_bad_cards(caller, monkeypatch):
+async def test_invalid_or_excess_cards_are_refused(caller, monkeypatch):
     path = f"ui/cards/{await create(caller)}"
     before = await listed(caller)
     script = "javascript:alert(1)"

@@ -31,7 +31,7 @@ def rgb(*parts):
         (Thermostat, target("21.5"), {"manual-mode": {"targetSetpoint": 21.5}}),
     ],
 )
-async def test_command_with_numbers_as_text(serve_ihost, version, kind, sent, shown):
+async def test_command_accepts_numbers_as_text(serve_ihost, version, kind, sent, shown):
     caller = (await serve_ihost(kind("Thing"))).speaking(version)
     assert await caller.put("Thing", state=sent) == SUCCESS
     assert shown.items() <= (await caller.state("Thing"))[next(iter(sent))].items()
@@ -63,7 +63,9 @@ async def test_reported_text_is_listed_as_a_number(caller, addon, version):
 
 @both_versions
 @pytest.mark.parametrize("countdown", [-1, "-1"])
-async def test_sound_until_stopped(hass, serve_ihost, version, countdown):
+async def test_countdown_of_minus_one_is_passed_to_the_speaker_script(
+    hass, serve_ihost, version, countdown
+):
     data = {"volume": "{{ volume + 1 }}", "countdown": "{{ countdown }}"}
     ring = {"sequence": {"event": "rang", "event_data": data}}
     assert await async_setup_component(hass, "script", {"script": {"ring": ring}})
@@ -94,7 +96,7 @@ async def test_listed_step_divides_a_whole_degree(serve_ihost, step, listed):
 
 
 @both_versions
-async def test_one_entity_is_its_row_in_the_list(serve_ihost, version):
+async def test_reading_one_entity_gives_its_list_row(serve_ihost, version):
     caller = (await serve_ihost(Switch("Pump"))).speaking(version)
     row = (await caller.devices())["Pump"]
     reply = await caller.request("GET", f"devices/{row['serial_number']}")
@@ -103,7 +105,7 @@ async def test_one_entity_is_its_row_in_the_list(serve_ihost, version):
 
 
 @both_versions
-async def test_one_third_party_device_is_its_row_in_the_list(caller, addon):
+async def test_reading_one_third_party_device_gives_its_list_row(caller, addon):
     reply = await caller.request(
         "GET", f"devices/{await addon.register(addon.endpoint())}"
     )
@@ -111,7 +113,7 @@ async def test_one_third_party_device_is_its_row_in_the_list(caller, addon):
 
 
 @both_versions
-async def test_screen_wake_up(caller, version):
+async def test_screen_wake_up_succeeds(caller, version):
     reply = await caller.speaking(version).request("POST", "screen/display/wake-up")
     assert reply == SUCCESS
 

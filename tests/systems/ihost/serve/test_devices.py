@@ -40,14 +40,14 @@ async def test_list_has_the_documented_fields(serve_ihost):
     ]
 
 
-async def test_toggle_reverses(serve_ihost):
+async def test_toggle_inverts_the_power_state(serve_ihost):
     caller = await serve_ihost(Switch("Pump"))
     for expected in (ON, OFF):
         await caller.put("Pump", state={"power": {"powerState": "toggle"}})
         assert await caller.state("Pump") == expected
 
 
-async def test_name_and_tags_hold_for_the_contract_only(hass, serve_ihost):
+async def test_name_and_tags_are_stored_without_renaming_the_entity(hass, serve_ihost):
     caller = await serve_ihost(pump := Switch("Pump"))
     assert await caller.put("Pump", name="Pömp 泵", tags={"a": 1, "b": {}}) == SUCCESS
     assert await caller.put("Pömp 泵", tags={"b": 2}, state=ON, name=None) == SUCCESS
@@ -60,14 +60,14 @@ async def test_name_and_tags_hold_for_the_contract_only(hass, serve_ihost):
     assert (device["tags"], device["state"]) == ({"a": 1, "b": 2}, ON)
 
 
-async def test_tags_tell_one_from_true(serve_ihost):
+async def test_tags_distinguish_numbers_from_booleans(serve_ihost):
     caller = await serve_ihost(Switch("Pump"))
     for value in (1, True, 0, False):
         await caller.put("Pump", tags={"a": value})
         assert (await caller.devices())["Pump"]["tags"]["a"] is value
 
 
-async def test_tags_are_limited_in_all(serve_ihost):
+async def test_total_size_of_tags_is_limited(serve_ihost):
     caller = await serve_ihost(Switch("Pump"))
     assert await caller.put("Pump", tags={"a": "x" * 5000}) == SUCCESS
     assert (await caller.put("Pump", tags={"b": "x" * 5000}))["error"] == 400
@@ -75,7 +75,7 @@ async def test_tags_are_limited_in_all(serve_ihost):
 
 
 @pytest.mark.parametrize("body", [{}, {"state": {}}, {"name": None}, {"name": "Pump"}])
-async def test_update_may_ask_for_nothing(serve_ihost, body):
+async def test_update_without_changes_succeeds(serve_ihost, body):
     caller = await serve_ihost(pump := Switch("Pump"))
     assert await caller.put("Pump", **body) == SUCCESS
     assert not pump.commands
@@ -98,7 +98,9 @@ async def test_delete_only_withdraws_and_can_be_undone(hass, serve_ihost):
 
 
 @pytest.mark.parametrize("method", ["PUT", "DELETE"])
-async def test_unexposed_answers_as_unknown(hass, serve_ihost, method):
+async def test_unexposed_entity_gets_the_same_error_as_an_unknown_one(
+    hass, serve_ihost, method
+):
     caller = await serve_ihost(pump := Switch("Pump"))
     serial = await caller.serial("Pump")
     await set_options(hass, caller.entry)
@@ -112,7 +114,7 @@ async def test_unexposed_answers_as_unknown(hass, serve_ihost, method):
     assert not pump.commands
 
 
-async def test_a_change_encodes_one_row_again(hass, serve_ihost):
+async def test_only_the_changed_row_is_encoded_again(hass, serve_ihost):
     switches = [Switch(f"S{number}") for number in range(30)]
     caller = await serve_ihost(*switches)
     await caller.devices()

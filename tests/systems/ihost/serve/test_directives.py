@@ -24,7 +24,9 @@ KETTLE = "switch.kettle"
 
 
 @both_versions
-async def test_command(hass, caller, addon, version):
+async def test_command_is_sent_to_the_service_address_as_a_directive(
+    hass, caller, addon, version
+):
     address = f"http://localhost:{addon.port}{PATH}?key=a%20b"
     serial = await addon.register(
         addon.endpoint(tags={"a": 1}, service_address=address)
@@ -52,7 +54,9 @@ async def test_command(hass, caller, addon, version):
     assert "Authorization" not in request.headers
 
 
-async def test_report_during_a_directive_wins(hass, caller, addon):
+async def test_state_reported_during_a_directive_overrides_the_command(
+    hass, caller, addon
+):
     async def answer(directive):
         await addon.report("lamp", state={"brightness": {"brightness": 40}})
         return addon.reply(directive)
@@ -64,7 +68,7 @@ async def test_report_during_a_directive_wins(hass, caller, addon):
     assert await caller.state("Lamp") == ON | {"brightness": {"brightness": 40}}
 
 
-async def test_bad_service_address_fails_one_command(
+async def test_bad_answer_from_the_add_on_fails_only_that_command(
     hass, caller, addon, monkeypatch, caplog
 ):
     def giving(**response):
@@ -107,9 +111,9 @@ async def test_bad_service_address_fails_one_command(
     assert hass.states.get(KETTLE).state == "off"
     assert hass.config_entries.flow.async_progress() == complaints(caplog) == []
     assert not [
-        it
-        for it in caplog.records
-        if it.name.startswith("custom") and PATH in it.getMessage()
+        record
+        for record in caplog.records
+        if record.name.startswith("custom") and PATH in record.getMessage()
     ]
 
     await addon.start()
@@ -117,7 +121,7 @@ async def test_bad_service_address_fails_one_command(
     assert await caller.put("Kettle", state=ON) == SUCCESS
 
 
-async def test_slow_device_delays_no_other(hass, caller, addon):
+async def test_slow_device_does_not_delay_others(hass, caller, addon):
     release = asyncio.Event()
 
     async def answer(directive):
@@ -136,7 +140,7 @@ async def test_slow_device_delays_no_other(hass, caller, addon):
     assert list(await caller.devices()) == ["Kettle"]
 
 
-async def test_what_is_wrong_is_not_sent(caller, addon):
+async def test_no_directive_is_sent_for_bad_input_or_an_offline_device(caller, addon):
     serial = await addon.register(addon.endpoint())
     client = caller.speaking(2)
     for body in (
@@ -159,20 +163,25 @@ async def test_settings_and_queries_are_passed_on(caller, addon):
     async def answer(directive):
         return addon.reply(directive, {"state": {name: {"rlSummarize": 12}}})
 
-    name, client = "power-consumption", caller.speaking(2)
+    name = "power-consumption"
+    client = caller.speaking(2)
     meter = addon.capability(name, settings={"resolution": {"value": 60, "min": 1}})
     power = addon.capability("power")
     serial = await addon.register(addon.endpoint(capabilities=[power, meter]))
     addon.answer = answer
     change = {"capability": name, "settings": {"resolution": {"value": 3600}}}
-    query, start = {name: {"type": "rlSummarize"}}, {name: {"rlSummarize": True}}
+    query = {name: {"type": "rlSummarize"}}
+    start = {name: {"rlSummarize": True}}
 
     assert await client.put("Kettle", capabilities=[change], state=start) == SUCCESS
     path = f"devices/{serial}/query-state/{name}"
     reply = await client.request("POST", path, {"query_state": query})
 
     assert reply["data"] == {"rlSummarize": 12}
-    assert [(it["header"]["name"], it["payload"]) for it in addon.directives] == [
+    assert [
+        (directive["header"]["name"], directive["payload"])
+        for directive in addon.directives
+    ] == [
         ("ConfigureDeviceCapabilities", {"capabilities": [change]}),
         ("UpdateDeviceStates", {"state": start}),
         ("QueryDeviceStates", {"state": query}),
@@ -197,7 +206,7 @@ async def rows(caller, serial, **params):
     return await reply.json(content_type="application/octet-stream")
 
 
-async def test_debug_log(caller, addon):
+async def test_debug_log_has_events_and_directives_but_no_token(caller, addon):
     serial = await addon.register(addon.endpoint(tags={"token": caller.token}))
     await addon.report("kettle", online="maybe")
     await caller.put("Kettle", state=ON)
@@ -219,7 +228,7 @@ async def test_debug_log(caller, addon):
     assert caller.token not in json.dumps([refused, discovery, directive])
 
 
-async def test_debug_log_parameters(caller, addon):
+async def test_debug_log_can_be_filtered_sorted_and_paged(caller, addon):
     serial = await addon.register(addon.endpoint())
     middle = datetime.now(UTC).isoformat()
     for _ in range(3):
@@ -233,9 +242,9 @@ async def test_debug_log_parameters(caller, addon):
     assert await rows(caller, serial, end_time=middle) == newest_first[3:]
     assert await rows(caller, serial, start_time="0001-01-01T00:00:00Z") == newest_first
     for fault in (
-        *({"type": it} for it in ("", "log")),
-        *({"limit": it} for it in (0, 51, "1.5", "9" * 5000)),
-        *({"from_index": it} for it in (-1, 3001)),
+        *({"type": value} for value in ("", "log")),
+        *({"limit": value} for value in (0, 51, "1.5", "9" * 5000)),
+        *({"from_index": value} for value in (-1, 3001)),
         {"order": "up"},
         {"start_time": "today"},
     ):
@@ -262,7 +271,7 @@ def test_log_keeps_3000_rows_and_shows_the_last_minute(freezer):
     assert logged(log, "a") == []
 
 
-def test_chatty_device_gives_way(monkeypatch):
+def test_longest_log_loses_rows_when_the_size_limit_is_reached(monkeypatch):
     monkeypatch.setattr(debug_log, "MAX_BYTES", 10_000)
     fill(log := debug_log.DebugLog(set().__contains__), "quiet", 2)
     fill(log, "chatty", 100)

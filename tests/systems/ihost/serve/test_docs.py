@@ -1,4 +1,4 @@
-"""The examples in the manual run as they stand."""
+"""The examples in the manual work as written."""
 
 import asyncio
 from functools import partial
@@ -24,7 +24,7 @@ async def caller(hass, serve_ihost):
 
 @pytest.fixture
 def paste(caller):
-    """Return a function that runs lines as a neighbour on the local network."""
+    """Return a function that runs shell lines as a caller on the local network."""
 
     async def run(lines, **variables):
         api = str(caller.session.make_url(f"{IHOST_PREFIX}/open-api/v1"))
@@ -35,21 +35,23 @@ def paste(caller):
     return run
 
 
-async def test_link(hass, paste):
+async def test_link_example_gets_a_token(hass, paste):
     ask, ask_again = blocks("Link")
     assert f"# {await paste(ask)}\n" in ask
     await fix_issue(hass, issues(hass, "link_request")[0])
     assert json.loads(await paste(ask_again))["data"]["token"]
 
 
-async def test_read_switch_and_listen(hass, caller, paste):
+async def test_device_examples_switch_an_entity_and_receive_an_event(
+    hass, caller, paste
+):
     [lines] = blocks("Read, switch and listen")
     finite, listen = lines.split("curl -s -N")
     output = await paste(finite, SERIAL=await caller.serial("Pump"))
     assert output.endswith(json.dumps(SUCCESS, separators=(",", ":")))
     assert hass.states.get("switch.pump").state == "on"
 
-    # A stream has no end, so this curl leaves once it has had an event.
+    # A stream never ends, so make curl exit after the first event.
     brief = 'curl() { command curl "$@" | grep -m 1 event: ; }'
     listening = asyncio.create_task(paste(f"{brief}\ncurl -s -N{listen}"))
     while not listening.done():
@@ -58,7 +60,7 @@ async def test_read_switch_and_listen(hass, caller, paste):
     assert f"# {listening.result()}" in lines
 
 
-async def test_third_party_devices(hass, paste):
+async def test_third_party_examples_register_and_update_a_sensor(hass, paste):
     register, report = blocks("Third-party devices")
     [shed] = json.loads(await paste(register))["payload"]["endpoints"]
     output = await paste(report, SHED=shed["serial_number"])
@@ -68,6 +70,6 @@ async def test_third_party_devices(hass, paste):
 
 
 @pytest.mark.parametrize("heading", ["Cameras", "Speaker and pairing"])
-async def test_a_single_call(paste, heading):
+async def test_camera_and_speaker_examples_succeed(paste, heading):
     [lines] = blocks(heading)
     assert json.loads(await paste(lines))["error"] == 0

@@ -12,7 +12,7 @@ from tests.serve.common import OFF, ON
 from tests.serve.entities import BinarySensor, Light, Sensor, Switch
 
 
-async def test_all_five(hass, serve_ihost):
+async def test_stream_sends_all_five_device_events(hass, serve_ihost):
     caller = await serve_ihost(pump := Switch("Pump"), entities=[])
     stream = await caller.listen()
 
@@ -36,7 +36,7 @@ async def test_all_five(hass, serve_ihost):
     assert await stream.next() == ("deleteDevice", about)
 
 
-async def test_one_capability_per_event(serve_ihost):
+async def test_each_changed_capability_gets_its_own_event(serve_ihost):
     caller = await serve_ihost(lamp := Light("Lamp"))
     stream = await caller.listen()
     lamp.report(is_on=True, color_temp_kelvin=6000)
@@ -47,7 +47,7 @@ async def test_one_capability_per_event(serve_ihost):
     ]
 
 
-async def test_callers_changes_are_told_once(serve_ihost):
+async def test_repeated_name_or_tags_send_no_second_event(serve_ihost):
     caller = await serve_ihost(Switch("Pump"))
     stream = await caller.listen()
     await caller.put("Pump", name="Well")
@@ -61,16 +61,16 @@ async def test_callers_changes_are_told_once(serve_ihost):
     ]
 
 
-async def test_new_capabilities_are_told(serve_ihost):
+async def test_changed_capabilities_send_an_info_event(serve_ihost):
     caller = await serve_ihost(lamp := Light("Lamp"))
     stream = await caller.listen()
     lamp.report(supported_color_modes={ColorMode.ONOFF})
     [(name, payload)] = await stream.payloads(1)
     assert name == "updateDeviceInfo"
-    assert [it["capability"] for it in payload["capabilities"]] == ["power"]
+    assert [entry["capability"] for entry in payload["capabilities"]] == ["power"]
 
 
-async def test_change_that_does_not_show_is_no_event(hass, serve_ihost):
+async def test_change_that_the_api_cannot_show_sends_no_event(hass, serve_ihost):
     caller = await serve_ihost(air := Sensor("Air", 50, "%", device_class="humidity"))
     stream = await caller.listen()
     for value in (50.1, None, 60):
@@ -96,7 +96,9 @@ async def test_short_pulse_is_not_lost(hass, serve_ihost):
 
 
 @pytest.mark.parametrize(("streams", "encodings"), [(0, 0), (3, 1)])
-async def test_event_is_encoded_once_if_at_all(hass, serve_ihost, streams, encodings):
+async def test_event_is_encoded_once_and_only_if_a_stream_is_open(
+    hass, serve_ihost, streams, encodings
+):
     caller = await serve_ihost(pump := Switch("Pump", is_on=True))
     listeners = [await caller.listen() for _ in range(streams)]
     with patch.object(sse, "encode", wraps=sse.encode) as encode:

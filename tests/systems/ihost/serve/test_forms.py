@@ -13,7 +13,8 @@ from custom_components.gateway_bridge.model import (
 )
 from custom_components.gateway_bridge.protocols.ihost import wire
 
-ONE, TWO = Key(Kind.ON_OFF, "1"), Key(Kind.ON_OFF, "2")
+ONE = Key(Kind.ON_OFF, "1")
+TWO = Key(Kind.ON_OFF, "2")
 STRIP = Device(
     id="1",
     name="Strip",
@@ -48,7 +49,7 @@ def test_options_are_listed():
         },
     )
     entries = wire.write_device(device, 1)["capabilities"]
-    assert [(it["name"], it["configuration"]) for it in entries] == [
+    assert [(entry["name"], entry["configuration"]) for entry in entries] == [
         ("thermostat-mode", {"supportedModes": ["MANUAL", "ECO"]}),
         (
             "manual-mode",

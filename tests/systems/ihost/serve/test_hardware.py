@@ -1,4 +1,4 @@
-"""The speaker, pairing, volume and reboot, and a walk over every route."""
+"""The speaker, pairing, volume and reboot routes, and one call to every route."""
 
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -41,14 +41,15 @@ async def scripts(hass):
     await call(hass, "script.turn_off", "all")
 
 
-async def test_speaker_and_pairing(hass, serve_ihost, scripts):
+async def test_speaker_and_pairing_routes_run_their_scripts(hass, serve_ihost, scripts):
     async def variables(*request):
         events.clear()
         assert await caller.request(*request) == SUCCESS
         [event] = await until(lambda: events)
-        return {name: it for name, it in event.data.items() if it is not None}
+        return {name: value for name, value in event.data.items() if value is not None}
 
-    caller, events = await serve_ihost(**scripts), async_capture_events(hass, "ran")
+    caller = await serve_ihost(**scripts)
+    events = async_capture_events(hass, "ran")
     assert await variables("POST", "hardware/speaker", SOUND) == {
         **SOUND,
         **SOUND["sound"],
@@ -86,7 +87,7 @@ async def test_speaker_and_pairing(hass, serve_ihost, scripts):
 @pytest.mark.parametrize(
     ("mode", "runs"), [({}, 1), ({"mode": "queued", "max": 2}, 2)], ids=str
 )
-async def test_a_busy_script_is_no_success(hass, serve_ihost, mode, runs, caplog):
+async def test_busy_script_gives_an_error(hass, serve_ihost, mode, runs, caplog):
     script = mode | {"sequence": [{"wait_template": "{{ false }}"}]}
     assert await async_setup_component(hass, "script", {"script": {"pair": script}})
     caller = await serve_ihost(pairing_script="script.pair")
@@ -100,7 +101,7 @@ async def test_a_busy_script_is_no_success(hass, serve_ihost, mode, runs, caplog
     assert complaints(caplog) == []
 
 
-async def test_no_script_is_no_success(serve_ihost):
+async def test_missing_script_gives_an_error(serve_ihost):
     caller = await serve_ihost(pairing_script="script.deleted")
     reply = await caller.request("POST", "hardware/speaker", SOUND)
     assert (reply["error"], "speaker_script" in reply["message"]) == (400, True)
@@ -140,12 +141,14 @@ async def test_cpu_temperature_is_in_version_2(caller):
 async def test_reboot_reloads_the_entry(hass, serve_ihost, session, direct, caplog):
     options = own_port()
     caller = await serve_ihost(Switch("Pump"), **options)
-    entry, calls = caller.entry, async_capture_events(hass, "call_service")
+    entry = caller.entry
+    calls = async_capture_events(hass, "call_service")
     if direct:
         caller = IHostCaller(
             session, f"http://127.0.0.1:{options['port']}", caller.token
         )
-    stream, before = await caller.listen(), entry.runtime_data
+    stream = await caller.listen()
+    before = entry.runtime_data
 
     assert await caller.request("POST", "hardware/reboot", {}) == SUCCESS
 
@@ -158,9 +161,12 @@ async def test_reboot_reloads_the_entry(hass, serve_ihost, session, direct, capl
 
 
 @both_versions
-async def test_every_route(hass, serve_ihost, scripts, version):
+async def test_every_private_route_works_with_a_token_and_not_without(
+    hass, serve_ihost, scripts, version
+):
     linked = await serve_ihost(Switch("Pump"), AlarmPanel("House"), **scripts)
-    caller, stranger = linked.speaking(version), linked.speaking(version)
+    caller = linked.speaking(version)
+    stranger = linked.speaking(version)
     stranger.token = None
     pump = await caller.serial("Pump")
     card = (await caller.request("POST", "ui/cards", CARD))["data"]["id"]
@@ -184,7 +190,7 @@ async def test_every_route(hass, serve_ihost, scripts, version):
     for request in (
         ("GET", "bridge/runtime"),
         ("PUT", "bridge/config", {"volume": 5}),
-        *(("PUT", f"bridge/{it}") for it in ("mute", "unmute", "cancel_alarm")),
+        *(("PUT", f"bridge/{action}") for action in ("mute", "unmute", "cancel_alarm")),
         ("POST", "hardware/speaker", SOUND),
         ("PUT", "devices/discovery", PAIR),
         ("GET", "devices"),
@@ -197,8 +203,8 @@ async def test_every_route(hass, serve_ihost, scripts, version):
         ("PUT", f"ui/cards/{card}", {"label": "A"}),
         ("DELETE", f"ui/cards/{card}"),
         ("GET", "security"),
-        *(("PUT", f"security/{it}") for it in ("enable", "disable")),
-        *(("PUT", f"security/1/{it}") for it in ("enable", "disable")),
+        *(("PUT", f"security/{action}") for action in ("enable", "disable")),
+        *(("PUT", f"security/1/{action}") for action in ("enable", "disable")),
         ("PUT", "screen/brightness", {"mode": "auto"}),
         ("PUT", "screen/display", {"auto_screen_off": {"enable": False}}),
     ):

@@ -42,7 +42,7 @@ async def test_cover_with_a_position_is_calibrated(hass, serve_ihost, kind, vers
 
 
 @both_versions
-async def test_cover_without_a_position_goes_to_its_ends(serve_ihost, version):
+async def test_cover_without_a_position_accepts_only_0_and_100(serve_ihost, version):
     door = Cover("Door", current_cover_position=None, supported_features=OPEN_AND_CLOSE)
     caller = (await serve_ihost(door)).speaking(version)
     assert "motor-clb" not in await caller.state("Door")
@@ -86,7 +86,9 @@ async def test_off_stops_the_heater(hass, serve_ihost, kind, attributes, running
 @pytest.mark.parametrize(
     ("presets", "expected"), [([], ("off", "none")), (["none", "eco"], ("heat", "eco"))]
 )
-async def test_eco_from_a_named_client(serve_ihost, version, presets, expected):
+async def test_eco_from_a_named_caller_prefers_the_eco_preset(
+    serve_ihost, version, presets, expected
+):
     heater = Thermostat("Heater", preset_modes=presets)
     caller = (await serve_ihost(heater)).speaking(version)
     assert await caller.put("Heater", state=mode("ECO")) == SUCCESS
@@ -129,7 +131,7 @@ async def test_eco_setpoint_is_the_target_only_in_eco(serve_ihost):
     assert (heater.state, heater.target_temperature) == ("off", 7)
 
 
-async def test_thermostat_without_modes_is_left_alone(serve_ihost):
+async def test_thermostat_without_modes_refuses_mode_commands(serve_ihost):
     heater = Thermostat("Heater", hvac_modes=[], preset_modes=[])
     caller = await serve_ihost(heater)
     for word in ("ECO", "MANUAL"):

@@ -27,14 +27,17 @@ async def caller(serve_ihost):
 
 
 def waiting(hass):
-    return [tuple(it.translation_placeholders.values()) for it in issues(hass)]
+    return [tuple(issue.translation_placeholders.values()) for issue in issues(hass)]
 
 
 def notifications(hass):
-    return [it["message"] for it in async_get_persistent_notifications(hass).values()]
+    return [
+        notification["message"]
+        for notification in async_get_persistent_notifications(hass).values()
+    ]
 
 
-def let_pass(hass, seconds):
+def advance_time(hass, seconds):
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=seconds))
 
 
@@ -45,7 +48,7 @@ async def clients(hass, entry):
     return reply["clients"]
 
 
-async def test_request_raises_one_repair_and_points_to_it(hass, caller):
+async def test_request_raises_one_repair_and_one_notification(hass, caller):
     for _ in range(2):
         assert await caller.request("GET", "bridge/access_token?app_name=Flow") == {
             "error": 401,
@@ -65,7 +68,7 @@ async def test_request_raises_one_repair_and_points_to_it(hass, caller):
     ("given", "shown"),
     [("", "?"), ("a`<b>\a{c}", "ab{c}"), ("x" * 999, "x" * 64), ("\u202eé", "é")],
 )
-async def test_name_is_tamed(hass, caller, given, shown):
+async def test_app_name_is_sanitised_and_shortened(hass, caller, given, shown):
     await caller.ask(given)
     assert waiting(hass) == [(shown, "127.0.0.1")]
 
@@ -80,7 +83,7 @@ async def test_only_the_confirmed_caller_gets_a_token(hass, caller):
     assert await caller.ask("Flow") not in {None, caller.token}
 
 
-async def test_requests_at_once_share_a_token(hass, caller):
+async def test_concurrent_requests_get_the_same_token(hass, caller):
     await caller.ask(None)
     await fix_issue(hass, issues(hass)[0])
 
@@ -90,10 +93,14 @@ async def test_requests_at_once_share_a_token(hass, caller):
     assert len(await clients(hass, caller.entry)) == 2
 
 
-async def test_five_wait_at_most_and_no_address_takes_all_places(hass, caller):
+async def test_at_most_five_requests_wait_and_one_address_cannot_block_others(
+    hass, caller
+):
     for number in range(7):
         await caller.ask(f"App {number}")
-    assert [name for name, _ in waiting(hass)] == [f"App {it}" for it in range(5)]
+    assert [name for name, _ in waiting(hass)] == [
+        f"App {number}" for number in range(5)
+    ]
 
     for number in range(1, 7):
         with coming_from(f"10.0.0.{number}"):
@@ -104,22 +111,22 @@ async def test_five_wait_at_most_and_no_address_takes_all_places(hass, caller):
     ]
 
 
-async def test_window_closes_after_five_minutes(hass, caller):
-    let_pass(hass, 290)
+async def test_confirmation_expires_after_five_minutes(hass, caller):
+    advance_time(hass, 290)
     assert await caller.ask() == caller.token
-    let_pass(hass, 301)
+    advance_time(hass, 301)
     assert await caller.ask() is None
     assert await caller.devices() == {}
 
 
-async def test_unconfirmed_request_lapses(hass, caller):
+async def test_unconfirmed_request_expires(hass, caller):
     await caller.ask("Flow")
     flows = repairs_flow_manager(hass)
     step = await flows.async_init(
         DOMAIN, context={"issue_id": issues(hass)[0].issue_id}
     )
 
-    let_pass(hass, 301)
+    advance_time(hass, 301)
 
     assert waiting(hass) == notifications(hass) == []
     assert (await flows.async_configure(step["flow_id"], {}))["reason"] == "expired"
@@ -168,14 +175,16 @@ async def test_revoking_ends_one_client_and_its_streams(hass, caller):
         client_id=(await clients(hass, caller.entry))[0]["client_id"],
     )
 
-    assert [await it.next() for it in streams] == [None, None]
+    assert [await stream.next() for stream in streams] == [None, None]
     assert (await caller.request("GET", "devices"))["error"] == 401
     assert await caller.ask() is None
     assert waiting(hass) == [("Panel", "127.0.0.1")]
     assert await other.devices() == {}
 
 
-async def test_token_is_kept_nowhere(hass, serve_ihost, hass_storage, caplog):
+async def test_token_is_not_in_storage_diagnostics_or_logs(
+    hass, serve_ihost, hass_storage, caplog
+):
     caplog.set_level(logging.DEBUG, "custom_components")
     caller = await serve_ihost()
     await caller.listen()
@@ -183,7 +192,7 @@ async def test_token_is_kept_nowhere(hass, serve_ihost, hass_storage, caplog):
     report = await async_get_config_entry_diagnostics(hass, caller.entry)
     await hass.config_entries.async_unload(caller.entry.entry_id)
 
-    ours = [it.getMessage() for it in caplog.records if DOMAIN in it.name]
+    ours = [record.getMessage() for record in caplog.records if DOMAIN in record.name]
     everything = json.dumps([hass_storage, report, ours], default=str)
     assert "/sse/bridge" in everything
     assert caller.token not in everything

@@ -1,4 +1,4 @@
-"""Other people's clients, on the own port."""
+"""Third-party client libraries, run against the own port."""
 
 import asyncio
 import json
@@ -35,7 +35,9 @@ def port():
     return own_port()
 
 
-async def test_python_client(hass, serve_ihost, port, session):
+async def test_python_client_can_link_list_command_listen_and_delete(
+    hass, serve_ihost, port, session
+):
     await serve_ihost(pump := Switch("Pump"), **port)
     api = EWelinkCube().create_api("iHost", ip=f"127.0.0.1:{port['port']}")
     assert (await api.getBridgeInfo())["data"]["ip"] == "127.0.0.1"
@@ -47,12 +49,14 @@ async def test_python_client(hass, serve_ihost, port, session):
     [device] = (await api.getDeviceList())["data"]["device_list"]
     serial = device["serial_number"]
 
-    events, tasks = asyncio.Queue(), asyncio.all_tasks()
+    events = asyncio.Queue()
+    tasks = asyncio.all_tasks()
     await api.init_sse(session)
     [listener] = asyncio.all_tasks() - tasks
     api.register_event_listener("device#v1#updateDeviceState", events.put)
     try:
-        # The client does not tell when its stream is open.
+        # The library does not report when its stream is open, so toggle until an event
+        # arrives.
         async with asyncio.timeout(PATIENCE):
             while events.empty():
                 toggle = {"state": {"power": {"powerState": "toggle"}}}
@@ -67,7 +71,9 @@ async def test_python_client(hass, serve_ihost, port, session):
     assert (await api.getDeviceList())["data"]["device_list"] == []
 
 
-async def test_node_eventsource(hass, serve_ihost, port):
+async def test_node_eventsource_receives_all_five_device_events(
+    hass, serve_ihost, port
+):
     caller = await serve_ihost(pump := Switch("Pump"), entities=[], **port)
     url = f"http://127.0.0.1:{port['port']}/open-api/v1/sse/bridge"
     node = await asyncio.create_subprocess_exec(

@@ -1,18 +1,19 @@
-"""The security modes, behind which stands an exposed alarm panel."""
+"""The security mode routes, which control an exposed alarm panel."""
 
 from homeassistant.helpers import entity_registry as er
 from tests.common import set_options
 from tests.serve.entities import AlarmPanel, add
 
-ARM, ALARM = "security#v2#updateArmState", "bridge#v2#updateAlarmState"
+ARM = "security#v2#updateArmState"
+ALARM = "bridge#v2#updateAlarmState"
 
 
 async def modes(caller):
     listed = (await caller.request("GET", "security"))["data"]["security_list"]
-    return {(it["sid"], it["name"]): it["enable"] for it in listed}
+    return {(mode["sid"], mode["name"]): mode["enable"] for mode in listed}
 
 
-async def test_arming(serve_ihost):
+async def test_security_routes_arm_and_disarm_the_panel(serve_ihost):
     caller = await serve_ihost(house := AlarmPanel("House"))
     assert await caller.devices() == {}
     for path, home, away in (
@@ -34,7 +35,7 @@ async def test_arming(serve_ihost):
     assert await caller.error("PUT", "security/disable") == 110005
 
 
-async def test_events(hass, serve_ihost):
+async def test_arming_and_alarms_are_streamed_in_version_2(hass, serve_ihost):
     caller = await serve_ihost(house := AlarmPanel("House"))
     stream = await caller.speaking(2).listen()
     for state in ("arming", "armed_vacation", "pending", "triggered"):
@@ -50,7 +51,7 @@ async def test_events(hass, serve_ihost):
     ]
 
 
-async def test_one_panel_by_name(hass, serve_ihost):
+async def test_only_one_directly_selected_panel_is_served(hass, serve_ihost):
     caller = await serve_ihost(house := AlarmPanel("House"))
     [shed] = await add(hass, AlarmPanel("Shed", alarm_state="armed_home"))
     step = await set_options(hass, caller.entry, entities=[house.entity_id, shed])

@@ -1,13 +1,11 @@
-"""Registering third-party devices, reporting for them, and keeping them."""
+"""Registering third-party devices, reporting their state, and storing them."""
 
 import asyncio
 import json
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.ihost.server import (
-    external_store as roster,
-)
+from custom_components.gateway_bridge.protocols.ihost.server import external_store
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
 from tests.common import call, until
@@ -19,7 +17,9 @@ KETTLE = "switch.kettle"
 
 
 @both_versions
-async def test_a_devices_life(hass, caller, addon, version, caplog):
+async def test_device_can_be_registered_updated_and_deleted(
+    hass, caller, addon, version, caplog
+):
     client = caller.speaking(version)
     stream = await client.listen()
     endpoint = addon.endpoint(tags={"a": 1})
@@ -29,7 +29,8 @@ async def test_a_devices_life(hass, caller, addon, version, caplog):
     reply = await addon.post(json={"event": event})
 
     row = (await client.devices())["Kettle"]
-    serial = addon.serials["kettle"] = row["serial_number"]
+    serial = row["serial_number"]
+    addon.serials["kettle"] = serial
     about = {"endpoint": {"serial_number": serial, "third_serial_number": "kettle"}}
     assert reply == {
         "header": header | {"name": "Response"},
@@ -101,11 +102,12 @@ async def test_information_report_adds_and_never_removes(hass, caller, addon):
 
 
 async def test_invalid_discovery_registers_nothing(caller, addon, caplog):
-    good, power = addon.endpoint("Good"), addon.capability("power")
+    good = addon.endpoint("Good")
+    power = addon.capability("power")
     addresses = ("", "ftp://127.0.0.1/", "http://a:b@127.0.0.1/", "http://127.0.0.1:0")
     faults = [
         *({name: value} for name in good for value in (None, 5, [5])),
-        *({"service_address": it} for it in addresses),
+        *({"service_address": address} for address in addresses),
         {"name": " "},
         {"name": "x" * 129},
         {"display_category": "camera"},
@@ -122,14 +124,16 @@ async def test_invalid_discovery_registers_nothing(caller, addon, caplog):
         assert refusal(await addon.discover(good, addon.endpoint(**fault))), fault
     assert "endpoints" in refusal(await addon.discover())
     with coming_from("192.168.1.9"):
-        # This machine's loopback is not for a caller elsewhere to have called.
+        # A caller on another machine may not give a loopback service address.
         assert "local network" in refusal(await addon.discover(good))
     assert await caller.devices() == {}
     assert complaints(caplog) == []
 
 
 @both_versions
-async def test_invalid_events(hass, caller, addon, version):
+async def test_invalid_event_is_refused_and_changes_nothing(
+    hass, caller, addon, version
+):
     serial = await addon.register(addon.endpoint())
     for body in (b"{", b"[]", b"{}", b'{"event": {"header": 1, "endpoint": 2}}'):
         reply = await addon.post(data=body)
@@ -159,14 +163,18 @@ async def test_invalid_events(hass, caller, addon, version):
     assert accepted(await addon.post(json={"event": event}))
 
 
-async def test_limits(caller, addon, monkeypatch):
+async def test_numbers_of_devices_and_capabilities_are_limited(
+    caller, addon, monkeypatch
+):
     def inert(number):
         name = f"Unit {number}"
         return addon.endpoint(name, capabilities=[addon.capability("ota")], state={})
 
-    channels = [addon.capability("toggle", name=str(it)) for it in range(251)]
-    strips = [addon.endpoint(f"S{it}", capabilities=channels) for it in range(3)]
-    monkeypatch.setattr(roster, "MAX_CAPABILITIES", 750)
+    channels = [addon.capability("toggle", name=str(channel)) for channel in range(251)]
+    strips = [
+        addon.endpoint(f"S{number}", capabilities=channels) for number in range(3)
+    ]
+    monkeypatch.setattr(external_store, "MAX_CAPABILITIES", 750)
     assert "750" in refusal(await addon.discover(*strips))
 
     await addon.register(*map(inert, range(500)))
@@ -187,7 +195,9 @@ async def test_only_the_owner_reports(hass, caller, addon):
 
 
 @pytest.mark.parametrize("by", ["report", "discovery"])
-async def test_successor_takes_over(hass, caller, addon, by):
+async def test_relinked_app_takes_over_its_revoked_tokens_devices(
+    hass, caller, addon, by
+):
     serial = await addon.register(addon.endpoint())
     await revoke_oldest(hass, caller.entry)
     assert hass.states.get(KETTLE).state == "unavailable"
@@ -220,7 +230,9 @@ async def test_nameless_clients_are_told_apart_by_address(hass, caller, addon):
     assert accepted(await addon.report("kettle", state=ON))
 
 
-async def test_what_is_saved_when(hass, caller, addon, hass_storage, monkeypatch):
+async def test_states_are_saved_at_once_then_each_minute_and_at_unload(
+    hass, caller, addon, hass_storage, monkeypatch
+):
     def stored():
         tables = hass_storage[f"gateway_bridge.{caller.entry.entry_id}"]["data"]
         return json.loads(json.dumps(tables))["guests"][serial]["row"]["state"]
@@ -228,7 +240,9 @@ async def test_what_is_saved_when(hass, caller, addon, hass_storage, monkeypatch
     minute = asyncio.Queue()
 
     async def pause(seconds, sleep=asyncio.sleep):
-        await (minute.get() if seconds == roster.SAVE_INTERVAL else sleep(seconds))
+        await (
+            minute.get() if seconds == external_store.SAVE_INTERVAL else sleep(seconds)
+        )
 
     monkeypatch.setattr(asyncio, "sleep", pause)
     serial = await addon.register(addon.endpoint())
@@ -263,12 +277,12 @@ async def test_unsaved_device_is_not_acknowledged(hass, caller, addon):
 
 @pytest.fixture
 async def frontend_api(hass):
-    """Add the routes that the frontend uses, before a test client fixes them."""
+    """Add the frontend's routes before a test client freezes the router."""
     for domain in ("websocket_api", "config"):
         assert await async_setup_component(hass, domain, {})
 
 
-async def test_deleting_in_home_assistant_is_for_good(
+async def test_device_deleted_in_home_assistant_stays_deleted(
     hass, frontend_api, hass_ws_client, caller, addon
 ):
     await addon.register(addon.endpoint())

@@ -1,10 +1,10 @@
-"""Exposed entities in version 2, beside version 1."""
+"""How version 2 differs from version 1 for exposed entities."""
 
 from tests.serve.common import ON, SUCCESS
 from tests.serve.entities import BinarySensor, Fan, Switch
 
 
-async def test_each_version_has_its_own_forms(serve_ihost):
+async def test_each_version_lists_and_streams_in_its_own_format(serve_ihost):
     one = await serve_ihost(door := BinarySensor("Door", device_class="door"))
     two = one.speaking(2)
     streams = [await one.listen(), await two.listen()]
@@ -31,7 +31,7 @@ async def test_fan_has_levels(serve_ihost):
         assert (await caller.state("Fan"), fan.percentage) == (ON | state, percentage)
 
 
-async def test_query_gives_the_present_state(serve_ihost):
+async def test_query_gives_the_current_state(serve_ihost):
     caller = (await serve_ihost(pump := Switch("Pump", is_on=True))).speaking(2)
     path = f"devices/{await caller.serial('Pump')}/query-state"
     assert (await caller.request("POST", f"{path}/power"))["data"] == ON["power"]

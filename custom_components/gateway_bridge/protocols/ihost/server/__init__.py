@@ -1,4 +1,4 @@
-"""The iHost API, answered from the exposed entities."""
+"""The served iHost API."""
 
 from .hooks import Health, IHostServerHooks, Script
 from .link import LinkRequest

@@ -1,4 +1,4 @@
-"""The device list and the event stream, once for each API version."""
+"""The cached device list and the event streams, for each API version."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -17,20 +17,20 @@ _TAIL = b'},"message":"success"}'
 
 
 class DeviceSource(Protocol):
-    """One part of the device list."""
+    """A source of listed devices: the exposed entities or the external devices."""
 
     def ids(self) -> Iterable[str]:
-        """Return its serial numbers."""
+        """Return the serial numbers of this source's devices."""
 
     def has(self, serial: str) -> bool:
-        """Tell whether a serial number is one of those."""
+        """Return whether this source has a device."""
 
     def row(self, serial: str, version: int) -> dict[str, Any]:
-        """Return a device as it is listed."""
+        """Return a device's row in the device list."""
 
 
 class DeviceBroadcaster:
-    """Keeps each version's list fresh, and sends each version its own events."""
+    """Updates each API version's device list, and sends events to its streams."""
 
     def __init__(self) -> None:
         """Start without any source of devices."""
@@ -46,7 +46,7 @@ class DeviceBroadcaster:
     def tell(
         self, endpoint: dict[str, str], events: Callable[[int], Iterable[DeviceEvent]]
     ) -> None:
-        """Pass on a device's change. Its events are worked out only for listeners."""
+        """Broadcast a device's change. Events are built only if a stream is open."""
         for version, streams in self.streams.items():
             self.listings[version].forget(endpoint["serial_number"])
             for name, payload in events(version) if streams else ():
@@ -58,7 +58,7 @@ class DeviceBroadcaster:
                 streams.send(sse.encode(f"device#v{version}#{name}", data))
 
     def close(self, client_id: str | None = None) -> None:
-        """End one client's streams, or all."""
+        """End the streams of one caller, or all streams."""
         for streams in self.streams.values():
             streams.close(client_id)
 
@@ -66,5 +66,5 @@ class DeviceBroadcaster:
         return chain.from_iterable(source.ids() for source in self.sources)
 
     def _row(self, version: int, serial: str) -> dict[str, Any]:
-        source = next(it for it in self.sources if it.has(serial))
+        source = next(source for source in self.sources if source.has(serial))
         return source.row(serial, version)

@@ -39,12 +39,12 @@ _STREAM = schema.url(*cameras.PROTOCOLS)
 
 
 class Cameras:
-    """Checks a stream's address and keeps it. Nothing here opens the stream."""
+    """Validates and stores cameras' stream URLs, without opening the streams."""
 
     def __init__(self, roster: ExternalDeviceStore, clients: AccessTokens) -> None:
-        """Add cameras to a roster."""
-        self._roster = roster
-        self._clients = clients
+        """Keep the cameras in the store of external devices."""
+        self._store = roster
+        self._tokens = clients
 
     async def add(self, call: ApiRequest, version: int) -> str:
         """Store the camera in a request's body, and return its serial number."""
@@ -55,7 +55,7 @@ class Cameras:
             raise InvalidValueError("protocol", "RTSP or ESP32-CAM")
         url, target = await _check_stream(call, row["capabilities"][0])
         row |= {
-            "app_name": self._clients.app_name(call.caller_id),
+            "app_name": self._tokens.app_name(call.caller_id),
             "protocol": protocol.lower(),
             "capabilities": [cameras.write_entry(url, version)],
             "state": {},
@@ -63,26 +63,27 @@ class Cameras:
             "online": True,
         }
         identity = f"camera {URL(url).with_user(None).with_query(None)}"
-        async with self._roster.edit() as guests:
-            owner = self._clients.as_owner(call.caller_id)
-            row["serial_number"] = self._roster.serial_for(call.caller_id, identity)
-            guest = ExternalDevice(
+        async with self._store.edit() as devices:
+            owner = self._tokens.as_owner(call.caller_id)
+            row["serial_number"] = self._store.serial_for(call.caller_id, identity)
+            external = ExternalDevice(
                 owner, version, target, row["name"], wire.CachedDevice(row)
             )
-            require_own_stream(guest, guests)
-            if sum(it.is_camera for it in guests.values()) >= MAX_CAMERAS:
+            require_own_stream(external, devices)
+            if sum(other.is_camera for other in devices.values()) >= MAX_CAMERAS:
                 raise CodedError(
                     const.TOO_MANY_CAMERAS, f"at most {MAX_CAMERAS} cameras"
                 )
-            guests[guest.serial] = guest
-        return guest.serial
+            devices[external.serial] = external
+        return external.serial
 
     async def readdress(
         self, call: ApiRequest, guest: ExternalDevice, body: Mapping[str, Any]
     ) -> tuple[str, dict[str, Any]]:
-        """Return a camera's IP address and fields for the stream in an update."""
-        # The user may have enabled the camera, and trusts whoever added it.
-        if not self._clients.may_change(call.caller_id, guest.owner):
+        """Validate a new stream URL, and return its IP address and row fields."""
+        # Only the owner may change the stream. By enabling the camera, the user trusted
+        # the caller that added it, and no other.
+        if not self._tokens.may_change(call.caller_id, guest.owner):
             raise ForbiddenError("another client added this camera")
         if options := body.get("configuration"):
             options = as_dict(options.get(cameras.CAPABILITY, options))
@@ -110,15 +111,16 @@ def require_own_stream(
 
 
 async def _check_stream(call: ApiRequest, entry: Mapping[str, Any]) -> tuple[str, str]:
-    """Return an entry's stream address, and the one IP address that it stands for."""
+    """Return a capability entry's stream URL, and the IP address of its host."""
     try:
         url = schema.check(_STREAM, cameras.read_url(entry), "streamUrl")
     except InvalidValueError as err:
         raise CodedError(const.CAMERA_STREAM, str(err)) from None
     if "#" in url:
-        # What follows it is passed to ffmpeg as arguments.
+        # Text after a # would be passed to ffmpeg as arguments.
         raise CodedError(const.CAMERA_STREAM, "streamUrl must not hold a #")
-    # A container's name has no dot. Any other unknown name is likely a mistyped camera.
+    # An unresolvable name without a dot is probably the caller's container. One with a
+    # dot is probably a typing mistake, and is refused.
     host = str(URL(url).host)
     try:
         return url, await resolve_host(

@@ -1,4 +1,4 @@
-"""The routes of the custom cards, which are stored and shown to whoever asks."""
+"""The routes for custom UI cards, which are stored and listed but not displayed."""
 
 from collections.abc import Mapping
 from typing import Any, TypedDict
@@ -33,7 +33,7 @@ def _size(part: str) -> schema.Validator[str]:
 
 
 def _each_size_once(dimensions: list[dict[str, str]]) -> list[dict[str, str]]:
-    if len({it["size"] for it in dimensions}) < len(dimensions):
+    if len({dimension["size"] for dimension in dimensions}) < len(dimensions):
         raise vol.Invalid("an array with each size once")
     return dimensions
 
@@ -52,17 +52,20 @@ _NEW = schema.fields(
 )
 _CHANGE = schema.fields(
     optional={"label": _LABEL}
-    | {it: schema.fields(optional={"used": _size(it), "src": _URL}) for it in SIZES}
+    | {
+        part: schema.fields(optional={"used": _size(part), "src": _URL})
+        for part in SIZES
+    }
 )
 
 
 class ServedCards:
-    """Any client sees every card, and changes only its own."""
+    """Stores the cards. A caller can list every card, but change only its own."""
 
     def __init__(self, storage: Storage, clients: AccessTokens) -> None:
-        """Open the stored cards."""
+        """Load the stored cards."""
         self._records: Section[_Record] = storage.section("cards", _RECORD)
-        self._clients = clients
+        self._tokens = clients
 
     def routes(self) -> Routes:
         """Return the routes."""
@@ -74,15 +77,15 @@ class ServedCards:
         ]
 
     async def read(self) -> list[Any]:
-        """Return the cards as they are listed."""
+        """Return the cards in the API's list format."""
         return [
-            {"id": card_id, **it["card"]}
-            | dict.fromkeys(("app_name", "appName"), it["app_name"])
-            for card_id, it in self._records.data.items()
+            {"id": card_id, **record["card"]}
+            | dict.fromkeys(("app_name", "appName"), record["app_name"])
+            for card_id, record in self._records.data.items()
         ]
 
     async def delete(self, card_id: str, call: ApiRequest | None = None) -> None:
-        """Delete a card, for a caller or else for an administrator."""
+        """Delete a card. Without a request, as for an action, any card may go."""
         async with self._records.edit() as records:
             self._require(records, card_id, call)
             del records[card_id]
@@ -93,7 +96,7 @@ class ServedCards:
         if (record := records.get(card_id)) is None:
             raise InvalidValueError("id", "that of a card")
         owner = Owner(*record["owner"])
-        if call and not self._clients.may_change(call.caller_id, owner):
+        if call and not self._tokens.may_change(call.caller_id, owner):
             raise ForbiddenError("another client made this card")
         return record["card"]
 
@@ -104,11 +107,12 @@ class ServedCards:
         card = schema.check(_NEW, await call.json())
         for part in SIZES.keys() & card:
             _use(card, part, card[part]["default"], "default")
-        card_id, app_name = str(uuid4()), self._clients.app_name(call.caller_id)
+        card_id = str(uuid4())
+        app_name = self._tokens.app_name(call.caller_id)
         async with self._records.edit() as records:
             if len(records) >= MAX_CARDS:
                 raise InvalidValueError("cards", f"at most {MAX_CARDS} in all")
-            owner = self._clients.as_owner(call.caller_id)
+            owner = self._tokens.as_owner(call.caller_id)
             records[card_id] = _Record(owner=list(owner), app_name=app_name, card=card)
         return success({"id": card_id})
 
@@ -133,7 +137,7 @@ class ServedCards:
 
 
 def _use(card: dict[str, Any], part: str, size: str, field: str) -> dict[str, Any]:
-    """Put one of a card's sizes in use, and return its dimension."""
+    """Select one of a card's sizes, and return its entry in `dimensions`."""
     dimensions: list[dict[str, Any]] = card.get(part, {}).get("dimensions", [])
     for dimension in dimensions:
         if dimension["size"] == size:

@@ -1,8 +1,8 @@
-"""Covers and thermostats, shown and commanded as the vendor's own devices are.
+"""Making covers and thermostats behave like the vendor's own devices.
 
-Clients are written against those devices. Every curtain takes a percentage and says
-whether it is calibrated. A thermostat has a setpoint for each mode, and its `ECO` is
-what the vendor's apps call Off.
+Callers are written for those devices. Every vendor curtain takes a percentage and
+reports whether it is calibrated. A vendor thermostat has a setpoint for each mode, and
+the vendor's apps show its `ECO` mode as Off.
 """
 
 from collections.abc import Mapping
@@ -42,7 +42,7 @@ _HVAC_MODES: Mapping[Value, HvacMode] = {
 
 
 def present(device: Device, version: int) -> Device:
-    """Return an entity's device with what clients expect of one of its sort."""
+    """Return a device with the capabilities that callers expect of its type."""
     if _POSITION in device.capabilities:
         return _as_curtain(device)
     # Version 2 has a category for air conditioners; version 1 has only thermostats.
@@ -56,9 +56,9 @@ def present(device: Device, version: int) -> Device:
 def parse_command(
     device: Device, version: int, state: Mapping[str, Any], *, eco_is_off: bool = False
 ) -> dict[Key, Value]:
-    """Return what a command for the presented device asks of the entity, or raise.
+    """Turn a command for the result of `present` into values for the entity.
 
-    With `eco_is_off`, `ECO` turns off even a thermostat that has an eco preset.
+    With `eco_is_off`, `ECO` turns the thermostat off even if it has an eco preset.
     """
     shown = present(device, version)
     if _CALIBRATING in shown.capabilities:
@@ -68,7 +68,8 @@ def parse_command(
     if _POSITION in values and not device.capabilities[_POSITION].writable:
         values[_MOTOR] = _motor_command(device, values.pop(_POSITION))
     if _ECO_TARGET in values:
-        # In any other mode, a frost protection setting would replace the real target.
+        # The entity has only one target. Outside ECO mode, a frost protection
+        # temperature would overwrite the normal one.
         if values.get(_MODE, shown.state[_MODE]) != ThermostatMode.ECO:
             raise InvalidValueError(
                 "state.thermostat-target-setpoint.eco-mode", "set only in ECO mode"
@@ -83,15 +84,16 @@ def parse_command(
 def _as_curtain(device: Device) -> Device:
     position = device.capabilities[_POSITION]
     if position.writable:
-        return _with(device, _CALIBRATING, READ_ONLY, False)
-    # Left uncalibrated, so that Homebridge sends only 0 and 100.
+        return _with_capability(device, _CALIBRATING, READ_ONLY, False)
+    # Do not report it as calibrated. Homebridge then sends only 0 and 100.
     if any(command in _options(device, _MOTOR) for command in _ENDS.values()):
         position = replace(position, writable=True)
-    return _with(device, _POSITION, position, device.state.get(_POSITION))
+    return _with_capability(device, _POSITION, position, device.state.get(_POSITION))
 
 
 def _as_thermostat(device: Device) -> Device:
-    modes, mode = _options(device, _MODE), device.state.get(_MODE)
+    modes = _options(device, _MODE)
+    mode = device.state.get(_MODE)
     if _HVAC in device.capabilities:
         modes = (ThermostatMode.MANUAL,)
         if HvacMode.AUTO in _options(device, _HVAC):
@@ -103,36 +105,41 @@ def _as_thermostat(device: Device) -> Device:
         modes += (ThermostatMode.ECO,)
     if device.state.get(_ON_OFF) is False:
         mode = ThermostatMode.ECO
-    device = _with(device, _MODE, Capability(writable=bool(modes), options=modes), mode)
+    device = _with_capability(
+        device, _MODE, Capability(writable=bool(modes), options=modes), mode
+    )
     if target := device.capabilities.get(_TARGET):
-        # An entity has one target, whatever its mode. Clients read the mode's own.
+        # Callers read the setpoint of the current mode. An entity has only one target,
+        # so show that target for every mode.
         for other in modes:
             if (key := Key(Kind.TARGET_TEMPERATURE, other)) != _TARGET:
                 setpoint = replace(target, writable=key == _ECO_TARGET)
-                device = _with(device, key, setpoint, device.state.get(_TARGET))
+                device = _with_capability(
+                    device, key, setpoint, device.state.get(_TARGET)
+                )
     return device
 
 
 def _motor_command(device: Device, position: Value) -> Motor:
-    """Return the command that takes a cover without a position to one of its ends."""
-    offered = _options(device, _MOTOR)
-    if (command := _ENDS.get(position)) is None or command not in offered:
+    """Return the open or close command for a cover that cannot take a position."""
+    supported = _options(device, _MOTOR)
+    if (command := _ENDS.get(position)) is None or command not in supported:
         ends = {Motor.OPEN: "0 (open)", Motor.CLOSE: "100 (closed)"}
-        expected = " or ".join(ends[end] for end in ends if end in offered)
+        expected = " or ".join(ends[end] for end in ends if end in supported)
         raise InvalidValueError("state.percentage.percentage", expected)
     return command
 
 
 def _mode_command(device: Device, mode: Value, eco_is_off: bool) -> dict[Key, Value]:
-    is_own = mode in _options(device, _MODE)
-    can_stop = _ON_OFF in device.capabilities
-    if mode == ThermostatMode.ECO and can_stop and (eco_is_off or not is_own):
+    is_supported = mode in _options(device, _MODE)
+    can_turn_off = _ON_OFF in device.capabilities
+    if mode == ThermostatMode.ECO and can_turn_off and (eco_is_off or not is_supported):
         return {_ON_OFF: False}
-    if is_own:
+    if is_supported:
         return {_MODE: mode}
     if (hvac := _HVAC_MODES[mode]) in _options(device, _HVAC):
         return {_HVAC: hvac}
-    # It cannot heat, so manual operation is its first mode other than automatic.
+    # The entity cannot heat, so use its first mode other than auto for MANUAL.
     others = (own for own in _options(device, _HVAC) if own != HvacMode.AUTO)
     return {_HVAC: next(others, HvacMode.AUTO)}
 
@@ -141,7 +148,9 @@ def _options(device: Device, key: Key) -> tuple[str, ...]:
     return device.capabilities.get(key, READ_ONLY).options
 
 
-def _with(device: Device, key: Key, capability: Capability, value: Value) -> Device:
+def _with_capability(
+    device: Device, key: Key, capability: Capability, value: Value
+) -> Device:
     return replace(
         device,
         capabilities={**device.capabilities, key: capability},

@@ -1,4 +1,4 @@
-"""The log of each third-party device's events and directives. It is not stored."""
+"""An in-memory log of each third-party device's events and directives."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -14,20 +14,21 @@ from ...common.jsonio import as_id
 from ...common.timestamps import read_time
 from ...serving.cached_list import encode_for_keeping
 
-EVENTS, DIRECTIVES = "event_log", "directive_log"
+EVENTS = "event_log"
+DIRECTIVES = "directive_log"
 MAX_ROWS = 3000
-"""For each device, and each of its two logs."""
+"""The limit for each of a device's two logs."""
 MAX_BYTES = 16 * 1024 * 1024
-"""For all logs together. Past it the longest gives way."""
+"""The limit for all logs together. Beyond it, the longest log loses its oldest rows."""
 
 _MAX_BODY = 4096
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
-"""The form of a token."""
+"""Matches anything that could be an access token."""
 _HEADERS = '{"Content-Type":"application/json"}'
-"""No header as it was sent is kept, since any may hold a credential."""
+"""Logged in place of the real headers, which may contain credentials."""
 
 
-def _moment(text: str) -> datetime:
+def _timestamp(text: str) -> datetime:
     # An unescaped plus sign in a query arrives as a space.
     if moment := read_time(text) or read_time(text.replace(" ", "+")):
         return moment
@@ -39,8 +40,8 @@ _QUERY = schema.fields(
     {
         "from_index": vol.All(as_id, schema.whole(0, MAX_ROWS)),
         "limit": vol.All(as_id, schema.whole(1, 50)),
-        "start_time": _moment,
-        "end_time": _moment,
+        "start_time": _timestamp,
+        "end_time": _timestamp,
         "order": vol.All(vol.Upper, schema.one_of("ASC", "DESC")),
     },
 )
@@ -58,7 +59,7 @@ class Exchange(NamedTuple):
 
 
 class DebugLog:
-    """Keeps the latest exchanges, and gives them out as a file."""
+    """Keeps the latest requests and replies, and serves them as a file."""
 
     def __init__(self, is_token: Callable[[str], object]) -> None:
         """Start empty."""
@@ -67,15 +68,15 @@ class DebugLog:
         self._size = 0
 
     def add(self, serial: str, kind: str, exchange: Exchange) -> None:
-        """Log an exchange, with any client's token blanked wherever it turns up."""
+        """Log an exchange, masking every access token in it."""
 
-        def blank(match: re.Match[str]) -> str:
+        def mask(match: re.Match[str]) -> str:
             return "*" * len(match[0]) if self._is_token(match[0]) else match[0]
 
         def text(body: bytes) -> str:
-            # Cut it only afterwards, which could else leave most of a token.
+            # Mask before truncating. A token cut short would no longer be recognised.
             start = body[: 2 * _MAX_BODY].decode(errors="replace")
-            return _UUID.sub(blank, start)[:_MAX_BODY]
+            return _UUID.sub(mask, start)[:_MAX_BODY]
 
         row = {
             "message_id": text(exchange.message_id.encode()),
@@ -102,12 +103,12 @@ class DebugLog:
             self._size -= len(max(self._logs.values(), key=len).popleft()[1])
 
     def forget(self, serial: str) -> None:
-        """Drop the logs of a device that is gone."""
+        """Delete the logs of a deleted device."""
         for kind in (EVENTS, DIRECTIVES):
             self._size -= sum(len(row) for _, row in self._logs.pop((serial, kind), ()))
 
     def file(self, serial: str, parameters: Mapping[str, str]) -> web.Response:
-        """Return the rows that a query asks for."""
+        """Return the rows that match a query, as a file download."""
         given = {name: value for name, value in parameters.items() if value}
         query: dict[str, Any] = schema.check(_QUERY, given)
         now = datetime.now(UTC)

@@ -1,4 +1,4 @@
-"""The routes of the devices, exposed entities and callers' own alike."""
+"""The device routes, for both exposed entities and external devices."""
 
 from aiohttp import web
 
@@ -23,15 +23,15 @@ _QUERY = schema.fields(optional={"query_state": schema.mapping})
 
 
 class DeviceRoutes:
-    """Hands each request to the part of the list that has the device."""
+    """Passes each request to the source that has the device."""
 
     def __init__(
         self, feed: DeviceBroadcaster, exposed: ExposedDevices, guests: ExternalDevices
     ) -> None:
-        """Put the two parts together."""
-        self._feed = feed
+        """Register both sources of devices with the broadcaster."""
+        self._broadcaster = feed
         self._exposed = exposed
-        self._guests = guests
+        self._external = guests
         feed.sources += (exposed, guests)
 
     def routes(self) -> Routes:
@@ -45,35 +45,41 @@ class DeviceRoutes:
             ("POST", "/devices/{serial}/query-state/{capability}", self._query),
         ]
 
-    def _part(self, serial: str) -> ExposedDevices | ExternalDevices:
-        return self._guests if self._guests.has(serial) else self._exposed
+    def _source_of(self, serial: str) -> ExposedDevices | ExternalDevices:
+        return self._external if self._external.has(serial) else self._exposed
 
     async def _list(self, version: int, call: ApiRequest) -> web.Response:
-        return json_response(self._feed.listings[version].body())
+        return json_response(self._broadcaster.listings[version].body())
 
     async def _read(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]
-        return success(self._part(serial).row(serial, version))
+        return success(self._source_of(serial).row(serial, version))
 
     async def _add(self, version: int, call: ApiRequest) -> web.Response:
-        return success({"serial_number": await self._guests.cameras.add(call, version)})
+        return success(
+            {"serial_number": await self._external.cameras.add(call, version)}
+        )
 
     async def _update(self, version: int, call: ApiRequest) -> web.Response:
         body = schema.check(_UPDATE, given := await call.json())
         if given and given.keys().isdisjoint(_UPDATE_FIELDS):
-            # Most likely a command without `state` around it, which did nothing.
+            # This is probably a command that is not wrapped in `state`. Refuse it,
+            # because it would otherwise succeed without doing anything.
             raise InvalidValueError("body", "an object with name, tags or state")
         serial = call.params["serial"]
-        await self._part(serial).update(call, serial, version, body)
+        await self._source_of(serial).update(call, serial, version, body)
         return success()
 
     async def _delete(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]
-        await self._part(serial).delete(serial)
+        await self._source_of(serial).delete(serial)
         return success()
 
     async def _query(self, version: int, call: ApiRequest) -> web.Response:
-        serial, name = call.params["serial"], call.params["capability"]
+        serial = call.params["serial"]
+        name = call.params["capability"]
         body = schema.check(_QUERY, call.decode(await call.body() or b"{}"))
         query = dig(body, "query_state", name) or {}
-        return success(await self._part(serial).query(serial, version, name, query))
+        return success(
+            await self._source_of(serial).query(serial, version, name, query)
+        )

@@ -1,4 +1,4 @@
-"""Sending a directive to a third-party device's service address."""
+"""Sending a directive (a command or query) to a third-party device's add-on."""
 
 from http import HTTPStatus
 from typing import Any
@@ -15,7 +15,7 @@ from .debug_log import DIRECTIVES, DebugLog, Exchange
 from .external_device import ExternalDevice
 
 TIMEOUT = DIRECTIVE_TIMEOUT - 0.1
-"""So that whoever gave the command hears of a failure within the API's limit."""
+"""Just under the API's limit, so that the caller gets a failure within that limit."""
 
 
 async def send_directive(
@@ -25,7 +25,10 @@ async def send_directive(
     name: str,
     payload: Any,
 ) -> dict[str, Any]:
-    """Send it once, to the IP address that was approved, and return the answer."""
+    """Send a directive to the IP address checked at registration, without retries.
+
+    Return the payload of the answer.
+    """
     row = guest.mirror.row
     if not row["online"]:
         raise OfflineError(f"{row['name']} is offline")
@@ -43,7 +46,7 @@ async def send_directive(
             limit=TIMEOUT,
         )
     finally:
-        # The path of a service address is often its only secret.
+        # Log only the origin. The URL's path is often the add-on's only secret.
         exchange = Exchange(
             directive["header"]["message_id"],
             guest.target,
@@ -56,7 +59,8 @@ async def send_directive(
     try:
         answer = messages.read_reply(reply.json())
     except UnauthorizedError as err:
-        # That is between the third party and its device: we hold no credentials.
+        # The add-on failed to log in to its own device. Home Assistant holds no
+        # credentials for that, so this must not start a reauthentication.
         raise RejectedError(str(err)) from None
     if reply.status >= HTTPStatus.MULTIPLE_CHOICES:
         raise InvalidReplyError(f"HTTP {reply.status} from the service address")

@@ -1,4 +1,4 @@
-"""The envelope around every reply. Errors are HTTP 200 with a code inside."""
+"""The JSON envelope of replies. An error is HTTP 200 with a code in the body."""
 
 from collections.abc import Awaitable, Callable, Sequence
 from http import HTTPStatus
@@ -19,7 +19,7 @@ from ...serving import ApiRequest, RequestError, json_response
 from .. import const
 
 type DataHandler = Callable[[int, ApiRequest], Awaitable[web.StreamResponse]]
-"""Answers a call in one API version."""
+"""Takes the API version and a request, and returns the reply."""
 type Routes = Sequence[tuple[str, str, DataHandler]]
 """The method, the path below `/open-api/<version>/rest`, and the handler."""
 
@@ -35,7 +35,7 @@ _NO_ROUTE = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
 
 
 class CodedError(GatewayError):
-    """A failure that the API has a code of its own for."""
+    """An error that has a specific numeric code in the iHost API."""
 
     def __init__(self, number: int, message: str) -> None:
         """Describe the failure."""
@@ -44,7 +44,7 @@ class CodedError(GatewayError):
 
 
 def success(data: Any = None) -> web.Response:
-    """Return a reply without an error."""
+    """Return a successful reply."""
     return json_response(
         {"error": 0, "data": {} if data is None else data, "message": "success"}
     )
@@ -52,7 +52,8 @@ def success(data: Any = None) -> web.Response:
 
 def failure(error: GatewayError) -> web.Response:
     """Return the reply for an error."""
-    status, headers = HTTPStatus.OK, None
+    status = HTTPStatus.OK
+    headers = None
     if isinstance(error, CodedError):
         code = error.number
     elif not isinstance(error, RequestError):
@@ -64,6 +65,7 @@ def failure(error: GatewayError) -> web.Response:
     else:
         code = const.BAD_PARAMETERS
         if error.status in _NO_ROUTE:
-            status, headers = error.status, error.headers
+            status = error.status
+            headers = error.headers
     body = {"error": code, "data": {}, "message": str(error)}
     return json_response(body, status, headers)

@@ -1,4 +1,4 @@
-"""The exposed entities as an iHost's devices, with the names and tags callers gave."""
+"""The exposed entities as iHost devices, with the names and tags that callers set."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -37,31 +37,35 @@ _NOTES = vol.Schema({"name": str, "tags": dict})
 
 
 class ExposedDevices:
-    """Lists, changes and withdraws exposed entities.
+    """Lists, updates and withdraws exposed entities.
 
-    A name given here holds for this contract only; the entity keeps its own. An alarm
-    panel is no device: it stands behind the security routes.
+    A name that a caller sets applies to this API only, and does not rename the entity.
+    An alarm panel is not listed as a device: the security routes serve it.
     """
 
     def __init__(self, host: ServerContext, feed: DeviceBroadcaster) -> None:
-        """Open the stored notes, and tell the feed of each change."""
-        self._host = host
+        """Load the stored names and tags, and start broadcasting entity changes."""
+        self._context = host
         self._notes: Section[_Notes] = host.storage.section("notes", _NOTES)
-        self._feed = feed
-        self._ids = {it.id: None for it in host.home.devices.values() if _is_listed(it)}
-        self.close = host.home.subscribe(self._forward)
+        self._broadcaster = feed
+        self._ids = {
+            device.id: None
+            for device in host.home.devices.values()
+            if _is_listed(device)
+        }
+        self.close = host.home.subscribe(self._on_change)
 
     def ids(self) -> Iterable[str]:
         """Return the serial numbers."""
         return self._ids
 
     def has(self, serial: str) -> bool:
-        """Tell whether a serial number is one of those."""
+        """Return whether a serial number belongs to an exposed entity."""
         return serial in self._ids
 
     def row(self, serial: str, version: int) -> dict[str, Any]:
-        """Return a device as it is listed."""
-        device = self._named(self._require(serial))
+        """Return a device's row in the device list."""
+        device = self._with_stored_name(self._require(serial))
         return {
             "serial_number": serial,
             **wire.write_device(present(device, version), version),
@@ -72,24 +76,25 @@ class ExposedDevices:
     async def update(
         self, call: ApiRequest, serial: str, version: int, body: Mapping[str, Any]
     ) -> None:
-        """Apply a device update, once all of it has been checked."""
+        """Validate a whole device update, then apply it."""
         device = self._require(serial)
         for field in ("configuration", "capabilities"):
             if body.get(field):
                 raise InvalidValueError(field, "left out for this device")
-        # Homebridge's Off is ECO. It speaks version 1, and links without a name.
+        # Homebridge sends ECO for Off. It can be recognised because it uses version 1
+        # and links without an app name.
         eco_is_off = version == 1 and not call.username
         state = body.get("state", {})
         values = parse_command(device, version, state, eco_is_off=eco_is_off)
         if "tags" in body:
             merge_tags(self._notes.data.get(serial, {}).get("tags", {}), body["tags"])
         if values:
-            await self._host.home.set(serial, values, call.caller)
+            await self._context.home.set(serial, values, call.caller)
         if "name" in body or "tags" in body:
-            await self._annotate(device, body)
+            await self._save_name_and_tags(device, body)
 
     async def query(self, serial: str, version: int, name: str, query: Any) -> Any:
-        """Return one capability's state. An entity has no history to ask for."""
+        """Return a capability's current state. History queries are not supported."""
         row = self.row(serial, version)
         if not any(wire.entries(row, name)):
             raise InvalidValueError("capability", "one of this device's")
@@ -97,33 +102,36 @@ class ExposedDevices:
         return row["state"].get(name, {})
 
     async def delete(self, serial: str) -> None:
-        """Withdraw a device from this contract."""
-        await self._host.withdraw(self._require(serial).id)
+        """Stop exposing a device through this API."""
+        await self._context.withdraw(self._require(serial).id)
 
     def _require(self, serial: str) -> Device:
         if serial not in self._ids:
             raise NotFoundError("no such device")
-        return self._host.home.require(serial)
+        return self._context.home.require(serial)
 
-    async def _annotate(self, device: Device, body: Mapping[str, Any]) -> None:
+    async def _save_name_and_tags(
+        self, device: Device, body: Mapping[str, Any]
+    ) -> None:
         async with self._notes.edit() as all_notes:
             old = all_notes.get(device.id, {})
-            notes = all_notes[device.id] = old.copy()
+            notes = old.copy()
+            all_notes[device.id] = notes
             if "name" in body:
                 notes["name"] = body["name"]
             if "tags" in body:
                 notes["tags"] = merge_tags(old.get("tags", {}), body["tags"])
-        # To Python, 1 equals true.
+        # Compare as JSON, because in Python 1 == True.
         retagged = orjson.dumps(notes.get("tags")) != orjson.dumps(old.get("tags"))
-        if current := self._host.home.devices.get(device.id):
+        if current := self._context.home.devices.get(device.id):
             before = replace(current, name=old.get("name", current.name))
-            self._tell(Updated(self._named(current), before), retagged)
+            self._notify(Updated(self._with_stored_name(current), before), retagged)
 
-    def _named(self, device: Device) -> Device:
+    def _with_stored_name(self, device: Device) -> Device:
         name = self._notes.data.get(device.id, {}).get("name")
         return device if name is None else replace(device, name=name)
 
-    def _forward(self, change: Change) -> None:
+    def _on_change(self, change: Change) -> None:
         device = change.device
         if not _is_listed(device):
             return
@@ -132,12 +140,14 @@ class ExposedDevices:
         elif isinstance(change, Removed):
             del self._ids[device.id]
         elif isinstance(change, Updated) and device.id in self._notes.data:
-            change = Updated(self._named(device), self._named(change.old))
-        self._tell(change, False)
+            change = Updated(
+                self._with_stored_name(device), self._with_stored_name(change.old)
+            )
+        self._notify(change, False)
 
-    def _tell(self, change: Change, retagged: bool) -> None:
+    def _notify(self, change: Change, retagged: bool) -> None:
         endpoint = {"serial_number": change.device.id}
-        self._feed.tell(endpoint, partial(self._events, change, retagged))
+        self._broadcaster.tell(endpoint, partial(self._events, change, retagged))
 
     def _events(
         self, change: Change, retagged: bool, version: int
@@ -158,10 +168,14 @@ class ExposedDevices:
                     fields += ["display_category", "capabilities"]
                 if fields or device.name != old.name:
                     row = self.row(device.id, version)
-                    yield "updateDeviceInfo", {it: row[it] for it in ("name", *fields)}
+                    yield (
+                        "updateDeviceInfo",
+                        {field: row[field] for field in ("name", *fields)},
+                    )
                 if device.online != old.online:
                     yield "updateDeviceOnline", {"online": device.online}
-                # Some clients look only at an event's first capability.
+                # Send one event per capability, because some callers read only the
+                # first.
                 for state in wire.state_changes(device, old, version):
                     yield "updateDeviceState", state
             case _:

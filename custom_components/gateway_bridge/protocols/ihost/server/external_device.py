@@ -1,4 +1,4 @@
-"""One device that a caller has brought: a third-party device or a camera."""
+"""An external device: a third-party device or a camera that a caller registered."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -18,37 +18,39 @@ _STREAM = Key(Kind.STREAM)
 
 @dataclass(frozen=True, slots=True)
 class ExternalDevice:
-    """A row in the form of the API version that it came in by."""
+    """A registered device, stored in the format of the API version that was used."""
 
     owner: Owner
     version: int
     target: str
-    """The IP address that its service address or stream was found to mean."""
+    """The IP address that its service address or stream URL resolved to."""
     own_name: str
-    """What its owner last described it as, whatever it has been renamed since."""
+    """The name that its owner last registered. A rename does not change this."""
     mirror: wire.CachedDevice
 
     @property
     def serial(self) -> str:
-        """Return the serial number that it was given here."""
+        """Return the serial number that this API assigned."""
         return self.mirror.device.id
 
     @property
     def is_camera(self) -> bool:
-        """Tell whether it is a camera, and so no third-party device."""
+        """Return whether this is a camera rather than a third-party device."""
         return self.mirror.device.category is Category.CAMERA
 
     @property
     def endpoint(self) -> dict[str, str]:
-        """Return its serial numbers."""
+        """Return the serial numbers that identify the device in messages."""
         row = self.mirror.row
         return {
-            it: row[it] for it in ("serial_number", "third_serial_number") if it in row
+            field: row[field]
+            for field in ("serial_number", "third_serial_number")
+            if field in row
         }
 
     @property
     def device(self) -> Device:
-        """Return it in the model. A stream is opened only once the user enables it."""
+        """Return the model device. A camera starts disabled, so no stream is opened."""
         device = self.mirror.device
         if (url := device.text(Kind.STREAM)) is None:
             return device
@@ -59,11 +61,11 @@ class ExternalDevice:
         )
 
     def with_fields(self, fields: Mapping[str, Any]) -> Self:
-        """Return it with some fields of its row replaced."""
+        """Return a copy with some fields of the row replaced."""
         return replace(self, mirror=wire.CachedDevice(self.mirror.row | dict(fields)))
 
     def row(self, version: int) -> dict[str, Any]:
-        """Return it as one version lists it."""
+        """Return the device's row in one API version's device list."""
         if version != self.version:
             return wire.endpoints.convert(self.mirror, version)
         row = self.mirror.row
@@ -72,20 +74,27 @@ class ExternalDevice:
     def events(
         self, old: Self | None, reported: Mapping[str, Any], version: int
     ) -> Iterator[DeviceEvent]:
-        """Yield the events that lead from how it was to how it is."""
+        """Yield the events that describe the change from `old` to this device."""
         row = self.row(version)
         if old is None:
             yield "addDevice", row
             return
         before = old.row(version)
-        if info := {it: row[it] for it in _INFO if row[it] != before[it]}:
+        if info := {
+            field: row[field] for field in _INFO if row[field] != before[field]
+        }:
             yield "updateDeviceInfo", {"name": row["name"], **info}
         if row["online"] != before["online"]:
             yield "updateDeviceOnline", {"online": row["online"]}
-        named = {it["capability"] for it in row["capabilities"] if "name" in it}
-        # A press is news each time that it is reported, and at no other time.
-        lasting = {it: row["state"][it] for it in row["state"] if it not in _PRESSES}
-        presses = {it: reported[it] for it in reported if it in _PRESSES}
+        named = {
+            entry["capability"] for entry in row["capabilities"] if "name" in entry
+        }
+        # A press is not a lasting state. Send it whenever it is reported, even if it
+        # repeats the last one, and never otherwise.
+        lasting = {
+            name: row["state"][name] for name in row["state"] if name not in _PRESSES
+        }
+        presses = {name: reported[name] for name in reported if name in _PRESSES}
         for state, known in ((lasting, before["state"]), (presses, {})):
             for change in _state_changes(state, known, named):
                 yield "updateDeviceState", change
@@ -94,7 +103,7 @@ class ExternalDevice:
 def _state_changes(
     state: Mapping[str, Any], before: Mapping[str, Any], named: set[str]
 ) -> Iterator[dict[str, Any]]:
-    """Yield one capability at a time, and of a named one, one channel."""
+    """Yield each changed capability, or each changed channel if it has channels."""
     for capability, content in state.items():
         old = before.get(capability, {})
         if content == old:

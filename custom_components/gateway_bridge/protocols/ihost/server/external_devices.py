@@ -1,4 +1,4 @@
-"""The devices that callers have brought, as a gateway and as part of the list."""
+"""The external devices, as entities in Home Assistant and as rows in the API."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -39,7 +39,7 @@ _SETTINGS = schema.items(
 
 
 class ExternalDevices(serving.ExternalDeviceSource):
-    """Carries out what Home Assistant and other callers want of those devices."""
+    """Carries out commands for external devices, from Home Assistant or callers."""
 
     def __init__(
         self,
@@ -50,26 +50,26 @@ class ExternalDevices(serving.ExternalDeviceSource):
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Open the stored devices."""
+        """Load the stored devices."""
         super().__init__()
-        self._clients = clients
+        self._tokens = clients
         self._session = session
         self.log = DebugLog(clients.find)
         self.roster = ExternalDeviceStore(storage, feed, self._on_change, spawn=spawn)
         self.cameras = Cameras(self.roster, clients)
-        for guest in self.roster.guests.values():
-            self._put(guest.device)
+        for external in self.roster.guests.values():
+            self._put(external.device)
 
     def ids(self) -> Iterable[str]:
         """Return the serial numbers."""
         return self.roster.guests
 
     def has(self, serial: str) -> bool:
-        """Tell whether a serial number is one of those."""
+        """Return whether a serial number belongs to an external device."""
         return serial in self.roster.guests
 
     def row(self, serial: str, version: int) -> dict[str, Any]:
-        """Return a device as it is listed."""
+        """Return a device's row in the device list."""
         return self.roster.require(serial).row(version)
 
     @override
@@ -78,103 +78,107 @@ class ExternalDevices(serving.ExternalDeviceSource):
 
     @override
     async def delete(self, device_id: str) -> None:
-        async with self.roster.edit() as guests:
-            del guests[self.roster.require(device_id).serial]
+        async with self.roster.edit() as devices:
+            del devices[self.roster.require(device_id).serial]
 
     async def update(
         self, call: ApiRequest, serial: str, version: int, body: Mapping[str, Any]
     ) -> None:
-        """Apply a device update, once all of it has been checked."""
-        guest = self.roster.require(serial)
-        values, unknown = _parse_command(guest, version, body.get("state", {}))
-        merge_tags(guest.mirror.row["tags"], body.get("tags", {}))
+        """Validate a whole device update, then apply it."""
+        external = self.roster.require(serial)
+        values, unknown = _parse_command(external, version, body.get("state", {}))
+        merge_tags(external.mirror.row["tags"], body.get("tags", {}))
         fields = {"name": body["name"]} if "name" in body else {}
         target = None
         if body.get("configuration") or body.get("capabilities"):
-            if guest.is_camera:
-                target, stream = await self.cameras.readdress(call, guest, body)
+            if external.is_camera:
+                target, stream = await self.cameras.readdress(call, external, body)
                 fields |= stream
             else:
-                fields["capabilities"] = await self._configure(guest, version, body)
+                fields["capabilities"] = await self._configure(external, version, body)
         if values or unknown:
-            await self._command(guest, values, unknown)
+            await self._command(external, values, unknown)
         if fields or "tags" in body:
-            async with self.roster.edit() as guests:
-                guest = self.roster.require(serial)
-                tags = merge_tags(guest.mirror.row["tags"], body.get("tags", {}))
-                guest = guest.with_fields(fields | {"tags": tags})
+            async with self.roster.edit() as devices:
+                external = self.roster.require(serial)
+                tags = merge_tags(external.mirror.row["tags"], body.get("tags", {}))
+                external = external.with_fields(fields | {"tags": tags})
                 if target:
-                    require_own_stream(guest, guests)
-                guests[serial] = replace(guest, target=target or guest.target)
+                    require_own_stream(external, devices)
+                devices[serial] = replace(external, target=target or external.target)
 
     async def query(self, serial: str, version: int, name: str, query: Any) -> Any:
-        """Ask a third party about one capability, such as for its energy history."""
-        guest = self.roster.require(serial)
-        if guest.is_camera or not any(wire.entries(guest.mirror.row, name)):
+        """Ask a device's add-on about one capability, such as its energy history."""
+        external = self.roster.require(serial)
+        if external.is_camera or not any(wire.entries(external.mirror.row, name)):
             raise InvalidValueError("capability", "one of this device's")
-        answer = await self._send(guest, messages.QUERY, {"state": {name: query}})
+        answer = await self._send(external, messages.QUERY, {"state": {name: query}})
         return as_dict(as_dict(answer.get("state")).get(name))
 
     async def drop_orphans(self) -> None:
-        """Take offline the devices whose clients can no longer report for them."""
-        for guest in tuple(self.roster.guests.values()):
-            if not (guest.is_camera or self._clients.exists(guest.owner.client_id)):
+        """Mark third-party devices as offline if their owner has been revoked."""
+        for external in tuple(self.roster.guests.values()):
+            if not (
+                external.is_camera or self._tokens.exists(external.owner.client_id)
+            ):
                 with suppress(NotFoundError):
-                    await self.roster.report_online(guest.serial, False)
+                    await self.roster.report_online(external.serial, False)
 
     async def _command(
-        self, guest: ExternalDevice, values: Values, unknown: Mapping[str, Any]
+        self, external: ExternalDevice, values: Values, unknown: Mapping[str, Any]
     ) -> None:
-        guest.device.check(values)
-        bindings = guest.mirror.bindings
-        *first, last = wire.write_commands(guest.device, bindings, values)
+        external.device.check(values)
+        bindings = external.mirror.bindings
+        *first, last = wire.write_commands(external.device, bindings, values)
         for state in (*first, last | dict(unknown)):
-            await self._send(guest, messages.UPDATE, {"state": state})
-        # The answer says that it is done, but a report since then says it better.
-        if now := self.roster.guests.get(guest.serial):
+            await self._send(external, messages.UPDATE, {"state": state})
+        # The add-on accepted the command, so assume the new values. Skip any value that
+        # it has reported in the meantime, because the report is more accurate.
+        if current := self.roster.guests.get(external.serial):
             done = {
                 key: value
                 for key, value in values.items()
                 if bindings[key].capability.readable
                 and key.kind is not Kind.PRESS
-                and now.device.state.get(key) == guest.device.state.get(key)
+                and current.device.state.get(key) == external.device.state.get(key)
             }
             with unchecked(), suppress(NotFoundError):
                 state = wire.write_state(bindings, done)
-                await self.roster.report_state(now.serial, state)
+                await self.roster.report_state(current.serial, state)
 
     async def _configure(
-        self, guest: ExternalDevice, version: int, body: Mapping[str, Any]
+        self, external: ExternalDevice, version: int, body: Mapping[str, Any]
     ) -> list[dict[str, Any]]:
-        """Have a third party change settings, and return its capabilities then."""
-        if version != guest.version or body.get("configuration"):
+        """Send new settings to the add-on, and return the updated capabilities."""
+        if version != external.version or body.get("configuration"):
             field = "configuration" if body.get("configuration") else "capabilities"
             raise InvalidValueError(field, "left out for this device")
         changes = schema.check(_SETTINGS, body["capabilities"], "capabilities")
-        entries = guest.mirror.row["capabilities"]
+        entries = external.mirror.row["capabilities"]
         by_id = {_entry_id(change): change for change in changes}
         if by_id.keys() - map(_entry_id, entries):
             raise InvalidValueError("capabilities", "some of this device's")
-        await self._send(guest, messages.CONFIGURE, {"capabilities": changes})
+        await self._send(external, messages.CONFIGURE, {"capabilities": changes})
         return [
-            merge(it, by_id.get(_entry_id(it), {})) | {"permission": it["permission"]}
-            for it in entries
+            merge(entry, by_id.get(_entry_id(entry), {}))
+            | {"permission": entry["permission"]}
+            for entry in entries
         ]
 
     async def _send(
-        self, guest: ExternalDevice, name: str, payload: Any
+        self, external: ExternalDevice, name: str, payload: Any
     ) -> dict[str, Any]:
         confirm_caller()
-        return await send_directive(self._session, self.log, guest, name, payload)
+        return await send_directive(self._session, self.log, external, name, payload)
 
     def _on_change(
-        self, serial: str, guest: ExternalDevice | None, presses: Presses
+        self, serial: str, external: ExternalDevice | None, presses: Presses
     ) -> None:
-        if guest is None:
+        if external is None:
             self.log.forget(serial)
             self._drop(serial)
             return
-        self._put(device := guest.device)
+        self._put(device := external.device)
         for key, gesture in presses:
             self._emit(Pressed(device, key, gesture))
 
@@ -184,20 +188,27 @@ def _entry_id(entry: Mapping[str, Any]) -> tuple[str, str | None]:
 
 
 def _parse_command(
-    guest: ExternalDevice, version: int, state: Mapping[str, Any]
+    external: ExternalDevice, version: int, state: Mapping[str, Any]
 ) -> tuple[Values, dict[str, Any]]:
-    """Return a command's values, and the part that only the third party can judge."""
-    device, bindings = guest.device, guest.mirror.bindings
-    if version != guest.version:
-        bindings = wire.endpoints.rebind(guest.mirror, version)
+    """Split a command into model values and capabilities that the model lacks.
+
+    The second part is passed to the add-on without checking its content.
+    """
+    device = external.device
+    bindings = external.mirror.bindings
+    if version != external.version:
+        bindings = wire.endpoints.rebind(external.mirror, version)
         return wire.parse_command(device, bindings, state), {}
-    # A radio bridge takes a press as a command, with names of its own for the buttons.
+    # Pass presses on unparsed. A radio bridge accepts a press as a command, and has its
+    # own names for the buttons.
     bound = {
-        it.trait.capability for key, it in bindings.items() if key.kind != Kind.PRESS
+        binding.trait.capability
+        for key, binding in bindings.items()
+        if key.kind != Kind.PRESS
     }
     unknown = {
         name: schema.check(schema.mapping, state[name], f"state.{name}")
-        for entry in guest.mirror.row["capabilities"]
+        for entry in external.mirror.row["capabilities"]
         if (name := entry["capability"]) in state
         and name not in bound
         and wire.read_permission(entry)[0]

@@ -1,4 +1,4 @@
-"""The devices that callers have brought: keeping them, and telling of each change."""
+"""Storing the external devices, and announcing each change to them."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Iterable, Mapping, Sequence
@@ -31,14 +31,14 @@ from .tokens import OWNER, Owner
 
 MAX_DEVICES = 500
 MAX_CAPABILITIES = 5000
-"""Of all devices together, since each can become an entity."""
+"""The limit for all devices together, because each capability can become an entity."""
 MAX_ROW = 32 * 1024
 SAVE_INTERVAL = 60.0
-"""Reported states are saved at once after a quiet spell, and else this often."""
+"""Seconds between saves of reported states. The first report is saved at once."""
 
 type Presses = Sequence[tuple[Key, Gesture]]
 type Listener = Callable[[str, ExternalDevice | None, Presses], None]
-"""Hears a serial number, its device unless that is gone, and any presses."""
+"""Receives a serial number, the device (None if deleted) and any button presses."""
 
 
 class _Record(TypedDict):
@@ -69,7 +69,7 @@ _RECORD = vol.Schema(
 
 
 class ExternalDeviceStore:
-    """A device is on disk before it is acknowledged; its state follows soon after."""
+    """Saves a device before it is acknowledged. Reported states are saved later."""
 
     def __init__(
         self,
@@ -79,22 +79,22 @@ class ExternalDeviceStore:
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Open the stored devices."""
+        """Load the stored devices."""
         self._records: Section[_Record] = storage.section("guests", _RECORD)
-        self._feed = feed
+        self._broadcaster = feed
         self._listener = listener
         self._spawn = spawn
-        self._guests = {
+        self._devices = {
             serial: ExternalDevice(
-                Owner(*it["owner"]),
-                it["version"],
-                it["target"],
-                it["own_name"],
-                wire.CachedDevice(it["row"]),
+                Owner(*record["owner"]),
+                record["version"],
+                record["target"],
+                record["own_name"],
+                wire.CachedDevice(record["row"]),
             )
-            for serial, it in self._records.data.items()
+            for serial, record in self._records.data.items()
         }
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._unsaved = False
         self._closed = False
         self._saver: asyncio.Task[None] | None = None
@@ -102,124 +102,136 @@ class ExternalDeviceStore:
     @property
     def guests(self) -> Mapping[str, ExternalDevice]:
         """Return the devices by serial number."""
-        return self._guests
+        return self._devices
 
     def require(self, serial: str) -> ExternalDevice:
-        """Return a device, or raise."""
-        if (guest := self._guests.get(serial)) is None:
+        """Return a device, or raise NotFoundError."""
+        if (external := self._devices.get(serial)) is None:
             raise NotFoundError("no such device")
-        return guest
+        return external
 
     def serial_for(self, client_id: str, identity: str) -> str:
-        """Return a free serial number, the same each time a client brings a device.
+        """Return an unused serial number, derived from the caller and the device.
 
-        Home Assistant remembers each deleted device and entity. With its old serial
-        number a device gets those rows back, where a new one would add more.
+        Home Assistant's registries remember deleted devices and entities. A device that
+        is registered again gets the same serial number, so it reuses those entries and
+        the registries do not grow.
         """
         serial = uuid5(NAMESPACE_OID, f"{client_id} {identity}")
-        while str(serial) in self._guests:
+        while str(serial) in self._devices:
             serial = uuid5(serial, "next")
         return str(serial)
 
     @asynccontextmanager
     async def edit(self) -> AsyncIterator[dict[str, ExternalDevice]]:
-        """Give a copy of the devices to change. All of it then holds, or none."""
-        async with self._turn:
-            before = self._guests
+        """Yield a copy of the devices to change, then apply all changes or none."""
+        async with self._lock:
+            before = self._devices
             yield (after := dict(before))
-            changed = [it for it in after.values() if it is not before.get(it.serial)]
+            changed = [
+                external
+                for external in after.values()
+                if external is not before.get(external.serial)
+            ]
             gone = before.keys() - after.keys()
             _check_limits(after, changed)
             await self._save(after)
             for serial in gone:
                 self._remove(serial)
-            for guest in changed:
-                self._show(guest, {}, ())
-                await asyncio.sleep(0)  # Each may make several entities.
+            for external in changed:
+                self._apply(external, {}, ())
+                await asyncio.sleep(0)  # Each device may create several entities.
 
     async def report_state(self, serial: str, state: Mapping[str, Any]) -> None:
-        """Take in part of a device's state."""
-        async with self._turn:
+        """Apply a report of part of a device's state."""
+        async with self._lock:
             confirm_caller()
-            guest = self.require(serial)
-            presses = (mirror := guest.mirror.copy()).report_state(state)
-            self._report(replace(guest, mirror=mirror), state, presses)
+            external = self.require(serial)
+            mirror = external.mirror.copy()
+            presses = mirror.report_state(state)
+            self._report(replace(external, mirror=mirror), state, presses)
 
     async def report_online(self, serial: str, online: bool) -> None:
-        """Take in whether a device can be reached."""
-        async with self._turn:
+        """Apply a report of whether a device is online."""
+        async with self._lock:
             confirm_caller()
-            guest = self.require(serial)
-            (mirror := guest.mirror.copy()).report_online(online)
-            self._report(replace(guest, mirror=mirror), {}, ())
+            external = self.require(serial)
+            mirror = external.mirror.copy()
+            mirror.report_online(online)
+            self._report(replace(external, mirror=mirror), {}, ())
 
     async def close(self) -> None:
-        """Save what has been reported."""
+        """Stop the periodic saving, and save any unsaved states."""
         self._closed = True
         await cancel(self._saver)
         await self._save_states()
 
-    async def _keep_saved(self) -> None:
+    async def _save_periodically(self) -> None:
         while self._unsaved:
             await self._save_states()
             await asyncio.sleep(SAVE_INTERVAL)
 
     async def _save_states(self) -> None:
-        async with self._turn:
+        async with self._lock:
             if self._unsaved:
-                with suppress(StorageError):  # It is tried again later.
-                    await self._save(self._guests)
+                with suppress(StorageError):  # The save is retried later.
+                    await self._save(self._devices)
 
-    async def _save(self, guests: Mapping[str, ExternalDevice]) -> None:
+    async def _save(self, devices: Mapping[str, ExternalDevice]) -> None:
         async with self._records.edit() as records:
             records.clear()
-            for serial, it in guests.items():
+            for serial, external in devices.items():
                 records[serial] = _Record(
-                    owner=list(it.owner),
-                    version=it.version,
-                    target=it.target,
-                    own_name=it.own_name,
-                    row=it.mirror.row,
+                    owner=list(external.owner),
+                    version=external.version,
+                    target=external.target,
+                    own_name=external.own_name,
+                    row=external.mirror.row,
                 )
         self._unsaved = False
 
     def _report(
-        self, guest: ExternalDevice, state: Mapping[str, Any], presses: Presses
+        self, external: ExternalDevice, state: Mapping[str, Any], presses: Presses
     ) -> None:
         if self._closed:
             raise StorageError("the report came during a shutdown")
-        _check_size(guest)
-        if guest.mirror.row != self._guests[guest.serial].mirror.row:
+        _check_size(external)
+        if external.mirror.row != self._devices[external.serial].mirror.row:
             self._unsaved = True
             if self._saver is None or self._saver.done():
-                self._saver = self._spawn(self._keep_saved(), "saving reported states")
-        self._show(guest, state, presses)
+                self._saver = self._spawn(
+                    self._save_periodically(), "saving reported states"
+                )
+        self._apply(external, state, presses)
 
-    def _show(
-        self, guest: ExternalDevice, state: Mapping[str, Any], presses: Presses
+    def _apply(
+        self, external: ExternalDevice, state: Mapping[str, Any], presses: Presses
     ) -> None:
-        old = self._guests.get(guest.serial)
-        self._guests[guest.serial] = guest
-        self._feed.tell(guest.endpoint, partial(guest.events, old, state))
-        self._listener(guest.serial, guest, presses)
+        old = self._devices.get(external.serial)
+        self._devices[external.serial] = external
+        self._broadcaster.tell(external.endpoint, partial(external.events, old, state))
+        self._listener(external.serial, external, presses)
 
     def _remove(self, serial: str) -> None:
-        guest = self._guests.pop(serial)
-        self._feed.tell(guest.endpoint, lambda _: [("deleteDevice", None)])
+        external = self._devices.pop(serial)
+        self._broadcaster.tell(external.endpoint, lambda _: [("deleteDevice", None)])
         self._listener(serial, None, ())
 
 
-def _check_size(guest: ExternalDevice) -> None:
-    if len(orjson.dumps(guest.mirror.row)) > MAX_ROW:
+def _check_size(external: ExternalDevice) -> None:
+    if len(orjson.dumps(external.mirror.row)) > MAX_ROW:
         raise InvalidValueError("a device", "at most 32 KB in all")
 
 
 def _check_limits(
-    guests: Mapping[str, ExternalDevice], changed: Iterable[ExternalDevice]
+    devices: Mapping[str, ExternalDevice], changed: Iterable[ExternalDevice]
 ) -> None:
-    if len(guests) > MAX_DEVICES:
+    if len(devices) > MAX_DEVICES:
         raise InvalidValueError("devices", f"at most {MAX_DEVICES} in all")
-    if sum(len(it.mirror.bindings) for it in guests.values()) > MAX_CAPABILITIES:
+    if (
+        sum(len(external.mirror.bindings) for external in devices.values())
+        > MAX_CAPABILITIES
+    ):
         raise InvalidValueError("capabilities", f"at most {MAX_CAPABILITIES} in all")
-    for guest in changed:
-        _check_size(guest)
+    for external in changed:
+        _check_size(external)

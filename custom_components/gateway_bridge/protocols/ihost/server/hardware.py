@@ -1,4 +1,4 @@
-"""The routes of an iHost's hardware, for which settings and scripts stand in."""
+"""The routes for an iHost's hardware, emulated with settings and scripts."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -16,7 +16,8 @@ from ..const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
 from .envelope import Routes, success
 from .hooks import IHostServerHooks, Script
 
-_VOLUME, _MUTE = Key(Kind.VOLUME), Key(Kind.MUTE)
+_VOLUME = Key(Kind.VOLUME)
+_MUTE = Key(Kind.MUTE)
 _DEFAULTS: Values = {_VOLUME: 100, _MUTE: False}
 
 _UNTIL_STOPPED = -1
@@ -29,7 +30,7 @@ _SOUND = {
     "countdown": schema.whole(_UNTIL_STOPPED, MAX_SOUND_SECONDS),
 }
 _BEEP = {
-    # The API's document writes two of these with a space.
+    # The vendor's documentation spells two of these names with a space.
     "name": vol.All(schema.text(32), vol.Replace(" ", ""), schema.one_of(*BEEPS)),
     "volume": _PERCENT,
 }
@@ -46,12 +47,12 @@ _PAIRING = schema.fields(
 
 
 class Hardware:
-    """The health, the speaker with its volume, the Zigbee radio and the restart."""
+    """Serves the system health, speaker, volume, Zigbee pairing and reboot routes."""
 
     def __init__(
         self, storage: Storage, hooks: IHostServerHooks, on_change: Callable[[], None]
     ) -> None:
-        """Open the stored settings, and report when one changes."""
+        """Load the stored settings. `on_change` is called after one changes."""
         self._settings: Section[Any] = storage.section("hardware", vol.Any(int, float))
         self._hooks = hooks
         self._on_change = on_change
@@ -64,7 +65,7 @@ class Hardware:
             ("PUT", "/bridge/config", self._config),
             ("PUT", "/bridge/mute", partial(self._mute, True)),
             ("PUT", "/bridge/unmute", partial(self._mute, False)),
-            ("PUT", "/bridge/cancel_alarm", self._silence),
+            ("PUT", "/bridge/cancel_alarm", self._cancel_alarm),
             ("POST", "/hardware/reboot", self._reboot),
             ("POST", "/hardware/speaker", self._play),
             ("PUT", "/devices/discovery", self._pair),
@@ -106,7 +107,7 @@ class Hardware:
         await self.change({_MUTE: muted})
         return success()
 
-    async def _silence(self, version: int, call: ApiRequest) -> web.Response:
+    async def _cancel_alarm(self, version: int, call: ApiRequest) -> web.Response:
         await self._hooks.stop(Script.SPEAKER, call.caller)
         return success()
 
@@ -134,7 +135,7 @@ class Hardware:
         return success()
 
     async def _wake(self, version: int, call: ApiRequest) -> web.Response:
-        """Succeed, since no screen is left asleep."""
+        """Report success, because there is no screen to wake."""
         return success()
 
     async def _screen(self, version: int, call: ApiRequest) -> NoReturn:

@@ -1,4 +1,4 @@
-"""What the iHost contract needs from its host beyond what all contracts do."""
+"""What the iHost server needs from Home Assistant, beyond the `ServerContext`."""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -10,14 +10,14 @@ from .link import LinkRequest
 
 
 class Script(StrEnum):
-    """The scripts that stand in for hardware, by the option that picks each."""
+    """The scripts that emulate hardware. Each value is the option that selects one."""
 
     SPEAKER = "speaker_script"
     PAIRING = "pairing_script"
 
 
 class Health(NamedTuple):
-    """How the machine is doing."""
+    """CPU and memory use in percent, and the CPU temperature if known."""
 
     cpu: float
     memory: float
@@ -25,11 +25,11 @@ class Health(NamedTuple):
 
 
 class IHostServerHooks(Protocol):
-    """The parts of an iHost that Home Assistant has to stand in for."""
+    """The parts of an iHost that Home Assistant emulates."""
 
     @property
     def mac(self) -> str:
-        """Return the MAC address by which clients tell this gateway from others."""
+        """Return the MAC address that identifies this gateway to callers."""
 
     @property
     def session(self) -> aiohttp.ClientSession:
@@ -39,19 +39,19 @@ class IHostServerHooks(Protocol):
         """Ask an administrator to confirm a caller."""
 
     def stop_asking(self, request: LinkRequest) -> None:
-        """Take the question back."""
+        """Remove the confirmation prompt that `ask` created."""
 
     async def health(self) -> Health:
-        """Return the use of CPU and of memory in percent, and the CPU's heat."""
+        """Return the current CPU use, memory use and CPU temperature."""
 
     async def start(self, script: Script, fields: Mapping[str, Any], by: str) -> None:
         """Start a script for a caller, or raise."""
 
     async def stop(self, script: Script, by: str) -> None:
-        """End a script for a caller, or raise."""
+        """Stop a script for a caller, or raise."""
 
     def restart(self) -> None:
-        """Start this server anew, soon."""
+        """Schedule a restart of this server."""
 
     async def announce(self) -> None:
-        """Make the server known on the network, if wanted, until cancelled."""
+        """Announce the server over mDNS until cancelled, if that is enabled."""

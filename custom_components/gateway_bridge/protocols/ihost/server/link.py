@@ -1,4 +1,4 @@
-"""The link button: who is waiting for a token, and who may fetch one."""
+"""The link button: an administrator confirms a caller before it gets a token."""
 
 import asyncio
 from collections import Counter
@@ -14,7 +14,7 @@ MAX_WAITING = 5
 
 @dataclass(eq=False, slots=True)
 class LinkRequest:
-    """One caller's wish for a token."""
+    """One caller's request for a token."""
 
     address: str
     app_name: str
@@ -26,7 +26,7 @@ class LinkRequest:
 
 
 class LinkButton:
-    """Gives a token to the caller that an administrator confirmed, and to no other."""
+    """Issues a token only to a caller that an administrator has confirmed."""
 
     def __init__(
         self,
@@ -34,8 +34,8 @@ class LinkButton:
         ask: Callable[[LinkRequest], None],
         stop_asking: Callable[[LinkRequest], None],
     ) -> None:
-        """Start with nobody waiting."""
-        self._clients = clients
+        """Start with no waiting requests."""
+        self._tokens = clients
         self._ask = ask
         self._stop_asking = stop_asking
         self._requests: dict[tuple[str, str], LinkRequest] = {}
@@ -47,13 +47,14 @@ class LinkButton:
         """Return the caller's token, or None while it has to wait."""
         request = self._requests.get((address, app_name))
         if request and request.confirmed:
-            # Some clients ask twice at once and keep either answer.
+            # Some callers send two requests at once and keep either answer, so both
+            # must get the same token.
             async with self._issuing:
                 if request.token is None:
-                    request.token = await self._clients.issue(app_name, address)
-            if self._clients.find(request.token):
+                    request.token = await self._tokens.issue(app_name, address)
+            if self._tokens.find(request.token):
                 return request.token
-            self._end(request)  # It has been revoked already.
+            self._end(request)  # Its token has been revoked.
             request = None
         if request is None and self._make_room(address):
             request = LinkRequest(address, app_name, is_allowed=is_allowed)
@@ -64,7 +65,7 @@ class LinkButton:
         return None
 
     def confirm(self, request_id: str) -> bool:
-        """Open the window for one caller. Tell whether it was still waiting."""
+        """Let one caller fetch a token, and return whether it was still waiting."""
         for request in self._waiting():
             if request.id == request_id:
                 request.confirmed = True
@@ -74,7 +75,7 @@ class LinkButton:
         return False
 
     def review(self) -> None:
-        """End the requests, confirmed or not, whose callers are no longer admitted."""
+        """End the requests, even confirmed ones, of callers that have lost access."""
         for request in list(self._requests.values()):
             if not request.is_allowed():
                 self._end(request)
@@ -85,18 +86,25 @@ class LinkButton:
             self._end(request)
 
     def _waiting(self) -> list[LinkRequest]:
-        return [it for it in self._requests.values() if not it.confirmed]
+        return [request for request in self._requests.values() if not request.confirmed]
 
     def _make_room(self, address: str) -> bool:
-        """Tell whether one more may wait. No single address can keep others out."""
+        """Return whether a new request may wait, replacing another if necessary.
+
+        When the queue is full, a request from a new address replaces one from an
+        address that has several, so that one address cannot block the others. Otherwise
+        the new request is ignored.
+        """
         waiting = self._waiting()
         if len(waiting) < MAX_WAITING:
             return True
-        places = Counter(request.address for request in waiting)
-        [(greediest, count)] = places.most_common(1)
-        if count == 1 or address in places:
+        counts = Counter(request.address for request in waiting)
+        [(busiest, count)] = counts.most_common(1)
+        if count == 1 or address in counts:
             return False
-        self._end(next(it for it in reversed(waiting) if it.address == greediest))
+        self._end(
+            next(request for request in reversed(waiting) if request.address == busiest)
+        )
         return True
 
     def _extend(self, request: LinkRequest) -> None:

@@ -1,4 +1,4 @@
-"""The routes of the security modes, answered by an exposed alarm panel."""
+"""The security mode routes, which control an exposed alarm panel."""
 
 from functools import partial
 from typing import Any
@@ -28,17 +28,17 @@ _IDS = {str(sid): mode for sid, mode in enumerate(SECURITY_MODES, 1)}
 
 
 class SecurityModes:
-    """Arms and disarms the panel. Without one, there are no modes."""
+    """Arms and disarms the alarm panel. Without a panel, no modes are listed."""
 
     def __init__(self, home: EntitySource, feed: DeviceBroadcaster) -> None:
         """Follow the exposed alarm panel."""
-        self._home = home
+        self._entities = home
         self._streams = feed.streams[2]
         self._panel: Device | None = None
         self._armed: Security | None = None
-        """The mode in force. It still is while the alarm sounds."""
+        """The active mode. It stays set while the alarm is triggered."""
         self._last_armed = Security.ARMED_AWAY
-        self.close = home.subscribe(self._follow)
+        self.close = home.subscribe(self._on_change)
 
     def routes(self) -> Routes:
         """Return the routes."""
@@ -52,15 +52,19 @@ class SecurityModes:
         ]
 
     def _modes(self) -> dict[str, Security]:
-        offered = self._panel.capabilities[_KEY].options if self._panel else ()
-        return {sid: mode for sid, mode in _IDS.items() if mode in offered}
+        supported = self._panel.capabilities[_KEY].options if self._panel else ()
+        return {sid: mode for sid, mode in _IDS.items() if mode in supported}
 
     async def _list(self, version: int, call: ApiRequest) -> web.Response:
         if self._panel:
             self._panel.check({})
         modes = [
-            {"sid": int(sid), "name": SECURITY_MODES[it], "enable": it is self._armed}
-            for sid, it in self._modes().items()
+            {
+                "sid": int(sid),
+                "name": SECURITY_MODES[mode],
+                "enable": mode is self._armed,
+            }
+            for sid, mode in self._modes().items()
         ]
         return success({"security_list": modes})
 
@@ -68,19 +72,19 @@ class SecurityModes:
         if (panel := self._panel) is None or not (modes := self._modes()):
             raise UnsupportedError("no alarm panel is exposed")
         if (sid := call.params.get("sid")) is None:
-            usual = self._last_armed in modes.values()
-            mode = self._last_armed if usual else next(iter(modes.values()))
+            can_repeat = self._last_armed in modes.values()
+            mode = self._last_armed if can_repeat else next(iter(modes.values()))
         elif sid in modes:
             mode = modes[sid]
         else:
             raise InvalidValueError("sid", f"one of {', '.join(modes)}")
-        # Switching off a mode that is not in force must not disarm another.
+        # Disabling an inactive mode must not disarm the active one.
         if enable or sid is None or self._armed in {mode, None}:
             wanted = mode if enable else Security.DISARMED
-            await self._home.set(panel.id, {_KEY: wanted}, call.caller)
+            await self._entities.set(panel.id, {_KEY: wanted}, call.caller)
         return success()
 
-    def _follow(self, change: Change) -> None:
+    def _on_change(self, change: Change) -> None:
         device = change.device
         if device.category is not Category.ALARM:
             return
@@ -88,13 +92,15 @@ class SecurityModes:
             if self._panel and self._panel.id == device.id:
                 self._panel = None
             return
-        was, state = self._armed, device.text(Kind.SECURITY)
+        was_armed = self._armed
+        state = device.text(Kind.SECURITY)
         self._panel = device
         if state in SECURITY_MODES:
-            self._armed = self._last_armed = Security(state)
+            self._armed = Security(state)
+            self._last_armed = self._armed
         elif state == Security.DISARMED or not isinstance(change, Updated):
             self._armed = None
-        if self._armed is not was:
+        if self._armed is not was_armed:
             word = "arming" if self._armed else "disarmed"
             self._send("security#v2#updateArmState", {"arm_state": word})
         before = change.old.text(Kind.SECURITY) if isinstance(change, Updated) else None

@@ -1,4 +1,4 @@
-"""The iHost API: who may call, and which part answers what."""
+"""The iHost API's server: authentication, and the table of routes."""
 
 import asyncio
 from collections.abc import Sequence
@@ -35,15 +35,15 @@ from .security import SecurityModes
 from .tokens import AccessTokens
 
 FIRMWARE = "2.1.0"
-"""Clients take this, with the domain, to say which API versions there are."""
+"""Callers work out the supported API versions from this and the `domain` field."""
 STREAM_REFUSAL_DELAY = 2.0
-"""Real clients reconnect without a pause after a refusal."""
+"""Delays the refusal of a stream, because real callers reconnect without a pause."""
 
 _MAX_APP_NAME = 64
 
 
 def carries(device: Device) -> bool:
-    """Tell whether the API has a way to show this device."""
+    """Return whether the API can represent a device."""
     return device.category in {Category.CAMERA, Category.ALARM} or wire.carries(device)
 
 
@@ -65,7 +65,7 @@ class IHostServer(Server):
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Open what is stored and start following the entities."""
+        """Load the stored data and subscribe to the exposed entities."""
         super().__init__(host, spawn=spawn)
         storage = host.storage
         self._hooks = hooks
@@ -103,13 +103,17 @@ class IHostServer(Server):
             for table in (public, private)
             for method, path, handler in table
         ] + [
-            Route("GET", f"/open-api/v{it}/sse/bridge", partial(self._stream, it))
-            for it in VERSIONS
+            Route(
+                "GET",
+                f"/open-api/v{version}/sse/bridge",
+                partial(self._stream, version),
+            )
+            for version in VERSIONS
         ]
 
     @override
     def screen(self, call: ApiRequest) -> None:
-        # The vendor's guide prints a capital V, and clients copy it.
+        # The vendor's guide writes the version with a capital V, and callers copy it.
         call.path = call.path.replace("/open-api/V", "/open-api/v", 1)
 
     @override
@@ -149,8 +153,8 @@ class IHostServer(Server):
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        guests = self.guests.roster.guests.values()
-        return {"rows": [redact(it.mirror.row) for it in guests]}
+        devices = self.guests.roster.guests.values()
+        return {"rows": [redact(external.mirror.row) for external in devices]}
 
     @override
     async def run(self) -> None:
@@ -172,7 +176,7 @@ class IHostServer(Server):
         await self.guests.roster.close()
 
     async def revoke(self, client_id: str) -> None:
-        """Make a client's token worthless, and end its streams."""
+        """Revoke a caller's token, end its streams and mark its devices offline."""
         await self.clients.revoke(client_id)
         self._feed.close(client_id)
         await self.guests.drop_orphans()
@@ -196,7 +200,7 @@ class IHostServer(Server):
         call.username = name or None
         if token := await self.link.request(call.address, name, call.holds):
             return success({"token": token})
-        # This is the normal course of pairing, so it is no denial.
+        # Waiting for confirmation is a normal step, so it is not recorded as a denial.
         raise RequestError(HTTPStatus.UNAUTHORIZED, "link button not pressed")
 
     async def _stream(self, version: int, call: ApiRequest) -> web.StreamResponse:

@@ -1,4 +1,4 @@
-"""The tags that callers keep on a device."""
+"""The tags that callers store on a device."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +11,7 @@ MAX_TAGS = 8 * 1024
 
 
 def merge_tags(tags: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
-    """Return tags with others laid over their top level, within the size limit."""
+    """Merge tags by top-level key, or raise if the result is too large."""
     merged = {**tags, **more}
     if len(orjson.dumps(merged)) > MAX_TAGS:
         raise InvalidValueError("tags", "at most 8 KB in all")

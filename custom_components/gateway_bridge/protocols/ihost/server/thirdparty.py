@@ -1,4 +1,4 @@
-"""The routes by which third parties register their devices and report for them."""
+"""The routes that add-ons use to register third-party devices and report state."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -58,21 +58,21 @@ _DISCOVERY = schema.fields(
 
 
 def refusal(event: Any, version: int, error: GatewayError) -> dict[str, Any]:
-    """Return the answer to an event that was not taken."""
+    """Return the error reply to a refused event."""
     kind = "INTERNAL_ERROR" if isinstance(error, StorageError) else "INVALID_PARAMETERS"
     return messages.error_reply(event, version, kind, str(error))
 
 
 class ThirdPartyRoutes:
-    """Takes events, whose answers have no envelope, and gives out their log."""
+    """Handles add-ons' events and serves the debug log. Neither uses the envelope."""
 
     def __init__(
         self, roster: ExternalDeviceStore, log: DebugLog, clients: AccessTokens
     ) -> None:
-        """Keep devices in a roster."""
-        self._roster = roster
+        """Keep the devices in the store of external devices."""
+        self._store = roster
         self._log = log
-        self._clients = clients
+        self._tokens = clients
 
     def routes(self) -> Routes:
         """Return the routes."""
@@ -86,7 +86,7 @@ class ThirdPartyRoutes:
         event = dig(body, "event")
         serials = [dig(event, "endpoint", "serial_number")]
         try:
-            payload = await self._take(
+            payload = await self._handle_event(
                 call, version, schema.check(_BODY, body)["event"]
             )
         except GatewayError as err:
@@ -94,7 +94,7 @@ class ThirdPartyRoutes:
         else:
             reply = messages.reply(event, messages.RESPONSE, version, payload)
             if added := payload.get("endpoints"):
-                serials = [it["serial_number"] for it in added]
+                serials = [endpoint["serial_number"] for endpoint in added]
         answer = orjson.dumps(reply)
         exchange = Exchange(
             reply["header"]["message_id"],
@@ -105,71 +105,78 @@ class ThirdPartyRoutes:
             answer,
         )
         for serial in serials:
-            if guest := self._own(call, serial):
-                self._log.add(guest.serial, EVENTS, exchange)
+            if external := self._owned_device(call, serial):
+                self._log.add(external.serial, EVENTS, exchange)
         return json_response(answer)
 
     async def _debug_log(self, version: int, call: ApiRequest) -> web.Response:
         try:
-            guest = self._roster.require(call.params["serial"])
-            return self._log.file(guest.serial, call.request.query)
+            external = self._store.require(call.params["serial"])
+            return self._log.file(external.serial, call.request.query)
         except (InvalidValueError, NotFoundError) as err:
-            # This route alone fails with an HTTP status.
+            # Unlike the other routes, this one reports errors with an HTTP status.
             body = {"error": const.BAD_PARAMETERS, "data": {}, "message": str(err)}
             return json_response(body, HTTPStatus.BAD_REQUEST)
 
-    def _own(self, call: ApiRequest, serial: Any) -> ExternalDevice | None:
-        guest = self._roster.guests.get(serial) if isinstance(serial, str) else None
-        if guest is None or guest.is_camera:
+    def _owned_device(self, call: ApiRequest, serial: Any) -> ExternalDevice | None:
+        external = self._store.guests.get(serial) if isinstance(serial, str) else None
+        if external is None or external.is_camera:
             return None
-        clients, caller = self._clients, call.caller_id
-        may_change = clients.exists(caller) and clients.may_change(caller, guest.owner)
-        return guest if may_change else None
+        clients = self._tokens
+        caller = call.caller_id
+        may_change = clients.exists(caller) and clients.may_change(
+            caller, external.owner
+        )
+        return external if may_change else None
 
     async def _take_over(self, call: ApiRequest, serial: str) -> None:
-        """Give a revoked client's device, which went offline, to its successor.
+        """Transfer a revoked caller's device to the same app's new token.
 
-        Add-ons find their devices in the list, and report without registering again.
+        This also brings the device back online. It is needed because add-ons find their
+        devices in the list, and report without registering again.
         """
-        async with self._roster.edit() as guests:
-            guest = self._roster.require(serial).with_fields({"online": True})
-            owner = self._clients.as_owner(call.caller_id)
-            guests[serial] = replace(guest, owner=owner)
+        async with self._store.edit() as devices:
+            external = self._store.require(serial).with_fields({"online": True})
+            owner = self._tokens.as_owner(call.caller_id)
+            devices[serial] = replace(external, owner=owner)
 
-    async def _take(
+    async def _handle_event(
         self, call: ApiRequest, version: int, event: Mapping[str, Any]
     ) -> dict[str, Any]:
-        name, payload = event["header"]["name"], event["payload"]
+        name = event["header"]["name"]
+        payload = event["payload"]
         if event["header"]["version"] != str(version):
             raise InvalidValueError("event.header.version", f'"{version}"')
         if name == messages.DISCOVERY:
             rows = schema.check(_DISCOVERY, payload)["endpoints"]
             return {"endpoints": await self._discover(call, version, rows)}
         endpoint = event.get("endpoint", {})
-        guest = self._own(call, endpoint.get("serial_number"))
-        third = endpoint.get("third_serial_number")
-        if guest is None or (third and third != guest.endpoint["third_serial_number"]):
+        external = self._owned_device(call, endpoint.get("serial_number"))
+        third_serial = endpoint.get("third_serial_number")
+        if external is None or (
+            third_serial and third_serial != external.endpoint["third_serial_number"]
+        ):
             raise InvalidValueError("event.endpoint", "a device that you registered")
-        report = _check_report(guest, name, payload)
-        if guest.owner.client_id != call.caller_id:
-            await self._take_over(call, guest.serial)
+        report = _check_report(external, name, payload)
+        if external.owner.client_id != call.caller_id:
+            await self._take_over(call, external.serial)
         if name == messages.INFO_REPORT:
-            await self._report_info(guest.serial, report)
+            await self._report_info(external.serial, report)
         if "state" in report:
-            await self._roster.report_state(guest.serial, report["state"])
+            await self._store.report_state(external.serial, report["state"])
         if "online" in report:
-            await self._roster.report_online(guest.serial, report["online"])
+            await self._store.report_online(external.serial, report["online"])
         return {}
 
     async def _report_info(self, serial: str, payload: Mapping[str, Any]) -> None:
-        async with self._roster.edit() as guests:
-            guest = self._roster.require(serial)
-            row = guest.mirror.row
+        async with self._store.edit() as devices:
+            external = self._store.require(serial)
+            row = external.mirror.row
             update = payload.get("capabilities", [])
             entries = wire.merge_capabilities(row["capabilities"], update)
-            guests[serial] = guest.with_fields(
+            devices[serial] = external.with_fields(
                 {
-                    "capabilities": endpoints.in_own_form(entries, guest.version),
+                    "capabilities": endpoints.in_own_form(entries, external.version),
                     "tags": merge_tags(row["tags"], payload.get("tags", {})),
                 }
             )
@@ -177,52 +184,55 @@ class ThirdPartyRoutes:
     async def _discover(
         self, call: ApiRequest, version: int, rows: list[dict[str, Any]]
     ) -> list[dict[str, str]]:
-        """Register all the devices, or none. One that is known is updated in place."""
+        """Register all the devices or none. A known device is updated in place."""
         targets = await _resolve(call, [URL(row["service_address"]) for row in rows])
-        async with self._roster.edit() as guests:
-            owner = self._clients.as_owner(call.caller_id)
+        async with self._store.edit() as devices:
+            owner = self._tokens.as_owner(call.caller_id)
             known = self._registered(call)
             for row in rows:
-                third = row["third_serial_number"]
-                old = known.get(third)
-                mirror = wire.CachedDevice(self._complete(call, version, row, old))
+                third_serial = row["third_serial_number"]
+                old = known.get(third_serial)
+                mirror = wire.CachedDevice(self._build_row(call, version, row, old))
                 mirror.report_state(endpoints.declared_state(mirror, row["state"]))
                 target = targets[URL(row["service_address"]).host]
-                guest = known[third] = ExternalDevice(
-                    owner, version, target, row["name"], mirror
-                )
-                guests[guest.serial] = guest
+                external = ExternalDevice(owner, version, target, row["name"], mirror)
+                known[third_serial] = external
+                devices[external.serial] = external
         return [known[row["third_serial_number"]].endpoint for row in rows]
 
     def _registered(self, call: ApiRequest) -> dict[str, ExternalDevice]:
-        """Return the devices that a caller may register again, by their own serial."""
+        """Return the devices that a caller owns, by their third-party serial number."""
         known: dict[str, ExternalDevice] = {}
-        for guest in self._roster.guests.values():
-            if self._own(call, guest.serial):
-                third = guest.endpoint["third_serial_number"]
-                if guest.owner.client_id == call.caller_id or third not in known:
-                    known[third] = guest
+        for external in self._store.guests.values():
+            if self._owned_device(call, external.serial):
+                third_serial = external.endpoint["third_serial_number"]
+                if (
+                    external.owner.client_id == call.caller_id
+                    or third_serial not in known
+                ):
+                    known[third_serial] = external
         return known
 
-    def _complete(
+    def _build_row(
         self,
         call: ApiRequest,
         version: int,
         row: dict[str, Any],
         old: ExternalDevice | None,
     ) -> dict[str, Any]:
-        """Return a described device as it is listed, so far without its state."""
-        third = row["third_serial_number"]
-        serial = self._roster.serial_for(call.caller_id, f"device {third}")
-        if origin := origin_of(third):
+        """Return the list row for a device being registered, with an empty state."""
+        third_serial = row["third_serial_number"]
+        serial = self._store.serial_for(call.caller_id, f"device {third_serial}")
+        if origin := origin_of(third_serial):
             serial = mark(origin, serial)
         tags = as_dict(old and old.mirror.row["tags"])
-        # Add-ons register at each start, which must not undo a rename.
+        # Add-ons register again at each start. Keep a name that was set since, unless
+        # the add-on's own name for the device has changed.
         named = old.mirror.row if old and old.own_name == row["name"] else row
         return row | {
             "name": named["name"],
             "serial_number": old.serial if old else serial,
-            "app_name": self._clients.app_name(call.caller_id),
+            "app_name": self._tokens.app_name(call.caller_id),
             "capabilities": endpoints.in_own_form(row["capabilities"], version),
             "state": {},
             "tags": merge_tags(tags, row.get("tags", {})),
@@ -230,20 +240,20 @@ class ThirdPartyRoutes:
         }
 
 
-def _check_report(guest: ExternalDevice, name: str, payload: Any) -> dict[str, Any]:
-    """Return what a report says about a device, or raise."""
+def _check_report(external: ExternalDevice, name: str, payload: Any) -> dict[str, Any]:
+    """Validate a report's payload and return it."""
     report = schema.check(_REPORTS[name], payload)
     if name == messages.STATE_REPORT and not report:
         raise InvalidValueError("state", "given")
     if state := report.get("state"):
-        report["state"] = endpoints.declared_state(guest.mirror, state)
+        report["state"] = endpoints.declared_state(external.mirror, state)
         if not report["state"]:
             raise InvalidValueError("state", "about capabilities of this device")
     return report
 
 
 async def _resolve(call: ApiRequest, urls: list[URL]) -> dict[str | None, str]:
-    """Return the one IP address to call for each host."""
+    """Return the IP address to connect to for each URL's host."""
     if any(url.user or url.password for url in urls):
         raise InvalidValueError("service_address", "a URL without a login")
     return {

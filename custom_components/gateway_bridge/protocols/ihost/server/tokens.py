@@ -1,4 +1,4 @@
-"""The callers that hold a token."""
+"""Access tokens, and which caller owns a device, camera or card."""
 
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, TypedDict
@@ -21,28 +21,28 @@ _ROW = vol.Schema(dict.fromkeys(_Row.__annotations__, str), required=True)
 
 
 class Owner(NamedTuple):
-    """The client that brought a thing."""
+    """The caller that created a device, camera or card."""
 
     client_id: str
     app: str
-    """What tells its program from others once it is revoked and linked anew."""
+    """Identifies the app, so that it is recognised if it is revoked and links again."""
 
 
 OWNER = vol.ExactSequence([str, str])
-"""An owner as it is stored."""
+"""The schema of a stored `Owner`."""
 
 
 class AccessTokens:
     """Issues, recognises and revokes tokens. Only their digests are stored."""
 
     def __init__(self, storage: Storage) -> None:
-        """Open the stored clients."""
+        """Load the stored tokens."""
         self._rows: Section[_Row] = storage.section("clients", _ROW)
         self._indexed: object = None
         self._by_digest: dict[str, str] = {}
 
     async def issue(self, app_name: str, address: str) -> str:
-        """Store a new client and return its token."""
+        """Store a new caller and return its token."""
         token = str(uuid4())
         async with self._rows.edit() as rows:
             rows[uuid4().hex] = _Row(
@@ -54,24 +54,24 @@ class AccessTokens:
         return token
 
     async def revoke(self, client_id: str) -> None:
-        """Make a client's token worthless."""
+        """Revoke a caller's token."""
         async with self._rows.edit() as rows:
             if rows.pop(client_id, None) is None:
                 raise NotFoundError(client_id, code=ErrorCode.NO_SUCH_CLIENT)
 
     def find(self, token: str) -> str | None:
-        """Return the id of the client that holds a token."""
+        """Return the id of the caller that holds a token."""
         if self._indexed is not (rows := self._rows.data):
             self._indexed = rows
             self._by_digest = {row["digest"]: key for key, row in rows.items()}
         return self._by_digest.get(digest(token))
 
     def exists(self, client_id: str) -> bool:
-        """Tell whether a client has not been revoked."""
+        """Return whether a caller's token is still valid."""
         return client_id in self._rows.data
 
     def as_owner(self, client_id: str) -> Owner:
-        """Return a client as an owner. Without a name it is known by its address."""
+        """Return a caller as an owner. A nameless app is identified by its address."""
         confirm_caller()
         if (row := self._rows.data.get(client_id)) is None:
             raise ForbiddenError("this client has just been revoked")
@@ -79,18 +79,18 @@ class AccessTokens:
         return Owner(client_id, f"named {name}" if name else f"at {row['address']}")
 
     def may_change(self, client_id: str, owner: Owner) -> bool:
-        """Tell whether a client owns a thing, or is its revoked owner, linked anew."""
+        """Return whether a caller is the owner, or the same app as a revoked owner."""
         if self.exists(owner.client_id):
             return client_id == owner.client_id
         return self.as_owner(client_id).app == owner.app
 
     def app_name(self, client_id: str) -> str:
-        """Return the name that a client gave itself; it may be empty."""
+        """Return the app name that a caller gave, which may be empty."""
         row = self._rows.data.get(client_id)
         return row["app_name"] if row else ""
 
     def describe(self) -> list[dict[str, Any]]:
-        """Return the clients, for an administrator."""
+        """Return the callers that hold a token, for an administrator."""
         return [
             {
                 "client_id": client_id,
