@@ -1,4 +1,4 @@
-"""A SONOFF iHost that speaks Open API v1 and v2 on loopback."""
+"""A simulated SONOFF iHost that serves Open API v1 and v2 on loopback."""
 
 from .builder import cap, device, plugs
 from .household import household

@@ -1,14 +1,14 @@
-"""Short ways to write devices; the simulator puts them in its version's form."""
+"""Helpers that describe devices. The simulator converts them to its API version."""
 
 from .checks import CONTROLS
 from .forms import merge
 
 
 def cap(capability, value=None, *, name=None, permission=None, **options):
-    """Describe a capability with its state, and options by their v1 names.
+    """Return a capability entry and its state. Options use their v1 names.
 
-    A value that is not a dict goes under the capability's usual key. None leaves
-    the state out.
+    A value that is not a dict goes under the capability's usual key. None leaves the
+    state out.
     """
     default = "readWrite" if capability in CONTROLS else "read"
     entry = {"capability": capability, "permission": permission or default}
@@ -23,7 +23,7 @@ def cap(capability, value=None, *, name=None, permission=None, **options):
 
 
 def device(serial, category, *caps, without=(), **fields):
-    """Describe a device; `fields` replace its own, and `without` drops some."""
+    """Return a device row. `fields` override the defaults; `without` drops keys."""
     state = {}
     for _entry, fragment in caps:
         merge(state, fragment)
@@ -45,5 +45,5 @@ def device(serial, category, *caps, without=(), **fields):
 
 
 def plugs(count):
-    """Describe plain plugs that are off, from `plug-1` on."""
+    """Return plugs that are off, numbered from `plug-1`."""
     return [device(f"plug-{n + 1}", "plug", cap("power", "off")) for n in range(count)]

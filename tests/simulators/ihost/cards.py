@@ -42,7 +42,7 @@ def _dimension(settings, size):
     raise RefusedError(400, "the card has no such size")
 
 
-def _own(sim, call):
+def _require_own_card(sim, call):
     if (card := sim.cards.get(call.request.match_info["id"])) is None:
         raise RefusedError(400, "card does not exist")
     if card.get("appName") != call.app_name:
@@ -66,8 +66,8 @@ async def list_cards(sim, _call):
 
 
 async def update(sim, call):
-    """Change a card's label, its size in use or that size's address."""
-    card = _own(sim, call)
+    """Change a card's label, its active size or the URL for that size."""
+    card = _require_own_card(sim, call)
     wanted = await body(call.request, CHANGE)
     chosen = {}
     for key in SIZES.keys() & wanted:
@@ -85,5 +85,5 @@ async def update(sim, call):
 
 async def delete(sim, call):
     """Remove a card."""
-    del sim.cards[_own(sim, call)["id"]]
+    del sim.cards[_require_own_card(sim, call)["id"]]
     return envelope()

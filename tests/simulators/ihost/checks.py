@@ -1,4 +1,4 @@
-"""What the gateway accepts, and how it answers."""
+"""Request validation and the reply envelope."""
 
 import re
 
@@ -37,7 +37,7 @@ class RefusedError(Exception):
     """A request that gets an error code, with HTTP status 200."""
 
     def __init__(self, code, message=None):
-        """Take the code's usual message unless another is given."""
+        """Use the code's default message unless another is given."""
         super().__init__(message or ERRORS.get(code, f"error {code}"))
         self.code = code
 
@@ -49,7 +49,7 @@ def envelope(data=None, error=0, message="success"):
 
 
 def check(schema, value):
-    """Validate a value; keys are required unless marked, and no others pass."""
+    """Validate a value. Keys are required unless marked; extra keys are refused."""
     return vol.Schema(schema, required=True)(value)
 
 
@@ -127,7 +127,8 @@ _V2_ONLY = {*FEATURES, "contact", "motion", "smoke", "water-leak", "toggle-start
 
 def _shape(entry):
     """Return the schema of one capability's state, narrowed by its options."""
-    kind, options = entry["capability"], configuration(entry)
+    kind = entry["capability"]
+    options = configuration(entry)
     if entry.get("name") == "adaptive-recovery-status":
         return _RECOVERY
     if kind == "mode" and "supportedValues" in options:
@@ -146,7 +147,8 @@ def check_state(entries, state, *, command):
     for entry in entries:
         if command and not controllable(entry):
             continue
-        kind, shape = entry["capability"], _shape(entry)
+        kind = entry["capability"]
+        shape = _shape(entry)
         if parts := entry.get("components"):
             schema.setdefault("toggle", {})
             for part in parts:

@@ -47,20 +47,23 @@ def _outcome(sim, device, wanted):
     current = device.get("state") or {}
     state = _resolve(wanted, current)
     if state.keys() & LIGHT_MODES.keys() and "brightness" not in state:
-        state.pop("power", None)  # As the bulbs of the vendor's add-on do.
-    has = [(entry["capability"], entry.get("name")) for entry in device["capabilities"]]
+        # The bulbs of the vendor's add-on ignore `power` in such a command.
+        state.pop("power", None)
+    declared = [
+        (entry["capability"], entry.get("name")) for entry in device["capabilities"]
+    ]
     if "power" in state:
         channel = {"toggleState": state["power"]["powerState"]}
-        for kind, name in has:
+        for kind, name in declared:
             if kind == "toggle" and name.isdigit():
                 merge(state, {"toggle": {name: channel}})
     motion = state.get("motor-control", {}).get("motorControl")
-    if motion in POSITIONS and ("percentage", None) in has:
+    if motion in POSITIONS and ("percentage", None) in declared:
         state["percentage"] = {"percentage": POSITIONS[motion]}
     for kind, mode in LIGHT_MODES.items():
         if kind in state:
             state[kind]["updated_at"] = sim.tick()
-            if ("mode", "lightMode") in has:
+            if ("mode", "lightMode") in declared:
                 merge(state, {"mode": {"lightMode": {"modeValue": mode}}})
     return state
 
@@ -134,10 +137,12 @@ def _stream_url(device):
 
 
 async def add_camera(sim, call):
-    """Add a camera; its address is checked for form, and never called."""
-    protocol_key, url_key = "protocol", "streamUrl"
+    """Add a camera. Its URL is validated but never opened."""
+    protocol_key = "protocol"
+    url_key = "streamUrl"
     if sim.old_camera_keys:
-        protocol_key, url_key = "protocal", "stream_url"
+        protocol_key = "protocal"
+        url_key = "stream_url"
     wanted = await body(
         call.request,
         {
@@ -172,7 +177,7 @@ async def add_camera(sim, call):
 
 
 def moment(text):
-    """Read an ISO time, which must name its zone."""
+    """Parse an ISO time, which must have a time zone."""
     if (parsed := datetime.fromisoformat(text)).tzinfo is None:
         raise ValueError("no time zone")
     return parsed
@@ -186,11 +191,13 @@ async def query_state(sim, call):
     if not names or not kind.endswith("power-consumption"):
         raise RefusedError(400)
     query = (await body(call.request, {"query_state": {kind: dict}}))["query_state"]
-    query, key = query[kind], device["serial_number"]
+    query = query[kind]
+    key = device["serial_number"]
     if names != [None]:
         if len(query) != 1 or (name := next(iter(query))) not in names:
             raise RefusedError(400)
-        query, key = query[name], (key, name)
+        query = query[name]
+        key = (key, name)
     window = {"start": moment, "end": moment}
     window = check({"type": "summarize", "timeRange": window}, query)["timeRange"]
     if window["start"] > window["end"]:

@@ -1,4 +1,4 @@
-"""How one device is written in each version of the API."""
+"""Converts devices between the formats of API versions 1 and 2."""
 
 from copy import deepcopy
 
@@ -83,7 +83,7 @@ def _move(options, paths):
     for source, target in paths:
         value = options
         for key in source.split("."):
-            # `supportedValues` can be a bare list, one level short.
+            # `supportedValues` can be a bare list, without the `values` key around it.
             value = value.get(key) if isinstance(value, dict) else value
         if value is not None:
             for key in reversed(target.split(".")):

@@ -1,4 +1,4 @@
-"""A home with every category and capability, and the oddities of real lists."""
+"""The default devices: every category and capability, and some irregular rows."""
 
 from .builder import cap, device
 

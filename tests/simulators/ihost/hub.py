@@ -56,7 +56,7 @@ async def done(sim, _request):
 
 
 async def toggle(sim, request):
-    """Switch a third-party device over, as a scene would."""
+    """Toggle a third-party device, as a scene would."""
     serial = request.match_info["serial"]
     device = sim.devices.get(serial, {})
     if serial not in sim.registered or "power" not in device.get("state", {}):
@@ -70,7 +70,7 @@ async def toggle(sim, request):
 
 
 async def bridge(sim, call):
-    """Say what this gateway is."""
+    """Return the gateway's identity."""
     info = {
         "ip": sim.ip,
         "mac": sim.mac,
@@ -88,7 +88,8 @@ async def access_token(sim, call):
     if not (sim.auto_confirm or sim.confirmed):
         sim.pending = name
         raise RefusedError(401, "link button not pressed")
-    sim.pending, sim.confirmed = None, False
+    sim.pending = None
+    sim.confirmed = False
     token = str(uuid4())
     sim.tokens.add(token)
     sim.app_names[token] = name
@@ -135,9 +136,11 @@ async def reboot(sim, _call):
 async def speaker(sim, call):
     """Play a sound or a beep."""
     wanted = await body(call.request, dict)
-    key, shape = ("sound", SOUND)
+    key = "sound"
+    shape = SOUND
     if wanted.get("type") == "play_beep":
-        key, shape = ("beep", BEEP)
+        key = "beep"
+        shape = BEEP
     given = {name: value for name, value in wanted.items() if value is not None}
     check({"type": f"play_{key}", key: shape}, given)
     sim.played.append({"type": wanted["type"], **wanted[key]})
@@ -161,7 +164,7 @@ async def security(sim, _call):
 
 
 async def set_security(sim, call):
-    """Arm or disarm one mode; with none named, arm the last one or disarm any."""
+    """Arm or disarm a mode. Without an id, arm the last mode or disarm it."""
     match = call.request.match_info
     mode = sim.last_armed
     if "sid" in match and not (mode := sim.security_modes.get(int(match["sid"]))):

@@ -1,4 +1,4 @@
-"""A meter that keeps its usage by the hour or day, and the ways gateways label it."""
+"""A simulated energy meter, with the different ways gateways time its intervals."""
 
 from collections import Counter
 from datetime import UTC, datetime, timedelta
@@ -7,19 +7,23 @@ from datetime import UTC, datetime, timedelta
 class Meter:
     """Counts hundredths of a kWh in intervals that follow its own clock and zone.
 
-    `cut` says how a reply is labelled:
-    - "end": back from the end that was asked for, newest first, whatever the time
-      is. All meters of the vendor's add-on do this.
-    - "start": onward from the start that was asked for.
-    - "clock": with the times at which the meter really began and ended each one.
+    `cut` selects the times that a reply gives its intervals:
+    - "end": counted back from the end of the requested range, newest first,
+      regardless of the current time. All meters of the vendor's add-on do this.
+    - "start": counted forward from the start of the requested range.
+    - "clock": the times at which the meter really began and ended each interval.
     """
 
     def __init__(self, clock, resolution=3600, zone=UTC, cut="end", skew=0):
         """Prepare a meter whose clock is `skew` seconds ahead of `clock.moment`."""
-        self.clock, self.zone, self.cut = clock, zone, cut
-        self.step, self.skew = timedelta(seconds=resolution), timedelta(seconds=skew)
+        self.clock = clock
+        self.zone = zone
+        self.cut = cut
+        self.step = timedelta(seconds=resolution)
+        self.skew = timedelta(seconds=skew)
         self.refuses_future = False
-        self.usages, self.records = Counter(), []
+        self.usages = Counter()
+        self.records = []
 
     def use(self, usage, ago=timedelta()):
         """Count some usage, now or a while ago."""
@@ -44,7 +48,8 @@ class Meter:
         while (end - self.step if self.cut == "end" else begin) >= start:
             labels = (end - self.step, end) if self.cut == "end" else (begin, finish)
             found.append(_interval(*labels, self.usages[begin]))
-            begin, finish = self._begin(begin - timedelta(seconds=1)), begin
+            finish = begin
+            begin = self._begin(begin - timedelta(seconds=1))
             end -= self.step
         return found
 

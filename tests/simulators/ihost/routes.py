@@ -41,7 +41,7 @@ NEWER = {hub.security, hub.set_security, hub.mute, hub.cancel_alarm}
 
 @dataclass(frozen=True)
 class Call:
-    """A request, with the API version it used and the app that its token names."""
+    """A request, with its API version and the name of the app that owns its token."""
 
     request: web.Request
     version: int

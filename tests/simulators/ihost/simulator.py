@@ -1,4 +1,4 @@
-"""The gateway's state, and the controls that a test has over it."""
+"""The simulated gateway's state, and the methods that tests use to control it."""
 
 import asyncio
 from collections import defaultdict, deque
@@ -19,13 +19,15 @@ LOST_IN_V1 = {"lqi", *dict(DETECTORS.values())}
 
 
 class IHostSimulator(Simulator):
-    """An iHost. `devices` holds each device by serial, just as it is listed."""
+    """A simulated iHost. `devices` holds each device's row by serial number."""
 
     def __init__(self, version=2, port=0, mac="00:00:5e:00:53:01", devices=None):
         """Prepare a gateway with the default household, or with these devices."""
         super().__init__(port)
         self._version = version
-        self.mac, self.ip, self.name = mac, LOOPBACK, "iHost"
+        self.mac = mac
+        self.ip = LOOPBACK
+        self.name = "iHost"
         self.devices = {
             device["serial_number"]: device_in(device, version)
             for device in (household() if devices is None else devices)
@@ -49,18 +51,29 @@ class IHostSimulator(Simulator):
         self.missing = set()  # Ends of paths that get HTTP 404.
         self.obeys = True  # False accepts commands and does nothing.
         self.old_camera_keys = False  # True wants `protocal` and `stream_url`.
-        self.keeps_detect = {"door-2"}  # Sensors that an upgrade leaves alone.
+        # Sensors that keep `detect` after an upgrade to v2.
+        self.keeps_detect = {"door-2"}
         self.screen_event = None  # Given an event, may return a reply in its place.
-        self.loses_replies = 0  # So many events are taken, and then hung up on.
+        # How many events to accept and then disconnect without a reply.
+        self.loses_replies = 0
         self.keep_alive = 15  # Seconds, or None.
 
-        self.tokens, self.app_names = set(), {}
-        self.pending, self.confirmed = None, False
-        self.volume, self.muted, self.played = 50, False, []
-        self.pairing, self.reboots, self.alarms_cancelled = False, 0, 0
-        self.armed, self.last_armed = None, "home_mode"
-        self.cards, self.registered = {}, set()
-        self.events_received, self.events_refused = [], []
+        self.tokens = set()
+        self.app_names = {}
+        self.pending = None
+        self.confirmed = False
+        self.volume = 50
+        self.muted = False
+        self.played = []
+        self.pairing = False
+        self.reboots = 0
+        self.alarms_cancelled = 0
+        self.armed = None
+        self.last_armed = "home_mode"
+        self.cards = {}
+        self.registered = set()
+        self.events_received = []
+        self.events_refused = []
         self.logs = defaultdict(lambda: deque(maxlen=3000))
         self.streams = []
 
@@ -76,7 +89,7 @@ class IHostSimulator(Simulator):
 
     @version.setter
     def version(self, version):
-        """Install other firmware: streams end, and the devices change form."""
+        """Change the API version, which ends the streams and converts the devices."""
         if version == self._version:
             return
         self._version = version
@@ -98,11 +111,11 @@ class IHostSimulator(Simulator):
         self.confirmed = True
 
     def fail_next(self, code, message=None, *, method=None, suffix=""):
-        """Refuse the next REST request, or the next with this method and path end."""
+        """Refuse the next REST request that matches the method and path suffix."""
         self._failures.append((method, suffix, RefusedError(code, message)))
 
     async def report(self, serial, state):
-        """Merge a fragment of state, in this version's form, and push it as it is."""
+        """Merge a partial state in this version's format, and send it as an event."""
         self.change_state(serial, state)
         await self._flush()
 
@@ -149,7 +162,8 @@ class IHostSimulator(Simulator):
 
     async def arm(self, mode):
         """Arm a security mode by name, or disarm with None."""
-        self.armed, self.last_armed = mode, mode or self.last_armed
+        self.armed = mode
+        self.last_armed = mode or self.last_armed
         state = "arming" if mode else "disarmed"
         self.announce("security", "updateArmState", {"arm_state": state})
         await self._flush()
@@ -168,8 +182,10 @@ class IHostSimulator(Simulator):
 
     def third_party(self):
         """Return the devices that apps have registered since the start, by name."""
-        found = (it for serial, it in self.devices.items() if serial in self.registered)
-        return {it["name"]: it for it in found}
+        found = (
+            row for serial, row in self.devices.items() if serial in self.registered
+        )
+        return {row["name"]: row for row in found}
 
     async def send_event(self, name, serial, payload):
         """Push a device event that changes nothing in the list."""
@@ -203,7 +219,7 @@ class IHostSimulator(Simulator):
         self.drop_streams()
         await super().stop()
 
-    # The rest is for the routes.
+    # The methods below are for the route handlers.
 
     def add_routes(self, app):
         """Add the gateway's routes."""

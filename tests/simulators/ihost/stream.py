@@ -45,7 +45,7 @@ class Stream:
         return response
 
     async def flush(self):
-        """Wait until all that is queued has been written, or never will be."""
+        """Wait until the queue has been written or the stream has ended."""
         waits = [asyncio.create_task(c) for c in (self.queue.join(), self.ended.wait())]
         try:
             await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)

@@ -62,7 +62,8 @@ async def _discover(sim, call, event):
 async def _report(sim, call, event):
     shape = {"serial_number": TEXT, "third_serial_number": TEXT}
     endpoint = check({**shape, vol.Optional("tags"): dict}, event.get("endpoint"))
-    serial, payload = endpoint["serial_number"], event["payload"]
+    serial = endpoint["serial_number"]
+    payload = event["payload"]
     device = sim.devices.get(serial, {})
     if device.get("third_serial_number") != endpoint["third_serial_number"]:
         raise vol.Invalid("no such third-party device")
@@ -84,7 +85,7 @@ async def _report(sim, call, event):
 
 
 async def receive(sim, call):
-    """Take an event; the reply has no envelope."""
+    """Handle a third-party event. The reply has no envelope."""
     header = {"name": "Response", "message_id": "", "version": str(call.version)}
     shape = {
         "header": {"name": TEXT, "message_id": TEXT, "version": header["version"]},
@@ -155,7 +156,7 @@ def _log(sim, key, url, sent, reply, headers):
 
 
 async def debug_log(sim, call):
-    """Give a device's log as a file; this route alone fails with an HTTP status."""
+    """Return a device's log as a file. Only this route fails with an HTTP status."""
     serial = call.request.match_info["serial"]
     try:
         query = check(LOG_QUERY, dict(call.request.query))

@@ -32,7 +32,9 @@ async def act(hass, ihost, request):
 
 @pytest.mark.parametrize("old_keys", [False, True])
 @pytest.mark.parametrize("act", [1, 2], indirect=True)
-async def test_a_cameras_life(hass, act, ihost, old_keys, caplog):
+async def test_a_camera_is_added_and_removed_without_logging_its_password(
+    hass, act, ihost, old_keys, caplog
+):
     caplog.set_level(logging.DEBUG, "custom_components")
     ihost.old_camera_keys = old_keys
     added = await act("add_camera", name="Yard", url=URL, model="C1")
@@ -42,7 +44,9 @@ async def test_a_cameras_life(hass, act, ihost, old_keys, caplog):
     assert len(ihost.received("POST", "/devices")) == 1 + old_keys
     state = await until(lambda: hass.states.get("camera.yard"))
     assert "s3cr" not in repr(state) + "".join(
-        it.getMessage() for it in caplog.records if it.name.startswith("custom_")
+        record.getMessage()
+        for record in caplog.records
+        if record.name.startswith("custom_")
     )
 
     assert await act("remove_camera", **added) == added
@@ -50,7 +54,7 @@ async def test_a_cameras_life(hass, act, ihost, old_keys, caplog):
     assert list(ihost.devices) == ["plug-1"]
 
 
-async def test_removing_before_the_event_arrives(act, ihost):
+async def test_a_camera_can_be_removed_before_its_event_arrives(act, ihost):
     ihost.silence_streams()
     added = await act("add_camera", name="Shed", url="http://127.0.0.1:81/stream")
     assert ihost.devices[added["serial_number"]]["protocol"] == "esp32-cam"
@@ -58,14 +62,14 @@ async def test_removing_before_the_event_arrives(act, ihost):
     assert list(ihost.devices) == ["plug-1"]
 
 
-async def test_nothing_else_is_unpaired(act, ihost):
+async def test_remove_camera_refuses_other_devices(act, ihost):
     for serial in ("plug-1", "hub", "discovery", "../devices/plug-1"):
         with pytest.raises(ServiceValidationError):
             await act("remove_camera", serial_number=serial)
     assert ihost.received("DELETE") == []
 
 
-async def test_bad_addresses(act, ihost):
+async def test_an_invalid_url_is_refused_without_being_quoted(act, ihost):
     for url in ("s3cr", "file:///s3cr", "rtsp://", "rtsp://a:s3cr@[", f"{URL} -i"):
         with pytest.raises(ServiceValidationError) as caught:
             await act("add_camera", name="Yard", url=url)
@@ -76,7 +80,7 @@ async def test_bad_addresses(act, ihost):
 @pytest.mark.parametrize(
     ("code", "key"), [(110010, "ihost_camera_login"), (0, "invalid_reply")]
 )
-async def test_a_refusal_keeps_the_password(act, ihost, code, key):
+async def test_a_refusal_does_not_reveal_the_password(act, ihost, code, key):
     ihost.fail_next(code, f"cannot open {URL} with s3cr@t", method="POST")
     with pytest.raises(HomeAssistantError) as caught:
         await act("add_camera", name="Yard", url=URL)
@@ -85,7 +89,7 @@ async def test_a_refusal_keeps_the_password(act, ihost, code, key):
     assert len(ihost.received("POST", "/devices")) == 1
 
 
-async def test_administrators_only(act, ihost, hass_read_only_user):
+async def test_camera_actions_need_an_administrator(act, ihost, hass_read_only_user):
     context = Context(user_id=hass_read_only_user.id)
     added = await act("add_camera", name="Yard", url=URL)
     with pytest.raises(Unauthorized):

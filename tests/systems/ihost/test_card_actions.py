@@ -12,7 +12,8 @@ from homeassistant.exceptions import (
 from tests.common import call
 from tests.systems.ihost.connect.common import connect, until_reauth
 
-PAGE, OTHER = "http://127.0.0.1/page", "https://127.0.0.1/other"
+PAGE = "http://127.0.0.1/page"
+OTHER = "https://127.0.0.1/other"
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ async def act(hass, ihost, request):
 
 
 @pytest.mark.parametrize("act", [1, 2], indirect=True)
-async def test_a_cards_life(act):
+async def test_a_card_is_created_changed_and_deleted(act):
     fields = {"label": "Energy", "url": PAGE, "cast_url": PAGE, "drawer_url": OTHER}
     made = await act("set_card", **fields)
     card = made | fields | {"size": "2x1", "app_name": "Home Assistant"}
@@ -73,7 +74,7 @@ async def test_bad_input_changes_nothing(act, ihost):
     assert await act("list_cards") == before
 
 
-async def test_another_apps_card(act, ihost):
+async def test_another_apps_card_cannot_be_changed_or_deleted(act, ihost):
     made = await act("set_card", url=PAGE)
     ihost.cards[made["card_id"]]["appName"] = "Node-RED"
     for action, fields in (("set_card", {"label": "Mine"}), ("delete_card", {})):
@@ -85,21 +86,21 @@ async def test_another_apps_card(act, ihost):
 @pytest.mark.parametrize(
     ("action", "fields"), [("list_cards", {}), ("set_card", {"url": PAGE})]
 )
-async def test_a_success_without_data(act, ihost, action, fields):
+async def test_a_success_without_data_is_an_invalid_reply(act, ihost, action, fields):
     ihost.fail_next(0, suffix="/cards")
     with pytest.raises(HomeAssistantError) as caught:
         await act(action, **fields)
     assert caught.value.translation_key == "invalid_reply"
 
 
-async def test_a_revoked_token(hass, act, ihost):
+async def test_a_revoked_token_starts_reauth(hass, act, ihost):
     ihost.tokens.clear()
     with pytest.raises(HomeAssistantError):
         await act("list_cards")
     await until_reauth(hass, act.entry)
 
 
-async def test_administrators_only(act, ihost, hass_read_only_user):
+async def test_card_actions_need_an_administrator(act, ihost, hass_read_only_user):
     context = Context(user_id=hass_read_only_user.id)
     for action, fields in (
         ("set_card", {"url": PAGE}),
@@ -108,4 +109,4 @@ async def test_administrators_only(act, ihost, hass_read_only_user):
     ):
         with pytest.raises(Unauthorized):
             await act(action, context=context, **fields)
-    assert not any("/cards" in it.path for it in ihost.requests)
+    assert not any("/cards" in request.path for request in ihost.requests)

@@ -1,4 +1,4 @@
-"""Reading whatever a gateway sends."""
+"""Reading a gateway's data, including malformed data."""
 
 from copy import deepcopy
 
@@ -16,8 +16,8 @@ from tests.simulators.ihost import IHostSimulator, cap, device
 JUNK = (None, True, -1, 1e300, "", "x", [], [{}], {"x": []})
 
 
-def spoiled(node):
-    """Put each piece of junk in each place in turn, and yield while it is there."""
+def with_junk(node):
+    """Replace each value in turn with each junk value, and yield after each change."""
     if isinstance(node, dict | list):
         for key in list(node) if isinstance(node, dict) else range(len(node)):
             good = node[key]
@@ -25,17 +25,17 @@ def spoiled(node):
                 node[key] = junk
                 yield
             node[key] = good
-            yield from spoiled(good)
+            yield from with_junk(good)
 
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_no_field_can_break_the_reader(version):
     for good in IHostSimulator(version).devices.values():
         row = deepcopy(good)
-        for _ in spoiled(row):
-            mirror = wire.CachedDevice(row)
-            mirror.report_state(row.get("state"))
-            assert mirror.device.name
+        for _ in with_junk(row):
+            cached = wire.CachedDevice(row)
+            cached.report_state(row.get("state"))
+            assert cached.device.name
             assert all(meter.key.kind is Kind.ENERGY for meter in find_meters(row))
 
 
@@ -49,13 +49,13 @@ def test_no_field_can_break_the_reader(version):
         ("1101", True, True),
     ],
 )
-def test_permissions(permission, writable, readable):
+def test_permissions_of_both_versions_are_read(permission, writable, readable):
     row = device("a", "plug", cap("power", permission=permission))
     capability = wire.CachedDevice(row).device.capability(Kind.ON_OFF)
     assert (capability.writable, capability.readable) == (writable, readable)
 
 
-def test_startup_components():
+def test_startup_components_become_one_capability_each():
     entry, state = cap("startup", "stay")
     entry["components"] = [{"capability": "power"}, {"capability": "toggle", "name": 1}]
     state["toggle"] = {"1": {"startup": "off"}}
@@ -66,7 +66,7 @@ def test_startup_components():
 
 
 @pytest.mark.parametrize("text", [None, 1, "yesterday", "0001-01-01T00:00:00+14:00"])
-def test_no_time(text):
+def test_an_invalid_time_is_unknown(text):
     assert read_time(text) is None
 
 
@@ -78,7 +78,7 @@ def test_no_time(text):
         (b"cube.local", "eWeLink CUBE"),
     ],
 )
-async def test_models(domain, model):
+async def test_the_model_is_derived_from_the_domain(domain, model):
     class Answers:
         async def request(self, _method, _path):
             return Reply(
@@ -87,8 +87,8 @@ async def test_models(domain, model):
                 % domain,
             )
 
-    bridge = await IHostApi(Answers()).identify()
-    assert (bridge.mac, bridge.name, bridge.model) == (
+    info = await IHostApi(Answers()).identify()
+    assert (info.mac, info.name, info.model) == (
         "00:00:5e:00:53:01",
         model,
         model,
@@ -96,11 +96,11 @@ async def test_models(domain, model):
 
 
 @pytest.mark.parametrize("code", [b"0", b"0.0", b'"0"'])
-def test_spellings_of_success(code):
+def test_error_zero_is_success_as_a_number_or_text(code):
     assert unwrap(Reply(200, b'{"error": %b, "data": 1}' % code)) == 1
 
 
-def test_redaction():
+def test_redaction_hides_urls_passwords_and_other_apps_tags():
     row = {"a": ["rtsp://b"], "Password": 1, "tags": {"toggle": {"1": "c"}, "d": 1}}
     assert redact(row) == {
         "a": [REDACTED],

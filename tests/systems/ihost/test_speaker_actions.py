@@ -11,16 +11,16 @@ from tests.systems.ihost.connect.common import connect
 SIREN = "siren.ihost_speaker"
 
 
-async def test_every_sound_and_beep(hass, ihost):
+async def test_every_sound_and_beep_can_be_played(hass, ihost):
     await connect(hass, ihost)
     for sound in SOUNDS:
         await call(hass, "play_sound", SIREN, sound=sound)
     for beep in BEEPS:
         await call(hass, "play_beep", SIREN, beep=beep)
-    assert [it["name"] for it in ihost.played] == SOUNDS + BEEPS
+    assert [sound["name"] for sound in ihost.played] == SOUNDS + BEEPS
 
 
-async def test_fields(hass, ihost):
+async def test_fields_are_converted_and_have_defaults(hass, ihost):
     await connect(hass, ihost)
     await call(hass, "play_sound", SIREN, sound="doorbell1", volume="80", duration=3.0)
     await call(hass, "play_beep", SIREN, beep="system Armed")
@@ -50,7 +50,7 @@ async def test_bad_input_plays_nothing(hass, ihost, action, data):
     assert not ihost.played
 
 
-async def test_refusal(hass, ihost):
+async def test_a_refusal_is_raised_and_the_siren_stays_off(hass, ihost):
     await connect(hass, ihost)
     ihost.fail_next(500, "speaker busy", method="POST")
     with pytest.raises(HomeAssistantError, match="speaker busy"):

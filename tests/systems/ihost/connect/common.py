@@ -13,10 +13,11 @@ IS_WHITE = {"color-temperature": {"colorTemperature": 0}}
 
 
 async def connect(hass, ihost, *wanted):
-    """Connect an iHost that has only these devices: serials, or new descriptions."""
-    household, ihost.devices = ihost.devices, {}
-    for it in wanted:
-        await ihost.add_device(household[it] if isinstance(it, str) else it)
+    """Connect an iHost with only these devices: default serial numbers or rows."""
+    household = ihost.devices
+    ihost.devices = {}
+    for item in wanted:
+        await ihost.add_device(household[item] if isinstance(item, str) else item)
     return await connect_ihost(hass, ihost)
 
 
@@ -26,12 +27,12 @@ def is_streaming(entry):
 
 
 async def poll(entry):
-    """Do what happens every half minute."""
+    """Run the poll that normally happens every 30 seconds."""
     await entry.runtime_data.async_refresh()
 
 
 async def reload(hass, entry):
-    """Reload an entry, and wait for its events to flow."""
+    """Reload an entry, and wait until its event stream is open."""
     assert await hass.config_entries.async_reload(entry.entry_id)
     await until(lambda: is_streaming(entry))
 
@@ -45,7 +46,7 @@ async def until_attributes(hass, entity_id, **expected):
 
 
 async def until_reauth(hass, entry):
-    """Wait for a request to link again, and return its flow."""
+    """Wait for a reauthentication flow, and return it."""
     flows = await until(
         lambda: list(entry.async_get_active_flows(hass, {SOURCE_REAUTH}))
     )
@@ -67,22 +68,26 @@ async def until_published(hass):
 
 
 async def take_reports(hass, ihost):
-    """Return what the iHost has been told since the last call, in short."""
+    """Return a summary of each report that the iHost received since the last call."""
     await until_published(hass)
     assert ihost.events_refused == []
     payloads = [event["payload"] for event in ihost.events_received]
     ihost.events_received.clear()
     return [
-        f"register {it['endpoints'][0]['name']}"
-        if "endpoints" in it
-        else it.get("state") or ("online" if it["online"] else "offline")
-        for it in payloads
+        f"register {payload['endpoints'][0]['name']}"
+        if "endpoints" in payload
+        else payload.get("state") or ("online" if payload["online"] else "offline")
+        for payload in payloads
     ]
 
 
 def commands(ihost):
-    """Return the state of each command that the gateway has had."""
-    return [it.json["state"] for it in ihost.received("PUT") if "state" in it.json]
+    """Return the state of each command that the gateway has received."""
+    return [
+        request.json["state"]
+        for request in ihost.received("PUT")
+        if "state" in request.json
+    ]
 
 
 def rows(hass, entry):
@@ -91,6 +96,6 @@ def rows(hass, entry):
 
 
 def show_lamp(hass, state, **attributes):
-    """Set the state of a lamp that has both white and colours."""
+    """Set the state of a lamp that supports colour temperature and RGB."""
     modes = {"supported_color_modes": ["color_temp", "rgb"]}
     hass.states.async_set("light.lamp", state, modes | attributes)

@@ -13,7 +13,7 @@ from .common import connect, until_published
 
 
 @pytest.fixture(autouse=True)
-def _quick(monkeypatch, ihost):
+def _short_delays(monkeypatch, ihost):
     monkeypatch.setattr(flow, "PORTS", (ihost.port,))
     monkeypatch.setattr(api, "LINK_POLL", 0.01)
     monkeypatch.setattr(coordinator, "FIRST_RETRY", 0.01)

@@ -34,7 +34,7 @@ def directive(**endpoint):
 
 @pytest.fixture
 async def target(ihost, publish, hass_client_no_auth):
-    """Publish a pump. Return it, its row on the iHost and a way to post."""
+    """Publish a pump. Return it, its row on the iHost and an HTTP post function."""
     pump = Switch("Pump")
     pump.entry = await publish(
         pump, Switch("Private"), publish_entities=["switch.pump"]
@@ -43,7 +43,9 @@ async def target(ihost, publish, hass_client_no_auth):
     return pump, ihost.third_party()["Pump"], session.post
 
 
-async def test_commands(hass, ihost, publish, version):
+async def test_commands_reach_the_entity_and_its_new_state_is_reported(
+    hass, ihost, publish, version
+):
     events = async_capture_events(hass, EVENT_COMMAND)
     await publish(
         pump := Switch("Pump"), lamp := Light("Lamp"), blind := Cover("Blind")
@@ -68,7 +70,7 @@ async def test_commands(hass, ihost, publish, version):
     assert ihost.third_party()["Lamp"]["state"]["brightness"] == {"brightness": 40}
 
 
-async def test_a_query(ihost, publish, version):
+async def test_a_query_returns_the_requested_state(ihost, publish, version):
     await publish(Light("Lamp", is_on=True))
     event = await send(ihost, "Lamp", {"power": {}}, name="QueryDeviceStates")
     assert event["payload"] == {"state": ON}
@@ -76,7 +78,7 @@ async def test_a_query(ihost, publish, version):
     assert event["payload"] == {"state": ihost.third_party()["Lamp"]["state"]}
 
 
-async def test_error_types(ihost, publish, version, caplog):
+async def test_each_failure_gets_its_error_type(ihost, publish, version, caplog):
     await publish(pump := Switch("Pump"), BinarySensor("Door", device_class="door"))
     for name, state, options in (
         ("Pump", {}, {}),
@@ -100,7 +102,7 @@ async def test_error_types(ihost, publish, version, caplog):
     assert complaints(caplog) == []
 
 
-async def test_a_slow_entity(hass, ihost, publish):
+async def test_a_slow_command_times_out_but_still_finishes(hass, ihost, publish):
     release = asyncio.Event()
 
     class Slow(Switch):
@@ -133,7 +135,7 @@ async def test_a_failure_after_the_answer_is_logged(
     await until(lambda: "'Pump' failed after the iHost stopped waiting" in caplog.text)
 
 
-async def test_a_state_that_follows_later(hass, ihost, publish):
+async def test_a_command_is_answered_before_the_state_changes(hass, ihost, publish):
     await publish(pump := Switch("Pump"))
     pump.lag = 60
     assert (await send(ihost, "Pump", ON))["header"]["name"] == "Response"
@@ -141,7 +143,7 @@ async def test_a_state_that_follows_later(hass, ihost, publish):
     await pump.async_remove()
 
 
-async def test_bad_bodies(target, caplog):
+async def test_a_malformed_body_is_an_invalid_directive(target, caplog):
     pump, row, post = target
     for body in (b"", b"{", b"[]", b'{"directive": 5}', b"[" * 5000, b"0" * 300_000):
         reply = await post(row["service_address"], data=body)
@@ -149,7 +151,7 @@ async def test_bad_bodies(target, caplog):
     assert (pump.commands, complaints(caplog)) == ([], [])
 
 
-async def test_only_published_entities(hass, ihost, target):
+async def test_a_directive_reaches_only_published_entities(hass, ihost, target):
     pump, row, post = target
 
     async def answer(**endpoint):
@@ -169,7 +171,7 @@ async def test_only_published_entities(hass, ihost, target):
     assert hass.states.is_state("switch.private", "off")
 
 
-async def test_only_the_secret_and_only_from_nearby(hass, target, caplog):
+async def test_a_directive_needs_the_secret_and_a_local_address(hass, target, caplog):
     pump, row, post = target
     address = URL(row["service_address"])
     body = directive(serial_number=row["serial_number"])

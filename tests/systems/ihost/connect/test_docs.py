@@ -1,12 +1,12 @@
-"""The examples in the manual run as they stand."""
+"""The iHost examples in the manual work as written."""
 
 from tests.manual import run_actions
 
 from .common import connect
 
 
-async def test_actions(hass, ihost):
+async def test_the_action_examples_run(hass, ihost):
     await run_actions(hass, "iHost", await connect(hass, ihost))
-    assert [it["name"] for it in ihost.played] == ["doorbell1"]
-    assert [it["label"] for it in ihost.cards.values()] == ["Weather"]
-    assert [it["name"] for it in ihost.devices.values()] == ["Front door"]
+    assert [sound["name"] for sound in ihost.played] == ["doorbell1"]
+    assert [card["label"] for card in ihost.cards.values()] == ["Weather"]
+    assert [row["name"] for row in ihost.devices.values()] == ["Front door"]

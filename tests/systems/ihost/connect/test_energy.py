@@ -33,13 +33,13 @@ def clock(monkeypatch):
 
 
 async def read_meters(entry, ihost):
-    """Poll until a whole round of queries is over, which the next one proves."""
+    """Poll until a second round of queries begins, so the first has finished."""
     ihost.requests.clear()
     while len(ihost.received("POST")) < 3:
         await poll(entry)
 
 
-async def test_never_falls(hass, ihost):
+async def test_the_total_never_falls(hass, ihost):
     ihost.energy["plug-2"] = [hour(-30, 999), hour(-1, 100), hour(0, 25)]
     entry = await connect(hass, ihost, "plug-2")
     await until_state(hass, TOTAL, "1.25")
@@ -57,7 +57,7 @@ async def test_never_falls(hass, ihost):
 
 
 @pytest.mark.parametrize("refuses_future", [False, True])
-async def test_a_meter_that_stands_still_adds_nothing(
+async def test_a_meter_without_new_usage_adds_nothing(
     hass, ihost, clock, refuses_future
 ):
     meter = ihost.energy["plug-2"] = Meter(clock)
@@ -71,14 +71,14 @@ async def test_a_meter_that_stands_still_adds_nothing(
         await until_state(hass, TOTAL, "2.0")
 
 
-async def test_an_idle_meter_survives_a_restart(hass, ihost):
+async def test_a_total_of_zero_survives_a_reload(hass, ihost):
     entry = await connect(hass, ihost, "plug-2")
     await until_state(hass, TOTAL, "0.0")
     await reload(hass, entry)
     assert hass.states.get(TOTAL).state == "0.0"
 
 
-async def test_days_away_are_caught_up_once(hass, ihost, clock):
+async def test_missed_days_are_added_once(hass, ihost, clock):
     ihost.energy["plug-2"] = [hour(0, 10)]
     entry = await connect(hass, ihost, "plug-2")
     await until_state(hass, TOTAL, "0.1")
@@ -90,7 +90,7 @@ async def test_days_away_are_caught_up_once(hass, ihost, clock):
 
 
 @pytest.mark.parametrize("code", [110006, 0], ids=["refused", "no intervals"])
-async def test_one_failing_channel_spares_the_other(hass, ihost, code):
+async def test_one_failing_channel_does_not_stop_the_other(hass, ihost, code):
     ihost.energy["meter-1", "2"] = [hour(0, 7)]
     ihost.fail_next(code, method="POST")
     await connect(hass, ihost, "meter-1")
@@ -126,7 +126,9 @@ async def test_version_1_has_no_history(hass, ihost):
 @pytest.mark.parametrize(
     "damage", [{"total": "12"}, {"counted": {"noon": 1}}, {"counted": {"1": None}}]
 )
-async def test_a_damaged_total_is_not_started_over(hass, ihost, hass_storage, damage):
+async def test_a_damaged_total_fails_setup_instead_of_resetting(
+    hass, ihost, hass_storage, damage
+):
     entry = await connect(hass, ihost, "plug-2")
     await until_state(hass, TOTAL, "0.0")
     hass_storage[f"{entry.domain}.{entry.entry_id}"]["data"]["energy"]["plug-2/"] |= (

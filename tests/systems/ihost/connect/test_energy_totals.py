@@ -1,4 +1,4 @@
-"""A total equals what the meter counted, however the gateway cuts its history."""
+"""A total equals the meter's usage, however the gateway divides its history."""
 
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
@@ -16,10 +16,11 @@ from custom_components.gateway_bridge.protocols.ihost.const import (
 from tests.clock import stop_clock
 from tests.simulators.ihost import Meter, cap, device
 
-HOUR, DAY = 3600, 86400
+HOUR = 3600
+DAY = 86400
 CUTS = ("end", "start", "clock")
-# Each begins a few days before its clocks change, if they ever do.
-PLACES = [
+# Time zones, each with a start date a few days before its clock change, if any.
+ZONES = [
     (ZoneInfo(zone), datetime.fromisoformat(f"2026-{day}T00:00Z"))
     for zone, day in (
         ("UTC", "03-01"),
@@ -33,11 +34,13 @@ PLACES = [
 ]
 
 
-class Bench:
-    """The gateway and the storage that the totals of one meter need."""
+class FakeGateway:
+    """Stands in for both the API and the storage of one meter's total."""
 
     def __init__(self, meter, **options):
-        self.meter, self.options, self.data = meter, options, {}
+        self.meter = meter
+        self.options = options
+        self.data = {}
 
     def section(self, _name, row):
         for ledger in self.data.values():
@@ -58,7 +61,7 @@ class Bench:
         return {"electricityIntervals": self.meter.intervals(start, end)}
 
     async def read(self):
-        """Start from what is stored, poll, and return hundredths of a kWh."""
+        """Load the stored total, poll once, and return it in hundredths of a kWh."""
         row = device("meter", "plug", cap("power-consumption", **self.options))
         [meter] = energy.find_meters(row)
         totals = energy.EnergyTotals(self, self)
@@ -76,7 +79,7 @@ def clock(monkeypatch):
 async def test_the_total_grows_by_what_was_used(clock, resolution, cut):
     for seed in range(14):
         random = Random(seed)
-        zone, begin = PLACES[seed % len(PLACES)]
+        zone, begin = ZONES[seed % len(ZONES)]
         if resolution < DAY:
             begin += timedelta(days=2, hours=random.randrange(-3, 3))
         clock.moment = begin + timedelta(seconds=random.randrange(resolution))
@@ -85,14 +88,15 @@ async def test_the_total_grows_by_what_was_used(clock, resolution, cut):
         step = timedelta(seconds=resolution)
         for number in range(1, 9):
             meter.use(random.randrange(500), ago=number * step)
-        bench = Bench(meter, resolution=resolution)
+        gateway = FakeGateway(meter, resolution=resolution)
         # The vendor's add-on declares 0 for most meters, wherever they are.
-        declares_zone, idleness = random.random() < 0.5, random.choice([0, 0.5, 0.9])
+        declares_zone = random.random() < 0.5
+        idleness = random.choice([0, 0.5, 0.9])
         expected = None
         for poll in range(60):
             offset = clock.moment.astimezone(zone).utcoffset().total_seconds() / HOUR
-            bench.options["timeZoneOffset"] = offset if declares_zone else 0
-            total = await bench.read()
+            gateway.options["timeZoneOffset"] = offset if declares_zone else 0
+            total = await gateway.read()
             expected = total if expected is None else expected
             assert total == expected, f"seed {seed}, poll {poll}"
             # Now and then Home Assistant is off for some intervals.
@@ -106,33 +110,37 @@ async def test_the_total_grows_by_what_was_used(clock, resolution, cut):
 @pytest.mark.parametrize("zone", ["UTC", "Asia/Kolkata", "America/New_York"])
 @pytest.mark.parametrize("resolution", [HOUR, DAY])
 @pytest.mark.parametrize("every", [1, 12], ids=["steady", "one unit an interval"])
-async def test_intervals_that_are_all_alike(clock, resolution, zone, every):
+async def test_identical_intervals_are_each_counted_once(
+    clock, resolution, zone, every
+):
     meter = Meter(clock, resolution, ZoneInfo(zone))
     tick = timedelta(seconds=resolution / 12)
     for number in range(-5 % every, 12 * 40, every):
         meter.use(1, ago=number * tick)
-    bench = Bench(meter, resolution=resolution, timeZoneOffset=0)
-    expected = await bench.read()
+    gateway = FakeGateway(meter, resolution=resolution, timeZoneOffset=0)
+    expected = await gateway.read()
     for number in range(1, 72):
         clock.moment += tick
         if (number - 5) % every == 0 and number < 48:
             meter.use(1)
             expected += 1
-        assert await bench.read() == expected, number
+        assert await gateway.read() == expected, number
 
 
 @pytest.mark.parametrize("cut", CUTS)
 @pytest.mark.parametrize("declared", [None, HOUR, DAY, 0, "soon"])
 @pytest.mark.parametrize("resolution", [HOUR, DAY])
-async def test_a_missing_or_wrong_resolution(clock, resolution, declared, cut):
+async def test_a_missing_or_wrong_resolution_does_not_affect_the_total(
+    clock, resolution, declared, cut
+):
     meter = Meter(clock, resolution, cut=cut)
-    bench = Bench(meter, resolution=declared)
-    expected = await bench.read()
+    gateway = FakeGateway(meter, resolution=declared)
+    expected = await gateway.read()
     for usage in range(1, 30):
         clock.moment += timedelta(seconds=resolution / 7)
         meter.use(usage)
         expected += usage
-        assert await bench.read() == expected, usage
+        assert await gateway.read() == expected, usage
 
 
 @pytest.mark.parametrize("cut", CUTS)
@@ -140,12 +148,13 @@ async def test_a_new_total_starts_with_today(clock, cut):
     meter = Meter(clock, zone=ZoneInfo("Etc/GMT-2"), cut=cut)
     for hours, usage in ((0, 1), (14, 20), (15, 300)):
         meter.use(usage, ago=timedelta(hours=hours))
-    assert await Bench(meter, resolution=HOUR, timeZoneOffset=2).read() == 21
+    assert await FakeGateway(meter, resolution=HOUR, timeZoneOffset=2).read() == 21
 
 
 @pytest.mark.parametrize("resolution", [HOUR, DAY])
-async def test_a_total_that_ran_away_carries_on_without_a_jump(clock, resolution):
-    meter, step = Meter(clock, resolution), timedelta(seconds=resolution)
+async def test_an_inflated_total_from_0_1_0_continues_without_a_jump(clock, resolution):
+    meter = Meter(clock, resolution)
+    step = timedelta(seconds=resolution)
     for number, usage in enumerate([30, 100, 70]):
         meter.use(usage, ago=number * step)
     # Release 0.1.0 ended each query at the time of its poll, and counted every reply.
@@ -156,14 +165,14 @@ async def test_a_total_that_ran_away_carries_on_without_a_jump(clock, resolution
         for row in meter.intervals(since, clock.moment - timedelta(minutes=minutes))
         if row["usage"]
     }
-    bench = Bench(meter, resolution=resolution)
-    bench.data["meter/"] = {
+    gateway = FakeGateway(meter, resolution=resolution)
+    gateway.data["meter/"] = {
         "total": 34980,
         "since": since.timestamp(),
         "counted": counted,
     }
     clock.moment += 2 * step
     meter.use(5)  # Used while Home Assistant was being updated.
-    assert await bench.read() == 34985
+    assert await gateway.read() == 34985
     meter.use(7)
-    assert await bench.read() == 34992
+    assert await gateway.read() == 34992

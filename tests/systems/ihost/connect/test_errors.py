@@ -22,8 +22,9 @@ async def test_every_code_has_its_own_text(hass, ihost):
     await connect(hass, ihost, "plug-1")
     texts = set()
     for code in (*CODES, 123456):
-        text, _, detail = (await refusal(hass, ihost, code, "no {way}")).partition(": ")
-        assert detail == f"no {{way}} ({code})"
+        message = await refusal(hass, ihost, code, "no {way}")
+        text, detail, _ = message.partition(f": no {{way}} ({code})")
+        assert detail
         texts.add(text)
     assert len(texts) == len(CODES) + 1
     assert hass.states.get(PLUG).state == "on"

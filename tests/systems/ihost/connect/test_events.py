@@ -31,7 +31,7 @@ def registered(hass, entry, serial):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-async def test_a_devices_life(hass, ihost, version):
+async def test_events_add_update_rename_and_remove_a_device(hass, ihost, version):
     ihost.version = version
     entry = await connect(hass, ihost)
 
@@ -51,7 +51,7 @@ async def test_a_devices_life(hass, ihost, version):
     assert len(ihost.received("GET", "/sse/bridge")) == 1
 
 
-async def test_new_labels_and_capabilities(hass, ihost):
+async def test_events_change_labels_and_add_capabilities(hass, ihost):
     await connect(hass, ihost, "switch-1")
     await ihost.update_info("switch-1", tags={"toggle": {"1": "Spots", "2": "Stairs"}})
     await until_attributes(
@@ -67,29 +67,29 @@ async def test_new_labels_and_capabilities(hass, ihost):
 
 async def test_one_event_writes_one_device(hass, ihost):
     await connect(hass, ihost, *plugs(30))
-    before = {it.entity_id: it.last_reported for it in hass.states.async_all()}
+    before = {state.entity_id: state.last_reported for state in hass.states.async_all()}
     requests = len(ihost.requests)
     await ihost.report("plug-7", {"power": {"powerState": "on"}})
     await until_state(hass, "switch.plug_7", "on")
     written = [
-        it.entity_id
-        for it in hass.states.async_all()
-        if it.last_reported != before[it.entity_id]
+        state.entity_id
+        for state in hass.states.async_all()
+        if state.last_reported != before[state.entity_id]
     ]
     assert written == ["switch.plug_7"]
     assert len(ihost.requests) == requests
 
 
-async def test_a_reading_writes_its_own_entity_alone(hass, ihost):
+async def test_a_reading_writes_only_its_own_entity(hass, ihost):
     parts = cap("power", "on"), cap("voltage", 23000), cap("electric-power", 0)
     await connect(hass, ihost, device("meter", "plug", *parts, name="Meter"))
-    before = {it.entity_id: it.last_reported for it in hass.states.async_all()}
+    before = {state.entity_id: state.last_reported for state in hass.states.async_all()}
     await ihost.report("meter", {"electric-power": {"electric-power": 500}})
     await until_state(hass, "sensor.meter_power", "5.0")
     assert [
-        it.entity_id
-        for it in hass.states.async_all()
-        if it.last_reported != before[it.entity_id]
+        state.entity_id
+        for state in hass.states.async_all()
+        if state.last_reported != before[state.entity_id]
     ] == ["sensor.meter_power"]
 
 
@@ -104,7 +104,9 @@ async def test_bad_events_do_not_end_the_stream(hass, ihost, caplog):
         b'{"endpoint": 1}',
         b'{"endpoint": {"serial_number": "x"}}',
     ]
-    bodies += [plug % it for it in (b"null", b"[1]", b'{"online": 0, "name": null}')]
+    bodies += [
+        plug % payload for payload in (b"null", b"[1]", b'{"online": 0, "name": null}')
+    ]
     for name in (
         b"addDevice",
         b"updateDeviceState",
@@ -120,7 +122,7 @@ async def test_bad_events_do_not_end_the_stream(hass, ihost, caplog):
     assert caplog.text.count("without a usable serial number") == 1
 
 
-async def test_odd_rows_cost_no_other_device(hass, ihost):
+async def test_malformed_rows_do_not_affect_other_devices(hass, ihost):
     ihost.devices |= {
         "a": {"name": "No serial"},
         "b": {
@@ -135,7 +137,7 @@ async def test_odd_rows_cost_no_other_device(hass, ihost):
     assert hass.states.get("switch.lamp").name == "Lamp \ufffd"
 
 
-async def test_what_was_missed_is_read_again(hass, ihost):
+async def test_changes_during_an_outage_are_read_afterwards(hass, ihost):
     entry = await connect(hass, ihost, "plug-1", "light-1")
     await ihost.stop()
     await until_state(hass, PLUG, "unavailable")
@@ -146,7 +148,7 @@ async def test_what_was_missed_is_read_again(hass, ihost):
     assert not registered(hass, entry, "light-1")
 
 
-async def test_silent_stream(hass, ihost, monkeypatch):
+async def test_a_silent_stream_is_reopened(hass, ihost, monkeypatch):
     monkeypatch.setattr(client, "SILENCE", 0.05)
     ihost.keep_alive = 0.005
     await connect(hass, ihost, "plug-1")
@@ -155,7 +157,7 @@ async def test_silent_stream(hass, ihost, monkeypatch):
     await until_state(hass, PLUG, "off")
 
 
-async def test_restart_between_polls(hass, ihost):
+async def test_a_restart_between_polls_reopens_the_stream(hass, ihost):
     entry = await connect(hass, ihost, "plug-1")
     ihost.silence_streams()
     await ihost.report("plug-1", OFF)
@@ -169,7 +171,7 @@ async def test_restart_between_polls(hass, ihost):
     await until_state(hass, PLUG, "off")
 
 
-async def test_firmware_without_health_readings(hass, ihost):
+async def test_devices_work_on_firmware_without_health_readings(hass, ihost):
     ihost.missing.add("/bridge/runtime")
     await connect(hass, ihost, "plug-1")
     assert hass.states.get(PLUG).state == "on"
@@ -187,7 +189,8 @@ async def test_commands_show_without_a_stream(hass, ihost):
 
 async def test_an_empty_list_removes_nothing(hass, ihost):
     await connect(hass, ihost, "plug-1")
-    devices, ihost.devices = ihost.devices, {}
+    devices = ihost.devices
+    ihost.devices = {}
     ihost.drop_streams()
     await until_state(hass, PLUG, "unavailable")
     ihost.devices = devices
@@ -205,7 +208,7 @@ async def test_a_reply_without_a_list_removes_nothing(hass, ihost, caplog):
     await until_state(hass, PLUG, "off")
 
 
-async def test_revoking_ends_the_stream_for_good(hass, ihost):
+async def test_a_revoked_token_stops_the_stream_and_starts_reauth(hass, ihost):
     entry = await connect(hass, ihost, "plug-1")
     ihost.tokens.clear()
     ihost.drop_streams()
@@ -228,15 +231,17 @@ async def test_another_gateway_never_sees_the_token(hass, ihost):
 async def test_upgrade_keeps_every_id(hass, ihost):
     ihost.version = 1
     entry = await connect_ihost(hass, ihost)
-    ids = {(it.id, it.entity_id, it.unique_id) for it in rows(hass, entry)}
-    states = {it.entity_id: it.state for it in hass.states.async_all()}
+    ids = {(row.id, row.entity_id, row.unique_id) for row in rows(hass, entry)}
+    states = {state.entity_id: state.state for state in hass.states.async_all()}
 
     ihost.version = 2
     await until_state(hass, "sensor.washing_machine_energy", "0.0")
     await until(lambda: is_streaming(entry))
     await reload(hass, entry)
-    assert ids < {(it.id, it.entity_id, it.unique_id) for it in rows(hass, entry)}
-    assert {it: hass.states.get(it).state for it in states} == states
+    assert ids < {(row.id, row.entity_id, row.unique_id) for row in rows(hass, entry)}
+    assert {
+        entity_id: hass.states.get(entity_id).state for entity_id in states
+    } == states
     assert registered(hass, entry, "hub").sw_version == ihost.firmware
 
 
@@ -252,7 +257,7 @@ async def test_deleting_a_device_never_unpairs_it(hass, ihost, hass_ws_client):
     await until_state(hass, "switch.odd_offline", "on")
 
 
-async def test_unload_and_a_start_without_the_gateway(hass, ihost):
+async def test_unload_closes_the_stream_and_setup_retries_while_offline(hass, ihost):
     entry = await connect(hass, ihost, "plug-1")
     assert await hass.config_entries.async_unload(entry.entry_id)
     await until(lambda: not ihost.streams)

@@ -30,8 +30,8 @@ from .common import connect, is_streaming, poll, until_reauth
 OTHER_MAC = "00:00:5e:00:53:02"
 
 
-class Printer(Simulator):
-    """Gives one answer to everything."""
+class OtherDevice(Simulator):
+    """A device that is not an iHost, and gives every request the same reply."""
 
     def __init__(self, status, text):
         super().__init__()
@@ -74,8 +74,9 @@ async def announce(hass, port, name="ihost-1001", hostname="ihost.local."):
         (1, "{url}/open-api/v1/rest/devices?x=1"),
     ],
 )
-async def test_link_button(hass, ihost, version, typed):
-    ihost.version, ihost.devices = version, {}
+async def test_confirming_in_the_console_creates_the_entry(hass, ihost, version, typed):
+    ihost.version = version
+    ihost.devices = {}
     step = await enter(hass, typed.format(address=ihost.address, url=ihost.url))
     assert step["progress_action"] == "link"
     await until(lambda: ihost.pending == "Home Assistant")
@@ -88,7 +89,7 @@ async def test_link_button(hass, ihost, version, typed):
     assert ihost.received("GET", f"/v{version}/rest/devices")
 
 
-async def test_retry_when_time_is_up(hass, ihost, monkeypatch):
+async def test_linking_can_be_retried_after_the_timeout(hass, ihost, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(flow, "LINK_WINDOW", 0.03)
         step = await finish_progress(hass, await enter(hass, ihost.address))
@@ -124,7 +125,8 @@ async def test_closing_the_dialog_ends_the_wait(hass, ihost):
 async def test_wrong_address_can_be_corrected(hass, ihost, typed, errors):
     step = await enter(hass, typed.format(address=ihost.address, closed=free_port()))
     assert step["errors"] == errors
-    ihost.devices, ihost.auto_confirm = {}, True
+    ihost.devices = {}
+    ihost.auto_confirm = True
     step = await submit(hass, step, host=ihost.address)
     await created(hass, await finish_progress(hass, step))
 
@@ -141,18 +143,18 @@ async def test_wrong_address_can_be_corrected(hass, ihost, typed, errors):
         (200, '{"error": 400}'),
     ],
 )
-async def test_not_an_ihost(hass, status, text):
-    async with Printer(status, text) as printer:
-        assert (await enter(hass, printer.address))["errors"] == {"base": "not_ihost"}
+async def test_another_kind_of_device_is_refused(hass, status, text):
+    async with OtherDevice(status, text) as other:
+        assert (await enter(hass, other.address))["errors"] == {"base": "not_ihost"}
 
 
-async def test_only_once(hass, ihost):
+async def test_a_gateway_cannot_be_added_twice(hass, ihost):
     await connect(hass, ihost)
     ihost.mac = ihost.mac.upper().replace(":", "-")
     assert (await enter(hass, ihost.address))["reason"] == "already_configured"
 
 
-async def test_revoked_token(hass, ihost):
+async def test_reauth_replaces_a_revoked_token(hass, ihost):
     entry = await connect(hass, ihost, "plug-1")
     ihost.tokens.clear()
     await poll(entry)
@@ -170,29 +172,31 @@ async def test_revoked_token(hass, ihost):
 
 
 @pytest.mark.parametrize("keeps_token", [True, False])
-async def test_reconfigure(hass, ihost, keeps_token):
+async def test_reconfigure_changes_the_address_and_links_again_if_needed(
+    hass, ihost, keeps_token
+):
     entry = await connect(hass, ihost)
     async with IHostSimulator() as moved:
         moved.tokens = set(ihost.tokens) if keeps_token else set()
         moved.auto_confirm = not keeps_token
-        step = await entry_flow(hass, entry, moved.address)
+        step = await reconfigure(hass, entry, moved.address)
         assert (await finish_progress(hass, step))["reason"] == "reconfigure_successful"
         assert (entry.data["url"], {entry.data["token"]}) == (moved.url, moved.tokens)
         await until_state(hass, "switch.coffee_maker", "on")
         await until(lambda: is_streaming(entry) and moved.streams)
 
 
-async def test_reconfigure_keeps_the_token_from_another_gateway(hass, ihost):
+async def test_reconfigure_never_sends_the_token_to_another_gateway(hass, ihost):
     entry = await connect(hass, ihost)
     async with IHostSimulator(mac=OTHER_MAC) as other:
-        assert (await entry_flow(hass, entry, other.address))[
+        assert (await reconfigure(hass, entry, other.address))[
             "reason"
         ] == "another_gateway"
     assert entry.data["url"] == ihost.url
-    assert not any("Authorization" in it.headers for it in other.requests)
+    assert not any("Authorization" in request.headers for request in other.requests)
 
 
-async def entry_flow(hass, entry, host):
+async def reconfigure(hass, entry, host):
     context = {"source": "reconfigure", "entry_id": entry.entry_id}
     step = await hass.config_entries.flow.async_init(DOMAIN, context=context)
     return await submit(hass, step, host=host)
@@ -218,14 +222,16 @@ async def test_discovery_waits_for_the_user(hass, ihost, names):
 
 
 @pytest.mark.parametrize("name", ["ihost-1001", "ewelink_1001", "cube-1001"])
-async def test_core_passes_on_each_models_announcement(hass, name):
+async def test_the_manifest_matches_each_models_zeroconf_name(hass, name):
     matchers = (await async_get_zeroconf(hass))["_ewelink._tcp.local."]
-    patterns = [it["name"] for it in matchers if it["domain"] == DOMAIN]
-    assert any(fnmatch(f"{name}._ewelink._tcp.local.", it) for it in patterns)
+    patterns = [matcher["name"] for matcher in matchers if matcher["domain"] == DOMAIN]
+    assert any(fnmatch(f"{name}._ewelink._tcp.local.", pattern) for pattern in patterns)
 
 
-async def test_signed_out_panel_keeps_its_link_until_it_is_signed_in(hass, ihost):
-    ihost.domain, ihost.signed_out, ihost.auto_confirm = "NSPanelPro.local", True, True
+async def test_a_signed_out_panel_keeps_its_token_until_it_is_signed_in(hass, ihost):
+    ihost.domain = "NSPanelPro.local"
+    ihost.signed_out = True
+    ihost.auto_confirm = True
     step = await finish_progress(hass, await enter(hass, ihost.address))
     assert step["errors"] == {"base": "ihost_signed_out"}
     ihost.signed_out = False
@@ -234,11 +240,11 @@ async def test_signed_out_panel_keeps_its_link_until_it_is_signed_in(hass, ihost
 
     await until(lambda: is_streaming(entry))
     ihost.signed_out = True
-    step = await entry_flow(hass, entry, ihost.address)
+    step = await reconfigure(hass, entry, ihost.address)
     assert step["errors"] == {"base": "ihost_signed_out"}
 
 
-async def test_a_failed_first_read_does_not_cost_the_token(hass, ihost):
+async def test_the_token_is_kept_when_the_first_read_fails(hass, ihost):
     ihost.auto_confirm = True
     ihost.fail_next(500, suffix="/devices")
     step = await finish_progress(hass, await enter(hass, ihost.address))
@@ -265,29 +271,30 @@ async def test_reauth_can_change_the_address(hass, ihost):
         await until(lambda: moved.streams)
 
 
-async def test_a_relay_is_not_asked(hass, ihost):
+async def test_a_discovered_relay_is_not_contacted(hass, ihost):
     step = await announce(hass, ihost.port, "eWeLink_1002", "eWeLink_1002.local.")
     assert step["reason"] == "not_ihost"
     assert not ihost.requests
 
 
-async def test_announced_but_silent(hass, ihost):
+async def test_a_discovered_gateway_that_does_not_answer_is_not_offered(hass, ihost):
     await ihost.stop()
     assert (await announce(hass, ihost.port))["reason"] == "not_ihost"
 
 
-async def test_our_own_server_is_not_offered(hass, monkeypatch):
+async def test_this_installations_served_api_is_not_offered(hass, monkeypatch):
     port = free_port()
     await serve(hass, "ihost", port=port, bind_address=LOOPBACK)
     monkeypatch.setattr(flow, "PORTS", (port,))
     assert (await announce(hass, port))["reason"] == "not_ihost"
-    # It was found, and is passed over only because it is ours.
+    # The served API is reachable. Discovery skipped it only because it belongs to this
+    # installation.
     step = await enter(hass, LOOPBACK)
     hass.config_entries.flow.async_abort(step["flow_id"])
     assert step["progress_action"] == "link"
 
 
-async def test_ignored(hass, ihost):
+async def test_an_ignored_gateway_is_not_offered(hass, ihost):
     await hass.config_entries.flow.async_init(
         DOMAIN,
         context={"source": SOURCE_IGNORE},
@@ -296,7 +303,7 @@ async def test_ignored(hass, ihost):
     assert (await announce(hass, ihost.port))["reason"] == "already_configured"
 
 
-async def test_announced_where_it_is(hass, ihost):
+async def test_discovery_at_the_same_address_does_not_reload(hass, ihost):
     entry = await connect(hass, ihost)
     running = entry.runtime_data
     assert (await announce(hass, ihost.port))["reason"] == "already_configured"
@@ -305,7 +312,9 @@ async def test_announced_where_it_is(hass, ihost):
 
 
 @pytest.mark.parametrize("old_address", ["works", "dead", "taken"])
-async def test_new_address(hass, ihost, monkeypatch, old_address):
+async def test_a_discovered_address_is_used_only_if_the_old_one_fails(
+    hass, ihost, monkeypatch, old_address
+):
     entry = await connect(hass, ihost)
     if old_address == "dead":
         await ihost.stop()

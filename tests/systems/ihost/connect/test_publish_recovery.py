@@ -30,46 +30,56 @@ from .common import (
 )
 
 
-async def away(ihost, entry):
+async def stop_gateway(ihost, entry):
     await ihost.stop()
     await until(lambda: not entry.runtime_data.last_update_success)
 
 
-async def back(ihost, entry):
+async def restart_gateway(ihost, entry):
     await ihost.start()
     await until(lambda: is_streaming(entry))
 
 
-async def test_the_ihost_restarts(hass, ihost, publish, version, caplog):
+async def test_only_differences_are_reported_after_the_ihost_restarts(
+    hass, ihost, publish, version, caplog
+):
     caplog.set_level(logging.DEBUG, "custom_components")
-    pump, fan, bell = Switch("Pump"), Switch("Fan"), Button("Bell")
+    pump = Switch("Pump")
+    fan = Switch("Fan")
+    bell = Button("Bell")
     entry = await publish(pump, fan, bell)
     serials = list(ihost.devices)
     await take_reports(hass, ihost)
 
-    await away(ihost, entry)
+    await stop_gateway(ihost, entry)
     for is_on in (True, False, True):
         pump.report(is_on=is_on)
     for is_on in (True, False):
         fan.report(is_on=is_on)
     bell.press()
     await until(lambda: "Publishing waits" in caplog.text)
-    await back(ihost, entry)
+    await restart_gateway(ihost, entry)
     assert await take_reports(hass, ihost) == [ON]
     assert list(ihost.devices) == serials
 
 
-async def test_the_ihost_forgets(hass, ihost, publish, version):
+async def test_state_that_the_ihost_lost_is_reported_again(
+    hass, ihost, publish, version
+):
     entry = await publish(Switch("Pump"))
     await take_reports(hass, ihost)
-    await away(ihost, entry)
+    await stop_gateway(ihost, entry)
     ihost.third_party()["Pump"].update(online=False, state={})
-    await back(ihost, entry)
+    await restart_gateway(ihost, entry)
     assert await take_reports(hass, ihost) == ["online", OFF]
 
 
-async def test_home_assistant_restarts(hass, ihost, publish, version):
-    pump, late, same = Switch("Pump"), Switch("Late"), Switch("Same")
+async def test_publishing_waits_until_home_assistant_has_started(
+    hass, ihost, publish, version
+):
+    pump = Switch("Pump")
+    late = Switch("Late")
+    same = Switch("Same")
     entry = await publish(pump, late, same)
     serials = list(ihost.devices)
     await take_reports(hass, ihost)
@@ -94,21 +104,25 @@ async def test_home_assistant_restarts(hass, ihost, publish, version):
     assert list(ihost.devices) == serials
 
 
-async def test_an_upgrade(hass, ihost, publish):
+async def test_devices_are_registered_again_after_a_firmware_upgrade(
+    hass, ihost, publish
+):
     ihost.version = 1
     entry = await publish(door := BinarySensor("Door", device_class="door"))
     [serial] = ihost.devices
     await take_reports(hass, ihost)
-    await away(ihost, entry)
+    await stop_gateway(ihost, entry)
     ihost.version = 2
-    await back(ihost, entry)
+    await restart_gateway(ihost, entry)
     assert await take_reports(hass, ihost) == ["register Door"]
     door.report(is_on=True)
     assert await take_reports(hass, ihost) == [{"contact": {"contact": True}}]
     assert list(ihost.devices) == [serial]
 
 
-async def test_linking_again(hass, ihost, publish, version, hass_client_no_auth):
+async def test_a_new_token_replaces_the_directive_address(
+    hass, ihost, publish, version, hass_client_no_auth
+):
     entry = await publish(pump := Switch("Pump"))
     [serial] = ihost.devices
     old_address = ihost.devices[serial]["service_address"]
@@ -128,7 +142,9 @@ async def test_linking_again(hass, ihost, publish, version, hass_client_no_auth)
     assert (await session.post(old_address, json={})).status == 404
 
 
-async def test_a_report_whose_answer_is_lost(hass, ihost, publish, version):
+async def test_a_report_whose_reply_is_lost_is_not_repeated(
+    hass, ihost, publish, version
+):
     await publish(pump := Switch("Pump"), bell := Button("Bell"))
     await take_reports(hass, ihost)
     ihost.loses_replies = 2
@@ -138,13 +154,17 @@ async def test_a_report_whose_answer_is_lost(hass, ihost, publish, version):
     assert await take_reports(hass, ihost) == [{"press": {"press": "singlePress"}}]
 
 
-async def test_a_registration_whose_answer_is_lost(hass, ihost, publish, version):
+async def test_a_registration_whose_reply_is_lost_is_not_repeated(
+    hass, ihost, publish, version
+):
     ihost.loses_replies = 1
     await publish(Switch("Pump"))
     assert await take_reports(hass, ihost) == ["register Pump"]
 
 
-async def test_a_passing_refusal(hass, ihost, publish, version, caplog):
+async def test_a_report_that_is_refused_once_is_retried(
+    hass, ihost, publish, version, caplog
+):
     await publish(pump := Switch("Pump"))
     await take_reports(hass, ihost)
     ihost.fail_next(500, suffix="/event")
@@ -203,7 +223,7 @@ async def test_a_refused_device_blocks_no_other(hass, ihost, publish, caplog, an
     assert await take_reports(hass, ihost) == ["register Bad"]
 
 
-async def test_a_refusal_that_is_cut_short_in_the_secret(ihost, publish, caplog):
+async def test_a_truncated_secret_in_a_refusal_is_not_logged(ihost, publish, caplog):
     addresses = []
 
     def screen(event):
@@ -249,7 +269,9 @@ async def test_an_unanswered_device_blocks_no_other(hass, ihost, publish, caplog
 
 
 @pytest.mark.parametrize("kind", [Switch, Button])
-async def test_an_ignored_device_gives_way(hass, ihost, publish, monkeypatch, kind):
+async def test_an_ignored_devices_report_is_cancelled_for_other_reports(
+    hass, ihost, publish, monkeypatch, kind
+):
     held = []
 
     class Silence(web.Response):
@@ -265,7 +287,9 @@ async def test_an_ignored_device_gives_way(hass, ihost, publish, monkeypatch, ki
     change = bad.press if kind is Button else lambda: bad.report(is_on=not bad.is_on)
     await take_reports(hass, ihost)
     answer_bad_with(_HangUp)
-    for _ in range(4):  # The switch ends as the iHost has it, which proves nothing.
+    # The switch ends in the state that the iHost has. That sends no report, so the
+    # device must still count as ignored.
+    for _ in range(4):
         change()
         assert await take_reports(hass, ihost) == []
 
@@ -300,7 +324,9 @@ async def red_lamp(hass, ihost, publish):
     "failure", [_HangUp, lambda: _refusal({"service_address": ""})]
 )
 @pytest.mark.parametrize("was_off", [False, True])
-async def test_a_failed_return_to_a_color(hass, ihost, failure, was_off):
+async def test_a_failed_report_of_an_earlier_color_is_sent_again(
+    hass, ihost, failure, was_off
+):
     if was_off:
         show_lamp(hass, "off")
         await take_reports(hass, ihost)
@@ -312,14 +338,16 @@ async def test_a_failed_return_to_a_color(hass, ihost, failure, was_off):
 
 @pytest.mark.usefixtures("red_lamp")
 @pytest.mark.parametrize("news", [{"color_temp_kelvin": 6500}, {"brightness": 51}])
-async def test_a_color_that_is_seen_to_have_arrived(hass, ihost, news):
+async def test_a_color_report_that_the_list_confirms_is_not_repeated(hass, ihost, news):
     ihost.loses_replies = 1
     show_lamp(hass, "on", **WHITE | news)
     [report] = await take_reports(hass, ihost)
     assert "color-temperature" in report
 
 
-async def test_a_bug_ends_nothing(hass, ihost, publish, monkeypatch, caplog):
+async def test_an_unexpected_error_is_logged_once_and_publishing_continues(
+    hass, ihost, publish, monkeypatch, caplog
+):
     write_device = wire.write_device
 
     def faulty(device, version):
@@ -342,7 +370,9 @@ async def test_duplicates_are_removed(hass, ihost, publish):
     assert list(ihost.devices) == [serial]
 
 
-async def test_firmware_that_adds_in_place_of_updating(hass, ihost, publish):
+async def test_the_old_device_is_removed_if_registering_again_adds_a_new_one(
+    hass, ihost, publish
+):
     await publish(pump := Switch("Pump"))
     [old] = ihost.devices.values()
     ihost.screen_event = lambda _: old.update(third_serial_number="forgotten")
@@ -355,7 +385,7 @@ async def test_firmware_that_adds_in_place_of_updating(hass, ihost, publish):
 async def test_no_token_goes_to_another_gateway(hass, ihost, publish, waiting):
     entry = await publish(pump := Switch("Pump"))
     await take_reports(hass, ihost)
-    await away(ihost, entry)
+    await stop_gateway(ihost, entry)
     if waiting:
         pump.report(is_on=True)
     async with IHostSimulator(port=ihost.port, mac="00:00:5e:00:53:02") as other:
@@ -365,5 +395,5 @@ async def test_no_token_goes_to_another_gateway(hass, ihost, publish, waiting):
         await until(lambda: len(other.requests) > 4)
     assert caught.value.translation_key == "another_gateway"
     assert entry.data["token"] not in repr(other.requests)
-    await back(ihost, entry)
+    await restart_gateway(ihost, entry)
     assert await take_reports(hass, ihost) == [ON]

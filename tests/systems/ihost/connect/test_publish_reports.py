@@ -45,7 +45,7 @@ CLIMATE = {
 }
 
 
-async def test_once_for_each_change_and_in_order(hass, ihost, publish, version):
+async def test_each_change_is_reported_once_and_in_order(hass, ihost, publish, version):
     pump = Switch("Pump")
     heat = Sensor("Heat", 20, "°C", device_class="temperature")
     await publish(pump, heat)
@@ -78,7 +78,10 @@ async def test_every_press_counts_once(hass, ihost, publish, version):
     bell.report(available=False)
     bell.report(available=True)
     assert await take_reports(hass, ihost) == [
-        *({"press": {"press": f"{it}Press"}} for it in ("single", "single", "long")),
+        *(
+            {"press": {"press": f"{gesture}Press"}}
+            for gesture in ("single", "single", "long")
+        ),
         *("offline", "online"),
     ]
     await reload(hass, entry)
@@ -96,18 +99,26 @@ async def test_every_domain_is_accepted(hass, ihost, publish, version, caplog):
     entities = [
         *(kind(kind.__name__) for kind in (Switch, Light, Fan, Cover, Button)),
         *(kind(kind.__name__) for kind in (Valve, PositionValve)),
-        *(BinarySensor(f"Is {it}", device_class=it) for it in detectors),
-        *(Sensor(it, 41.5, unit, device_class=it) for it, unit in units.items()),
+        *(
+            BinarySensor(f"Is {device_class}", device_class=device_class)
+            for device_class in detectors
+        ),
+        *(
+            Sensor(device_class, 41.5, unit, device_class=device_class)
+            for device_class, unit in units.items()
+        ),
         Sensor("Signal", -60, "dBm", device_class="signal_strength"),
         Sensor("Not yet known", None, "°C", device_class="temperature"),
     ]
-    picked = [it.entity_id for it in entities]
-    picked += ["climate.heater", "climate.cooler", await add_toggle(hass, "Guests")]
-    entry = await publish(*entities, publish_entities=picked)
+    selected = [entity.entity_id for entity in entities]
+    selected += ["climate.heater", "climate.cooler", await add_toggle(hass, "Guests")]
+    entry = await publish(*entities, publish_entities=selected)
 
-    assert len(await take_reports(hass, ihost)) == len(picked) == len(ihost.devices)
+    assert len(await take_reports(hass, ihost)) == len(selected) == len(ihost.devices)
     shown = ihost.third_party()
-    assert {it: shown[it]["display_category"] for it in ("cooler", "Fan", "Cover")} == {
+    assert {
+        name: shown[name]["display_category"] for name in ("cooler", "Fan", "Cover")
+    } == {
         "cooler": "airConditioner" if version == 2 else "thermostat",
         "Fan": "fan" if version == 2 else "switch",
         "Cover": "curtain",
@@ -118,18 +129,22 @@ async def test_every_domain_is_accepted(hass, ihost, publish, version, caplog):
     assert complaints(caplog) == []
 
 
-async def test_no_copy_comes_back(hass, ihost, publish, version):
+async def test_a_published_device_does_not_become_a_second_entity(
+    hass, ihost, publish, version
+):
     entry = await publish()
     own = rows(hass, entry)
     await set_options(hass, entry, publish_entities=[await add_toggle(hass, "Guests")])
     assert await take_reports(hass, ihost) == ["register Guests"]
     await ihost.set_online(*ihost.devices, True)
     await reload(hass, entry)
-    assert [it.id for it in rows(hass, entry)] == [it.id for it in own]
+    assert [row.id for row in rows(hass, entry)] == [row.id for row in own]
     assert list(entry.runtime_data.client.devices) == ["hub"]
 
 
-async def test_names(hass, ihost, publish, version):
+async def test_a_name_from_the_console_stays_until_the_entity_is_renamed(
+    hass, ihost, publish, version
+):
     entry = await publish(pump := Switch("Pump"))
     [serial] = ihost.devices
     await take_reports(hass, ihost)
@@ -147,7 +162,7 @@ async def test_names(hass, ihost, publish, version):
     assert list(ihost.devices) == [serial]
 
 
-async def test_what_the_console_set_outlasts_a_new_address(hass, ihost, publish):
+async def test_the_consoles_name_and_tags_survive_a_new_address(hass, ihost, publish):
     entry = await publish(Switch("Pump"))
     [serial] = ihost.devices
     await take_reports(hass, ihost)
@@ -163,7 +178,7 @@ async def test_what_the_console_set_outlasts_a_new_address(hass, ihost, publish)
     assert ihost.devices[serial]["tags"]["room"] == "cellar"
 
 
-async def test_a_change_that_comes_with_a_new_description(hass, ihost, publish):
+async def test_a_state_change_is_reported_after_registering_again(hass, ihost, publish):
     heater = CLIMATE | {"hvac_modes": ["heat"], "temperature": 28}
     hass.states.async_set("climate.heater", "heat", heater)
     await publish(publish_entities=["climate.heater"])
@@ -178,7 +193,9 @@ async def test_a_change_that_comes_with_a_new_description(hass, ihost, publish):
 
 
 @pytest.mark.parametrize("flips", [21, 22])
-async def test_a_flood_is_cut_short(hass, ihost, publish, monkeypatch, flips):
+async def test_a_large_backlog_is_replaced_by_the_current_state(
+    hass, ihost, publish, monkeypatch, flips
+):
     monkeypatch.setattr(publisher, "MAX_BACKLOG", 5)
     await publish(pump := Switch("Pump"))
     await take_reports(hass, ihost)
@@ -188,7 +205,7 @@ async def test_a_flood_is_cut_short(hass, ihost, publish, monkeypatch, flips):
     assert ihost.third_party()["Pump"]["state"] == (ON if pump.is_on else OFF)
 
 
-async def test_a_light_that_returns_to_an_earlier_color(hass, ihost, publish, version):
+async def test_a_return_to_an_earlier_color_is_reported(hass, ihost, publish, version):
     show_lamp(hass, "on", **WHITE)
     await publish(publish_entities=["light.lamp"])
     await take_reports(hass, ihost)

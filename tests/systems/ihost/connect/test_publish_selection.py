@@ -1,4 +1,4 @@
-"""Choosing what is published, and taking it off the iHost again."""
+"""Selecting entities to publish, and removing them from the iHost again."""
 
 import pytest
 
@@ -15,7 +15,7 @@ FOREIGN = device(
 )
 
 
-async def test_nothing_is_published_unasked(hass, ihost):
+async def test_nothing_is_published_by_default(hass, ihost):
     await add(hass, Switch("Pump"))
     entry = await connect(hass, ihost)
     assert await take_reports(hass, ihost) == []
@@ -24,7 +24,9 @@ async def test_nothing_is_published_unasked(hass, ihost):
     assert ihost.requests == []
 
 
-async def test_the_form(hass, ihost):
+async def test_the_form_refuses_unsuitable_entities_and_shows_the_selection(
+    hass, ihost
+):
     entry = await connect(hass, ihost, "plug-1")
     await add(hass, Switch("Pump"), Sensor("Mood", "good"))
     for entity_id, error in (
@@ -40,7 +42,8 @@ async def test_the_form(hass, ihost):
     await set_options(hass, entry, publish_entities=["switch.pump"])
     step = await hass.config_entries.options.async_init(entry.entry_id)
     assert {
-        it: it.description["suggested_value"] for it in step["data_schema"].schema
+        field: field.description["suggested_value"]
+        for field in step["data_schema"].schema
     } == {
         "publish_entities": ["switch.pump"],
         "publish_labels": [],
@@ -49,7 +52,8 @@ async def test_the_form(hass, ihost):
 
 
 async def test_labels_and_areas_apply_live(hass, ihost, publish):
-    registry, area = er.async_get(hass), ar.async_get(hass).async_create("Yard")
+    registry = er.async_get(hass)
+    area = ar.async_get(hass).async_create("Yard")
     await publish(
         *(Switch("Pump"), Switch("Lamp"), Cover("Gate", device_class="gate")),
         publish_entities=[],
@@ -68,21 +72,25 @@ async def test_labels_and_areas_apply_live(hass, ihost, publish):
     assert list(ihost.third_party()) == ["Lamp"]
 
 
-@pytest.mark.parametrize("away", [False, True])
-async def test_unpublishing(hass, ihost, publish, version, away):
+@pytest.mark.parametrize("is_offline", [False, True])
+async def test_a_deselected_entity_is_removed(
+    hass, ihost, publish, version, is_offline
+):
     entry = await publish(Switch("Pump"), Switch("Lamp"))
     for kept in (["Lamp"], []):
-        if away:
+        if is_offline:
             await ihost.stop()
-        picks = [f"switch.{it.lower()}" for it in kept]
-        await set_options(hass, entry, publish_entities=picks)
-        if away:
+        selected = [f"switch.{name.lower()}" for name in kept]
+        await set_options(hass, entry, publish_entities=selected)
+        if is_offline:
             await ihost.start()
         await until_published(hass)
         assert list(ihost.third_party()) == kept
 
 
-async def test_unpublishing_while_unloaded(hass, ihost, publish):
+async def test_an_entity_deselected_while_unloaded_is_removed_at_setup(
+    hass, ihost, publish
+):
     entry = await publish(Switch("Pump"))
     await hass.config_entries.async_unload(entry.entry_id)
     assert len(ihost.devices) == 1
@@ -92,15 +100,17 @@ async def test_unpublishing_while_unloaded(hass, ihost, publish):
     assert ihost.devices == {}
 
 
-@pytest.mark.parametrize("how", ["unpicked", "deleted", "disabled"])
-async def test_a_missing_entity_stays_until_it_is_let_go(hass, ihost, publish, how):
+@pytest.mark.parametrize("how", ["deselected", "deleted", "disabled"])
+async def test_a_missing_entity_stays_until_deselected_deleted_or_disabled(
+    hass, ihost, publish, how
+):
     entry = await publish(pump := Switch("Pump"))
     await take_reports(hass, ihost)
     await pump.async_remove(force_remove=True)
     await reload(hass, entry)
     assert await take_reports(hass, ihost) == ["offline"]
 
-    if how == "unpicked":
+    if how == "deselected":
         await set_options(hass, entry)
     elif how == "deleted":
         er.async_get(hass).async_remove(pump.entity_id)
@@ -112,7 +122,7 @@ async def test_a_missing_entity_stays_until_it_is_let_go(hass, ihost, publish, h
     assert ihost.devices == {}
 
 
-async def test_a_refused_removal_is_made_up_for(hass, ihost, publish, caplog):
+async def test_a_refused_removal_is_retried(hass, ihost, publish, caplog):
     entry = await publish(Switch("Pump"))
     ihost.fail_next(500, method="DELETE")
     await set_options(hass, entry)
@@ -130,7 +140,9 @@ async def test_a_device_deleted_in_the_console_returns(hass, ihost, publish, ver
     assert await take_reports(hass, ihost) == ["register Pump"]
 
 
-async def test_removing_the_entry(hass, ihost, publish, version):
+async def test_removing_the_entry_removes_only_its_published_devices(
+    hass, ihost, publish, version
+):
     entry = await publish(Switch("Pump"), Switch("Lamp"))
     await ihost.add_device(FOREIGN)
     await ihost.add_device(device("own", "plug", cap("power", "on")))
@@ -139,12 +151,14 @@ async def test_removing_the_entry(hass, ihost, publish, version):
     assert not issues(hass)
 
 
-async def test_removing_the_entry_of_an_absent_ihost(hass, ihost, publish, caplog):
+async def test_removing_the_entry_of_an_unreachable_ihost_raises_a_repair(
+    hass, ihost, publish, caplog
+):
     entry = await publish(Switch("Pump"))
     await ihost.stop()
     await hass.config_entries.async_remove(entry.entry_id)
     assert not hass.config_entries.async_get_entry(entry.entry_id)
-    assert "Delete any published devices in the console of iHost" in caplog.text
+    assert "Could not remove the published devices from iHost" in caplog.text
     [issue] = issues(hass, "published_left_behind")
     assert issue.is_persistent
     assert issue.translation_placeholders["url"] == f"http://127.0.0.1:{ihost.port}"
@@ -162,18 +176,22 @@ async def test_adding_the_ihost_again_removes_what_was_left(hass, ihost, publish
     assert not issues(hass)
 
 
-async def test_one_refusal_keeps_no_other_device_there(hass, ihost, publish, caplog):
+async def test_one_refused_removal_does_not_stop_the_others(
+    hass, ihost, publish, caplog
+):
     entry = await publish(Switch("Pump"), Switch("Lamp"))
     ihost.fail_next(500, method="DELETE")
     await hass.config_entries.async_remove(entry.entry_id)
     assert len(ihost.devices) == 1
-    assert "Delete any published devices in the console of iHost" in caplog.text
+    assert "Could not remove the published devices from iHost" in caplog.text
 
 
 async def test_a_label_publishes_only_what_the_form_offers(hass, ihost, publish):
     registry = er.async_get(hass)
-    for it in ("siren", "switch"):
-        row = registry.async_get_or_create(it, "fake", "1", suggested_object_id=it)
+    for domain in ("siren", "switch"):
+        row = registry.async_get_or_create(
+            domain, "fake", "1", suggested_object_id=domain
+        )
         registry.async_update_entity(row.entity_id, labels={"scenes"})
         hass.states.async_set(row.entity_id, "off")
     await publish(publish_labels=["scenes"])

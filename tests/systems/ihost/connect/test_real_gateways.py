@@ -1,4 +1,4 @@
-"""What the vendor's code and owners' programs show that real gateways do."""
+"""Behaviour of real gateways, as seen in the vendor's code and in users' programs."""
 
 import pytest
 
@@ -55,7 +55,7 @@ async def test_a_light_that_is_off_turns_on_with_a_colour(
     hass, ihost, version, setting
 ):
     await connect(hass, ihost, "light-1")
-    # The gateway has not said so yet, so Home Assistant takes the light to be on.
+    # Turn the light off without an event, so that Home Assistant still shows it on.
     ihost.devices["light-1"]["state"]["power"] = {"powerState": "off"}
     await call(hass, "light.turn_on", "light.desk_lamp", **setting)
     assert ihost.devices["light-1"]["state"]["power"] == ON["power"]
@@ -63,7 +63,9 @@ async def test_a_light_that_is_off_turns_on_with_a_colour(
     await until_attributes(hass, "light.desk_lamp", **setting)
 
 
-async def test_a_vertical_angle_without_listed_values(hass, ihost, version):
+async def test_a_vertical_angle_without_listed_values_gets_the_defaults(
+    hass, ihost, version
+):
     angle = cap("mode", "30", name="verticalAngle")
     await connect(hass, ihost, device("tower", "fan", cap("power", "on"), angle))
     state = hass.states.get("select.tower_vertical_angle")
@@ -78,7 +80,9 @@ async def test_a_vertical_angle_without_listed_values(hass, ihost, version):
         ("electric-current", "electricCurrent", "sensor.plug_current"),
     ],
 )
-async def test_a_reading_in_camel_case(hass, ihost, version, capability, key, sensor):
+async def test_a_reading_is_accepted_in_both_spellings(
+    hass, ihost, version, capability, key, sensor
+):
     await connect(hass, ihost, device("plug", "plug", cap(capability, {key: 7061})))
     assert hass.states.get(sensor).state == "70.61"
     for spelling, raw, shown in ((capability, 100, "1.0"), (key, 250, "2.5")):
@@ -86,7 +90,7 @@ async def test_a_reading_in_camel_case(hass, ihost, version, capability, key, se
         await until_state(hass, sensor, shown)
 
 
-async def test_the_other_name_of_the_security_event(hass, ihost):
+async def test_update_security_state_also_refreshes_the_alarm_panel(hass, ihost):
     await connect(hass, ihost)
     ihost.armed = "away_mode"
     ihost.announce("bridge", "updateSecurityState", {})
@@ -136,7 +140,7 @@ async def test_events_cannot_fill_the_memory(hass, ihost, monkeypatch, part, is_
     )
 
 
-async def test_events_add_only_so_many_devices(hass, ihost, monkeypatch):
+async def test_events_add_no_devices_past_the_limit(hass, ihost, monkeypatch):
     monkeypatch.setattr(client, "MAX_DEVICES", 3, raising=False)
     entry = await connect(hass, ihost, "plug-1")
     for serial in "abc":
