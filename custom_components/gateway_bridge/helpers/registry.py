@@ -19,28 +19,29 @@ from ..model import (
     Kind,
     Removed,
     Updated,
+    tell_each,
 )
 
 type ShapeListener = Callable[[str, Device | None], None]
-"""Hears a device's id, and the device unless it is gone."""
+"""Receives a device's id and the device, or None if the device was removed."""
 
 
 class DeviceRegistrySync:
-    """Registers devices as they come, change and go, and tells the platforms."""
+    """Adds, updates and removes registry devices, and notifies the platforms."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, client: Client) -> None:
-        """Prepare the inventory of an entry."""
+        """Look up the registries. `async_start` registers the devices."""
         self._registry = dr.async_get(hass)
         self._entities = er.async_get(hass)
         self._entry = entry
         self._client = client
         self._prefix = f"{entry.unique_id or entry.entry_id}_"
-        self._hub: str | None = None
+        self._hub_registry_id: str | None = None
         self._released: set[str] = set()
         self._listeners: list[ShapeListener] = []
 
     def identifier(self, device_id: str) -> tuple[str, str]:
-        """Return what the registry knows a device by."""
+        """Return a device's identifier in the device registry."""
         return DOMAIN, self._prefix + device_id
 
     def device_id(self, known: dr.DeviceEntry) -> str:
@@ -58,8 +59,8 @@ class DeviceRegistrySync:
 
     @callback
     def async_start(self) -> None:
-        """Register the devices, and drop those that left while we were away."""
-        for device in sorted(self.devices(), key=lambda it: it.id != HUB_ID):
+        """Register the devices, and remove those that the gateway no longer lists."""
+        for device in sorted(self.devices(), key=lambda device: device.id != HUB_ID):
             self._register(device)
             self._drop_deleted_timers(device)
         if self._client.complete:
@@ -70,44 +71,48 @@ class DeviceRegistrySync:
 
     @callback
     def async_listen(self, listener: ShapeListener) -> None:
-        """Call a listener whenever a device may need other entities."""
+        """Call a listener whenever a device may need different entities."""
         self._listeners.append(listener)
 
     @callback
     def async_follow(self, change: Change) -> None:
-        """Take in a change."""
+        """Apply a change to the registry, and notify the listeners."""
         device = change.device
         match change:
             case Removed():
                 self._released.discard(device.id)
-                self._tell(device.id, None)
+                self._notify(device.id, None)
                 self._unregister(device)
             case Updated(old=old) if device.id not in self._released:
-                if _label(device) != _label(old):
+                if _device_info(device) != _device_info(old):
                     self._register(device)
                 if old.timers is None:
                     self._drop_deleted_timers(device)
                 if _shape(device) != _shape(old):
-                    self._tell(device.id, device)
+                    self._notify(device.id, device)
             case Added() | Updated() if device.online or isinstance(change, Added):
                 self._released.discard(device.id)
                 self._register(device)
-                self._tell(device.id, device)
+                self._notify(device.id, device)
 
     @callback
     def async_release(self, known: dr.DeviceEntry) -> bool:
-        """Let go of a device until it is next online. One that is online stays."""
+        """Tell whether the user may delete a device, and if so drop its entities.
+
+        The hub and online devices cannot be deleted. A deleted device returns when it
+        is next online.
+        """
         device = self._client.devices.get(self.device_id(known))
         if device is None:
             return True
         if device.online or device.id == HUB_ID:
             return False
         self._released.add(device.id)
-        self._tell(device.id, None)
+        self._notify(device.id, None)
         return True
 
     def _drop_deleted_timers(self, device: Device) -> None:
-        """Remove the switches of timers that were deleted while we were away."""
+        """Remove the switches of timers that were deleted while the entry was unloaded."""
         if device.timers is None:
             return
         prefix = self.unique_id(device.id, Key(Kind.TIMER)) + "_"
@@ -118,9 +123,8 @@ class DeviceRegistrySync:
             if known.unique_id.startswith(prefix) and known.unique_id not in current:
                 self._entities.async_remove(known.entity_id)
 
-    def _tell(self, device_id: str, device: Device | None) -> None:
-        for listener in self._listeners:
-            listener(device_id, device)
+    def _notify(self, device_id: str, device: Device | None) -> None:
+        tell_each(self._listeners, device_id, device)
 
     def _unregister(self, device: Device) -> None:
         identifier, entry_id = self.identifier(device.id), self._entry.entry_id
@@ -137,18 +141,18 @@ class DeviceRegistrySync:
             manufacturer=device.manufacturer,
             model=device.model,
             sw_version=device.firmware,
-            # The action that removes a camera asks for this.
+            # Users need this serial number for the action that removes a camera.
             serial_number=device.id if device.category is Category.CAMERA else None,
             configuration_url=self._entry.data.get(CONF_URL) if is_hub else None,
             entry_type=dr.DeviceEntryType.SERVICE if is_service else None,
             suggested_area=device.room.name if device.room else None,
-            via_device_id=None if is_hub else self._hub,
+            via_device_id=None if is_hub else self._hub_registry_id,
         )
         if is_hub:
-            self._hub = known.id
+            self._hub_registry_id = known.id
 
 
-def _label(device: Device) -> tuple[object, ...]:
+def _device_info(device: Device) -> tuple[object, ...]:
     return device.name, device.manufacturer, device.model, device.firmware
 
 
