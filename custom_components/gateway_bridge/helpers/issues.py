@@ -1,6 +1,8 @@
 """The repairs that an entry raises when it cannot run."""
 
-from homeassistant.config_entries import ConfigEntry
+from functools import partial
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
@@ -12,7 +14,9 @@ PUBLISHED_LEFT_BEHIND = "published_left_behind"
 STORAGE_DAMAGED = "storage_damaged"
 STORAGE_NEWER = "storage_newer"
 TASK_FAILED = "task_failed"
-_PROBLEMS = {ANOTHER_GATEWAY, PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER, TASK_FAILED}
+_PROBLEMS = {ANOTHER_GATEWAY, PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER}
+"""The problems that stop a whole entry. It has at most one of them at a time."""
+_RUNNING = {ConfigEntryState.SETUP_IN_PROGRESS, ConfigEntryState.LOADED}
 
 
 @callback
@@ -23,8 +27,17 @@ def async_raise(
     detail: str,
     fingerprint: str | None = None,
 ) -> None:
-    """Tell the user what keeps an entry from running, and nothing else."""
-    _clear(hass, entry, _PROBLEMS - {problem})
+    """Raise a repair for an entry, in place of the one for its previous problem.
+
+    `TASK_FAILED` is independent of the other problems. It is raised only while the
+    entry runs, and stays until the entry unloads, as only a reload restarts the task.
+    """
+    if problem != TASK_FAILED:
+        _clear(hass, entry, _PROBLEMS - {problem})
+    elif entry.state in _RUNNING:
+        entry.async_on_unload(partial(_clear, hass, entry, {TASK_FAILED}))
+    else:
+        return
     ir.async_create_issue(
         hass,
         DOMAIN,
@@ -43,7 +56,7 @@ def async_raise(
 
 @callback
 def async_clear(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Take back an entry's repairs, once it has started or is gone."""
+    """Delete an entry's repairs, except for `TASK_FAILED`."""
     _clear(hass, entry, _PROBLEMS)
 
 

@@ -14,14 +14,15 @@ from . import issues
 def entry_spawn(hass: HomeAssistant, entry: ConfigEntry) -> Spawn:
     """Return a `Spawn` whose tasks are cancelled when the entry unloads.
 
-    A task that fails unexpectedly is logged and raises a repair, because what it did,
+    A task that fails unexpectedly is logged and raises a repair, because its work,
     such as polling or running timers, has stopped until the entry is reloaded.
     """
 
     def spawn[T](work: Coroutine[Any, Any, T], name: str) -> asyncio.Task[T]:
         def on_done(task: asyncio.Task[T]) -> None:
             log_failure(task)
-            if unexpected_error(task):
+            # A task that was being cancelled, as by an unload, was meant to stop.
+            if unexpected_error(task) and not task.cancelling():
                 issues.async_raise(hass, entry, issues.TASK_FAILED, name)
 
         task = entry.async_create_background_task(
