@@ -1,4 +1,4 @@
-"""A plug's timers as a calendar: on at an event's start, off at its end."""
+"""Shows a plug's timers as a calendar. An event switches it on, and off at its end."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -35,8 +35,8 @@ from .platform_setup import platform_setup
 PARALLEL_UPDATES = 0
 
 _WEEKDAYS = ("MO", "TU", "WE", "TH", "FR", "SA", "SU")
-_MOMENT = timedelta(minutes=1)
-"""How long a timer without an end is shown."""
+_SHORTEST_EVENT = timedelta(minutes=1)
+"""The length of the event for a timer that has no end."""
 _MAX_SPAN = timedelta(days=800)
 
 
@@ -74,7 +74,7 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
     async def async_create_event(self, **kwargs: Any) -> None:
         with naming_timer(kwargs[EVENT_SUMMARY]), self._calling():
             timer = Timer(**_fields(kwargs), start_action=True, end_action=False)
-            await self._keeper.create_timer(self.device.id, timer)
+            await self._timer_client.create_timer(self.device.id, timer)
 
     @override
     async def async_update_event(
@@ -85,11 +85,14 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         recurrence_range: str | None = None,
     ) -> None:
         with naming_timer(timer_name(self.device, uid)), self._calling():
-            timer = self._whole_timer(uid, recurrence_id, recurrence_range)
+            timer = self._require_timer(uid, recurrence_id, recurrence_range)
             changes = _fields(event)
-            if timer.end is None and event[EVENT_END] - event[EVENT_START] == _MOMENT:
+            if (
+                timer.end is None
+                and event[EVENT_END] - event[EVENT_START] == _SHORTEST_EVENT
+            ):
                 del changes["end"]
-            await self._keeper.update_timer(self.device.id, timer.id, changes)
+            await self._timer_client.update_timer(self.device.id, timer.id, changes)
 
     @override
     async def async_delete_event(
@@ -99,11 +102,11 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         recurrence_range: str | None = None,
     ) -> None:
         with naming_timer(timer_name(self.device, uid)), self._calling():
-            timer = self._whole_timer(uid, recurrence_id, recurrence_range)
-            await self._keeper.delete_timer(self.device.id, timer.id)
+            timer = self._require_timer(uid, recurrence_id, recurrence_range)
+            await self._timer_client.delete_timer(self.device.id, timer.id)
 
     @property
-    def _keeper(self) -> SupportsTimers:
+    def _timer_client(self) -> SupportsTimers:
         return cast(SupportsTimers, self.coordinator.client)
 
     def _runs(
@@ -115,15 +118,16 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
                 timer.occurrences(since, until, zone) if timer.enabled else ()
             ):
                 if not end or end == start:
-                    # On the wall clock, or the end could show as before the start.
-                    end = dt_util.as_utc(dt_util.as_local(start) + _MOMENT)
+                    # Add in local time, or a clock change could show the end before the
+                    # start.
+                    end = dt_util.as_utc(dt_util.as_local(start) + _SHORTEST_EVENT)
                 if start < until and end > since:
                     yield timer, start, end
 
-    def _whole_timer(
+    def _require_timer(
         self, uid: str, recurrence_id: str | None, scope: str | None
     ) -> Timer:
-        """Return an event's timer. A timer has no past, so "all future" is all of it."""
+        """Return an event's timer. "All future events" means the whole timer."""
         for timer in self.device.timers or ():
             if str(timer.id) == uid:
                 if recurrence_id and not scope:
@@ -137,7 +141,11 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
 def _event(timer: Timer, start: datetime, end: datetime) -> CalendarEvent:
     days = ",".join(_WEEKDAYS[day] for day in sorted(timer.days))
     start = dt_util.as_local(start)
-    actions = [it for it in (timer.start_action, timer.end_action) if it is not None]
+    actions = [
+        action
+        for action in (timer.start_action, timer.end_action)
+        if action is not None
+    ]
     return CalendarEvent(
         start=start,
         end=dt_util.as_local(end),
@@ -151,10 +159,13 @@ def _event(timer: Timer, start: datetime, end: datetime) -> CalendarEvent:
 
 def _fields(event: dict[str, Any]) -> dict[str, Any]:
     """Return a timer's fields for an event, or raise if a plug cannot hold it."""
-    name, start, end = event[EVENT_SUMMARY], event[EVENT_START], event[EVENT_END]
+    name = event[EVENT_SUMMARY]
+    start = event[EVENT_START]
+    end = event[EVENT_END]
     if not isinstance(start, datetime):
         raise UnsupportedError(name, code=ErrorCode.CALENDAR_TOO_LONG)
-    start, end = dt_util.as_local(start), dt_util.as_local(end)
+    start = dt_util.as_local(start)
+    end = dt_util.as_local(end)
     if end - start >= timedelta(days=1):
         raise UnsupportedError(name, code=ErrorCode.CALENDAR_TOO_LONG)
     return {
@@ -170,7 +181,8 @@ def _days(rrule: str | None, start: datetime, name: str) -> frozenset[int]:
         raise UnsupportedError(name, code=ErrorCode.CALENDAR_ONE_OFF)
     parts = dict(part.partition("=")[::2] for part in rrule.upper().split(";"))
     parts.pop("WKST", None)
-    frequency, interval = parts.pop("FREQ", None), parts.pop("INTERVAL", "1")
+    frequency = parts.pop("FREQ", None)
+    interval = parts.pop("INTERVAL", "1")
     days = [day for day in parts.pop("BYDAY", "").split(",") if day]
     if (
         parts

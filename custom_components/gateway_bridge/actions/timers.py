@@ -1,4 +1,4 @@
-"""The timers of WeMo plugs, and of anything exposed to the Open Wemo API."""
+"""Actions for the timers of WeMo plugs and of entities exposed to the Open Wemo API."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from datetime import time
@@ -33,7 +33,7 @@ type _Action = Callable[
     [SupportsTimers, str, Mapping[str, Any]], Awaitable[dict[str, Any]]
 ]
 
-_WORDS = {True: STATE_ON, False: STATE_OFF, None: None}
+_STATES = {True: STATE_ON, False: STATE_OFF, None: None}
 
 
 def _seconds(value: Any) -> int:
@@ -71,7 +71,7 @@ _NEW: VolDictType = {
 }
 
 
-def _clock(seconds: int | None) -> str | None:
+def _format_time(seconds: int | None) -> str | None:
     if seconds is None:
         return None
     return f"{seconds % DAY // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
@@ -81,10 +81,10 @@ def _describe(timer: Timer) -> dict[str, Any]:
     return {
         "timer_id": timer.id,
         "name": timer.name,
-        "start": _clock(timer.start),
-        "end": _clock(timer.end),
-        "start_action": _WORDS[timer.start_action],
-        "end_action": _WORDS[timer.end_action],
+        "start": _format_time(timer.start),
+        "end": _format_time(timer.end),
+        "start_action": _STATES[timer.start_action],
+        "end_action": _STATES[timer.end_action],
         "days": [WEEKDAYS[day] for day in sorted(timer.days)],
         "enabled": timer.enabled,
         "editable": timer.editable,
@@ -97,31 +97,33 @@ def _changes(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 async def _list(
-    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
+    store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    schedule = await keeper.list_timers(device_id)
+    schedule = await store.list_timers(device_id)
     return {"timers": [_describe(timer) for timer in schedule.timers]}
 
 
 async def _create(
-    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
+    store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    timer = Timer(name=str(_clock(data["start"]))[:5], start=0).changed(_changes(data))
-    return _describe(await keeper.create_timer(device_id, timer))
+    timer = Timer(name=str(_format_time(data["start"]))[:5], start=0).changed(
+        _changes(data)
+    )
+    return _describe(await store.create_timer(device_id, timer))
 
 
 async def _update(
-    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
+    store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
     return _describe(
-        await keeper.update_timer(device_id, data["timer_id"], _changes(data))
+        await store.update_timer(device_id, data["timer_id"], _changes(data))
     )
 
 
 async def _delete(
-    keeper: SupportsTimers, device_id: str, data: Mapping[str, Any]
+    store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    await keeper.delete_timer(device_id, data["timer_id"])
+    await store.delete_timer(device_id, data["timer_id"])
     return {"timer_id": data["timer_id"]}
 
 
@@ -133,7 +135,7 @@ def _name_of(hass: HomeAssistant, entity_id: str) -> str:
 async def _async_targets(
     call: ServiceCall, policy: str
 ) -> dict[str, tuple[SupportsTimers, str]]:
-    """Return the keeper of each targeted entity, once all of them are allowed."""
+    """Check permissions, and return each target's timer store and device id."""
     hass = call.hass
     selected = target.async_extract_referenced_entity_ids(
         hass, target.TargetSelection(call.data)
@@ -142,28 +144,28 @@ async def _async_targets(
     user_id = call.context.user_id
     if user_id and (user := await hass.auth.async_get_user(user_id)) is None:
         raise UnknownUser(context=call.context)
-    keepers = {}
+    stores = {}
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         named = entity_id in selected.referenced
         with translate_errors(_name_of(hass, entity_id)):
-            keeper = async_wemo_keeper(hass, entity_id) or async_served_keeper(
+            store = async_wemo_keeper(hass, entity_id) or async_served_keeper(
                 hass, entity_id
             )
         if (
-            (named or keeper)
+            (named or store)
             and user
             and not user.permissions.check_entity(entity_id, policy)
         ):
             raise Unauthorized(
                 context=call.context, entity_id=entity_id, permission=policy
             )
-        if keeper:
-            keepers[entity_id] = keeper
+        if store:
+            stores[entity_id] = store
         elif named:
             raise UnsupportedError(entity_id, code=ErrorCode.NO_TIMERS)
-    if not keepers:
+    if not stores:
         raise UnsupportedError("the target", code=ErrorCode.NO_TIMERS)
-    return keepers
+    return stores
 
 
 async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
@@ -172,20 +174,20 @@ async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
             call, POLICY_READ if action is _list else POLICY_CONTROL
         )
         if "timer_id" in call.data and len(targets) > 1:
-            # The same number is another timer on each device.
+            # Timer ids are per device, so one id means different timers on each.
             raise UnsupportedError(", ".join(targets), code=ErrorCode.ONE_TARGET)
     results: dict[str, Any] = {}
-    for entity_id, (keeper, device_id) in targets.items():
-        device = keeper.devices.get(device_id) if isinstance(keeper, Gateway) else None
+    for entity_id, (store, device_id) in targets.items():
+        device = store.devices.get(device_id) if isinstance(store, Gateway) else None
         timer = timer_name(device, call.data.get("timer_id")) or call.data.get("name")
         with naming_timer(timer), translate_errors(_name_of(call.hass, entity_id)):
-            results[entity_id] = await action(keeper, device_id, call.data)
+            results[entity_id] = await action(store, device_id, call.data)
     return results if call.return_response else None
 
 
 @callback
 def async_register(hass: HomeAssistant) -> None:
-    """Register the family's actions."""
+    """Register the timer actions."""
     actions: dict[str, tuple[_Action, VolDictType]] = {
         "list_timers": (_list, {}),
         "create_timer": (_create, _NEW),

@@ -1,1 +1,1 @@
-"""The REST API of the Open Wemo Bridge, as documented and as it really is."""
+"""The REST API of the Open Wemo Bridge, both as documented and as implemented."""

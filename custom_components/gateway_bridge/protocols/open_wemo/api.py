@@ -21,9 +21,9 @@ from ..common.transport import Transport
 from .wire import API_NAME, Dialect
 
 LIMIT = 15.0
-"""One silent plug holds the bridge's whole listing for some six seconds."""
+"""Seconds to wait for a read. One unreachable plug delays the list by about six."""
 COMMAND_LIMIT = 35.0
-"""The bridge tries a plug three times, for ten seconds each."""
+"""Seconds to wait for a command. The bridge tries three times, ten seconds each."""
 
 _ERRORS: Mapping[object, tuple[type[GatewayError], ErrorCode | None]] = {
     "DEVICE_OFFLINE": (OfflineError, None),
@@ -42,7 +42,7 @@ class OpenWemoApi:
     """Calls one bridge."""
 
     def __init__(self, transport: Transport, key: str | None) -> None:
-        """Prepare calls. Only a bridge that Home Assistant serves takes a key."""
+        """Initialize the API. Only a bridge served by Home Assistant needs a key."""
         self.transport = transport
         self.dialect = Dialect.DOCUMENTED
         self.knows_days = False
@@ -67,19 +67,21 @@ class OpenWemoApi:
         if reply.status < HTTPStatus.MULTIPLE_CHOICES:
             return as_dict(reply.json())
         if reply.status not in _ERRORS:
-            reply.json()  # A proxy's page says that the bridge is away, not that it refuses.
+            # Raise if the body is not JSON. A proxy's error page means that the bridge
+            # is unreachable, not that it refused.
+            reply.json()
         by_code = _ERRORS.get(as_text(reply.fields().get("code")))
         error, code = by_code or _ERRORS.get(reply.status, (RejectedError, None))
         raise error(reply.reason("message", "error"), code=code)
 
     async def learn_dialect(self) -> None:
-        """Find out how the bridge counts days."""
+        """Detect the bridge's dialect, which decides how weekdays are numbered."""
         try:
             index = await self.call("GET")
         except NotFoundError:
-            index = {}  # The document has no such route.
+            index = {}  # The API document has no index route.
         except InvalidReplyError:
-            return  # A web page, or a proxy's error, says nothing about days.
+            return  # Keep the known dialect after a web page or a proxy error.
         self.knows_days = index.get("dialect") == Dialect.DOCUMENTED
         is_real = index.get("name") == API_NAME and not self.knows_days
         self.dialect = Dialect.BRIDGE if is_real else Dialect.DOCUMENTED

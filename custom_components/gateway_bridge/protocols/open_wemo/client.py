@@ -1,4 +1,4 @@
-"""An Open Wemo Bridge as a gateway."""
+"""The client of an Open Wemo Bridge."""
 
 import asyncio
 from collections.abc import Awaitable
@@ -58,7 +58,7 @@ _KNOWN = ("deviceType", "isOnline", "state")
 
 @dataclass(slots=True)
 class _Plug:
-    """What is known of one listed device."""
+    """The known state of one device that the bridge lists."""
 
     id: str
     timers: BridgeTimers
@@ -66,7 +66,7 @@ class _Plug:
     state: InsightState | None = None
     values: dict[Key, Value] = field(default_factory=dict)
     online: bool = False
-    commanded: float = 0.0
+    commanded_at: float = 0.0
     timers_due: float = 0.0
     details: asyncio.Task[None] | None = None
 
@@ -76,7 +76,7 @@ class _Plug:
 
 
 class OpenWemoClient(Client):
-    """Polls the bridge's list, and each plug's power and timers beside it."""
+    """Polls the bridge's device list, and separately each plug's power and timers."""
 
     poll_interval = timedelta(seconds=30)
     identity: Identity
@@ -94,7 +94,7 @@ class OpenWemoClient(Client):
         self._api = api
         self._spawn = spawn
         self.identity = Identity()
-        self._guard = RefreshAfterCommand(self._confirm_identity)
+        self._identity_check = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
         self._meters = InsightMeters(storage, zone)
         self._plugs: dict[str, _Plug] = {}
         self._put(
@@ -108,13 +108,17 @@ class OpenWemoClient(Client):
 
     @override
     async def refresh(self) -> None:
-        asked = monotonic()
-        # It costs the plugs nothing, and a served bridge's dialect can be changed.
+        requested_at = monotonic()
+        # Detect the dialect on every poll, because a served API's dialect can be
+        # changed. The bridge answers this without contacting any plug.
         await self._api.learn_dialect()
         rows = wire.read_plugs(await self._api.devices(with_state=True))
         self.identity.check(holdings.of(self._api, rows))
         self.peer = self._api.transport.peer
-        listed = [self._take(plug_id, row, asked) for plug_id, row in rows.items()]
+        listed = [
+            self._update_plug(plug_id, row, requested_at)
+            for plug_id, row in rows.items()
+        ]
         self._put_all(map(_device, listed))
         for plug_id in self._plugs.keys() - rows.keys():
             self._plugs[plug_id].online = False
@@ -123,7 +127,8 @@ class OpenWemoClient(Client):
                 plug.details = self._spawn(
                     self._read_details(plug), "reading power and timers"
                 )
-        # A slow plug reports when it is ready, and holds up no other.
+        # Wait only briefly. A slow plug publishes its values later, and delays no
+        # other.
         if tasks := self._detail_tasks():
             await asyncio.wait(tasks, timeout=DETAIL_WAIT)
         await self._meters.save()
@@ -141,66 +146,69 @@ class OpenWemoClient(Client):
             if key.kind is Kind.TIMER:
                 await self.update_timer(device_id, int(key.channel), {"enabled": value})
             else:
-                await self._guard.read()
-                await self._publishing(plug, self._command(plug, key.kind, value))
+                await self._identity_check.read()
+                await self._publish_after(plug, self._command(plug, key.kind, value))
 
     async def list_timers(self, device_id: str) -> Schedule:
-        """Read a plug's timers afresh."""
+        """Read a plug's timers from the bridge."""
         plug = await self._confirmed_plug(device_id)
-        return await self._publishing(plug, plug.timers.read())
+        return await self._publish_after(plug, plug.timers.read())
 
     async def create_timer(self, device_id: str, timer: Timer) -> Timer:
         """Add a timer."""
         plug = await self._confirmed_plug(device_id)
-        return await self._publishing(plug, plug.timers.create(timer))
+        return await self._publish_after(plug, plug.timers.create(timer))
 
     async def update_timer(
         self, device_id: str, timer_id: int, changes: TimerChanges
     ) -> Timer:
         """Change some fields of a timer."""
         plug = await self._confirmed_plug(device_id)
-        return await self._publishing(plug, plug.timers.update(timer_id, changes))
+        return await self._publish_after(plug, plug.timers.update(timer_id, changes))
 
     async def delete_timer(self, device_id: str, timer_id: int) -> None:
         """Delete a timer."""
         plug = await self._confirmed_plug(device_id)
-        await self._publishing(plug, plug.timers.delete(timer_id))
+        await self._publish_after(plug, plug.timers.delete(timer_id))
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        # Rows have addresses, so only known keys have values.
-        plugs = {it.id: masked(it.row, _KNOWN) for it in self._plugs.values()}
+        # Rows contain addresses, so show the values of known keys only.
+        plugs = {plug.id: masked(plug.row, _KNOWN) for plug in self._plugs.values()}
         return {"dialect": self._api.dialect, "plugs": plugs}
 
     async def _confirm_identity(self) -> None:
         self.identity.confirm(await holdings.read(self._api))
 
     async def _confirmed_plug(self, device_id: str) -> _Plug:
-        """Return a plug, unless another bridge has taken the address."""
+        """Return a plug, after checking that the same bridge still answers."""
         plug = self._plugs[self.require(device_id).id]
-        await self._guard.read()
+        await self._identity_check.read()
         return plug
 
     def _detail_tasks(self) -> list[asyncio.Task[None]]:
         return [
-            it.details
-            for it in self._plugs.values()
-            if it.details and not it.details.done()
+            plug.details
+            for plug in self._plugs.values()
+            if plug.details and not plug.details.done()
         ]
 
-    def _take(self, plug_id: str, row: dict[str, Any], asked: float) -> _Plug:
+    def _update_plug(
+        self, plug_id: str, row: dict[str, Any], requested_at: float
+    ) -> _Plug:
         path = f"/devices/{quote(str(row['id']), safe='')}"
         plug = self._plugs.setdefault(
             plug_id, _Plug(plug_id, BridgeTimers(self._api, path))
         )
-        plug.row, plug.timers.path = row, path
-        # A slow list must not undo a command that was given while it was on its way.
-        if plug.commanded < asked:
+        plug.row = row
+        plug.timers.path = path
+        # Ignore the listed state if a command was sent after the list was requested.
+        if plug.commanded_at < requested_at:
             plug.online = row.get("isOnline") is not False
             plug.state = wire.read_state(row.get("state"))
         return plug
 
-    async def _publishing[T](self, plug: _Plug, work: Awaitable[T]) -> T:
+    async def _publish_after[T](self, plug: _Plug, work: Awaitable[T]) -> T:
         try:
             return await work
         finally:
@@ -225,7 +233,7 @@ class OpenWemoClient(Client):
         if state is None and reply.get("isOn") is not value:
             raise NotConfirmedError("the reply has no state")
         plug.state = InsightState(bool(value)) if state is None else state
-        plug.commanded = monotonic()
+        plug.commanded_at = monotonic()
 
     async def _set_threshold(
         self, plug: _Plug, method: str, route: str, body: dict[str, Value] | None = None
@@ -236,18 +244,18 @@ class OpenWemoClient(Client):
         plug.values[Key(Kind.THRESHOLD)] = watts
 
     async def _read_details(self, plug: _Plug) -> None:
-        occasional = monotonic() >= plug.timers_due
+        full_read = monotonic() >= plug.timers_due
         if plug.type == "Insight":
             try:
-                await self._publishing(plug, self._read_power(plug, occasional))
+                await self._publish_after(plug, self._read_power(plug, full_read))
             except GatewayError as err:
                 _LOGGER.debug("No power reading from %r: %s", plug.id, err)
-        if occasional and plug.type != "Motion":
+        if full_read and plug.type != "Motion":
             plug.timers_due = monotonic() + TIMERS_INTERVAL
             with suppress(GatewayError):  # The timers stay as they were last read.
-                await self._publishing(plug, plug.timers.read())
+                await self._publish_after(plug, plug.timers.read())
 
-    async def _read_power(self, plug: _Plug, occasional: bool) -> None:
+    async def _read_power(self, plug: _Plug, full_read: bool) -> None:
         path = plug.timers.path
         try:
             reading = wire.read_insight(await self._api.call("GET", f"{path}/insight"))
@@ -256,7 +264,7 @@ class OpenWemoClient(Client):
             plug.online = plug.online and not isinstance(err, OfflineError)
             raise
         plug.values |= self._meters.values(plug.id, reading)
-        if reading.threshold is None and occasional:
+        if reading.threshold is None and full_read:
             reply = await self._api.call("GET", f"{path}/threshold")
             plug.values[Key(Kind.THRESHOLD)] = as_number(reply.get("thresholdWatts"))
 

@@ -1,4 +1,4 @@
-"""What an Open Wemo Bridge is recognised by."""
+"""Recognises an Open Wemo Bridge by the plugs that it lists."""
 
 from collections.abc import Iterable
 
@@ -8,10 +8,10 @@ from .api import OpenWemoApi
 
 
 def of(api: OpenWemoApi, plug_ids: Iterable[str]) -> Holdings:
-    """Return the holdings of a bridge. A plug's id is its serial number or address."""
+    """Return what identifies a bridge: its plug ids (serial numbers or addresses)."""
     return Holdings(dict.fromkeys(plug_ids, ()), peer=api.transport.peer)
 
 
 async def read(api: OpenWemoApi) -> Holdings:
-    """Ask for the plugs without their states, so that the bridge calls none of them."""
+    """Read the plug ids. States are left out, so the bridge contacts no plug."""
     return of(api, wire.read_plugs(await api.devices(with_state=False)))

@@ -29,29 +29,29 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class BridgeTimers:
-    """Edits timers one at a time, each after a good read and with a read after it.
+    """Edits timers one at a time, reading them before and after each edit.
 
-    The bridge does not lock its edits, and if its own download from the plug fails,
-    it stores a database with nothing but the new timer. An edit that the bridge has
-    acknowledged stands unless the read after it shows otherwise.
+    The bridge does not lock its edits. If its own download from the plug fails, it
+    stores a database that holds only the new timer, so a successful read must come
+    first. An acknowledged edit counts as made unless the next read shows otherwise.
     """
 
     def __init__(self, api: OpenWemoApi, path: str) -> None:
-        """Keep the timers of the device at a path."""
+        """Manage the timers of the device at an API path."""
         self._api = api
         self.path = path
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self.known: Schedule | None = None
 
     async def read(self) -> Schedule:
         """Read the timers."""
-        async with self._turn:
+        async with self._lock:
             return await self._read()
 
     async def create(self, timer: Timer) -> Timer:
-        """Add a timer; one for each day, where the bridge can hold no more."""
+        """Add a timer, or one for each day if the bridge allows one day per timer."""
         first, *others = self._split(timer.checked())
-        async with self._turn:
+        async with self._lock:
             await self._read()
             with self._writing():
                 timer_id = await self._post(first)
@@ -61,12 +61,12 @@ class BridgeTimers:
 
     async def update(self, timer_id: int, changes: TimerChanges) -> Timer:
         """Change some fields of a timer."""
-        async with self._turn:
+        async with self._lock:
             old = (await self._read()).require(timer_id)
             new, *others = self._split(old.changed(changes))
             if "end" not in changes and new.end is not None:
                 new = replace(new, end=old.end)
-            before, after = (self._fields(it) for it in (old, new))
+            before, after = (self._fields(timer) for timer in (old, new))
             body = {
                 name: value
                 for name, value in after.items()
@@ -84,22 +84,22 @@ class BridgeTimers:
             return await self._read_back(new)
 
     async def delete(self, timer_id: int) -> None:
-        """Delete a listed timer. The bridge would delete a hidden rule just as well."""
-        async with self._turn:
+        """Delete a listed timer. The bridge itself would also delete unlisted rules."""
+        async with self._lock:
             (await self._read()).require(timer_id)
             with self._writing():
                 reply = await self._api.call("DELETE", f"{self.path}/timers/{timer_id}")
                 if reply.get("deleted") is not True:
                     raise InvalidReplyError("the reply does not confirm the deletion")
-                self._note(timer_id, None)
+                self._record_write(timer_id, None)
             if any(timer.id == timer_id for timer in await self._reread()):
                 raise RejectedError(
-                    "it is still there", code=ErrorCode.RULES_NOT_STORED
+                    "the bridge still lists the timer", code=ErrorCode.RULES_NOT_STORED
                 )
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
-        """Say so if a failure may have left the edit made, or made in part."""
+        """Report a failure as unconfirmed if some or all of the edit may be stored."""
         before = self.known
         try:
             yield
@@ -110,8 +110,8 @@ class BridgeTimers:
                 ) from None
             raise
 
-    def _note(self, timer_id: int, timer: Timer | None) -> None:
-        """Take in a write that the bridge has acknowledged."""
+    def _record_write(self, timer_id: int, timer: Timer | None) -> None:
+        """Update the known timers with a write that the bridge has acknowledged."""
         assert self.known is not None
         timers = {old.id: old for old in self.known.timers} | {timer_id: timer}
         self.known = Schedule(
@@ -119,7 +119,7 @@ class BridgeTimers:
         )
 
     async def _reread(self) -> tuple[Timer, ...]:
-        """Return the timers after an edit: as read, or else as acknowledged."""
+        """Read the timers after an edit, or fall back to the acknowledged ones."""
         acknowledged = self.known
         try:
             await self._read()
@@ -135,7 +135,7 @@ class BridgeTimers:
             raise InvalidReplyError("the reply has no timers")
         version = int(as_number(reply.get("dbVersion")) or 0)
         if not rows and not version:
-            # The real bridge answers just so for a plug that it cannot reach.
+            # The real bridge also sends this reply for a plug that it cannot reach.
             await self._api.call("GET", f"{self.path}/state")
             if (
                 self.known
@@ -150,20 +150,23 @@ class BridgeTimers:
 
     async def _read_back(self, wanted: Timer) -> Timer:
         for timer in await self._reread():
-            # A plug behind a bridge of ours rounds the times to minutes.
+            # Allow a minute's difference: a plug behind a served API rounds to minutes.
             times = ((wanted.start, timer.start), (wanted.end, timer.end))
             drift = max(abs((ours or 0) - (theirs or 0)) for ours, theirs in times)
             rounded = replace(wanted, start=timer.start, end=timer.end)
             if timer == rounded and drift <= 60:
                 return timer
-        raise RejectedError("it did not read back", code=ErrorCode.RULES_NOT_STORED)
+        raise RejectedError(
+            "the change is missing from the bridge's timers",
+            code=ErrorCode.RULES_NOT_STORED,
+        )
 
     async def _post(self, timer: Timer) -> int:
         reply = await self._api.call("POST", f"{self.path}/timers", self._fields(timer))
         if (created := wire.read_timer(reply.get("timer"), self._api.dialect)) is None:
             raise InvalidReplyError("the reply has no timer")
         timer = replace(timer, id=created.id)
-        self._note(timer.id, replace(timer, enabled=created.enabled))
+        self._record_write(timer.id, replace(timer, enabled=created.enabled))
         if created.enabled != timer.enabled:
             await self._patch(timer, {"enabled": timer.enabled})
         return timer.id
@@ -173,15 +176,15 @@ class BridgeTimers:
         path = f"{self.path}/timers/{timer.id}{suffix}"
         if not as_dict((await self._api.call("PATCH", path, body)).get("timer")):
             raise InvalidReplyError("the reply has no timer")
-        self._note(timer.id, timer)
+        self._record_write(timer.id, timer)
 
     def _fields(self, timer: Timer) -> dict[str, Any]:
         return wire.write_timer(timer, self._api.dialect)
 
     def _split(self, timer: Timer) -> list[Timer]:
-        """Return a timer as this bridge can hold it."""
+        """Convert a timer to one or more timers that this bridge can store."""
         if self._api.dialect is Dialect.BRIDGE:
-            # It takes an end at midnight for no end.
+            # The real bridge treats an end at midnight as no end.
             return [replace(timer, end=DAY - 60) if timer.end in {0, DAY} else timer]
         if self._api.knows_days or timer.days == EVERY_DAY or not timer.days:
             return [timer]

@@ -1,6 +1,6 @@
-"""Open Wemo's JSON, to the model and back.
+"""Converts between Open Wemo's JSON and the model.
 
-The real bridge differs from its document. Where one reply cannot satisfy both, the
+The real bridge differs from its API document. Where one reply cannot satisfy both, the
 dialect decides.
 """
 
@@ -36,14 +36,14 @@ _UDN_PREFIX = re.compile(r"^uuid:\w+-\d+_\d+-")
 
 
 class Dialect(StrEnum):
-    """Which of the two to follow."""
+    """Whether to follow the API document or the real bridge."""
 
     DOCUMENTED = auto()
     BRIDGE = auto()
 
 
 def read_plugs(rows: list[Any]) -> dict[str, dict[str, Any]]:
-    """Return one row for each plug. The bridge can list it by UDN, serial and address."""
+    """Return one row per plug. The bridge may list one by UDN, serial and address."""
     usable = [
         row
         for row in map(as_dict, rows)
@@ -55,14 +55,14 @@ def read_plugs(rows: list[Any]) -> dict[str, dict[str, Any]]:
         if not str(row["id"]).startswith("manual:")
     }
     found: dict[str, dict[str, Any]] = {}
-    for row in sorted(usable, key=lambda it: it.get("isOnline") is False):
+    for row in sorted(usable, key=lambda row: row.get("isOnline") is False):
         if row["id"] not in by_address:
             found.setdefault(_UDN_PREFIX.sub("", str(row["id"])), row)
     return found
 
 
 def read_state(value: Any) -> InsightState | None:
-    """Return a `state`. The `isOn` beside it is false in standby, and is ignored."""
+    """Parse a `state` field. `isOn` is not used, because it is false in standby."""
     number = as_number(value)
     return (
         None
@@ -73,7 +73,8 @@ def read_state(value: Any) -> InsightState | None:
 
 def read_insight(reply: Any) -> InsightReading:
     """Return the measurements of an `/insight` reply."""
-    power, raw = as_dict(dig(reply, "power")), as_dict(dig(reply, "raw"))
+    power = as_dict(dig(reply, "power"))
+    raw = as_dict(dig(reply, "raw"))
 
     def scaled(name: str, divisor: int) -> float | None:
         value = as_number(raw.get(name))
@@ -103,7 +104,8 @@ def write_insight(
     state: InsightState, changed: float, reading: InsightReading, dialect: Dialect
 ) -> dict[str, Any]:
     """Return the `power` and `raw` of an `/insight` reply."""
-    on_total, total = reading.on_total or 0, reading.total or 0
+    on_total = reading.on_total or 0
+    total = reading.total or 0
     on_today = reading.on_today or 0
     average = (reading.today or 0) * 3_600_000 / on_today if on_today >= 60 else 0
     raw = {
@@ -119,7 +121,9 @@ def write_insight(
         "totalEnergy": round(total * MILLIWATT_MINUTES_PER_KWH),
         "standbyThreshold": round((reading.threshold or 0) * 1000),
     }
-    documented = "|".join(str(it) for name, it in raw.items() if name != "timePeriod")
+    documented = "|".join(
+        str(value) for name, value in raw.items() if name != "timePeriod"
+    )
     return {
         "power": {
             "isOn": state is InsightState.ON,
@@ -135,7 +139,7 @@ def write_insight(
 
 
 def read_days(day_id: int, dialect: Dialect) -> frozenset[int]:
-    """Return the days of a `dayId`; none if it makes no sense."""
+    """Return the days of a `dayId`, or no days if it is invalid."""
     if day_id == DAILY:
         return EVERY_DAY
     if dialect is Dialect.BRIDGE:
@@ -144,7 +148,7 @@ def read_days(day_id: int, dialect: Dialect) -> frozenset[int]:
 
 
 def write_days(days: frozenset[int], dialect: Dialect) -> dict[str, Any]:
-    """Return the `dayId` for some days, and the `days` list where it takes both."""
+    """Return the `dayId` for some days, plus a `days` list if it cannot hold them."""
     if days == EVERY_DAY:
         return {"dayId": DAILY}
     if dialect is Dialect.BRIDGE:
@@ -157,12 +161,13 @@ def read_timer(row: Any, dialect: Dialect) -> Timer | None:
     """Return a listed timer, unless it lacks an id or a start."""
     row = as_dict(row)
     timer_id = as_number(row.get("ruleId", row.get("ruleID")))
-    start, end = as_number(row.get("startTime")), as_number(row.get("endTime"))
+    start = as_number(row.get("startTime"))
+    end = as_number(row.get("endTime"))
     if timer_id is None or start is None or not 0 <= start <= DAY:
         return None
     day_id = as_number(row.get("dayId"))
     listed = {
-        from_sunday_first(it) for it in as_list(row.get("days")) if it in range(7)
+        from_sunday_first(day) for day in as_list(row.get("days")) if day in range(7)
     }
     end_action = as_number(row.get("endAction"))
     if (
@@ -195,7 +200,7 @@ def write_timer(timer: Timer, dialect: Dialect) -> dict[str, Any]:
         "enabled": timer.enabled,
     }
     if timer.end is not None:
-        # To the real bridge and its callers, an end at 0 is no end.
+        # The real bridge and its callers treat an end time of 0 as no end.
         end = timer.end or (DAY if dialect is Dialect.BRIDGE else 0)
         fields |= {"endTime": end, "endAction": int(bool(timer.end_action))}
     return fields | (write_days(timer.days, dialect) if timer.days else {})
@@ -207,6 +212,7 @@ def _read_duration(text: Any) -> float | None:
 
 
 def _write_duration(seconds: int) -> str:
-    hours, minutes = seconds // 3600, seconds // 60 % 60
+    hours = seconds // 3600
+    minutes = seconds // 60 % 60
     parts = [(hours, "h"), (minutes, "m"), (0 if hours else seconds % 60, "s")]
     return " ".join(f"{count}{unit}" for count, unit in parts if count) or "0s"

@@ -1,4 +1,4 @@
-"""Running timers from here: each action once, across restarts and clock changes."""
+"""Runs each timer action once, even across restarts and clock changes."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable
@@ -24,10 +24,10 @@ from ..common.waiting import cancel, wait_briefly
 _LOGGER = logging.getLogger(__name__)
 
 GRACE = timedelta(minutes=5)
-"""How late an action may still run, after a restart or on a device that was away."""
+"""How late an action may still run, after a restart or while a device is offline."""
 RETRY = 15.0
 MAX_SLEEP = 60.0
-"""The wall clock and the time zone can change during a sleep."""
+"""The longest sleep in seconds. The clock or the time zone can change during one."""
 
 type Zone = Callable[[], tzinfo]
 
@@ -60,11 +60,11 @@ class Scheduler:
         self._zone = zone
         self._timers = timers
         self._switch = switch
-        self._done = datetime.now(UTC)
+        self._done_until = datetime.now(UTC)
         if (stored := self._stored.data.get("done")) is not None:
-            self._done = datetime.fromtimestamp(stored, UTC)
+            self._done_until = datetime.fromtimestamp(stored, UTC)
         self._retries = dict(self._stored.data)
-        """By its key, the moment of each action that its device has yet to take."""
+        """The due time of each action that is waiting for a retry, by action key."""
         self._retries.pop("done", None)
         self._edited = asyncio.Event()
         self._seen: set[tuple[str, Timer]] = set()
@@ -73,13 +73,14 @@ class Scheduler:
         self._stopped = False
 
     async def note_edit(self) -> None:
-        """Take in changed timers. An edit never runs an action that is already past."""
-        timers, now = self._enabled(), datetime.now(UTC)
+        """Apply changed timers. An edit never runs an action whose time has passed."""
+        timers = self._enabled()
+        now = datetime.now(UTC)
         for action, task in self._running.values():
-            if not self._still_stands(action):
+            if not self._is_still_scheduled(action):
                 task.cancel()
                 self._forget_retry(action.device_id)
-        # Another timer may have come due in this very moment.
+        # Run any unchanged timer that has just become due.
         await self._run_due(self._actions(timers & self._seen, now, now), now)
         self._edited.set()
 
@@ -89,22 +90,25 @@ class Scheduler:
         try:
             while True:
                 self._edited.clear()
-                self._seen, now = self._enabled(), datetime.now(UTC)
-                if self._done > now + timedelta(hours=1):
-                    # The clock was far ahead; that must not silence the timers.
-                    self._done = now
+                self._seen = self._enabled()
+                now = datetime.now(UTC)
+                if self._done_until > now + timedelta(hours=1):
+                    # The clock was set far back. Reset the progress, or no timer would
+                    # run.
+                    self._done_until = now
                 until = now + timedelta(seconds=MAX_SLEEP)
                 actions = self._resumed(now) + self._actions(self._seen, now, until)
                 pause = (
                     (actions[0].moment if actions else until) - now
                 ).total_seconds()
-                if due := [it for it in actions if it.moment <= now]:
+                if due := [action for action in actions if action.moment <= now]:
                     await self._run_due(due, now)
                     continue
                 await wait_briefly(self._edited, pause)
         finally:
             self._stopped = True
-            running, self._running = self._running.values(), {}
+            running = self._running.values()
+            self._running = {}
             self._interrupted = [
                 action
                 for action, task in running
@@ -126,16 +130,18 @@ class Scheduler:
             self._interrupted = []
 
     def _enabled(self) -> set[tuple[str, Timer]]:
-        return {it for it in self._timers() if it[1].enabled}
+        return {
+            (device_id, timer) for device_id, timer in self._timers() if timer.enabled
+        }
 
     def _actions(
         self, timers: Iterable[tuple[str, Timer]], now: datetime, until: datetime
     ) -> list[_Action]:
-        """Return what is still to be done."""
-        return self._between(timers, max(self._done, now - GRACE), until)
+        """Return the actions up to `until` that have not run and are not too late."""
+        return self._between(timers, max(self._done_until, now - GRACE), until)
 
     def _resumed(self, now: datetime) -> list[_Action]:
-        """Return the retries that were stored before a restart and are still in time."""
+        """Return the retries stored before a restart that are not too late to run."""
         if not self._retries:
             return []
         return [
@@ -145,8 +151,8 @@ class Scheduler:
             and action.device_id not in self._running
         ]
 
-    def _still_stands(self, action: _Action) -> bool:
-        """Tell whether an action's timer, as it is now, asks for that action."""
+    def _is_still_scheduled(self, action: _Action) -> bool:
+        """Return whether an action's timer, with any edits, still includes it."""
         since = action.moment - timedelta(seconds=1)
         timers = (
             (device_id, timer)
@@ -159,11 +165,13 @@ class Scheduler:
     def _between(
         self, timers: Iterable[tuple[str, Timer]], since: datetime, until: datetime
     ) -> list[_Action]:
-        """Return the actions in a span. At one moment, starts come after ends."""
-        zone, actions = self._zone(), []
+        """Return the actions in a period, in order. At equal times, ends come first."""
+        zone = self._zone()
+        actions = []
         for device_id, timer in timers:
             for start, end in timer.occurrences(since, until, zone):
-                # The clocks going forward can squeeze a run to nothing.
+                # Skip the start if the change to summer time leaves a run with no
+                # length.
                 starts = timer.start_action if start != end else None
                 for moment, on, is_start in (
                     (start, starts, True),
@@ -171,17 +179,21 @@ class Scheduler:
                 ):
                     if moment and on is not None and since < moment <= until:
                         actions.append(_Action(moment, is_start, device_id, on, timer))
-        return sorted(actions, key=lambda it: (it.moment, it.is_start, it.timer.id))
+        return sorted(
+            actions,
+            key=lambda action: (action.moment, action.is_start, action.timer.id),
+        )
 
     async def _run_due(self, actions: list[_Action], now: datetime) -> None:
-        """Start each device's latest action, and count all up to now as done."""
+        """Start each device's latest action, and mark everything up to now as done."""
         latest = {action.device_id: action for action in actions}
         for device_id in latest:
             if earlier := self._running.get(device_id):
                 earlier[1].cancel()
             self._forget_retry(device_id)
-        self._done = max(self._done, now)
-        # Saved first: after a power cut, once too few beats once too often.
+        self._done_until = max(self._done_until, now)
+        # Save progress before switching. A power cut may then skip an action, but
+        # cannot repeat one.
         await self._save()
         if not self._stopped:
             for action in latest.values():
@@ -204,26 +216,26 @@ class Scheduler:
         self._retries = {
             key: moment for key, moment in self._retries.items() if moment > oldest
         }
-        with suppress(StorageError):  # A full disk must not keep the lights off.
+        with suppress(StorageError):  # Timers must run even on a full disk.
             async with self._stored.edit() as stored:
                 stored.clear()
-                stored.update(self._retries, done=self._done.timestamp())
+                stored.update(self._retries, done=self._done_until.timestamp())
 
     def _start(self, action: _Action) -> None:
         if earlier := self._running.get(action.device_id):
             earlier[1].cancel()
         # `run` owns this task, not the config entry: it must see which actions are
         # unfinished before they are cancelled.
-        task = spawn_logged(self._carry_out(action), "timer action")
+        task = spawn_logged(self._run_action(action), "timer action")
         self._running[action.device_id] = action, task
 
-    async def _carry_out(self, action: _Action) -> None:
-        while self._still_stands(action):
+    async def _run_action(self, action: _Action) -> None:
+        while self._is_still_scheduled(action):
             try:
                 await self._switch(action.device_id, action.on, action.timer.name)
             except GatewayError as err:
-                away = isinstance(err, OfflineError | UnreachableError)
-                if away and datetime.now(UTC) < action.moment + GRACE:
+                is_offline = isinstance(err, OfflineError | UnreachableError)
+                if is_offline and datetime.now(UTC) < action.moment + GRACE:
                     await self._save_retry(action)
                     await asyncio.sleep(RETRY)
                     continue

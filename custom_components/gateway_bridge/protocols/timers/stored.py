@@ -1,4 +1,4 @@
-"""Timers that are kept in our own storage."""
+"""Timers that are stored in Home Assistant."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +17,7 @@ from ...model import (
 )
 
 MAX_TIMERS = 100
-"""For each device."""
+"""The most timers that one device can have."""
 
 
 class _Row(TypedDict):
@@ -37,7 +37,7 @@ _TIMER = {
     "enabled": bool,
 }
 _ROW = vol.Schema({"version": int, "last_id": int, "timers": [_TIMER]}, required=True)
-_NONE = _Row(version=0, last_id=0, timers=[])
+_EMPTY_ROW = _Row(version=0, last_id=0, timers=[])
 
 
 def check_room(schedule: Schedule) -> None:
@@ -47,24 +47,24 @@ def check_room(schedule: Schedule) -> None:
 
 
 class StoredTimers:
-    """A keeper of timers. It does not run them; see Scheduler."""
+    """Stores and edits timers. `Scheduler` runs them."""
 
     def __init__(self, storage: Storage) -> None:
         """Open the stored timers."""
         self._rows: Section[_Row] = storage.section("timers", _ROW)
 
     def __iter__(self) -> Iterator[tuple[str, Timer]]:
-        """Yield every timer, after the id of its device."""
+        """Yield a device id and a timer for every stored timer."""
         for device_id, row in self._rows.data.items():
             yield from ((device_id, timer) for timer in _schedule(row).timers)
 
     def schedule(self, device_id: str) -> Schedule:
         """Return a device's timers."""
-        return _schedule(self._rows.data.get(device_id, _NONE))
+        return _schedule(self._rows.data.get(device_id, _EMPTY_ROW))
 
     def last_id(self, device_id: str) -> int:
         """Return the highest id that a device's timers have ever had."""
-        return self._rows.data.get(device_id, _NONE)["last_id"]
+        return self._rows.data.get(device_id, _EMPTY_ROW)["last_id"]
 
     async def list_timers(self, device_id: str) -> Schedule:
         """Return a device's timers."""
@@ -94,26 +94,29 @@ class StoredTimers:
             _put(rows, device_id, timer_id, None)
 
     async def copy(self, device_id: str, timer_id: int, timer: Timer | None) -> None:
-        """Keep, or stop keeping, a copy of a timer that lives elsewhere."""
+        """Store a copy of a timer that is on a plug, or delete the copy if None."""
         async with self._rows.edit() as rows:
             _put(rows, device_id, timer_id, timer)
 
 
 def _schedule(row: _Row) -> Schedule:
-    timers = (replace(Timer(**it), days=frozenset(it["days"])) for it in row["timers"])
+    timers = (
+        replace(Timer(**fields), days=frozenset(fields["days"]))
+        for fields in row["timers"]
+    )
     return Schedule(tuple(timers), row["version"])
 
 
 def _put(
     rows: dict[str, _Row], device_id: str, timer_id: int, timer: Timer | None
 ) -> None:
-    row = rows.get(device_id, _NONE)
-    timers = [it for it in row["timers"] if it["id"] != timer_id]
+    row = rows.get(device_id, _EMPTY_ROW)
+    timers = [stored for stored in row["timers"] if stored["id"] != timer_id]
     if timer:
         fields = {name: getattr(timer, name) for name in _TIMER}
         timers.append(fields | {"days": sorted(timer.days)})
     rows[device_id] = _Row(
         version=row["version"] + 1,
         last_id=max(row["last_id"], timer_id),
-        timers=sorted(timers, key=lambda it: it["id"]),
+        timers=sorted(timers, key=lambda stored: stored["id"]),
     )

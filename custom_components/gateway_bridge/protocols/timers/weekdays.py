@@ -1,4 +1,4 @@
-"""The ways in which WeMo software counts weekdays. The model's Monday is 0."""
+"""Converts WeMo's weekday numberings. In the model, Monday is 0."""
 
 from collections.abc import Iterable
 

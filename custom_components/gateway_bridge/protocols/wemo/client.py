@@ -1,4 +1,4 @@
-"""One WeMo plug as a gateway with one device."""
+"""The client of one WeMo plug, which is a gateway with a single device."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -41,17 +41,22 @@ _LOGGER = logging.getLogger(__name__)
 
 POLL = 10.0
 PUSHED_POLL = 30.0
-"""A restart ends a subscription unannounced, and an Insight that is off is silent."""
+"""Seconds between polls while events arrive.
+
+Polling is still needed: a plug that restarts drops its subscription without notice, and
+an Insight that is off sends no events.
+"""
 RETRY_POLL = 3.0
 RULES_INTERVAL = 300.0
 EDIT_PATIENCE = 3.0
-"""How long an unload waits for an edit that is under way."""
+"""Seconds that an unload waits for a timer edit that is in progress."""
 
 
 class WemoClient(Client):
-    """Follows a plug by its events and by polling, and keeps its clock and timers.
+    """Tracks a plug through events and polling, and manages its clock and timers.
 
-    The device exists, offline, from what was stored, so nothing waits for the plug.
+    The device is created from stored data and starts offline, so setup does not have to
+    wait for the plug.
     """
 
     def __init__(
@@ -65,61 +70,62 @@ class WemoClient(Client):
         metered_elsewhere: bool = False,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Prepare to follow a plug; `on_move` hears of its new port or name."""
+        """Initialize the client. `on_move` is called when the plug's details change."""
         super().__init__()
         self.plug = plug
         self._on_move = on_move
         self._zone = zone
         self._spawn = spawn
         self._subscription = Subscription(events, self._on_event)
-        self._link = WemoConnection(plug.host, plug.port, plug.udn, plug.path)
+        self._connection = WemoConnection(plug.host, plug.port, plug.udn, plug.path)
         self._meters = InsightMeters(storage, zone)
         self._state = PlugState(plug, self._meters, metered_elsewhere=metered_elsewhere)
         self._timers = PlugTimers(
-            self._link, plug.udn, StoredTimers(storage), self._set_clock
+            self._connection, plug.udn, StoredTimers(storage), self._set_clock
         )
         self._scheduler = Scheduler(
             storage, zone, self._timers.backed_up, self._run_timer
         )
         self._online: bool | None = None
-        self._misses = 0
-        self._unannounced = 0
+        self._missed_polls = 0
+        self._missed_events = 0
         self._rules_due = 0.0
-        self._clock: object = None
+        self._clock_set_for: object = None
         self._warn_once = WarnOnce(_LOGGER)
         self._poll_crashed = False
         self._wake = asyncio.Event()
-        self._first_round = asyncio.Event()
+        self._first_poll = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
         self._edits: set[asyncio.Task[Any]] = set()
         self._publish()
 
     async def start(self, patience: float) -> None:
-        """Begin to follow the plug, and give it some seconds to answer."""
+        """Start polling and timers, and wait up to `patience` seconds for the plug."""
         self._tasks = [
-            self._spawn(self._follow(), "polling"),
+            self._spawn(self._poll_forever(), "polling"),
             self._spawn(self._scheduler.run(), "timers"),
         ]
         try:
-            await wait_briefly(self._first_round, patience)
+            await wait_briefly(self._first_poll, patience)
         except asyncio.CancelledError:
             await self.close()
             raise
 
     @override
     async def refresh(self) -> None:
-        if self._first_round.is_set():
+        if self._first_poll.is_set():
             await self._poll()
 
     @override
     async def close(self) -> None:
-        tasks, self._tasks = self._tasks, []
+        tasks = self._tasks
+        self._tasks = []
         await cancel(*tasks)
         await self._scheduler.flush()
         if self._edits:
             await asyncio.wait(self._edits, timeout=EDIT_PATIENCE)
         await self._meters.save(now=True)
-        await asyncio.gather(self._link.close(), self._subscription.close())
+        await asyncio.gather(self._connection.close(), self._subscription.close())
         await asyncio.gather(*self._edits, return_exceptions=True)
 
     @override
@@ -145,7 +151,7 @@ class WemoClient(Client):
             raise
 
     async def list_timers(self, device_id: str) -> Schedule:
-        """Read the plug's timers afresh."""
+        """Read the timers from the plug."""
         try:
             return await self._timers.read()
         finally:
@@ -167,23 +173,27 @@ class WemoClient(Client):
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        services = self._link.device.services if self._link.device else {}
+        services = self._connection.device.services if self._connection.device else {}
         return {
             "port": self.plug.port,
             "pushed": self._subscription.working,
-            "actions": {name: sorted(it.actions) for name, it in services.items()},
-            "timers": [asdict(it) for it in self._devices[self.plug.udn].timers or ()],
+            "actions": {
+                name: sorted(service.actions) for name, service in services.items()
+            },
+            "timers": [
+                asdict(timer) for timer in self._devices[self.plug.udn].timers or ()
+            ],
         }
 
     async def _edit[T](self, edit: Awaitable[T]) -> T:
         caller = current_call()
 
-        async def whole() -> T:
+        async def edit_and_publish() -> T:
             try:
                 with acting_for(caller):
                     return await edit
             except UnreachableError:
-                # The plug may have the change even so.
+                # The plug may have stored the change anyway, so read its rules again.
                 self._rules_due = 0
                 raise
             finally:
@@ -192,7 +202,7 @@ class WemoClient(Client):
 
         # Once the plug has the change, the stored copy must get it too. So neither the
         # caller nor an unload cancels this task, and `close` waits for it.
-        task = spawn_logged(whole(), "WeMo timer edit")
+        task = spawn_logged(edit_and_publish(), "WeMo timer edit")
         self._edits.add(task)
         task.add_done_callback(self._edits.discard)
         return await asyncio.shield(task)
@@ -201,9 +211,10 @@ class WemoClient(Client):
         await self._switch({ON_OFF: on})
 
     async def _switch(self, values: Values) -> None:
-        on, level = bool(values.get(ON_OFF, True)), as_number(values.get(BRIGHTNESS))
+        on = bool(values.get(ON_OFF, True))
+        level = as_number(values.get(BRIGHTNESS))
         dimming: dict[str, Any] = {"brightness": round(level)} if on and level else {}
-        reply = await self._link.call(
+        reply = await self._connection.call(
             "basicevent", "SetBinaryState", BinaryState=int(on), **dimming
         )
         self._state.take("brightness", reply.get("brightness", ""))
@@ -211,21 +222,21 @@ class WemoClient(Client):
             reply.get("BinaryState", ""), on, dimming.get("brightness")
         )
         self._publish()
-        if self._found() != self.plug or not self._online:
+        if self._current_plug() != self.plug or not self._online:
             self._wake.set()
 
     async def _set_threshold(self, watts: float | None) -> None:
         action = "ResetPowerThreshold" if watts is None else "SetPowerThreshold"
         milliwatts = round((DEFAULT_THRESHOLD if watts is None else watts) * 1000)
-        await self._link.call("insight", action, PowerThreshold=milliwatts)
+        await self._connection.call("insight", action, PowerThreshold=milliwatts)
         await self._poll()
 
-    async def _follow(self) -> None:
+    async def _poll_forever(self) -> None:
         while True:
             self._wake.clear()
             try:
                 if await self._poll():
-                    await self._look_after()
+                    await self._maintain()
             except Exception:
                 # Keep polling, and log only the first of a series of failures.
                 if not self._poll_crashed:
@@ -233,21 +244,23 @@ class WemoClient(Client):
                 self._poll_crashed = True
             else:
                 self._poll_crashed = False
-            self._first_round.set()
+            self._first_poll.set()
             pushed = (
                 self._subscription.working and not self._state.brightness_needs_polling
             )
             pause = PUSHED_POLL if pushed else POLL
-            await wait_briefly(self._wake, RETRY_POLL if self._misses == 1 else pause)
+            await wait_briefly(
+                self._wake, RETRY_POLL if self._missed_polls == 1 else pause
+            )
 
     async def _poll(self) -> bool:
         try:
             changed = await self._read()
         except GatewayError as err:
-            self._misses += 1
-            self._link.doubt()
+            self._missed_polls += 1
+            self._connection.doubt()
             # One missed poll is not an outage.
-            if self._online is None or (self._online and self._misses > 1):
+            if self._online is None or (self._online and self._missed_polls > 1):
                 _LOGGER.info("%s is unavailable: %s", self._name, err)
                 self._online = False
                 self._subscription.reset()
@@ -255,19 +268,21 @@ class WemoClient(Client):
             return False
         if self._online is False:
             _LOGGER.info("%s is available again", self._name)
-        found = self._found()
-        unannounced = changed and self._subscription.accepted
-        self._unannounced += unannounced
-        if self._unannounced > 1:
+        found = self._current_plug()
+        missed_event = changed and self._subscription.accepted
+        self._missed_events += missed_event
+        if self._missed_events > 1:
             self._warn_degraded("its events do not arrive", "a firewall may block them")
-        if self._misses or unannounced or found.port != self.plug.port:
-            # It may have restarted, and so forgotten the time and our subscription.
+        if self._missed_polls or missed_event or found.port != self.plug.port:
+            # The plug may have restarted, which clears its clock and subscriptions.
             self._subscription.reset()
-            self._clock, self._rules_due = None, 0
+            self._clock_set_for = None
+            self._rules_due = 0
         if found != self.plug:
             self.plug = found
             self._on_move(found)
-        self._online, self._misses = True, 0
+        self._online = True
+        self._missed_polls = 0
         self._publish()
         return True
 
@@ -275,9 +290,9 @@ class WemoClient(Client):
     def _name(self) -> str:
         return one_line(self.plug.name)
 
-    def _found(self) -> Plug:
-        """Return the plug as last described, with what a cut description left out."""
-        found = self._link.plug or self.plug
+    def _current_plug(self) -> Plug:
+        """Return the plug's latest details, keeping any that are now missing."""
+        found = self._connection.plug or self.plug
         return replace(
             found,
             serial=found.serial or self.plug.serial,
@@ -285,28 +300,32 @@ class WemoClient(Client):
         )
 
     async def _read(self) -> bool:
-        """Ask for the state, and tell whether the relay's is not what we knew."""
+        """Read the plug's state, and return whether its on/off state has changed."""
         if self.plug.type == "Insight":
-            reply = await self._link.call("insight", "GetInsightParams")
+            reply = await self._connection.call("insight", "GetInsightParams")
         else:
-            reply = await self._link.call("basicevent", "GetBinaryState")
+            reply = await self._connection.call("basicevent", "GetBinaryState")
         was_on = self._state.on
         if not [name for name, value in reply.items() if self._state.take(name, value)]:
-            raise InvalidReplyError("the plug gave no state")
+            raise InvalidReplyError("the plug's reply has no state")
         return self._state.on != was_on
 
     def _on_event(self, name: str, value: str) -> None:
-        self._unannounced, was_on = 0, self._state.on
+        self._missed_events = 0
+        was_on = self._state.on
         self._state.take(name, value)
         if self._state.brightness_needs_polling and self._state.on and not was_on:
             self._wake.set()
         if self._state.is_news(self._devices[self.plug.udn]):
             self._publish()
 
-    async def _look_after(self) -> None:
-        """See to what must never get in the way of switching."""
+    async def _maintain(self) -> None:
+        """Save the meters, set the clock, read the timers and subscribe, as needed.
+
+        A plug that refuses any of these can still be switched.
+        """
         await self._meters.save()
-        if self._clock != _hour(datetime.now(self._zone())):
+        if self._clock_set_for != _hour(datetime.now(self._zone())):
             await self._set_clock()
         if monotonic() >= self._rules_due:
             self._rules_due = monotonic() + RULES_INTERVAL
@@ -315,24 +334,25 @@ class WemoClient(Client):
             except GatewayError as err:
                 if not isinstance(err, UnreachableError):
                     self._warn_degraded("its timers cannot be read", err)
-        # Last, since subscribing has a thread of its own and does not wait its turn.
-        assert self._link.device is not None
-        if not await self._subscription.maintain(self._link.device):
+        # Subscribe last. Subscribing runs on its own thread, so it could overlap with
+        # the requests above.
+        assert self._connection.device is not None
+        if not await self._subscription.maintain(self._connection.device):
             self._warn_degraded(
                 "it is polled",
-                "no subscription to its events could be made, as from another subnet",
+                "subscribing to its events failed; it may be on another subnet",
             )
 
     async def _set_clock(self) -> None:
         now = datetime.now(self._zone())
         arguments: dict[str, Any] = wire.write_clock(now)
         try:
-            await self._link.call("timesync", "TimeSync", **arguments)
+            await self._connection.call("timesync", "TimeSync", **arguments)
         except UnreachableError:
             return
         except GatewayError as err:
             self._warn_degraded("its clock cannot be set", err)
-        self._clock = _hour(now)
+        self._clock_set_for = _hour(now)
 
     def _warn_degraded(self, what: str, why: object) -> None:
         self._warn_once(what, "%s works, but %s: %s", self._name, what, why)
@@ -344,5 +364,9 @@ class WemoClient(Client):
 
 
 def _hour(now: datetime) -> object:
-    """Return what the clock is set anew for: a short power cut can go unnoticed."""
+    """Return a value that changes every hour, and when the UTC offset changes.
+
+    The plug's clock is set whenever it changes, because a short power cut can clear the
+    clock without being noticed.
+    """
     return now.date(), now.hour, now.utcoffset()

@@ -1,4 +1,4 @@
-"""The way to one plug: one request at a time, on a thread of its own."""
+"""The connection to one plug, which sends one request at a time on its own thread."""
 
 import asyncio
 from collections.abc import Callable
@@ -25,18 +25,18 @@ from .description import read_description
 from .session import TIMEOUT, BoundedDevice, BoundedSession, JobDeadline
 
 PORTS = tuple(PROBE_PORTS)
-"""A plug takes one of these anew after each restart."""
+"""The ports that a plug can listen on. It may pick another after each restart."""
 LIMIT = 9.0
 _PROBE_TIMEOUT = 0.7
 _PATHS = (SETUP_PATH, "/Lightsetup.xml")
-"""Where plugs describe themselves. Early wall switches use the second."""
+"""The paths of a plug's description. Early wall switches use the second."""
 
 
 class WemoConnection:
-    """Runs pywemo's blocking calls, and follows the plug from port to port.
+    """Runs pywemo's blocking calls, and finds the plug again when its port changes.
 
-    A plug can crash when it gets two requests at once. With one thread each, a dead
-    plug delays nothing but its own commands.
+    A plug can crash when it gets two requests at once. Each plug has its own thread, so
+    one that does not answer delays only its own commands.
     """
 
     def __init__(
@@ -46,26 +46,26 @@ class WemoConnection:
         udn: str | None = None,
         path: str = SETUP_PATH,
     ) -> None:
-        """Prepare to reach a plug: the one with this UDN, or whichever answers."""
+        """Initialize the connection. Without a UDN, any plug is accepted."""
         self._host = host
         self._port = port
         self._udn = udn
         self._path = path
-        self._budget = JobDeadline()
+        self._job_deadline = JobDeadline()
         self._thread = ThreadPoolExecutor(1, "WeMo")
         self._located = False
         self.plug: Plug | None = None
         self.device: BoundedDevice | None = None
 
     async def identify(self) -> Plug:
-        """Make sure of who answers, and where."""
+        """Read the plug's description again, to confirm its identity and port."""
 
         def job() -> Plug:
             was_located = self._located
             try:
                 return self._locate()
             except UnreachableError as err:
-                # A description that cannot be read now is no reason to stop switching.
+                # Keep switching possible when only the description is unreadable.
                 self._located = was_located and not isinstance(err, AnotherGatewayError)
                 raise
 
@@ -86,7 +86,10 @@ class WemoConnection:
     async def use[T](
         self, job: Callable[[BoundedDevice], T], limit: float | None = None
     ) -> T:
-        """Run a job that is safe to repeat. It is, once, if the plug is found again."""
+        """Run a job on the plug's thread. The job must be safe to repeat.
+
+        If the plug does not answer, it is searched for and the job runs once more.
+        """
 
         def attempt() -> T:
             if self._located and self.device:
@@ -99,32 +102,32 @@ class WemoConnection:
         return await self._run(attempt, limit or LIMIT)
 
     def doubt(self) -> None:
-        """Look for the plug before the next job: something else may have its port."""
+        """Locate the plug again before the next job. Another may now use its port."""
         self._located = False
 
     async def close(self) -> None:
-        """End the thread, once its request has. Jobs that still wait fail."""
-        self._budget.closed = True
+        """Stop the thread after its current request. Queued jobs fail."""
+        self._job_deadline.closed = True
         await asyncio.to_thread(self._thread.shutdown)
 
     async def _run[T](self, job: Callable[[], T], limit: float) -> T:
         ends = monotonic() + limit
 
-        def within_budget() -> T:
-            self._budget.ends = ends
+        def run_with_deadline() -> T:
+            self._job_deadline.ends = ends
             try:
                 return job()
             except GatewayError:
                 raise
             except Exception as err:
-                # pywemo lets lxml's, zipfile's and plain errors out on a bad reply.
+                # On a bad reply, pywemo raises lxml, zipfile and built-in errors.
                 raise InvalidReplyError(
-                    f"{self._host} sent {type(err).__name__}"
+                    f"{self._host} sent an unreadable reply ({type(err).__name__})"
                 ) from err
 
         try:
             async with deadline(limit):
-                return await asyncio.wrap_future(self._thread.submit(within_budget))
+                return await asyncio.wrap_future(self._thread.submit(run_with_deadline))
         except TimeoutError:
             raise UnreachableError(f"{self._host} did not answer in time") from None
         except RuntimeError:
@@ -135,7 +138,8 @@ class WemoConnection:
             self._locate()
         if self.device is None:
             self.device = BoundedDevice(
-                BoundedSession(self._url, self._budget, TIMEOUT), self._description
+                BoundedSession(self._url, self._job_deadline, TIMEOUT),
+                self._description,
             )
         return self.device
 
@@ -143,19 +147,19 @@ class WemoConnection:
         """Find the plug's port. Another plug may have taken its address."""
         self._located = False
         try:
-            # Events are accepted by the sender's IP address.
+            # Use the IP address, because pywemo matches events by their sender's.
             address = socket.getaddrinfo(self._host, None, socket.AF_INET)[0][4][0]
         except OSError:
             raise UnreachableError(f"cannot resolve {self._host}") from None
         failure = UnreachableError(f"cannot connect to {self._host}")
-        stranger = None
+        other_plug = None
         ports = dict.fromkeys(filter(None, (self._port, *PORTS)))
-        for port in sorted(ports, key=lambda it: it == failed):
+        for port in sorted(ports, key=lambda candidate: candidate == failed):
             timeout = None if port == (self._port or PORTS[0]) else _PROBE_TIMEOUT
             origin = URL.build(scheme="http", host=str(address), port=port)
             for path in dict.fromkeys((self._path, *_PATHS)):
                 url = f"{origin}{path}"
-                session = BoundedSession(url, self._budget, TIMEOUT)
+                session = BoundedSession(url, self._job_deadline, TIMEOUT)
                 try:
                     found = read_description(session.get(url, timeout=timeout).data)
                 except GatewayError as err:
@@ -166,14 +170,17 @@ class WemoConnection:
                     )
                     continue
                 if self._udn in {None, found.udn}:
-                    self._url, self._port, self._path = url, port, path
-                    return self._settle(found, port)
-                stranger = AnotherGatewayError(f"it is {found.name}")
-        raise stranger or failure
+                    self._url = url
+                    self._port = port
+                    self._path = path
+                    return self._record_location(found, port)
+                other_plug = AnotherGatewayError(f"it is {found.name}")
+        raise other_plug or failure
 
-    def _settle(self, found: DeviceDescription, port: int) -> Plug:
-        """Take note that the plug has been found."""
-        self._located, self._description = True, found
+    def _record_location(self, found: DeviceDescription, port: int) -> Plug:
+        """Record where the plug was found, and return its details."""
+        self._located = True
+        self._description = found
         if self.device:
             self.device.session.url = self._url
         self.plug = Plug(
@@ -193,11 +200,11 @@ async def identify(
     host: str, port: int | None, udn: str | None = None, path: str = SETUP_PATH
 ) -> Plug:
     """Return the plug at an address, or raise."""
-    link = WemoConnection(host, port, udn, path)
+    connection = WemoConnection(host, port, udn, path)
     try:
-        plug = await link.identify()
+        plug = await connection.identify()
     finally:
-        await link.close()
+        await connection.close()
     if plug.type is None:
         raise UnsupportedError(plug.model, code=ErrorCode.UNSUPPORTED_WEMO)
     return plug

@@ -1,4 +1,4 @@
-"""A plug's description, read as far as it goes. Some plugs cut theirs short."""
+"""Parses a plug's UPnP description, which some plugs send incomplete."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,22 +21,23 @@ _MANUFACTURER = "Belkin International Inc."
 
 
 def read_description(xml: bytes) -> DeviceDescription:
-    """Return what a description says. Raise unless it tells which WeMo this is."""
+    """Parse a description. Raise unless it identifies a WeMo."""
     elements: dict[str, str] = {}
     listed: dict[str, ServiceProperties] = {}
-    for element in _whole_elements(xml):
+    for element in _complete_elements(xml):
         tag = element.tag.rpartition("}")[2]
         elements.setdefault(tag, one_line(element.text or "").strip())
         if tag == "service" and (service := _read_service(element)):
             listed[service.service_type] = service
-    udn, model = elements.get("UDN"), elements.get("modelName")
+    udn = elements.get("UDN")
+    model = elements.get("modelName")
     if not udn or not model or elements.get("manufacturer") != _MANUFACTURER:
         raise InvalidReplyError("this is not a WeMo")
 
     needed = {"basicevent"} | ({"insight"} if "insight" in udn.lower() else set())
     if "serviceList" not in elements:
         needed |= {"timesync", "rules"}
-    usual = {name: _usual_service(name) for name in ACTIONS}
+    defaults = {name: _default_service(name) for name in ACTIONS}
     return DeviceDescription(
         udn=udn,
         name=elements.get("friendlyName") or model,
@@ -50,14 +51,14 @@ def read_description(xml: bytes) -> DeviceDescription:
         _device_type=elements.get("deviceType", ""),
         _services=[
             listed.get(service.service_type, service)
-            for name, service in usual.items()
+            for name, service in defaults.items()
             if name in needed or service.service_type in listed
         ],
     )
 
 
-def _whole_elements(xml: bytes) -> Iterator[Element]:
-    """Yield the elements whose end tag came. Half a UDN could be another plug's."""
+def _complete_elements(xml: bytes) -> Iterator[Element]:
+    """Yield only complete elements, since a truncated UDN could match another plug."""
     parser: XMLPullParser[Element] = XMLPullParser()
     # An unknown encoding raises LookupError or ValueError.
     with suppress(ParseError, LookupError, ValueError):
@@ -72,8 +73,8 @@ def _read_service(element: Element) -> ServiceProperties | None:
     return ServiceProperties(*texts) if all(texts) else None
 
 
-def _usual_service(name: str) -> ServiceProperties:
-    """Return a service at the paths that WeMos use for it."""
+def _default_service(name: str) -> ServiceProperties:
+    """Return a service with the standard WeMo paths."""
     return ServiceProperties(
         service_type=f"urn:Belkin:service:{name}:1",
         service_id=f"urn:Belkin:serviceId:{name}1",

@@ -16,11 +16,11 @@ async def scan(seconds: float) -> list[Plug]:
     """Return the plugs that answer an SSDP search."""
     entries = await asyncio.to_thread(ssdp.scan, timeout=seconds, max_entries=MAX_FOUND)
     locations = {entry.location for entry in entries if entry.location}
-    plugs = await asyncio.gather(*map(_visit, sorted(locations)))
+    plugs = await asyncio.gather(*map(_identify_location, sorted(locations)))
     return list({plug.udn: plug for plug in plugs if plug}.values())
 
 
-async def _visit(location: str) -> Plug | None:
+async def _identify_location(location: str) -> Plug | None:
     try:
         url = urlsplit(location)
         return await identify(url.hostname or "", url.port, path=url.path or SETUP_PATH)

@@ -1,4 +1,4 @@
-"""Events from plugs: the one listener for all, and each plug's subscription."""
+"""UPnP events: one listener shared by all plugs, and a subscription for each plug."""
 
 import asyncio
 from collections.abc import Callable
@@ -29,15 +29,16 @@ STOP_PATIENCE = 2.0
 
 
 def _host_of(subject: object) -> str:
-    """Return the address of what pywemo logs: a subscription, a device or a sender."""
+    """Return the host of a pywemo log argument: a subscription, device or address."""
     device = getattr(subject, "device", subject)
     return device.host if isinstance(device, Device) else str(device)
 
 
 class _Registry(SubscriptionRegistry):
-    """pywemo's registry as a listener only, which no plug can make fill the log.
+    """pywemo's registry, used only to receive events.
 
-    Left alone, it subscribes for all plugs on one thread, which a silent one holds up.
+    pywemo renews all subscriptions on one thread, so one plug that does not answer
+    would delay the others. Each plug gets a `_Renewer` instead.
     """
 
     def __init__(self) -> None:
@@ -51,13 +52,13 @@ class _Registry(SubscriptionRegistry):
         super().register(device)
 
     def filter(self, record: logging.LogRecord) -> bool:
-        """Hold back pywemo's warnings about our plugs, whose outages we report.
+        """Log pywemo's warnings about our plugs at debug level.
 
-        An Insight that missed our leave goes on sending an event every second, for
-        minutes, and pywemo warns of each.
+        The client reports outages itself. Also, an Insight that missed our unsubscribe
+        sends an event every second for minutes, and pywemo warns about each.
         """
         ours = record.levelno == logging.WARNING and any(
-            _host_of(it) in self._hosts for it in record.args or ()
+            _host_of(argument) in self._hosts for argument in record.args or ()
         )
         if ours:
             _LOGGER.debug("pywemo: %s", one_line(record.getMessage()))
@@ -67,7 +68,7 @@ class _Registry(SubscriptionRegistry):
     def _schedule(
         self, delay: int, subscription: ServiceSubscription, **kwargs: Any
     ) -> None:
-        """Collect a subscription that pywemo would run. It has no public way."""
+        """Collect a subscription instead of running it. No public API allows this."""
         subscription.scheduler_active = False
         self._intercepted.append(subscription)
 
@@ -82,14 +83,14 @@ class _Registry(SubscriptionRegistry):
 
 
 class _Renewer(Thread):
-    """Makes and renews one plug's subscriptions, and cancels them when told to end."""
+    """Creates and renews one plug's subscriptions, and cancels them when it stops."""
 
     def __init__(self, subscriptions: list[ServiceSubscription]) -> None:
         super().__init__(name="WeMo subscription", daemon=True)
         self._subscriptions = subscriptions
         self.ending = Event()
         self.accepted: bool | None = None
-        """Whether the plug took the last request. None before its first answer."""
+        """Whether the plug accepted the last request. None until it first answers."""
 
     @override
     def run(self) -> None:
@@ -97,7 +98,7 @@ class _Renewer(Thread):
         while not self.ending.is_set():
             try:
                 lifetime = min(map(self._renew, self._subscriptions))
-            except OSError as err:  # Every error of `requests` is one.
+            except OSError as err:  # All `requests` errors are OSErrors.
                 _LOGGER.debug("Cannot subscribe to a WeMo: %r", err)
                 self.accepted = False
                 pause = backoff.next_delay()
@@ -110,11 +111,11 @@ class _Renewer(Thread):
             subscription.cancel()
 
     def _renew(self, subscription: ServiceSubscription) -> int:
-        """Subscribe or renew, and return for how many seconds."""
+        """Subscribe or renew, and return the subscription's lifetime in seconds."""
         try:
             return 0 if self.ending.is_set() else subscription.maintain()
         except ValueError:
-            # The plug accepted with a lifetime that is no number: `Second-infinite`.
+            # The plug accepted, but pywemo cannot parse the lifetime `Second-infinite`.
             subscription.expiration_time = math.inf
             return subscription.default_timeout_seconds
 
@@ -123,19 +124,20 @@ class EventListener:
     """Runs pywemo's subscription registry for as long as any plug is connected."""
 
     def __init__(self) -> None:
-        """Start without listening."""
+        """Initialize the listener. It starts when the first plug acquires it."""
         self._registry: _Registry | None = None
         self._users: set[object] = set()
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
 
     async def acquire(self, user: object) -> _Registry | None:
-        """Return the registry, unless it has no port to listen on."""
-        # A start that has begun keeps its turn, so that a release finds its threads.
+        """Start listening if needed. Return the registry, or None without a port."""
+        # Finish starting even if the caller is cancelled. `release` then waits for the
+        # lock, and can stop the registry's threads.
         return await asyncio.shield(self._acquire(user))
 
     async def release(self, user: object) -> None:
         """Stop listening if this was the last plug."""
-        async with self._turn:
+        async with self._lock:
             self._users.discard(user)
             if not self._users and (registry := self._registry):
                 self._registry = None
@@ -143,7 +145,7 @@ class EventListener:
                 PYWEMO_LOGGER.removeFilter(registry)
 
     async def _acquire(self, user: object) -> _Registry | None:
-        async with self._turn:
+        async with self._lock:
             self._users.add(user)
             if self._registry is None:
                 registry = _Registry()
@@ -158,17 +160,17 @@ class EventListener:
 
 
 class Subscription:
-    """One plug's events, if it sends any."""
+    """The subscription to one plug's events."""
 
     def __init__(
         self, events: EventListener, on_event: Callable[[str, str], None]
     ) -> None:
-        """Prepare to call `on_event(name, value)`."""
+        """Initialize the subscription. Each event calls `on_event(name, value)`."""
         self._events = events
         self._on_event = on_event
         self._registered: tuple[_Registry, Device, _Renewer] | None = None
         self._renewers: list[_Renewer] = []
-        self._heard = False
+        self._event_received = False
         self._incompatible = False
 
     @property
@@ -178,28 +180,32 @@ class Subscription:
 
     @property
     def working(self) -> bool:
-        """Tell whether events are known to arrive. Newer plugs send none at first."""
-        return self.accepted and self._heard
+        """Return whether an event has arrived. Newer plugs send no initial event."""
+        return self.accepted and self._event_received
 
     async def maintain(self, device: Device) -> bool:
-        """Subscribe, unless that is done. Tell whether events can be expected."""
+        """Subscribe if not yet subscribed. Return whether events can be expected."""
         if self._registered is None and not self._incompatible:
             await self._subscribe(device)
         return bool(self._registered and self._registered[2].accepted is not False)
 
     def reset(self) -> None:
-        """End the subscription, so that the next one starts afresh."""
-        self._heard = False
+        """End the subscription, so that `maintain` creates a new one."""
+        self._event_received = False
         if self._registered:
-            (registry, device, renewer), self._registered = self._registered, None
+            (registry, device, renewer) = self._registered
+            self._registered = None
             registry.unregister(device)
             renewer.ending.set()
 
     async def close(self) -> None:
-        """End the subscription for good, without waiting long for a silent plug."""
+        """End the subscription and release the listener, waiting only briefly."""
         self.reset()
         await asyncio.gather(
-            *(asyncio.to_thread(it.join, STOP_PATIENCE) for it in self._renewers)
+            *(
+                asyncio.to_thread(renewer.join, STOP_PATIENCE)
+                for renewer in self._renewers
+            )
         )
         await self._events.release(self)
 
@@ -231,5 +237,5 @@ class Subscription:
 
     def _receive(self, name: str, value: str) -> None:
         if self._registered:
-            self._heard = True
+            self._event_received = True
             self._on_event(name, value)

@@ -55,7 +55,7 @@ type _Row = Mapping[str, Any]
 
 
 def on_the_minute(timer: Timer) -> Timer:
-    """Return a timer as a plug can hold it. Odd seconds would make it a sun rule."""
+    """Round a timer's times down to minutes. Plugs use seconds to mark sun rules."""
 
     def floor(seconds: int | None) -> int | None:
         return None if seconds is None else min(seconds, DAY - 60) // 60 * 60
@@ -67,7 +67,7 @@ class Rules:
     """One plug's database, in memory."""
 
     def __init__(self, udn: str, archive: bytes | None) -> None:
-        """Open a downloaded archive, or an empty database. A bad one raises."""
+        """Open a downloaded archive, or an empty database. Raise if it is invalid."""
         self._udn = udn
         self._file_name = "temppluginRules.db"
         self._db = sqlite3.connect(":memory:")
@@ -96,7 +96,7 @@ class Rules:
         return archive.getvalue()
 
     def timers(self) -> tuple[Timer, ...]:
-        """Return the rules that switch this plug by themselves."""
+        """Return this plug's rules as timers, except long-press rules."""
         timers: dict[int, Timer] = {}
         for rule in self._rows("SELECT * FROM RULES"):
             rule_id = as_number(rule.get("ruleid"))
@@ -107,10 +107,13 @@ class Rules:
         return tuple(timers[rule_id] for rule_id in sorted(timers))
 
     def add(self, timer: Timer, above: int) -> int:
-        """Add a rule whose id is above a number, and return the id."""
-        # A row left behind in any table would attach itself to the new rule.
-        tables = [it for it in _RULE_TABLES if self._has(it, "RuleID")]
-        rule_id = max([above, *(self._highest(it, "RuleID") for it in tables)]) + 1
+        """Add a rule with an id greater than `above`, and return the id."""
+        # Avoid ids used in any table, or a leftover row would become part of the new
+        # rule.
+        tables = [table for table in _RULE_TABLES if self._has(table, "RuleID")]
+        rule_id = (
+            max([above, *(self._highest(table, "RuleID") for table in tables)]) + 1
+        )
         self._insert(
             "RULES",
             {
@@ -146,7 +149,7 @@ class Rules:
             )
 
     def delete(self, rule_id: int) -> None:
-        """Take this plug out of a rule, and the rule too if no other plug is in it."""
+        """Remove this plug from a rule. Delete the rule if no other plug uses it."""
         self._rows(f"DELETE FROM RULEDEVICES WHERE {_OWN}", rule_id)
         shared = self._rows(f"SELECT 1 FROM RULEDEVICES WHERE {_RULE}", rule_id)
         if self._columns("TARGETDEVICES"):
@@ -189,11 +192,11 @@ class Rules:
 
     def _insert(self, table: str, values: _Row) -> None:
         given = {name.lower(): value for name, value in values.items()}
-        columns = [it for it in self._columns(table) if it.lower() in given]
-        names = ", ".join('"' + it.replace('"', '""') + '"' for it in columns)
+        columns = [column for column in self._columns(table) if column.lower() in given]
+        names = ", ".join('"' + column.replace('"', '""') + '"' for column in columns)
         self._db.execute(
             f"INSERT INTO {table} ({names}) VALUES ({', '.join('?' * len(columns))})",
-            [given[it.lower()] for it in columns],
+            [given[column.lower()] for column in columns],
         )
 
     def _add_days(self, rule_id: int, timer: Timer, template: _Row) -> None:
@@ -234,7 +237,8 @@ def _days(rule_type: Any, rows: Iterable[_Row]) -> frozenset[int]:
 
 def _times(row: _Row) -> tuple[float | None, bool | None, float | None, bool | None]:
     """Return a row's start and end, each with its action."""
-    start, end = as_number(row.get("starttime")), as_number(row.get("endtime"))
+    start = as_number(row.get("starttime"))
+    end = as_number(row.get("endtime"))
     duration = as_number(row.get("ruleduration"))
     if end in {None, -1, 0} and start is not None and duration and duration > 0:
         end = (start + duration) % DAY
@@ -252,9 +256,14 @@ def _read(rule_id: int, rule: _Row, rows: list[_Row]) -> Timer:
         duration = (
             as_number(rows[0].get("ruleduration")) if end_action is not None else 0
         )
-        # Sunrise and sunset are marked by odd seconds, or by negative times.
-        marks = [it for it in (start, end, max(duration or 0, 0)) if it is not None]
-        if any(it < 0 or (it % 60 and rule_type in _BELKIN_SCHEDULES) for it in marks):
+        # Sunrise and sunset are marked by negative times, or by times that are not
+        # whole minutes.
+        marks = [
+            mark for mark in (start, end, max(duration or 0, 0)) if mark is not None
+        ]
+        if any(
+            mark < 0 or (mark % 60 and rule_type in _BELKIN_SCHEDULES) for mark in marks
+        ):
             kind = "sun"
         elif (
             len(set(map(_times, rows))) == 1

@@ -1,7 +1,7 @@
-"""pywemo's device, with its waiting and retrying taken out. Everything here blocks.
+"""A pywemo device with strict time and size limits. Everything here blocks.
 
-Left alone, pywemo holds a thread for minutes on a dead plug, reads replies of any
-size, and searches the network by multicast after each failure.
+By default, pywemo retries an unreachable plug for minutes, reads replies of any size,
+and searches the network by multicast after each failure.
 """
 
 from collections.abc import Buffer
@@ -41,32 +41,32 @@ _NO_SUCH_ACTION = re.compile(rb"<errorCode>\s*(401|602)\s*<")
 
 
 class NoSuchActionError(RejectedError):
-    """The plug says that it does not have an action, which it may list even so."""
+    """The plug answered that it lacks an action, even if it lists that action."""
 
 
 class JobDeadline:
-    """The time by which the current job must be done, whatever it has left to do."""
+    """The deadline for all the requests of the current job."""
 
     ends = 0.0
     closed = False
 
     def left(self, limit: float) -> float:
-        """Return how long the next step may take, or raise."""
+        """Return the timeout for the next step, or raise if no time is left."""
         if (left := self.ends - monotonic()) <= 0 or self.closed:
             raise TimeoutError
         return min(left, limit)
 
 
-class _Incoming(RawIOBase):
-    """What a socket receives within a budget. Its own timeout restarts at each byte."""
+class _DeadlineReader(RawIOBase):
+    """Reads a socket until a deadline. A socket timeout alone restarts at each byte."""
 
     def __init__(self, source: socket, budget: JobDeadline, timeout: float) -> None:
         self._source = source
-        self._budget = budget
+        self._deadline = budget
         self._timeout = timeout
 
     def makefile(self, _mode: str) -> BufferedReader:
-        """Stand in for the socket of an HTTP response."""
+        """Return a reader. `HTTPResponse` calls this on what it takes for a socket."""
         return BufferedReader(self)
 
     @override
@@ -75,17 +75,17 @@ class _Incoming(RawIOBase):
 
     @override
     def readinto(self, buffer: Buffer) -> int:
-        self._source.settimeout(self._budget.left(self._timeout))
+        self._source.settimeout(self._deadline.left(self._timeout))
         return self._source.recv_into(buffer)
 
 
 class BoundedSession(Session):
-    """One attempt per request, to the plug's own address only, within a budget."""
+    """Sends each request once, only to the plug's address, and within a deadline."""
 
     def __init__(self, url: str, budget: JobDeadline, timeout: float = TIMEOUT) -> None:
-        """Talk to the plug whose description is at the URL."""
+        """Initialize a session for the plug whose description is at the URL."""
         super().__init__(url, timeout=timeout)
-        self._budget = budget
+        self._deadline = budget
 
     @override
     def request(
@@ -96,7 +96,7 @@ class BoundedSession(Session):
         timeout: float | None = None,
         **kwargs: Any,
     ) -> urllib3.HTTPResponse:
-        """Send a request. Model errors pass through pywemo without a retry."""
+        """Send a request. It raises `GatewayError`, which pywemo does not retry."""
         path = "/" + urlsplit(url).path.removeprefix("/")
         try:
             status, body = self._exchange(
@@ -122,16 +122,16 @@ class BoundedSession(Session):
         headers: dict[str, str] | None = None,
         body: str = "",
     ) -> tuple[int, bytes]:
-        connection = HTTPConnection(self.host, self.port, self._budget.left(timeout))
+        connection = HTTPConnection(self.host, self.port, self._deadline.left(timeout))
         try:
             connection.request(method, path, body.encode() or None, headers or {})
-            incoming = _Incoming(connection.sock, self._budget, timeout)
+            incoming = _DeadlineReader(connection.sock, self._deadline, timeout)
             with HTTPResponse(cast(socket, incoming)) as response:
                 response.begin()
                 data = response.read(MAX_REPLY + 1)
                 if len(data) > MAX_REPLY:
                     raise InvalidReplyError("the reply is too large")
-                # A description is of use even without its end.
+                # A truncated description is still usable. Other replies are not.
                 if response.length and not path.endswith(".xml"):
                     raise UnreachableError(f"the connection to {self.host} broke")
                 return response.status, data
@@ -140,7 +140,7 @@ class BoundedSession(Session):
 
 
 class _Service(Service):
-    """A service whose usual actions are assumed if the plug does not list them."""
+    """A service that assumes the standard actions if their list cannot be read."""
 
     def __init__(self, device: Device, properties: ServiceProperties) -> None:
         self.assumed = False
@@ -155,16 +155,16 @@ class _Service(Service):
 
 
 class BoundedDevice(Device):
-    """Any WeMo, with the services that we use. Making one takes a request for each."""
+    """A WeMo with only the services that we use. Creating one requests each service."""
 
     def __init__(
         self, session: BoundedSession, description: DeviceDescription | None = None
     ) -> None:
-        """Read the device through a session; its description too, unless given."""
-        # pywemo's own constructor gives up at the first flaw in any document.
+        """Read the device's services, and its description unless one is given."""
+        # Skip pywemo's constructor, which fails on any flaw in any of the documents.
         description = description or read_description(session.get(session.url).data)
         DeviceDescription.__init__(self, **vars(description))
-        self._bounded = session
+        self._bounded_session = session
         self._state = None
         self.basic_state_params = {}
         self.services = {}
@@ -172,12 +172,14 @@ class BoundedDevice(Device):
             self._add_service(properties)
 
     def offers(self, service: str, action: str) -> bool:
-        """Tell whether an action is listed. A list that was missing is asked for again."""
+        """Return whether an action is listed. Request the list again if it failed."""
         known = self.services.get(service)
         if isinstance(known, _Service) and known.assumed:
             self._add_service(
                 next(
-                    it for it in self._services if it.service_type == known.serviceType
+                    properties
+                    for properties in self._services
+                    if properties.service_type == known.serviceType
                 )
             )
         return known is not None and action in self.services[service].actions
@@ -190,7 +192,7 @@ class BoundedDevice(Device):
     @property
     def session(self) -> Session:
         """Return our session."""
-        return self._bounded
+        return self._bounded_session
 
     @session.setter
     def session(self, _: Session) -> None:
@@ -198,4 +200,4 @@ class BoundedDevice(Device):
 
     @override
     def reconnect_with_device(self) -> None:
-        """Leave finding a moved plug to the link."""
+        """Do nothing. `WemoConnection` finds a plug that has moved."""

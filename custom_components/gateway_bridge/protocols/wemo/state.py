@@ -1,4 +1,4 @@
-"""What a plug has told us, in replies and in events."""
+"""A plug's state, collected from its replies and events."""
 
 from ...model import WRITABLE, Capability, Category, Device, Key, Kind, Value
 from ..common.jsonio import as_number
@@ -14,7 +14,7 @@ _STATUS = Key(Kind.STATUS)
 
 
 class PlugState:
-    """Gathers a plug's values, and makes a device of them."""
+    """Collects a plug's values, and builds the model device from them."""
 
     def __init__(
         self, plug: Plug, meters: InsightMeters, *, metered_elsewhere: bool
@@ -43,7 +43,7 @@ class PlugState:
         return self._values.get(ON_OFF)
 
     def take(self, name: str, value: str) -> bool:
-        """Take in one value of a reply or an event. Tell whether it held the state."""
+        """Store a value from a reply or event. Return whether it was a valid state."""
         if name.lower() == "brightness" and (level := as_number(value)) is not None:
             self._values[BRIGHTNESS] = min(max(level, 0), 100)
         if name not in {"BinaryState", "InsightParams"}:
@@ -56,17 +56,18 @@ class PlugState:
         return True
 
     def take_switch(self, reply: str, on: bool, level: int | None) -> None:
-        """Take in the outcome of a command."""
-        # Asking for the state that it is in already gives "Error", which is success.
+        """Store the result of a switch command."""
+        # A plug that is already in the requested state replies "Error". That is
+        # success.
         if not self.take("BinaryState", reply) and self.on is not on:
             self._values |= insight.switch_values(InsightState(on))
         if level:
             self._values[BRIGHTNESS] = level
 
     def is_news(self, shown: Device) -> bool:
-        """Tell whether an event has changed enough to be shown before the next poll.
+        """Return whether the state has changed enough to publish before the next poll.
 
-        An Insight reports every second, which would swell the recorder's database.
+        An Insight reports every second, which would bloat the recorder's database.
         """
         before = shown.number(Kind.POWER) or 0
         now = as_number(self._values.get(_POWER)) or 0

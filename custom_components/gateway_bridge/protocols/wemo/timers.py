@@ -1,4 +1,4 @@
-"""One plug's timers: stored on the plug, with a copy here as a backstop."""
+"""One plug's timers. They are stored on the plug, with a copy in Home Assistant."""
 
 import asyncio
 from base64 import b64encode
@@ -35,11 +35,11 @@ _LIMIT = 20.0
 _STORE_TIMEOUT = 10.0
 
 type _Edit = Callable[[Rules, Schedule], tuple[int, Timer | None]]
-"""Changes one rule. Returns its id, and what it must read back as."""
+"""Changes one rule. Returns its id and the expected timer, or None if deleted."""
 
 
 class _Upload(NamedTuple):
-    """An edited database, and what it holds."""
+    """An edited rules database, ready to upload, and the timers in it."""
 
     archive: bytes
     schedule: Schedule
@@ -48,15 +48,15 @@ class _Upload(NamedTuple):
 
     def is_in(self, schedule: Schedule) -> bool:
         """Tell whether a plug's schedule shows the edit."""
-        found = (it for it in schedule.timers if it.id == self.timer_id)
+        found = (timer for timer in schedule.timers if timer.id == self.timer_id)
         return next(found, None) == self.wanted
 
 
 class PlugTimers:
-    """Edits the plug's rules database, or our copy alone if the plug has none to give.
+    """Edits the plug's rules database, or only local timers if it cannot be fetched.
 
-    It is unconfirmed that plugs still run the rules they store, so the timers that
-    were made or edited here are also run from here.
+    It is unconfirmed that plugs still run the rules they store. Home Assistant
+    therefore also runs each timer that it created or edited.
     """
 
     def __init__(
@@ -66,35 +66,35 @@ class PlugTimers:
         stored: StoredTimers,
         before_edit: Callable[[], Awaitable[None]],
     ) -> None:
-        """Keep the timers of the plug with this UDN."""
-        self._link = link
+        """Manage the timers of the plug with this UDN."""
+        self._connection = link
         self._udn = udn
         self._stored = stored
         self._before_edit = before_edit
-        # Beside the copies, which are stored under the UDN:
+        # Copies of the plug's timers are stored under its UDN. There are two more keys:
         self._local = f"{udn} local"
-        """The timers of a plug that lists FetchRules but denies having it."""
+        """The key for the timers of a plug that lists FetchRules but refuses it."""
         self._unconfirmed = f"{udn} unconfirmed"
-        """Timers that were sent to the plug, which may or may not have them."""
+        """The key for timers that were sent to the plug, but not confirmed."""
         self._has_fetched = False
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self.known: Schedule | None = None
 
     def backed_up(self) -> Iterator[tuple[str, Timer]]:
-        """Yield the timers to run from here: our copies, unless known to be stale."""
+        """Yield the timers that Home Assistant runs, except outdated copies."""
         for key in (self._udn, self._local):
             for timer in self._stored.schedule(key).timers:
                 if self.known is None or timer in self.known.timers:
                     yield self._udn, timer
 
     async def read(self) -> Schedule:
-        """Read the timers, and stop backing up those that were changed elsewhere."""
-        async with self._turn:
-            await self._link.identify()
-            if key := await self._kept_here():
+        """Read the timers, and drop the copies of those that another app changed."""
+        async with self._lock:
+            await self._connection.identify()
+            if key := await self._local_key():
                 self.known = self._stored.schedule(key)
                 return self.known
-            self.known = await self._link.use(self._read, _LIMIT)
+            self.known = await self._connection.use(self._read, _LIMIT)
             for sent in self._stored.schedule(self._unconfirmed).timers:
                 if sent in self.known.timers:
                     await self._copy(self._udn, sent.id, sent)
@@ -113,10 +113,10 @@ class PlugTimers:
             rule_id = rules.add(timer, above=self._stored.last_id(self._udn))
             return rule_id, replace(timer, id=rule_id)
 
-        async def here(key: str) -> int:
+        async def edit_locally(key: str) -> int:
             return (await self._stored.create_timer(key, timer)).id
 
-        schedule, timer_id = await self._edit(edit, here)
+        schedule, timer_id = await self._edit(edit, edit_locally)
         return schedule.require(timer_id)
 
     async def update(self, timer_id: int, changes: TimerChanges) -> Timer:
@@ -130,10 +130,10 @@ class PlugTimers:
             rules.change(old, new)
             return timer_id, new
 
-        async def here(key: str) -> int:
+        async def edit_locally(key: str) -> int:
             return (await self._stored.update_timer(key, timer_id, changes)).id
 
-        schedule, _ = await self._edit(edit, here)
+        schedule, _ = await self._edit(edit, edit_locally)
         return schedule.require(timer_id)
 
     async def delete(self, timer_id: int) -> None:
@@ -143,36 +143,39 @@ class PlugTimers:
             rules.delete(schedule.require(timer_id).id)
             return timer_id, None
 
-        async def here(key: str) -> int:
+        async def edit_locally(key: str) -> int:
             await self._stored.delete_timer(key, timer_id)
             return timer_id
 
-        await self._edit(edit, here)
+        await self._edit(edit, edit_locally)
 
-    async def _kept_here(self) -> str | None:
+    async def _local_key(self) -> str | None:
         """Return the storage key of the timers, if the plug cannot hold them."""
         if self._stored.schedule(self._local).timers:
             return self._local
-        if not await self._link.use(lambda it: it.offers("rules", "FetchRules")):
+        if not await self._connection.use(
+            lambda device: device.offers("rules", "FetchRules")
+        ):
             return self._udn
-        # Timers that are on the plug must not seem changed when only the copy is.
+        # If the plug has timers, editing only their copies would falsely report
+        # success.
         if self._has_fetched or self._stored.schedule(self._udn).timers:
             return None
-        return self._local if await self._link.use(_denies_rules) else None
+        return self._local if await self._connection.use(_refuses_fetch_rules) else None
 
     async def _edit(
-        self, edit: _Edit, here: Callable[[str], Awaitable[int]]
+        self, edit: _Edit, edit_locally: Callable[[str], Awaitable[int]]
     ) -> tuple[Schedule, int]:
-        async with self._turn:
-            if key := await self._kept_here():
+        async with self._lock:
+            if key := await self._local_key():
                 confirm_caller()
-                timer_id = await here(key)
+                timer_id = await edit_locally(key)
                 self.known = self._stored.schedule(key)
                 return self.known, timer_id
-            await self._link.identify()
+            await self._connection.identify()
             await self._before_edit()
-            # Other software writes this database too, so it is fetched for each edit.
-            upload = await self._link.use(
+            # Fetch the database for each edit, because other apps write it too.
+            upload = await self._connection.use(
                 lambda device: self._prepare(device, edit), _LIMIT
             )
             wanted = upload.wanted
@@ -181,24 +184,25 @@ class PlugTimers:
             if (schedule := await self._send(upload)) is None:
                 await self._copy(self._unconfirmed, upload.timer_id, copy)
                 raise UnreachableError(
-                    "it stopped answering", code=ErrorCode.RULES_UNCONFIRMED
+                    "the plug stopped answering", code=ErrorCode.RULES_UNCONFIRMED
                 )
             self.known = schedule
             if not upload.is_in(schedule):
                 raise RejectedError(
-                    "it did not read back", code=ErrorCode.RULES_NOT_STORED
+                    "the change is missing from the plug's timers",
+                    code=ErrorCode.RULES_NOT_STORED,
                 )
             await self._copy(self._udn, upload.timer_id, copy)
             return schedule, upload.timer_id
 
     async def _send(self, upload: _Upload) -> Schedule | None:
-        """Store a database. Return the plug's timers then, or None if they are unknown."""
+        """Upload a database. Return the plug's resulting timers, or None if unknown."""
         acknowledged = None
-        with suppress(UnreachableError):  # Only the reply may have been lost.
-            await self._link.use(lambda device: _store(device, upload), _LIMIT)
+        with suppress(UnreachableError):  # Perhaps only the reply was lost.
+            await self._connection.use(lambda device: _store(device, upload), _LIMIT)
             acknowledged = upload.schedule
         try:
-            return await self._link.use(self._read, _LIMIT)
+            return await self._connection.use(self._read, _LIMIT)
         except GatewayError:
             return acknowledged
 
@@ -206,8 +210,10 @@ class PlugTimers:
         try:
             await self._stored.copy(key, timer_id, timer)
         except StorageError as err:
-            # The plug has the change, so the caller must not hear that it failed.
-            _LOGGER.warning("Timer %s is left to the plug alone: %s", timer_id, err)
+            # The plug has stored the change, so do not report a failure to the caller.
+            _LOGGER.warning(
+                "Home Assistant could not save its copy of timer %s: %s", timer_id, err
+            )
 
     def _read(self, device: BoundedDevice) -> Schedule:
         with self._download(device) as (rules, version):
@@ -224,7 +230,7 @@ class PlugTimers:
         try:
             reply = device.services["rules"].actions["FetchRules"]()
             version = int(reply["ruleDbVersion"])
-            archive = _get(device, reply.get("ruleDbPath", ""), version)
+            archive = _download_archive(device, reply.get("ruleDbPath", ""), version)
             self._has_fetched = True
         except (
             InvalidReplyError,
@@ -241,7 +247,7 @@ class PlugTimers:
             raise RejectedError(str(err), code=ErrorCode.RULES_UNREADABLE) from None
 
 
-def _denies_rules(device: BoundedDevice) -> bool:
+def _refuses_fetch_rules(device: BoundedDevice) -> bool:
     """Tell whether the plug answers that it has no FetchRules."""
     try:
         device.services["rules"].actions["FetchRules"]()
@@ -250,10 +256,11 @@ def _denies_rules(device: BoundedDevice) -> bool:
     return False
 
 
-def _get(device: BoundedDevice, url: str, version: int) -> bytes | None:
+def _download_archive(device: BoundedDevice, url: str, version: int) -> bytes | None:
     """Download the database, or return None if the plug has never had one.
 
-    Only version 0 means that. Taking any other failure for it would wipe the rules.
+    Only version 0 means that there is none. Treating any other failed download as an
+    empty database would erase the plug's rules at the next edit.
     """
     if version:
         return device.session.get(url).data or b""

@@ -1,4 +1,4 @@
-"""A plug's SOAP values, to the model and back."""
+"""Converts between a plug's SOAP values and the model."""
 
 from datetime import datetime, timedelta
 
@@ -13,7 +13,7 @@ _FIELDS = 11
 
 
 def read_state(text: str) -> InsightState | None:
-    """Return the state that leads a `BinaryState` or `InsightParams` value."""
+    """Return the state in the first field of `BinaryState` or `InsightParams`."""
     try:
         return InsightState(int(text.partition("|")[0]))
     except ValueError:

@@ -1,4 +1,4 @@
-"""A WeMo plug in the model, whether it is reached directly or through a bridge."""
+"""An Insight's states and readings, whether connected directly or through a bridge."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -40,12 +40,12 @@ _TIMED = (Kind.ON_FOR, Kind.ON_TODAY, Kind.ON_TOTAL)
 
 
 def capabilities(*, metered_elsewhere: bool = False) -> dict[Key, Capability]:
-    """Return what an Insight has beyond its switch."""
+    """Return an Insight's capabilities, other than on/off."""
     return {
         **dict.fromkeys(map(Key, _MEASURED), Capability(enabled=not metered_elsewhere)),
         **dict.fromkeys(map(Key, _TIMED), READ_ONLY),
         Key(Kind.STATUS): Capability(
-            options=tuple(it.name.lower() for it in InsightState)
+            options=tuple(state.name.lower() for state in InsightState)
         ),
         Key(Kind.THRESHOLD): Capability(
             writable=True, minimum=0, maximum=MAX_THRESHOLD, step=0.1
@@ -55,14 +55,14 @@ def capabilities(*, metered_elsewhere: bool = False) -> dict[Key, Capability]:
 
 
 def switch_values(state: InsightState | None) -> dict[Key, Value]:
-    """Return a state in the model. Standby counts as on."""
+    """Return the model values for a state. Standby counts as on."""
     if state is None:
         return {Key(Kind.ON_OFF): None, Key(Kind.STATUS): None}
     values: dict[Key, Value] = {
         Key(Kind.ON_OFF): state is not InsightState.OFF,
         Key(Kind.STATUS): state.name.lower(),
     }
-    # Just after "off", a plug still reports the old power.
+    # Report 0 W when off, because a plug briefly keeps reporting its last power.
     return values | ({Key(Kind.POWER): 0.0} if state is InsightState.OFF else {})
 
 
@@ -80,19 +80,19 @@ class InsightReading:
 
 
 class InsightMeters:
-    """Turns readings into values, with energy figures fit for statistics."""
+    """Converts readings to model values, with energy totals suitable for statistics."""
 
     def __init__(self, storage: Storage, zone: Zone) -> None:
         """Open the stored counters."""
         self._stored: Section[dict[str, Any]] = storage.section("counters", COUNTER)
         self._counters = {
-            key: Counter.restore(it) for key, it in self._stored.data.items()
+            key: Counter.restore(stored) for key, stored in self._stored.data.items()
         }
         self._zone = zone
         self._save_due = monotonic() + _SAVE_INTERVAL
 
     def values(self, device_id: str, reading: InsightReading) -> dict[Key, Value]:
-        """Take in a reading, and return it in the model."""
+        """Update the energy counter from a reading, and return the model values."""
         watts = reading.watts
         is_possible = watts is not None and 0 <= watts <= MAX_KW * 1000
         values: dict[Kind, Value] = {
@@ -107,28 +107,32 @@ class InsightMeters:
             counter = self._counters.setdefault(device_id, Counter())
             now = datetime.now(self._zone())
             must_save = counter.read(reading.total, now, reading.today)
-            if must_save or self._is_far_ahead(device_id):
+            if must_save or self._has_much_unsaved(device_id):
                 self._save_due = 0
             values[Kind.ENERGY] = round(counter.total, 4)
             values[Kind.ENERGY_TODAY] = round(counter.today, 4)
         return {Key(kind): value for kind, value in values.items()}
 
-    def _is_far_ahead(self, device_id: str) -> bool:
-        """Tell whether a power cut would now set today's figure back by a tenth.
+    def _has_much_unsaved(self, device_id: str) -> bool:
+        """Return whether the unsaved part of today's energy is nearing a tenth of it.
 
-        It can reset the plug's counter too, and statistics take such a fall for a new
-        cycle, which counts the day twice.
+        A power cut loses that part, and can reset the plug's own counter too.
+        Statistics treat a drop of a tenth as a meter reset, and would count the day
+        twice.
         """
         saved: float = self._stored.data.get(device_id, {}).get("today", 0)
         today = self._counters[device_id].today
         return today - saved > max(today * 0.08, 0.02)
 
     async def save(self, *, now: bool = False) -> None:
-        """Save the counters if it is time to."""
+        """Save the counters if a save is due, or if `now` is set."""
         if now or monotonic() >= self._save_due:
             self._save_due = monotonic() + _SAVE_INTERVAL
-            with suppress(StorageError):  # Core has logged it, and the plug goes on.
+            with suppress(StorageError):  # Home Assistant logs a failed save.
                 async with self._stored.edit() as stored:
                     stored.update(
-                        {key: it.stored() for key, it in self._counters.items()}
+                        {
+                            key: counter.stored()
+                            for key, counter in self._counters.items()
+                        }
                     )

@@ -1,4 +1,4 @@
-"""A real WeMo on the network."""
+"""The identity and address of a physical WeMo."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ _MODELS = {
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Plug:
-    """Who a plug is, and where it was last seen."""
+    """A plug's identity, and its last known address."""
 
     udn: str
     host: str
@@ -25,9 +25,9 @@ class Plug:
     serial: str
     firmware: str
     path: str = SETUP_PATH
-    """Where it describes itself."""
+    """The URL path of the plug's UPnP description."""
 
     @property
     def type(self) -> str | None:
-        """Return the sort of plug, or None for a WeMo that is not one."""
+        """Return the type of plug, or None for a WeMo that is not supported."""
         return _MODELS.get(self.udn.lower().removeprefix("uuid:").partition("-")[0])

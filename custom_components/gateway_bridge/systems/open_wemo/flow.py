@@ -1,4 +1,4 @@
-"""Adding an Open Wemo Bridge."""
+"""The config flow steps for an Open Wemo Bridge."""
 
 from typing import Any
 
@@ -29,16 +29,16 @@ _CHANGE_FIELDS = KEPT_HOST_FIELD | _KEY_FIELD | KEPT_VERIFY_FIELD
 
 
 async def _may_get_stored_key(transport: Transport, issuer: str | None) -> bool:
-    """Tell whether a new address is the installation that issued the key.
+    """Return whether a new address is the Home Assistant that issued the stored key.
 
-    Where that installation is not known, any bridge that asks for a key is taken for it.
+    If the issuer is not known, any bridge that asks for a key is assumed to be it.
     """
-    asks = False
+    asks_for_key = False
     try:
         await OpenWemoApi(transport, None).devices(with_state=False)
     except UnauthorizedError:
-        asks = True
-    return transport.peer == issuer if issuer else asks
+        asks_for_key = True
+    return transport.peer == issuer if issuer else asks_for_key
 
 
 class OpenWemoFlow(RecognitionFlow):
@@ -77,7 +77,7 @@ class OpenWemoFlow(RecognitionFlow):
         async def probe(transport: Transport) -> str | None:
             key = trimmed(given.get(CONF_KEY) or "") or None
             if key and not key.isprintable():
-                raise UnauthorizedError("this cannot be a key")
+                raise UnauthorizedError("the key contains unprintable characters")
             try:
                 if (
                     key

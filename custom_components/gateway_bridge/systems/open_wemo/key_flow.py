@@ -33,7 +33,7 @@ FIELDS: VolDictType = {
     vol.Optional(ALLOW_MANAGE, default=False): selector.BooleanSelector(),
     vol.Optional(DIALECT, default=Dialect.DOCUMENTED.value): selector.SelectSelector(
         selector.SelectSelectorConfig(
-            options=[it.value for it in Dialect], translation_key=DIALECT
+            options=[dialect.value for dialect in Dialect], translation_key=DIALECT
         )
     ),
 }
@@ -51,7 +51,7 @@ def _network(text: str) -> str:
 
 
 def clean(options: dict[str, Any]) -> dict[str, str]:
-    """Put the contract's options in their stored form, and return the form's errors."""
+    """Normalize the served API's options in place, and return any form errors."""
     errors = {}
     for name, parse in ((ALLOWED_NETWORKS, _network), (ALLOWED_ORIGINS, _origin)):
         words = " ".join(options.get(name, ())).replace(",", " ").split()
@@ -72,19 +72,21 @@ class KeyFlow(ConfigSubentryFlow):
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Offer a random key, and ask whose it is."""
+        """Suggest a random key, and ask for the name of the caller that will use it."""
         self._key = self._key or secrets.token_urlsafe(24)
         errors = {}
         if user_input is not None:
-            name, key = user_input[CONF_NAME].strip(), user_input[CONF_KEY].strip()
+            name = user_input[CONF_NAME].strip()
+            key = user_input[CONF_KEY].strip()
             others = [
-                it.data for it in self._get_entry().get_subentries_of_type(SUBENTRY)
+                subentry.data
+                for subentry in self._get_entry().get_subentries_of_type(SUBENTRY)
             ]
-            if not name or any(it[CONF_NAME] == name for it in others):
+            if not name or any(other[CONF_NAME] == name for other in others):
                 errors[CONF_NAME] = "name_taken"
             if len(key) < MIN_KEY or not (key.isascii() and key.isprintable()):
                 errors[CONF_KEY] = "weak_key"
-            elif any(it["digest"] == digest(key) for it in others):
+            elif any(other["digest"] == digest(key) for other in others):
                 errors[CONF_KEY] = "key_taken"
             if not errors:
                 return self.async_create_entry(

@@ -1,4 +1,4 @@
-"""Home Assistant standing in for an Open Wemo Bridge."""
+"""Serves the Open Wemo API from Home Assistant."""
 
 import asyncio
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -52,20 +52,20 @@ _EXPOSED_KINDS = tuple(f"_{kind}" for kind in (Kind.ON_OFF, Kind.POWER, Kind.ENE
 
 
 class OpenWemoHooks:
-    """Joins the served API to the registries and to the directly connected plugs."""
+    """Gives the served API access to the registries and to directly connected plugs."""
 
     def __init__(self, host: EntryServerContext) -> None:
-        """Stand in for the bridge of a served entry."""
-        self._host = host
+        """Initialize the hooks of a served API."""
+        self._context = host
         self._hass = host.hass
         self._registry = er.async_get(host.hass)
         self._adopting: asyncio.Task[str | None] | None = None
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self.created = host.entry.created_at
         host.journal.register("adopt", self._start_adopting)
 
     def zone(self) -> tzinfo:
-        """Return the home's time zone."""
+        """Return Home Assistant's time zone."""
         return dt_util.get_default_time_zone()
 
     def own_names(self) -> Collection[str]:
@@ -81,22 +81,28 @@ class OpenWemoHooks:
         }
 
     def is_only_switch(self, device_id: str) -> bool:
-        """Tell whether no other main entity of an entity's device switches anything."""
-        known = self._registry.async_get(self._host.home.entity_id(device_id))
+        """Return whether an entity is its device's only main switching entity."""
+        known = self._registry.async_get(self._context.home.entity_id(device_id))
         return known is not None and [known] == [
-            it
-            for it in er.async_entries_for_device(self._registry, known.device_id or "")
-            if it is known
-            or (it.domain in _SWITCHING and not it.entity_category and not it.hidden_by)
+            other
+            for other in er.async_entries_for_device(
+                self._registry, known.device_id or ""
+            )
+            if other is known
+            or (
+                other.domain in _SWITCHING
+                and not other.entity_category
+                and not other.hidden_by
+            )
         ]
 
     def keeper(self, device_id: str) -> tuple[SupportsTimers, str] | None:
-        """Return the WeMo that keeps an entity's timers."""
-        return async_wemo_keeper(self._hass, self._host.home.entity_id(device_id))
+        """Return the client and device id that hold an entity's timers, for a WeMo."""
+        return async_wemo_keeper(self._hass, self._context.home.entity_id(device_id))
 
     def locate(self, device_id: str) -> Plug | None:
         """Return the plug behind an entity, if it is connected directly."""
-        entry = async_wemo_entry(self._hass, self._host.home.entity_id(device_id))
+        entry = async_wemo_entry(self._hass, self._context.home.entity_id(device_id))
         return (
             plug_of(entry.data) if entry and entry.data[CONF_SYSTEM] == WEMO else None
         )
@@ -127,28 +133,29 @@ class OpenWemoHooks:
     async def connect(self, host: str, port: int | None) -> str:
         """Connect and expose the plug at an address."""
         entity_id = await self._async_adopt(await identify(host, port), expose=True)
-        self._host.async_apply_options()
-        self._host.home.async_settle()
-        await self._host.wait_until_ready()  # Its id is then on disk.
-        if (device := self._host.home.device_of(entity_id or "")) is None:
+        self._context.async_apply_options()
+        self._context.home.async_settle()
+        await self._context.wait_until_ready()  # Wait until the device's id is saved.
+        if (device := self._context.home.device_of(entity_id or "")) is None:
             raise OfflineError("the plug is disabled in Home Assistant")
         return device.id
 
     async def move(self, device_id: str, host: str, port: int | None) -> None:
-        """Give a plug another address, if it is the one that answers there."""
+        """Change a plug's address, if the same plug answers at the new one."""
         plug = self.locate(device_id)
         await self._async_adopt(
             await identify(host, port, plug.udn if plug else None), expose=False
         )
 
     async def _async_adopt(self, plug: Plug, *, expose: bool) -> str | None:
-        async with self._turn:
+        async with self._lock:
             confirm_caller()
             if expose:
                 self._refuse_excluded(plug)
-            # The journal counts a change as made at once, so the slow part comes first.
-            await self._async_entry(plug)
-            await self._host.journal.async_make(
+            # Set up the entry first. It is slow, and the journal treats a change as
+            # complete as soon as it is recorded.
+            await self._async_set_up_entry(plug)
+            await self._context.journal.async_make(
                 "adopt", {"plug": asdict(plug), "expose": expose}
             )
             assert self._adopting is not None
@@ -168,7 +175,7 @@ class OpenWemoHooks:
         ]
 
     def _refuse_excluded(self, plug: Plug) -> None:
-        excluded = excluded_by_admin(self._hass, self._host.entry)
+        excluded = excluded_by_admin(self._hass, self._context.entry)
         if _switch_among(self._entities_of(plug)) in excluded:
             raise RequestError(
                 HTTPStatus.FORBIDDEN,
@@ -177,11 +184,11 @@ class OpenWemoHooks:
             )
 
     def _start_adopting(self, change: Mapping[str, Any]) -> None:
-        self._adopting = self._host.run(
-            self._async_make(plug_of(change["plug"]), change["expose"])
+        self._adopting = self._context.run(
+            self._async_connect_and_expose(plug_of(change["plug"]), change["expose"])
         )
 
-    async def _async_entry(self, plug: Plug) -> ConfigEntry | None:
+    async def _async_set_up_entry(self, plug: Plug) -> ConfigEntry | None:
         """Add or update the plug's entry."""
         entries = self._hass.config_entries
         entry = entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
@@ -197,24 +204,26 @@ class OpenWemoHooks:
         )
         return entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)
 
-    async def _async_make(self, plug: Plug, expose: bool) -> str | None:
-        """Connect a plug, and perhaps expose it. Return the entity that switches it."""
-        await self._async_entry(plug)
+    async def _async_connect_and_expose(self, plug: Plug, expose: bool) -> str | None:
+        """Connect a plug, and expose it if asked. Return its switch or light."""
+        await self._async_set_up_entry(plug)
         entities = self._entities_of(plug)
-        excluded = excluded_by_admin(self._hass, self._host.entry)
+        excluded = excluded_by_admin(self._hass, self._context.entry)
         wanted = [entity_id for entity_id in entities if entity_id not in excluded]
         if expose and wanted:
-            options = dict(self._host.options)
+            options = dict(self._context.options)
             options[CONF_ENTITIES] = list(
                 dict.fromkeys((*options.get(CONF_ENTITIES, ()), *wanted))
             )
             options[CONF_EXCLUDE_ENTITIES] = [
-                it for it in options.get(CONF_EXCLUDE_ENTITIES, ()) if it not in wanted
+                entity_id
+                for entity_id in options.get(CONF_EXCLUDE_ENTITIES, ())
+                if entity_id not in wanted
             ]
             self._hass.config_entries.async_update_entry(
-                self._host.entry, options=options
+                self._context.entry, options=options
             )
-            async_forget_withdrawals(self._hass, self._host.entry, wanted)
+            async_forget_withdrawals(self._hass, self._context.entry, wanted)
         return _switch_among(entities)
 
 
@@ -226,7 +235,7 @@ def _switch_among(entity_ids: list[str]) -> str | None:
 def async_served_keeper(
     hass: HomeAssistant, entity_id: str
 ) -> tuple[SupportsTimers, str] | None:
-    """Return the keeper, and the device id, of an entity that is served as a plug."""
+    """Return the timer store and device id of an entity that is served as a plug."""
     entry = hass.config_entries.async_entry_for_domain_unique_id(
         DOMAIN, unique_id(OPEN_WEMO)
     )

@@ -1,4 +1,4 @@
-"""WeMo plugs, connected directly or through an Open Wemo Bridge."""
+"""Sets up the direct connection to a WeMo plug."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -31,7 +31,7 @@ PLATFORMS = (
     Platform.SWITCH,
 )
 PATIENCE = 2.0
-"""How long a new or reloaded entry waits for its plug. Start-up never does."""
+"""Seconds that a new or reloaded entry waits for its plug, except at startup."""
 
 _CORE_DOMAIN = "wemo"
 _EVENTS: HassKey[EventListener] = HassKey(f"{DOMAIN}_wemo_events")
@@ -45,7 +45,7 @@ def plug_of(data: Mapping[str, Any]) -> Plug:
 
 @callback
 def async_core_has(hass: HomeAssistant, plug: Plug) -> bool:
-    """Tell whether Home Assistant's own WeMo integration has a plug too."""
+    """Return whether Home Assistant's own WeMo integration also has a plug."""
     registry = dr.async_get(hass)
     return any(
         registry.async_get_device_by_identifier(

@@ -1,4 +1,4 @@
-"""Adding a WeMo plug directly."""
+"""The config flow steps for a directly connected WeMo plug."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -49,7 +49,7 @@ class WemoFlow(ConnectionFlow):
         return self._show(WEMO, HOST_FIELD, user_input, errors)
 
     async def async_step_import(self, data: Mapping[str, Any]) -> ConfigFlowResult:
-        """Add a plug that has answered. The served Open Wemo API comes in here."""
+        """Add an identified plug. The served Open Wemo API also adds plugs this way."""
         plug = plug_of(data)
         await self._async_claim(plug.udn)
         await self._async_abort_if_added_under_another_id(plug)
@@ -59,7 +59,7 @@ class WemoFlow(ConnectionFlow):
     async def async_step_ssdp(
         self, discovery_info: SsdpServiceInfo
     ) -> ConfigFlowResult:
-        """Offer a plug that announced itself, or follow one that has moved."""
+        """Offer a discovered plug, or update the address of one that has moved."""
         try:
             plug = self._plug = await _identify(discovery_info.ssdp_location or "")
         except GatewayError:
@@ -68,7 +68,7 @@ class WemoFlow(ConnectionFlow):
         if known and known.source != SOURCE_IGNORE:
             old = plug_of(known.data)
             differs = (old.host, old.port) != (plug.host, plug.port)
-            if differs and not await _is_at(old, plug):
+            if differs and not await _still_at_old_host(old, plug):
                 self._move(known, asdict(plug))
         self._abort_if_unique_id_configured()
         await self._async_abort_if_added_under_another_id(plug)
@@ -90,14 +90,17 @@ class WemoFlow(ConnectionFlow):
         )
 
     def _title(self, plug: Plug) -> str:
-        """Return the plug's name, and its serial number if an entry has that name."""
+        """Return the plug's name, plus its serial number if the name is in use."""
         entries = self._async_current_entries(include_ignore=False)
         if any(entry.title == plug.name for entry in entries):
             return f"{plug.name} ({plug.serial or plug.host})"
         return plug.name
 
     async def _async_abort_if_added_under_another_id(self, plug: Plug) -> None:
-        """End the flow for an early wall switch, which can give a UDN at each path."""
+        """Abort if the plug is already added under another UDN.
+
+        An early wall switch can report a different UDN at each description path.
+        """
         for entry in self._async_current_entries(include_ignore=False):
             if entry.data[CONF_SYSTEM] == WEMO and entry is not self._entry:
                 added = plug_of(entry.data)
@@ -106,8 +109,11 @@ class WemoFlow(ConnectionFlow):
                     raise AbortFlow("already_configured")
 
 
-async def _is_at(old: Plug, found: Plug) -> bool:
-    """Anyone can announce anything, so a host that still works is kept."""
+async def _still_at_old_host(old: Plug, found: Plug) -> bool:
+    """Return whether a plug announced at a new host still answers at its old one.
+
+    Announcements can be forged, so a host that still works is kept.
+    """
     return old.host != found.host and await _answers(old)
 
 

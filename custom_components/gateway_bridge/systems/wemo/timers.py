@@ -1,4 +1,4 @@
-"""Finding the WeMo that keeps an entity's timers."""
+"""Finds the WeMo connection that holds an entity's timers."""
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
@@ -27,7 +27,8 @@ def async_wemo_keeper(
     if (entry := async_wemo_entry(hass, entity_id)) is None:
         return None
     if entry.state is ConfigEntryState.LOADED:
-        client, inventory = entry.runtime_data.client, entry.runtime_data.inventory
+        client = entry.runtime_data.client
+        inventory = entry.runtime_data.inventory
         unique_id = er.async_get(hass).entities[entity_id].unique_id
         for device_id in client.devices:
             if inventory.unique_id(device_id, Key(Kind.ON_OFF)) == unique_id:

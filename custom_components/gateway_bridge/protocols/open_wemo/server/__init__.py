@@ -1,4 +1,4 @@
-"""The Open Wemo API, answered from the exposed entities."""
+"""The served Open Wemo API, which presents the exposed entities as plugs."""
 
 from .hooks import OpenWemoServerHooks
 from .plugs import carries

@@ -1,4 +1,4 @@
-"""Who may call. The contract itself has no authentication at all."""
+"""Access control for the served API. The real bridge has no authentication."""
 
 from functools import partial
 from hmac import compare_digest
@@ -25,24 +25,24 @@ _PREFLIGHT = {
 
 
 class OpenWemoAccess:
-    """Takes a key anywhere, and no key on the own port from the allowed networks."""
+    """Requires a key, except on the own port from the allowed networks."""
 
     def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
-        """Go by the host's keys and options as they are at each call."""
-        self._host = host
+        """Initialize access control. Each request reads the keys and options."""
+        self._context = host
         self._hooks = hooks
         self._throttle = LoginThrottle()
 
     def authenticate(self, call: ApiRequest) -> None:
-        """Note who is calling, or raise."""
+        """Record the caller on the request, or raise if it is not allowed."""
         if (key := call.credential("bearer")) is not None:
             self._check_key(call, key)
         else:
             call.require(partial(self._check_keyless, call))
 
     def require_manage(self) -> None:
-        """Raise unless callers may make us connect to plugs."""
-        if not self._host.options.get(ALLOW_MANAGE):
+        """Raise unless callers may add plugs and change their addresses."""
+        if not self._context.options.get(ALLOW_MANAGE):
             raise RequestError(
                 HTTPStatus.FORBIDDEN,
                 "Adding and re-addressing plugs is turned off",
@@ -50,9 +50,9 @@ class OpenWemoAccess:
             )
 
     def add_cors(self, call: ApiRequest, response: web.StreamResponse) -> None:
-        """Let the pages of the allowed origins read a reply."""
+        """Add CORS headers if the request comes from an allowed origin."""
         origin = call.request.headers.get(hdrs.ORIGIN)
-        if origin and origin in self._host.options.get(ALLOWED_ORIGINS, ()):
+        if origin and origin in self._context.options.get(ALLOWED_ORIGINS, ()):
             response.headers[hdrs.ACCESS_CONTROL_ALLOW_ORIGIN] = origin
             response.headers[hdrs.VARY] = hdrs.ORIGIN
             if call.request.method == hdrs.METH_OPTIONS:
@@ -69,9 +69,10 @@ class OpenWemoAccess:
         self._throttle.succeed(call.address, attempt)
 
     def _find_key(self, call: ApiRequest, given: str) -> None:
-        for key_id, row in self._host.subentries(SUBENTRY).items():
+        for key_id, row in self._context.subentries(SUBENTRY).items():
             if compare_digest(row["digest"], given):
-                call.caller_id, call.username = key_id, row["name"]
+                call.caller_id = key_id
+                call.username = row["name"]
                 return
         raise _unauthorized("Invalid key", "invalid_credential")
 
@@ -82,20 +83,22 @@ class OpenWemoAccess:
 
     def _is_allowed_network(self, text: str) -> bool:
         address = parse_address(text)
-        networks = self._host.options.get(ALLOWED_NETWORKS, ())
-        return address is not None and any(address in ip_network(it) for it in networks)
+        networks = self._context.options.get(ALLOWED_NETWORKS, ())
+        return address is not None and any(
+            address in ip_network(network) for network in networks
+        )
 
     def _check_browser(self, call: ApiRequest) -> None:
-        """Keep web pages out, which a browser on an allowed network would let in."""
+        """Refuse foreign web pages that call from a browser on an allowed network."""
         origin = call.request.headers.get(hdrs.ORIGIN)
-        allowed = self._host.options.get(ALLOWED_ORIGINS, ())
+        allowed = self._context.options.get(ALLOWED_ORIGINS, ())
         if origin is not None and origin not in allowed:
             raise RequestError(
                 HTTPStatus.FORBIDDEN,
                 "This origin is not allowed",
                 reason="foreign_origin",
             )
-        # A page can also point a name of its own at us, and then needs no CORS.
+        # Check the host name too. With DNS rebinding, a page bypasses CORS.
         name = (call.origin.host or "").rstrip(".")
         own = call.request.get_extra_info("sockname", ("",))[0]
         address = parse_address(name)

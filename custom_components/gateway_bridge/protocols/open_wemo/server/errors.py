@@ -1,4 +1,4 @@
-"""Errors as the Open Wemo API words them."""
+"""Converts errors to the Open Wemo API's error replies."""
 
 from http import HTTPStatus
 from typing import Any
@@ -50,7 +50,7 @@ _RULES: dict[str, str] = {
     ErrorCode.RULES_UNREADABLE: "RULES_FETCH",
     ErrorCode.RULES_NOT_STORED: "RULES_STORE",
 }
-# The model's names for a timer's fields, where the API's differ.
+# Maps the model's timer fields to the API's names, where they differ.
 _FIELDS = {"end": "endTime"}
 
 

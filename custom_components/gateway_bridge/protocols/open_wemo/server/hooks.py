@@ -1,4 +1,4 @@
-"""What the Open Wemo contract needs from its host beyond what all contracts do."""
+"""What the served Open Wemo API needs from Home Assistant, beyond `ServerContext`."""
 
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, tzinfo
@@ -9,29 +9,32 @@ from ...wemo_common.plug import Plug
 
 
 class OpenWemoServerHooks(Protocol):
-    """Home Assistant's own knowledge, and its connections to real plugs."""
+    """Gives access to Home Assistant's registries and to connected WeMo plugs."""
 
     @property
     def created(self) -> datetime:
-        """Return when the contract was first served."""
+        """Return when the served API's entry was created."""
 
     def zone(self) -> tzinfo:
-        """Return the home's time zone."""
+        """Return Home Assistant's time zone."""
 
     def own_names(self) -> Collection[str]:
-        """Return the host names and addresses that are known to be ours."""
+        """Return Home Assistant's known host names and addresses."""
 
     def is_only_switch(self, device_id: str) -> bool:
-        """Tell whether an entity is the one switch of its piece of hardware."""
+        """Return whether an entity is the only switch of its Home Assistant device."""
 
     def keeper(self, device_id: str) -> tuple[SupportsTimers, str] | None:
-        """Return who keeps an entity's timers, and as what, if it is a WeMo."""
+        """Return the client and device id that hold an entity's timers, for a WeMo."""
 
     def locate(self, device_id: str) -> Plug | None:
         """Return the plug behind an entity, if it is connected directly."""
 
     def watch(self, listener: Callable[[], None]) -> Callable[[], None]:
-        """Report when `is_only_switch` or `locate` may answer anew, until undone."""
+        """Call a listener when `is_only_switch` or `locate` may have changed.
+
+        Return a function that removes the listener.
+        """
 
     async def scan(self, seconds: float) -> Sequence[Plug]:
         """Search the network for plugs."""
@@ -40,4 +43,4 @@ class OpenWemoServerHooks(Protocol):
         """Connect and expose the plug at an address. Return its device's id."""
 
     async def move(self, device_id: str, host: str, port: int | None) -> None:
-        """Give a directly connected plug another address, if it answers there."""
+        """Change a directly connected plug's address, if it answers at the new one."""

@@ -22,7 +22,9 @@ from .plugs import Plugs, plug_id_of
 DEFAULT_SCAN = 5.0
 MAX_SCAN = 30.0
 
-_NAME, _HOST, _PORT = schema.text(128), schema.text(253), schema.whole(1, 65535)
+_NAME = schema.text(128)
+_HOST = schema.text(253)
+_PORT = schema.whole(1, 65535)
 _ADD = schema.fields(
     {"name": _NAME, "host": _HOST}, {"port": _PORT, "deviceType": _NAME, "id": _NAME}
 )
@@ -30,7 +32,7 @@ _CHANGE = schema.fields(optional={"name": _NAME, "host": _HOST, "port": _PORT})
 
 
 class Management:
-    """Changes which plugs there are."""
+    """Handles the requests that manage the list of plugs."""
 
     def __init__(
         self,
@@ -42,7 +44,7 @@ class Management:
         spawn: Spawn = spawn_logged,
     ) -> None:
         """Manage the plugs of a served entry."""
-        self._host = host
+        self._context = host
         self._hooks = hooks
         self._plugs = plugs
         self._access = access
@@ -62,7 +64,7 @@ class Management:
         body = schema.check(_ADD, await call.json())
         address = await resolve_target(body["host"].strip(), call.address, "host")
         call.confirm()
-        device = self._host.home.require(
+        device = self._context.home.require(
             await self._hooks.connect(address, body.get("port"))
         )
         with unchecked():
@@ -73,9 +75,9 @@ class Management:
     async def _change(self, call: ApiRequest) -> web.Response:
         device = self._plugs.require(call.params["id"])
         body = schema.check(_CHANGE, await call.json())
-        now = self._plugs.row(device)
-        host, port = (body.get(name, now[name]) for name in ("host", "port"))
-        if (host, port) != (now["host"], now["port"]):
+        current = self._plugs.row(device)
+        host, port = (body.get(name, current[name]) for name in ("host", "port"))
+        if (host, port) != (current["host"], current["port"]):
             call.require(self._access.require_manage)
             if self._hooks.locate(device.id) is None:
                 raise InvalidValueError(
@@ -91,14 +93,14 @@ class Management:
 
     async def _delete(self, call: ApiRequest) -> web.Response:
         device = self._plugs.require(call.params["id"])
-        await self._host.withdraw(device.id)
+        await self._context.withdraw(device.id)
         return json_response({"deleted": True, "id": plug_id_of(device)})
 
     async def _discover(self, call: ApiRequest) -> web.Response:
         seconds = as_number(call.request.query.get("timeout", DEFAULT_SCAN))
         if seconds is None or seconds < 0:
             raise InvalidValueError("timeout", "a number of seconds")
-        # The document says seconds, and its examples send milliseconds.
+        # The API document specifies seconds, but its examples send milliseconds.
         seconds = min(max(seconds / 1000 if seconds >= 1000 else seconds, 1), MAX_SCAN)
         started = monotonic()
         if self.scan is None or self.scan.done():
@@ -113,7 +115,7 @@ class Management:
         return json_response(
             {
                 "devices": [
-                    _found(plug, ids.get(plug.udn, plug.udn)) for plug in found
+                    _discovered_row(plug, ids.get(plug.udn, plug.udn)) for plug in found
                 ],
                 "count": len(found),
                 "discovered": len(found),
@@ -126,7 +128,7 @@ class Management:
         )
 
 
-def _found(plug: Plug, plug_id: str) -> dict[str, Any]:
+def _discovered_row(plug: Plug, plug_id: str) -> dict[str, Any]:
     return {
         "id": plug_id,
         "name": plug.name,

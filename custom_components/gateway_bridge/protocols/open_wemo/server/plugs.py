@@ -1,4 +1,4 @@
-"""The exposed entities as plugs, some of them Insights."""
+"""Presents the exposed entities as plugs, and those with a power sensor as Insights."""
 
 import asyncio
 from collections.abc import Iterator
@@ -29,7 +29,8 @@ from .hooks import OpenWemoServerHooks
 from .usage import USAGE, Usage
 
 _PREFIX = "uuid:Socket-1_0-"
-_NO_HOST, _NO_PORT = "homeassistant", 49153
+_NO_HOST = "homeassistant"
+_NO_PORT = 49153
 _NOTES = vol.Schema({"name": str, "threshold": vol.Coerce(float), "updated": str})
 
 
@@ -39,7 +40,7 @@ def _is_switch(device: Device) -> bool:
 
 
 def carries(device: Device) -> bool:
-    """Tell whether a device is a plug, or a meter that can make one an Insight."""
+    """Return whether the API uses a device: a switch, or a power or energy sensor."""
     return _is_switch(device) or any(map(device.capability, (Kind.POWER, Kind.ENERGY)))
 
 
@@ -54,11 +55,11 @@ class _Meter(NamedTuple):
 
 
 class Plugs:
-    """Knows each plug's row, state and figures, all from memory."""
+    """Provides each plug's list row, state and measurements from memory."""
 
     def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
         """Start following the exposed entities."""
-        self._home = host.home
+        self._entities = host.home
         self._hooks = hooks
         self._notes: Section[dict[str, Any]] = host.storage.section("notes", _NOTES)
         self._stored: Section[dict[str, Any]] = host.storage.section("usage", USAGE)
@@ -68,7 +69,7 @@ class Plugs:
         self.listings = {
             with_state: CachedJsonList(
                 lambda: self._switches,
-                partial(self._listed, with_state),
+                partial(self._list_row, with_state),
                 b'{"devices":',
                 b"}",
             )
@@ -76,32 +77,33 @@ class Plugs:
         }
         self._uncounted: set[str] = set()
         self._counting: asyncio.Handle | None = None
-        self._stops = (
-            self._home.subscribe(self._on_change),
-            hooks.watch(self._forget_all),
+        self._unsubscribes = (
+            self._entities.subscribe(self._on_change),
+            hooks.watch(self._invalidate_all),
         )
 
     def close(self) -> None:
         """Stop following the entities."""
-        for stop in self._stops:
-            stop()
+        for unsubscribe in self._unsubscribes:
+            unsubscribe()
         if self._counting:
             self._counting.cancel()
 
     def __iter__(self) -> Iterator[Device]:
         """Yield the plugs."""
-        return (self._home.devices[it] for it in self._switches)
+        return (self._entities.devices[device_id] for device_id in self._switches)
 
     def require(self, plug_id: str) -> Device:
         """Return the plug with a served id, or raise."""
         device_id = plug_id.removeprefix(_PREFIX)
         if device_id == plug_id or device_id not in self._switches:
             raise NotFoundError(plug_id)
-        return self._home.require(device_id)
+        return self._entities.require(device_id)
 
     def row(self, device: Device, *, with_state: bool = False) -> dict[str, Any]:
         """Return a plug as it is listed."""
-        notes, plug = self._notes.data.get(device.id, {}), self._hooks.locate(device.id)
+        notes = self._notes.data.get(device.id, {})
+        plug = self._hooks.locate(device.id)
         created = write_time(self._hooks.created)
         row: dict[str, Any] = {
             "id": plug_id_of(device),
@@ -129,13 +131,13 @@ class Plugs:
         return InsightState(on)
 
     def threshold(self, device: Device) -> float:
-        """Return below how many watts a plug is in standby."""
+        """Return the power in watts below which a plug is in standby."""
         return float(
             self._notes.data.get(device.id, {}).get("threshold", DEFAULT_THRESHOLD)
         )
 
     def measure(self, device: Device) -> tuple[float, InsightReading]:
-        """Return when an Insight was last switched, and its figures. Others raise."""
+        """Return an Insight's last switch time and reading. Other plugs raise."""
         if (usage := self._count(device)) is None:
             raise UnsupportedError(
                 "Device does not support Insight power monitoring",
@@ -148,39 +150,45 @@ class Plugs:
         async with self._notes.edit() as all_notes:
             notes["updated"] = write_time(datetime.now(UTC))
             all_notes[device.id] = all_notes.get(device.id, {}) | notes
-        self._forget(device.id)
+        self._invalidate(device.id)
 
     async def save(self) -> None:
-        """Save the Insights' figures."""
+        """Save the Insights' energy and on-time counters."""
         for device_id in self._usage.keys() & self._switches.keys():
-            self._count(self._home.devices[device_id])
-        with suppress(StorageError):  # Core has logged it, and counting goes on.
+            self._count(self._entities.devices[device_id])
+        with suppress(StorageError):  # Home Assistant logs a failed save.
             async with self._stored.edit() as stored:
-                stored.update({key: it.stored() for key, it in self._usage.items()})
+                stored.update(
+                    {key: usage.stored() for key, usage in self._usage.items()}
+                )
 
-    def _listed(self, with_state: bool, device_id: str) -> dict[str, Any]:
-        return self.row(self._home.devices[device_id], with_state=with_state)
+    def _list_row(self, with_state: bool, device_id: str) -> dict[str, Any]:
+        return self.row(self._entities.devices[device_id], with_state=with_state)
 
     def _siblings(self, device: Device) -> list[Device]:
         ids = self._groups.get(device.group.id, ()) if device.group else ()
-        return [self._home.devices[it] for it in ids]
+        return [self._entities.devices[device_id] for device_id in ids]
 
     def _meter(self, device: Device) -> _Meter | None:
         siblings = self._siblings(device)
-        powers = [it for it in siblings if it.capability(Kind.POWER)]
+        powers = [sibling for sibling in siblings if sibling.capability(Kind.POWER)]
         if len(powers) != 1 or not self._hooks.is_only_switch(device.id):
             return None
-        return _Meter(powers[0], [it for it in siblings if it.capability(Kind.ENERGY)])
+        return _Meter(
+            powers[0],
+            [sibling for sibling in siblings if sibling.capability(Kind.ENERGY)],
+        )
 
     def _pause(self, device_id: str) -> None:
-        """Keep a plug's figures, but count nothing until it is an Insight again."""
+        """Pause a plug's counters until it is an Insight again."""
         if usage := self._usage.get(device_id):
             now = datetime.now(self._hooks.zone())
             usage.count_until(now)
             self._usage[device_id] = Usage(usage.stored(), now)
 
     def _count(self, device: Device) -> Usage | None:
-        now, usage = datetime.now(self._hooks.zone()), self._usage.get(device.id)
+        now = datetime.now(self._hooks.zone())
+        usage = self._usage.get(device.id)
         if (meter := self._meter(device)) is None:
             self._pause(device.id)
             return None
@@ -192,17 +200,19 @@ class Plugs:
         return usage
 
     def _count_changed(self) -> None:
-        changed, self._uncounted, self._counting = self._uncounted, set(), None
+        changed = self._uncounted
+        self._uncounted = set()
+        self._counting = None
         for device_id in changed & self._switches.keys():
-            self._count(self._home.devices[device_id])
+            self._count(self._entities.devices[device_id])
 
-    def _forget_all(self) -> None:
+    def _invalidate_all(self) -> None:
         for device_id in self._switches:
-            self._forget(device_id)
+            self._invalidate(device_id)
 
-    def _forget(self, device_id: str) -> None:
-        for listing in self.listings.values():
-            listing.forget(device_id)
+    def _invalidate(self, device_id: str) -> None:
+        for cached_list in self.listings.values():
+            cached_list.forget(device_id)
 
     def _on_change(self, change: Change) -> None:
         device = change.device
@@ -213,16 +223,19 @@ class Plugs:
             self._pause(device.id)
             if device.id in self._switches:
                 del self._switches[device.id]
-                self._forget(device.id)
+                self._invalidate(device.id)
         else:
             self._switches[device.id] = None
-            self._forget(device.id)
+            self._invalidate(device.id)
         if not isinstance(change, Removed) and device.group:
             self._groups.setdefault(device.group.id, set()).add(device.id)
-        siblings = {it.id for side in (old, device) for it in self._siblings(side)}
+        siblings = {
+            sibling.id for side in (old, device) for sibling in self._siblings(side)
+        }
         for sibling in siblings & self._switches.keys():
-            self._forget(sibling)
+            self._invalidate(sibling)
             self._uncounted.add(sibling)
-        # A plug's entities arrive one by one, and it is not to be judged by the first.
+        # Count on the next loop iteration. A plug's entities change one at a time, and
+        # all of them must be up to date first.
         if self._uncounted and self._counting is None:
             self._counting = asyncio.get_running_loop().call_soon(self._count_changed)

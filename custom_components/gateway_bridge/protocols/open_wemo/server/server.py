@@ -42,7 +42,7 @@ class OpenWemoServer(Server):
         *,
         spawn: Spawn = spawn_logged,
     ) -> None:
-        """Open the stored timers and figures, and start following the entities."""
+        """Open the stored timers and counters, and start following the entities."""
         super().__init__(host, spawn=spawn)
         self._access = OpenWemoAccess(host, hooks)
         self.timers = ServedTimers(host, hooks)
@@ -75,7 +75,7 @@ class OpenWemoServer(Server):
         ]
         paths = dict.fromkeys(route.path for route in routes)
         return routes + [
-            Route("OPTIONS", it, self._preflight, public=True) for it in paths
+            Route("OPTIONS", path, self._preflight, public=True) for path in paths
         ]
 
     @override
@@ -114,7 +114,7 @@ class OpenWemoServer(Server):
     def _dialect(self) -> Dialect:
         return Dialect(self.host.options.get(DIALECT, Dialect.DOCUMENTED))
 
-    def _reachable(self, device: Device) -> InsightState:
+    def _require_state(self, device: Device) -> InsightState:
         if (state := self.plugs.state(device)) is None:
             raise OfflineError(device.name)
         return state
@@ -152,7 +152,7 @@ class OpenWemoServer(Server):
 
     async def _state(self, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"])
-        state = self._reachable(device)
+        state = self._require_state(device)
         return json_response(
             _switched(device, state) | {"isStandby": state is InsightState.STANDBY}
         )
@@ -168,10 +168,10 @@ class OpenWemoServer(Server):
     async def _insight(self, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"])
         changed, reading = self.plugs.measure(device)
-        figures = wire.write_insight(
-            self._reachable(device), changed, reading, self._dialect()
+        measurements = wire.write_insight(
+            self._require_state(device), changed, reading, self._dialect()
         )
-        return json_response({"id": plug_id_of(device)} | figures)
+        return json_response({"id": plug_id_of(device)} | measurements)
 
     async def _threshold(self, call: ApiRequest) -> web.Response:
         return await self._answer_threshold(call, None)
@@ -189,7 +189,7 @@ class OpenWemoServer(Server):
     ) -> web.Response:
         device = self.plugs.require(call.params["id"])
         self.plugs.measure(device)
-        self._reachable(device)
+        self._require_state(device)
         if new is not None:
             await self.plugs.annotate(device, threshold=new)
         watts = self.plugs.threshold(device)

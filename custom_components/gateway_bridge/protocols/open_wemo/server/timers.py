@@ -1,4 +1,4 @@
-"""The timer routes: passed through to a WeMo, and run from here for all else."""
+"""The timer routes. A WeMo stores its own timers, and Home Assistant all others."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from http import HTTPStatus
@@ -43,11 +43,11 @@ _TOGGLE = schema.fields({"enabled": schema.boolean})
 
 
 class ServedTimers:
-    """The keeper of every exposed entity's timers."""
+    """Lists and edits the timers of any exposed entity."""
 
     def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
         """Open the stored timers; `scheduler.run` runs them."""
-        self._home = host.home
+        self._entities = host.home
         self._hooks = hooks
         self._stored = StoredTimers(host.storage)
         self.scheduler = Scheduler(
@@ -56,13 +56,13 @@ class ServedTimers:
 
     async def list_timers(self, device_id: str) -> Schedule:
         """Return an entity's timers."""
-        keeper, kept_as = self._keeper(device_id)
-        return await keeper.list_timers(kept_as)
+        store, stored_id = self._timer_store(device_id)
+        return await store.list_timers(stored_id)
 
     async def create_timer(self, device_id: str, timer: Timer) -> Timer:
         """Add a timer."""
-        keeper, kept_as = self._keeper(device_id)
-        timer = await keeper.create_timer(kept_as, timer)
+        store, stored_id = self._timer_store(device_id)
+        timer = await store.create_timer(stored_id, timer)
         await self._note_edit()
         return timer
 
@@ -70,40 +70,45 @@ class ServedTimers:
         self, device_id: str, timer_id: int, changes: TimerChanges
     ) -> Timer:
         """Change some fields of a timer."""
-        keeper, kept_as = self._keeper(device_id)
-        timer = await keeper.update_timer(kept_as, timer_id, changes)
+        store, stored_id = self._timer_store(device_id)
+        timer = await store.update_timer(stored_id, timer_id, changes)
         await self._note_edit()
         return timer
 
     async def delete_timer(self, device_id: str, timer_id: int) -> None:
         """Delete a timer."""
-        keeper, kept_as = self._keeper(device_id)
-        await keeper.delete_timer(kept_as, timer_id)
+        store, stored_id = self._timer_store(device_id)
+        await store.delete_timer(stored_id, timer_id)
         await self._note_edit()
 
     async def _note_edit(self) -> None:
-        # The edit is stored, so the scheduler must follow even if its caller is revoked.
+        # The edit is already stored, so update the scheduler even if the caller has
+        # since lost access.
         with unchecked():
             await self.scheduler.note_edit()
 
-    def _keeper(self, device_id: str) -> tuple[SupportsTimers, str]:
+    def _timer_store(self, device_id: str) -> tuple[SupportsTimers, str]:
         return self._hooks.keeper(device_id) or (self._stored, device_id)
 
     def _exposed(self) -> Iterator[tuple[str, Timer]]:
-        """Withdrawing an entity also stops the timers that callers gave it."""
-        return (it for it in self._stored if it[0] in self._home.devices)
+        """Yield the timers of exposed entities only, so the others' timers stop."""
+        return (
+            (device_id, timer)
+            for device_id, timer in self._stored
+            if device_id in self._entities.devices
+        )
 
     async def _switch(self, device_id: str, on: bool, name: str) -> None:
-        await self._home.set(device_id, {Key(Kind.ON_OFF): on}, f"Timer {name}")
+        await self._entities.set(device_id, {Key(Kind.ON_OFF): on}, f"Timer {name}")
 
 
 class TimerRoutes:
-    """Answers for the timers that can be edited."""
+    """Handles the timer requests. Timers that cannot be edited are left out."""
 
     def __init__(
         self, timers: ServedTimers, plugs: Plugs, dialect: Callable[[], Dialect]
     ) -> None:
-        """Answer from a keeper, in the dialect of the moment."""
+        """Initialize the routes. `dialect` returns the current dialect."""
         self._timers = timers
         self._plugs = plugs
         self._dialect = dialect
@@ -135,9 +140,10 @@ class TimerRoutes:
         return json_response({"timer": self._row(timer)}, HTTPStatus.CREATED)
 
     async def _update(self, call: ApiRequest) -> web.Response:
-        timer_id, given = self._timer_id(call), await call.json()
+        timer_id = self._timer_id(call)
+        given = await call.json()
         body = self._checked(given)
-        # The bridge's web app takes an end away with nulls.
+        # The bridge's web app sends nulls to remove a timer's end.
         if any(given.get(name, 0) is None for name in ("endTime", "endAction")):
             body.setdefault("endAction", NO_ACTION)
         return await self._change(call, timer_id, body)
@@ -177,7 +183,7 @@ class TimerRoutes:
 
     async def _editable(self, call: ApiRequest) -> Schedule:
         timers, version = await self._timers.list_timers(self._device_id(call))
-        return Schedule(tuple(it for it in timers if it.editable), version)
+        return Schedule(tuple(timer for timer in timers if timer.editable), version)
 
     def _row(self, timer: Timer) -> dict[str, Any]:
         ids = {"ruleId": timer.id, "ruleID": timer.id, "type": "Timer"}
@@ -204,7 +210,7 @@ class TimerRoutes:
             action = body["endAction"]
             changes["end_action"] = None if action == NO_ACTION else bool(action)
         elif old is None or old.end is None:
-            changes.pop("end", None)  # An end exists only with an action.
+            changes.pop("end", None)  # An end time needs an end action.
         if days := self._days(body, old):
             changes["days"] = days
         return changes
@@ -214,7 +220,8 @@ class TimerRoutes:
         listed = frozenset(map(from_sunday_first, body.get("days", ())))
         if "dayId" not in body:
             return listed
-        # A caller that sends a whole timer back may have changed only its dayId.
+        # A caller may send a whole timer back with a new dayId and the old days list.
+        # The dayId then wins.
         is_stale = (
             old is not None
             and listed == old.days
@@ -223,5 +230,6 @@ class TimerRoutes:
         )
         if listed and not is_stale:
             return listed
-        # The document's Sunday would never fire on the real bridge.
+        # Treat 0, the documented Sunday, as Sunday in the bridge dialect too. As a bit
+        # mask it would never fire.
         return wire.read_days(body["dayId"] or int(dialect is Dialect.BRIDGE), dialect)

@@ -1,4 +1,4 @@
-"""The figures of an Insight, worked out for any switch with a power sensor."""
+"""Computes an Insight's energy and on-times for any switch with a power sensor."""
 
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
@@ -27,10 +27,10 @@ def _kwh(sensor: Device) -> float | None:
 
 
 class Usage:
-    """Counts on-time and energy. Daily figures restart at local midnight."""
+    """Counts on-time and energy. Daily counters restart at local midnight."""
 
     def __init__(self, stored: dict[str, Any] | None, now: datetime) -> None:
-        """Go on from stored figures. Nothing is counted for the time in between."""
+        """Resume from stored counters, without counting the time in between."""
         stored = stored or {}
         self._energy = Counter.restore(stored.get("energy"))
         self._source: str = stored.get("source", "")
@@ -43,10 +43,10 @@ class Usage:
         self._running = False
         self._watts = 0.0
         self._counted = now
-        self._turn_day(now)
+        self._roll_over_day(now)
 
     def stored(self) -> dict[str, Any]:
-        """Return the figures as JSON."""
+        """Return the counters as JSON."""
         return {
             "energy": self._energy.stored(),
             "source": self._source,
@@ -61,11 +61,13 @@ class Usage:
     def update(
         self, now: datetime, switch: Device, power: Device, energy: Sequence[Device]
     ) -> None:
-        """Count the time since the last update, and take in the devices as they are."""
+        """Count the time since the last update, then record the devices' new states."""
         self.count_until(now)
         on = switch.flag(Kind.ON_OFF) if switch.online else None
         if on is not None and on != self._was_on:
-            self._was_on, self.changed, self._on_for = on, now.timestamp(), 0.0
+            self._was_on = on
+            self.changed = now.timestamp()
+            self._on_for = 0.0
         self._running = bool(on)
         self._watts = (
             max(power.number(Kind.POWER) or 0, 0) if on and power.online else 0
@@ -78,7 +80,7 @@ class Usage:
             self._read(kwh, now)
 
     def reading(self, threshold: float) -> InsightReading:
-        """Return the figures as of the last update."""
+        """Return the reading as of the last update."""
         return InsightReading(
             watts=self._watts,
             today=self._energy.today,
@@ -103,19 +105,25 @@ class Usage:
             if not self._source:
                 self._energy.add(self._watts * seconds / 3_600_000)
             self._counted = until
-            self._turn_day(until)
+            self._roll_over_day(until)
 
     def _choose(self, sensors: Sequence[Device]) -> Device | None:
-        """Of several energy sensors, the one for all time is ahead of the daily ones."""
-        ahead = max(sensors, key=lambda it: _kwh(it) or 0, default=None)
-        if ahead and (_kwh(ahead) or 0) > self._energy.total:
-            return ahead
-        return next((it for it in sensors if it.id == self._source), ahead)
+        """Choose the lifetime energy sensor, which reads higher than daily ones."""
+        highest = max(sensors, key=lambda sensor: _kwh(sensor) or 0, default=None)
+        if highest and (_kwh(highest) or 0) > self._energy.total:
+            return highest
+        return next(
+            (sensor for sensor in sensors if sensor.id == self._source), highest
+        )
 
     def _read(self, kwh: float, now: datetime) -> None:
-        counter, seen, self._seen = self._energy, self._seen, now.timestamp()
-        last, today = counter.last, counter.today
-        # Looking at a slow sensor again must not make its next step seem sudden.
+        counter = self._energy
+        seen = self._seen
+        self._seen = now.timestamp()
+        last = counter.last
+        today = counter.today
+        # Skip an unchanged value. Recording it again would make a slow sensor's next
+        # increase look like an impossible jump.
         if last and last.kwh == kwh:
             return
         counter.read(kwh, now)
@@ -126,6 +134,6 @@ class Usage:
             share = (self._seen - midnight) / (self._seen - seen)
             counter.today = today + (counter.today - today) * share
 
-    def _turn_day(self, now: datetime) -> None:
+    def _roll_over_day(self, now: datetime) -> None:
         if self._energy.turn_day(now):
             self._on_today = 0.0
