@@ -1,4 +1,4 @@
-"""Each action runs once, whatever the clock, restarts and edits do."""
+"""Each timer action runs once, across clock changes, restarts and edits."""
 
 import asyncio
 from contextlib import suppress
@@ -20,11 +20,14 @@ def timer(start, end=None, **fields):
     return Timer(name="T", **times, end_action=end and False, **fields)
 
 
-class Home:
+class Harness:
     """A scheduler whose clock the test moves."""
 
     def __init__(self):
-        self.storage, self.timers, self.switched, self.error = Memory(), [], [], None
+        self.storage = Memory()
+        self.timers = []
+        self.switched = []
+        self.error = None
         self.set("2027-01-04 06:00")
 
     def set(self, local):
@@ -36,7 +39,7 @@ class Home:
         self.switched.append((f"{self.now.astimezone(ZONE):%H:%M%z}", on))
 
     async def start(self, *timers):
-        self.timers += [("plug", it) for it in timers]
+        self.timers += [("plug", rule) for rule in timers]
         self.scheduler = scheduler.Scheduler(
             self.storage, lambda: ZONE, lambda: self.timers, self.switch
         )
@@ -49,7 +52,7 @@ class Home:
             await self.task
 
     async def edit(self, *timers):
-        self.timers = [("plug", it) for it in timers]
+        self.timers = [("plug", rule) for rule in timers]
         await self.scheduler.note_edit()
         await self.wait(0)
 
@@ -61,19 +64,19 @@ class Home:
 
 
 @pytest.fixture
-async def home(monkeypatch):
-    home = Home()
+async def harness(monkeypatch):
+    harness = Harness()
 
     class Clock(datetime):
         @classmethod
         def now(cls, _zone):
-            return home.now
+            return harness.now
 
     monkeypatch.setattr(scheduler, "datetime", Clock)
     monkeypatch.setattr(scheduler, "MAX_SLEEP", 0)
     monkeypatch.setattr(scheduler, "RETRY", 0)
-    yield home
-    await home.stop()
+    yield harness
+    await harness.stop()
 
 
 @pytest.mark.parametrize(
@@ -91,40 +94,44 @@ async def home(monkeypatch):
         ("2027-10-30", timer(23, enabled=False), []),
     ],
 )
-async def test_a_night_when_the_clocks_change(home, evening, rule, expected):
-    home.set(f"{evening} 22:00")
-    await home.start(rule)
-    await home.wait(30, times=20)
-    assert home.switched == expected
+async def test_actions_run_once_when_the_clocks_change(
+    harness, evening, rule, expected
+):
+    harness.set(f"{evening} 22:00")
+    await harness.start(rule)
+    await harness.wait(30, times=20)
+    assert harness.switched == expected
 
 
-async def test_start_wins_over_an_end_even_on_a_full_disk(home):
-    home.storage.full = True
-    await home.start(timer(7, id=1), timer(5, 7, id=2))
-    await home.wait(60)
-    assert home.switched == [("07:00+0100", True)]
+async def test_start_wins_over_an_end_even_on_a_full_disk(harness):
+    harness.storage.full = True
+    await harness.start(timer(7, id=1), timer(5, 7, id=2))
+    await harness.wait(60)
+    assert harness.switched == [("07:00+0100", True)]
 
 
 @pytest.mark.parametrize(("minutes", "runs"), [(64, 1), (66, 0)])
-async def test_restarts(home, minutes, runs):
-    await home.start()
-    await home.edit(timer(7))
-    for away in (minutes, 0):
-        await home.stop()
-        await home.wait(away)
-        await home.start()
-    assert len(home.switched) == runs
+async def test_action_missed_during_a_restart_runs_up_to_five_minutes_late(
+    harness, minutes, runs
+):
+    await harness.start()
+    await harness.edit(timer(7))
+    for downtime in (minutes, 0):
+        await harness.stop()
+        await harness.wait(downtime)
+        await harness.start()
+    assert len(harness.switched) == runs
 
 
-async def test_edit_runs_nothing_past_and_swallows_nothing_due(home):
-    await home.start(timer(7))
-    home.set("2027-01-04 07:02")
-    await home.edit(timer(7), timer(7.02, id=2, start_action=False))
-    assert home.switched == [("07:02+0100", True)]
+async def test_edit_runs_due_actions_but_not_newly_added_past_ones(harness):
+    await harness.start(timer(7))
+    harness.set("2027-01-04 07:02")
+    await harness.edit(timer(7), timer(7.02, id=2, start_action=False))
+    assert harness.switched == [("07:02+0100", True)]
 
 
-async def test_clock_set_back(home):
-    await home.start(timer(7))
+async def test_setting_the_clock_back_neither_repeats_nor_blocks_actions(harness):
+    await harness.start(timer(7))
     for moment in (
         "01-04 07:00",
         "01-04 06:58",
@@ -133,46 +140,52 @@ async def test_clock_set_back(home):
         "01-05 06:00",
         "01-05 07:00",
     ):
-        home.set(f"2027-{moment}")
-        await home.wait(0)
-    assert [it for it, _ in home.switched] == ["07:00+0100", "07:00+0200", "07:00+0100"]
+        harness.set(f"2027-{moment}")
+        await harness.wait(0)
+    assert [moment for moment, _ in harness.switched] == [
+        "07:00+0100",
+        "07:00+0200",
+        "07:00+0100",
+    ]
 
 
 @pytest.mark.parametrize(
     ("error", "minutes", "runs"),
     [(OfflineError, 4, 1), (OfflineError, 5, 0), (RejectedError, 0, 0)],
 )
-async def test_device_that_is_away(home, caplog, error, minutes, runs):
-    await home.start(timer(7))
-    home.error = error("no")
-    await home.wait(60)
-    await home.wait(minutes)
-    home.error = None
-    await home.wait(0)
-    assert len(home.switched) == runs
+async def test_offline_device_is_retried_for_five_minutes(
+    harness, caplog, error, minutes, runs
+):
+    await harness.start(timer(7))
+    harness.error = error("no")
+    await harness.wait(60)
+    await harness.wait(minutes)
+    harness.error = None
+    await harness.wait(0)
+    assert len(harness.switched) == runs
     assert caplog.text.count("could not be run") == 1 - runs
 
 
 @pytest.mark.parametrize("reason", ["disabled", "stopped", "superseded"])
-async def test_retry_is_called_off(home, reason):
+async def test_retry_is_cancelled_when_no_longer_wanted(harness, reason):
     rule = timer(7, 7.05)
-    await home.start(rule)
-    home.error = OfflineError("no")
-    await home.wait(60)
+    await harness.start(rule)
+    harness.error = OfflineError("no")
+    await harness.wait(60)
     if reason == "disabled":
-        await home.edit(replace(rule, enabled=False))
+        await harness.edit(replace(rule, enabled=False))
     elif reason == "stopped":
-        await home.stop()
-    await home.wait(3)
-    home.error = None
-    await home.wait(0)
-    assert [on for _, on in home.switched] == [False] * (reason == "superseded")
+        await harness.stop()
+    await harness.wait(3)
+    harness.error = None
+    await harness.wait(0)
+    assert [on for _, on in harness.switched] == [False] * (reason == "superseded")
 
 
-async def fail_at_seven(home, rule):
-    await home.start(rule)
-    home.error = OfflineError("no")
-    await home.wait(60)
+async def fail_at_seven(harness, rule):
+    await harness.start(rule)
+    harness.error = OfflineError("no")
+    await harness.wait(60)
 
 
 @pytest.mark.parametrize("restarts", [False, True])
@@ -187,67 +200,73 @@ async def fail_at_seven(home, rule):
         ([replace(timer(7), name="Renamed")], 1),
     ],
 )
-async def test_retry_runs_only_what_the_timer_still_says(home, edited, runs, restarts):
-    await fail_at_seven(home, timer(7))
-    await home.edit(*edited)
+async def test_retry_runs_only_what_the_timer_still_says(
+    harness, edited, runs, restarts
+):
+    await fail_at_seven(harness, timer(7))
+    await harness.edit(*edited)
     if restarts:
-        await home.stop()
-        await home.start()
-    home.error = None
-    await home.wait(1, times=2)
-    assert len(home.switched) == runs
+        await harness.stop()
+        await harness.start()
+    harness.error = None
+    await harness.wait(1, times=2)
+    assert len(harness.switched) == runs
 
 
-async def test_retry_ends_when_its_timer_goes_unannounced(home):
-    await fail_at_seven(home, timer(7))
-    home.timers, home.error = [], None
-    await home.wait(1)
-    assert home.switched == []
+async def test_retry_ends_when_its_timer_disappears_without_an_edit(harness):
+    await fail_at_seven(harness, timer(7))
+    harness.timers = []
+    harness.error = None
+    await harness.wait(1)
+    assert harness.switched == []
 
 
 @pytest.mark.parametrize("power_cut", [False, True])
 @pytest.mark.parametrize(("minutes", "runs"), [(4, 1), (6, 0)])
-async def test_retry_outlasts_a_restart_and_runs_once(home, minutes, runs, power_cut):
-    await fail_at_seven(home, timer(7))
-    for away in (minutes, 0):
-        home.storage.full = power_cut
-        await home.stop()
-        home.storage.full, home.error = False, None
-        await home.wait(away)
-        await home.start()
-    assert len(home.switched) == runs
-    assert list(home.storage.data) == ["done"] or not runs
+async def test_retry_outlasts_a_restart_and_runs_once(
+    harness, minutes, runs, power_cut
+):
+    await fail_at_seven(harness, timer(7))
+    for downtime in (minutes, 0):
+        harness.storage.full = power_cut
+        await harness.stop()
+        harness.storage.full = False
+        harness.error = None
+        await harness.wait(downtime)
+        await harness.start()
+    assert len(harness.switched) == runs
+    assert list(harness.storage.data) == ["done"] or not runs
 
 
-async def test_retry_is_superseded_across_a_restart(home):
-    await fail_at_seven(home, timer(7, 7.05))
-    for away in (4, 0):
-        await home.stop()
-        home.error = None
-        await home.wait(away)
-        await home.start()
-    assert [on for _, on in home.switched] == [False]
+async def test_retry_is_superseded_across_a_restart(harness):
+    await fail_at_seven(harness, timer(7, 7.05))
+    for downtime in (4, 0):
+        await harness.stop()
+        harness.error = None
+        await harness.wait(downtime)
+        await harness.start()
+    assert [on for _, on in harness.switched] == [False]
 
 
-async def test_flush_saves_an_attempt_when_the_stop_is_cancelled_too(home):
-    home.switch = lambda *_: asyncio.Event().wait()
-    await home.start(timer(7))
-    await home.wait(60)
-    home.task.cancel()
+async def test_flush_saves_an_attempt_when_the_stop_is_cancelled_too(harness):
+    harness.switch = lambda *_: asyncio.Event().wait()
+    await harness.start(timer(7))
+    await harness.wait(60)
+    harness.task.cancel()
     await asyncio.sleep(0)
-    await home.stop()
-    assert list(home.storage.data) == ["done"]
-    await home.scheduler.flush()
-    del home.switch
-    await home.start()
-    assert home.switched == [("07:00+0100", True)]
+    await harness.stop()
+    assert list(harness.storage.data) == ["done"]
+    await harness.scheduler.flush()
+    del harness.switch
+    await harness.start()
+    assert harness.switched == [("07:00+0100", True)]
 
 
-async def test_attempt_that_a_stop_cuts_short_is_made_again(home):
-    home.switch = lambda *_: asyncio.Event().wait()
-    await home.start(timer(7))
-    await home.wait(60)
-    await home.stop()
-    del home.switch
-    await home.start()
-    assert home.switched == [("07:00+0100", True)]
+async def test_attempt_interrupted_by_a_stop_is_retried(harness):
+    harness.switch = lambda *_: asyncio.Event().wait()
+    await harness.start(timer(7))
+    await harness.wait(60)
+    await harness.stop()
+    del harness.switch
+    await harness.start()
+    assert harness.switched == [("07:00+0100", True)]

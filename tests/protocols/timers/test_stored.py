@@ -1,4 +1,4 @@
-"""Timers in our own storage."""
+"""Timers that are stored in Home Assistant."""
 
 from dataclasses import replace
 

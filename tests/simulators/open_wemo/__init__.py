@@ -4,7 +4,7 @@
 every request needs it as a Bearer token.
 
 The real bridge puts watt-hours in ``todayKwh`` and ``totalKwh``, spells ``ruleID``,
-takes day masks unchecked, answers 200 with no timers for an offline plug, and fails
+accepts any day mask, answers 200 with no timers for an offline plug, and fails
 rules with 502. The documented one has none of that, and no route that the document
 leaves out, such as ``/api`` and ``/api/health``.
 
@@ -12,7 +12,7 @@ leaves out, such as ``/api`` and ``/api/health``.
   starts with WASHER (an Insight), LAMP, PORCH (a bare serial as id), DIMMER, MOTION (no
   relay) and HEATER (offline).
 - Set a plug's ``on``, ``watts``, ``online``, ``name`` and so on directly.
-- ``Plug.timers`` maps rule ids to timers, with ``dayId`` in the dialect's own terms.
+- ``Plug.timers`` maps rule ids to timers, with ``dayId`` in the dialect's numbering.
 - ``Plug.failing`` may hold "soap" (500), "fetch" and "store" (the rules errors).
 - ``replies[path]`` is a function whose response replaces the answer at a path.
 - ``delay`` holds each request that many seconds. Edits that overlap then lose one

@@ -12,7 +12,8 @@ from .plugs import Plug, household
 
 REQUIRED = ("name", "startTime", "startAction", "dayId")
 TIMES = range(86401)
-# Field: what the real bridge takes (None for any number), and what the document allows.
+# For each field: the values that the real bridge accepts (None for any number), and
+# those that the document allows.
 NUMBERS = {
     "startTime": (TIMES, TIMES),
     "endTime": (TIMES, TIMES),
@@ -24,12 +25,14 @@ TYPES = dict.fromkeys(NUMBERS, int) | {"name": str, "enabled": bool}
 
 
 class ApiError(Exception):
-    """An error reply, which each dialect words in its own way."""
+    """An error reply, whose format depends on the dialect."""
 
     def __init__(self, status, code, message, **details):
         """Keep the parts of the reply."""
         super().__init__(message)
-        self.status, self.code, self.details = status, code, details
+        self.status = status
+        self.code = code
+        self.details = details
 
 
 def _invalid(*fields):
@@ -38,7 +41,7 @@ def _invalid(*fields):
 
 
 class OpenWemoSimulator(Simulator):
-    """A bridge with a household of plugs."""
+    """A bridge with a typical set of plugs."""
 
     def __init__(self, dialect="bridge", key=None, port=0):
         """Prepare a bridge of this dialect."""
@@ -182,7 +185,8 @@ class OpenWemoSimulator(Simulator):
         body = await self._body(request)
         if missing := [name for name in ("name", "host") if not body.get(name)]:
             raise _invalid(*missing)
-        host, port = body["host"], body.get("port", 49153)
+        host = body["host"]
+        port = body.get("port", 49153)
         if port not in range(1, 65536):
             raise _invalid("port")
         known = (p for p in self.plugs.values() if (p.host, p.port) == (host, port))
@@ -195,7 +199,8 @@ class OpenWemoSimulator(Simulator):
         return {"device": plug.row(self.real), "created": True}
 
     async def _edit(self, request):
-        plug, body = self._saved(request), await self._body(request)
+        plug = self._saved(request)
+        body = await self._body(request)
         for name in body.keys() & {"name", "host", "port"}:
             setattr(plug, name, body[name])
         return {"device": plug.row(self.real)}
@@ -209,7 +214,8 @@ class OpenWemoSimulator(Simulator):
         return {"id": plug.id, "state": plug.state} | flags
 
     async def _switch(self, request):
-        plug, action = self._reached(request), request.match_info["action"]
+        plug = self._reached(request)
+        action = request.match_info["action"]
         plug.on = {"on": True, "off": False, "toggle": not plug.on}[action]
         state = int(plug.on) if action == "toggle" else plug.state
         return {"id": plug.id, "action": action, "state": state, "isOn": state == 1}
@@ -279,7 +285,7 @@ class OpenWemoSimulator(Simulator):
     async def _create_timer(self, request):
         fields = await self._timer_fields(request, REQUIRED)
         plug = self._reached(request)
-        # The real bridge takes a failed download for an empty database.
+        # The real bridge treats a failed download as an empty database.
         timers = {} if self.real and "fetch" in plug.failing else self._fetch(plug)
         rule_id = max(timers, default=0) + 1
         await self._store(plug, timers | {rule_id: fields | {"enabled": True}})

@@ -21,7 +21,7 @@ def _duration(seconds):
 
 @dataclass
 class Plug:
-    """A saved device, in true units."""
+    """A device that the bridge has saved, with values in watts and kilowatt-hours."""
 
     id: str
     name: str
@@ -67,7 +67,7 @@ class Plug:
         return row | {"isOnline": False} | reason
 
     def insight(self, real):
-        """Return the meter's readings. The last power lingers while the plug is off."""
+        """Return the meter's readings. A plug that is off reports its last power."""
         raw = {
             "state": self.state,
             "lastChange": 1_700_000_000,

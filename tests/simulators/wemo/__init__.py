@@ -1,8 +1,8 @@
-"""One WeMo plug, speaking enough UPnP for pywemo.
+"""One WeMo plug, with as much UPnP as pywemo needs.
 
 ``WemoSimulator(model, name=, serial=, port=, fetch_rules=, rtos=)``. The model is
 Insight, Socket, Dimmer or LightSwitch. With ``fetch_rules=False`` it has the firmware
-that cannot hand out its rules. With ``rtos=True`` a Socket is a WSP080 and a Dimmer is
+that lacks the FetchRules action. With ``rtos=True`` a Socket is a WSP080 and a Dimmer is
 a Dimmer V2: they send no first event, and none for brightness.
 
 Use it as a person would:
@@ -14,7 +14,7 @@ Use it as a person would:
 
 Make it misbehave:
 
-- ``await stop()`` refuses connections; ``silent`` takes them and never answers.
+- ``await stop()`` refuses connections; ``silent`` accepts them and never answers.
 - ``delay`` holds each request for that many seconds.
 - ``faults`` is a set of actions that fail; ``replies[action]`` replaces an answer.
   ``unknown_actions`` are listed, but answered with UPnP's "Invalid Action".
@@ -24,10 +24,10 @@ Make it misbehave:
 - ``events.refuse`` answers subscriptions with 412; ``events.muted`` sends nothing;
   ``await events.send(service, Name=value)`` sends anything.
 
-Look at it: ``on``, ``state``, ``brightness``, ``meter``, ``clock`` (the last TimeSync),
+Inspect it: ``on``, ``state``, ``brightness``, ``meter``, ``clock`` (the last TimeSync),
 ``calls(action)``, ``most_at_once``, ``events.subscriptions``, and ``rules``, whose
 controls are in ``rules.py``. It starts without rules and never fires one;
-``rules.add_belkin_rules()`` gives it a household's worth.
+``rules.add_belkin_rules()`` adds one rule of each kind.
 """
 
 from .plug import WemoSimulator

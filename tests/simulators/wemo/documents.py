@@ -6,7 +6,7 @@ from aiohttp import web
 
 ENVELOPE = "http://schemas.xmlsoap.org/soap/envelope/"
 
-# Model: the stem of its UDN, its device type and its firmware.
+# For each model: the start of its UDN, its device type and its firmware.
 MODELS = {
     "Insight": ("Insight", "insight", "WeMo_WW_2.00.11408.PVT-OWRT-Insight"),
     "Socket": ("Socket", "controllee", "WeMo_WW_2.00.11452.PVT-OWRT-SNSV2"),
@@ -19,7 +19,8 @@ RTOS_MODELS = {
     "Dimmer": (2, "WEMO_WW_2.00.20110904.PVT-RTOS-DimmerV2"),
 }
 
-# Service, action, arguments. As on a real plug, some are listed and still fault.
+# The arguments of each service's actions. As on a real plug, some actions are listed
+# but always fail.
 SERVICES = {
     "basicevent": {"GetBinaryState": [], "SetBinaryState": ["BinaryState"]},
     "timesync": {"TimeSync": ["UTC", "TimeZone", "dst", "DstSupported"], "GetTime": []},

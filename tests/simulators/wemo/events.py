@@ -27,7 +27,7 @@ class Events:
     """A plug's subscribers. Events reach them in order, and only on loopback."""
 
     def __init__(self, current):
-        """Take a function that gives a service's first event."""
+        """Start without subscribers. `current` returns a service's first event."""
         self.subscriptions: dict[str, Subscription] = {}
         self.refuse = False
         self.muted = False

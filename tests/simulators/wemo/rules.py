@@ -20,7 +20,9 @@ OTHER_PLUG = "uuid:Socket-1_0-221500K0199999"
 HOUR = 3600
 DAY = 24 * HOUR
 DAILY, SUNDAY, MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY = range(8)
-WEEKDAYS, WEEKEND, NO_DAY = 8, 9, -1
+WEEKDAYS = 8
+WEEKEND = 9
+NO_DAY = -1
 
 KEY = "INTEGER PRIMARY KEY AUTOINCREMENT"
 TABLES = {
@@ -179,7 +181,7 @@ class Rules:
         return rule_id
 
     def add_belkin_rules(self):
-        """Add one of each rule that other apps leave, and return their ids by kind."""
+        """Add one rule of each kind that other apps create. Return their ids by kind."""
         add = self.add
         ids = {
             "interval": add("Mornings", end=8 * HOUR, days=[WEEKDAYS]),
@@ -233,7 +235,7 @@ class Rules:
             db.executescript(ODD_SCHEMAS[kind])
 
     def corrupt(self, part="database"):
-        """Cut the "zip" short, or put something that is no "database" in it."""
+        """Truncate the archive ("zip"), or put an invalid file in it ("database")."""
         packed = _pack(b"This is not SQLite. " * 100)
         self.archive = {"database": packed, "zip": packed[:40]}[part]
 
@@ -250,7 +252,7 @@ class Rules:
             _insert(db, "PADDING", Data=padding)
 
     def store(self, version, body):
-        """Take an upload, and return whether the plug claims success."""
+        """Handle an upload, and return whether the plug reports success."""
         if self.on_store != "keep":
             return self.on_store == "lose"
         if not (body.startswith("<![CDATA[") and body.endswith("]]>")):
@@ -262,7 +264,8 @@ class Rules:
                 db.execute("SELECT * FROM RULES, RULEDEVICES LIMIT 1")
         except ValueError, zipfile.BadZipFile, sqlite3.Error:
             return False
-        self.archive, self.version = packed, version
+        self.archive = packed
+        self.version = version
         self.stores += 1
         return True
 

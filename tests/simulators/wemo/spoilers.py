@@ -1,4 +1,4 @@
-"""Ways to spoil a response, for a plug's ``spoiled``."""
+"""Functions that break a response. Assign one to `plug.spoiled[path]`."""
 
 import asyncio
 
@@ -15,7 +15,7 @@ def status(code):
 
 
 def cut_after(text, *, admit=False):
-    """End the body after a text. With `admit`, Content-Length is the whole body's."""
+    """Cut the body after a text. With `admit`, Content-Length stays the full size."""
 
     async def spoil(request, response):
         body = b"".join(response.body.partition(text.encode())[:2])

@@ -1,4 +1,4 @@
-"""Playing a caller of the served Open Wemo API, and furnishing what it serves."""
+"""A caller of the served Open Wemo API, and entities for it to serve."""
 
 from datetime import timedelta
 
@@ -49,7 +49,7 @@ class Caller:
         return reply
 
     async def error(self, method, path, body=None, **headers):
-        """Make a call, and return its status, its code and any fields at fault."""
+        """Make a call, and return its status, error code and any invalid fields."""
         status, reply = await self.request(method, path, body, **headers)
         return status, reply.get("code"), *reply.get("fields", ())
 
@@ -65,7 +65,7 @@ class Caller:
         return (await self.ok("GET", f"/devices/{{{name}}}/timers"))["timers"]
 
     async def power(self, name="Washer"):
-        """Return an Insight's figures."""
+        """Return an Insight's measurements."""
         return (await self.ok("GET", f"/devices/{{{name}}}/insight"))["power"]
 
 
@@ -75,7 +75,7 @@ PART = {"device_info": {"identifiers": {("fake", "washer")}, "name": "Washer"}}
 def washer(watts=1000):
     """Return the switch, which is on, and the power sensor of a metering plug."""
     switch = Switch("Washer", is_on=True, has_entity_name=True, **PART)
-    switch.name = None  # It goes by its device's name.
+    switch.name = None  # Use the device's name.
     return (
         switch,
         Sensor("Power", watts, "W", device_class="power", **PART),

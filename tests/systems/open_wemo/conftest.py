@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.wemo import connection as link
+from custom_components.gateway_bridge.protocols.wemo import connection
 from tests.common import add_subentry, serve
 from tests.serve.common import own_port
 from tests.serve.entities import add
@@ -19,8 +19,8 @@ __all__ = ["session"]
 
 @pytest.fixture(autouse=True)
 def scan(monkeypatch):
-    """Probe no port and send no search; return the stand-in for the search."""
-    monkeypatch.setattr(link, "PORTS", ())
+    """Disable port probing and SSDP searches, and return the search's mock."""
+    monkeypatch.setattr(connection, "PORTS", ())
     with patch("pywemo.ssdp.scan", return_value=[]) as search:
         yield search
 
@@ -42,7 +42,7 @@ async def bridge(socket_enabled, dialect):
 async def plug(socket_enabled, scan, monkeypatch):
     """Run a simulated Insight, whose port is the only one that is probed."""
     async with WemoSimulator(name="Dryer") as simulator:
-        monkeypatch.setattr(link, "PORTS", (simulator.port,))
+        monkeypatch.setattr(connection, "PORTS", (simulator.port,))
         yield simulator
 
 
@@ -58,7 +58,8 @@ async def serve_api(hass, session):
         entry = await serve(hass, "open_wemo", **options)
         await add_subentry(hass, entry, "key", name="Panel", key=KEY)
         caller = Caller(session, f"http://127.0.0.1:{options['port']}", KEY)
-        caller.entry, caller.options = entry, options
+        caller.entry = entry
+        caller.options = options
         return caller
 
     yield start

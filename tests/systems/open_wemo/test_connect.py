@@ -18,10 +18,12 @@ from .common import poll
 
 
 def states(hass, *entity_ids):
-    return [hass.states.get(it).state.removesuffix(".0") for it in entity_ids]
+    return [
+        hass.states.get(entity_id).state.removesuffix(".0") for entity_id in entity_ids
+    ]
 
 
-async def test_household(hass, bridge):
+async def test_each_plug_gets_its_entities(hass, bridge):
     await connect(hass, "open_wemo", bridge)
 
     expected = {
@@ -54,7 +56,7 @@ async def test_diagnostics_describe_each_plug(hass, bridge):
     }
 
 
-async def test_commands(hass, bridge):
+async def test_commands_switch_a_plug_and_set_its_threshold(hass, bridge):
     await connect(hass, "open_wemo", bridge)
     washer = bridge.plugs[WASHER]
 
@@ -82,7 +84,7 @@ async def test_writable_kind_without_a_command_is_refused(hass, bridge, monkeypa
 
 
 @pytest.mark.parametrize("fault", [{"online": False}, {"failing": {"soap"}}])
-async def test_one_plug_fails(hass, bridge, fault):
+async def test_failing_plug_does_not_affect_the_others(hass, bridge, fault):
     entry = await connect(hass, "open_wemo", bridge)
     vars(bridge.plugs[WASHER]).update(fault)
 
@@ -93,7 +95,7 @@ async def test_one_plug_fails(hass, bridge, fault):
     assert states(hass, "switch.washer", "switch.porch") == ["unavailable", "on"]
 
 
-async def test_bridge_goes_and_comes_back_changed(hass, bridge):
+async def test_entities_follow_the_list_after_an_outage(hass, bridge):
     entry = await connect(hass, "open_wemo", bridge)
 
     await bridge.stop()
@@ -113,7 +115,7 @@ async def test_bridge_goes_and_comes_back_changed(hass, bridge):
     assert states(hass, "switch.porch") == ["unavailable"]
 
 
-async def test_plug_listed_twice(hass, bridge):
+async def test_plug_listed_twice_is_added_once(hass, bridge):
     bridge.add(Plug(f"uuid:Lightswitch-1_0-{PORCH}", "Twin", online=False))
     bridge.add(Plug("manual:192.0.2.13:49153", "Twin", host="192.0.2.13"))
 
@@ -123,7 +125,7 @@ async def test_plug_listed_twice(hass, bridge):
     assert states(hass, "switch.porch") == ["on"]
 
 
-async def test_bad_reading_is_no_spike(hass, bridge):
+async def test_invalid_reading_causes_no_energy_spike(hass, bridge):
     entry = await connect(hass, "open_wemo", bridge)
 
     for kwh, shown in ((0, "12"), (9000, "12"), (12.005, "12.005")):
@@ -142,7 +144,9 @@ async def test_bad_reading_is_no_spike(hass, bridge):
         (f"/api/devices/{WASHER}/insight", 502, ["on", "unknown"]),
     ],
 )
-async def test_web_page_in_place_of_a_reply(hass, bridge, path, status, expected):
+async def test_html_reply_affects_only_what_it_replaces(
+    hass, bridge, path, status, expected
+):
     entry = await connect(hass, "open_wemo", bridge)
     before = entry.runtime_data.client.diagnostics()["dialect"]
     bridge.replies[path] = lambda: web.Response(status=status, text="<html></html>")
@@ -155,7 +159,7 @@ async def test_web_page_in_place_of_a_reply(hass, bridge, path, status, expected
 
 async def test_slow_list_does_not_undo_a_command(hass, bridge):
     entry = await connect(hass, "open_wemo", bridge)
-    stale = {"devices": [it.row(bridge.real, True) for it in bridge.plugs.values()]}
+    stale = {"devices": [plug.row(bridge.real, True) for plug in bridge.plugs.values()]}
     bridge.replies["/api/devices"] = lambda: web.json_response(stale)
 
     await asyncio.gather(

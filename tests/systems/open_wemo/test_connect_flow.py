@@ -10,7 +10,7 @@ from .common import KEY, poll
 pytestmark = pytest.mark.parametrize("dialect", ["bridge"])
 
 
-async def test_errors_then_success(hass, bridge, ihost):
+async def test_errors_can_be_corrected(hass, bridge, ihost):
     bridge.key = KEY
     step = await start_flow(hass, "open_wemo")
 
@@ -34,9 +34,9 @@ async def test_errors_then_success(hass, bridge, ihost):
     assert step["reason"] == "already_configured"
 
 
-async def test_reauth(hass, bridge):
+async def test_reauthentication_accepts_a_new_key(hass, bridge):
     entry = await connect(hass, "open_wemo", bridge)
-    assert not any("Authorization" in it.headers for it in bridge.requests)
+    assert not any("Authorization" in request.headers for request in bridge.requests)
     bridge.key = KEY
 
     await poll(hass, entry)

@@ -1,4 +1,4 @@
-"""A timer edit is reported as what the bridge's replies really show."""
+"""A timer edit's result follows from what the bridge's replies confirm."""
 
 from aiohttp import web
 import pytest
@@ -35,8 +35,8 @@ def reads_fail_after_a_write(lamp, bridge, monkeypatch):
 
 def timer_switches(hass):
     """Return the names of the switches that stand for the lamp's timers."""
-    names = (it.name for it in hass.states.async_all("switch"))
-    return sorted(it for it in names if it.lower().startswith("floor lamp "))
+    names = (state.name for state in hass.states.async_all("switch"))
+    return sorted(name for name in names if name.lower().startswith("floor lamp "))
 
 
 @pytest.mark.parametrize(
@@ -49,11 +49,15 @@ async def test_acknowledged_edit_stands_when_the_read_back_fails(
     await hass.async_block_till_done()
 
     assert len(lamp.timers) == len(timer_switches(hass)) == count
-    assert any("New" in it for it in timer_switches(hass)) == ("name" in EDITS[action])
+    assert any("New" in name for name in timer_switches(hass)) == (
+        "name" in EDITS[action]
+    )
 
 
 @pytest.mark.parametrize("dialect", ["documented"])
-async def test_edit_that_is_half_made_says_so(hass, lamp, reads_fail_after_a_write):
+async def test_partly_stored_edit_is_reported_as_unconfirmed(
+    hass, lamp, reads_fail_after_a_write
+):
     with pytest.raises(HomeAssistantError) as failure:
         await call(hass, "create_timer", SWITCH, start="01:00", days=["sat", "sun"])
 
@@ -64,7 +68,9 @@ async def test_edit_that_is_half_made_says_so(hass, lamp, reads_fail_after_a_wri
 @pytest.mark.parametrize("action", ["update_timer", "delete_timer"])
 @pytest.mark.parametrize("body", [None, {}])
 @pytest.mark.parametrize("can_read", [True, False])
-async def test_empty_reply_is_no_success(hass, lamp, bridge, action, body, can_read):
+async def test_empty_reply_is_reported_as_unconfirmed(
+    hass, lamp, bridge, action, body, can_read
+):
     def answer():
         lamp.failing = set() if can_read else {"fetch"}
         return web.Response(

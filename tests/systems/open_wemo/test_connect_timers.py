@@ -27,20 +27,22 @@ async def listed(hass, entity_id=SWITCH):
     return reply[entity_id]["timers"]
 
 
-async def test_list(hass, lamp):
+async def test_timers_are_listed_with_times_and_days(hass, lamp):
     evenings, monday = await listed(hass)
 
     assert (evenings["start"], evenings["end"]) == ("18:00:00", "23:00:00")
     assert (monday["days"], monday["end"], monday["enabled"]) == (["mon"], None, False)
 
 
-async def test_several_days_and_a_midnight_end(hass, lamp, dialect):
+async def test_days_and_a_midnight_end_are_converted_for_the_dialect(
+    hass, lamp, dialect
+):
     fields = {"start": "20:00", "end": "00:00", "days": ["sat", "sun"]}
 
     await call(hass, "create_timer", SWITCH, enabled=False, **fields)
 
     made = list(lamp.timers.values())[2:]
-    assert [(it["dayId"], it["endTime"], it["enabled"]) for it in made] == {
+    assert [(timer["dayId"], timer["endTime"], timer["enabled"]) for timer in made] == {
         "bridge": [(65, 86340, False)],
         "documented": [(6, 0, False), (0, 0, False)],
     }[dialect]
@@ -58,7 +60,7 @@ async def test_edit_sends_only_what_changed(hass, lamp, bridge):
         await call(hass, "update_timer", SWITCH, timer_id=1, **change)
     await call(hass, "delete_timer", SWITCH, timer_id=2)
 
-    assert [it.json for it in bridge.received("PATCH")] == [
+    assert [request.json for request in bridge.received("PATCH")] == [
         {"enabled": False},
         {"name": "Late"},
         {"endAction": -1},
@@ -66,26 +68,33 @@ async def test_edit_sends_only_what_changed(hass, lamp, bridge):
     assert list(lamp.timers) == [1]
 
 
-async def test_more_days(hass, lamp):
+async def test_timer_can_be_given_more_days(hass, lamp):
     await call(hass, "update_timer", SWITCH, timer_id=2, days=["tue", "wed"])
 
-    days = [day for it in (await listed(hass))[1:] for day in it["days"]]
+    days = [day for timer in (await listed(hass))[1:] for day in timer["days"]]
     assert days == ["tue", "wed"]
 
 
-async def test_timer_switch(hass, lamp):
-    (switch,) = (it for it in hass.states.async_entity_ids("switch") if "monday" in it)
+async def test_timer_switch_enables_the_timer(hass, lamp):
+    (switch,) = (
+        entity_id
+        for entity_id in hass.states.async_entity_ids("switch")
+        if "monday" in entity_id
+    )
 
     await call(hass, "switch.turn_on", switch)
 
     assert (lamp.timers[2]["enabled"], hass.states.get(switch).state) == (True, "on")
 
 
-async def test_two_edits_at_once(hass, lamp, bridge):
+async def test_concurrent_edits_are_both_stored(hass, lamp, bridge):
     bridge.delay = 0.005
 
     await asyncio.gather(
-        *(call(hass, "create_timer", SWITCH, start=it) for it in ("01:00", "02:00"))
+        *(
+            call(hass, "create_timer", SWITCH, start=start)
+            for start in ("01:00", "02:00")
+        )
     )
 
     assert len(lamp.timers) == 4
@@ -112,10 +121,10 @@ async def test_empty_read_leads_to_no_write(hass, lamp, bridge, reply):
     assert not bridge.received("POST")
 
 
-async def test_odd_timer_is_skipped(hass, lamp):
+async def test_timer_with_an_invalid_start_is_skipped(hass, lamp):
     lamp.timers[1]["startTime"] = -2
 
-    assert [it["name"] for it in await listed(hass)] == ["Monday wake-up"]
+    assert [timer["name"] for timer in await listed(hass)] == ["Monday wake-up"]
 
 
 async def test_unlisted_rule_is_not_deleted(hass, lamp, bridge):
@@ -135,13 +144,13 @@ async def test_write_is_read_back(hass, lamp, bridge, monkeypatch):
         assert refusal.value.translation_key == "rules_not_stored"
 
 
-async def test_our_client_against_our_server(hass, serve_api, dialect):
+async def test_connection_works_with_a_served_api(hass, serve_api, dialect):
     switch, power = washer()
     api = await serve_api(switch, power, energy(12), dialect=dialect)
     entry = await connect(hass, "open_wemo", SimpleNamespace(address=api.base), key=KEY)
     rows = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
     mirror, total = (
-        next(it.entity_id for it in rows if it.unique_id.endswith(kind))
+        next(row.entity_id for row in rows if row.unique_id.endswith(kind))
         for kind in ("_on_off", "_energy")
     )
 

@@ -1,4 +1,4 @@
-"""The examples in the manual run as they stand."""
+"""The manual's examples run unchanged."""
 
 import json
 
@@ -9,7 +9,9 @@ from tests.serve.entities import Switch
 from .common import KEY
 
 
-async def test_curl(hass, serve_api, hass_client_no_auth):
+async def test_manual_curl_examples_switch_a_plug_and_add_a_timer(
+    hass, serve_api, hass_client_no_auth
+):
     await serve_api(pump := Switch("Pump"))
     client = await hass_client_no_auth()
     [lines] = examples("open-wemo.md", "Serving the API", "sh")

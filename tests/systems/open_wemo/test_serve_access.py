@@ -11,14 +11,12 @@ from .common import KEY, PREFIX, Caller
 
 PAGE = "http://panel.example:8080"
 OPEN = {"allowed_networks": ["127.0.0.0/8"], "allowed_origins": [PAGE]}
-UNAUTHORIZED, FORBIDDEN, ADMITTED = (
-    (401, "UNAUTHORIZED"),
-    (403, "FORBIDDEN"),
-    (200, None),
-)
+UNAUTHORIZED = (401, "UNAUTHORIZED")
+FORBIDDEN = (403, "FORBIDDEN")
+ADMITTED = (200, None)
 
 
-async def test_key(hass, serve_api, hass_client_no_auth):
+async def test_only_a_current_key_is_accepted(hass, serve_api, hass_client_no_auth):
     api = await serve_api()
     view = await hass_client_no_auth()
 
@@ -33,10 +31,10 @@ async def test_key(hass, serve_api, hass_client_no_auth):
 
 async def test_wrong_keys_are_throttled_by_address(serve_api):
     api = await serve_api()
-    stranger = Caller(api.session, api.base, "wrong")
+    wrong_caller = Caller(api.session, api.base, "wrong")
 
     with coming_from("192.168.1.9"):
-        errors = [await stranger.error("GET", "/devices") for _ in range(12)]
+        errors = [await wrong_caller.error("GET", "/devices") for _ in range(12)]
 
     assert (errors[0], errors[-1]) == (UNAUTHORIZED, (429, "RATE_LIMITED"))
     assert await api.error("GET", "/devices") == ADMITTED
@@ -55,7 +53,7 @@ async def test_allowed_network_is_for_the_own_port(serve_api, hass_client_no_aut
         assert await api.error("GET", "/devices") == FORBIDDEN
 
 
-async def test_origin_and_host(hass, serve_api):
+async def test_keyless_request_needs_an_allowed_origin_and_host(hass, serve_api):
     pump = Switch("Pump")
     api = await serve_api(pump, **OPEN)
     hass.config.internal_url = "http://home.example:8123"
@@ -88,7 +86,7 @@ async def test_cors_is_for_allowed_origins(serve_api):
         assert "Access-Control-Allow-Origin" not in api.reply_headers
 
 
-async def test_options_are_tidied(hass, serve_api):
+async def test_options_are_normalized(hass, serve_api):
     api = await serve_api(
         allowed_networks=["192.168.1.7/24, 10.0.0.1", "fd00::/8"],
         allowed_origins=["HTTP://Panel.example:80/app/"],
@@ -110,13 +108,13 @@ async def test_options_are_tidied(hass, serve_api):
         ({"allowed_networks": ["10.0.0.0/8"]}, {"port": "networks_need_port"}),
     ],
 )
-async def test_bad_options(hass, serve_api, options, errors):
+async def test_invalid_options_are_refused(hass, serve_api, options, errors):
     api = await serve_api()
 
     assert (await set_options(hass, api.entry, **options))["errors"] == errors
 
 
-async def test_key_form(hass, serve_api):
+async def test_key_form_validates_and_suggests_a_working_key(hass, serve_api):
     api = await serve_api()
     for name, key, errors in (
         (" Panel ", "x" * 16, {"name": "name_taken"}),

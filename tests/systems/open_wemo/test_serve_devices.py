@@ -29,18 +29,18 @@ ROUTES = [
 ]
 
 
-async def test_list_and_get(serve_api):
+async def test_exposed_entities_are_listed_as_plugs(serve_api):
     api = await serve_api(Switch("Pump"), Light("Lamp", is_on=True), Fan("Fan"))
 
     rows = await api.devices()
     plain = (await api.ok("GET", "/devices"))["devices"]
 
-    assert {name: it["state"] for name, it in rows.items()} == {
+    assert {name: listed["state"] for name, listed in rows.items()} == {
         "Pump": 0,
         "Lamp": 1,
         "Fan": 0,
     }
-    row = next(it for it in plain if it["name"] == "Lamp")
+    row = next(listed for listed in plain if listed["name"] == "Lamp")
     assert row == {
         "id": ANY,
         "name": "Lamp",
@@ -73,7 +73,7 @@ async def test_switching_shows_in_the_next_read(serve_api):
         assert (await api.devices())["Pump"]["state"] == state
 
 
-async def test_refused_command(serve_api):
+async def test_failed_command_is_an_internal_error(serve_api):
     pump = Switch("Pump")
     api = await serve_api(pump)
     pump.fault = HomeAssistantError("jammed")
@@ -81,7 +81,7 @@ async def test_refused_command(serve_api):
     assert await api.error("POST", "/devices/{Pump}/on") == (500, "INTERNAL_ERROR")
 
 
-async def test_offline_on_every_route(serve_api):
+async def test_unavailable_entity_is_offline_on_every_route(serve_api):
     switch, power = washer()
     api = await serve_api(switch, power)
     switch.report(available=False)
@@ -108,7 +108,7 @@ async def test_withdrawn_is_unknown_on_every_route(serve_api):
             assert error == (404, "DEVICE_NOT_FOUND"), path
 
 
-async def test_error_body(serve_api, dialect):
+async def test_error_bodies_and_the_index_follow_the_dialect(serve_api, dialect):
     api = await serve_api(dialect=dialect)
 
     assert await api.request("GET", "/devices/x") == (
@@ -130,7 +130,7 @@ async def test_error_body(serve_api, dialect):
     assert (await api.ok("GET", "/info"))["url"] == api.base
 
 
-async def test_name_and_id_last(hass, serve_api):
+async def test_name_and_id_survive_a_rename_and_a_reload(hass, serve_api):
     api = await serve_api(Switch("Pump"))
     row = (await api.devices())["Pump"]
 
@@ -144,7 +144,9 @@ async def test_name_and_id_last(hass, serve_api):
 
 
 @pytest.mark.parametrize("category", [None, "config"])
-async def test_second_switch_ends_an_insight(hass, serve_api, category):
+async def test_device_with_a_second_main_switch_is_not_an_insight(
+    hass, serve_api, category
+):
     switch, power = washer()
     api = await serve_api(switch, power)
     assert (await api.devices())["Washer"]["deviceType"] == "Insight"

@@ -21,7 +21,9 @@ async def kwh(api):
     return power["todayKwh"], power["totalKwh"]
 
 
-async def test_figures_from_power_alone(hass, serve_api, freezer, dialect):
+async def test_energy_and_on_time_are_computed_from_power(
+    hass, serve_api, freezer, dialect
+):
     switch, power = washer()
     api = await serve_api(switch, power, dialect=dialect)
 
@@ -48,12 +50,17 @@ async def test_figures_from_power_alone(hass, serve_api, freezer, dialect):
     await pass_time(hass, freezer, hours=1)
     switch.report(is_on=False)
     await pass_time(hass, freezer, hours=1)
-    figures = await api.power()
+    measurements = await api.power()
     assert await kwh(api) == (0.5, 2.5)
-    assert (figures["onTodayFormatted"], figures["currentWatts"]) == ("30m", 0)
+    assert (measurements["onTodayFormatted"], measurements["currentWatts"]) == (
+        "30m",
+        0,
+    )
 
 
-async def test_restart_keeps_figures_and_counts_no_gap(hass, serve_api, freezer):
+async def test_restart_keeps_the_counters_and_skips_the_downtime(
+    hass, serve_api, freezer
+):
     api = await serve_api(*washer())
     await pass_time(hass, freezer, minutes=30)
 
@@ -66,23 +73,24 @@ async def test_restart_keeps_figures_and_counts_no_gap(hass, serve_api, freezer)
 
 
 @pytest.mark.parametrize("left", ["switch.washer", "sensor.power"])
-async def test_nothing_counts_while_unexposed(hass, serve_api, freezer, left):
+async def test_nothing_counts_while_unexposed(hass, serve_api, freezer, excluded):
     api = await serve_api(*washer())
     await pass_time(hass, freezer, minutes=5)
 
-    await set_options(hass, api.entry, **api.options, exclude_entities=[left])
+    await set_options(hass, api.entry, **api.options, exclude_entities=[excluded])
     await pass_time(hass, freezer, minutes=30)
     await set_options(hass, api.entry, **api.options)
 
     assert (await api.power())["onTodayFormatted"] == "5m"
 
 
-async def test_energy_sensor_leads(hass, serve_api, freezer):
-    daily, total = energy(0.2, "Daily"), energy(12_000, unit="Wh")
+async def test_lifetime_energy_sensor_is_preferred(hass, serve_api, freezer):
+    daily = energy(0.2, "Daily")
+    total = energy(12_000, unit="Wh")
     api = await serve_api(*washer(), daily, total)
     assert await kwh(api) == (0, 12)
 
-    # One that reports by the hour, to a caller that asks more often.
+    # The sensor reports hourly, and the caller polls more often.
     await pass_time(hass, freezer, minutes=59)
     await api.power()
     await pass_time(hass, freezer, minutes=1)
@@ -96,7 +104,9 @@ async def test_energy_sensor_leads(hass, serve_api, freezer):
         assert await kwh(api) == (3, 15)
 
 
-async def test_energy_sensor_exposed_later(hass, serve_api, freezer):
+async def test_energy_sensor_exposed_later_takes_over_the_total(
+    hass, serve_api, freezer
+):
     api = await serve_api(*washer())
     await pass_time(hass, freezer, minutes=30)
 
@@ -107,7 +117,9 @@ async def test_energy_sensor_exposed_later(hass, serve_api, freezer):
 
 
 @pytest.mark.parametrize(("hours", "today"), [(1, 2), (4, 1)])
-async def test_energy_used_while_stopped(hass, serve_api, freezer, hours, today):
+async def test_energy_used_while_stopped_is_split_at_midnight(
+    hass, serve_api, freezer, hours, today
+):
     total = energy(12)
     api = await serve_api(*washer(), total)
 
@@ -140,7 +152,7 @@ async def test_standby_follows_the_threshold(hass, serve_api):
         assert error == (400, "VALIDATION_ERROR", "watts")
 
 
-async def test_not_an_insight(serve_api):
+async def test_insight_routes_need_exactly_one_power_sensor(serve_api):
     second = Sensor("Second", 1, "kW", device_class="power", **PART)
     api = await serve_api(Switch("Pump"), *washer(), second)
 

@@ -23,7 +23,9 @@ def entry_of(hass, plug):
 
 
 @pytest.mark.parametrize("ignored", [False, True])
-async def test_add_withdraw_and_add_again(hass, plug, serve_api, ignored):
+async def test_plug_keeps_its_id_when_withdrawn_and_added_again(
+    hass, plug, serve_api, ignored
+):
     if ignored:
         MockConfigEntry(
             domain=DOMAIN, source=SOURCE_IGNORE, unique_id=plug.udn
@@ -44,7 +46,7 @@ async def test_add_withdraw_and_add_again(hass, plug, serve_api, ignored):
     assert (await api.ok("POST", "/devices", KITCHEN))["device"]["id"] == row["id"]
 
 
-async def test_needs_allow_manage(hass, plug, serve_api):
+async def test_adding_or_moving_a_plug_needs_allow_manage(hass, plug, serve_api):
     api = await serve_api(Switch("Pump"))
 
     assert await api.error("POST", "/devices", KITCHEN) == (403, "FORBIDDEN")
@@ -53,7 +55,7 @@ async def test_needs_allow_manage(hass, plug, serve_api):
     assert not plug.requests
 
 
-async def test_bad_input(hass, plug, serve_api):
+async def test_invalid_or_unreachable_plug_is_not_added(hass, plug, serve_api):
     api = await serve_api(Switch("Pump"), allow_manage=True)
 
     for change in ({"name": None}, {"host": None}, {"port": 0}, {"port": "49,153"}):
@@ -121,10 +123,10 @@ async def test_add_is_replayed_after_a_power_cut(hass, plug, serve_api):
     await entries.async_setup(api.entry.entry_id)
     await hass.async_block_till_done()
 
-    assert [it["deviceType"] for it in (await api.devices()).values()] == ["Insight"]
+    assert [row["deviceType"] for row in (await api.devices()).values()] == ["Insight"]
 
 
-async def test_discover(hass, plug, serve_api, scan):
+async def test_discover_lists_plugs_without_adding_them(hass, plug, serve_api, scan):
     api = await serve_api(allow_manage=True)
     scan.return_value = [SimpleNamespace(location=plug.setup_url)]
 
@@ -138,7 +140,7 @@ async def test_discover(hass, plug, serve_api, scan):
     assert (await api.ok("GET", "/discover"))["devices"][0]["id"] == added["id"]
 
 
-async def test_discover_timeout(serve_api, scan):
+async def test_discover_timeout_is_seconds_or_milliseconds(serve_api, scan):
     api = await serve_api()
 
     for given, seconds in ((0, 1), (10, 10), (999, 30), (5000, 5), (90_000, 30)):
@@ -151,7 +153,8 @@ async def test_discover_timeout(serve_api, scan):
 
 async def test_examples_of_the_document_need_no_key(plug, serve_api):
     served = await serve_api(allow_manage=True, allowed_networks=["127.0.0.1"])
-    api, device = Caller(served.session, served.base), "/devices/{Kitchen}"
+    api = Caller(served.session, served.base)
+    device = "/devices/{Kitchen}"
 
     await api.ok("GET", "/discover?timeout=10000")
     await api.ok("POST", "/devices", KITCHEN)

@@ -1,10 +1,10 @@
-"""A caller who loses a right while its request waits for a real plug."""
+"""A caller that loses access while its request is waiting for a plug."""
 
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.protocols.wemo.connection import WemoConnection
-from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
+from custom_components.gateway_bridge.systems.open_wemo import serving
 
 from .common import MORNING
 
@@ -22,7 +22,7 @@ def forbid_managing(hass, entry):
 
 
 def after(monkeypatch, owner, name, change):
-    """Make a change each time that a slow step has finished."""
+    """Call `change` each time that the named slow function has finished."""
     step = getattr(owner, name)
 
     async def step_and_change(*args):
@@ -36,7 +36,7 @@ def after(monkeypatch, owner, name, change):
 @pytest.mark.parametrize(("end", "status"), [(remove_key, 401), (forbid_managing, 403)])
 async def test_plug_is_not_added(hass, plug, serve_api, monkeypatch, end, status):
     api = await serve_api(allow_manage=True)
-    after(monkeypatch, open_wemo, "identify", lambda: end(hass, api.entry))
+    after(monkeypatch, serving, "identify", lambda: end(hass, api.entry))
 
     assert (await api.request("POST", "/devices", KITCHEN))[0] == status
     assert not hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, plug.udn)

@@ -13,7 +13,7 @@ TIMERS = "/devices/{Pump}/timers"
 FIRST = {"ruleId": 1, "ruleID": 1, "type": "Timer", "enabled": True}
 
 
-async def test_life_of_a_timer(serve_api, dialect):
+async def test_timer_is_created_updated_and_deleted(serve_api, dialect):
     api = await serve_api(Switch("Pump"), dialect=dialect)
     assert await api.ok("GET", TIMERS) == {"timers": [], "dbVersion": 0}
 
@@ -42,7 +42,9 @@ async def test_life_of_a_timer(serve_api, dialect):
         ("bridge", {"dayId": 0}, {"dayId": 1}, "sun"),
     ],
 )
-async def test_days(hass, serve_api, dialect, given, shown, days):
+async def test_days_are_numbered_by_the_dialect(
+    hass, serve_api, dialect, given, shown, days
+):
     api = await serve_api(Switch("Pump"), dialect=dialect)
 
     assert await api.ok("POST", TIMERS, MORNING | given) == {
@@ -52,7 +54,7 @@ async def test_days(hass, serve_api, dialect, given, shown, days):
     assert listed["switch.pump"]["timers"][0]["days"] == days.split()
 
 
-async def test_whole_timer_sent_back(serve_api):
+async def test_changed_day_field_wins_when_a_whole_timer_is_sent_back(serve_api):
     api = await serve_api(Switch("Pump"))
     timer = (await api.ok("POST", TIMERS, MORNING | {"days": [1, 2]}))["timer"]
 
@@ -68,7 +70,7 @@ async def test_whole_timer_sent_back(serve_api):
 @pytest.mark.parametrize(
     "change", [{"endAction": -1}, {"endTime": None, "endAction": None}]
 )
-async def test_taking_the_end_away(serve_api, change):
+async def test_end_can_be_removed(serve_api, change):
     api = await serve_api(Switch("Pump"))
     await api.ok("POST", TIMERS, EVENING)
 
@@ -77,7 +79,7 @@ async def test_taking_the_end_away(serve_api, change):
         assert not timer.keys() & {"endTime", "endAction"}
 
 
-async def test_end_at_midnight(serve_api, dialect):
+async def test_end_at_midnight_follows_the_dialect(serve_api, dialect):
     api = await serve_api(Switch("Pump"), dialect=dialect)
 
     reply = await api.ok("POST", TIMERS, EVENING | {"endTime": 0})
@@ -85,7 +87,7 @@ async def test_end_at_midnight(serve_api, dialect):
     assert reply["timer"]["endTime"] == {"documented": 0, "bridge": 86400}[dialect]
 
 
-async def test_numbers_as_text(serve_api):
+async def test_numbers_are_accepted_as_text(serve_api):
     api = await serve_api(Switch("Pump"))
     as_text = {
         name: str(value) if type(value) is int else value
@@ -96,7 +98,7 @@ async def test_numbers_as_text(serve_api):
     assert EVENING.items() <= timer.items()
 
 
-async def test_bad_input(serve_api, dialect):
+async def test_invalid_fields_are_named_and_change_nothing(serve_api, dialect):
     api = await serve_api(Switch("Pump"), dialect=dialect)
     await api.ok("POST", TIMERS, EVENING)
     bad = {
@@ -129,7 +131,7 @@ async def test_bad_input(serve_api, dialect):
     assert await api.timers("Pump") == [FIRST | EVENING]
 
 
-async def test_run_once_across_a_restart(hass, serve_api, freezer):
+async def test_action_runs_once_across_a_restart(hass, serve_api, freezer):
     await hass.config.async_set_time_zone("Europe/Berlin")
     freezer.move_to("2027-03-27 21:59:30+01:00")
     pump = Switch("Pump", is_on=True)
@@ -140,7 +142,7 @@ async def test_run_once_across_a_restart(hass, serve_api, freezer):
     await api.devices()
     assert pump.commands == ["turn_off"]
     await hass.config_entries.async_reload(api.entry.entry_id)
-    # The clocks go forward in this night, so seven is only eight hours away.
+    # The clocks go forward tonight, so 07:00 is only eight hours away.
     await pass_time(hass, freezer, hours=7, minutes=59)
     await api.devices()
     assert pump.commands == ["turn_off"]
@@ -154,7 +156,7 @@ async def test_run_once_across_a_restart(hass, serve_api, freezer):
     assert pump.commands == ["turn_off", "turn_on"]
 
 
-async def test_actions_on_an_exposed_entity(hass, serve_api):
+async def test_timer_actions_work_only_on_exposed_entities(hass, serve_api):
     api = await serve_api(Switch("Pump"))
     await add(hass, Switch("Private"))
 
@@ -173,10 +175,13 @@ async def test_actions_on_an_exposed_entity(hass, serve_api):
     ("served", "status", "word"),
     [("documented", 503, "ERROR"), ("bridge", 502, "FAILED")],
 )
-async def test_passed_through_a_bridge(hass, serve_api, bridge, served, status, word):
+async def test_timers_are_passed_through_to_a_bridge(
+    hass, serve_api, bridge, served, status, word
+):
     await connect(hass, "open_wemo", bridge)
     api = await serve_api(entities=["switch.floor_lamp"], dialect=served)
-    lamp, path = bridge.plugs[LAMP], "/devices/{Floor Lamp}/timers"
+    lamp = bridge.plugs[LAMP]
+    path = "/devices/{Floor Lamp}/timers"
 
     await api.ok("POST", path, MORNING)
 
@@ -190,7 +195,7 @@ async def test_passed_through_a_bridge(hass, serve_api, bridge, served, status, 
     assert len(lamp.timers) == 3
 
 
-async def test_passed_through_to_a_plug(hass, plug, serve_api):
+async def test_timers_are_passed_through_to_a_plug(hass, plug, serve_api):
     plug.rules.add_belkin_rules()
     await connect(hass, "wemo", plug)
     api = await serve_api(entities=["switch.dryer"])
@@ -201,6 +206,6 @@ async def test_passed_through_to_a_plug(hass, plug, serve_api):
     assert len(plug.calls("StoreRules")) == 1
     assert await api.timers("Dryer") == [*before, timer]
     listed = await call(hass, "list_timers", "switch.dryer", response=True)
-    fixed = next(it for it in listed["switch.dryer"]["timers"] if not it["editable"])
+    fixed = next(row for row in listed["switch.dryer"]["timers"] if not row["editable"])
     path = f"/devices/{{Dryer}}/timers/{fixed['timer_id']}"
     assert await api.error("DELETE", path) == (404, "NOT_FOUND")

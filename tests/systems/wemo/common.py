@@ -1,4 +1,4 @@
-"""Names and calls that the tests of a direct plug share."""
+"""Entity ids and helpers for the tests of a directly connected plug."""
 
 from contextlib import contextmanager
 
@@ -42,7 +42,7 @@ async def poll(entry):
 
 @contextmanager
 def refused(key):
-    """Expect an error with this translation."""
+    """Expect an error with this translation key."""
     with pytest.raises(HomeAssistantError) as caught:
         yield caught
     assert caught.value.translation_key == key

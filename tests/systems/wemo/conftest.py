@@ -1,11 +1,11 @@
-"""Simulated plugs, with pywemo kept to their ports and to loopback."""
+"""Fixtures for simulated plugs. They restrict pywemo to loopback and known ports."""
 
 from contextlib import AsyncExitStack
 
 import pytest
 from pywemo import subscribe
 
-from custom_components.gateway_bridge.protocols.wemo import client, connection as link
+from custom_components.gateway_bridge.protocols.wemo import client, connection
 from tests.common import connect, until
 from tests.simulators.wemo import WemoSimulator
 
@@ -17,7 +17,7 @@ class _Listener(subscribe.HTTPServer):
 
 @pytest.fixture(autouse=True)
 def loopback_only(monkeypatch):
-    monkeypatch.setattr(link, "PORTS", ())
+    monkeypatch.setattr(connection, "PORTS", ())
     monkeypatch.setattr(
         subscribe,
         "_start_server",
@@ -39,13 +39,13 @@ def quick_polls(monkeypatch):
 
 @pytest.fixture
 def quick_timeouts(monkeypatch):
-    monkeypatch.setattr(link, "TIMEOUT", 0.3)
+    monkeypatch.setattr(connection, "TIMEOUT", 0.3)
     monkeypatch.setattr(subscribe, "REQUESTS_TIMEOUT", 0.3)
 
 
 @pytest.fixture
 async def make_plug(hass):
-    """Return a function that starts a plug, which outlives its entry."""
+    """Return a function that starts a plug. Plugs stop after the entries unload."""
     async with AsyncExitStack() as stack:
         yield lambda *args, **kwargs: stack.enter_async_context(
             WemoSimulator(*args, **kwargs)
@@ -61,7 +61,7 @@ async def plug(make_plug):
 
 @pytest.fixture
 async def entry(hass, plug):
-    """Connect the Insight, and wait for its events to flow."""
+    """Connect the Insight, and wait until its events arrive."""
     entry = await connect(hass, "wemo", plug)
     await until(lambda: len(plug.events.subscriptions) == 2)
     await plug.events.delivered()

@@ -17,7 +17,7 @@ SERIES = {"recurrence_id": "20270104T230000", "recurrence_range": "THISANDFUTURE
 
 @pytest.fixture
 async def send(hass, entry, hass_ws_client):
-    """Return a function that sends a command and gives its error, if any."""
+    """Return a function that sends a command and returns its error, if any."""
     socket = await hass_ws_client(hass)
 
     async def send(command, **fields):
@@ -29,7 +29,7 @@ async def send(hass, entry, hass_ws_client):
     return send
 
 
-async def shown(hass, day):
+async def event_times(hass, day):
     found = await call(
         hass,
         "calendar.get_events",
@@ -38,7 +38,9 @@ async def shown(hass, day):
         start_date_time=f"{day} 00:00",
         end_date_time=f"{day} 23:59",
     )
-    return [(it["start"][11:], it["end"][11:]) for it in found[CALENDAR]["events"]]
+    return [
+        (event["start"][11:], event["end"][11:]) for event in found[CALENDAR]["events"]
+    ]
 
 
 @pytest.mark.parametrize(
@@ -49,17 +51,20 @@ async def shown(hass, day):
         ("FREQ=WEEKLY;INTERVAL=1;WKST=SU;BYDAY=SU,MO", "mon sun"),
     ],
 )
-async def test_create_and_delete(hass, send, rrule, days):
+async def test_event_creates_and_deletes_a_timer(hass, send, rrule, days):
     assert not await send("create", event=EVENT | {"rrule": rrule})
     [timer] = await listed(hass)
     assert timer["days"] == days.split()
     assert (timer["start_action"], timer["end_action"]) == ("on", "off")
-    assert (await shown(hass, "2027-01-05"))[0] == ("23:00:00-08:00", "05:00:00-08:00")
+    assert (await event_times(hass, "2027-01-05"))[0] == (
+        "23:00:00-08:00",
+        "05:00:00-08:00",
+    )
     assert not await send("delete", uid="1", **SERIES)
     assert await listed(hass) == []
 
 
-async def test_editing_keeps_actions(hass, send):
+async def test_editing_an_event_keeps_the_timers_actions(hass, send):
     timer = await act(
         hass, "create_timer", name="Night", start="22:00", start_action="off"
     )
@@ -71,9 +76,9 @@ async def test_editing_keeps_actions(hass, send):
     assert await listed(hass) == [timer | {"end": "05:00:00", "end_action": "on"}]
 
 
-async def test_refusals(hass, send, plug):
+async def test_event_that_a_timer_cannot_represent_is_refused(hass, send, plug):
     await act(hass, "create_timer", start="07:00")
-    once = {key: it for key, it in EVENT.items() if key != "rrule"}
+    once = {key: value for key, value in EVENT.items() if key != "rrule"}
     for event, words in [
         (once, "only once"),
         (EVENT | {"dtstart": "2027-01-04", "dtend": "2027-01-05"}, "all day"),
@@ -101,9 +106,9 @@ async def test_refusals(hass, send, plug):
         ),
     ],
 )
-async def test_shown(hass, entry, day, times, expected):
+async def test_enabled_timer_is_shown_in_local_time(hass, entry, day, times, expected):
     await act(hass, "create_timer", **times)
-    assert await shown(hass, day) == expected
+    assert await event_times(hass, day) == expected
 
 
 async def test_errors_name_the_timer(hass, send, plug):

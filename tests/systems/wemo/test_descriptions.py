@@ -1,4 +1,4 @@
-"""Descriptions that are incomplete, odd, or at another path."""
+"""UPnP descriptions that are incomplete, malformed, or at an unusual path."""
 
 import logging
 from types import SimpleNamespace
@@ -6,10 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
-from custom_components.gateway_bridge.protocols.wemo import (
-    connection as link,
-    discovery,
-)
+from custom_components.gateway_bridge.protocols.wemo import connection, discovery
 from tests.common import call, connect, created, start_flow, submit, until, until_state
 from tests.simulators.wemo.spoilers import cut_after, replace, stall, status
 
@@ -30,7 +27,7 @@ FLAWS = {
 
 
 @pytest.mark.parametrize(("path", "spoil"), FLAWS.values(), ids=list(FLAWS))
-async def test_flawed_description_costs_nothing(
+async def test_plug_with_a_flawed_description_works_fully(
     hass, quick_timeouts, plug, path, spoil
 ):
     plug.spoiled[path] = spoil
@@ -70,11 +67,11 @@ async def test_cut_description_of_another_plug_is_not_taken_for_ours(
 ):
     await plug.stop()
     await poll(entry)
-    stranger = await make_plug(serial=f"{plug.serial}X", port=plug.port)
-    stranger.spoiled["/setup.xml"] = cut_after(f"<UDN>{plug.udn}")
+    other_plug = await make_plug(serial=f"{plug.serial}X", port=plug.port)
+    other_plug.spoiled["/setup.xml"] = cut_after(f"<UDN>{plug.udn}")
     with refused("not_wemo"):
         await call(hass, "switch.turn_on", SWITCH)
-    assert not stranger.on
+    assert not other_plug.on
 
 
 @pytest.fixture
@@ -95,14 +92,15 @@ async def paste(hass, text):
 
 
 async def test_path_of_a_url_is_kept(hass, make_old_switch, monkeypatch):
-    first, second = await make_old_switch("A"), await make_old_switch("B")
+    first = await make_old_switch("A")
+    second = await make_old_switch("B")
     pasted = await created(hass, await paste(hass, f" {first.setup_url} "))
     found = await created(
         hass, await submit(hass, await announce(hass, second.setup_url))
     )
     assert (pasted.unique_id, found.unique_id) == (first.udn, second.udn)
     await first.reboot()
-    monkeypatch.setattr(link, "PORTS", (first.port,))
+    monkeypatch.setattr(connection, "PORTS", (first.port,))
     await hass.config_entries.async_reload(pasted.entry_id)
     await call(hass, "switch.turn_on", "switch.a")
     assert (first.on, second.on) == (True, False)
@@ -118,7 +116,7 @@ async def test_scan_keeps_the_path(make_old_switch, monkeypatch):
     switch = await make_old_switch("A")
     answers = [SimpleNamespace(location=switch.setup_url)]
     monkeypatch.setattr(discovery.ssdp, "scan", lambda **_: answers)
-    assert [it.udn for it in await discovery.scan(1)] == [switch.udn]
+    assert [found.udn for found in await discovery.scan(1)] == [switch.udn]
 
 
 async def test_old_switch_is_found_by_its_address_alone(hass, make_old_switch):
@@ -146,8 +144,10 @@ async def test_url_of_another_page_finds_the_plug(hass, plug, page):
 
 
 async def test_plugs_with_one_name_get_different_titles(hass, make_plug):
-    plugs = [await make_plug("Socket", name="Wemo Mini", serial=it) for it in "AB"]
-    titles = [(await connect(hass, "wemo", it)).title for it in plugs]
+    plugs = [
+        await make_plug("Socket", name="Wemo Mini", serial=serial) for serial in "AB"
+    ]
+    titles = [(await connect(hass, "wemo", plug)).title for plug in plugs]
     assert titles == ["Wemo Mini", "Wemo Mini (B)"]
 
 
@@ -162,7 +162,7 @@ async def test_line_breaks_from_a_plug_do_not_reach_the_log(hass, make_plug, cap
     await poll(entry)
     await make_plug(name="Other\nERROR forged", serial="OTHER", port=plug.port)
     await poll(entry)
-    forged = [it for it in caplog.messages if "forged" in it]
-    assert any("cannot be read" in it for it in forged)
-    assert any("it is Other" in it for it in forged)
-    assert [it for it in forged if len(it.splitlines()) > 1] == []
+    forged = [message for message in caplog.messages if "forged" in message]
+    assert any("cannot be read" in message for message in forged)
+    assert any("it is Other" in message for message in forged)
+    assert [message for message in forged if len(message.splitlines()) > 1] == []

@@ -12,7 +12,7 @@ THRESHOLD = "number.washing_machine_standby_threshold"
 
 
 @pytest.mark.parametrize("model", ["Insight", "Socket", "Dimmer", "LightSwitch"])
-async def test_entities(hass, make_plug, model, snapshot):
+async def test_each_model_gets_its_entities(hass, make_plug, model, snapshot):
     plug = await make_plug(model)
     plug.rules.add("Mornings", enabled=False)
     entry = await connect(hass, "wemo", plug)
@@ -30,14 +30,17 @@ async def test_entities(hass, make_plug, model, snapshot):
 
 @pytest.mark.parametrize("word", ["on", "off"])
 @pytest.mark.parametrize("really_on", [True, False])
-async def test_switch_whatever_it_was(hass, entry, plug, word, really_on):
-    plug.events.muted, plug.on = True, really_on
-    await call(hass, f"switch.turn_{word}", SWITCH)
-    assert plug.on is (word == "on")
-    assert hass.states.get(SWITCH).state == word
+async def test_switching_works_from_either_real_state(
+    hass, entry, plug, state, really_on
+):
+    plug.events.muted = True
+    plug.on = really_on
+    await call(hass, f"switch.turn_{state}", SWITCH)
+    assert plug.on is (state == "on")
+    assert hass.states.get(SWITCH).state == state
 
 
-async def test_push(hass, entry, plug):
+async def test_events_update_the_state_except_small_power_changes(hass, entry, plug):
     await plug.press()
     await until_state(hass, POWER, "60.0")
     await plug.set_load(60.5)
@@ -53,8 +56,9 @@ async def test_push(hass, entry, plug):
     assert hass.states.get(POWER).state == "0.0"
 
 
-async def test_dimmer(hass, make_plug):
-    plug, light = await make_plug("Dimmer"), "light.dining_room"
+async def test_dimmer_sets_and_reports_brightness(hass, make_plug):
+    plug = await make_plug("Dimmer")
+    light = "light.dining_room"
     entry = await connect(hass, "wemo", plug)
     await call(hass, "light.turn_on", light, brightness=1)
     assert (plug.on, plug.brightness) == (True, 1)
@@ -65,7 +69,7 @@ async def test_dimmer(hass, make_plug):
     assert (plug.on, plug.brightness) == (False, 100)
 
 
-async def test_threshold(hass, entry, plug):
+async def test_standby_threshold_is_set_and_reset(hass, entry, plug):
     await call(hass, "number.set_value", THRESHOLD, value=0)
     assert (plug.meter.threshold, hass.states.get(THRESHOLD).state) == (0, "0.0")
     await call(hass, "button.press", "button.washing_machine_reset_standby_threshold")
@@ -75,7 +79,7 @@ async def test_threshold(hass, entry, plug):
         await call(hass, "number.set_value", THRESHOLD, value=3)
 
 
-async def test_energy_over_resets_and_reloads(hass, entry, plug):
+async def test_energy_survives_counter_resets_and_reloads(hass, entry, plug):
     for total in (0, 0, 300_000, 9e15, -5, 600_000):
         plug.meter.energy_total = total
         await poll(entry)
@@ -85,7 +89,7 @@ async def test_energy_over_resets_and_reloads(hass, entry, plug):
 
 
 @pytest.mark.parametrize("params", ["1", "1|0|0|0|0|0|0|-5|x|nan"])
-async def test_bad_reading(hass, entry, plug, params):
+async def test_invalid_reading_leaves_the_energy_unchanged(hass, entry, plug, params):
     plug.replies["GetInsightParams"] = {"InsightParams": params}
     await poll(entry)
     assert hass.states.get(SWITCH).state == "on"

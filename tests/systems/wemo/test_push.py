@@ -1,4 +1,4 @@
-"""Events from plugs that send few, and beside plugs that stall."""
+"""Event subscriptions, including plugs that send few events or never answer."""
 
 import pytest
 
@@ -11,7 +11,7 @@ LAMP = "switch.reading_lamp"
 DIMMER = "light.dining_room"
 
 
-async def polled(plug, times):
+async def wait_for_polls(plug, times):
     wanted = len(plug.calls("GetBinaryState")) + times
     await until(lambda: len(plug.calls("GetBinaryState")) >= wanted)
 
@@ -37,14 +37,18 @@ async def test_subscription_without_a_first_event_is_kept(
 ):
     plug = await make_plug("Socket", rtos=True)
     await subscribe(hass, plug)
-    await polled(plug, 4)
+    await wait_for_polls(plug, 4)
     assert len(plug.received("SUBSCRIBE")) == len(plug.events.subscriptions) == 1
     assert "it is polled" not in caplog.text
     plug.replies["GetBinaryState"] = {"BinaryState": 0}
     seen = []
-    hass.bus.async_listen("state_changed", lambda it: seen.append(it.data["new_state"]))
+    hass.bus.async_listen(
+        "state_changed", lambda event: seen.append(event.data["new_state"])
+    )
     await plug.press()
-    await until(lambda: (LAMP, "on") in {(it.entity_id, it.state) for it in seen})
+    await until(
+        lambda: (LAMP, "on") in {(state.entity_id, state.state) for state in seen}
+    )
 
 
 async def test_restart_before_the_first_event_brings_a_new_subscription(
@@ -52,7 +56,7 @@ async def test_restart_before_the_first_event_brings_a_new_subscription(
 ):
     plug = await make_plug("Socket", rtos=True)
     await subscribe(hass, plug)
-    await polled(plug, 2)
+    await wait_for_polls(plug, 2)
     await plug.events.forget()
     await plug.press()
     await until(lambda: plug.events.subscriptions)
@@ -64,21 +68,21 @@ async def test_events_that_never_arrive_are_reported_once(
     plug = await make_plug("Socket")
     plug.events.muted = True
     await subscribe(hass, plug)
-    for word in ("on", "off", "on"):
+    for expected in ("on", "off", "on"):
         await until(lambda: len(plug.events.subscriptions) == 1)
-        await polled(plug, 3)
+        await wait_for_polls(plug, 3)
         await plug.press()
-        await until_state(hass, LAMP, word)
+        await until_state(hass, LAMP, expected)
     assert caplog.text.count("its events do not arrive") == 1
 
 
-async def test_stalled_devices_do_not_cost_another_its_events(
+async def test_stalled_plugs_do_not_delay_the_events_of_another(
     hass, no_polls, make_plug
 ):
-    stalled = [await make_plug("Socket", name=it, serial=it) for it in "ABC"]
-    for each in stalled:
-        each.events.stalled = True
-        await connect(hass, "wemo", each)
+    stalled = [await make_plug("Socket", name=name, serial=name) for name in "ABC"]
+    for stalled_plug in stalled:
+        stalled_plug.events.stalled = True
+        await connect(hass, "wemo", stalled_plug)
     plug = await make_plug("Socket")
     try:
         await subscribe(hass, plug)
@@ -87,8 +91,8 @@ async def test_stalled_devices_do_not_cost_another_its_events(
         await call(hass, "switch.turn_on", "switch.a")
         assert stalled[0].on
     finally:
-        for each in stalled:
-            await each.stop()
+        for stalled_plug in stalled:
+            await stalled_plug.stop()
 
 
 @pytest.mark.parametrize("lifetime", [0, "infinite"])
@@ -100,7 +104,9 @@ async def test_subscription_is_renewed(hass, make_plug, monkeypatch, lifetime):
     await subscribe(hass, plug)
     [sid] = plug.events.subscriptions
     await until(lambda: len(plug.received("SUBSCRIBE")) > 2)
-    assert {it.headers["SID"] for it in plug.received("SUBSCRIBE")[1:]} == {sid}
+    assert {request.headers["SID"] for request in plug.received("SUBSCRIBE")[1:]} == {
+        sid
+    }
 
 
 async def test_refused_subscription_is_asked_for_again(hass, make_plug, monkeypatch):

@@ -32,7 +32,7 @@ def ids(request, plug):
 
 def read(plug):
     with closing(Rules(UDN, plug.archive)) as rules:
-        return {it.id: it for it in rules.timers()}
+        return {timer.id: timer for timer in rules.timers()}
 
 
 def edit(plug, change):
@@ -43,18 +43,19 @@ def edit(plug, change):
 
 
 def others(plug, rule_id):
-    """Return every row but one rule's, with its types, and the schema."""
+    """Return the schema, and the typed rows of all rules except one."""
     tables = plug.dump() | {"schema": plug.rows("sqlite_master")}
     return {
-        name: [repr(it) for it in rows if str(it.get("RuleID")) != str(rule_id)]
+        name: [repr(row) for row in rows if str(row.get("RuleID")) != str(rule_id)]
         for name, rows in tables.items()
     }
 
 
-def test_read(plug, ids):
+def test_rules_are_read_as_timers(plug, ids):
     daily = set(range(7))
     assert [
-        (it.name, it.kind, it.start, it.end, it.days) for it in read(plug).values()
+        (timer.name, timer.kind, timer.start, timer.end, timer.days)
+        for timer in read(plug).values()
     ] == [
         ("Mornings", "timer", 7 * HOUR, 8 * HOUR, {0, 1, 2, 3, 4}),
         ("Cheap rate", "timer", 23 * HOUR, 5 * HOUR, {0, 3}),
@@ -69,7 +70,7 @@ def test_read(plug, ids):
     ]
 
 
-def test_add(plug, ids):
+def test_adding_a_rule_leaves_the_others_unchanged(plug, ids):
     before = others(plug, "new")
     rule_id = edit(plug, lambda rules: rules.add(NEW, above=0))
     assert read(plug)[rule_id] == replace(NEW, id=rule_id)
@@ -77,7 +78,7 @@ def test_add(plug, ids):
 
 
 @pytest.mark.parametrize("kind", ["overnight", "bridge", "shared"])
-def test_change_and_delete(plug, ids, kind):
+def test_changing_and_deleting_a_rule_leaves_the_others_unchanged(plug, ids, kind):
     new = replace(NEW, id=ids[kind], enabled=False)
     before = others(plug, new.id), plug.rows("RULEDEVICES", DeviceID=OTHER_PLUG)
     for change, expected in [
@@ -98,7 +99,7 @@ def test_new_rule_inherits_no_leftover(plug):
     assert edit(plug, lambda rules: rules.add(NEW, above=0)) == 2
 
 
-def test_columns_in_another_case(plug):
+def test_column_names_are_case_insensitive(plug):
     plug.add("Old")
     plug.execute("ALTER TABLE RULEDEVICES RENAME RuleDevicePK TO ruledevicepk")
     edit(plug, lambda rules: rules.change(read(plug)[1], replace(NEW, id=1)))
@@ -116,12 +117,12 @@ def test_columns_in_another_case(plug):
         ({"days": [None, 77]}, "other", None),
     ],
 )
-def test_odd_rule(plug, columns, kind, end):
+def test_unusual_rule_is_classified(plug, columns, kind, end):
     plug.add("Odd", end=8 * HOUR, **columns)
     assert (read(plug)[1].kind, read(plug)[1].end) == (kind, end)
 
 
-def test_empty_file():
+def test_empty_database_file_is_refused():
     archive = BytesIO()
     with ZipFile(archive, "w") as files:
         files.writestr("rules.db", b"")

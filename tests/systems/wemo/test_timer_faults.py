@@ -1,4 +1,4 @@
-"""Timers on plugs that have no database, deny having one, or fail during an edit."""
+"""Timers on plugs that have no database, refuse to send it, or fail during an edit."""
 
 from datetime import UTC, datetime
 
@@ -31,7 +31,7 @@ async def runs_at_seven(hass, monkeypatch):
 
 
 def fail_at_the_store(plug, *, reply, download):
-    """From the next upload on, spoil the upload's reply, the download, or both."""
+    """From the next upload on, break the upload's reply, the download, or both."""
 
     async def spoil(request, response):
         if "StoreRules" not in request.headers["SOAPACTION"]:
@@ -44,14 +44,15 @@ def fail_at_the_store(plug, *, reply, download):
     plug.spoiled[RULES] = spoil
 
 
-async def test_plug_that_denies_fetch_rules_has_its_timers_run_from_here(
+async def test_home_assistant_runs_the_timers_if_fetch_rules_is_refused(
     hass, runs_at_seven, plug, caplog
 ):
     plug.unknown_actions.add("FetchRules")
     entry = await connect(hass, "wemo", plug)
     await act(hass, "create_timer", start="08:00")
     timer = await act(hass, "update_timer", timer_id=1, start="07:00")
-    # The timer is not on the plug, so a plug that answers again must not end it.
+    # The timer exists only in Home Assistant. It must keep running when the plug starts
+    # to answer FetchRules.
     plug.unknown_actions.clear()
     plug.rules.add("Found")
     await hass.config_entries.async_reload(entry.entry_id)
@@ -60,10 +61,12 @@ async def test_plug_that_denies_fetch_rules_has_its_timers_run_from_here(
     assert not plug.calls("StoreRules")
     assert "cannot be read" not in caplog.text
     await act(hass, "delete_timer", timer_id=1)
-    assert [it["name"] for it in await listed(hass)] == ["Found"]
+    assert [timer["name"] for timer in await listed(hass)] == ["Found"]
 
 
-async def test_timer_on_the_plug_is_not_deleted_here_alone(hass, entry, plug):
+async def test_deleting_a_timer_fails_if_the_plugs_rules_are_unreadable(
+    hass, entry, plug
+):
     await act(hass, "create_timer", start="07:00")
     plug.unknown_actions.add("FetchRules")
     await hass.config_entries.async_reload(entry.entry_id)
@@ -97,7 +100,7 @@ async def test_version_0_with_rules_keeps_them(hass, entry, plug):
     plug.rules.add("Found")
     plug.rules.version = 0
     await act(hass, "create_timer", name="New", start="07:00")
-    assert [it["Name"] for it in plug.rules.rows("RULES")] == ["Found", "New"]
+    assert [row["Name"] for row in plug.rules.rows("RULES")] == ["Found", "New"]
 
 
 async def test_simple_switch_is_a_timer(hass, entry, plug):
@@ -113,12 +116,12 @@ async def test_simple_switch_is_a_timer(hass, entry, plug):
 async def test_end_left_at_zero_follows_from_the_duration(hass, entry, plug):
     plug.rules.add("Hour", end=8 * HOUR, EndTime=0)
     plug.rules.add("Until midnight", end=0)
-    assert [it["end"] for it in await listed(hass)] == ["08:00:00", "00:00:00"]
+    assert [timer["end"] for timer in await listed(hass)] == ["08:00:00", "00:00:00"]
 
 
 @pytest.mark.parametrize("reply_lost", [False, True])
 @pytest.mark.parametrize("action", ["create_timer", "update_timer"])
-async def test_edit_that_the_plug_took_succeeds_and_runs(
+async def test_stored_edit_succeeds_and_runs_despite_a_lost_reply(
     hass, runs_at_seven, entry, plug, action, reply_lost
 ):
     await act(hass, "create_timer", start="09:00")
@@ -128,7 +131,7 @@ async def test_edit_that_the_plug_took_succeeds_and_runs(
     await runs_at_seven()
 
 
-async def test_delete_that_the_plug_took_succeeds(hass, entry, plug):
+async def test_stored_delete_succeeds_despite_a_failed_read_back(hass, entry, plug):
     await act(hass, "create_timer", start="07:00")
     fail_at_the_store(plug, reply=False, download=True)
     await act(hass, "delete_timer", timer_id=1)
@@ -162,7 +165,7 @@ async def test_errors_name_the_device_and_the_timer(hass, entry, plug):
     assert "Washing Machine has no timer 9" in await message(
         "no_such_timer", "delete_timer", timer_id=9
     )
-    assert '"Dusk" on Washing Machine is' in await message(
+    assert '"Dusk" on Washing Machine was made' in await message(
         "timer_not_editable", "update_timer", timer_id=dusk, start="07:00"
     )
     plug.rules.on_store = "refuse"

@@ -20,7 +20,7 @@ from tests.common import call, connect, until, until_state
 from .common import POWER, SWITCH, act, listed, refused
 
 
-async def test_life_of_a_timer(hass, entry, plug):
+async def test_timer_is_created_updated_and_deleted_on_the_plug(hass, entry, plug):
     name = """Tom's "<b>" & ]]> 🧺"""
     timer = await act(
         hass,
@@ -33,8 +33,8 @@ async def test_life_of_a_timer(hass, entry, plug):
     assert await listed(hass) == [timer]
     assert (timer["name"], timer["end_action"]) == (name, "off")
     assert [
-        (it["DayID"], it["StartTime"], it["RuleDuration"], it["EndAction"])
-        for it in plug.rules.rows("RULEDEVICES")
+        (row["DayID"], row["StartTime"], row["RuleDuration"], row["EndAction"])
+        for row in plug.rules.rows("RULEDEVICES")
     ] == [(1, 82800, 23400, 0), (2, 82800, 23400, 0)]
     changed = await act(hass, "update_timer", timer_id=1, end=None, start_action=False)
     assert changed == timer | {"end": None, "end_action": None, "start_action": "off"}
@@ -43,7 +43,7 @@ async def test_life_of_a_timer(hass, entry, plug):
     assert (await act(hass, "create_timer", start="07:00"))["timer_id"] == 2
 
 
-async def test_switch_per_timer(hass, entry, plug):
+async def test_each_timer_has_a_switch_that_enables_it(hass, entry, plug):
     await act(hass, "create_timer", name="Wash", start="07:00")
     switch = "switch.washing_machine_timer_wash"
     await until_state(hass, switch, "on")
@@ -54,7 +54,7 @@ async def test_switch_per_timer(hass, entry, plug):
     await until(lambda: not er.async_get(hass).async_get(switch))
 
 
-async def test_belkins_rules(hass, entry, plug):
+async def test_sun_rule_can_be_disabled_and_deleted_but_not_edited(hass, entry, plug):
     dusk = plug.rules.add_belkin_rules()["sunset"]
     with refused("timer_not_editable"):
         await act(hass, "update_timer", timer_id=dusk, start="07:00")
@@ -67,10 +67,10 @@ async def test_belkins_rules(hass, entry, plug):
         await act(hass, "delete_timer", timer_id=dusk)
 
 
-async def test_edits_at_once_all_land(hass, entry):
+async def test_concurrent_edits_are_all_stored(hass, entry):
     starts = ["01:00:00", "02:00:00", "03:00:00"]
-    await asyncio.gather(*(act(hass, "create_timer", start=it) for it in starts))
-    assert sorted(it["start"] for it in await listed(hass)) == starts
+    await asyncio.gather(*(act(hass, "create_timer", start=start) for start in starts))
+    assert sorted(timer["start"] for timer in await listed(hass)) == starts
 
 
 SPOILERS = {
@@ -103,7 +103,7 @@ async def test_failed_read_never_writes(hass, plug, spoil, caplog):
 
 
 @pytest.mark.parametrize("how", ["refuse", "lose", "fault"])
-async def test_failed_write(hass, entry, plug, how):
+async def test_failed_write_is_an_error_and_adds_no_timer(hass, entry, plug, how):
     plug.rules.on_store = how
     if how == "fault":
         plug.faults.add("StoreRules")
@@ -112,7 +112,7 @@ async def test_failed_write(hass, entry, plug, how):
     assert await listed(hass) == []
 
 
-async def test_full_disk_does_not_hide_what_the_plug_took(
+async def test_edit_stored_on_the_plug_succeeds_on_a_full_disk(
     hass, entry, monkeypatch, caplog
 ):
     async def full(*_):
@@ -120,10 +120,10 @@ async def test_full_disk_does_not_hide_what_the_plug_took(
 
     monkeypatch.setattr(stored_timers.StoredTimers, "copy", full)
     assert [await act(hass, "create_timer", start="07:00")] == await listed(hass)
-    assert "left to the plug alone" in caplog.text
+    assert "could not save its copy of timer" in caplog.text
 
 
-async def test_bad_input(hass, entry, plug):
+async def test_invalid_fields_are_refused_before_any_write(hass, entry, plug):
     for field, value in [
         ("start", "25:00"),
         ("start", 420),
@@ -150,7 +150,9 @@ async def test_bad_input(hass, entry, plug):
     assert not plug.calls("StoreRules")
 
 
-async def test_targets(hass, entry, make_plug, hass_read_only_user):
+async def test_actions_check_their_targets_and_permissions(
+    hass, entry, make_plug, hass_read_only_user
+):
     await connect(hass, "wemo", await make_plug("Dimmer"))
     both = [SWITCH, "light.dining_room"]
     made = await call(hass, "create_timer", both, response=True, start="07:00")
@@ -176,7 +178,9 @@ async def test_targets(hass, entry, make_plug, hass_read_only_user):
 
 
 @pytest.mark.parametrize("fetch_rules", [True, False])
-async def test_backstop(hass, make_plug, monkeypatch, fetch_rules):
+async def test_home_assistant_runs_only_the_timers_that_it_made(
+    hass, make_plug, monkeypatch, fetch_rules
+):
     clock = stop_clock(monkeypatch, datetime(2027, 1, 4, 6, tzinfo=UTC), scheduler)
     monkeypatch.setattr(scheduler, "MAX_SLEEP", 0.01)
     await hass.config.async_set_time_zone("UTC")
@@ -197,5 +201,8 @@ async def test_backstop(hass, make_plug, monkeypatch, fetch_rules):
     await asyncio.sleep(0.05)
     clock.moment = clock.moment.replace(hour=9)
     await until_state(hass, SWITCH, "off")
-    assert [it["BinaryState"] for it in plug.calls("SetBinaryState")] == ["1", "0"]
+    assert [arguments["BinaryState"] for arguments in plug.calls("SetBinaryState")] == [
+        "1",
+        "0",
+    ]
     assert bool(plug.rules.stores) is fetch_rules

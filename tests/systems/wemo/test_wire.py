@@ -11,7 +11,7 @@ from custom_components.gateway_bridge.protocols.wemo_common.insight import (
 )
 
 
-def test_insight_units():
+def test_insight_values_are_converted_to_watts_and_kwh():
     text = "8|1611530424|231|300|183183|1209600|8|1190|1200000|90000000.000000|8000"
     assert wire.read_insight(text) == InsightReading(
         watts=1.19,
@@ -33,6 +33,6 @@ def test_insight_units():
         ("UTC", 7, ["0.0", 0, 0]),
     ],
 )
-def test_clock(zone, month, expected):
+def test_clock_arguments_include_daylight_saving(zone, month, expected):
     now = datetime(2027, month, 31, tzinfo=ZoneInfo(zone))
     assert list(wire.write_clock(now).values()) == [now.timestamp(), *expected]
