@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import Any, cast, override
+from typing import Any, override
 
 from homeassistant.components.calendar import (
     CalendarEntity,
@@ -107,7 +107,10 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
 
     @property
     def _timer_client(self) -> SupportsTimers:
-        return cast(SupportsTimers, self.coordinator.client)
+        client = self.coordinator.client
+        if not isinstance(client, SupportsTimers):
+            raise UnsupportedError(self.device.name, code=ErrorCode.NO_TIMERS)
+        return client
 
     def _runs(
         self, since: datetime, until: datetime

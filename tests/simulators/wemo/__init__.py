@@ -2,8 +2,8 @@
 
 ``WemoSimulator(model, name=, serial=, port=, fetch_rules=, rtos=)``. The model is
 Insight, Socket, Dimmer or LightSwitch. With ``fetch_rules=False`` it has the firmware
-that lacks the FetchRules action. With ``rtos=True`` a Socket is a WSP080 and a Dimmer is
-a Dimmer V2: they send no first event, and none for brightness.
+that lacks the FetchRules action. With ``rtos=True`` a Socket is a WSP080 and a Dimmer
+is a Dimmer V2: they send no first event, and none for brightness.
 
 Use it as a person would:
 

@@ -181,7 +181,7 @@ class Rules:
         return rule_id
 
     def add_belkin_rules(self):
-        """Add one rule of each kind that other apps create. Return their ids by kind."""
+        """Add each kind of rule that other apps create. Return their ids by kind."""
         add = self.add
         ids = {
             "interval": add("Mornings", end=8 * HOUR, days=[WEEKDAYS]),

@@ -72,7 +72,7 @@ async def test_restart_keeps_the_counters_and_skips_the_downtime(
     assert (await api.power())["onTodayFormatted"] == "30m"
 
 
-@pytest.mark.parametrize("left", ["switch.washer", "sensor.power"])
+@pytest.mark.parametrize("excluded", ["switch.washer", "sensor.power"])
 async def test_nothing_counts_while_unexposed(hass, serve_api, freezer, excluded):
     api = await serve_api(*washer())
     await pass_time(hass, freezer, minutes=5)

@@ -28,7 +28,7 @@ async def test_each_model_gets_its_entities(hass, make_plug, model, snapshot):
     }
 
 
-@pytest.mark.parametrize("word", ["on", "off"])
+@pytest.mark.parametrize("state", ["on", "off"])
 @pytest.mark.parametrize("really_on", [True, False])
 async def test_switching_works_from_either_real_state(
     hass, entry, plug, state, really_on

@@ -15,7 +15,6 @@ from homeassistant.config_entries import (
     SOURCE_IGNORE,
     SOURCE_IMPORT,
     ConfigEntry,
-    ConfigEntryState,
 )
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
@@ -23,14 +22,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 import homeassistant.util.dt as dt_util
 
-from ...const import (
-    CONF_ENTITIES,
-    CONF_EXCLUDE_ENTITIES,
-    CONF_SYSTEM,
-    DOMAIN,
-    OPEN_WEMO,
-    WEMO,
-)
+from ...const import CONF_ENTITIES, CONF_EXCLUDE_ENTITIES, CONF_SYSTEM, DOMAIN, WEMO
 from ...helpers.tasks import entry_spawn
 from ...model import Kind, OfflineError, SupportsTimers
 from ...protocols.open_wemo.server import OpenWemoServer, carries
@@ -41,7 +33,7 @@ from ...protocols.wemo.connection import identify
 from ...protocols.wemo_common.plug import Plug
 from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
-from ...serve.urls import unique_id
+from ...serve.runtime import async_get_served_api
 from ...serve.withdrawals import async_forget_withdrawals, excluded_by_admin
 from ..wemo.connection import plug_of
 from ..wemo.timers import async_wemo_entry, async_wemo_keeper
@@ -236,15 +228,12 @@ def async_served_keeper(
     hass: HomeAssistant, entity_id: str
 ) -> tuple[SupportsTimers, str] | None:
     """Return the timer store and device id of an entity that is served as a plug."""
-    entry = hass.config_entries.async_entry_for_domain_unique_id(
-        DOMAIN, unique_id(OPEN_WEMO)
-    )
-    if entry is None or entry.state is not ConfigEntryState.LOADED:
+    if (api := async_get_served_api(hass, OpenWemoServer)) is None:
         return None
-    site = entry.runtime_data.client
-    device = site.host.home.device_of(entity_id)
-    is_plug = device and device.capability(Kind.ON_OFF)
-    return (site.server.timers, device.id) if is_plug else None
+    device = api.context.home.device_of(entity_id)
+    if device is None or not device.capability(Kind.ON_OFF):
+        return None
+    return api.server.timers, device.id
 
 
 def _create_server(context: EntryServerContext) -> OpenWemoServer:

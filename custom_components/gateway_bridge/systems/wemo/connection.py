@@ -11,12 +11,9 @@ from homeassistant.helpers import device_registry as dr
 import homeassistant.util.dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
-from ...connect.transport import async_transport
-from ...const import CONF_KEY, DOMAIN
+from ...const import DOMAIN
 from ...helpers.storage import EntryStorage
 from ...helpers.tasks import entry_spawn
-from ...protocols.open_wemo.api import OpenWemoApi
-from ...protocols.open_wemo.client import OpenWemoClient
 from ...protocols.wemo.client import WemoClient
 from ...protocols.wemo.events import EventListener
 from ...protocols.wemo_common.plug import Plug
@@ -82,11 +79,3 @@ async def async_create_direct(
     )
     await client.start(PATIENCE if hass.state is CoreState.running else 0)
     return client
-
-
-async def async_create_bridge(
-    hass: HomeAssistant, entry: ConfigEntry, storage: EntryStorage
-) -> OpenWemoClient:
-    """Return the client of a bridge."""
-    api = OpenWemoApi(async_transport(hass, entry.data), entry.data.get(CONF_KEY))
-    return OpenWemoClient(api, storage, dt_util.get_default_time_zone)

@@ -1,16 +1,17 @@
 """Finds the WeMo connection that holds an entity's timers."""
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
 from ...const import CONF_SYSTEM, OPEN_WEMO, WEMO
+from ...coordinator import GatewayEntry
 from ...exposure.selection import source_of
 from ...model import Key, Kind, OfflineError, SupportsTimers
 
 
 @callback
-def async_wemo_entry(hass: HomeAssistant, entity_id: str) -> ConfigEntry | None:
+def async_wemo_entry(hass: HomeAssistant, entity_id: str) -> GatewayEntry | None:
     """Return the config entry of an entity that is a WeMo's switch or light."""
     known = er.async_get(hass).async_get(entity_id)
     if known is None or not known.unique_id.endswith(f"_{Kind.ON_OFF}"):
@@ -32,5 +33,7 @@ def async_wemo_keeper(
         unique_id = er.async_get(hass).entities[entity_id].unique_id
         for device_id in client.devices:
             if inventory.unique_id(device_id, Key(Kind.ON_OFF)) == unique_id:
-                return client, device_id
+                return (
+                    (client, device_id) if isinstance(client, SupportsTimers) else None
+                )
     raise OfflineError(f"{entry.title} is not connected")
