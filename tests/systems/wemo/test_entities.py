@@ -12,7 +12,7 @@ THRESHOLD = "number.washing_machine_standby_threshold"
 
 
 @pytest.mark.parametrize("model", ["Insight", "Socket", "Dimmer", "LightSwitch"])
-async def test_each_model_gets_its_entities(hass, make_plug, model, snapshot):
+async def test_entities(hass, make_plug, model, snapshot):
     plug = await make_plug(model)
     plug.rules.add("Mornings", enabled=False)
     entry = await connect(hass, "wemo", plug)
