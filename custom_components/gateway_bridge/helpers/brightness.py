@@ -1,6 +1,6 @@
-"""Brightness between the model's percent and Home Assistant's 0 to 255.
+"""Converting brightness between the model's percent and Home Assistant's 0 to 255.
 
-Every whole percentage survives the trip both ways, and a dim light never rounds to off.
+Every whole percentage survives a round trip, and a dim light never rounds to off.
 """
 
 

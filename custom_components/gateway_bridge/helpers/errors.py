@@ -1,4 +1,4 @@
-"""Model errors as Home Assistant's translated ones."""
+"""Converting model errors to Home Assistant's translated exceptions."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,14 +8,14 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from ..const import DOMAIN
 from ..model import GatewayError, InvalidValueError, NotFoundError, UnsupportedError
 
-_CALLERS_FAULT = (InvalidValueError, NotFoundError, UnsupportedError)
+_VALIDATION_ERRORS = (InvalidValueError, NotFoundError, UnsupportedError)
 _UNNAMED = "The gateway"
 
 
 def translated[E: HomeAssistantError](
     kind: type[E], error: GatewayError, name: str = _UNNAMED
 ) -> E:
-    """Return an error of Home Assistant's that says what the model error says.
+    """Return a translated Home Assistant exception for a model error.
 
     `name` is what the user calls the device or the gateway that failed.
     """
@@ -28,10 +28,10 @@ def translated[E: HomeAssistantError](
 
 @contextmanager
 def translate_errors(name: str = _UNNAMED) -> Iterator[None]:
-    """Raise a model error from the block as the failure of an action on `name`."""
+    """Re-raise model errors as translated errors of an action on the device `name`."""
     try:
         yield
-    except _CALLERS_FAULT as err:
+    except _VALIDATION_ERRORS as err:
         raise translated(ServiceValidationError, err, name) from err
     except GatewayError as err:
         raise translated(HomeAssistantError, err, name) from err

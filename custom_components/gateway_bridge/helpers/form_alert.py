@@ -1,7 +1,7 @@
-"""Pointing to a form's error from its title.
+"""Naming the field that has an error in a form's title.
 
 The dialog keeps its scroll position when a form comes back with an error, so the error
-can be anywhere out of view. The title is the only text that never scrolls.
+may be out of view. The title is the only text that never scrolls.
 """
 
 from typing import Any
@@ -32,17 +32,15 @@ def async_with_alert[R: FlowResult[Any, Any]](
 def _alert(flow: FlowHandler[Any, Any, Any], step_id: str, field: str) -> str:
     hass = flow.hass
     if isinstance(flow, ConfigSubentryFlow):
-        category, steps = "config_subentries", f"{flow.handler[1]}.step"
+        category = "config_subentries"
+        steps = f"{flow.handler[1]}.step"
     else:
-        category, steps = (
-            "options" if isinstance(flow, OptionsFlow) else "config",
-            "step",
-        )
+        category = "options" if isinstance(flow, OptionsFlow) else "config"
+        steps = "step"
     texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
     if not texts:
-        return (
-            ""  # Core loads no texts for an integration whose entries are all disabled.
-        )
+        # Core loads no texts for an integration whose entries are all disabled.
+        return ""
     if label := texts.get(
         f"component.{DOMAIN}.{category}.{steps}.{step_id}.data.{field}"
     ):

@@ -10,11 +10,13 @@ def merge_edits(
     """Apply to the current values only what the user changed in a form.
 
     `opened` is what was stored when the form was first shown. A list is merged item
-    by item. Where both sides changed another kind of value, the user's wins.
+    by item. If any other value changed on both sides, the user's value is kept.
     """
     merged = {}
     for name in {**current, **submitted}:
-        old, edited, now = opened.get(name), submitted.get(name), current.get(name)
+        old = opened.get(name)
+        edited = submitted.get(name)
+        now = current.get(name)
         if now == old:
             value = edited
         elif edited == old:

@@ -1,4 +1,4 @@
-"""The device class and unit of each measurement, for connecting and serving alike."""
+"""The device class and unit of each measurement, for connections and served APIs."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -27,7 +27,7 @@ from ..model import Kind
 
 
 class Measure(NamedTuple):
-    """What a kind of the model is in Home Assistant."""
+    """Home Assistant's device class and unit for one kind of measurement."""
 
     device_class: SensorDeviceClass
     unit: str
@@ -61,7 +61,7 @@ KINDS_BY_UNIT: Mapping[object, Kind] = {
     UnitOfPower.WATT: Kind.POWER,
     UnitOfPower.KILO_WATT: Kind.POWER,
 }
-"""The units that say what is measured, for sensors that do not."""
+"""The kind that a unit implies, for sensors without a device class."""
 
 DETECTIONS: Mapping[Kind, BinarySensorDeviceClass] = {
     Kind.CONTACT: BinarySensorDeviceClass.OPENING,

@@ -1,4 +1,4 @@
-"""Translated texts for notifications, which have no section of their own."""
+"""Translated texts for notifications, which have no translation section of their own."""
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.translation import async_get_cached_translations
@@ -8,7 +8,7 @@ from ..const import DOMAIN
 
 @callback
 def async_text(hass: HomeAssistant, key: str, **placeholders: object) -> str:
-    """Return a text of the `exceptions` section in the home's language."""
+    """Return a text of the `exceptions` section in Home Assistant's language."""
     texts = async_get_cached_translations(
         hass, hass.config.language, "exceptions", DOMAIN
     )

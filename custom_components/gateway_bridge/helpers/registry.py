@@ -127,7 +127,8 @@ class DeviceRegistrySync:
         tell_each(self._listeners, device_id, device)
 
     def _unregister(self, device: Device) -> None:
-        identifier, entry_id = self.identifier(device.id), self._entry.entry_id
+        identifier = self.identifier(device.id)
+        entry_id = self._entry.entry_id
         if known := self._registry.async_get_device_by_identifier(identifier, entry_id):
             self._registry.async_remove_device(known.id)
 

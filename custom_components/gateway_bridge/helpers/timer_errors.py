@@ -1,4 +1,4 @@
-"""Naming the timer in the error of an action that concerns it."""
+"""Adding a timer's name to the error of a timer action."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,11 +18,11 @@ def timer_name(device: Device | None, timer_id: object) -> str | None:
 
 @contextmanager
 def naming_timer(name: str | None) -> Iterator[None]:
-    """Add a timer's name to the device's in a translated error from the block."""
+    """Append a timer's name to the device name in a translated error from the block."""
     try:
         yield
     except HomeAssistantError as err:
-        words = err.translation_placeholders or {}
-        if name and "name" in words and words.get("detail") != name:
-            words["name"] += f' (timer "{name}")'
+        placeholders = err.translation_placeholders or {}
+        if name and "name" in placeholders and placeholders.get("detail") != name:
+            placeholders["name"] += f' (timer "{name}")'
         raise

@@ -1,6 +1,6 @@
-"""The one model between every gateway API and Home Assistant.
+"""The device model that every gateway API is translated to and from.
 
-It knows no protocol and no Home Assistant.
+It imports no protocol and nothing from Home Assistant.
 """
 
 from .capability import (

@@ -1,4 +1,4 @@
-"""What a device can do or tell, in one set of units."""
+"""Capabilities: what a device can do or report, in units common to all gateways."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ from .errors import InvalidValueError, UnsupportedError
 
 type Color = tuple[int, int, int]
 type Value = bool | float | str | Color | datetime | None
-"""A capability's value; None is unknown."""
+"""A capability's value; None means unknown."""
 type Values = Mapping[Key, Value]
 
 
 class Kind(StrEnum):
-    """The sort of a capability, which fixes the type and unit of its value.
+    """The kind of a capability, which determines the type and unit of its value.
 
     The values are part of entities' unique ids, so they never change.
     """
@@ -27,7 +27,7 @@ class Kind(StrEnum):
     COLOR = auto()  # Color
     LIGHT_MODE = auto()  # LightMode
     SPEED = auto()  # % of a fan's top speed
-    LEVEL = auto()  # % of something unnamed
+    LEVEL = auto()  # %, where the gateway does not say of what
     POSITION = auto()  # %, 100 is open; a step of 100 means only open or closed
     MOTOR = auto()  # Motor
     LOCK = auto()  # bool, True is locked
@@ -40,15 +40,15 @@ class Kind(StrEnum):
     HEATING = auto()  # bool
     STREAM = auto()  # a camera's URL, which may hold a password
     PRESS = auto()  # no value: see Pressed
-    SCHEDULE = auto()  # no value: see TimerKeeper
+    SCHEDULE = auto()  # no value: see SupportsTimers
     TIMER = auto()  # bool, whether it is enabled; the channel is the timer's id
 
     # Settings
     STARTUP = auto()  # on, off or stay
-    MODE = auto()  # one of the options; the channel says what of
+    MODE = auto()  # one of the options; the channel names the setting
     THRESHOLD = auto()  # W, below which a plug that is on is in standby
     THRESHOLD_RESET = auto()  # written as True
-    MOTOR_REVERSE = auto()  # bool, as are the rest
+    MOTOR_REVERSE = auto()  # bool, as are the remaining settings
     CHILD_LOCK = auto()
     WINDOW_DETECTION = auto()
     ECO = auto()
@@ -97,17 +97,17 @@ class Kind(StrEnum):
     TEMPERATURE_COMFORT = auto()
     HUMIDITY_COMFORT = auto()
 
-    # Whatever else a gateway has; the label says what
+    # Any other value; the capability's label names it
     READING = auto()  # a number in the capability's unit, or text
     NUMBER = auto()
     TEXT = auto()
     INFO = auto()  # text about the device itself
 
-    # Upkeep
+    # Maintenance
     IDENTIFY = auto()  # written as True
     POLL = auto()  # written as True
 
-    # A hub's own
+    # Capabilities of the gateway itself
     REACHABLE = auto()  # no value: whether the client's last refresh worked
     VERSION = auto()  # text
     API_ENABLED = auto()  # bool
@@ -120,13 +120,13 @@ class Kind(StrEnum):
     MUTE = auto()  # bool
     RESTART = auto()  # written as True
     PAIRING = auto()  # bool
-    SPEAKER = auto()  # no value: see Speaker; the options are its sounds
+    SPEAKER = auto()  # no value: see SupportsSounds; the options are its sounds
     REQUESTS = auto()  # a count
     DENIALS = auto()  # a count
 
 
 class Category(StrEnum):
-    """What a device, or one channel of it, is."""
+    """The type of a device, or of one of its channels."""
 
     SWITCH = auto()
     PLUG = auto()
@@ -148,7 +148,7 @@ class Category(StrEnum):
 
 
 class Key(NamedTuple):
-    """Names one capability of a device."""
+    """Identifies one capability of a device."""
 
     kind: Kind
     channel: str = ""
@@ -156,7 +156,7 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Capability:
-    """What may be done with one value of a device."""
+    """Describes one value of a device: its access, limits and label."""
 
     writable: bool = False
     readable: bool = True
@@ -166,11 +166,11 @@ class Capability:
     options: tuple[str, ...] = ()
     unit: str | None = None
     label: str | None = None
-    """What the gateway's user calls this channel."""
+    """The channel's name on the gateway."""
     category: Category | None = None
-    """What this channel operates, where that differs from its device."""
+    """The channel's category, if it differs from the device's."""
     enabled: bool = True
-    """Whether most users want an entity for it."""
+    """Whether its entity is enabled by default."""
 
     def check(self, key: Key, value: Value) -> None:
         """Raise unless the value may be written."""

@@ -1,4 +1,4 @@
-"""One device of a gateway, at one moment."""
+"""A snapshot of one device of a gateway."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,11 +9,11 @@ from .errors import OfflineError, UnsupportedError
 from .timer import Timer
 
 HUB_ID = "hub"
-"""The id of the device that stands for the gateway itself."""
+"""The id of the device that represents the gateway itself."""
 
 
 class Place(NamedTuple):
-    """Something that several devices belong to."""
+    """A room or a piece of hardware that several devices belong to."""
 
     id: str
     name: str
@@ -21,7 +21,7 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Device:
-    """A device, its capabilities and their values. It is replaced, never changed."""
+    """A device, its capabilities and their values. Instances are immutable."""
 
     id: str
     name: str
@@ -36,20 +36,20 @@ class Device:
     """The piece of hardware that this device is a part of."""
     room: Place | None = None
     timers: tuple[Timer, ...] | None = None
-    """None while they are unknown."""
+    """The device's timers, or None if they are not known."""
 
     def flag(self, kind: Kind, channel: str = "") -> bool | None:
-        """Return a value that is true or false."""
+        """Return a capability's value if it is a boolean, or else None."""
         value = self.state.get(Key(kind, channel))
         return value if isinstance(value, bool) else None
 
     def number(self, kind: Kind, channel: str = "") -> float | None:
-        """Return a value that is a number."""
+        """Return a capability's value if it is a number, or else None."""
         value = self.state.get(Key(kind, channel))
         return value if isinstance(value, int | float) else None
 
     def text(self, kind: Kind, channel: str = "") -> str | None:
-        """Return a value that is a word or other text."""
+        """Return a capability's value if it is a string, or else None."""
         value = self.state.get(Key(kind, channel))
         return value if isinstance(value, str) else None
 
@@ -58,17 +58,19 @@ class Device:
         return self.capabilities.get(Key(kind, channel))
 
     def category_of(self, key: Key) -> Category:
-        """Return what a capability operates."""
+        """Return a capability's own category, or else the device's."""
         return self.capabilities[key].category or self.category
 
     def with_state(self, values: Mapping[Key, Value]) -> Self:
-        """Return this device with some values changed."""
+        """Return a copy with some values changed."""
         return replace(self, state={**self.state, **values})
 
     def with_timers(self, timers: tuple[Timer, ...] | None) -> Self:
-        """Return this device with a schedule, and a capability for each timer."""
+        """Return a copy with a schedule, and a capability for each timer."""
         keys = {Key(Kind.TIMER, str(timer.id)): timer for timer in timers or ()}
-        switches = {key: replace(WRITABLE, label=it.name) for key, it in keys.items()}
+        switches = {
+            key: replace(WRITABLE, label=timer.name) for key, timer in keys.items()
+        }
         return replace(
             self,
             timers=timers,
@@ -77,7 +79,7 @@ class Device:
                 Key(Kind.SCHEDULE): WRITABLE,
                 **switches,
             },
-            state={**self.state, **{key: it.enabled for key, it in keys.items()}},
+            state={**self.state, **{key: timer.enabled for key, timer in keys.items()}},
         )
 
     def check(self, values: Values) -> None:

@@ -1,10 +1,10 @@
-"""The values of the capabilities that take one of a few words."""
+"""The values of the capabilities that have a fixed set of options."""
 
 from enum import StrEnum, auto
 
 
 class Motor(StrEnum):
-    """What a cover's motor is told, or was last known to do."""
+    """A command for a cover's motor, or its last known movement."""
 
     OPEN = auto()
     CLOSE = auto()
@@ -20,7 +20,7 @@ class Gesture(StrEnum):
 
 
 class LightMode(StrEnum):
-    """Which of a light's colour settings is in force."""
+    """Which of a light's colour settings is active."""
 
     COLOR_TEMPERATURE = auto()
     COLOR = auto()
@@ -28,7 +28,7 @@ class LightMode(StrEnum):
 
 
 class ThermostatMode(StrEnum):
-    """Which of a thermostat's targets is in force."""
+    """Which of a thermostat's targets is active."""
 
     MANUAL = auto()
     AUTO = auto()
@@ -46,7 +46,7 @@ class HvacMode(StrEnum):
 
 
 class Security(StrEnum):
-    """What an alarm system is doing."""
+    """The state of an alarm system."""
 
     DISARMED = auto()
     ARMED_HOME = auto()

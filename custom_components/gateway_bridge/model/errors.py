@@ -1,4 +1,4 @@
-"""What can go wrong, named for what the caller does next."""
+"""The errors of the model, grouped by how they should be handled."""
 
 from .error_codes import ErrorCode
 from .text import one_line
@@ -8,13 +8,13 @@ class GatewayError(Exception):
     """The gateway did not do what was asked.
 
     The message is safe to log and to show: it is one line, and never holds a secret.
-    The code picks the translated text around it.
+    The code selects the translated text in which the message is shown.
     """
 
     code: str = ErrorCode.REJECTED
 
     def __init__(self, message: str, *, code: str | None = None) -> None:
-        """Describe the failure, with a code if there is a more exact one."""
+        """Describe the failure, optionally with a more specific code than the class's."""
         super().__init__(one_line(message))
         if code:
             self.code = code
@@ -27,7 +27,7 @@ class UnreachableError(GatewayError):
 
 
 class InvalidReplyError(UnreachableError):
-    """Something answered, but not as the gateway would."""
+    """The reply does not follow the gateway's API."""
 
     code = ErrorCode.INVALID_REPLY
 
@@ -39,25 +39,25 @@ class NotConfirmedError(InvalidReplyError):
 
 
 class AnotherGatewayError(UnreachableError):
-    """A gateway of the right kind answered, but not the one that is connected."""
+    """A gateway of the right kind answered, but not the one that was set up."""
 
     code = ErrorCode.ANOTHER_GATEWAY
 
 
 class UnauthorizedError(GatewayError):
-    """The credentials are no longer good; ask the user for new ones."""
+    """The credentials are no longer valid; ask the user for new ones."""
 
     code = ErrorCode.UNAUTHORIZED
 
 
 class ForbiddenError(GatewayError):
-    """The credentials are good, but do not allow this."""
+    """The credentials are valid, but do not allow this request."""
 
     code = ErrorCode.FORBIDDEN
 
 
 class RejectedError(GatewayError):
-    """The gateway understood, and refused or failed."""
+    """The gateway understood the request, but refused it or failed to carry it out."""
 
 
 class OfflineError(GatewayError):
@@ -67,19 +67,19 @@ class OfflineError(GatewayError):
 
 
 class NotFoundError(GatewayError):
-    """The gateway has no such thing."""
+    """The requested device, timer or other item does not exist."""
 
     code = ErrorCode.NOT_FOUND
 
 
 class UnsupportedError(GatewayError):
-    """The device or gateway cannot do this at all."""
+    """The device or gateway does not support the request."""
 
     code = ErrorCode.UNSUPPORTED
 
 
 class InvalidValueError(GatewayError):
-    """The caller must correct one field."""
+    """One field of a request has an invalid value."""
 
     code = ErrorCode.INVALID_VALUE
 
@@ -97,6 +97,6 @@ class StorageError(GatewayError):
 
 
 class DamagedStorageError(GatewayError):
-    """What was saved cannot be read."""
+    """The stored data cannot be read."""
 
     code = ErrorCode.STORAGE_DAMAGED

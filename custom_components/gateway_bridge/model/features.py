@@ -1,4 +1,4 @@
-"""What only some gateways do: one small protocol each."""
+"""Optional features of a gateway, each as a `typing.Protocol`."""
 
 from collections.abc import Callable
 from typing import Any, Protocol, runtime_checkable
@@ -11,12 +11,12 @@ DEFAULT_DURATION = 5
 
 @runtime_checkable
 class SupportsPush(Protocol):
-    """A client that is told of changes over a connection that it keeps open."""
+    """A client that receives changes over a connection that it keeps open."""
 
     async def listen(self, on_open: Callable[[], None]) -> None:
         """Follow the gateway's events for as long as one connection lasts.
 
-        Return when it is time for a new connection, and raise when this one broke.
+        Return if the connection should be renewed. Raise if it broke.
         """
 
 
@@ -25,7 +25,7 @@ class SupportsLogs(Protocol):
     """A gateway with logs of its own that help to explain a fault."""
 
     async def read_logs(self) -> dict[str, Any]:
-        """Fetch the recent ones, without secrets."""
+        """Fetch the recent logs, without secrets."""
 
 
 @runtime_checkable
@@ -33,21 +33,21 @@ class SupportsSounds(Protocol):
     """A gateway with built-in sounds. Volumes run from 0 to 100."""
 
     async def play_sound(self, sound: str, volume: int, duration: int) -> None:
-        """Play a sound for some seconds."""
+        """Play a sound for `duration` seconds."""
 
     async def play_beep(self, beep: str, volume: int) -> None:
         """Play one of the short system sounds."""
 
     async def stop_sound(self) -> None:
-        """End the sound that is playing."""
+        """Stop the sound that is playing."""
 
 
 @runtime_checkable
 class SupportsTimers(Protocol):
-    """A gateway whose devices have timers. Edits of one device take turns."""
+    """A gateway whose devices have timers. Edits of a device run one at a time."""
 
     async def list_timers(self, device_id: str) -> Schedule:
-        """Read a device's timers afresh."""
+        """Read a device's timers, bypassing any cache."""
 
     async def create_timer(self, device_id: str, timer: Timer) -> Timer:
         """Add a timer, and return it as it was stored."""

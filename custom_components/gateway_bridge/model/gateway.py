@@ -29,7 +29,7 @@ def tell_each[*Args](
 
 @dataclass(frozen=True, slots=True)
 class Added:
-    """A device appeared."""
+    """A device was added."""
 
     device: Device
 
@@ -42,7 +42,11 @@ class Updated:
     old: Device
 
     def touches(self, key: Key) -> bool:
-        """Tell whether this is more than a change in other capabilities' values."""
+        """Tell whether the change affects the entity of one capability.
+
+        It does if that capability's value changed, or the device's availability,
+        category, capabilities or timers.
+        """
         new, old = self.device, self.old
         return (
             new.state.get(key) != old.state.get(key)
@@ -53,14 +57,14 @@ class Updated:
 
 @dataclass(frozen=True, slots=True)
 class Removed:
-    """A device left for good."""
+    """A device was removed from the gateway."""
 
     device: Device
 
 
 @dataclass(frozen=True, slots=True)
 class Pressed:
-    """A button was pressed. It is an event, and leaves no state behind."""
+    """A button was pressed. This does not change the device's state."""
 
     device: Device
     key: Key
@@ -71,7 +75,7 @@ type Change = Added | Updated | Removed | Pressed
 
 
 class Gateway(ABC):
-    """Keeps devices in memory and tells subscribers of each change."""
+    """Keeps devices in memory and notifies subscribers of each change."""
 
     def __init__(self) -> None:
         """Start without devices."""
@@ -84,7 +88,7 @@ class Gateway(ABC):
         return self._devices
 
     def require(self, device_id: str) -> Device:
-        """Return a device, or raise."""
+        """Return a device, or raise NotFoundError."""
         if (device := self._devices.get(device_id)) is None:
             raise NotFoundError("no such device")
         return device
@@ -94,7 +98,7 @@ class Gateway(ABC):
         """Write values to a device."""
 
     def subscribe(self, listener: Callable[[Change], None]) -> Callable[[], None]:
-        """Call the listener on each change, until the result is called."""
+        """Call the listener on each change, and return a function that unsubscribes."""
         self._listeners = (*self._listeners, listener)
 
         def unsubscribe() -> None:
@@ -108,7 +112,7 @@ class Gateway(ABC):
         tell_each(self._listeners, change)
 
     def _put(self, device: Device) -> None:
-        """Add or replace a device. An equal one is no change."""
+        """Add or replace a device. Subscribers are notified only if it differs."""
         old = self._devices.get(device.id)
         if device != old:
             self._devices[device.id] = device
@@ -125,10 +129,10 @@ class Client(Gateway):
     poll_interval: timedelta | None = None
 
     complete = False
-    """Whether the latest list is whole, so that a device it lacks has left."""
+    """Whether the latest device list is complete, so a missing device was removed."""
 
     peer: str | None = None
-    """Which Gateway Bridge installation is answering, if it is one."""
+    """The id of the Gateway Bridge installation that serves the API, if one does."""
 
     identity: Identity | None = None
     """Recognises the gateway, if it has no id of its own."""
@@ -138,17 +142,17 @@ class Client(Gateway):
         """Bring the devices up to date, or raise."""
 
     async def close(self) -> None:
-        """Release whatever is held, before an unload."""
+        """Close connections and stop tasks, before an unload."""
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what a bug report needs beyond the devices, without secrets."""
         return {}
 
     def _put_all(self, devices: Iterable[Device], *, complete: bool = True) -> None:
-        """Take a fresh list of everything but the hub.
+        """Replace all devices except the hub with a new list.
 
-        A gateway that is still starting may list nothing, so what is missing from an
-        empty list, or from one known not to be complete, only goes offline.
+        A gateway that is still starting may list nothing. So if the list is empty or
+        incomplete, missing devices are marked offline instead of being removed.
         """
         fresh = {device.id: device for device in devices}
         self.complete = complete and bool(fresh)

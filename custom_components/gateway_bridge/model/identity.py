@@ -1,4 +1,4 @@
-"""Recognising a gateway that has no serial number by what it holds."""
+"""Recognising a gateway that has no serial number by its devices and macros."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from unicodedata import normalize
 from .errors import AnotherGatewayError, UnreachableError
 
 type Items = Mapping[str, Collection[str]]
-"""Names by id. An item has no names if its id is unique across all gateways."""
+"""The names of each device or macro, by id. A globally unique id needs no names."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,12 +18,12 @@ class Holdings:
     devices: Items = field(default_factory=dict)
     macros: Items = field(default_factory=dict)
     peer: str | None = None
-    """The Gateway Bridge installation that serves them, if it is one."""
+    """The Gateway Bridge installation that serves them, if one does."""
 
     def matches(self, other: Holdings) -> bool | None:
-        """Tell whether both are of one gateway, or None if there is nothing to compare.
+        """Tell whether both come from the same gateway. Return None if undecidable.
 
-        They are if over a third of the shorter list is also in the longer one. Macros
+        They do if over a third of the shorter list is also in the longer one. Macros
         count only where there are no devices, as installers reuse them between homes.
         """
         if self.peer and self.peer == other.peer:
@@ -37,27 +37,29 @@ class Holdings:
 
     @property
     def fingerprint(self) -> str:
-        """Return a digest of the list that `matches` goes by."""
+        """Return a digest of the list that `matches` compares."""
         items = self.devices or self.macros
         listed = sorted((key, sorted(names)) for key, names in items.items())
         return sha256(ascii(listed).encode()).hexdigest()
 
 
 def _share_a_name(ours: Collection[str], theirs: Collection[str]) -> bool:
-    return not (ours and theirs) or not _plain(ours).isdisjoint(_plain(theirs))
+    return not (ours and theirs) or not _normalized(ours).isdisjoint(
+        _normalized(theirs)
+    )
 
 
-def _plain(names: Collection[str]) -> set[str]:
+def _normalized(names: Collection[str]) -> set[str]:
     """Return names in a form in which "Sofa Lamp" equals "sofa_lamp"."""
     folded = (normalize("NFKC", name).casefold() for name in names)
     return {"".join(filter(str.isalnum, name)) or name for name in folded}
 
 
 class Identity:
-    """Follows one gateway through its edits, and refuses any other."""
+    """Recognises one gateway as its devices change, and refuses any other gateway."""
 
     def __init__(self) -> None:
-        """Start by knowing nothing, so that the first gateway is the right one."""
+        """Start with no known devices, so that the first gateway is accepted."""
         self.known = Holdings()
         self.accepted: str | None = None
         """The fingerprint of a gateway that the user has declared to be the right one."""
@@ -66,11 +68,11 @@ class Identity:
         """Whether another gateway has answered, and the right one has not since."""
 
     def check(self, seen: Holdings) -> None:
-        """Remember what the right gateway holds now, or raise AnotherGatewayError."""
+        """Remember the gateway's devices, or raise AnotherGatewayError if it is another."""
         same = self.known.matches(seen)
         if same is False and seen.fingerprint != self.accepted:
             self.refusing = True
-            error = _another()
+            error = _another_gateway_error()
             if self.on_another:
                 self.on_another(seen, error)
             raise error
@@ -85,7 +87,7 @@ class Identity:
         )
 
     def confirm(self, seen: Holdings) -> None:
-        """Check a gateway before a command. One that cannot be recognised gets none."""
+        """Check a gateway before a command, and also raise if it cannot be recognised."""
         known = self.known
         if (known.devices or known.macros) and known.matches(seen) is None:
             self.require()
@@ -93,10 +95,10 @@ class Identity:
         self.check(seen)
 
     def require(self) -> None:
-        """Raise if the gateway that was last recognised is another one."""
+        """Raise if the latest check found a different gateway."""
         if self.refusing:
-            raise _another()
+            raise _another_gateway_error()
 
 
-def _another() -> AnotherGatewayError:
+def _another_gateway_error() -> AnotherGatewayError:
     return AnotherGatewayError("it lists other devices, so nothing is sent to it")

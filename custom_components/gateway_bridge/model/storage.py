@@ -1,4 +1,4 @@
-"""What a client or a server may keep across restarts."""
+"""The interface through which clients and servers keep data across restarts."""
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractAsyncContextManager
@@ -10,14 +10,14 @@ class Section[T](Protocol):
 
     @property
     def data(self) -> Mapping[str, T]:
-        """Return what is stored. It must not be changed."""
+        """Return the stored rows. The caller must not modify them."""
 
     def edit(self) -> AbstractAsyncContextManager[dict[str, T]]:
-        """Give a copy of the table to change, and save it when the block ends.
+        """Yield a copy of the table to change, and save it when the block ends.
 
         The change is on disk, and then shows in `data`, before the block is left.
-        If the block raises, or the disk does (as StorageError), nothing changes.
-        Edits of one storage take turns, so they cannot be nested.
+        If the block raises, or the write fails with StorageError, nothing changes.
+        All tables of a storage share one lock, so edits cannot be nested.
         """
 
 
@@ -25,4 +25,7 @@ class Storage(Protocol):
     """The tables of one config entry."""
 
     def section(self, name: str, row: Callable[[Any], Any]) -> Section[Any]:
-        """Open a table whose values all pass a schema, or raise DamagedStorageError."""
+        """Open a table, or raise DamagedStorageError if a value fails the `row` schema.
+
+        List each new table in `TABLES` in helpers/storage.py.
+        """

@@ -1,4 +1,4 @@
-"""Text from outside, made safe to log."""
+"""Making untrusted text safe to log."""
 
 import re
 

@@ -36,7 +36,7 @@ class Timer:
     start: int | None
     start_action: bool | None = True
     end: int | None = None
-    """Not after the start means on the next day."""
+    """An end at or before the start time falls on the next day."""
     end_action: bool | None = None
     days: frozenset[int] = EVERY_DAY
     """The days on which it starts; Monday is 0."""
@@ -45,7 +45,7 @@ class Timer:
     kind: str = "timer"
 
     def checked(self) -> Self:
-        """Return the timer if it can be run, or raise."""
+        """Return the timer if it is valid, or raise InvalidValueError."""
         if (
             not self.name.strip()
             or len(self.name) > MAX_TIMER_NAME
@@ -79,10 +79,10 @@ class Timer:
     def occurrences(
         self, since: datetime, until: datetime, zone: tzinfo
     ) -> Iterator[Occurrence]:
-        """Yield, in order, at least the runs that touch a span of time.
+        """Yield the runs that overlap a period, in order. Nearby runs may be included.
 
-        When the clocks go back, a time counts the first time round. When they go
-        forward, a skipped time comes that much later.
+        When the clocks go back, a repeated time means its first occurrence. When they
+        go forward, a skipped time is moved later by the length of the gap.
         """
         if self.start is None:
             return
@@ -91,7 +91,8 @@ class Timer:
         for day in map(date.fromordinal, range(first, last + 1)):
             if day.weekday() not in self.days:
                 continue
-            start, end = _moment(day, self.start, zone), None
+            start = _moment(day, self.start, zone)
+            end = None
             if self.end is not None:
                 seconds = self.end if self.end > self.start else self.end + DAY
                 end = max(start, _moment(day, seconds, zone))
@@ -105,7 +106,7 @@ class Schedule(NamedTuple):
     version: int
 
     def require(self, timer_id: int) -> Timer:
-        """Return one timer, or raise."""
+        """Return one timer, or raise NotFoundError."""
         for timer in self.timers:
             if timer.id == timer_id:
                 return timer
@@ -113,5 +114,5 @@ class Schedule(NamedTuple):
 
 
 def _moment(day: date, seconds: int, zone: tzinfo) -> datetime:
-    on_the_clock = datetime.combine(day, time(), zone) + timedelta(seconds=seconds)
-    return on_the_clock.astimezone(UTC)
+    local_time = datetime.combine(day, time(), zone) + timedelta(seconds=seconds)
+    return local_time.astimezone(UTC)

@@ -1,4 +1,4 @@
-"""Making sense of what a user typed or pasted, above all of addresses."""
+"""Cleaning up addresses and other text that a user typed or pasted."""
 
 from collections.abc import Sequence
 from ipaddress import IPv6Address
@@ -9,27 +9,30 @@ from yarl import URL
 from ...model import InvalidValueError
 
 _HOST = re.compile(r"[\w.-]+|[0-9a-f:.]+(%[\w.-]+)?")
-# What comes along with a copy: characters that do not show, quotes and brackets.
-_UNSEEN = "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
+# Pasted text often includes invisible characters, quotes or brackets.
+_INVISIBLE = "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
 _WRAPPING = "\"'`<>\u2018\u2019\u201c\u201d"
 
 
 def trimmed(text: str) -> str:
-    """Return a pasted name, key or code without what cannot be seen."""
-    return text.translate(dict.fromkeys(map(ord, _UNSEEN))).strip()
+    """Return a pasted name, key or code without invisible characters or outer spaces."""
+    return text.translate(dict.fromkeys(map(ord, _INVISIBLE))).strip()
 
 
 def candidates(text: str, *, ports: Sequence[int], api_path: str) -> list[URL]:
     """Return the base URLs that an address may mean, likeliest first.
 
     `ports` are tried when neither a scheme nor a port is given. `api_path` is a
-    pattern for where the API's own path begins; a pasted URL is cut there. What
-    lies before is a prefix, or else the page that the user happened to be on.
+    pattern for where the API's own path begins; a pasted URL is cut there. The
+    path before it may be a proxy's prefix or just a web page, so both are returned:
+    the URL with that path, and the URL without it.
     """
     text = "".join(trimmed(text).split()).strip(_WRAPPING)
     scheme, has_scheme, rest = text.partition("://")
     if not (has_scheme and scheme.isalnum()):
-        scheme, has_scheme, rest = "http", "", text.removeprefix("//")
+        scheme = "http"
+        has_scheme = ""
+        rest = text.removeprefix("//")
     host, slash, path = rest.partition("/")
     try:
         url = URL(f"{scheme}://{_bracket(host)}{slash}{path}")

@@ -2,7 +2,7 @@
 
 
 class Backoff:
-    """Gives delays that double from a first one up to a longest one."""
+    """Retry delays that double after each failure, up to a maximum."""
 
     def __init__(self, first: float, longest: float) -> None:
         """Start with the first delay. Both are in seconds."""

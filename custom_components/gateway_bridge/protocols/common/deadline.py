@@ -1,4 +1,4 @@
-"""The one place where a wait is limited."""
+"""The timeout that all protocols use."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -14,8 +14,8 @@ async def deadline(seconds: float) -> AsyncIterator[None]:
         async with async_timeout.timeout(seconds):
             yield
     except TimeoutError:
-        # async-timeout 4 reports a cancellation that lands in the same tick as the
-        # deadline as a timeout, and a retry loop would then outlive its unload.
+        # async-timeout 4 reports a cancellation that arrives together with the
+        # deadline as a timeout. A retry loop would then keep running after an unload.
         if (task := asyncio.current_task()) and task.cancelling():
             raise asyncio.CancelledError from None
         raise

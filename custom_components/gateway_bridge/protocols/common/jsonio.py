@@ -1,4 +1,4 @@
-"""Reading JSON as it is really sent."""
+"""Decoding JSON, and reading values whose types cannot be relied on."""
 
 from collections.abc import Container, Mapping
 from json import detect_encoding
@@ -9,11 +9,11 @@ import orjson
 
 MAX_DEPTH = 32
 
-# An escaped backslash or a whole surrogate pair, which are captured; or half a pair.
+# Matches half a surrogate pair. Escaped backslashes and whole pairs are captured, to keep.
 _ESCAPE = re.compile(
     r"(\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w)|\\ud[89a-f]\w\w", re.IGNORECASE
 )
-# A string, which is captured; or a number that Python writes and JSON lacks.
+# Matches NaN and Infinity, which are not JSON. Strings are captured, to keep.
 _NOT_FINITE = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|NaN|-?Infinity')
 
 
@@ -29,7 +29,8 @@ def loads(body: bytes) -> Any:
 def loads_leniently(body: bytes) -> Any:
     """Decode as `loads` does, with U+FFFD for each broken character and None for NaN.
 
-    One name cut in the middle of an emoji, or one failed sensor, must not cost a list.
+    Otherwise one name cut in the middle of an emoji, or one failed sensor, would make a
+    whole device list unreadable.
     """
     try:
         return loads(body)
@@ -66,7 +67,7 @@ def as_list(value: Any) -> list[Any]:
 
 
 def as_text(value: Any) -> str | None:
-    """Return a string or a number as text; None for anything else, or nothing."""
+    """Return a string or a number as text; None if it is blank or of another type."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         return None
     return str(value).strip() or None
@@ -95,12 +96,15 @@ def as_id(value: Any) -> int | None:
 
 
 def masked(row: Mapping[str, Any], shown: Container[str]) -> dict[str, Any]:
-    """Return a row with the name of its type in place of each value not to be shown."""
-    return {key: it if key in shown else type(it).__name__ for key, it in row.items()}
+    """Return a row in which each value not in `shown` is replaced by its type's name."""
+    return {
+        key: value if key in shown else type(value).__name__
+        for key, value in row.items()
+    }
 
 
 def dig(value: Any, *path: str) -> Any:
-    """Return what lies at a path of keys, or None."""
+    """Return the value at a path of keys, or None."""
     for key in path:
         if not isinstance(value, dict):
             return None
@@ -109,7 +113,7 @@ def dig(value: Any, *path: str) -> Any:
 
 
 def merge(base: Any, fragment: Any, depth: int = MAX_DEPTH) -> Any:
-    """Return the base with a fragment laid over it, key by key at every level."""
+    """Return the base updated with a fragment, merging nested objects recursively."""
     if not (depth and isinstance(base, dict) and isinstance(fragment, dict)):
         return fragment
     return base | {

@@ -1,4 +1,4 @@
-"""The server-sent events format, read and written."""
+"""Encoding and decoding server-sent events."""
 
 from collections.abc import Iterator
 import re
@@ -52,6 +52,7 @@ class Decoder:
             elif not line:
                 if self._data:
                     yield ServerSentEvent(self._name, bytes(self._data[:-1]))
-                self._name, self._data = "", bytearray()
+                self._name = ""
+                self._data = bytearray()
         if len(self._rest) + len(self._data) > MAX_EVENT:
             raise InvalidReplyError("an event is too large")

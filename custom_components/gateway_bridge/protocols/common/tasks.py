@@ -20,7 +20,7 @@ class Spawn(Protocol):
 def unexpected_error(task: asyncio.Task[Any]) -> BaseException | None:
     """Return the error that ended a finished task, if it points to a bug.
 
-    A `GatewayError` does not: it is a result, for whoever awaits the task.
+    A `GatewayError` is expected, and is left to the code that awaits the task.
     """
     error = None if task.cancelled() else task.exception()
     return None if isinstance(error, GatewayError) else error

@@ -1,11 +1,11 @@
-"""Moments in time, as all these APIs write them."""
+"""Reading and writing the ISO 8601 timestamps that the APIs use."""
 
 from datetime import UTC, datetime
 from typing import Any
 
 
 def read_time(value: Any) -> datetime | None:
-    """Return the moment in an ISO date; without a zone it is UTC."""
+    """Parse a timestamp, or return None. One without a time zone is taken as UTC."""
     try:
         moment = datetime.fromisoformat(value)
         return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
@@ -14,6 +14,6 @@ def read_time(value: Any) -> datetime | None:
 
 
 def write_time(moment: datetime) -> str:
-    """Return a moment in UTC, to the millisecond."""
+    """Format a time in UTC, to the millisecond."""
     text = moment.astimezone(UTC).isoformat(timespec="milliseconds")
     return text.replace("+00:00", "Z")

@@ -1,4 +1,4 @@
-"""The HTTP plumbing that every client shares."""
+"""The HTTP transport that the clients share."""
 
 from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager
@@ -17,7 +17,7 @@ TIMEOUT = 10.0
 MAX_REPLY = 16 * 1024 * 1024
 MAX_REASON = 200
 PEER_HEADER = "X-Gateway-Bridge"
-"""Our servers name their installation in this header, so that loops can be seen."""
+"""Served APIs send their installation id in this header, so loops can be detected."""
 
 _UNLIMITED = aiohttp.ClientTimeout(total=None)
 
@@ -44,7 +44,7 @@ class Reply:
             return {}
 
     def reason(self, *names: str) -> str:
-        """Return the first of these fields that has a text, or else the status."""
+        """Return the first of these fields that holds text, or else the HTTP status."""
         fields = self.fields()
         for value in map(fields.get, names):
             first = value[0] if value and isinstance(value, list) else value
@@ -68,17 +68,17 @@ async def _never_repeat(
 class Transport:
     """Sends requests to one base URL and turns every failure into a model error.
 
-    Redirects are not followed, since they would take the credentials along. aiohttp
-    repeats a GET, PUT or DELETE when the connection closes before the reply, so one
-    that is not safe to repeat must say `once`. A POST or PATCH is never sent twice.
+    Redirects are not followed, since they would pass the credentials on. aiohttp
+    repeats a GET, PUT or DELETE when the connection closes before the reply, so pass
+    `once` if that is not safe. A POST or PATCH is never sent twice.
     """
 
     def __init__(
         self, session: aiohttp.ClientSession, url: URL, tls_name: str | None = None
     ) -> None:
-        """Talk to the URL, which may end in a path prefix.
+        """Set the base URL, which may end in a path prefix.
 
-        `tls_name` is what the certificate must say, if that is not the URL's host.
+        `tls_name` is the name that the certificate must have, if that is not the URL's host.
         """
         self._tls_name = tls_name
         self.url = url
@@ -101,7 +101,7 @@ class Transport:
 
         The path must be percent-encoded.
         """
-        with self._failures():
+        with self._translate_errors():
             async with (
                 deadline(limit or TIMEOUT),
                 await self._send(
@@ -119,9 +119,9 @@ class Transport:
     async def stream(
         self, path: str, query: Mapping[str, str]
     ) -> AsyncIterator[aiohttp.ClientResponse]:
-        """Open a reply that has no end."""
+        """Open an event stream. Only the wait for its headers has a time limit."""
         headers = {"Accept": "text/event-stream", "Accept-Encoding": "identity"}
-        with self._failures():
+        with self._translate_errors():
             async with deadline(TIMEOUT):
                 response = await self._send("GET", path, None, query, headers)
             try:
@@ -159,14 +159,14 @@ class Transport:
                 raise
             # Home Assistant's session parses even a redirect that is not followed.
             raise InvalidReplyError("the reply redirects to no address") from None
-        # A proxy's error page does not say who is behind the proxy.
+        # A proxy's error page lacks the header, so keep the last known peer.
         self.peer = response.headers.get(
             PEER_HEADER, None if response.ok else self.peer
         )
         return response
 
     @contextmanager
-    def _failures(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         # aiohttp's own messages can quote the URL, and a URL can hold a token.
         host = self.url.host_port_subcomponent
         try:

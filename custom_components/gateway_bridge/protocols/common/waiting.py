@@ -1,4 +1,4 @@
-"""Waiting for an event that may not come, and for tasks that are told to end."""
+"""Waiting for an event with a timeout, and cancelling tasks."""
 
 import asyncio
 from contextlib import suppress
@@ -19,7 +19,7 @@ async def wait_briefly(event: asyncio.Event, seconds: float) -> None:
 
 
 async def cancel(*tasks: asyncio.Task[Any] | None) -> None:
-    """Cancel those tasks that exist, and wait until they have ended."""
+    """Cancel the tasks, skipping any None, and wait until they have ended."""
     started = [task for task in tasks if task]
     for task in started:
         task.cancel()
