@@ -1,10 +1,10 @@
-"""A wall clock for some modules alone, so that the event loop's time runs on."""
+"""A fake wall clock for chosen modules. The event loop's time keeps running."""
 
 from datetime import datetime
 
 
 def stop_clock(monkeypatch, start, *modules):
-    """Stop the modules' `datetime.now`. A test moves the `moment` of what is returned."""
+    """Freeze the modules' `datetime.now`. Set `moment` on the result to move it."""
 
     class Clock(datetime):
         moment = start

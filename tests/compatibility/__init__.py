@@ -1,1 +1,1 @@
-"""What each release has stored, which all later ones must open."""
+"""Tests that each release's stored data and Python names still work."""

@@ -1,4 +1,4 @@
-"""What recording a release and opening it have in common."""
+"""Helpers for recording a release and for opening the recording."""
 
 from datetime import datetime, timedelta
 from functools import partial
@@ -23,17 +23,20 @@ ENTRY_FIELDS = (
     *("data", "options", "created_at"),
 )
 NOON = datetime(2026, 3, 18, 12, tzinfo=ZoneInfo("US/Pacific"))
-"""When each recording ends, in the time zone of the tests' home."""
+"""When each recording ends, in the tests' time zone."""
 HOUR = timedelta(hours=1)
 METERS = {"plug-2": 1, ("meter-1", "1"): 2, ("meter-1", "2"): 3}
-"""The iHost's, each with a factor that tells its figures from the others'."""
+"""The iHost's meters. Each has its own factor, so their figures differ."""
 
 
 def recorded(pattern):
-    """Run a test with each release's recordings of a name."""
+    """Run a test once for each recording whose name matches, in every release."""
     files = sorted(RELEASES.glob(f"*/{pattern}.json"))
     return pytest.mark.parametrize(
-        "release", files, ids=lambda it: f"{it.parent.name}-{it.stem}", indirect=True
+        "release",
+        files,
+        ids=lambda path: f"{path.parent.name}-{path.stem}",
+        indirect=True,
     )
 
 
@@ -41,12 +44,17 @@ class MeteredIHost(systems.IHost):
     """An iHost with the plugs that keep an energy history."""
 
     def __init__(self):
-        devices = [it for it in household() if "power-consumption" in str(it)]
+        devices = [
+            device for device in household() if "power-consumption" in str(device)
+        ]
         self.simulator = IHostSimulator(2, devices=devices)
         self.simulator.auto_confirm = True
 
     def show_history(self, usages):
-        """Give each meter hundredths of a kWh, times its factor, by hours from noon."""
+        """Set each meter's history to the usages, multiplied by the meter's factor.
+
+        `usages` maps hours from noon to hundredths of a kWh.
+        """
         for meter, factor in METERS.items():
             self.simulator.energy[meter] = [
                 {
@@ -59,7 +67,7 @@ class MeteredIHost(systems.IHost):
 
 
 class TwoFactorGem(systems.Gem):
-    """A GEM account with a second factor, so that only its token can be used again."""
+    """A GEM account with a second factor, so only its stored token can log in again."""
 
     login = {"username": "owner", "password": gem.PASSWORD}
 
@@ -72,17 +80,17 @@ class Insight:
     """A system with one metering plug."""
 
     energy: str
-    """The sensor of its total."""
+    """The entity id of its total energy sensor."""
 
     async def show_counter(self, kwh):
-        """Move the plug's own counter, and have it read until a jump is believed."""
+        """Set the plug's counter, and poll twice so that the jump is accepted."""
         self.set_counter(kwh)
         for _ in range(2):
             await self.entry.runtime_data.async_refresh()
 
 
 class Wemo(Insight, systems.Wemo):
-    """An Insight that gives out no rules, so that its timers are ours alone."""
+    """An Insight that does not serve its rules, so only the integration has its timers."""
 
     energy = "sensor.washing_machine_energy"
 
@@ -122,24 +130,24 @@ def add_entry(hass, row):
 
 
 async def add_labelled(hass, entity):
-    """Add an entity with the label that the recorded entries pick."""
+    """Add an entity with the label that the recorded entries select."""
     await add(hass, entity)
     er.async_get(hass).async_update_entity(entity.entity_id, labels={"panel"})
     await hass.async_block_till_done()
 
 
 def identities(hass, entry_id):
-    """Return what ties an entry's entities and devices to the user's changes to them."""
+    """Return the unique ids of an entry's entities and the identifiers of its devices."""
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry_id)
     devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry_id)
     return sorted(
-        [f"{it.domain} {it.unique_id}" for it in entities]
-        + [f"device {key}" for it in devices for _, key in it.identifiers]
+        [f"{entity.domain} {entity.unique_id}" for entity in entities]
+        + [f"device {key}" for device in devices for _, key in device.identifiers]
     )
 
 
-async def kept_by_us(hass, system):
-    """Return a plug's timers."""
+async def stored_timers(hass, system):
+    """Return a WeMo's timers, or None for any other system."""
     if system.flow != "wemo":
         return None
     return await call(hass, "list_timers", system.switch, response=True)

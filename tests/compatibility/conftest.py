@@ -1,4 +1,4 @@
-"""The home in which a release is recorded, and later opened."""
+"""Fixtures for recording a release and for opening the recording."""
 
 import json
 from unittest.mock import AsyncMock
@@ -15,7 +15,7 @@ from custom_components.gateway_bridge.helpers.storage import EntryStorage
 from custom_components.gateway_bridge.protocols.ihost import energy
 from custom_components.gateway_bridge.protocols.open_wemo.server import plugs
 from custom_components.gateway_bridge.protocols.timers import scheduler
-from custom_components.gateway_bridge.protocols.wemo import connection as link
+from custom_components.gateway_bridge.protocols.wemo import connection
 from custom_components.gateway_bridge.protocols.wemo_common import insight
 from custom_components.gateway_bridge.systems.ihost import serving as ihost
 from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
@@ -42,7 +42,7 @@ def _owner_of_the_entities(hass):
 
 @pytest.fixture(autouse=True)
 def announce(monkeypatch):
-    """Stand in for the mDNS announcement."""
+    """Mock the mDNS announcement."""
     monkeypatch.setattr(ihost, "async_announce", announce := AsyncMock())
     return announce
 
@@ -55,20 +55,22 @@ def clock(monkeypatch):
 
 @pytest.fixture
 async def home(hass, serve_api):
-    """Add switches to pick by area and by label, one to exclude, and two scripts."""
+    """Add switches to select by area and by label, one to exclude, and two scripts."""
     await add(hass, Switch("Heater"))
     hall = ar.async_get(hass).async_create("Hall")
     er.async_get(hass).async_update_entity("switch.heater", area_id=hall.id)
     for switch in ("Fountain", "Safe"):
         await add_labelled(hass, Switch(switch))
-    scripts = {it: {"sequence": [{"event": it}]} for it in ("speaker", "pairing")}
+    scripts = {
+        script: {"sequence": [{"event": script}]} for script in ("speaker", "pairing")
+    }
     assert await async_setup_component(hass, "script", {"script": scripts})
 
 
 @pytest.fixture
 async def plug(admin, monkeypatch):
     """Run a plug that a caller of the Open Wemo API can add."""
-    monkeypatch.setattr(open_wemo, "identify", link.identify)
+    monkeypatch.setattr(open_wemo, "identify", connection.identify)
     async with WemoSimulator() as simulator:
         yield simulator
 
@@ -93,14 +95,15 @@ def release(request, hass, hass_storage, addon):
 @pytest.fixture
 def open_entry(hass, release, home, monkeypatch, caplog):
     """Return a function that sets an entry up, and checks that all of it was read."""
-    section, opened = EntryStorage.section, {}
+    section = EntryStorage.section
+    opened = {}
 
-    def note(storage, name, row):
+    def record_section(storage, name, row):
         table = section(storage, name, row)
         opened.setdefault(name, set(table.data))
         return table
 
-    monkeypatch.setattr(EntryStorage, "section", note)
+    monkeypatch.setattr(EntryStorage, "section", record_section)
 
     async def start(row):
         entry = add_entry(hass, row)
@@ -119,14 +122,16 @@ def open_entry(hass, release, home, monkeypatch, caplog):
 
 @pytest.fixture
 def open_served(release, admin, open_entry):
-    """Return a function that opens a served entry, and returns its caller."""
+    """Return a function that opens a served API, and returns its caller."""
 
     async def start(which="entry"):
         row = release[which]
         port = row["options"]["port"] = free_port()
         api = APIS[row["data"]["contract"]](admin)
         api.attach((await open_entry(row)).entry_id)
-        api.secret, api.ids, api.port = release["secret"], release["ids"], port
+        api.secret = release["secret"]
+        api.ids = release["ids"]
+        api.port = port
         api.mounts["port"] = f"http://127.0.0.1:{port}"
         return api
 
@@ -135,10 +140,11 @@ def open_served(release, admin, open_entry):
 
 @pytest.fixture
 async def system(hass, release, open_entry):
-    """Run the gateway of a recorded connection. Its `open` opens the entry."""
-    system, data = CONNECTIONS[release["kind"]](), release["entry"]["data"]
+    """Run the gateway of a recorded connection. Call `open` to set up the entry."""
+    system = CONNECTIONS[release["kind"]]()
+    data = release["entry"]["data"]
 
-    async def open_it():
+    async def open_connection():
         system.entry = await open_entry(release["entry"])
         await system.until_settled()
 
@@ -151,7 +157,7 @@ async def system(hass, release, open_entry):
             simulator.tokens.add(data["token"])
         if release["kind"] == "gem_two_factor":
             simulator.sessions = release["gateway"]
-        system.open = open_it
+        system.open = open_connection
         yield system
         for entry in hass.config_entries.async_entries(DOMAIN):
             assert await hass.config_entries.async_unload(entry.entry_id)

@@ -1,7 +1,7 @@
 """Records what this version stores: `scripts/test tests/compatibility/record.py`.
 
-Run it once for a release, and commit the new folder. A file that is there is left alone,
-since it stands for what users have on their disks. A recording fails if it leaves a
+Run it once for a release, and commit the new folder. An existing file is not replaced,
+since it represents what users have on their disks. A recording fails if it leaves a
 table empty or a form's field at its default, where no test could notice a loss.
 """
 
@@ -30,7 +30,7 @@ from .common import (
     Insight,
     add_labelled,
     identities,
-    kept_by_us,
+    stored_timers,
 )
 
 MANIFEST = Path(gateway_bridge.__file__).with_name("manifest.json")
@@ -75,11 +75,13 @@ pytestmark = pytest.mark.usefixtures("home", "clock")
 
 def row_of(entry):
     row = entry.as_dict()
-    return {it: row[it] for it in ENTRY_FIELDS} | {"subentries_data": row["subentries"]}
+    return {field: row[field] for field in ENTRY_FIELDS} | {
+        "subentries_data": row["subentries"]
+    }
 
 
 def left_at_default(flows, step, rows):
-    """Close a form, and return its fields that no row has a value of its own for."""
+    """Close a form, and return the fields that every row leaves at the default."""
     flows.async_abort(step["flow_id"])
     unused = set()
     for field in step["data_schema"].schema:
@@ -99,33 +101,35 @@ async def check_forms_are_used(hass, entry):
         step = await flows.async_init(
             (entry.entry_id, kind), context={"source": SOURCE_USER}
         )
-        rows = [it.data for it in entry.get_subentries_of_type(kind)]
+        rows = [subentry.data for subentry in entry.get_subentries_of_type(kind)]
         assert not left_at_default(flows, step, rows)
 
 
 @pytest.fixture
 def record(hass, hass_storage, addon):
-    """Return a function that unloads an entry, and writes all that it leaves behind."""
+    """Return a function that unloads an entry, and records everything that it stored."""
 
     async def write(name, entry, unused=(), **more):
         await check_forms_are_used(hass, entry)
         assert await hass.config_entries.async_unload(entry.entry_id)
         stores = {
-            key: it
-            for key, it in hass_storage.items()
+            key: store
+            for key, store in hass_storage.items()
             if entry.entry_id in key or key == "core.uuid"
         }
         for store in stores.values():
-            assert {name for name, it in store["data"].items() if not it} <= {*unused}
+            assert {name for name, rows in store["data"].items() if not rows} <= {
+                *unused
+            }
         content = {
             "entry": row_of(entry),
             "stores": stores,
             "identities": identities(hass, entry.entry_id),
             "registry": {
-                it.entity_id: [it.id, it.platform, it.unique_id]
-                for it in er.async_get(hass).entities.values()
+                entity.entity_id: [entity.id, entity.platform, entity.unique_id]
+                for entity in er.async_get(hass).entities.values()
                 # As if core had lost the lamp's row in a power cut.
-                if it.platform != gateway_bridge.DOMAIN and it.domain != "light"
+                if entity.platform != gateway_bridge.DOMAIN and entity.domain != "light"
             },
             "addon": addon.address,
         }
@@ -149,9 +153,9 @@ async def run_the_washer(hass, api, clock):
 
 
 async def test_record_served(hass, serve_api, name, record, clock, monkeypatch):
-    # The ids of the lamp and of devices are to be stored ones, and the others derived.
+    # Make the ids of the lamp and of devices stored ids, and the others derived ids.
     monkeypatch.setattr(
-        ids, "_is_new", lambda it: getattr(it, "domain", "light") == "light"
+        ids, "_is_new", lambda row: getattr(row, "domain", "light") == "light"
     )
     monkeypatch.setattr("custom_components.gateway_bridge.serve.history.RING_SIZE", 1)
     clock.moment = NOON - 14 * HOUR
@@ -206,8 +210,8 @@ async def test_record_added_plug(serve_api, plug, record):
 
 async def publish(hass, system):
     """Publish entities, one of which the user renames. Return the iHost's rows."""
-    picks = {"entities": [PUMP], "labels": ["panel"], "areas": ["hall"]}
-    options = {f"publish_{name}": it for name, it in picks.items()}
+    selection = {"entities": [PUMP], "labels": ["panel"], "areas": ["hall"]}
+    options = {f"publish_{name}": value for name, value in selection.items()}
     await set_options(hass, system.entry, **options)
     await until_published(hass)
     ihost = system.simulator
@@ -217,7 +221,8 @@ async def publish(hass, system):
 
 @pytest.mark.parametrize("kind", CONNECTIONS)
 async def test_record_connected(hass, hass_storage, kind, record):
-    system, gateway = CONNECTIONS[kind](), None
+    system = CONNECTIONS[kind]()
+    gateway = None
     async with system.simulator as simulator:
         if kind == "ihost":
             system.show_history({-2: 100, -1: 25})
@@ -226,7 +231,9 @@ async def test_record_connected(hass, hass_storage, kind, record):
         system.entry = await created(hass, step)
         await system.until_settled()
         if kind == "ihost":
-            await until(lambda: any(system.entry.entry_id in it for it in hass_storage))
+            await until(
+                lambda: any(system.entry.entry_id in key for key in hass_storage)
+            )
             gateway = await publish(hass, system)
         if kind == "gem_two_factor":
             gateway = simulator.sessions
@@ -241,5 +248,5 @@ async def test_record_connected(hass, hass_storage, kind, record):
             system.entry,
             kind=kind,
             gateway=gateway,
-            seen=await kept_by_us(hass, system),
+            seen=await stored_timers(hass, system),
         )

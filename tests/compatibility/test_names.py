@@ -1,4 +1,4 @@
-"""Every Python name of a release still resolves, and takes the calls that it took."""
+"""Every Python name of a release still resolves, and accepts the same arguments."""
 
 import importlib
 import json

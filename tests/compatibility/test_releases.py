@@ -1,4 +1,4 @@
-"""What each release has stored opens whole. Never edit its files: write a migration."""
+"""Each release's data opens without loss. Never edit a recording: write a migration."""
 
 import pytest
 
@@ -8,21 +8,23 @@ from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
 from tests.common import call, free_port, issues
 from tests.guards.contracts import SPARE
 
-from .common import add_entry, identities, kept_by_us, recorded
+from .common import add_entry, identities, recorded, stored_timers
 from .record import FOLDER
 
 
 def test_this_version_is_recorded():
-    assert {it.stem for it in FOLDER.glob("*.json")} == {
-        *(f"served_{it}" for it in CONTRACTS),
-        *(f"connected_{it}" for it in SYSTEMS if it != "serve"),
+    assert {path.stem for path in FOLDER.glob("*.json")} == {
+        *(f"served_{api}" for api in CONTRACTS),
+        *(f"connected_{system}" for system in SYSTEMS if system != "serve"),
         *("connected_gem_two_factor", "added_plug"),
     }
 
 
 @recorded("served_*")
 @pytest.mark.parametrize("which", ["entry", "entry_after_power_cut"])
-async def test_served(hass, release, admin, open_served, which):
+async def test_served_api_gives_the_recorded_replies(
+    hass, release, admin, open_served, which
+):
     api = await open_served(which)
     assert await admin.act("request_history", api.entry_id) == release["history"]
     if api.name == "gem":
@@ -40,10 +42,10 @@ async def test_served(hass, release, admin, open_served, which):
 
 
 @recorded("served_ihost")
-async def test_withdrawal_that_the_user_undid_is_not_made_again(release, open_served):
+async def test_entity_that_the_user_exposed_again_stays_exposed(release, open_served):
     release["entry"]["options"]["exclude_entities"].remove(SPARE)
     api = await open_served()
-    assert "Spare" in {it["name"] for it in (await api.read())["devices"]}
+    assert "Spare" in {device["name"] for device in (await api.read())["devices"]}
 
 
 @recorded("served_ihost")
@@ -56,7 +58,7 @@ async def test_missing_file_is_noticed(hass, hass_storage, release, admin):
 
 
 @recorded("added_plug")
-async def test_plug_added_just_before_a_power_cut(
+async def test_plug_added_just_before_a_power_cut_is_kept(
     hass_storage, release, open_served, plug
 ):
     store = f"{DOMAIN}.{release['entry']['entry_id']}"
@@ -64,15 +66,15 @@ async def test_plug_added_just_before_a_power_cut(
     change["change"]["plug"]["port"] = plug.port
     api = await open_served("entry_after_power_cut")
     rows = (await api.ok("GET", api.listing))["devices"]
-    assert [it["port"] for it in rows if it["host"] == "127.0.0.1"] == [plug.port]
+    assert [row["port"] for row in rows if row["host"] == "127.0.0.1"] == [plug.port]
 
 
 @recorded("connected_*")
-async def test_connected(hass, release, system):
+async def test_connection_keeps_its_entities_and_timers(hass, release, system):
     if system.flow == "izot":
         # A datapoint stays the kind of entity that its first value made it.
         system.simulator.report("Boiler", "setpoint", "auto")
         system.simulator.report("Boiler", "mode", "2")
     await system.open()
     assert set(release["identities"]) <= set(identities(hass, system.entry.entry_id))
-    assert await kept_by_us(hass, system) == release["seen"]
+    assert await stored_timers(hass, system) == release["seen"]

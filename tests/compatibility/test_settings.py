@@ -11,7 +11,7 @@ from pytest_homeassistant_custom_component.common import (
 )
 from yarl import URL
 
-from custom_components.gateway_bridge.connect import transport as http
+from custom_components.gateway_bridge.connect import transport
 from tests.common import call, submit, until_state
 from tests.guards.contracts import PASSWORD, PUMP
 from tests.serve.common import ON, coming_from
@@ -32,23 +32,23 @@ async def api(hass, open_served):
 
 
 @recorded("served_*")
-async def test_picks_and_access(api):
+async def test_selection_and_network_options_still_apply(api):
     with coming_from("203.0.113.9"):
         listed = str(await api.ok("GET", api.listing))
-    assert [it in listed for it in ("Heater", "Fountain", "Safe")] == [
+    assert [name in listed for name in ("Heater", "Fountain", "Safe")] == [
         True,
         True,
         False,
     ]
     assert {
-        it.laddr.ip
-        for it in psutil.Process().net_connections()
-        if it.status == psutil.CONN_LISTEN and it.laddr.port == api.port
+        socket.laddr.ip
+        for socket in psutil.Process().net_connections()
+        if socket.status == psutil.CONN_LISTEN and socket.laddr.port == api.port
     } == {"127.0.0.1"}
 
 
 @recorded("served_ihost")
-async def test_ihost_options(hass, api, announce):
+async def test_ihost_scripts_and_announcement_still_run(hass, api, announce):
     beep = {"type": "play_beep", "beep": {"name": "bootComplete", "volume": 50}}
     for script, method, path, body in (
         ("speaker", "POST", "hardware/speaker", beep),
@@ -62,19 +62,22 @@ async def test_ihost_options(hass, api, announce):
 
 
 @recorded("served_ihost")
-async def test_ihost_add_on(api, addon):
+async def test_ihost_add_on_keeps_its_devices_and_card(api, addon):
     async def kettle():
         rows = (await api.ok("GET", api.listing))["data"]["device_list"]
-        return next(it for it in rows if it["serial_number"] == api.ids["Kettle"])
+        return next(row for row in rows if row["serial_number"] == api.ids["Kettle"])
 
     assert (await kettle())["state"]["brightness"] == {"brightness": 70}
-    ids = {it["name"]: it["serial_number"] for it in (await api.read())["devices"]}
+    ids = {
+        device["name"]: device["serial_number"]
+        for device in (await api.read())["devices"]
+    }
     for version, device in ((1, "Lamp1"), (2, "Lamp2")):
         addon.version = version
         await api.ok("PUT", f"{api.listing}/{ids[device]}", {"state": ON})
         assert addon.directives[-1]["header"]["version"] == str(version)
 
-    # It still owns its card and its device, whose new name outlasts a registration.
+    # The add-on still owns its card and device. Registering again keeps the new name.
     await api.ok("PUT", f"{REST}/ui/cards/{api.ids['Weather']}", {"label": "Sun"})
     api.addon = addon
     reply = await api.ok(*api.discovery("Kettle")[:3])
@@ -83,7 +86,7 @@ async def test_ihost_add_on(api, addon):
 
 
 @recorded("served_gem")
-async def test_gem_account(hass, api):
+async def test_gem_account_keeps_its_second_factor_and_rights(hass, api):
     phone = async_mock_service(hass, "notify", "phone")
     login = {"username": "guarded", "password": PASSWORD}
     assert not api.succeeded(await api.send("POST", "/api/token", login))
@@ -99,8 +102,8 @@ async def test_gem_account(hass, api):
 
 
 @recorded("served_izot")
-async def test_izot_users(api):
-    users = {it["username"]: it for it in await api.ok("GET", "/api/users/")}
+async def test_izot_users_keep_their_details_and_rights(api):
+    users = {user["username"]: user for user in await api.ok("GET", "/api/users/")}
     assert (users["ann"]["last_name"], users["cy"]["email"]) == ("Lee", "a@b")
     pump = f"{api.listing}{api.ids['Pump']}/"
     for secret, statuses in (
@@ -114,7 +117,7 @@ async def test_izot_users(api):
 
 
 @recorded("served_open_wemo")
-async def test_open_wemo_options(api, plug):
+async def test_open_wemo_options_still_apply(api, plug):
     figures = await api.ok("GET", f"{api.listing}/{api.ids['Washer']}/insight")
     assert isinstance(figures["raw"], dict)  # As in the bridge's dialect.
     added = {"name": "Added", "host": "127.0.0.1", "port": plug.port}
@@ -127,9 +130,12 @@ async def test_open_wemo_options(api, plug):
 
 
 @recorded("connected_ihost")
-async def test_publishing(hass, release, admin, system):
-    ihost, rows = system.simulator, release["gateway"]
-    serials = {it["name"]: it["serial_number"] for it in rows}
+async def test_published_entities_keep_their_serial_numbers(
+    hass, release, admin, system
+):
+    ihost = system.simulator
+    rows = release["gateway"]
+    serials = {row["name"]: row["serial_number"] for row in rows}
     assert serials.keys() == {"Well", "Heater", "Fountain", "Safe"}
     for row in rows:
         await ihost.add_device(deepcopy(row))
@@ -137,11 +143,11 @@ async def test_publishing(hass, release, admin, system):
     await system.open()
     await until_published(hass)
 
-    # The iHost's scenes hang on these serial numbers.
+    # The iHost's scenes refer to these serial numbers.
     assert {
-        name: it["serial_number"] for name, it in ihost.third_party().items()
+        name: row["serial_number"] for name, row in ihost.third_party().items()
     } == serials
-    [well] = (it for it in rows if it["name"] == "Well")
+    [well] = (row for row in rows if row["name"] == "Well")
     directive = {
         "header": {"name": "UpdateDeviceStates", "message_id": "1", "version": "2"},
         "endpoint": ihost.endpoint(well["serial_number"]),
@@ -162,7 +168,7 @@ async def test_gem_sends_a_code_only_when_asked(hass, system):
     assert not system.simulator.mailbox
 
     form = await hass.config_entries.flow.async_configure(flow["flow_id"])
-    [username] = (it for it in form["data_schema"].schema if it == "username")
+    [username] = (field for field in form["data_schema"].schema if field == "username")
     # A password that is left out is the stored one.
     await submit(hass, form, username=username.description["suggested_value"])
     assert len(system.simulator.mailbox) == 1
@@ -170,7 +176,7 @@ async def test_gem_sends_a_code_only_when_asked(hass, system):
 
 @recorded("connected_[!w]*")
 async def test_certificate_stays_unchecked(hass, system, monkeypatch):
-    get_session = Mock(wraps=http.async_get_clientsession)
-    monkeypatch.setattr(http, "async_get_clientsession", get_session)
+    get_session = Mock(wraps=transport.async_get_clientsession)
+    monkeypatch.setattr(transport, "async_get_clientsession", get_session)
     await system.open()
     get_session.assert_called_once_with(hass, False)

@@ -1,4 +1,4 @@
-"""Energy, time and requests go on from what each release had counted."""
+"""Energy, on-time and request counts continue from each release's stored totals."""
 
 from datetime import timedelta
 
@@ -14,7 +14,7 @@ SOON = NOON + timedelta(minutes=3)
 
 
 @recorded("connected_ihost")
-async def test_ihost(hass, system, clock):
+async def test_ihost_energy_continues_from_the_stored_total(hass, system, clock):
     # 1.25 kWh were counted, 0.25 of them in the last hour, and none from the day before.
     clock.moment = NOON + 48 * HOUR
     system.show_history({-24: 999, -1: 40, 30: 10})
@@ -31,7 +31,7 @@ async def test_ihost(hass, system, clock):
 
 
 @recorded("connected_*wemo")
-async def test_insight(hass, system, clock):
+async def test_insight_energy_continues_from_the_stored_total(hass, system, clock):
     # 12 kWh were counted, 0.5 of them today, before the plug's counter fell to 1.
     clock.moment = SOON
     system.set_counter(1.1)
@@ -39,7 +39,7 @@ async def test_insight(hass, system, clock):
     await until_state(hass, system.energy, "12.1")
     await until_state(hass, f"{system.energy}_today", "0.6")
 
-    await system.show_counter(12.15)  # It comes back to where it would have been.
+    await system.show_counter(12.15)  # The counter recovers from its drop.
     await until_state(hass, system.energy, "12.15")
 
 
@@ -49,21 +49,24 @@ async def test_insight(hass, system, clock):
     [(SOON, 12.15, 12), (NOON + 18 * HOUR, 0.05, 0)],
     ids=["soon", "next morning"],
 )
-async def test_served_insight(hass, open_served, clock, moment, today, hours_today):
+async def test_served_insight_continues_from_the_stored_figures(
+    hass, open_served, clock, moment, today, hours_today
+):
     # 14 kWh were counted in 14 hours, 12 of them today. The meter then stood at 1.
     clock.moment = moment
     await add_labelled(hass, energy(1.15))
     api = await open_served()
     figures = await api.ok("GET", f"{api.listing}/{api.ids['Washer']}/insight")
-    power, raw = figures["power"], figures["raw"]
+    power = figures["power"]
+    raw = figures["raw"]
     assert (power["totalKwh"], power["todayKwh"]) == (14.15, today)
-    hours = [raw[it] / 3600 for it in ("onFor", "onToday", "onTotal")]
+    hours = [raw[field] / 3600 for field in ("onFor", "onToday", "onTotal")]
     assert hours == [1, hours_today, 14]
     assert raw["lastChange"] == (NOON - HOUR).timestamp()
 
 
 @recorded("served_*")
-async def test_requests(hass, release, open_served):
+async def test_request_counts_are_restored(hass, release, open_served):
     api = await open_served()
     counts = release["stores"][f"gateway_bridge.{api.entry_id}.history"]["data"][
         "counts"
@@ -73,7 +76,7 @@ async def test_requests(hass, release, open_served):
 
 
 @recorded("served_open_wemo")
-async def test_timer_that_came_due_meanwhile(hass, open_served, clock):
+async def test_timer_that_came_due_during_the_upgrade_runs(hass, open_served, clock):
     clock.moment = SOON
     await open_served()
     await until_state(hass, "switch.heater", "on")

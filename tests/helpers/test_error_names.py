@@ -18,7 +18,7 @@ async def entry(hass, socket_enabled):
     return entry
 
 
-async def test_entity_names_its_device_as_the_user_calls_it(hass, entry):
+async def test_error_uses_the_name_that_the_user_gave_the_device(hass, entry):
     device_id = er.async_get(hass).async_get(COFFEE).device_id
     dr.async_get(hass).async_update_device(device_id, name_by_user="Espresso")
     with pytest.raises(
@@ -27,7 +27,7 @@ async def test_entity_names_its_device_as_the_user_calls_it(hass, entry):
         await call(hass, "switch.turn_on", COFFEE)
 
 
-async def test_one_of_many_controls_is_named_too(hass, entry):
+async def test_error_of_a_macro_button_names_the_macro(hass, entry):
     macro = hass.states.async_all("button")[0]
     label = macro.name.removeprefix("GEM ")
     with pytest.raises(HomeAssistantError, match=f'^Villa "{label}" cannot be reached'):

@@ -27,7 +27,7 @@ async def title(hass, section, step):
     return text.format(**step["description_placeholders"])
 
 
-async def test_first_served_api(hass):
+async def test_title_names_the_wrong_field_of_a_new_served_api(hass):
     hass.config.language = "nl"  # No other test has loaded texts for it.
     step = await submit(hass, await start_flow(hass, "serve"), contract="gem")
     assert await title(hass, "config", step) == "Serve the GEM API"
@@ -37,20 +37,20 @@ async def test_first_served_api(hass):
     )
 
 
-async def test_options_of_a_served_api(hass):
+async def test_title_names_the_wrong_option_of_a_served_api(hass):
     step = await set_options(hass, await serve(hass, "gem"), entities=["sun.sun"])
     assert (await title(hass, "options", step)).startswith('Check "Entities". ')
 
 
 @pytest.mark.parametrize("contract", ["gem", "izot"])
-async def test_account(hass, contract):
+async def test_title_names_the_wrong_field_of_an_account(hass, contract):
     entry = await serve(hass, contract)
     step = await add_subentry(hass, entry, "account", username="panel", password="")
     shown = await title(hass, "config_subentries.account", step)
     assert shown.startswith('Check "Password". ')
 
 
-async def test_entities_published_to_an_ihost(hass, ihost):
+async def test_title_names_the_wrong_publishing_option(hass, ihost):
     entry = await connect_ihost(hass, ihost)
     step = await set_options(hass, entry, publish_entities=["sun.sun"])
     assert (await title(hass, "options", step)).startswith('Check "Entities". ')

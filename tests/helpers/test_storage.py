@@ -32,7 +32,7 @@ def file(hass, caller):
 
 async def reload(hass, caller):
     await hass.config_entries.async_reload(caller.entry.entry_id)
-    return [it.translation_key for it in issues(hass)]
+    return [issue.translation_key for issue in issues(hass)]
 
 
 def stored(data, version=1):
@@ -61,14 +61,14 @@ async def test_failed_write_is_an_error_and_changes_nothing(hass, caller, file):
             await caller.request("GET", "bridge/access_token?app_name=Flow"),
         ]
 
-    assert {(it["error"], it["message"]) for it in replies} == {
+    assert {(reply["error"], reply["message"]) for reply in replies} == {
         (500, "the change could not be saved")
     }
     assert (await caller.devices(), file.read_text()) == before
     assert await caller.ask("Flow")
 
 
-async def test_a_write_during_a_shutdown_is_not_put_off(hass, caller):
+async def test_a_write_during_a_shutdown_is_not_postponed(hass, caller):
     store = EntryStorage(hass, caller.entry)
     section = store.section("numbers", int)
     hass.set_state(CoreState.stopping)
@@ -98,7 +98,9 @@ async def test_a_write_during_a_shutdown_is_not_put_off(hass, caller):
         stored({"journal": {"1": {}}}),
     ],
 )
-async def test_damaged_file_is_kept_when_starting_afresh(hass, caller, file, content):
+async def test_damaged_file_is_kept_when_the_user_starts_over(
+    hass, caller, file, content
+):
     file.write_text(content)
     assert await reload(hass, caller) == ["storage_damaged"]
     assert caller.entry.state is ConfigEntryState.SETUP_ERROR
@@ -108,7 +110,7 @@ async def test_damaged_file_is_kept_when_starting_afresh(hass, caller, file, con
     assert not issues(hass)
     assert (await caller.request("GET", "devices"))["error"] == 401
     kept = file.parent.glob(f"{file.name}.[cd]*")
-    assert [it.read_text() for it in kept] == [content]
+    assert [path.read_text() for path in kept] == [content]
 
 
 async def test_missing_file_can_be_restored(hass, caller, file):
@@ -122,7 +124,7 @@ async def test_missing_file_can_be_restored(hass, caller, file):
     assert list(await caller.devices()) == ["Pump"]
 
 
-async def test_repair_of_a_restored_file_does_not_linger(hass, caller, file):
+async def test_repair_is_cleared_once_the_file_is_restored(hass, caller, file):
     backup = file.read_text()
     file.unlink()
     await reload(hass, caller)

@@ -1,4 +1,4 @@
-"""What every gateway does for its listeners and its log."""
+"""A gateway's listeners, and the text of its errors."""
 
 import pytest
 
@@ -11,8 +11,8 @@ from custom_components.gateway_bridge.model import (
 )
 
 
-class Shelf(Gateway):
-    """A gateway that is given its devices."""
+class FakeGateway(Gateway):
+    """A gateway to which a test adds devices."""
 
     def put(self, device):
         self._put(device)
@@ -21,8 +21,9 @@ class Shelf(Gateway):
         raise NotImplementedError
 
 
-def test_listener_that_raises_hides_nothing_from_the_rest(caplog):
-    gateway, heard = Shelf(), []
+def test_listener_that_raises_does_not_stop_other_listeners(caplog):
+    gateway = FakeGateway()
+    heard = []
     gateway.subscribe(lambda _: 1 / 0)
     gateway.subscribe(heard.append)
     lamp = Device(id="1", name="Lamp", category=Category.LIGHT, capabilities={})

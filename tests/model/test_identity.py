@@ -1,4 +1,4 @@
-"""When two lists of devices are of one gateway."""
+"""Deciding whether two device lists come from the same gateway."""
 
 import pytest
 
@@ -30,12 +30,12 @@ def zones(*names, **more):
         (zones("a", macros={"1": ["m"]}), zones(macros={"1": ["m"]}), True),
     ],
 )
-def test_matches(old, new, same):
+def test_lists_match_if_over_a_third_is_shared(old, new, same):
     assert old.matches(new) is same
     assert new.matches(old) is same
 
 
-def test_gateway_is_followed_through_renames_one_at_a_time():
+def test_gateway_is_recognised_after_gradual_renames():
     identity = Identity()
     for names in ("abc", "xbc", "xyc", "xyz"):
         identity.check(zones(*names))

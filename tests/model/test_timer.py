@@ -4,19 +4,19 @@ import pytest
 
 from custom_components.gateway_bridge.model import InvalidValueError, Timer
 
-OPEN = Timer(name="T", start=60)
-CLOSED = Timer(name="T", start=60, end=120, end_action=False)
+WITHOUT_END = Timer(name="T", start=60)
+WITH_END = Timer(name="T", start=60, end=120, end_action=False)
 
 
 @pytest.mark.parametrize(
     ("timer", "changes", "end"),
     [
-        (OPEN, {"end": 0}, (0, False)),
-        (OPEN, {"end": 0, "start_action": False}, (0, True)),
-        (OPEN, {"end": 0, "end_action": True}, (0, True)),
-        (CLOSED, {"end": None}, (None, None)),
-        (CLOSED, {"end_action": None}, (None, None)),
-        (CLOSED, {"start": 180}, (120, False)),
+        (WITHOUT_END, {"end": 0}, (0, False)),
+        (WITHOUT_END, {"end": 0, "start_action": False}, (0, True)),
+        (WITHOUT_END, {"end": 0, "end_action": True}, (0, True)),
+        (WITH_END, {"end": None}, (None, None)),
+        (WITH_END, {"end_action": None}, (None, None)),
+        (WITH_END, {"start": 180}, (120, False)),
     ],
 )
 def test_end_and_its_action_go_together(timer, changes, end):
@@ -34,7 +34,7 @@ def test_end_and_its_action_go_together(timer, changes, end):
         ({"end_action": True}, "end"),
     ],
 )
-def test_refused(changes, field):
+def test_invalid_change_names_its_field(changes, field):
     with pytest.raises(InvalidValueError) as caught:
-        OPEN.changed(changes)
+        WITHOUT_END.changed(changes)
     assert caught.value.field == field

@@ -1,4 +1,4 @@
-"""No reply crashes a client or an entity, and the next good one puts things right.
+"""No reply crashes a client or an entity, and the next good reply restores the state.
 
 The simulators' real replies are damaged in a few places each, so that they get past
 the first checks and as far as the state machine.
@@ -38,7 +38,10 @@ ODD = (
 )
 ANY = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats(-1e18, 1e18) | st.text(),
-    lambda it: st.lists(it, max_size=3) | st.dictionaries(st.text(), it, max_size=3),
+    lambda children: (
+        st.lists(children, max_size=3)
+        | st.dictionaries(st.text(), children, max_size=3)
+    ),
     max_leaves=4,
 )
 CLIENTS = {**SYSTEMS, "documented_open_wemo": partial(OpenWemo, "documented")}
@@ -62,9 +65,13 @@ class Damage:
         if self._hits():
             return self.random.choice([*self.values, *ODD])
         if isinstance(value, dict):
-            return {k: self.of_json(it) for k, it in value.items() if not self._hits()}
+            return {
+                k: self.of_json(item) for k, item in value.items() if not self._hits()
+            }
         if isinstance(value, list):
-            return [self.of_json(it) for it in value for _ in range(1 + self._hits())]
+            return [
+                self.of_json(item) for item in value for _ in range(1 + self._hits())
+            ]
         return value
 
     def of_text(self, text):
@@ -87,10 +94,12 @@ DAMAGE = st.builds(
 
 @pytest.fixture(params=CLIENTS)
 async def system(hass, monkeypatch, request):
-    """Connect a whole household, whose replies suffer the system's `damage`."""
+    """Connect a whole household, whose replies are altered by `system.damage`."""
     system = CLIENTS[request.param](whole=True)
-    system.damage, system.examples = None, count(1)
-    send, exchange = Transport.request, BoundedSession._exchange  # noqa: SLF001
+    system.damage = None
+    system.examples = count(1)
+    send = Transport.request
+    exchange = BoundedSession._exchange  # noqa: SLF001
 
     async def damaged_json(self, *args, **kwargs):
         reply = await send(self, *args, **kwargs)
@@ -108,13 +117,13 @@ async def system(hass, monkeypatch, request):
 
     monkeypatch.setattr(Transport, "request", damaged_json)
     monkeypatch.setattr(BoundedSession, "_exchange", damaged_xml)
-    # What is read only now and then is read at each poll.
+    # Read at every poll what is normally read less often.
     monkeypatch.setattr(gem, "TABLES_INTERVAL", 0)
     monkeypatch.setattr(gem, "TABLES_RETRY", 0)
     monkeypatch.setattr(ihost, "ENERGY_INTERVAL", 0)
     monkeypatch.setattr(izot, "FULL_READ_INTERVAL", 0)
     monkeypatch.setattr(open_wemo, "TIMERS_INTERVAL", 0)
-    hass.loop.set_debug(False)  # It would take half of the time.
+    hass.loop.set_debug(False)  # Debug mode would double the run time.
     async with system.simulator:
         await system.connect(hass, system.simulator.address)
         yield system
@@ -125,7 +134,7 @@ async def read_everything(hass, system):
     coordinator = system.entry.runtime_data
     await coordinator.async_refresh()
     if system.flow == "ihost":
-        # While its events flow, only an unknown camera makes it read the list.
+        # While the event stream is open, only an unknown camera triggers a list read.
         with suppress(HomeAssistantError):
             await call(
                 hass,
@@ -161,9 +170,10 @@ async def send_events(system, damage):
 def crashes(caplog):
     """Return every traceback, and every error but the report of an outage."""
     return [
-        caplog.handler.format(it)
-        for it in caplog.records
-        if it.levelno >= logging.ERROR and (it.exc_info or "fetching" not in it.msg)
+        caplog.handler.format(record)
+        for record in caplog.records
+        if record.levelno >= logging.ERROR
+        and (record.exc_info or "fetching" not in record.msg)
     ]
 
 
@@ -176,7 +186,7 @@ def crashes(caplog):
     suppress_health_check=list(HealthCheck),
 )
 @given(damage=DAMAGE)
-async def test_damaged_replies(hass, system, caplog, damage):
+async def test_connection_recovers_from_damaged_replies(hass, system, caplog, damage):
     # Hypothesis resets the generator each time, and core draws its ids from it.
     random.seed(next(system.examples))
     system.damage = damage

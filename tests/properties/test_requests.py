@@ -49,7 +49,9 @@ ODD = [
 ]
 VALUES = st.sampled_from(ODD) | st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8),
-    lambda it: st.lists(it, max_size=2) | st.dictionaries(st.text(max_size=3), it),
+    lambda children: (
+        st.lists(children, max_size=2) | st.dictionaries(st.text(max_size=3), children)
+    ),
     max_leaves=3,
 )
 TEXTS = st.sampled_from(ODD_TEXT) | st.text(max_size=8)
@@ -66,7 +68,7 @@ ODD_HEADERS = ["", "text/html", "a/b;q=nan,*/*;q=", "[", "xn--", "a:b:c", "é", 
 
 @pytest.fixture
 async def api(hass, serve_api, name, addon, monkeypatch):
-    """Serve with all options on. Directives go to the add-on, whatever was asked."""
+    """Serve with all options on. Directives go to the add-on, whatever their URL."""
     monkeypatch.setattr(LoginThrottle, "FAILURES_PER_MINUTE", 10**9)
     monkeypatch.setattr(
         directives, "Transport", lambda session, *_: Transport(session, URL(addon.url))
@@ -78,13 +80,11 @@ async def api(hass, serve_api, name, addon, monkeypatch):
 
 @pytest.fixture
 async def requests(api):
-    """Return requests for every route, valid ones where that takes a body."""
+    """Return requests for every route, with a valid body where one is needed."""
     more = []
     if api.name == "ihost":
-        rest, sound = (
-            "/open-api/v2/rest",
-            {"name": "alert1", "volume": 5, "countdown": 1},
-        )
+        rest = "/open-api/v2/rest"
+        sound = {"name": "alert1", "volume": 5, "countdown": 1}
         more = [
             (
                 "POST",
@@ -101,24 +101,29 @@ async def requests(api):
         form = {"csrfmiddlewaretoken": token, "next": "/api/", "value": "on"}
         form |= {"username": "panel", "password": PASSWORD}
         paths = ("login", "logout", f"datapoints/{api.point}")
-        more = [("POST", f"/forms/{it}/", form) for it in paths]
-    found = [it for _, it in walk(api, [Request(*it) for it in more])]
+        more = [("POST", f"/forms/{path}/", form) for path in paths]
+    found = [request for _, request in walk(api, [Request(*fields) for fields in more])]
     if api.name == "ihost":
-        v2 = [it for it in found if it.body and "event" not in it.body]
-        found += [it._replace(path=it.path.replace("/v2/", "/v1/")) for it in v2]
+        v2 = [
+            request for request in found if request.body and "event" not in request.body
+        ]
+        found += [
+            request._replace(path=request.path.replace("/v2/", "/v1/"))
+            for request in v2
+        ]
     return found
 
 
 @pytest.fixture
 def survive(hass, api, caplog):
-    """Return a function that sends anything, which must not be the server's fault."""
-    api.base = api.mounts["port"]  # Core's filter would keep some of it from the view.
+    """Return a function that sends a request and asserts that no server error follows."""
+    api.base = api.mounts["port"]  # Core's security filter would block some requests.
 
     async def send(method, path, body=None, headers=None):
         options = {"secret": None} if path.startswith("/api/logout") else {}
         headers = {"Cookie": COOKIE} | (headers or {})
         reply = await api.send(method, path, body, headers=headers, **options)
-        failures = [it for it in caplog.records if it.exc_info]
+        failures = [record for record in caplog.records if record.exc_info]
         assert not failures, (method, path, body, headers, caplog.text[-1500:])
         assert not api.faulted(reply), (method, path, body, headers, reply)
         caplog.clear()
@@ -129,7 +134,7 @@ def survive(hass, api, caplog):
 
 
 def places(value, path=()):
-    """Yield the way to a JSON value, and to everything in it."""
+    """Yield the path to a JSON value, and to everything in it."""
     yield path
     if isinstance(value, dict | list):
         for key in value if isinstance(value, dict) else range(len(value)):
@@ -137,10 +142,11 @@ def places(value, path=()):
 
 
 def replaced(body, path, value):
-    """Return a body with one place changed, or taken out."""
-    holder = parent = [deepcopy(body)]
-    *way, last = 0, *path
-    for key in way:
+    """Return a body with one place changed, or removed if the value is GONE."""
+    holder = [deepcopy(body)]
+    parent = holder
+    *parents, last = 0, *path
+    for key in parents:
         parent = parent[key]
     if value is GONE:
         del parent[last]
@@ -152,7 +158,9 @@ def replaced(body, path, value):
 def with_parameter(path, name, text):
     path, _, query = path.partition("?")
     pairs = dict(parse_qsl(query)) | {name: text}
-    return f"{path}?" + "&".join(f"{key}={quote(it)}" for key, it in pairs.items())
+    return f"{path}?" + "&".join(
+        f"{key}={quote(value)}" for key, value in pairs.items()
+    )
 
 
 def with_segment(path, place, text):
@@ -186,8 +194,10 @@ def mutations(draw, requests):
 
 
 @pytest.mark.parametrize("count", [150, pytest.param(1500, marks=pytest.mark.slow)])
-async def test_mutated_requests(hass, api, requests, survive, count):
-    # The server keeps what it is told, so a failure cannot be replayed to shrink it.
+async def test_mutated_requests_cause_no_server_error(
+    hass, api, requests, survive, count
+):
+    # Requests change the server's state, so a failure cannot be replayed to shrink it.
     @settings(
         max_examples=count,
         derandomize=True,
@@ -196,7 +206,14 @@ async def test_mutated_requests(hass, api, requests, survive, count):
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    @given(mutations([*requests, *(it for it in requests for _ in "abc" if it.body)]))
+    @given(
+        mutations(
+            [
+                *requests,
+                *(request for request in requests for _ in "abc" if request.body),
+            ]
+        )
+    )
     def collect(request):
         drawn.append(request)
 
@@ -210,9 +227,13 @@ async def test_mutated_requests(hass, api, requests, survive, count):
 
 @pytest.mark.slow
 @pytest.mark.timeout(600)
-async def test_each_odd_value_in_each_place(hass, api, requests, survive):
+async def test_no_odd_value_in_any_place_causes_a_server_error(
+    hass, api, requests, survive
+):
     # Deletions come last, so that the other requests find what they name.
-    for method, path, body, _ in sorted(requests, key=lambda it: it.method == "DELETE"):
+    for method, path, body, _ in sorted(
+        requests, key=lambda request: request.method == "DELETE"
+    ):
         if method == "OPTIONS" or "reboot" in path:
             continue
         for place in places(body) if body else ():
@@ -239,16 +260,18 @@ HABITS = {
 }
 
 
-async def test_bodies_as_people_send_them(api):
-    for request in (it for it in api.requests() if it.body):
+async def test_bodies_are_accepted_as_common_tools_send_them(api):
+    for request in (match for match in api.requests() if match.body):
         for number, (habit, (encoding, content_type)) in enumerate(HABITS.items()):
             if (api.name, habit) == ("izot", "fetch() without headers"):
-                continue  # Its contract asks for a 415.
+                continue  # The IzoT API specifies a 415 for this.
             text = json.dumps(request.body, indent=2, ensure_ascii=False) + "\n"
-            # What is made must have another name each time.
+            # Each created item needs a different name.
             text = re.sub(r'(/Yard|"cy)(?=")', rf"\g<1>{number}", text)
             [(name, value)] = api.present(api.secret).items()
-            value = re.sub(r"^(Bearer|Basic) ", lambda it: it[0].lower() + " ", value)
+            value = re.sub(
+                r"^(Bearer|Basic) ", lambda request: request[0].lower() + " ", value
+            )
             async with api.admin.session.request(
                 request.method,
                 api.base + request.path,
@@ -261,7 +284,7 @@ async def test_bodies_as_people_send_them(api):
             assert api.succeeded(answer), (habit, request, answer)
 
 
-async def test_whole_numbers_written_with_a_point(api):
+async def test_whole_numbers_may_have_a_decimal_point(api):
     """Many languages have one kind of number, and write 12 as 12.0."""
-    for method, path, body, _ in (it for it in api.requests() if it.body):
+    for method, path, body, _ in (number for number in api.requests() if number.body):
         await api.ok(method, path, json.loads(json.dumps(body), parse_int=float))

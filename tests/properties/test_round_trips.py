@@ -1,4 +1,4 @@
-"""What the model says survives each API's wire, to the precision that the wire has."""
+"""Model values survive encoding and decoding, to the precision of each API."""
 
 from dataclasses import replace
 
@@ -35,7 +35,7 @@ NAMES = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_
 
 
 def hundredths(low, high):
-    return st.integers(low * 100, high * 100).map(lambda it: it / 100)
+    return st.integers(low * 100, high * 100).map(lambda kind: kind / 100)
 
 
 KINDS = {
@@ -66,13 +66,13 @@ def devices(category, *kinds):
         id=st.just("1"),
         name=NAMES,
         category=st.just(category),
-        capabilities=st.just({Key(it): KINDS[it][0] for it in kinds}),
-        state=st.fixed_dictionaries({Key(it): KINDS[it][1] for it in kinds}),
+        capabilities=st.just({Key(kind): KINDS[kind][0] for kind in kinds}),
+        state=st.fixed_dictionaries({Key(kind): KINDS[kind][1] for kind in kinds}),
     )
 
 
 def sensors(*kinds):
-    return st.one_of(devices(Category.SENSOR, it) for it in kinds)
+    return st.one_of(devices(Category.SENSOR, capability) for capability in kinds)
 
 
 def sent(value):
@@ -82,7 +82,9 @@ def sent(value):
 
 def writable(device):
     return {
-        key: device.state[key] for key, it in device.capabilities.items() if it.writable
+        key: device.state[key]
+        for key, url in device.capabilities.items()
+        if url.writable
     }
 
 
@@ -110,7 +112,7 @@ IHOST_DEVICES = (
 @pytest.mark.parametrize("version", [1, 2])
 @seeded
 @given(device=IHOST_DEVICES)
-def test_ihost(version, device):
+def test_ihost_devices_survive_a_round_trip(version, device):
     row = sent(ihost.write_device(device, version))
     mirror = ihost.CachedDevice(row | {"serial_number": "1", "online": True})
     back = mirror.device
@@ -132,7 +134,7 @@ def test_ihost(version, device):
     | devices(Category.LOCK, Kind.LOCK)
     | sensors(Kind.READING)
 )
-def test_gem(device):
+def test_gem_zones_survive_a_round_trip(device):
     control = gem.control_of(device)
     row = sent(gem.write_zone(device, control))
     assert gem.read_control(row, control.subsystems[0]) is control
@@ -155,7 +157,7 @@ def test_gem(device):
     | BLINDS
     | sensors(Kind.TEMPERATURE, Kind.HUMIDITY, Kind.POWER, Kind.ENERGY, Kind.OCCUPANCY)
 )
-def test_izot(device):
+def test_izot_devices_survive_a_round_trip(device):
     served = points.points_of(device)
     datapoints = [
         izot.read_datapoint(
@@ -197,10 +199,10 @@ def timers(draw):
 @pytest.mark.parametrize("dialect", Dialect)
 @seeded
 @given(timer=timers())
-def test_open_wemo_timers(dialect, timer):
+def test_open_wemo_timers_survive_a_round_trip(dialect, timer):
     row = sent(open_wemo.write_timer(timer, dialect) | {"ruleId": timer.id})
     if dialect is Dialect.BRIDGE and timer.end == 0:
-        timer = replace(timer, end=DAY)  # The same moment; there, 0 is no end.
+        timer = replace(timer, end=DAY)  # In this dialect, an end of 0 means no end.
     assert open_wemo.read_timer(row, dialect) == timer
 
 
@@ -219,7 +221,7 @@ def test_open_wemo_timers(dialect, timer):
         threshold=hundredths(0, 50),
     ),
 )
-def test_open_wemo_readings(dialect, state, reading):
+def test_open_wemo_readings_survive_a_round_trip(dialect, state, reading):
     reply = sent(open_wemo.write_insight(state, 0, reading, dialect))
     back = open_wemo.read_insight(reply)
     fields = ["watts", "today", "total", "on_for", "on_today"]

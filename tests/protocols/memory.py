@@ -7,7 +7,7 @@ from custom_components.gateway_bridge.model import StorageError
 
 
 class Memory:
-    """Holds one table as JSON, and checks it whenever it is opened."""
+    """Holds one table as JSON, and validates its rows whenever it is opened."""
 
     def __init__(self):
         self.data = {}

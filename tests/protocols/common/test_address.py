@@ -1,4 +1,4 @@
-"""Typed and pasted addresses. Nothing here is ever called."""
+"""Typed and pasted addresses. No request is sent to any of them."""
 
 import pytest
 
@@ -8,8 +8,8 @@ from custom_components.gateway_bridge.protocols.common.address import candidates
 
 def urls(text):
     return [
-        str(it)
-        for it in candidates(text, ports=(80, 8081), api_path="/open-api(?:/|$)")
+        str(request)
+        for request in candidates(text, ports=(80, 8081), api_path="/open-api(?:/|$)")
     ]
 
 
@@ -29,7 +29,7 @@ def urls(text):
         ("[2001:db8::1]:81", ["http://[2001:db8::1]:81"]),
     ],
 )
-def test_meanings(text, expected):
+def test_address_gives_its_candidate_urls(text, expected):
     assert urls(text) == expected
 
 
@@ -50,6 +50,6 @@ def test_meanings(text, expected):
         "/path",
     ],
 )
-def test_nonsense(text):
+def test_invalid_address_is_refused(text):
     with pytest.raises(InvalidValueError):
         urls(text)

@@ -1,4 +1,4 @@
-"""Limited waits."""
+"""Timeouts."""
 
 import asyncio
 
@@ -23,7 +23,7 @@ async def test_timeout_leaves_the_task_usable():
     assert not asyncio.current_task().cancelling()
 
 
-async def test_a_cancellation_in_the_deadlines_tick_wins():
+async def test_cancellation_at_the_deadline_is_not_reported_as_a_timeout():
     task = asyncio.create_task(wait_forever(cancel=True))
     await asyncio.wait([task])
     assert task.cancelled()

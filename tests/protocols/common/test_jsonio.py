@@ -1,4 +1,4 @@
-"""JSON as it is really sent."""
+"""Decoding JSON, and reading values of unreliable types."""
 
 import pytest
 
@@ -8,7 +8,7 @@ from custom_components.gateway_bridge.protocols.common import jsonio
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]
 )
-def test_encodings(encoding):
+def test_any_unicode_encoding_is_decoded(encoding):
     assert jsonio.loads('{"a": "é"}'.encode(encoding)) == {"a": "é"}
 
 
@@ -20,7 +20,7 @@ def test_encodings(encoding):
         (rb'"\ud83d\ud83d\ude00 \\ud83d"', "\ufffd\U0001f600 \\ud83d"),
     ],
 )
-def test_broken_characters(body, text):
+def test_only_lenient_decoding_accepts_broken_characters(body, text):
     assert jsonio.loads_leniently(body) == text
     with pytest.raises(ValueError, match=r"UTF-8|surrogate"):
         jsonio.loads(body)
@@ -39,7 +39,7 @@ def test_broken_characters(body, text):
         ([], None),
     ],
 )
-def test_numbers(raw, number):
+def test_only_finite_numbers_are_read(raw, number):
     assert jsonio.as_number(raw) == number
 
 
@@ -54,19 +54,19 @@ def test_merge_changes_neither_side():
 
 @pytest.mark.parametrize("innermost", [b"", b"1"])
 @pytest.mark.parametrize(("depth", "too_deep"), [(32, False), (33, True), (100, True)])
-def test_depth(depth, too_deep, innermost):
+def test_more_than_32_levels_is_too_deep(depth, too_deep, innermost):
     value = jsonio.loads(b"[" * depth + innermost + b"]" * depth)
     assert jsonio.is_too_deep(value) is too_deep
 
 
-def test_a_number_that_json_lacks_costs_no_list():
+def test_nan_and_infinity_become_null():
     body = rb'[NaN, {"a": -Infinity}, Infinity, "NaN", "\\", "\" NaN", 1]'
     expected = [None, {"a": None}, None, "NaN", "\\", '" NaN', 1]
     assert jsonio.loads_leniently(body) == expected
 
 
 @pytest.mark.parametrize("value", [11, 11.0, "11", "011"])
-def test_id(value):
+def test_whole_number_or_digits_are_an_id(value):
     assert (jsonio.as_id(value), type(jsonio.as_id(value))) == (11, int)
 
 
@@ -74,5 +74,5 @@ def test_id(value):
     "value",
     [True, None, [1], 1.5, float("inf"), "", "-1", "1_0", "\xb2", "\u0661", "9" * 5000],
 )
-def test_not_an_id(value):
+def test_other_values_are_not_an_id(value):
     assert jsonio.as_id(value) is None

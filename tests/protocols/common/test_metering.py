@@ -18,7 +18,7 @@ from tests.protocols.memory import Memory
 
 START = datetime(2027, 1, 4, 23, 50, tzinfo=UTC)
 POLL = timedelta(seconds=30)
-MOST = MAX_KW * POLL / timedelta(hours=1)
+MAX_PER_POLL = MAX_KW * POLL / timedelta(hours=1)
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 
 
@@ -31,9 +31,11 @@ def restarted(counter):
     st.lists(st.tuples(st.floats(0, 20) | st.floats(0, 1e9), st.integers(-99, 9999)))
 )
 def test_never_falls_whatever_it_reads(readings):
-    counter, now = Counter(), START
+    counter = Counter()
+    now = START
     for kwh, seconds in readings:
-        before, now = counter.total, now + timedelta(seconds=seconds)
+        before = counter.total
+        now += timedelta(seconds=seconds)
         counter.read(kwh, now)
         assert counter.total >= before
         assert 0 <= counter.today <= counter.total + 1e-9
@@ -44,27 +46,33 @@ def test_never_falls_whatever_it_reads(readings):
     st.floats(1, 500),
     st.lists(
         st.tuples(
-            st.floats(0, MOST),
+            st.floats(0, MAX_PER_POLL),
             st.sampled_from(["none", "reset", "zero", "huge", "restart"]),
             st.integers(1, 4),
         )
     ),
 )
 def test_counts_no_more_than_was_used(first, steps):
-    counter, now, plug, used, mishaps = Counter(), START, first, 0, 0
+    counter = Counter()
+    now = START
+    plug = first
+    used = 0
+    faults = 0
     counter.read(plug, now)
-    for growth, mishap, length in steps:
-        mishaps += mishap not in {"none", "restart"}
-        if mishap == "reset":
+    for growth, fault, length in steps:
+        faults += fault not in {"none", "restart"}
+        if fault == "reset":
             plug = 0
-        elif mishap == "restart":
+        elif fault == "restart":
             counter = restarted(counter)
-        for wrong in [{"zero": 0, "huge": 7e4}.get(mishap)] * length + [None] * 2:
-            now, plug, used = now + POLL, plug + growth, used + growth
+        for wrong in [{"zero": 0, "huge": 7e4}.get(fault)] * length + [None] * 2:
+            now += POLL
+            plug += growth
+            used += growth
             counter.read(plug if wrong is None else wrong, now)
-        # Near zero, a bad reading cannot be told from a poll's worth of use.
-        assert counter.total - first <= used + mishaps * 2 * MOST + 1e-6
-        assert counter.total - first >= used - mishaps * 6 * MOST - 1e-6
+        # Near zero, a bad reading looks like the use between two polls.
+        assert counter.total - first <= used + faults * 2 * MAX_PER_POLL + 1e-6
+        assert counter.total - first >= used - faults * 6 * MAX_PER_POLL - 1e-6
 
 
 @pytest.mark.parametrize(
@@ -81,18 +89,20 @@ def test_counts_no_more_than_was_used(first, steps):
         ([12, 13, 13], 13),
     ],
 )
-def test_readings(readings, total):
-    counter, now = Counter(), START
+def test_total_ignores_resets_and_bad_readings(readings, total):
+    counter = Counter()
+    now = START
     for kwh in readings:
         now += POLL
         if kwh == "five hours":
-            counter, now = restarted(counter), now + timedelta(hours=5)
+            counter = restarted(counter)
+            now += timedelta(hours=5)
         else:
             counter.read(kwh, now)
     assert counter.total == pytest.approx(total)
 
 
-def test_today_after_a_gap_across_midnight():
+def test_today_uses_the_devices_figure_after_a_gap_across_midnight():
     counter = Counter()
     counter.read(12, START, today=0.5)
     assert counter.today == 0.5

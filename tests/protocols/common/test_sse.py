@@ -9,7 +9,7 @@ STREAM = "\ufeffevent: a\ndata: é\n\n: hi\n\nevent: lost\n\nid: 1\ndata:1\ndata
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-def test_any_chunks(ending):
+def test_events_are_decoded_at_any_chunk_size(ending):
     stream = STREAM.replace("\n", ending).encode()
     for size in range(1, len(stream) + 1):
         decoder = sse.Decoder()
@@ -25,6 +25,6 @@ def test_data_is_one_line():
 @pytest.mark.parametrize(
     "chunk", [b"x" * 1024, b"data: " + b"x" * 1024 + b"\n"], ids=["line", "lines"]
 )
-def test_endless_event(chunk):
+def test_event_that_is_too_large_is_refused(chunk):
     with pytest.raises(InvalidReplyError):
         list(sse.Decoder().feed(chunk * 1025))

@@ -1,4 +1,4 @@
-"""Every way that HTTP can fail is a model error, and quotes no URL."""
+"""Every HTTP failure becomes a model error that does not quote the URL."""
 
 import asyncio
 from contextlib import asynccontextmanager
@@ -26,7 +26,7 @@ BROKEN = {
 
 @asynccontextmanager
 async def answering(reply):
-    """Give a transport to a server that sends these bytes, or with None, nothing."""
+    """Yield a transport to a server that sends `reply`, or stays silent for None."""
     requests = []
 
     async def answer(reader, writer):
@@ -52,7 +52,7 @@ async def read_stream(client):
 
 
 @pytest.mark.parametrize("reply", BROKEN.values(), ids=BROKEN)
-async def test_broken_replies(reply):
+async def test_broken_reply_is_an_error_without_the_token(reply):
     async with answering(reply) as (client, _):
         for attempt in (client.request("GET", "/a", query=QUERY), read_stream(client)):
             with pytest.raises(UnreachableError) as caught:
@@ -61,13 +61,13 @@ async def test_broken_replies(reply):
             assert caught.value.__suppress_context__
 
 
-async def test_no_answer():
+async def test_silent_server_times_out():
     async with answering(None) as (client, _):
         with pytest.raises(UnreachableError, match="in time"):
             await client.request("GET", "/a", limit=0.05)
 
 
-async def test_too_large(monkeypatch):
+async def test_reply_that_is_too_large_is_refused(monkeypatch):
     monkeypatch.setattr(transport, "MAX_REPLY", 10)
     async with answering(OK + b"\r\n" + b"x" * 11) as (client, _):
         with pytest.raises(InvalidReplyError, match="too large"):
@@ -83,8 +83,8 @@ async def test_redirects_are_not_followed():
     assert [it.split()[1] for it in requests] == [b"/prefix/a%2Fb"]
 
 
-async def test_a_redirect_that_core_cannot_read(hass, monkeypatch):
-    # Core's session looks into a redirect unless it comes from loopback.
+async def test_redirect_that_core_cannot_parse_is_an_invalid_reply(hass, monkeypatch):
+    # Core's session parses a redirect unless it comes from loopback.
     monkeypatch.setattr(aiohttp_client, "_is_ssrf_address", lambda _: False)
     reply = b"HTTP/1.1 302 Found\r\nLocation: http://[hub/\r\n\r\n"
     async with answering(reply) as (plain, _):
@@ -112,5 +112,5 @@ async def test_a_post_is_never_repeated():
         (b"<html>", "HTTP 400"),
     ],
 )
-def test_the_reason_for_a_refusal(body, reason):
+def test_reason_is_the_first_text_or_else_the_status(body, reason):
     assert transport.Reply(400, body).reason("message", "error") == reason
