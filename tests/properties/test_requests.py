@@ -261,7 +261,7 @@ HABITS = {
 
 
 async def test_bodies_are_accepted_as_common_tools_send_them(api):
-    for request in (match for match in api.requests() if match.body):
+    for request in (request for request in api.requests() if request.body):
         for number, (habit, (encoding, content_type)) in enumerate(HABITS.items()):
             if (api.name, habit) == ("izot", "fetch() without headers"):
                 continue  # The IzoT API specifies a 415 for this.
@@ -270,7 +270,7 @@ async def test_bodies_are_accepted_as_common_tools_send_them(api):
             text = re.sub(r'(/Yard|"cy)(?=")', rf"\g<1>{number}", text)
             [(name, value)] = api.present(api.secret).items()
             value = re.sub(
-                r"^(Bearer|Basic) ", lambda request: request[0].lower() + " ", value
+                r"^(Bearer|Basic) ", lambda match: match[0].lower() + " ", value
             )
             async with api.admin.session.request(
                 request.method,
@@ -286,5 +286,7 @@ async def test_bodies_are_accepted_as_common_tools_send_them(api):
 
 async def test_whole_numbers_may_have_a_decimal_point(api):
     """Many languages have one kind of number, and write 12 as 12.0."""
-    for method, path, body, _ in (number for number in api.requests() if number.body):
+    for method, path, body, _ in (
+        request for request in api.requests() if request.body
+    ):
         await api.ok(method, path, json.loads(json.dumps(body), parse_int=float))

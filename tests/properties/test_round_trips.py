@@ -35,7 +35,7 @@ NAMES = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_
 
 
 def hundredths(low, high):
-    return st.integers(low * 100, high * 100).map(lambda kind: kind / 100)
+    return st.integers(low * 100, high * 100).map(lambda number: number / 100)
 
 
 KINDS = {
@@ -72,7 +72,7 @@ def devices(category, *kinds):
 
 
 def sensors(*kinds):
-    return st.one_of(devices(Category.SENSOR, capability) for capability in kinds)
+    return st.one_of(devices(Category.SENSOR, kind) for kind in kinds)
 
 
 def sent(value):
@@ -83,8 +83,8 @@ def sent(value):
 def writable(device):
     return {
         key: device.state[key]
-        for key, url in device.capabilities.items()
-        if url.writable
+        for key, capability in device.capabilities.items()
+        if capability.writable
     }
 
 

@@ -8,8 +8,8 @@ from custom_components.gateway_bridge.protocols.common.address import candidates
 
 def urls(text):
     return [
-        str(request)
-        for request in candidates(text, ports=(80, 8081), api_path="/open-api(?:/|$)")
+        str(url)
+        for url in candidates(text, ports=(80, 8081), api_path="/open-api(?:/|$)")
     ]
 
 

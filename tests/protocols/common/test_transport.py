@@ -80,7 +80,7 @@ async def test_redirects_are_not_followed():
         requests,
     ):
         assert (await client.request("GET", "/a%2Fb")).status == 302
-    assert [it.split()[1] for it in requests] == [b"/prefix/a%2Fb"]
+    assert [request.split()[1] for request in requests] == [b"/prefix/a%2Fb"]
 
 
 async def test_redirect_that_core_cannot_parse_is_an_invalid_reply(hass, monkeypatch):

@@ -51,7 +51,7 @@ class Counter:
     last: _Reading | None = None
     former: _Reading | None = None
     """What the counter would read if it had not dropped, in case it recovers."""
-    _unconfirmed: _Reading | None = None
+    _doubted: _Reading | None = None
 
     @classmethod
     def restore(cls, stored: Any) -> Counter:
@@ -97,14 +97,14 @@ class Counter:
                 growth = kwh - self.former.kwh
                 rebased = True
                 self.former = None
-        elif self._unconfirmed and self._unconfirmed.leads_to(mark, _JITTER):
-            growth = self._rebase(last, self._unconfirmed, mark)
+        elif self._doubted and self._doubted.leads_to(mark, _JITTER):
+            growth = self._rebase(last, self._doubted, mark)
             rebased = True
         else:
-            self._unconfirmed = mark
+            self._doubted = mark
             return new_day
         self.last = mark
-        self._unconfirmed = None
+        self._doubted = None
         if self.former:
             self.former = _Reading(self.former.kwh + growth, mark.time)
         self.total += growth
@@ -125,7 +125,7 @@ class Counter:
             self.today = 0.0
         return changed
 
-    def _rebase(self, last: _Reading, unconfirmed: _Reading, mark: _Reading) -> float:
+    def _rebase(self, last: _Reading, doubted: _Reading, mark: _Reading) -> float:
         """Return the real growth across a reset or a jump of the counter."""
         former = self.former
         if mark.kwh < last.kwh:
@@ -134,4 +134,4 @@ class Counter:
             self.former = None
             if (known := former or last).leads_to(mark, _JUMP):
                 return mark.kwh - known.kwh
-        return mark.kwh - unconfirmed.kwh
+        return mark.kwh - doubted.kwh
