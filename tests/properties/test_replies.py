@@ -44,6 +44,8 @@ ANY = st.recursive(
     ),
     max_leaves=4,
 )
+# The coordinator logs "requesting" when a damaged list looks like another gateway's.
+OUTAGE = re.compile(r"Error fetching |Error requesting %s data")
 CLIENTS = {**SYSTEMS, "documented_open_wemo": partial(OpenWemo, "documented")}
 
 
@@ -173,7 +175,7 @@ def crashes(caplog):
         caplog.handler.format(record)
         for record in caplog.records
         if record.levelno >= logging.ERROR
-        and (record.exc_info or "fetching" not in record.msg)
+        and (record.exc_info or not OUTAGE.match(record.msg))
     ]
 
 
