@@ -45,7 +45,7 @@ SCHEMA = vol.Schema(
             ("custom", "bronze", "silver", "gold", "platinum")
         ),
         # hassfest refuses an exact pin on what one of core's integrations uses.
-        "requirements": [vol.Match(r"[\w.-]+>=[\w.]+\Z")],
+        "requirements": [vol.Match(r"[\w.-]+>=[\w.]+(,<[\w.]+)?\Z")],
         vol.Optional("ssdp"): [{str: str}],
         "version": vol.Match(r"\d+\.\d+\.\d+(?:(?:a|b|rc)\d+)?\Z"),
         vol.Optional("zeroconf"): [{"type": str, vol.Optional("name"): _LOWER}],
