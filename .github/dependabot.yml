@@ -1,4 +1,4 @@
-# The workflows pin each action to a commit, which would otherwise never move.
+# The workflows pin each action to a commit, and Dependabot keeps those up to date.
 version: 2
 updates:
   - package-ecosystem: github-actions

@@ -1,4 +1,4 @@
-"""Start Home Assistant on loopback, with simulated gateways and served contracts."""
+"""Start Home Assistant on loopback, with simulated gateways and served APIs."""
 
 import argparse
 import asyncio
@@ -43,7 +43,7 @@ async def run(directory: Path, port: int) -> None:
         AsyncExitStack() as simulators,
         Hass(directory, home.CONFIGURATION, port=port) as hass,
     ):
-        await home.furnish(hass)
+        await home.set_initial_states(hass)
         for title, set_up in SYSTEMS.items():
             print(f"\n== {title} ==\n{await set_up(hass, simulators)}")
         await dashboard.set_up(hass)

@@ -26,5 +26,5 @@ async def set_up(hass: Hass) -> None:
     )
     await hass.ws(
         "energy/save_prefs",
-        device_consumption=[{"stat_consumption": it} for it in METERS],
+        device_consumption=[{"stat_consumption": meter} for meter in METERS],
     )

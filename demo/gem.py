@@ -48,7 +48,7 @@ List Home Assistant's own entities as zones, dim the lamp, and run a scene as a 
   {curl} -d '{dim}' {api}/control/command
   {curl} -d '{{"macro": "reading"}}' {api}/control/macro
 
-Log in with two factors. The code arrives under Notifications in Home Assistant; repeat
+Try two-factor login. The code arrives under Notifications in Home Assistant; repeat
 the call with it as "two_factor_token":
   curl -d '{json.dumps(GUARDED)}' {api}/token"""
 
@@ -58,7 +58,7 @@ def _show(mail: Mail) -> None:
 
 
 async def _serve(hass: Hass) -> None:
-    """Serve the entities and a scene, to one account with two factors and one without."""
+    """Serve the entities and a scene, to accounts with and without two-factor login."""
     lamp = {"light.desk_lamp": {"state": "on", "brightness": 255}}
     await hass.call("scene.create", scene_id="reading", entities=lamp)
     entry_id = await hass.serve(

@@ -77,14 +77,14 @@ def prepare(directory: Path) -> None:
         (directory / f"{name}.yaml").write_text(empty, encoding="utf-8")
 
 
-async def furnish(hass: Hass) -> None:
-    """Give a first state to the entities that only remember their last command."""
+async def set_initial_states(hass: Hass) -> None:
+    """Command the optimistic template entities, which have no state until then."""
     await hass.call("light.turn_on", entity_id="light.desk_lamp", brightness_pct=60)
     await hass.call(
         "cover.set_cover_position", entity_id="cover.study_blind", position=100
     )
 
 
-async def serve(hass: Hass, contract: str, *more: str) -> str:
-    """Serve the entities under a contract, and return the new entry's id."""
-    return await hass.serve(contract, entities=[*EXPOSED, *more])
+async def serve(hass: Hass, api_name: str, *more: str) -> str:
+    """Serve the demo's entities through an API, and return the new entry's id."""
+    return await hass.serve(api_name, entities=[*EXPOSED, *more])

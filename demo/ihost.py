@@ -21,8 +21,10 @@ TURN_ON = json.dumps({"state": {"power": {"powerState": "on"}}})
 
 async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     """Start the iHost part of the demo, and return what to tell the user."""
-    # The odd devices are malformed on purpose, for the tests.
-    devices = [it for it in household() if not it.get("name", "").startswith("Odd")]
+    # Leave out the devices named "Odd …", which are malformed on purpose for the tests.
+    devices = [
+        device for device in household() if not device.get("name", "").startswith("Odd")
+    ]
     connected = await stack.enter_async_context(ConsoleIHost(devices=devices))
     spare = await stack.enter_async_context(
         ConsoleIHost(mac=SPARE_MAC, devices=plugs(3))
@@ -47,7 +49,7 @@ A simulated iHost is connected. Its console: {connected.url}/
 Change its paired devices there, or press the Bell button to try an automation.
 Home Assistant's own entities are published to it. Switch one there, or watch it follow.
 
-Add a second one under Settings > Devices & services > Add integration > Gateway Bridge:
+Add a second iHost under Settings > Devices & services > Add integration > Gateway Bridge:
   Address:      {spare.address}
   Link button:  {spare.url}/
 
@@ -79,7 +81,7 @@ async def _connect(hass: Hass, ihost: IHostSimulator) -> str:
 
 
 async def _publish(hass: Hass, ihost: IHostSimulator, entry_id: str) -> None:
-    """Pick the entities in the connection's options, and see them arrive."""
+    """Publish the entities through the options flow, and wait until they arrive."""
     flow = await hass.options_flow(entry_id)
     await flow.submit(publish_entities=PUBLISHED)
     flow.expect("create_entry")

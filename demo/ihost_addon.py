@@ -1,4 +1,4 @@
-"""The demo's add-on, which brings a kettle into Home Assistant as if it were an iHost."""
+"""The demo's add-on, which registers a kettle with the served iHost API."""
 
 from contextlib import AsyncExitStack
 

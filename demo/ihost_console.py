@@ -38,7 +38,7 @@ class ConsoleIHost(IHostSimulator):
     """Lets the user do in a browser what they would do at the devices themselves."""
 
     def add_routes(self, app: web.Application) -> None:
-        """Add the longer console ahead of the simulator's own."""
+        """Add this console's routes first, so that they replace the simulator's."""
         app.router.add_get("/", self._show)
         app.router.add_post("/paired/{serial}", self._operate)
         super().add_routes(app)

@@ -15,7 +15,7 @@ def run(
     programme: Iterable[tuple[float, int]],
     draw: Callable[[float], Awaitable[None]],
 ) -> None:
-    """Repeat a programme of watts and seconds, and hand each reading to `draw`."""
+    """Cycle through (watts, seconds) steps, and pass each reading to `draw`."""
 
     async def repeat() -> None:
         noise = random.Random(0)

@@ -38,7 +38,7 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     headers = {"Authorization": f"Bearer {key}"}
     async with hass.session.get(f"{api}/devices", headers=headers) as reply:
         devices = (await reply.json())["devices"]
-    switch = next(it["id"] for it in devices if it["name"] == SWITCH_NAME)
+    switch = next(plug["id"] for plug in devices if plug["name"] == SWITCH_NAME)
     curl = f"curl -H 'Authorization: Bearer {key}'"
     return f"""\
 A simulated Open Wemo Bridge is connected. Its plugs: {bridge.url}/api/devices

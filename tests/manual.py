@@ -1,4 +1,4 @@
-"""Running the examples of the manual as they stand."""
+"""Helpers that run the manual's examples exactly as they are written."""
 
 import asyncio
 import os

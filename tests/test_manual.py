@@ -1,4 +1,4 @@
-"""The manual's links lead somewhere, and it leaves no action or blueprint out."""
+"""The manual has no broken links, and describes every action and blueprint."""
 
 import re
 
@@ -23,7 +23,7 @@ def anchors(page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links(page):
+def test_links_resolve(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
         target = page.parent / path if path else page
         assert target.exists()
@@ -32,7 +32,9 @@ def test_links(page):
 
 def test_the_readme_leads_to_every_page():
     readme, *others = PAGES
-    assert [it.name for it in others if f"(docs/{it.name})" not in prose(readme)] == []
+    assert [
+        page.name for page in others if f"(docs/{page.name})" not in prose(readme)
+    ] == []
 
 
 def test_every_action_and_field_is_described():
@@ -40,11 +42,11 @@ def test_every_action_and_field_is_described():
     actions = yaml.safe_load(services.read_text(encoding="utf-8"))
     names = {
         *actions,
-        *(it for one in actions.values() for it in one.get("fields", ())),
+        *(field for one in actions.values() for field in one.get("fields", ())),
     }
     assert names - set(re.findall(r"`(?:gateway_bridge\.)?(\w+)`", ACTIONS)) == set()
 
 
 def test_every_blueprint_is_listed():
-    found = {str(it.relative_to(ROOT)) for it in ROOT.glob("blueprints/**/*.yaml")}
+    found = {str(path.relative_to(ROOT)) for path in ROOT.glob("blueprints/**/*.yaml")}
     assert found == set(re.findall(r"\(\.\./(blueprints/.*?)\)", ACTIONS))

@@ -31,7 +31,7 @@ body:
     id: versions
     attributes:
       label: Versions
-      description: Of Gateway Bridge, of Home Assistant, and of the gateway's firmware or the calling program.
+      description: The versions of Gateway Bridge, Home Assistant, and the gateway's firmware or the calling program.
     validations:
       required: true
   - type: textarea

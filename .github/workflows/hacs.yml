@@ -4,7 +4,7 @@ on:
   push:
     branches: [main]
   pull_request:
-  # The rules change while the code stands still.
+  # Also run weekly, because the validation rules can change without a commit here.
   schedule:
     - cron: "17 4 * * 1"
   workflow_dispatch:

@@ -1,1 +1,1 @@
-"""Speed targets as ratios, each beside its peer in one run of a real Home Assistant."""
+"""Benchmarks. Most targets are ratios to a baseline measured in the same run."""

@@ -1,4 +1,4 @@
-"""Measure Gateway Bridge beside its peers, in a real Home Assistant on loopback."""
+"""Measure Gateway Bridge against baselines, in a real Home Assistant on loopback."""
 
 import argparse
 import asyncio

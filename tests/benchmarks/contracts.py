@@ -1,4 +1,4 @@
-"""Serving each contract, and the requests that a caller of it makes."""
+"""Sets up each served API, and builds its list and command requests."""
 
 from dataclasses import dataclass
 import json
@@ -16,7 +16,7 @@ FIRST = "Bench 0"
 
 @dataclass
 class Served:
-    """A contract with a caller who has been let in."""
+    """A served API with an authorized caller."""
 
     rig: object
     name: str
@@ -25,7 +25,7 @@ class Served:
     headers: dict = None
     list_path: str = ""
     commands: list = None
-    """They turn the first switch on, and off."""
+    """The two requests that turn the first switch on and off."""
 
     def request(self, method, path, body=None):
         path = f"/api/{DOMAIN}/{self.name}{path}"
@@ -39,7 +39,7 @@ class Served:
         return self.request("GET", self.list_path)
 
     def check(self, count):
-        """Raise unless the list is whole. An error in an envelope is a 200 too."""
+        """Raise unless the list is complete, since an error can have status 200."""
         body = fetch(self.listing)
         if f'"Bench {count - 1}"'.encode() not in body or len(body) < 50 * count:
             raise RuntimeError(f"{self.name} does not list {count}: {body[:200]}")
@@ -53,7 +53,7 @@ class Served:
         if self.name == "gem":
             _log_in(self)
         elif self.name == "izot":
-            self.get("/api/users/")  # The one request that pays for a password hash.
+            self.get("/api/users/")  # Only the first request hashes the password.
         return seconds
 
     async def add(self, kind, **fields):
@@ -128,7 +128,9 @@ async def serve(rig, name, entities):
         name, entities=entities, port=port, bind_address=LOOPBACK
     )
     served = Served(rig, name, entry_id, port)
-    served.commands = [served.request(*it) for it in await CONTRACTS[name][1](served)]
+    served.commands = [
+        served.request(*command) for command in await CONTRACTS[name][1](served)
+    ]
     served.check(len(entities))
     for command, state in zip(served.commands, ("on", "off"), strict=True):
         fetch(command)

@@ -1,4 +1,4 @@
-"""A state change on its way to fifty listeners: SSE beside Home Assistant's WebSocket."""
+"""The time for a change to reach 50 listeners, by SSE and by core's WebSocket."""
 
 from asyncio import to_thread
 from contextlib import ExitStack
@@ -71,7 +71,8 @@ def _delays(clients, marker, changes):
         for client in clients:
             ready.register(client, selectors.EVENT_READ)
         for change in islice(cycle(changes), CHANGES):
-            waiting, started = set(clients), perf_counter()
+            waiting = set(clients)
+            started = perf_counter()
             caller.send(change)
             while waiting:
                 if not (events := ready.select(30)):
@@ -104,5 +105,5 @@ async def run(report):
     for place, (work, target) in enumerate(
         (("median", 1.1), ("p99", 1.3), ("CPU", 1.1))
     ):
-        results = [[it[place] for it in side] for side in sides]
+        results = [[figures[place] for figures in side] for side in sides]
         report.ratio(f"Event to 50 clients: {work}", results, "ms", at_most=target)

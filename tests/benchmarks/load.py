@@ -42,7 +42,7 @@ class Request:
 
 
 class Connection:
-    """A kept connection that reads each reply whole, and accepts only a 200."""
+    """A keep-alive connection that reads whole replies, and accepts only status 200."""
 
     def __init__(self, port):
         self.socket = socket.create_connection((LOOPBACK, port), timeout=60)
@@ -59,7 +59,7 @@ class Connection:
         self.socket.sendall(request.encoded)
 
     def receive(self):
-        """Return the next reply's body, which is good until the one after."""
+        """Return the next reply's body, which the following reply overwrites."""
         filled = self._fill(0)
         while (end := bytes(self._buffer[:2048][:filled]).find(b"\r\n\r\n")) < 0:
             filled = self._fill(filled)
@@ -88,12 +88,13 @@ def fetch(request):
 
 
 def rate(request):
-    """Return how often a second a request is answered, with several always waiting."""
+    """Return the replies per second, with `CONNECTIONS` requests always in flight."""
     with ExitStack() as stack:
         pool = [
             stack.enter_context(Connection(request.port)) for _ in range(CONNECTIONS)
         ]
-        started, answered = perf_counter(), 0
+        started = perf_counter()
+        answered = 0
         for connection in pool:
             connection.send(request)
         for connection in cycle(pool):

@@ -1,4 +1,4 @@
-"""What one event from a connected iHost costs, with ten times as many devices."""
+"""The CPU time of one event from a connected iHost, with 1,000 and 100 devices."""
 
 from contextlib import AsyncExitStack
 from functools import partial
@@ -47,10 +47,11 @@ async def _connect(stack, devices):
 
 
 async def _round(rig, ihost, watts):
-    """Return the microseconds of CPU for an event. They go round all the devices."""
+    """Return the microseconds of CPU per event. The devices report in turn."""
     before = await rig.read("cpu")
     for event in range(EVENTS):
-        number, value = event % len(ihost.devices), next(watts)
+        number = event % len(ihost.devices)
+        value = next(watts)
         state = {"electric-power": {"electric-power": value * 100}}
         await ihost.report(f"plug-{number}", state)
     await rig.wait_for_state(f"sensor.plug_{number}_power", f"{value}.0")

@@ -6,7 +6,7 @@ from statistics import median
 
 @dataclass
 class Report:
-    """Prints each row as it is measured, and remembers those that miss."""
+    """Prints each row as it is measured, and remembers the missed targets."""
 
     rounds: int
     misses: list = field(default_factory=list)
@@ -24,9 +24,11 @@ class Report:
         ours, theirs = map(median, results)
         ratio = ours / theirs
         if at_least:
-            target, met = f"≥ {at_least}×", ratio >= at_least
+            target = f"≥ {at_least}×"
+            met = ratio >= at_least
         else:
-            target, met = f"≤ {at_most}×", ratio <= at_most
+            target = f"≤ {at_most}×"
+            met = ratio <= at_most
         figures = (
             f"{_figure(ours)} {unit}",
             f"{_figure(theirs)} {unit}",
@@ -35,12 +37,12 @@ class Report:
         self._row(work, *figures, target, met=met)
 
     def limit(self, work, value, unit, under):
-        """Print a figure that has a limit of its own."""
+        """Print a figure whose target is an absolute limit."""
         figure = f"{_figure(value)} {unit}"
         self._row(work, figure, "", "", f"< {under} {unit}", met=value < under)
 
     def heading(self):
-        self._print("Work", "Ours", "Beside", "Ratio", "Target")
+        self._print("Work", "Ours", "Baseline", "Ratio", "Target")
         print("|---" * 5 + "|")
 
     def _row(self, work, *cells, met):
@@ -49,7 +51,10 @@ class Report:
         self._print(work, *cells[:-1], cells[-1] + ("" if met else " MISSED"))
 
     def _print(self, work, *cells):
-        print(f"| {work:<50} | {' | '.join(f'{it:>10}' for it in cells)} |", flush=True)
+        print(
+            f"| {work:<50} | {' | '.join(f'{cell:>10}' for cell in cells)} |",
+            flush=True,
+        )
 
 
 def _figure(value):

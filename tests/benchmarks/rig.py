@@ -1,4 +1,4 @@
-"""A real Home Assistant with the instruments in it."""
+"""A real Home Assistant that runs the `bench` helper integration."""
 
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -11,7 +11,7 @@ from .load import Request
 
 
 class Rig(Hass):
-    """Adds the instruments, and requests to Home Assistant's own API."""
+    """Reads the `bench` instruments, and builds requests to Home Assistant's own API."""
 
     async def read(self, instrument, **fields):
         """Return an instrument's reading."""
@@ -24,12 +24,12 @@ class Rig(Hass):
         return Request(self.port, method, path, headers, body)
 
     def switching(self, entity_id):
-        """Return the requests that turn a switch on, and off."""
+        """Return the requests that turn a switch on and off."""
         return [
             self.own(
-                "POST", f"/api/services/switch/turn_{it}", {"entity_id": entity_id}
+                "POST", f"/api/services/switch/turn_{state}", {"entity_id": entity_id}
             )
-            for it in ("on", "off")
+            for state in ("on", "off")
         ]
 
 

@@ -1,4 +1,4 @@
-"""Set-up time and memory, with ten times as many exposed entities."""
+"""Set-up time and memory, with 5,000 and with 500 exposed entities."""
 
 from functools import partial
 from time import perf_counter
@@ -6,11 +6,12 @@ from time import perf_counter
 from . import load, rig as rigs
 from .contracts import CONTRACTS, serve
 
-MANY, FEW = 5000, 500
+MANY = 5000
+FEW = 500
 
 
 async def _time(served, count):
-    """Return the milliseconds to set up and to give the first list."""
+    """Return the milliseconds to set up and to answer the first list request."""
     await served.unload(rigs.switches(count))
     seconds = await served.set_up()
     started = perf_counter()
@@ -21,7 +22,7 @@ async def _time(served, count):
 
 
 async def _memory(served, count):
-    """Return the kilobytes that the entry holds once it has given its list."""
+    """Return the kilobytes that the entry holds after one list request."""
     await served.unload(rigs.switches(count))
     await served.rig.read("memory", trace=True)
     await served.set_up()

@@ -1,4 +1,4 @@
-"""Lists and commands, beside Home Assistant's own REST API."""
+"""Lists and commands, compared with Home Assistant's own REST API."""
 
 from asyncio import to_thread
 from functools import partial
@@ -48,7 +48,7 @@ async def _commands(report, rig, served, title):
     changes = rig.switching(rigs.switches(1)[0])
 
     def after_change(listing):
-        return 1000 / load.duration(*((it, listing) for it in changes))
+        return 1000 / load.duration(*((change, listing) for change in changes))
 
     results = await report.alternate(
         _job(after_change, served.listing),
@@ -56,14 +56,14 @@ async def _commands(report, rig, served, title):
     )
     report.ratio(f"{title}: a change, then the list", results, "/s", at_least=1)
     results = await report.alternate(
-        _job(load.duration, *([it] for it in served.commands)),
-        _job(load.duration, *([it] for it in changes)),
+        _job(load.duration, *([command] for command in served.commands)),
+        _job(load.duration, *([change] for change in changes)),
     )
     report.ratio(f"{title}: command", results, "ms", at_most=1.1)
 
 
 async def _holds(report, rig, served, title):
-    """Find the request that holds the loop longest, each with nothing cached."""
+    """Report how long an uncached list request can block the event loop."""
     paths = (served.list_path, *(IZOT_LISTS if served.name == "izot" else ()))
     holds = {path: [] for path in paths}
     for _ in range(report.rounds):
@@ -74,4 +74,4 @@ async def _holds(report, rig, served, title):
             await to_thread(load.fetch, served.request("GET", path))
             holds[path].append(await rig.read("hold", watch=False) * 1000)
     longest = max(map(median, holds.values()))
-    report.limit(f"{title}: longest hold of the event loop", longest, "ms", 50)
+    report.limit(f"{title}: longest block of the event loop", longest, "ms", 50)

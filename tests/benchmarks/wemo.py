@@ -1,4 +1,4 @@
-"""Commands to a WeMo: beside core's integration, and beside twenty silent plugs."""
+"""A WeMo command's time, against core's integration and with 20 silent plugs."""
 
 import asyncio
 from contextlib import AsyncExitStack, suppress
@@ -14,7 +14,7 @@ COMMANDS = 40
 
 
 async def _command(rig, entity_id):
-    steps = ([it] for it in rig.switching(entity_id))
+    steps = ([request] for request in rig.switching(entity_id))
     return await asyncio.to_thread(load.duration, *steps, count=COMMANDS)
 
 
@@ -25,11 +25,11 @@ async def _connect(rig, plug):
     await rig.wait_for_entry(flow.entry_id)
 
 
-async def _beside_silent(rig, plugs):
+async def _with_silent_plugs(rig, plugs):
     """Measure while a command to each silent plug is waiting for its answer."""
     entity_ids = [f"switch.{plug.name}" for plug in plugs]
 
-    async def in_vain(entity_id):
+    async def toggle_ignoring_errors(entity_id):
         with suppress(ApiError):
             await rig.call("switch.toggle", entity_id=entity_id)
 
@@ -39,7 +39,10 @@ async def _beside_silent(rig, plugs):
     for plug in plugs:
         plug.silent = True
         plug.requests.clear()
-    commands = [asyncio.create_task(in_vain(it)) for it in entity_ids]
+    commands = [
+        asyncio.create_task(toggle_ignoring_errors(entity_id))
+        for entity_id in entity_ids
+    ]
     await wait_until(all_asked, what="a command at each silent plug")
     result = await _command(rig, "switch.ours")
     if any(command.done() for command in commands):
@@ -61,7 +64,11 @@ async def run(report):
     async with AsyncExitStack() as stack:
         ours, theirs, *others = [
             await stack.enter_async_context(WemoSimulator(name=name, serial=f"K{name}"))
-            for name in ("ours", "theirs", *(f"other{it}" for it in range(SILENT)))
+            for name in (
+                "ours",
+                "theirs",
+                *(f"other{number}" for number in range(SILENT)),
+            )
         ]
         core = f"wemo:\n  discovery: false\n  static: ['{theirs.address}']\n"
         rig = await stack.enter_async_context(rigs.start(configuration=core))
@@ -74,8 +81,10 @@ async def run(report):
         report.ratio("Command to an Insight", results, "ms", at_most=0.6)
         for plug in others:
             await _connect(rig, plug)
-        results = await report.alternate(partial(_beside_silent, rig, others), command)
+        results = await report.alternate(
+            partial(_with_silent_plugs, rig, others), command
+        )
         report.ratio(
             "Command to a WeMo, 20 silent and none", results, "ms", at_most=1.2
         )
-        rig.log.take_problems()  # Each silent plug has been reported.
+        rig.log.take_problems()  # Errors about the silent plugs are expected.

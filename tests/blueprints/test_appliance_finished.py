@@ -1,4 +1,4 @@
-"""The blueprint that tells when an appliance has finished."""
+"""The blueprint that notifies when an appliance has finished."""
 
 import asyncio
 from pathlib import Path
@@ -20,11 +20,12 @@ from tests.common import call
 
 BLUEPRINT = "gateway_bridge/appliance_finished.yaml"
 SOURCE = Path(__file__).parents[2] / "blueprints" / "automation" / BLUEPRINT
-POWER, THRESHOLD = "sensor.washer_power", "number.washer_threshold"
+POWER = "sensor.washer_power"
+THRESHOLD = "number.washer_threshold"
 FINISHED = "Washer has finished."
 
 
-async def settle():
+async def run_pending_tasks():
     # The automation is still waiting, so Home Assistant is never idle.
     for _ in range(30):
         await asyncio.sleep(0)
@@ -34,11 +35,12 @@ class Washer:
     """A plug's entities, and the automation that watches them."""
 
     def __init__(self, hass, freezer):
-        self.hass, self.freezer = hass, freezer
+        self.hass = hass
+        self.freezer = freezer
         self.calls = async_mock_service(hass, "persistent_notification", "create")
 
     @property
-    def told(self):
+    def messages(self):
         return [call.data["message"] for call in self.calls]
 
     async def add_plug(self, integration):
@@ -69,15 +71,15 @@ class Washer:
         config = {"automation": {"use_blueprint": use}}
         with patch("homeassistant.config.load_yaml_config_file", return_value=config):
             await self.hass.services.async_call("automation", "reload", blocking=True)
-        await settle()
+        await run_pending_tasks()
 
     async def run(self, minutes):
         for watts, length in minutes:
             self.set(POWER, watts)
-            await settle()
+            await run_pending_tasks()
             self.freezer.tick(length * 60)
             async_fire_time_changed(self.hass)
-            await settle()
+            await run_pending_tasks()
 
 
 @pytest.fixture
@@ -92,7 +94,7 @@ async def washer(hass, tmp_path, freezer):
 
 
 @pytest.mark.parametrize(
-    ("minutes", "told"),
+    ("minutes", "count"),
     [
         ([(2000, 2), (1, 4), (0, 10)], 1),
         ([(2000, 2), (1, 2), (300, 2), (1, 2)], 0),
@@ -104,16 +106,16 @@ async def washer(hass, tmp_path, freezer):
         ([(2000, 2), (1, 4)] * 2, 2),
     ],
 )
-async def test_programme(washer, minutes, told):
+async def test_each_finished_run_notifies_once(washer, minutes, count):
     washer.set(POWER, 0)
     await washer.save()
     await washer.run(minutes)
-    assert washer.told == [FINISHED] * told
+    assert washer.messages == [FINISHED] * count
 
 
 @pytest.mark.parametrize("restart", [False, True])
 @pytest.mark.parametrize(
-    ("minutes", "told"),
+    ("minutes", "count"),
     [
         ([(2000, 2), (1, 4), (0, 10)], 1),
         ([(2000, 0.5), (1, 2), (1, 10)], 0),
@@ -122,8 +124,8 @@ async def test_programme(washer, minutes, told):
         ([("unavailable", 2), (1, 10)], 0),
     ],
 )
-async def test_run_under_way_when_saved_or_restarted(
-    hass, washer, restart, minutes, told
+async def test_run_under_way_at_a_save_or_restart_is_noticed(
+    hass, washer, restart, minutes, count
 ):
     washer.set(POWER, minutes[0][0])
     if restart:
@@ -131,22 +133,22 @@ async def test_run_under_way_when_saved_or_restarted(
     await washer.save()
     if restart:
         await hass.async_start()
-        await settle()
+        await run_pending_tasks()
     await washer.run(minutes)
-    assert washer.told == [FINISHED] * told
+    assert washer.messages == [FINISHED] * count
 
 
-async def test_saving_other_automations_does_not_tell_twice(washer):
+async def test_saving_other_automations_does_not_notify_twice(washer):
     washer.set(POWER, 0)
     await washer.save()
     for step in ((2000, 0.5), (2000, 2), (1, 2), (1, 2), (1, 10)):
         await washer.run([step])
         await washer.save()
-    assert washer.told == [FINISHED]
+    assert washer.messages == [FINISHED]
 
 
 @pytest.mark.parametrize(
-    ("integration", "own", "inputs", "quiet", "told"),
+    ("integration", "own", "inputs", "quiet", "count"),
     [
         ("gateway_bridge", 20, {}, 15, 1),
         ("gateway_bridge", 2, {}, 5, 0),
@@ -157,23 +159,23 @@ async def test_saving_other_automations_does_not_tell_twice(washer):
     ],
 )
 async def test_threshold_is_the_plugs_own_unless_given(
-    washer, integration, own, inputs, quiet, told
+    washer, integration, own, inputs, quiet, count
 ):
     await washer.add_plug(integration)
     washer.set(THRESHOLD, own)
     washer.set(POWER, 0)
     await washer.save(**inputs)
     await washer.run([(2000, 2), (quiet, 4)])
-    assert washer.told == [FINISHED] * told
+    assert washer.messages == [FINISHED] * count
 
 
-async def test_threshold_changed_during_a_run(washer):
+async def test_threshold_change_applies_during_a_run(washer):
     await washer.add_plug("gateway_bridge")
     washer.set(THRESHOLD, 8)
     washer.set(POWER, 0)
     await washer.save()
     await washer.run([(2000, 2), (15, 10)])
-    assert washer.told == []
+    assert washer.messages == []
     washer.set(THRESHOLD, 20)
     await washer.run([(15, 4)])
-    assert washer.told == [FINISHED]
+    assert washer.messages == [FINISHED]

@@ -12,7 +12,8 @@ from tests.systems.ihost.connect.common import connect
 
 BLUEPRINT = "gateway_bridge/doorbell.yaml"
 SOURCE = Path(__file__).parents[2] / "blueprints" / "automation" / BLUEPRINT
-EARLIER, NOW = "2026-01-01T10:00:00.000+00:00", "2026-01-01T11:00:00.000+00:00"
+EARLIER = "2026-01-01T10:00:00.000+00:00"
+NOW = "2026-01-01T11:00:00.000+00:00"
 
 
 @pytest.mark.parametrize(
@@ -23,7 +24,9 @@ EARLIER, NOW = "2026-01-01T10:00:00.000+00:00", "2026-01-01T11:00:00.000+00:00"
         ("binary_sensor.bell", ["unknown", "on", "unavailable", "on", "off"], ["on"]),
     ],
 )
-async def test_ringing(hass, ihost, tmp_path, button, quiet, presses):
+async def test_rings_once_and_only_for_a_real_press(
+    hass, ihost, tmp_path, button, quiet, presses
+):
     await connect(hass, ihost)
     hass.config.config_dir = str(tmp_path)
     target = tmp_path / "blueprints" / "automation" / BLUEPRINT

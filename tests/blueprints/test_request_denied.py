@@ -26,7 +26,7 @@ DENIAL = {
 }
 
 
-async def settle():
+async def run_pending_tasks():
     # The automation is in its quiet time, so Home Assistant is never idle.
     for _ in range(30):
         await asyncio.sleep(0)
@@ -35,7 +35,7 @@ async def settle():
 async def deny(hass, times=1, **changes):
     for _ in range(times):
         hass.bus.async_fire("gateway_bridge_request_denied", DENIAL | changes)
-        await settle()
+        await run_pending_tasks()
 
 
 @pytest.fixture
@@ -56,9 +56,12 @@ async def automate(hass, tmp_path):
     await call(hass, "automation.turn_off", "automation.alert")
 
 
-async def test_real_denial(hass, automate, hass_client_no_auth):
+async def test_denial_by_a_served_api_raises_an_alert(
+    hass, automate, hass_client_no_auth
+):
     await serve(hass, "gem")
-    client, alerts = await hass_client_no_auth(), await automate()
+    client = await hass_client_no_auth()
+    alerts = await automate()
     await client.post("/api/gateway_bridge/gem/api/token", data="{")
     await until(lambda: alerts)
     assert alerts[0].data == {
@@ -72,7 +75,7 @@ async def test_flood_alerts_once_in_each_quiet_time(hass, automate, caplog):
     alerts = await automate()
     for minutes, count in ((0, 1), (14, 1), (16, 2)):
         async_fire_time_changed(hass, dt_util.utcnow() + timedelta(minutes=minutes))
-        await settle()
+        await run_pending_tasks()
         await deny(hass, 120)
         assert len(alerts) == count
     assert complaints(caplog) == []
@@ -85,13 +88,13 @@ async def test_failing_action_keeps_the_quiet_time(hass, automate):
     assert len(sent) == 1
 
 
-async def test_what_is_ignored_starts_no_quiet_time(hass, automate):
+async def test_ignored_denial_starts_no_quiet_time(hass, automate):
     alerts = await automate(contracts=["gem"])
     await deny(hass, contract="izot")
     await deny(hass, reason="2fa_required")
     await deny(hass, reason="invalid_session")
     await deny(hass)
-    assert [it.data["message"] for it in alerts] == [
+    assert [alert.data["message"] for alert in alerts] == [
         "The gem API denied `panel` at 192.168.1.9: role_denied."
     ]
 
@@ -102,7 +105,7 @@ async def test_name_stays_plain_text(hass, automate):
     assert f"denied `???a????b??{'x' * 29}` at" in alerts[0].data["message"]
 
 
-async def test_run_by_hand(hass, automate):
+async def test_manual_run_sends_a_test_alert(hass, automate):
     alerts = await automate(quiet_for={"seconds": 0})
     await call(hass, "automation.trigger", "automation.alert")
     assert alerts[0].data["message"].endswith("a caller at 127.0.0.1: test.")

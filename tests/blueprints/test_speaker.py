@@ -17,8 +17,9 @@ __all__ = ["serve_ihost"]
 BLUEPRINT = "gateway_bridge/speaker.yaml"
 SOURCE = Path(__file__).parents[2] / "blueprints" / "script" / BLUEPRINT
 SIREN = "media-source://media_source/local/siren.mp3"
-PLAY, STOP = ("play_media", SIREN), ("media_stop", None)
-# Each action of the player or the voice, and the field of it that matters.
+PLAY = ("play_media", SIREN)
+STOP = ("media_stop", None)
+# Each media player or text-to-speech action, and the field that the tests check.
 ACTIONS = {
     ("media_player", "volume_set"): "volume_level",
     ("media_player", "play_media"): "media_content_id",
@@ -28,10 +29,12 @@ ACTIONS = {
 
 
 class Speaker:
-    """Sends requests, lets time pass, and returns what the player was told."""
+    """Sends requests, lets time pass, and returns the actions that were called."""
 
     def __init__(self, hass, freezer, caller):
-        self.hass, self.freezer, self.caller = hass, freezer, caller
+        self.hass = hass
+        self.freezer = freezer
+        self.caller = caller
         self.heard = []
         for domain, name in ACTIONS:
             hass.services.async_register(domain, name, self._hear)
@@ -51,7 +54,8 @@ class Speaker:
         # The script may still be waiting, so Home Assistant is never idle.
         for _ in range(60):
             await asyncio.sleep(0)
-        heard, self.heard = self.heard, []
+        heard = self.heard
+        self.heard = []
         return heard
 
     @callback
@@ -73,7 +77,7 @@ async def speaker(hass, tmp_path, freezer, serve_ihost):
     assert hass.states.get("script.speaker").state == "off"
 
 
-async def test_families_volume_and_mute(speaker):
+async def test_each_kind_of_sound_follows_the_volume_and_mute(speaker):
     assert await speaker.play("alarm3") == [("volume_set", 0.5), PLAY]
     assert await speaker.play("systemArmed", part="beep") == []
     await speaker.request("PUT", "bridge/config", {"volume": 40})
@@ -85,7 +89,7 @@ async def test_families_volume_and_mute(speaker):
     assert await speaker.play("alarm3") == []
 
 
-async def test_countdown(speaker):
+async def test_sound_repeats_until_its_countdown_ends(speaker):
     assert await speaker.play("alarm1", countdown=7) == [("volume_set", 0.5), PLAY]
     assert await speaker.wait(5) == [PLAY]
     assert await speaker.wait(1) == []
@@ -101,7 +105,7 @@ async def test_countdown_of_minus_one_repeats_until_cancelled(speaker):
     assert await speaker.wait(10) == []
 
 
-async def test_volume_0_and_cancel_end_it(speaker):
+async def test_volume_0_and_cancel_stop_the_sound(speaker):
     await speaker.play("alarm1", countdown=60)
     assert await speaker.play("alarm1", volume=0) == [STOP]
     assert await speaker.wait(10) == []

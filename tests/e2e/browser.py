@@ -19,11 +19,11 @@ FLAGS = (
     # Every other name and address fails inside the browser, before any look-up.
     f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",
 )
-ELSEWHERE = re.compile(rf"^(?!\w+://{re.escape(LOOPBACK)}[:/])")
+NOT_LOOPBACK = re.compile(rf"^(?!\w+://{re.escape(LOOPBACK)}[:/])")
 # In milliseconds. On a busy machine the frontend can take this long to load.
-PATIENCE = 90_000
+TIMEOUT = 90_000
 
-expect.set_options(timeout=PATIENCE)
+expect.set_options(timeout=TIMEOUT)
 
 
 @asynccontextmanager
@@ -42,10 +42,10 @@ async def open_browser():
 
 @asynccontextmanager
 async def open_page(browser, **options):
-    """Open a tab in a profile of its own; the options are those of `new_context`.
+    """Open a tab in a new browser context. The options go to `new_context`.
 
-    The tab ends with its profile. Never close a tab alone: Chromium drops the request
-    if a page is arriving just then, and Playwright waits for ever (crbug.com/536385539).
+    The tab closes with its context. Do not close the tab itself: Chromium ignores that
+    while a page is loading, and Playwright then hangs (crbug.com/536385539).
     """
     defaults = {
         "viewport": {"width": 1280, "height": 800},
@@ -54,15 +54,15 @@ async def open_page(browser, **options):
         "service_workers": "block",
     }
     async with await browser.new_context(**defaults | options) as context:
-        context.set_default_timeout(PATIENCE)
-        await context.route(ELSEWHERE, lambda route: route.abort())
+        context.set_default_timeout(TIMEOUT)
+        await context.route(NOT_LOOPBACK, lambda route: route.abort())
         yield await context.new_page()
 
 
 def watch(page):
     """Return a list that collects a page's script errors and console errors.
 
-    Breaches of a Content-Security-Policy are among them. Failed requests are not.
+    It includes Content-Security-Policy violations, but not failed requests.
     """
     errors = []
 

@@ -14,7 +14,7 @@ def configuration():
 
 @pytest.fixture(scope="module")
 async def module_hass(configuration, tmp_path_factory):
-    """Run one Home Assistant for a module; for fixtures of that scope."""
+    """Run one Home Assistant for a module. Module-scoped fixtures use this."""
     async with Hass(tmp_path_factory.mktemp("config"), configuration) as hass:
         yield hass
     assert not hass.log.take_problems()
@@ -22,7 +22,7 @@ async def module_hass(configuration, tmp_path_factory):
 
 @pytest.fixture
 def hass(module_hass):
-    """Return the module's Home Assistant, and fail a test that soils its log."""
+    """Return the module's Home Assistant, and fail a test that logs a problem."""
     yield module_hass
     assert not module_hass.log.take_problems()
 

@@ -6,9 +6,9 @@ from playwright.async_api import expect
 
 from .harness import PASSWORD, USERNAME
 
-# A translation key or a field's own name, and a placeholder that was not filled in.
+# Matches a translation key, a raw field name or a placeholder that was not filled in.
 UNTRANSLATED = re.compile(r"^[a-z]+(?:[._][a-z0-9]+)+\*?$|\{\w+\}|Translation error")
-# Code is left out, and so is the action's id under its name.
+# Collects the visible texts, except code and the id shown under an action's name.
 VISIBLE_TEXTS = """root => {
     const texts = [];
     const visit = node => {
@@ -54,7 +54,7 @@ async def assert_translated(area):
 
 
 class AutomationEditor:
-    """The editor, open on a new automation."""
+    """The automation editor, open on a new automation."""
 
     def __init__(self, page):
         self.page = page
@@ -70,7 +70,7 @@ class AutomationEditor:
         await expect(dialog.get_by_role("dialog")).to_have_count(0)
 
     async def choose(self, option):
-        """Choose from the list of the part that was added last."""
+        """Choose a dropdown option of the trigger or action that was added last."""
         sidebar = self.page.locator("ha-automation-sidebar")
         await sidebar.locator("ha-select").click()
         await sidebar.get_by_text(option).click()
@@ -90,7 +90,7 @@ class FlowDialog:
 
     @classmethod
     async def add_integration(cls, page, url, option):
-        """Find the integration in the list of all, and choose from its menu."""
+        """Add Gateway Bridge from the integrations page, and choose from its menu."""
         await page.goto(f"{url}/config/integrations/dashboard")
         await press(page, "Add integration")
         brands = page.locator("dialog-add-integration")
@@ -113,7 +113,7 @@ class FlowDialog:
         await press(self.area, re.compile("^(Submit|Next)$"))
 
     async def code(self, start):
-        """Return the piece of code that begins like this, as if copied."""
+        """Return the text of the code block that begins with `start`."""
         pattern = re.compile(f"^{re.escape(start)}")
         return await self.area.locator("code").filter(has_text=pattern).inner_text()
 

@@ -58,7 +58,7 @@ async def output():
     assert not hass.is_running()
 
 
-async def test_curl_lines(output):
+async def test_printed_curl_lines_work(output):
     list_devices, turn_on = re.findall(r"curl .*/open-api/.*", output)
 
     assert "Study thermostat" in str(await paste(list_devices))
@@ -75,10 +75,11 @@ async def test_curl_lines(output):
 
 
 @pytest.mark.slow
-async def test_dashboard(output, page):
+async def test_dashboard_shows_every_system_with_live_data(output, page):
     await log_in(page, re.search(r"URL: +(.*)", output)[1])
     await expect(page).to_have_url(re.compile(f"/{URL_PATH}"))
-    view, layout = page.locator("hui-view"), LAYOUT.read_text(encoding="utf-8")
+    view = page.locator("hui-view")
+    layout = LAYOUT.read_text(encoding="utf-8")
     await expect(view.locator("hui-tile-card")).to_have_count(layout.count(": tile,"))
     for system in ("SONOFF iHost", "GEM", "IzoT Server", "WeMo plugs", "Open Wemo"):
         headings = view.locator("hui-heading-card")
@@ -102,8 +103,9 @@ async def test_dashboard(output, page):
 
 
 @pytest.mark.slow
-async def test_automations_built_in_the_editor(output, page):
-    url, editor = re.search(r"URL: +(.*)", output)[1], AutomationEditor(page)
+async def test_automations_built_in_the_editor_run(output, page):
+    url = re.search(r"URL: +(.*)", output)[1]
+    editor = AutomationEditor(page)
     await page.emulate_media(reduced_motion="reduce")
     await log_in(page, f"{url}/config/automation/edit/new")
     await editor.add("trigger", "Bell button", "Button pressed")

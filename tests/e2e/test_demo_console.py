@@ -35,7 +35,7 @@ async def click(session, control):
     return (await session.post(action, data={"control": control})).status
 
 
-async def test_names_stay_text(console):
+async def test_device_names_are_escaped(console):
     page = await (await console[1].get("/")).text()
     assert "<th>&lt;script&gt;{0}&lt;/script&gt;</th>" in page
     assert "power: on, brightness: 95" in page

@@ -50,13 +50,13 @@ async def running(hass, simulator):
                 await hass.remove_entry(entry["entry_id"])
 
 
-async def serve_kettle(hass, page, contract):
+async def serve_kettle(hass, page, api_name):
     """Serve the kettle, and return the base URL and the curl line that are shown."""
     dialog = await FlowDialog.add_integration(page, hass.url, "Serve an API")
-    await dialog.shows("Each API can be served once")
-    await dialog.area.get_by_role("radio", name=contract).click()
+    await dialog.shows("Each API can only be set up once")
+    await dialog.area.get_by_role("radio", name=api_name).click()
     await dialog.submit()
-    await dialog.shows("Callers see only what you pick")
+    await dialog.shows("only see the entities that you select")
     await pick(dialog.area, "Select an entity", "Kettle", "Kettle")
     await expect(dialog.area.get_by_role("button", name="Add entity")).to_be_visible()
     await dialog.submit()
@@ -66,13 +66,13 @@ async def serve_kettle(hass, page, contract):
     return shown
 
 
-async def test_add_an_ihost(hass, browser, page):
+async def test_user_can_add_an_ihost(hass, browser, page):
     plug = device("plug-1", "plug", cap("power", "off"), name="Toaster")
     async with running(hass, IHostSimulator(devices=[plug])) as ihost:
         dialog = await FlowDialog.add_integration(page, hass.url, "SONOFF iHost")
-        await dialog.shows("A name such as ihost.local")
+        await dialog.shows("The hostname (such as ihost.local)")
         await dialog.submit(Address=ihost.address)
-        await dialog.shows("This step continues by itself")
+        await dialog.shows("Setup continues automatically")
 
         async def asked():
             return ihost.pending
@@ -91,12 +91,12 @@ async def test_add_an_ihost(hass, browser, page):
         assert ihost.devices["plug-1"]["state"]["power"] == {"powerState": "on"}
 
 
-async def test_add_gem_with_a_code(hass, page):
+async def test_user_can_add_gem_with_a_code(hass, page):
     async with running(hass, GemSimulator()) as gem:
         dialog = await FlowDialog.add_integration(page, hass.url, "GEM controller")
         await dialog.shows("The default port is 3000")
         await dialog.submit(Address=gem.address, Username="owner", Password="wrong")
-        await dialog.shows("GEM does not accept this username and password")
+        await dialog.shows("GEM rejected the username or password")
         await dialog.submit(Password=PASSWORD)
         await dialog.shows("GEM has emailed you")
         await dialog.submit(Code=gem.mailbox.pop().code)
@@ -107,7 +107,7 @@ async def test_add_gem_with_a_code(hass, page):
         assert gem.zone("front_door")["state"] == "unlocked"
 
 
-async def test_serve_gem_and_add_an_account(hass, page):
+async def test_user_can_serve_gem_and_add_an_account(hass, page):
     base, curl = await serve_kettle(hass, page, "GEM")
     assert base == f"{hass.url}/api/{DOMAIN}/gem"
     assert await paste(curl) == {"ok": True}
@@ -125,14 +125,14 @@ async def test_serve_gem_and_add_an_account(hass, page):
         assert [zone["name"] for zone in await reply.json()] == ["kettle"]
 
 
-async def test_serve_ihost_and_give_access(hass, page):
+async def test_user_can_serve_ihost_and_give_access(hass, page):
     base, curl = await serve_kettle(hass, page, "SONOFF iHost")
     assert (await paste(curl))["error"] == 401
 
     await page.goto(f"{hass.url}/config/repairs")
     await press(page, "curl at 127.0.0.1 asks for access")
     dialog = FlowDialog(page)
-    await dialog.shows("Confirm only if you started this yourself")
+    await dialog.shows("Only confirm if you started this request yourself")
     await press(dialog.area, "Give access")
     await dialog.finish()
 
@@ -140,10 +140,10 @@ async def test_serve_ihost_and_give_access(hass, page):
     url = f"{base}/open-api/v1/rest/devices"
     async with hass.session.get(url, headers=headers) as reply:
         devices = (await reply.json())["data"]["device_list"]
-    assert [it["name"] for it in devices] == ["Kettle"]
+    assert [row["name"] for row in devices] == ["Kettle"]
 
 
-async def test_serve_open_wemo_and_add_a_key(hass, page):
+async def test_user_can_serve_open_wemo_and_add_a_key(hass, page):
     _, curl = await serve_kettle(hass, page, "Open Wemo Bridge")
     assert (await paste(curl))["status"] == "ok"
 
@@ -157,10 +157,10 @@ async def test_serve_open_wemo_and_add_a_key(hass, page):
     assert [plug["name"] for plug in (await paste(curl))["devices"]] == ["Kettle"]
 
 
-async def test_create_a_timer_on_the_calendar(hass, page):
+async def test_user_can_create_a_timer_on_the_calendar(hass, page):
     async with running(hass, WemoSimulator()) as plug:
         dialog = await FlowDialog.add_integration(page, hass.url, "a WeMo plug")
-        await dialog.shows("Its port is found automatically")
+        await dialog.shows("The port is detected automatically")
         await dialog.submit(Address=plug.address)
         await dialog.finish()
         await hass.wait_for_state("calendar.washing_machine_timers", "off")
@@ -169,12 +169,12 @@ async def test_create_a_timer_on_the_calendar(hass, page):
         await press(page, "Add event")
         editor = page.locator("dialog-calendar-event-editor")
         await editor.get_by_role("textbox", name="Summary").fill("Cheap rate")
-        # The form offers the present hour. The timer gets its second half.
+        # The form defaults to the current hour. Start the timer at half past.
         hour = await editor.get_by_role("spinbutton", name="hh").first.input_value()
         await editor.get_by_role("spinbutton", name="mm").first.fill("30")
         await editor.get_by_role("textbox", name="Summary").click()
         await press(editor, "Add event")
-        await expect(editor).to_contain_text("Let it repeat")
+        await expect(editor).to_contain_text("Set it to repeat")
         await assert_translated(editor)
         await press(editor, "Repeat")
         await editor.get_by_role("menuitem", name="Daily").click()
@@ -186,10 +186,12 @@ async def test_create_a_timer_on_the_calendar(hass, page):
         assert rule["Name"] == "Cheap rate"
         rows = plug.rules.rows("RULEDEVICES")
         start = int(hour) * 3600 + 1800
-        assert {(it["StartTime"], it["RuleDuration"]) for it in rows} == {(start, 1800)}
+        assert {(row["StartTime"], row["RuleDuration"]) for row in rows} == {
+            (start, 1800)
+        }
 
 
-async def test_run_an_action(hass, page):
+async def test_user_can_run_an_action(hass, page):
     async with running(hass, GemSimulator()) as gem:
         flow = await (await hass.config_flow()).choose("gem")
         await flow.submit(host=gem.address, username="bridge", password=PASSWORD)

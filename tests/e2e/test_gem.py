@@ -28,7 +28,7 @@ script:
 """
 
 
-async def test_connect_with_two_factors(hass):
+async def test_two_factor_connection_reauthenticates_after_gem_restarts(hass):
     async with GemSimulator() as gem:
         flow = await (await hass.config_flow()).choose("gem")
         await flow.submit(host=gem.address, username="owner", password=PASSWORD)
@@ -56,14 +56,16 @@ async def test_connect_with_two_factors(hass):
         assert gem.sessions == {}
 
 
-async def test_serve_through_a_restart(hass):
+async def test_served_api_keeps_zones_and_history_across_a_restart(hass):
     headers = {}
 
     async def api(path, body=None):
         url = f"{hass.url}/api/{DOMAIN}/gem/api/{path}"
         method = "POST" if body else "GET"
-        async with hass.session.request(method, url, json=body, headers=headers) as it:
-            return await it.json()
+        async with hass.session.request(
+            method, url, json=body, headers=headers
+        ) as reply:
+            return await reply.json()
 
     async def log_in():
         assert (await api("token", LOGIN))["error"] == "two_factor_auth"
@@ -95,7 +97,7 @@ async def test_serve_through_a_restart(hass):
         denied_only=True,
         return_response=True,
     )
-    assert [it["reason"] for it in history["requests"]] == [
+    assert [row["reason"] for row in history["requests"]] == [
         "2fa_required",
         "invalid_session",
         "2fa_required",

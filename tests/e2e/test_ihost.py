@@ -11,7 +11,7 @@ from .harness import DOMAIN, ApiError, wait_until
 ENERGY = "sensor.washing_machine_energy"
 GUESTS = "input_boolean.guests"
 PANEL = "alarm_control_panel.ihost_security"
-ON, OFF = ({"power": {"powerState": it}} for it in ("on", "off"))
+ON, OFF = ({"power": {"powerState": state}} for state in ("on", "off"))
 
 
 @pytest.fixture(scope="module")
@@ -44,21 +44,21 @@ async def entry_id(ihost, module_hass):
     return flow.entry_id
 
 
-async def test_plug(hass, ihost):
+async def test_plug_switches_and_follows_the_gateway(hass, ihost):
     await hass.call("switch.turn_off", entity_id="switch.coffee_maker")
     await hass.wait_for_state("switch.coffee_maker", "off")
     await ihost.report("plug-1", {"power": {"powerState": "on"}})
     await hass.wait_for_state("switch.coffee_maker", "on")
 
 
-async def test_doorbell(hass, ihost):
+async def test_play_sound_reaches_the_speaker(hass, ihost):
     await hass.call(
         f"{DOMAIN}.play_sound", entity_id="siren.ihost_speaker", sound="doorbell1"
     )
-    assert [it["name"] for it in ihost.played] == ["doorbell1"]
+    assert [sound["name"] for sound in ihost.played] == ["doorbell1"]
 
 
-async def test_thermostat(hass):
+async def test_thermostat_takes_modes_and_targets_within_its_range(hass):
     radiator = "climate.radiator"
     await hass.wait_for_state(
         radiator, "heat", current_temperature=19.5, temperature=21.5, max_temp=35
@@ -71,21 +71,21 @@ async def test_thermostat(hass):
         await hass.call("climate.set_temperature", entity_id=radiator, temperature=36)
 
 
-async def test_security(hass, ihost):
+async def test_alarm_panel_arms_and_follows_the_gateway(hass, ihost):
     await hass.call("alarm_control_panel.alarm_arm_away", entity_id=PANEL)
     assert ihost.armed == "away_mode"
     await ihost.arm(None)
     await hass.wait_for_state(PANEL, "disarmed")
 
 
-async def test_cards_and_cameras(hass, ihost, entry_id):
+async def test_cards_and_cameras_can_be_added_and_removed(hass, ihost, entry_id):
     async def act(action, **data):
         return await hass.call(
             f"{DOMAIN}.{action}", return_response=True, config_entry_id=entry_id, **data
         )
 
     card = await act("set_card", url=hass.url)
-    assert [it["url"] for it in (await act("list_cards"))["cards"]] == [hass.url]
+    assert [row["url"] for row in (await act("list_cards"))["cards"]] == [hass.url]
     await act("delete_card", **card)
     url = f"rtsp://viewer:yard-secret@{ihost.address}/yard"
     camera = await act("add_camera", name="Yard", url=url)
@@ -96,12 +96,14 @@ async def test_cards_and_cameras(hass, ihost, entry_id):
     assert "yard-secret" not in hass.log.text
 
 
-async def test_publishing_and_a_restart(hass, ihost, entry_id):
+async def test_published_entity_and_energy_total_survive_a_restart(
+    hass, ihost, entry_id
+):
     async def published():
-        return [it["state"] for it in ihost.third_party().values()]
+        return [device["state"] for device in ihost.third_party().values()]
 
     async def ids():
-        return {(it["id"], it["entity_id"]) for it in await hass.entities(entry_id)}
+        return {(row["id"], row["entity_id"]) for row in await hass.entities(entry_id)}
 
     await (await hass.options_flow(entry_id)).submit(publish_entities=[GUESTS])
     await wait_until(published, lambda states: states == [OFF])
@@ -122,7 +124,7 @@ async def test_publishing_and_a_restart(hass, ihost, entry_id):
     assert await ids() == before
     assert len(ihost.tokens) == 1
     await wait_until(published, lambda states: states == [OFF])
-    assert [it["header"]["name"] for it in ihost.events_received] == [
+    assert [event["header"]["name"] for event in ihost.events_received] == [
         "DiscoveryRequest",
         *["DeviceStatesChangeReport"] * 2,
     ]

@@ -1,4 +1,4 @@
-"""Installing outside the checkout in three ways, and doing the main job after each."""
+"""The integration works when installed from a zip, a wheel or a Git repository."""
 
 import os
 from pathlib import Path
@@ -57,9 +57,10 @@ def files(folder):
 
 @pytest.fixture(scope="module")
 def bytecode(tmp_path_factory):
-    """Return where Python now caches bytecode, under each source file's whole path.
+    """Redirect Python's bytecode cache to a temporary folder, and return that folder.
 
-    That leaves .venv as it is, and tells which copy of a module was imported.
+    This leaves .venv unchanged. The cache mirrors each source file's full path, so it
+    also shows which copy of a module was imported.
     """
     folder = tmp_path_factory.mktemp("bytecode")
     with pytest.MonkeyPatch.context() as patch:
@@ -80,7 +81,7 @@ def source(tmp_path):
 
 @pytest.fixture
 def python(bytecode, tmp_path):
-    """Return the Python of an empty environment that borrows Home Assistant's."""
+    """Return the Python of a new environment that can import Home Assistant."""
     run(PYTHON, "-m", "venv", "--without-pip", tmp_path / "venv")
     own = tmp_path / "venv" / "bin" / "python"
     (site_packages(own) / "borrowed.pth").write_text(str(site_packages(PYTHON)))
@@ -92,7 +93,7 @@ def pip_install(python, target):
     (record,) = site_packages(python).glob(f"{DOMAIN}-*.dist-info/RECORD")
     installed = record.read_text().splitlines()
     ours = (f"{PACKAGE}/", f"{record.parent.name}/")
-    assert [it for it in installed if not it.startswith(ours)] == []
+    assert [line for line in installed if not line.startswith(ours)] == []
     return site_packages(python) / PACKAGE
 
 
@@ -145,7 +146,7 @@ async def serve_a_kettle(hass):
         assert "Kettle" in await page.text()
 
 
-async def see_what_the_frontend_needs(hass, icon):
+async def check_frontend_resources(hass, icon):
     texts = await hass.ws(
         "frontend/get_translations",
         language="en",
@@ -168,8 +169,11 @@ async def see_what_the_frontend_needs(hass, icon):
 
 
 @pytest.mark.parametrize("install", [from_zip, from_wheel, from_git])
-async def test_main_job(install, source, python, bytecode, tmp_path):
-    config_dir, expected = tmp_path / "config", files(source / PACKAGE)
+async def test_installed_copy_connects_and_serves(
+    install, source, python, bytecode, tmp_path
+):
+    config_dir = tmp_path / "config"
+    expected = files(source / PACKAGE)
     installed = install(source, python, config_dir)
     shutil.rmtree(source)
 
@@ -183,7 +187,7 @@ async def test_main_job(install, source, python, bytecode, tmp_path):
     async with Hass(config_dir, CONFIGURATION, integration=None, python=python) as hass:
         await switch_a_plug(hass)
         await serve_a_kettle(hass)
-        await see_what_the_frontend_needs(hass, expected["brand/icon.png"])
+        await check_frontend_resources(hass, expected["brand/icon.png"])
     assert not hass.log.take_problems()
 
     imported = set(bytecode.rglob(str(PACKAGE))) - before

@@ -19,9 +19,10 @@ input_boolean:
 """
 
 
-async def test_server_served_again_through_a_power_cut(hass):
+async def test_connected_devices_can_be_served_and_survive_a_power_cut(hass):
     port = free_port()
-    mounted, own = f"{hass.url}/api/{DOMAIN}/izot", f"http://{LOOPBACK}:{port}"
+    mounted = f"{hass.url}/api/{DOMAIN}/izot"
+    own = f"http://{LOOPBACK}:{port}"
 
     async def api(method, path, body=None, *, base=mounted, user="admin"):
         headers = {"Authorization": encode_basic_auth(user, PASSWORD)}
@@ -33,9 +34,9 @@ async def test_server_served_again_through_a_power_cut(hass):
 
     async def datapoints():
         return {
-            (device["name"], it["name"]): it["id"]
+            (device["name"], point["name"]): point["id"]
             for device in await api("GET", "devices/?depth=2")
-            for it in device["datapoints"]
+            for point in device["datapoints"]
         }
 
     async with IzotSimulator() as server:

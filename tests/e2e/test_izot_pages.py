@@ -42,8 +42,9 @@ async def write(page, value):
     await page.get_by_role("button", name="Write").click()
 
 
-async def test_browse_and_write(hass, api, page):
-    errors, content = watch(page), page.locator("pre")
+async def test_user_can_log_in_browse_and_write(hass, api, page):
+    errors = watch(page)
+    content = page.locator("pre")
     await page.goto(api)
     await content.get_by_role("link", name="/devices/").click()
     await expect(page.get_by_role("heading")).to_have_text("Log in")
@@ -70,7 +71,7 @@ async def test_browse_and_write(hass, api, page):
         ("xml", "<value>on</value>"),
         ("yaml", "value: 'on'"),
     ):
-        link = await page.get_by_role("link", name=name).evaluate("it => it.href")
+        link = await page.get_by_role("link", name=name).evaluate("link => link.href")
         assert text in await (await page.request.get(link)).text()
 
     await page.get_by_role("button", name="Log out").click()
@@ -92,12 +93,12 @@ async def test_the_browser_refuses_scripts(hass, api, page):
     assert "script-src 'none'" in errors[0]
 
 
-async def test_fits_a_phone(hass, api, browser):
+async def test_page_fits_a_phone_screen(hass, api, browser):
     async with open_page(browser, viewport={"width": 360, "height": 640}) as page:
         await page.goto(f"{api}datapoints/1/")
         await log_in(page)
         await expect(page.get_by_label("Value")).to_be_visible()
         for element in ("html", "pre"):
             assert await page.locator(element).evaluate(
-                "it => it.scrollWidth <= it.clientWidth"
+                "node => node.scrollWidth <= node.clientWidth"
             )

@@ -19,7 +19,7 @@ input_boolean:
 """
 
 
-async def test_bridge_served_again_through_a_power_cut(hass):
+async def test_connected_plugs_can_be_served_and_survive_a_power_cut(hass):
     port = free_port()
 
     async def api(method, path, body=None):
@@ -29,7 +29,7 @@ async def test_bridge_served_again_through_a_power_cut(hass):
             return await reply.json()
 
     async def ids():
-        return {it["name"]: it["id"] for it in (await api("GET", ""))["devices"]}
+        return {plug["name"]: plug["id"] for plug in (await api("GET", ""))["devices"]}
 
     async with OpenWemoSimulator() as bridge:
         flow = await (await hass.config_flow()).choose("open_wemo")

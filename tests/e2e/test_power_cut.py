@@ -1,4 +1,4 @@
-"""Every server in a real Home Assistant that is killed right after it acknowledges."""
+"""Every served API keeps what it acknowledged just before Home Assistant is killed."""
 
 import pytest
 
@@ -28,10 +28,12 @@ input_button:
 
 
 class Admin:
-    """Does for a served contract what only the user can."""
+    """Performs the administrator's steps, such as adding an account to a served API."""
 
     def __init__(self, hass):
-        self.hass, self.session, self.url = hass, hass.session, hass.url
+        self.hass = hass
+        self.session = hass.session
+        self.url = hass.url
 
     async def serve(self, contract, **options):
         return await self.hass.serve(contract, **options)
@@ -58,7 +60,7 @@ class Admin:
 
 @pytest.fixture
 async def apis(hass):
-    """Serve each contract, with a metering plug among the entities."""
+    """Serve each API, with a metering plug among the entities."""
     async with AddOn() as addon, OpenWemoSimulator() as bridge:
         flow = await (await hass.config_flow()).choose("open_wemo")
         await flow.submit(host=bridge.address)
@@ -74,14 +76,14 @@ async def apis(hass):
 
 @pytest.fixture
 async def cut_power(hass, apis):
-    """Return a function that kills and starts, as if core had saved nothing more."""
+    """Return a function that kills and restarts, discarding core's later saves."""
     stores = hass.config_dir / ".storage"
     entries = stores / "core.config_entries"
 
     async def saved():
         return entries.read_text()
 
-    # The key is the last thing that the user has added.
+    # The Open Wemo key is added last, so the set-up is saved once the key is.
     set_up = await wait_until(saved, lambda text: '"subentry_type":"key"' in text)
 
     async def cut():
@@ -95,7 +97,9 @@ async def cut_power(hass, apis):
 
 
 async def test_what_was_acknowledged_is_kept(hass, apis, cut_power):
-    ihost, gem, izot = apis["ihost"], apis["gem"], apis["izot"]
+    ihost = apis["ihost"]
+    gem = apis["gem"]
+    izot = apis["izot"]
 
     async def read():
         return {name: await api.read() for name, api in apis.items()}
@@ -103,10 +107,12 @@ async def test_what_was_acknowledged_is_kept(hass, apis, cut_power):
     async def write_and_cut(stage):
         before = await read()
         for api in apis.values():
-            for request in (it for it in api.requests() if it.stage == stage):
+            for request in (
+                request for request in api.requests() if request.stage == stage
+            ):
                 await api.ok(*request[:3])
         after = await read()
-        assert [it for it in apis if after[it] == before[it]] == ["gem"]
+        assert [name for name in apis if after[name] == before[name]] == ["gem"]
         if stage == CHANGE:
             await hass.call("switch.turn_off", entity_id=GEM_SWITCH)
 

@@ -10,7 +10,8 @@ from tests.simulators.addon import AddOn, camera_body
 from .harness import LOOPBACK, wait_until
 from .harness.config import free_port
 
-LAMP, PUMP = "input_boolean.lamp", "input_boolean.pump"
+LAMP = "input_boolean.lamp"
+PUMP = "input_boolean.pump"
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +51,7 @@ async def until_core_has_saved(hass, entry_id):
     await wait_until(has_saved)
 
 
-async def test_link_command_logbook_and_power_cut(hass):
+async def test_command_reaches_the_logbook_and_edits_survive_a_power_cut(hass):
     port = free_port()
     caller, entry_id = await serve(hass, entities=[LAMP, PUMP], port=port)
     direct = IHostCaller(hass.session, f"http://{LOOPBACK}:{port}", caller.token)
@@ -81,13 +82,13 @@ async def test_link_command_logbook_and_power_cut(hass):
     await hass.start()
 
     devices = await direct.devices()
-    assert {name: it["serial_number"] for name, it in devices.items()} == {
+    assert {name: device["serial_number"] for name, device in devices.items()} == {
         "Porch": serial
     }
     await hass.remove_entry(entry_id)
 
 
-async def test_add_on_through_a_power_cut_and_a_reboot(hass):
+async def test_external_devices_survive_a_power_cut_and_a_reboot(hass):
     caller, entry_id = await serve(hass)
     await until_core_has_saved(hass, entry_id)
     async with AddOn() as addon:
@@ -126,7 +127,7 @@ async def test_add_on_through_a_power_cut_and_a_reboot(hass):
     await hass.wait_for_entry(entry_id)
     assert await caller.state("Kettle") == ON
 
-    entities = {it["entity_id"]: it for it in await hass.entities(entry_id)}
+    entities = {row["entity_id"]: row for row in await hass.entities(entry_id)}
     assert entities["camera.door"]["disabled_by"] == "integration"
     device_id = entities["switch.kettle"]["device_id"]
     await hass.ws("config/device_registry/remove", device_id=device_id)

@@ -24,7 +24,7 @@ async def test_integration_offers_its_flow(hass):
     await flow.close()
 
 
-async def test_stays_on_loopback(hass):
+async def test_home_assistant_uses_only_loopback(hass):
     sockets = psutil.Process(hass.process.pid).net_connections()
     assert {socket.laddr.ip for socket in sockets} == {LOOPBACK}
     assert [entry["state"] for entry in await hass.entries("marketplace")] == [

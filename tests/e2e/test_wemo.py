@@ -1,4 +1,4 @@
-"""A WeMo in a real Home Assistant, and so with the newest pywemo."""
+"""A WeMo in a real Home Assistant, which runs the newest pywemo."""
 
 import pytest
 
@@ -22,8 +22,10 @@ async def plug():
         yield simulator
 
 
-# The plug comes first, so that it outlives Home Assistant.
-async def test_life_of_a_plug(plug, fresh_hass):
+# The `plug` fixture comes first, so that it outlives Home Assistant.
+async def test_plug_switches_pushes_and_keeps_its_timer_across_a_restart(
+    plug, fresh_hass
+):
     hass = fresh_hass
 
     async def subscribed():
@@ -38,7 +40,7 @@ async def test_life_of_a_plug(plug, fresh_hass):
 
     await hass.call("switch.turn_on", entity_id=SWITCH)
     assert plug.on
-    plug.faults.add("GetInsightParams")  # Only an event can tell now.
+    plug.faults.add("GetInsightParams")  # Polls fail now, so only events arrive.
     await plug.press()
     await hass.wait_for_state(SWITCH, "off")
     plug.faults.clear()

@@ -1,1 +1,1 @@
-"""What must hold for every served contract."""
+"""Access checks, limits and durability, tested on every served API."""

@@ -1,4 +1,4 @@
-"""The user of the Home Assistant in this process, and a server's own routes."""
+"""The administrator of the in-process Home Assistant, and a served API's routes."""
 
 import re
 
@@ -9,10 +9,12 @@ from .contracts import Request
 
 
 class Admin:
-    """Does for a served contract what only the user can."""
+    """Performs the administrator's steps, such as adding an account to a served API."""
 
     def __init__(self, hass, session, url):
-        self.hass, self.session, self.url = hass, session, url
+        self.hass = hass
+        self.session = session
+        self.url = url
 
     def entry(self, entry_id):
         return self.hass.config_entries.async_get_entry(entry_id)
@@ -25,7 +27,9 @@ class Admin:
 
     async def remove_subentry(self, entry_id, title):
         entry = self.entry(entry_id)
-        [found] = (key for key, it in entry.subentries.items() if it.title == title)
+        [found] = (
+            key for key, subentry in entry.subentries.items() if subentry.title == title
+        )
         self.hass.config_entries.async_remove_subentry(entry, found)
 
     async def confirm_link(self):
@@ -40,15 +44,21 @@ class Admin:
         return self.hass.states.get(entity_id).state
 
 
+def served_of(api):
+    """Return the integration's `ServedApi` object for an API under test."""
+    return api.admin.entry(api.entry_id).runtime_data.client
+
+
 def routes_of(api):
-    """Return every route that a contract's server has."""
-    return api.admin.entry(api.entry_id).runtime_data.client.server.routes()
+    """Return every route of a served API."""
+    return served_of(api).server.routes()
 
 
 def walk(api, more=()):
-    """Yield each route with a request for it: a valid one, where the tests have one."""
+    """Yield each route with its valid requests, or with a guess if it has none."""
     routes = routes_of(api)
-    router, known = Router(routes), {}
+    router = Router(routes)
+    known = {}
     for request in (*api.requests(), *more):
         methods, _ = router.match(request.path.partition("?")[0])
         known.setdefault(methods[request.method], []).append(request)

@@ -1,4 +1,4 @@
-"""Fixtures that serve each contract with a caller."""
+"""Fixtures for the guard tests."""
 
 from time import monotonic, time
 from types import SimpleNamespace
@@ -23,8 +23,10 @@ __all__ = [
 
 @pytest.fixture
 def clock(api, monkeypatch):
-    """Stop the clocks that limits go by. A test adds seconds to `passed`."""
-    clock, wall, steady = SimpleNamespace(passed=0), int(time()), int(monotonic()) + 1
+    """Freeze the clocks that the limits use. A test advances them through `passed`."""
+    clock = SimpleNamespace(passed=0)
+    wall = int(time())
+    steady = int(monotonic()) + 1
     for target, start in (
         ("protocols.gem.server.login.time", wall),
         ("protocols.serving.accounts.time", wall),

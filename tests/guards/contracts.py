@@ -1,7 +1,7 @@
-"""Each contract behind one interface: served, with a caller, and a valid use of it.
+"""One test interface to the four served APIs, with a caller and valid requests.
 
-An `admin` does what only the user can. There is one for the Home Assistant in this
-process, in `admin`, and one for a real one, in `tests.e2e.test_power_cut`.
+An `admin` performs the administrator's steps. `tests.guards.admin` has one for the
+in-process Home Assistant, and `tests.e2e.test_power_cut` one for a separate process.
 """
 
 from base64 import b64encode
@@ -14,7 +14,8 @@ from yarl import URL
 from tests.serve.common import OFF, ON, own_port
 from tests.simulators.addon import camera_body
 
-PUMP, SPARE = "input_boolean.pump", "input_boolean.spare"
+PUMP = "input_boolean.pump"
+SPARE = "input_boolean.spare"
 CHIME = "input_button.chime"
 PASSWORD = "correct horse"
 TIMER = {"name": "Morning", "startTime": 25200, "startAction": 1, "dayId": -1}
@@ -22,7 +23,7 @@ CREATE, CHANGE, DELETE = STAGES = ("create", "change", "delete")
 
 
 class Request(NamedTuple):
-    """A valid request. With a stage, it changes what is stored."""
+    """A valid request. `stage` is set if it creates, changes or deletes stored data."""
 
     method: str
     path: str
@@ -31,7 +32,7 @@ class Request(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """A whole reply; of an event stream, only the head."""
+    """A complete reply. For an event stream, `text` is empty."""
 
     status: int
     headers: Any
@@ -47,41 +48,43 @@ class Reply(NamedTuple):
 
 
 class Api:
-    """A served contract and its rightful caller, who calls `base`."""
+    """A served API and an authorized caller, whose requests go to `base`."""
 
     name: str
     listing: str
-    """The path of the plain list."""
+    """The path of the unfiltered device list."""
     options = {}
 
     def __init__(self, admin, addon=None):
-        self.admin, self.addon, self.secret = admin, addon, None
+        self.admin = admin
+        self.addon = addon
+        self.secret = None
 
     async def serve(self, *more, **options):
-        """Serve the usual entities and any more, and let a caller in."""
+        """Serve the default entities and those in `more`, and authorize a caller."""
         options = own_port() | self.options | options
         entities = [*self.entities, *more]
         self.attach(await self.admin.serve(self.name, entities=entities, **options))
         self.port = options["port"]
         self.mounts["port"] = f"http://127.0.0.1:{self.port}"
         self.secret = await self.admit("panel")
-        await self.furnish()
+        await self.populate()
         return self
 
     def attach(self, entry_id):
-        """Call an entry that exists, under the view."""
+        """Send requests to an existing entry, on Home Assistant's port."""
         self.entry_id = entry_id
         self.base = f"{self.admin.url}/api/gateway_bridge/{self.name}"
         self.mounts = {"view": self.base}
 
     def each_mount(self):
-        """Call under the view, and then on the own port."""
+        """Point `base` at Home Assistant's port, and then at the own port."""
         for base in self.mounts.values():
             self.base = base
             yield base
 
     async def send(self, method, path, body=None, *, secret=..., headers=None):
-        """Send a request as it is written. A secret of None sends no credential."""
+        """Send a request without re-encoding its path. `secret=None` is anonymous."""
         secret = self.secret if secret is ... else secret
         async with self.admin.session.request(
             method,
@@ -105,22 +108,22 @@ class Api:
         return {"Authorization": f"Bearer {secret}"}
 
     def succeeded(self, reply):
-        """Tell whether a reply acknowledges its request."""
+        """Return whether a reply reports success."""
         return reply.status < 400
 
     def denied(self, reply):
-        """Tell whether a reply turns its caller away."""
+        """Return whether a reply denies access."""
         return reply.status in {401, 403}
 
     def faulted(self, reply):
-        """Tell whether a reply blames the server."""
+        """Return whether a reply reports a server error."""
         return reply.status == 500 or "internal error" in reply.text
 
     async def resume(self):
-        """Do what a caller must after a restart."""
+        """Log in again after a restart, if the API needs it."""
 
     async def revoke(self, name):
-        """Take a caller's access away."""
+        """Revoke a caller's access."""
         await self.admin.remove_subentry(self.entry_id, name)
 
 
@@ -129,7 +132,7 @@ def _rest(path, version=2):
 
 
 def card_body(label, url="http://localhost/card"):
-    """Return the body that makes a card."""
+    """Return the body that creates a card."""
     web = {"dimensions": [{"src": url, "size": "1×1"}], "default": "1×1"}
     cast = {"dimensions": [{"src": url, "size": "2×2"}], "default": "2×2"}
     drawer = {"drawer_component": {"src": url}}
@@ -137,9 +140,11 @@ def card_body(label, url="http://localhost/card"):
 
 
 class IHost(Api):
-    """The iHost API, and an add-on that has brought devices and cards."""
+    """The iHost API, and an add-on that has added devices and cards."""
 
-    name, listing, entities = "ihost", _rest("devices"), (PUMP, SPARE)
+    name = "ihost"
+    listing = _rest("devices")
+    entities = (PUMP, SPARE)
 
     async def admit(self, name):
         path = _rest(f"bridge/access_token?app_name={name}")
@@ -149,7 +154,9 @@ class IHost(Api):
 
     async def revoke(self, name):
         [client_id] = (
-            it["client_id"] for it in await self._clients() if it["app_name"] == name
+            client["client_id"]
+            for client in await self._clients()
+            if client["app_name"] == name
         )
         await self.admin.act("revoke_client", self.entry_id, client_id=client_id)
 
@@ -171,7 +178,7 @@ class IHost(Api):
         )
 
     def endpoint(self, name, version=2, **fields):
-        """Describe a third party's device."""
+        """Return the description of an external device."""
         self.addon.version = version
         entry = self.addon.capability
         entries = [
@@ -185,34 +192,39 @@ class IHost(Api):
         return self.addon.endpoint(name, display_category="light", **fields)
 
     def event(self, name, payload, version=2, stage=None, **more):
-        """Return the request that sends a third party's event."""
+        """Return the request that sends an add-on's event."""
         header = {"name": name, "message_id": "1", "version": str(version)}
         body = {"event": {"header": header, "payload": payload, **more}}
         return Request("POST", _rest("thirdparty/event", version), body, stage)
 
     def discovery(self, *names, version=2, stage=None):
         """Return the request that registers devices."""
-        endpoints = [self.endpoint(it, version) for it in names]
+        endpoints = [self.endpoint(name, version) for name in names]
         return self.event("DiscoveryRequest", {"endpoints": endpoints}, version, stage)
 
     def camera(self, name):
-        """Return the body that adds a camera, whose stream nothing opens."""
+        """Return the body that adds a camera. No test opens its stream."""
         return camera_body(f"rtsp://{self.addon.address}/{name}", name=name)
 
-    async def furnish(self):
+    async def populate(self):
         await self.ok(*self.discovery("Kettle", "Toaster")[:3])
         await self.ok("POST", self.listing, self.camera("Door"))
         for label in ("Weather", "News"):
             await self.ok("POST", _rest("ui/cards"), card_body(label))
         seen = await self.read()
-        self.ids = {it["name"]: it["serial_number"] for it in seen["devices"]}
-        self.ids |= {it["label"]: it["id"] for it in seen["cards"]}
+        self.ids = {
+            device["name"]: device["serial_number"] for device in seen["devices"]
+        }
+        self.ids |= {card["label"]: card["id"] for card in seen["cards"]}
 
     def requests(self):
         ids = self.ids
-        pump, kettle, door = (f"devices/{ids[it]}" for it in ("Pump", "Kettle", "Door"))
+        pump, kettle, door = (
+            f"devices/{ids[name]}" for name in ("Pump", "Kettle", "Door")
+        )
         own = {"serial_number": ids["Kettle"], "third_serial_number": "kettle"}
-        card, entries = f"ui/cards/{ids['Weather']}", self.endpoint("")["capabilities"]
+        card = f"ui/cards/{ids['Weather']}"
+        entries = self.endpoint("")["capabilities"]
         state = ON | {
             "brightness": {"brightness": 70},
             "color-rgb": {"red": 1, "green": 2, "blue": 3},
@@ -246,7 +258,10 @@ class IHost(Api):
             ),
             self.event("DeviceOnlineChangeReport", {"online": True}, endpoint=own),
             self.event("DeviceInformationUpdatedReport", info, 2, CHANGE, endpoint=own),
-            *(self.discovery(f"Lamp{it}", version=it, stage=CREATE) for it in (1, 2)),
+            *(
+                self.discovery(f"Lamp{version}", version=version, stage=CREATE)
+                for version in (1, 2)
+            ),
             Request("PUT", _rest(kettle, 1), {"state": state}),
             *(Request(method, _rest(path), *more) for method, path, *more in rest),
         ]
@@ -254,12 +269,12 @@ class IHost(Api):
     async def read(self):
         devices = (await self.ok("GET", self.listing))["data"]["device_list"]
         return {
-            "devices": [it | {"state": None} for it in devices],
+            "devices": [device | {"state": None} for device in devices],
             "cards": (await self.ok("GET", _rest("ui/cards")))["data"],
             "clients": await self._clients(),
             "speaker": [
-                await self.admin.state_of(it)
-                for it in ("number.ihost_api_volume", "switch.ihost_api_mute")
+                await self.admin.state_of(entity_id)
+                for entity_id in ("number.ihost_api_volume", "switch.ihost_api_mute")
             ],
         }
 
@@ -270,7 +285,9 @@ class IHost(Api):
 class Gem(Api):
     """The GEM API, and an account with all rights."""
 
-    name, listing, entities = "gem", "/api/data/zone", (PUMP, SPARE, CHIME)
+    name = "gem"
+    listing = "/api/data/zone"
+    entities = (PUMP, SPARE, CHIME)
 
     async def admit(self, name, **rights):
         await self.admin.add_subentry(
@@ -292,8 +309,10 @@ class Gem(Api):
     def succeeded(self, reply):
         return reply.status == 200 and "error" not in reply.json
 
-    async def furnish(self):
-        self.ids = {it["label"]: it["id"] for it in await self.ok("GET", self.listing)}
+    async def populate(self):
+        self.ids = {
+            zone["label"]: zone["id"] for zone in await self.ok("GET", self.listing)
+        }
 
     def requests(self):
         login = {"username": "panel", "password": PASSWORD, "two_factor_token": ""}
@@ -301,8 +320,8 @@ class Gem(Api):
         return [
             Request("POST", "/api/token", login),
             *(
-                Request("POST", "/api/control/command", command | {"zone": it})
-                for name, it in self.ids.items()
+                Request("POST", "/api/control/command", command | {"zone": zone})
+                for name, zone in self.ids.items()
                 if name in {"Pump", "Lamp"}
             ),
             Request("POST", "/api/control/macro", {"macro": "Chime"}),
@@ -315,14 +334,16 @@ class Gem(Api):
         seen = {"me": (await self.ok("GET", "/api/me"))["id"]}
         for table in ("zone", "macro", "device"):
             rows = await self.ok("GET", f"/api/data/{table}")
-            seen[table] = {it["name"]: it["id"] for it in rows}
+            seen[table] = {row["name"]: row["id"] for row in rows}
         return seen
 
 
 class Izot(Api):
-    """The IzoT API, and a member of staff who has added two users."""
+    """The IzoT API, and a staff user who has added two users."""
 
-    name, listing, entities = "izot", "/api/devices/", (PUMP, SPARE)
+    name = "izot"
+    listing = "/api/devices/"
+    entities = (PUMP, SPARE)
 
     async def admit(self, name, **rights):
         rights = {"is_staff": True} | rights
@@ -334,19 +355,23 @@ class Izot(Api):
     def present(self, secret):
         return {"Authorization": f"Basic {b64encode(secret.encode()).decode()}"}
 
-    async def furnish(self):
+    async def populate(self):
         for name in ("ann", "bob"):
             await self.ok("POST", "/api/users/", {"username": name, "password": name})
         seen = await self.read()
-        self.ids = {it["name"]: it["id"] for it in seen["devices"]}
-        self.ids |= {it["username"]: it["id"] for it in seen["users"]}
+        self.ids = {device["name"]: device["id"] for device in seen["devices"]}
+        self.ids |= {user["username"]: user["id"] for user in seen["users"]}
         [self.point] = (
-            it["id"] for it in seen["datapoints"] if it["device"] == self.ids["Pump"]
+            point["id"]
+            for point in seen["datapoints"]
+            if point["device"] == self.ids["Pump"]
         )
 
     def requests(self):
-        ids, point = self.ids, f"/api/datapoints/{self.point}/"
-        pump, ann = f"/api/devices/{ids['Pump']}/", f"/api/users/{ids['ann']}/"
+        ids = self.ids
+        point = f"/api/datapoints/{self.point}/"
+        pump = f"/api/devices/{ids['Pump']}/"
+        ann = f"/api/users/{ids['ann']}/"
         user = {"username": "cy", "password": "cy", "email": "a@b", "is_staff": False}
         notes = [{"id": self.point, "value": "on", "categories": "water"}]
         query = "depth=2&ref_type=id&ordering=-name&fields=id,name&ids=1,2&category=-a"
@@ -374,24 +399,29 @@ class Izot(Api):
 
 
 class OpenWemo(Api):
-    """The Open Wemo API, and a key holder who has made two timers."""
+    """The Open Wemo API, and a caller with a key who has created two timers."""
 
-    name, listing, entities = "open_wemo", "/api/devices", (PUMP, SPARE)
+    name = "open_wemo"
+    listing = "/api/devices"
+    entities = (PUMP, SPARE)
 
     async def admit(self, name):
         key = f"a-key-that-is-for-{name}"
         await self.admin.add_subentry(self.entry_id, "key", name=name, key=key)
         return key
 
-    async def furnish(self):
+    async def populate(self):
         rows = (await self.ok("GET", self.listing))["devices"]
-        self.ids = {it["name"]: it["id"] for it in rows}
+        self.ids = {row["name"]: row["id"] for row in rows}
         for _ in range(2):
             await self.ok("POST", f"{self.listing}/{self.ids['Pump']}/timers", TIMER)
 
     def requests(self):
-        paths = {name: f"{self.listing}/{it}" for name, it in self.ids.items()}
-        pump, timers = paths["Pump"], paths["Pump"] + "/timers"
+        paths = {
+            name: f"{self.listing}/{plug_id}" for name, plug_id in self.ids.items()
+        }
+        pump = paths["Pump"]
+        timers = paths["Pump"] + "/timers"
         evening = TIMER | {"endTime": 80000, "endAction": 0, "days": [1, 2]}
         requests = [
             Request("GET", f"{self.listing}?includeState=true"),
@@ -414,7 +444,7 @@ class OpenWemo(Api):
             row["timers"] = (await self.ok("GET", f"{path}/timers"))["timers"]
             if row["deviceType"] == "Insight":
                 row["threshold"] = await self.ok("GET", f"{path}/threshold")
-        return sorted(rows, key=lambda it: it["id"])
+        return sorted(rows, key=lambda row: row["id"])
 
 
-APIS = {it.name: it for it in (IHost, Gem, Izot, OpenWemo)}
+APIS = {kind.name: kind for kind in (IHost, Gem, Izot, OpenWemo)}

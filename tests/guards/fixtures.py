@@ -1,4 +1,4 @@
-"""Fixtures that serve each contract with a caller; a conftest imports them."""
+"""Fixtures that serve each API with an authorized caller, for a conftest to import."""
 
 from pathlib import Path
 import socket
@@ -29,8 +29,8 @@ async def addon(socket_enabled):
 
 @pytest.fixture
 async def admin(hass, hass_client_no_auth, monkeypatch):
-    """Return the user of a home whose servers look for no plug and resolve no name."""
-    hass.loop.set_debug(False)  # It records a stack for each step of each request.
+    """Return the administrator. WeMo discovery and DNS look-ups are stubbed out."""
+    hass.loop.set_debug(False)  # Debug mode slows every request down.
     monkeypatch.setattr(passwords, "ROUNDS", 4)
     monkeypatch.setattr(ihost, "STREAM_REFUSAL_DELAY", 0)
     monkeypatch.setattr(open_wemo.discovery, "scan", AsyncMock(return_value=[]))
@@ -47,7 +47,7 @@ async def admin(hass, hass_client_no_auth, monkeypatch):
         config = {domain: {name.lower(): {"name": name} for name in names}}
         assert await async_setup_component(hass, domain, config)
     assert await async_setup_component(hass, DOMAIN, {})
-    # As a real start does, so that a platform can add its views later.
+    # Leave the router unfrozen, as a real start does, so that views can be added later.
     monkeypatch.setattr(hass.http.app.router, "freeze", lambda: None)
     client = await hass_client_no_auth()
     async with aiohttp.ClientSession(
@@ -61,7 +61,7 @@ async def admin(hass, hass_client_no_auth, monkeypatch):
 
 @pytest.fixture
 async def serve_api(hass, addon, admin):
-    """Return a function that serves a contract, a lamp and a metering plug included."""
+    """Return a function that serves an API, including a lamp and a metering plug."""
     more = await add(hass, Light("Lamp"), *washer())
 
     async def start(name, *extra, **options):
@@ -72,7 +72,7 @@ async def serve_api(hass, addon, admin):
 
 @pytest.fixture(params=APIS)
 def name(request):
-    """Run a test against every contract."""
+    """Run a test against every served API."""
     return request.param
 
 
@@ -83,5 +83,5 @@ async def api(serve_api, name):
 
 @pytest.fixture
 def file(hass, api):
-    """Return the file in which the contract's entry stores its tables."""
+    """Return the file in which the served API's entry stores its tables."""
     return Path(hass.config.path(".storage", f"{DOMAIN}.{api.entry_id}"))

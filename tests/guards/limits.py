@@ -1,4 +1,4 @@
-"""What the tests of the limits in docs/security.md share."""
+"""Helpers for testing the limits that docs/security.md lists."""
 
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,14 +8,15 @@ import sys
 
 import pytest
 
-KB, MB = 1024, 1024**2
+KB = 1024
+MB = 1024**2
 SPARE = 96 * MB
 
 needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_DATA")
 
 
 def tries(*rows):
-    """Say which rows of the table of limits a test goes past."""
+    """Mark a test with the rows of the limits table that it exceeds."""
 
     def mark(test):
         test.tried_limits = rows
@@ -26,7 +27,7 @@ def tries(*rows):
 
 @contextmanager
 def little_memory():
-    """Make any allocation fail that takes the process over what it has, and `SPARE`."""
+    """Limit the process to its current memory plus `SPARE` bytes."""
     status = Path("/proc/self/status").read_text()
     used = int(re.search(r"VmData:\s*(\d+) kB", status)[1]) * KB
     before = resource.getrlimit(resource.RLIMIT_DATA)
@@ -38,7 +39,7 @@ def little_memory():
 
 
 async def refusal(api, method, path, body=None, **options):
-    """Return the reply to a request that is refused, by a server that goes on."""
+    """Send a request that must be refused, and check that the API still works."""
     reply = await api.send(method, path, body, **options)
     assert not api.succeeded(reply), reply
     assert not api.faulted(reply), reply

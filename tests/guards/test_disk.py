@@ -1,4 +1,4 @@
-"""Every contract on a disk that is full, and with a store that cannot be trusted."""
+"""Every served API on a full disk, and with a damaged or newer storage file."""
 
 import asyncio
 import json
@@ -16,6 +16,8 @@ from tests.common import issues, set_options
 from tests.disk import full_disk
 from tests.serve.entities import Switch, add
 
+from .admin import served_of
+
 
 async def reload(api):
     await api.admin.hass.config_entries.async_reload(api.entry_id)
@@ -30,17 +32,18 @@ async def expose(api, *entity_ids):
 
 
 async def id_of(api, name):
-    """Return the id under which the plain list shows a name."""
+    """Return the id of the device with this name in the device list."""
     rows = await api.ok("GET", api.listing)
     if isinstance(rows, dict):
         rows = rows.get("devices") or rows["data"]["device_list"]
-    [row] = (it for it in rows if name in {it["name"], it.get("label")})
+    [row] = (row for row in rows if name in {row["name"], row.get("label")})
     return row.get("id") or row["serial_number"]
 
 
 async def lose_registry_entry(api, switch):
-    """Stop, and start again as after a power cut that core's registry was behind."""
-    hass, registry = api.admin.hass, er.async_get(api.admin.hass)
+    """Reload as if a power cut came before core saved the switch's registry entry."""
+    hass = api.admin.hass
+    registry = er.async_get(api.admin.hass)
     await hass.config_entries.async_unload(api.entry_id)
     old = registry.async_get(switch.entity_id)
     registry.async_remove(switch.entity_id)
@@ -54,7 +57,7 @@ async def lose_registry_entry(api, switch):
 
 @pytest.mark.parametrize("name", ["ihost", "izot", "open_wemo"])
 async def test_each_write_is_an_error_until_it_is_on_disk(api):
-    for request in (it for it in api.requests() if it.stage):
+    for request in (request for request in api.requests() if request.stage):
         before = await api.read()
         with full_disk():
             reply = await api.send(*request[:3])
@@ -71,7 +74,7 @@ async def test_each_write_is_an_error_until_it_is_on_disk(api):
 async def test_full_disk_stops_no_command(hass, api):
     with full_disk():
         await api.ok("GET", api.listing)
-        for request in (it for it in api.requests() if not it.stage):
+        for request in (request for request in api.requests() if not request.stage):
             if "capabilities" not in (request.body or ()):
                 await api.ok(*request[:3])
     assert hass.states.get("input_boolean.pump").state == "on"
@@ -83,7 +86,7 @@ async def test_number_is_not_served_until_it_is_on_disk(hass, api, caplog):
     with full_disk():
         await expose(api, *await add(hass, Switch("Heater")))
         assert await api.read() == before
-        for request in (it for it in api.requests() if not it.stage):
+        for request in (request for request in api.requests() if not request.stage):
             await api.ok(*request[:3])
     assert hass.states.get("input_boolean.pump").state == "on"
     assert caplog.text.count("could not be saved, so") == 1
@@ -99,10 +102,12 @@ async def test_restart_on_a_full_disk_gives_no_number_twice(hass, api):
         await reload(api)
         assert await api.read() == before
     await expose(api, *await add(hass, Switch("Fan")))
-    numbers = {it: await id_of(api, it) for it in ("Fan", "Heater", "Pump", "Spare")}
+    numbers = {
+        name: await id_of(api, name) for name in ("Fan", "Heater", "Pump", "Spare")
+    }
     assert len(set(numbers.values())) == 4
     await reload(api)
-    assert numbers == {it: await id_of(api, it) for it in numbers}
+    assert numbers == {name: await id_of(api, name) for name in numbers}
 
 
 @pytest.mark.parametrize("name", ["gem"])
@@ -122,7 +127,7 @@ async def test_zone_stays_when_its_new_room_has_no_number(hass, api):
 async def test_device_stays_current_when_its_new_datapoint_has_no_number(hass, api):
     async def values():
         path = f"{api.listing}{await id_of(api, 'Vent')}/datapoints/"
-        return [it["value"] for it in await api.ok("GET", path)]
+        return [point["value"] for point in await api.ok("GET", path)]
 
     hass.states.async_set("light.vent", "off", {"friendly_name": "Vent"})
     await expose(api, "light.vent")
@@ -135,7 +140,7 @@ async def test_device_stays_current_when_its_new_datapoint_has_no_number(hass, a
     assert len(await values()) == 2
 
 
-async def test_untrusted_store_is_kept_and_nothing_is_served(hass, api, file):
+async def test_damaged_or_newer_store_is_kept_and_nothing_is_served(hass, api, file):
     for request in api.requests():
         await api.ok(*request[:3])
     before = await api.read()
@@ -145,8 +150,11 @@ async def test_untrusted_store_is_kept_and_nothing_is_served(hass, api, file):
     damages = [
         (json.dumps(good | {"version": 2}), "storage_newer"),
         *(
-            (json.dumps(good | {"data": tables | {it: {"1": "?"}}}), "storage_damaged")
-            for it in tables
+            (
+                json.dumps(good | {"data": tables | {table: {"1": "?"}}}),
+                "storage_damaged",
+            )
+            for table in tables
         ),
         (text[: len(text) // 2], "storage_damaged"),
         ("\0" * len(text), "storage_damaged"),
@@ -155,9 +163,11 @@ async def test_untrusted_store_is_kept_and_nothing_is_served(hass, api, file):
         await hass.config_entries.async_unload(api.entry_id)
         file.write_text(damaged)
         await reload(api)
-        assert [it.translation_key for it in issues(hass)] == [problem], damaged
+        assert [issue.translation_key for issue in issues(hass)] == [problem], damaged
         assert (await api.send("GET", api.listing)).status == 503
-        assert damaged in (it.read_text() for it in file.parent.glob(f"{file.name}*"))
+        assert damaged in (
+            path.read_text() for path in file.parent.glob(f"{file.name}*")
+        )
 
     file.write_text(text)
     await reload(api)
@@ -184,7 +194,7 @@ async def test_id_outlasts_a_registry_entry_that_was_never_saved(hass, api):
         heater = await lose_registry_entry(api, heater)
         assert await id_of(api, "Heater") == served
 
-    # It now hangs on the new entry, whatever becomes of the unique id.
+    # The id now follows the new registry entry, even if the unique id changes.
     await hass.config_entries.async_unload(api.entry_id)
     er.async_get(hass).async_update_entity(heater.entity_id, new_unique_id="migrated")
     newcomer = await add(hass, Switch("Fan", unique_id="switch.heater"))
@@ -200,7 +210,8 @@ async def test_id_outlasts_a_device_that_was_never_saved(hass, api, known_by):
         return Switch(name, device_info={known_by: {("fake", name)}, "name": name})
 
     await expose(api, *await add(hass, switch("Heater"), switch("Fan")))
-    before, devices = await api.read(), dr.async_get(hass)
+    before = await api.read()
+    devices = dr.async_get(hass)
     await hass.config_entries.async_unload(api.entry_id)
     for entity_id in ("switch.heater", "switch.fan"):
         devices.async_remove_device(er.async_get(hass).async_get(entity_id).device_id)
@@ -216,7 +227,7 @@ async def test_id_outlasts_a_device_that_was_never_saved(hass, api, known_by):
 async def test_id_is_on_disk_before_it_is_listed(hass, api, file):
     await add(hass, Switch("Heater"))
     entry = api.admin.entry(api.entry_id)
-    storage = entry.runtime_data.client.host.storage
+    storage = served_of(api).context.storage
     async with storage.section("notes", dict).edit():
         options = entry.options | {"entities": ["switch.heater"]}
         hass.config_entries.async_update_entry(entry, options=options)
@@ -230,7 +241,7 @@ async def test_ids_that_core_has_saved_are_not_stored(hass, api, file, monkeypat
     def heater_entry():
         return er.async_get(hass).async_get("switch.heater")
 
-    monkeypatch.setattr(ids, "_is_new", lambda it: it is heater_entry())
+    monkeypatch.setattr(ids, "_is_new", lambda entry: entry is heater_entry())
     pump = await id_of(api, "Pump")
     await expose(api, "input_boolean.private", *await add(hass, Switch("Heater")))
     heater = await id_of(api, "Heater")

@@ -1,4 +1,4 @@
-"""Each limit in docs/security.md is that of the code, and a test goes past it."""
+"""Each limit in docs/security.md matches the code, and has a test that exceeds it."""
 
 from importlib import import_module
 from pathlib import Path
@@ -10,7 +10,7 @@ from custom_components.gateway_bridge.protocols.ihost.server import (
     cameras,
     cards,
     debug_log,
-    external_store as roster,
+    external_store,
     link,
     tags,
 )
@@ -22,18 +22,21 @@ from custom_components.gateway_bridge.protocols.izot.server import (
 from custom_components.gateway_bridge.protocols.serving import (
     accounts,
     passwords,
-    request as call,
+    request,
     streams,
 )
 from custom_components.gateway_bridge.protocols.serving.limits import LoginThrottle
-from custom_components.gateway_bridge.protocols.timers import stored as stored_timers
-from custom_components.gateway_bridge.serve import context as host, history, journal
+from custom_components.gateway_bridge.protocols.timers import stored
+from custom_components.gateway_bridge.serve import context, history, journal
 
 PAGE = Path(__file__).parents[2] / "docs" / "security.md"
-KB, MB, MINUTE, HOUR = 1024, 1024**2, 60, 3600
+KB = 1024
+MB = 1024**2
+MINUTE = 60
+HOUR = 3600
 FIGURES = {
-    "Request body, unpacked": [call.MAX_BODY / KB],
-    "Time for a body to arrive": [call.BODY_TIMEOUT],
+    "Request body, unpacked": [request.MAX_BODY / KB],
+    "Time for a body to arrive": [request.BODY_TIMEOUT],
     "Nesting of JSON": [jsonio.MAX_DEPTH],
     "Failed logins or keys from one address": [LoginThrottle.FAILURES_PER_MINUTE],
     "Password checks waiting": [
@@ -52,16 +55,19 @@ FIGURES = {
     "iHost callers waiting for a token": [link.MAX_WAITING],
     "iHost event streams": [streams.MAX_STREAMS],
     "Events waiting for one reader": [streams.MAX_BACKLOG / MB],
-    "iHost devices that callers add": [roster.MAX_DEVICES, roster.MAX_CAPABILITIES],
-    "Size of one such device": [roster.MAX_ROW / KB],
+    "iHost devices that callers add": [
+        external_store.MAX_DEVICES,
+        external_store.MAX_CAPABILITIES,
+    ],
+    "Size of one such device": [external_store.MAX_ROW / KB],
     "iHost cameras": [cameras.MAX_CAMERAS],
     "iHost cards": [cards.MAX_CARDS],
     "Tags of one iHost device": [tags.MAX_TAGS / KB],
     "iHost debug logs": [debug_log.MAX_ROWS, debug_log.MAX_BYTES / MB],
-    "Timers of one plug": [stored_timers.MAX_TIMERS],
+    "Timers of one plug": [stored.MAX_TIMERS],
     "Entities withdrawn and users changed through an API": [journal.MAX_CHANGES],
     "Request history": [history.RING_SIZE],
-    "Denial events": [host.DENIAL_EVENTS_PER_MINUTE],
+    "Denial events": [context.DENIAL_EVENTS_PER_MINUTE],
 }
 DURATIONS_TRIED_ELSEWHERE = {
     "Time for a body to arrive": (
@@ -72,20 +78,20 @@ DURATIONS_TRIED_ELSEWHERE = {
 
 
 def documented():
-    """Return the value of each limit, as the page words it."""
+    """Return the value of each limit, as written on the page."""
     table = PAGE.read_text(encoding="utf-8").split("## Limits")[1].split("\n\n")[2]
     rows = [line.split(" | ") for line in table.splitlines()[2:]]
     return {name.removeprefix("| "): value for name, value, _ in rows}
 
 
-def test_limits_are_those_of_the_code():
+def test_documented_limits_match_the_code():
     assert {
         name: [int(word) for word in value.replace(",", "").split() if word.isdigit()]
         for name, value in documented().items()
     } == FIGURES
 
 
-def test_every_limit_is_tried():
+def test_every_documented_limit_has_a_test():
     tried = {
         row
         for file in Path(__file__).parent.glob("test_limits*.py")

@@ -1,4 +1,4 @@
-"""What an entry costs over time: through reloads, and for entities it does not serve."""
+"""Reloads leak nothing, and entities that are not exposed cost nothing."""
 
 import asyncio
 from collections import Counter
@@ -20,6 +20,8 @@ from tests.faults.systems import SYSTEMS
 from tests.serve.entities import Switch, add
 from tests.systems.wemo.conftest import loopback_only
 
+from .admin import served_of
+
 __all__ = ["loopback_only"]
 
 RELOADS = [3, pytest.param(100, marks=pytest.mark.slow)]
@@ -27,7 +29,7 @@ PACKAGE = gateway_bridge.__name__
 
 
 def held(hass):
-    """Count all that a reload could leave behind."""
+    """Count the objects, listeners, tasks, files and threads that could leak."""
     gc.collect()
     counts = Counter(
         kind.__qualname__
@@ -35,13 +37,16 @@ def held(hass):
         if str(kind.__module__).startswith(PACKAGE)
     )
     counts.update(hass.bus.async_listeners())
-    # Core's stores listen while a save of theirs is waiting.
+    # Core's stores add this listener while a delayed save is pending.
     del counts["homeassistant_final_write"]
-    counts.update({str(k): len(it) for k, it in hass.data[DATA_DISPATCHER].items()})
+    counts.update(
+        {str(k): len(targets) for k, targets in hass.data[DATA_DISPATCHER].items()}
+    )
     counts["tasks"] = len(asyncio.all_tasks())
     counts["files and sockets"] = len(list(Path("/dev/fd").iterdir()))
     counts["threads"] = sum(
-        "wemo" in it.name.lower() and "_" not in it.name for it in threading.enumerate()
+        "wemo" in thread.name.lower() and "_" not in thread.name
+        for thread in threading.enumerate()
     )
     return counts
 
@@ -55,20 +60,21 @@ async def check_reloads(hass, entry, use, reloads):
         await hass.async_block_till_done()
 
     await reload(2)
-    before, objects = held(hass), len(gc.get_objects())
+    before = held(hass)
+    objects = len(gc.get_objects())
     await reload(reloads)
     for _ in range(20):  # The last connections may still be closing.
         if not (grown := held(hass) - before):
             break
         await asyncio.sleep(0.05)
     assert not grown
-    # Core's own caches come and go.
+    # The margin allows for core's own caches.
     assert len(gc.get_objects()) - objects < 2000 + 10 * reloads
 
 
 @pytest.fixture
 def _countable(monkeypatch):
-    """Keep no log record and little history, and count only what is made from now."""
+    """Keep log records, the request history and older objects out of the count."""
     monkeypatch.setattr(history, "RING_SIZE", 1)
     logging.disable(logging.WARNING)
     gc.freeze()
@@ -79,7 +85,7 @@ def _countable(monkeypatch):
 
 @pytest.mark.parametrize("reloads", RELOADS)
 @pytest.mark.usefixtures("_countable")
-async def test_reloading_a_server_leaks_nothing(hass, api, reloads):
+async def test_reloading_a_served_api_leaks_nothing(hass, api, reloads):
     streams = []
 
     async def use():
@@ -89,7 +95,7 @@ async def test_reloading_a_server_leaks_nothing(hass, api, reloads):
         api.addon.directives.clear()
         await api.resume()
         for _ in api.each_mount():
-            for request in (it for it in api.requests() if not it.stage):
+            for request in (request for request in api.requests() if not request.stage):
                 await api.ok(*request[:3])
             if api.name == "ihost":
                 url = f"{api.base}/open-api/v2/sse/bridge?access_token={api.secret}"
@@ -102,7 +108,7 @@ async def test_reloading_a_server_leaks_nothing(hass, api, reloads):
 
 
 @pytest.mark.parametrize("reloads", RELOADS)
-@pytest.mark.parametrize("kind", [it for it in SYSTEMS if it != "ihost_v1"])
+@pytest.mark.parametrize("kind", [kind for kind in SYSTEMS if kind != "ihost_v1"])
 @pytest.mark.usefixtures("_countable")
 async def test_reloading_a_connection_leaks_nothing(hass, admin, kind, reloads):
     system = SYSTEMS[kind]()
@@ -121,7 +127,8 @@ async def test_reloading_a_connection_leaks_nothing(hass, admin, kind, reloads):
 @contextmanager
 def our_calls():
     """List the integration's functions that run within a block."""
-    calls, folder = [], str(Path(gateway_bridge.__file__).parent)
+    calls = []
+    folder = str(Path(gateway_bridge.__file__).parent)
 
     def note(frame, event, _):
         if event == "call" and frame.f_code.co_filename.startswith(folder):
@@ -135,15 +142,15 @@ def our_calls():
 
 
 async def test_entity_that_is_not_exposed_costs_nothing(hass, serve_api, name):
-    never, once, served = switches = [Switch(it) for it in ("Never", "Once", "Served")]
+    never, once, served = switches = [
+        Switch(label) for label in ("Never", "Once", "Served")
+    ]
     await add(hass, *switches)
     api = await serve_api(name, once.entity_id, served.entity_id, areas=["hall"])
     entry = api.admin.entry(api.entry_id)
     options = entry.options | {"exclude_entities": [once.entity_id]}
     hass.config_entries.async_update_entry(entry, options=options)
-    await until(
-        lambda: not entry.runtime_data.client.host.home.device_of(once.entity_id)
-    )
+    await until(lambda: not served_of(api).context.home.device_of(once.entity_id))
     await hass.async_block_till_done()
 
     for switch in (never, once, served):

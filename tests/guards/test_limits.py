@@ -10,12 +10,13 @@ from tests.common import until
 from tests.serve.common import EventStream, complaints
 from tests.serve.entities import Switch, add
 
+from .admin import served_of
 from .limits import MB, SPARE, little_memory, needs_linux, refusal, tries
 
 pytestmark = needs_linux
 
 
-def test_the_cap_holds():
+def test_memory_limit_stops_a_large_allocation():
     with little_memory(), pytest.raises(MemoryError):
         bytearray(16 * SPARE)
 
@@ -26,14 +27,18 @@ def bomb():
     return gzip.compress(bytes(2 * SPARE))
 
 
-def a_write(api):
-    return next(it for it in api.requests() if it.body and "/token" not in it.path)
+def first_write_request(api):
+    return next(
+        request
+        for request in api.requests()
+        if request.body and "/token" not in request.path
+    )
 
 
 @tries("Request body, unpacked", "Nesting of JSON")
 @pytest.mark.slow
-async def test_bodies_that_are_huge_or_deep(api, bomb, caplog):
-    method, path, *_ = a_write(api)
+async def test_huge_or_deeply_nested_body_is_refused(api, bomb, caplog):
+    method, path, *_ = first_write_request(api)
     bodies = [
         (b" " * 8 * MB, {}, "over 256 KB"),
         (bomb, {"Content-Encoding": "gzip"}, "over 256 KB"),
@@ -45,7 +50,7 @@ async def test_bodies_that_are_huge_or_deep(api, bomb, caplog):
             for body, headers, words in bodies:
                 headers["Content-Type"] = "application/json"
                 text = (await refusal(api, method, path, body, headers=headers)).text
-                # GEM's contract has one wording for all of these.
+                # The GEM API uses one message for all of these.
                 assert ("malformed body" if api.name == "gem" else words) in text
                 await refusal(api, method, path, body, headers=headers, secret=None)
     assert not complaints(caplog)
@@ -70,13 +75,12 @@ def stalled_readers(api, count):
 
 
 def open_streams(api):
-    server = api.admin.entry(api.entry_id).runtime_data.client.server
-    return len(server._feed.streams[1])  # noqa: SLF001
+    return len(served_of(api).server._feed.streams[1])  # noqa: SLF001
 
 
 @tries("iHost event streams")
 @pytest.mark.parametrize("name", ["ihost"])
-async def test_one_stream_too_many(api):
+async def test_stream_past_the_limit_is_refused(api):
     with little_memory(), ExitStack() as stack:
         for count in range(50, 201, 50):
             stack.enter_context(stalled_readers(api, 50))
@@ -91,7 +95,7 @@ async def test_one_stream_too_many(api):
 
 
 @tries("Events waiting for one reader")
-async def test_stalled_readers_hold_up_no_other(hass, serve_api, caplog):
+async def test_stalled_readers_do_not_delay_other_readers(hass, serve_api, caplog):
     await add(hass, switch := Switch("Heater"))
     api = await serve_api("ihost", switch.entity_id)
     reply = await api.admin.session.get(api.base + stream_path(api))
@@ -101,7 +105,7 @@ async def test_stalled_readers_hold_up_no_other(hass, serve_api, caplog):
         await until(lambda: open_streams(api) == 61)
         # Each burst is 3 MB, which would not fit if every stream had a copy.
         for burst in range(5):
-            names = [f"{burst} {it} " + "x" * 30_000 for it in range(100)]
+            names = [f"{burst} {number} " + "x" * 30_000 for number in range(100)]
             for name in names:
                 hass.states.async_set(switch.entity_id, "off", {"friendly_name": name})
             for name in names:

@@ -1,4 +1,4 @@
-"""Callers who log in, or ask to be let in, more often than they may."""
+"""The limits on logins, sessions, two-factor codes and token requests."""
 
 import asyncio
 import re
@@ -16,12 +16,15 @@ from .limits import little_memory, needs_linux, tries
 
 pytestmark = needs_linux
 
-MINUTE, HOUR = 60, 3600
+MINUTE = 60
+HOUR = 3600
 
 
 @pytest.fixture(autouse=True)
 def _many_callers():
-    with coming_from(property(lambda it: f"127.0.0.{it.headers.get('Caller', 1)}")):
+    with coming_from(
+        property(lambda request: f"127.0.0.{request.headers.get('Caller', 1)}")
+    ):
         yield
 
 
@@ -31,7 +34,7 @@ def caller(number):
 
 
 def attempt(api, typo="", **options):
-    """Present the right password or key, with a typo after it."""
+    """Log in with the right password or key, followed by `typo`."""
     if api.name == "gem":
         login = {"username": "panel", "password": f"{PASSWORD}{typo}"}
         return api.send("POST", "/api/token", login, secret=None, **options)
@@ -40,12 +43,14 @@ def attempt(api, typo="", **options):
 
 @tries("Failed logins or keys from one address")
 @pytest.mark.parametrize("name", ["gem", "izot", "open_wemo"])
-async def test_flood_of_guesses(api, clock):
+async def test_flood_of_guesses_blocks_only_its_address(api, clock):
     with little_memory():
         for number in range(10):
             assert (await attempt(api, number)).status != 429
-        replies = await asyncio.gather(*(attempt(api, it) for it in range(100)))
-    assert {(it.status, it.headers["Retry-After"]) for it in replies} == {(429, "60")}
+        replies = await asyncio.gather(*(attempt(api, typo) for typo in range(100)))
+    assert {(reply.status, reply.headers["Retry-After"]) for reply in replies} == {
+        (429, "60")
+    }
     assert api.succeeded(await attempt(api, **caller(2)))
     clock.passed = MINUTE
     assert api.succeeded(await attempt(api))
@@ -53,20 +58,21 @@ async def test_flood_of_guesses(api, clock):
 
 @pytest.fixture
 def hashing(api, monkeypatch):
-    """Hold up every password check until this is set."""
-    go_on, hashpw = Event(), bcrypt.hashpw
-    monkeypatch.setattr(bcrypt, "hashpw", lambda *it: go_on.wait() and hashpw(*it))
+    """Return an event. Every password check waits until it is set."""
+    go_on = Event()
+    hashpw = bcrypt.hashpw
+    monkeypatch.setattr(bcrypt, "hashpw", lambda *args: go_on.wait() and hashpw(*args))
     yield go_on
     go_on.set()
 
 
 @tries("Password checks waiting")
 @pytest.mark.parametrize("name", ["gem", "izot"])
-async def test_one_password_check_too_many(api, hashing):
+async def test_password_check_past_the_limit_is_refused(api, hashing):
     def guesses(number, count):
         return [
-            asyncio.create_task(attempt(api, f"{number} {it}", **caller(number)))
-            for it in range(count)
+            asyncio.create_task(attempt(api, f"{number} {guess}", **caller(number)))
+            for guess in range(count)
         ]
 
     batches = []
@@ -74,17 +80,19 @@ async def test_one_password_check_too_many(api, hashing):
         for number in range(2, 35):
             # Nine from each of 32 addresses, and then one from another.
             batches.append(guesses(number, 9 if len(batches) < 32 else 1))
-            await until(lambda: any(it.done() for it in batches[-1]))
+            await until(lambda: any(task.done() for task in batches[-1]))
         await api.ok("GET", api.listing)
         hashing.set()
         for batch in batches:
-            [refused] = (it for it in await asyncio.gather(*batch) if it.status == 429)
+            [refused] = (
+                reply for reply in await asyncio.gather(*batch) if reply.status == 429
+            )
             assert "too many logins at once" in refused.text
     await api.ok("GET", api.listing, secret=await api.admit("later"))
 
 
 async def open_session(api, username="panel"):
-    """Log in, on IzoT as a browser does, and return the headers of the session."""
+    """Log in and return the session's headers. IzoT uses its browser login form."""
     if api.name == "gem":
         return api.present(await api.log_in(username))
 
@@ -99,7 +107,7 @@ async def open_session(api, username="panel"):
     )
 
 
-async def holds(api, session):
+async def session_works(api, session):
     reply = await api.send("GET", api.listing, secret=None, headers=session)
     assert api.succeeded(reply) or api.denied(reply), reply
     return api.succeeded(reply)
@@ -107,31 +115,34 @@ async def holds(api, session):
 
 @tries("Sessions of one account")
 @pytest.mark.parametrize("name", ["gem", "izot"])
-async def test_one_session_too_many(api):
+async def test_session_past_the_limit_ends_the_oldest(api):
     await api.admit("other")
     other = await open_session(api, "other")
     with little_memory():
         sessions = [await open_session(api) for _ in range(101)]
-        assert [await holds(api, it) for it in sessions] == [False] + [True] * 100
-        assert await holds(api, other)
+        assert [await session_works(api, session) for session in sessions] == [
+            False
+        ] + [True] * 100
+        assert await session_works(api, other)
 
 
 @tries("GEM session", "IzoT page session")
 @pytest.mark.parametrize(("name", "life"), [("gem", HOUR), ("izot", 12 * HOUR)])
-async def test_session_a_second_too_old(api, clock, life):
+async def test_session_ends_exactly_at_its_lifetime(api, clock, life):
     session = await open_session(api)
     clock.passed = life - 1
-    assert await holds(api, session)
+    assert await session_works(api, session)
     clock.passed = life
-    assert not await holds(api, session)
-    assert await holds(api, await open_session(api))
+    assert not await session_works(api, session)
+    assert await session_works(api, await open_session(api))
 
 
 class SecondFactor:
     """The owner of a GEM account whose codes go to a phone."""
 
     def __init__(self, hass, api):
-        self.api, self.sent = api, async_mock_service(hass, "notify", "phone")
+        self.api = api
+        self.sent = async_mock_service(hass, "notify", "phone")
 
     def log_in(self, code=""):
         login = {"username": "owner", "password": PASSWORD, "two_factor_token": code}
@@ -160,7 +171,9 @@ async def owner(hass, api):
     ("misses", "seconds", "is_good"),
     [(4, 5 * MINUTE - 1, True), (5, 0, False), (0, 5 * MINUTE, False)],
 )
-async def test_code_tried_too_often_or_too_late(owner, clock, misses, seconds, is_good):
+async def test_code_expires_after_five_tries_or_five_minutes(
+    owner, clock, misses, seconds, is_good
+):
     with little_memory():
         code = await owner.ask()
         for _ in range(misses):
@@ -172,7 +185,7 @@ async def test_code_tried_too_often_or_too_late(owner, clock, misses, seconds, i
 
 @tries("GEM codes sent to one account")
 @pytest.mark.parametrize("name", ["gem"])
-async def test_one_code_too_many(owner, clock):
+async def test_code_past_the_limit_is_not_sent(owner, clock):
     with little_memory():
         codes = [await owner.ask() for _ in range(6)]
         assert len(owner.sent) == 5
@@ -190,14 +203,14 @@ async def test_one_code_too_many(owner, clock):
 
 @tries("iHost callers waiting for a token")
 @pytest.mark.parametrize("name", ["ihost"])
-async def test_one_waiting_caller_too_many(hass, api):
+async def test_one_address_cannot_crowd_out_other_token_requests(hass, api):
     async def ask(number, app_name):
         path = f"/open-api/v2/rest/bridge/access_token?app_name={app_name}"
         return (await api.send("GET", path, secret=None, **caller(number))).json
 
     def shown():
         waiting = issues(hass, "link_request")
-        return [it.translation_placeholders["app_name"] for it in waiting]
+        return [issue.translation_placeholders["app_name"] for issue in waiting]
 
     with little_memory():
         for number in range(100):

@@ -1,4 +1,4 @@
-"""Callers who leave more traces than are kept."""
+"""The limits on the request history, denial events and iHost debug logs."""
 
 from collections import Counter
 
@@ -20,7 +20,7 @@ async def history(api, **filters):
 @tries("Request history")
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["open_wemo"])
-async def test_one_request_of_each_kind_too_many(api):
+async def test_history_drops_the_oldest_row_of_each_kind(api):
     kinds = [
         ("POST", f"{api.listing}/{api.ids['Pump']}/on", None),
         ("POST", f"{api.listing}/{api.ids['Pump']}/on", api.secret),
@@ -33,7 +33,7 @@ async def test_one_request_of_each_kind_too_many(api):
                     for _ in range(count):
                         await api.send(method, path, secret=secret)
         rows = await history(api)
-    assert Counter((it["method"], it["status"], it["address"]) for it in rows) == {
+    assert Counter((row["method"], row["status"], row["address"]) for row in rows) == {
         ("POST", 401, "127.0.0.3"): 500,
         ("POST", 200, "127.0.0.3"): 500,
         ("GET", 200, "127.0.0.3"): 500,
@@ -41,7 +41,7 @@ async def test_one_request_of_each_kind_too_many(api):
 
 
 @tries("Denial events")
-async def test_one_denial_too_many(hass, api, clock):
+async def test_denial_past_the_limit_fires_no_event(hass, api, clock):
     events = async_capture_events(hass, "gateway_bridge_request_denied")
     with little_memory():
         for minutes in (1, 2):
@@ -57,9 +57,10 @@ async def read_log(api, serial):
     """Return the message ids in a device's log, oldest first, and the rows' bytes."""
     path = f"/open-api/v2/rest/thirdparty/debug-log/{serial}?type=event_log&order=asc"
     path += "&start_time=2000-01-01T00:00:00.000Z&from_index="
-    ids, size = [], 0
+    ids = []
+    size = 0
     while rows := (page := await api.send("GET", f"{path}{len(ids)}")).json:
-        ids += [it["message_id"] for it in rows]
+        ids += [row["message_id"] for row in rows]
         size += len(page.text.encode()) - len("[]") - (len(rows) - 1)
     return ids, size
 
@@ -72,8 +73,8 @@ async def send_as(api, message_id, request):
 @tries("iHost debug logs")
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["ihost"])
-async def test_one_row_too_many_in_a_debug_log(api):
-    sent = [f"m{it}" for it in range(3001)]
+async def test_full_debug_log_drops_its_oldest_row(api):
+    sent = [f"m{number}" for number in range(3001)]
     request = report(api, "DeviceOnlineChangeReport", {"online": True})
     with little_memory():
         for message_id in sent:
@@ -85,16 +86,18 @@ async def test_one_row_too_many_in_a_debug_log(api):
 @tries("iHost debug logs")
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["ihost"])
-async def test_debug_logs_too_large_together(api):
+async def test_debug_logs_stay_within_their_total_size(api):
     # Each registration leaves a row of about 9 KB in the log of each of its devices.
-    request = discovery(api, *(api.addon.endpoint(f"n{it}") for it in range(50)))
+    request = discovery(
+        api, *(api.addon.endpoint(f"n{number}") for number in range(50))
+    )
     added = (await api.ok(*request))["payload"]["endpoints"]
-    sent = [f"m{it}" for it in range(45)]
+    sent = [f"m{number}" for number in range(45)]
     with little_memory():
         for message_id in sent:
             await send_as(api, message_id, request)
-        logs = [await read_log(api, it["serial_number"]) for it in added]
-        quiet = [await read_log(api, api.ids[it]) for it in ("Kettle", "Toaster")]
+        logs = [await read_log(api, endpoint["serial_number"]) for endpoint in added]
+        quiet = [await read_log(api, api.ids[name]) for name in ("Kettle", "Toaster")]
     assert 15.9 * MB < sum(size for _, size in logs + quiet) <= 16 * MB
     assert all(ids == sent[-len(ids) :] for ids, _ in logs)
     assert all(ids for ids, _ in quiet)

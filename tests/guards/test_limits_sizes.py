@@ -1,4 +1,4 @@
-"""A request of just the size allowed is taken, and one a step larger changes nothing."""
+"""A request at a size limit is accepted, and one just over it changes nothing."""
 
 from functools import partial
 import json
@@ -12,7 +12,8 @@ from .limits import KB, discovery, little_memory, needs_linux, refusal, report, 
 
 pytestmark = needs_linux
 
-INFO, STATE = "DeviceInformationUpdatedReport", "DeviceStatesChangeReport"
+INFO = "DeviceInformationUpdatedReport"
+STATE = "DeviceStatesChangeReport"
 
 
 def compact(value):
@@ -35,7 +36,9 @@ def parameters(api, count):
 
 
 def bulk_write(api, count):
-    edits = [{"id": api.point, "notes": f"{it} of {count}"} for it in range(count)]
+    edits = [
+        {"id": api.point, "notes": f"{number} of {count}"} for number in range(count)
+    ]
     return "PATCH", "/api/datapoints/", edits
 
 
@@ -64,13 +67,13 @@ def reported_tags(api, size):
 
 
 class Size(NamedTuple):
-    """A row of the table, what its refusal says, and the ways to come up against it."""
+    """A row of the limits table, its error text, and the requests that can reach it."""
 
     row: str
-    contract: str
+    api_name: str
     limit: int
     words: str
-    ways: dict
+    builders: dict
 
 
 SIZES = [
@@ -106,16 +109,16 @@ SIZES = [
 ]
 
 
-@tries(*(it.row for it in SIZES))
+@tries(*(size.row for size in SIZES))
 @pytest.mark.parametrize(
     ("name", "size", "build"),
     [
-        pytest.param(size.contract, size, build, id=way)
+        pytest.param(size.api_name, size, build, id=label)
         for size in SIZES
-        for way, build in size.ways.items()
+        for label, build in size.builders.items()
     ],
 )
-async def test_one_step_too_large(api, size, build, caplog):
+async def test_request_just_over_a_size_limit_is_refused(api, size, build, caplog):
     with little_memory():
         await api.ok(*build(api, size.limit))
         before = await api.read()
@@ -129,7 +132,7 @@ async def test_one_step_too_large(api, size, build, caplog):
 
 @pytest.mark.parametrize("name", ["ihost"])
 @pytest.mark.parametrize("device", ["Pump", "Kettle"])
-async def test_tags_add_up(api, device):
+async def test_existing_tags_count_towards_the_limit(api, device):
     method, path, body = put_tags(device, api, 8 * KB)
     await api.ok(method, path, body)
     assert "8 KB" in (await refusal(api, method, path, {"tags": {"b": 1}})).text
@@ -157,10 +160,10 @@ def reported_state(api, padding):
 @pytest.mark.parametrize(
     "build", [registered_device, reported_capabilities, reported_state]
 )
-async def test_device_one_byte_too_large(api, build):
+async def test_device_one_byte_too_large_is_refused(api, build):
     async def listed_size():
         rows = (await api.ok("GET", api.listing))["data"]["device_list"]
-        return len(compact(next(it for it in rows if it["name"] == "Kettle")))
+        return len(compact(next(row for row in rows if row["name"] == "Kettle")))
 
     with little_memory():
         await api.ok(*build(api, ""))

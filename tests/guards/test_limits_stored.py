@@ -1,4 +1,4 @@
-"""Callers who store all that they may, and then one more."""
+"""The limits on how much callers can store."""
 
 import json
 import re
@@ -16,7 +16,7 @@ pytestmark = needs_linux
 @tries("iHost cards", "iHost cameras", "Accounts", "Timers of one plug")
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "thing", "there", "limit"),
+    ("name", "item", "existing", "limit"),
     [
         ("ihost", "card", 2, 100),
         ("ihost", "camera", 1, 50),
@@ -24,9 +24,9 @@ pytestmark = needs_linux
         ("open_wemo", "timer", 2, 100),
     ],
 )
-async def test_one_stored_thing_too_many(api, file, thing, there, limit):
+async def test_stored_item_past_the_limit_is_refused(api, file, item, existing, limit):
     def request(name):
-        match thing:
+        match item:
             case "card":
                 return "POST", "/open-api/v2/rest/ui/cards", card_body(name)
             case "camera":
@@ -36,7 +36,7 @@ async def test_one_stored_thing_too_many(api, file, thing, there, limit):
         return "POST", f"{api.listing}/{api.ids['Pump']}/timers", TIMER
 
     with little_memory():
-        for number in range(there, limit):
+        for number in range(existing, limit):
             await api.ok(*request(f"n{number}"))
         before = file.read_bytes()
         assert re.search(rf"\b{limit}\b", (await refusal(api, *request("more"))).text)
@@ -45,7 +45,7 @@ async def test_one_stored_thing_too_many(api, file, thing, there, limit):
 
 @tries("Accounts")
 @pytest.mark.parametrize("name", ["gem"])
-async def test_one_account_too_many_in_the_form(hass, api):
+async def test_form_refuses_an_account_past_the_limit(hass, api):
     with little_memory():
         for number in range(1, 100):
             secret = await api.admit(f"n{number}")
@@ -64,14 +64,19 @@ async def test_one_account_too_many_in_the_form(hass, api):
     [(500, 1, "500 in all"), (20, 250, "5000 in all")],
     ids=["devices", "capabilities"],
 )
-async def test_one_device_too_many(api, file, devices, channels, words):
+async def test_external_device_past_the_limit_is_refused(
+    api, file, devices, channels, words
+):
     def strip(name, count):
-        entries = [api.addon.capability("toggle", name=str(it)) for it in range(count)]
+        entries = [
+            api.addon.capability("toggle", name=str(channel))
+            for channel in range(count)
+        ]
         return api.endpoint(name, capabilities=entries, state={})
 
     for device in ("Kettle", "Toaster", "Door"):
         await api.ok("DELETE", f"{api.listing}/{api.ids[device]}")
-    strips = [strip(f"n{it}", channels) for it in range(devices)]
+    strips = [strip(f"n{number}", channels) for number in range(devices)]
     one_more = discovery(api, strip("more", 1))
 
     with little_memory():
@@ -89,13 +94,13 @@ async def test_one_device_too_many(api, file, devices, channels, words):
 
 
 async def repeat_last_change(hass, api, file, until):
-    """Fill the journal on disk. By requests, each would write the whole file again."""
+    """Fill the journal by editing its file, which is far quicker than by requests."""
     entry = api.admin.entry(api.entry_id)
     assert await hass.config_entries.async_unload(entry.entry_id)
     content = json.loads(file.read_bytes())
     journal = content["data"]["journal"]
-    last = max(journal.values(), key=lambda it: it["number"])
-    journal |= {f"copy {it}": last for it in range(len(journal), until)}
+    last = max(journal.values(), key=lambda change: change["number"])
+    journal |= {f"copy {number}": last for number in range(len(journal), until)}
     file.write_text(json.dumps(content))
     assert await hass.config_entries.async_setup(entry.entry_id)
     await hass.async_block_till_done()
@@ -103,7 +108,7 @@ async def repeat_last_change(hass, api, file, until):
 
 @tries("Entities withdrawn and users changed through an API")
 @pytest.mark.parametrize("name", ["ihost", "izot", "open_wemo"])
-async def test_one_change_too_many_in_an_hour(hass, api, file, clock):
+async def test_change_past_the_hourly_limit_is_refused(hass, api, file, clock):
     def change(subject):
         if api.name == "izot":
             return "POST", "/api/users/", {"username": subject, "password": subject}
@@ -119,7 +124,7 @@ async def test_one_change_too_many_in_an_hour(hass, api, file, clock):
         assert not api.succeeded(reply)
         assert "at most 2000 such changes in an hour" in reply.text
         assert await api.read() == before
-        if api.name == "izot":  # She has been counted already.
+        if api.name == "izot":  # A user who was already changed does not count again.
             await api.ok("PATCH", f"/api/users/{api.ids['ann']}/", {"last_name": "B"})
 
         clock.passed = 3601

@@ -1,4 +1,4 @@
-"""What strangers and revoked callers cannot do to the rightful ones."""
+"""Anonymous and revoked callers cannot disturb authorized callers."""
 
 import pytest
 
@@ -19,14 +19,16 @@ def short_history(monkeypatch):
 async def test_anonymous_requests_push_out_no_row_of_a_caller(hass, api):
     async def rows():
         reply = await api.admin.act("request_history", api.entry_id, username="panel")
-        # A request for an iHost token only claims its name.
-        return [it for it in reply["requests"] if "access_token" not in it["path"]]
+        # A request for an iHost token is anonymous, though it carries a name.
+        return [row for row in reply["requests"] if "access_token" not in row["path"]]
 
-    method, path, body, _ = next(it for it in api.requests()[1:] if it.body)
+    method, path, body, _ = next(
+        request for request in api.requests()[1:] if request.body
+    )
     await api.send(method, path, body)
     await api.send(method, path, b"{", headers={"Content-Type": "application/json"})
     before = await rows()
-    assert {it["granted"] for it in before} == {True, False}
+    assert {row["granted"] for row in before} == {True, False}
 
     for _ in api.each_mount():
         for request, headers in (
@@ -69,7 +71,7 @@ async def test_revoked_script_locks_nobody_out(api, clock):
 
 
 @pytest.mark.parametrize("name", THROTTLED)
-async def test_script_with_an_outdated_secret_of_the_same_account(api, clock):
+async def test_outdated_secret_does_not_block_the_same_account(api, clock):
     for _ in range(30):
         assert not api.succeeded(await attempt(api, "old"))
         assert api.succeeded(await attempt(api))
@@ -82,7 +84,7 @@ async def test_blocked_address_gets_no_more_guesses(api, clock):
     for guess in range(9):
         assert api.succeeded(await attempt(api))
         assert (await attempt(api, guess)).status == 429
-    # Or the one reply that is not 429 would give the secret away.
+    # The right secret is refused too. Otherwise a guesser could tell it by its reply.
     assert (await attempt(api)).status == 429
     clock.passed = 60
     assert api.succeeded(await attempt(api))

@@ -8,8 +8,11 @@ pytestmark = pytest.mark.parametrize("name", ["izot"])
 @pytest.fixture
 async def submit(hass, api):
     """Open ann's form, and return a function that submits it."""
-    entry, flows = api.admin.entry(api.entry_id), hass.config_entries.subentries
-    [ann] = (key for key, it in entry.subentries.items() if it.title == "ann")
+    entry = api.admin.entry(api.entry_id)
+    flows = hass.config_entries.subentries
+    [ann] = (
+        key for key, subentry in entry.subentries.items() if subentry.title == "ann"
+    )
     step = await flows.async_init(
         (api.entry_id, "account"), context={"source": "reconfigure", "subentry_id": ann}
     )
@@ -27,7 +30,7 @@ async def test_saving_keeps_the_callers_changes(api, submit):
     assert api.denied(await api.send("PATCH", path, {}, secret="anne:new"))
 
 
-async def test_account_was_deleted(api, submit):
+async def test_form_aborts_if_the_account_was_deleted(api, submit):
     await api.ok("DELETE", f"/api/users/{api.ids['ann']}/")
     step = await submit(username="ann", password="new")
     assert step["reason"] == "account_removed"

@@ -1,4 +1,4 @@
-"""A right that ends while a request, a session or a stream is under way."""
+"""Access that is revoked while a request, a session or a stream is under way."""
 
 import asyncio
 import json
@@ -23,8 +23,9 @@ from homeassistant.helpers.storage import Store
 from tests.common import issues, until
 from tests.serve.common import IHostCaller, coming_from
 
+from .admin import served_of
 from .contracts import PASSWORD, PUMP, SPARE
-from .test_limits_logins import holds, open_session
+from .test_limits_logins import open_session, session_works
 
 REMOTE = "203.0.113.9"
 ADDRESS = web.RequestKey("address", str)
@@ -36,12 +37,8 @@ def entry_of(api):
     return api.admin.entry(api.entry_id)
 
 
-def site_of(api):
-    return entry_of(api).runtime_data.client
-
-
 def accounts(api):
-    return {it.title: it for it in entry_of(api).subentries.values()}
+    return {subentry.title: subentry for subentry in entry_of(api).subentries.values()}
 
 
 def change_account(api, **data):
@@ -59,10 +56,12 @@ def change_options(api, **options):
 
 
 def stored(api):
-    """Return all that a request could change for good, but for the callers."""
+    """Return all stored data that a request could change, except credentials."""
     file = Path(api.admin.hass.config.path(".storage", f"{DOMAIN}.{api.entry_id}"))
     tables = json.loads(file.read_text())["data"]
-    kept = {name: it for name, it in tables.items() if it and name != "clients"}
+    kept = {
+        name: table for name, table in tables.items() if table and name != "clients"
+    }
     text = json.dumps([kept, dict(entry_of(api).options), sorted(accounts(api))])
     # The revocation itself takes an add-on's devices offline.
     return text.replace('"online": false', '"online": true')
@@ -70,7 +69,8 @@ def stored(api):
 
 def spy(monkeypatch, owner, name):
     """Return a mock that counts the calls of a method."""
-    seen, method = Mock(), getattr(owner, name)
+    seen = Mock()
+    method = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *args: seen() and method(*args))
     return seen
 
@@ -82,15 +82,16 @@ def commands(hass):
 
 @pytest.fixture
 def hold(monkeypatch):
-    """Return a function that sends requests but for their last bytes.
+    """Return a function that sends requests and holds back their last bytes.
 
-    That returns another, which sends the rest and returns the replies.
+    It returns a second function, which sends those bytes and returns the replies.
     """
     reading = spy(monkeypatch, ApiRequest, "body")
 
     async def start(api, requests, headers=None, **options):
         options["headers"] = {"Content-Type": "application/json"} | (headers or {})
-        go_on, replies = asyncio.Event(), []
+        go_on = asyncio.Event()
+        replies = []
 
         async def pieces(body):
             yield body[:-1]
@@ -116,7 +117,11 @@ def hold(monkeypatch):
 
 
 def with_bodies(api):
-    return [it for it in api.requests() if it.body and it.path != "/api/token"]
+    return [
+        request
+        for request in api.requests()
+        if request.body and request.path != "/api/token"
+    ]
 
 
 async def remove(api):
@@ -167,23 +172,24 @@ async def test_held_back_bodies_change_nothing(api, end, hold, commands):
         await end(api)
         before = stored(api)
         replies = await finish()
-    assert [it for it in replies if not api.denied(it)] == []
+    assert [reply for reply in replies if not api.denied(reply)] == []
     assert (stored(api), commands) == (before, [])
-    assert len(site_of(api).history.rows(100, denied_only=True)) == len(replies)
+    assert len(served_of(api).history.rows(100, denied_only=True)) == len(replies)
 
 
 async def test_held_back_body_outlives_another_callers_removal(api, hold):
     await api.admit("other")
     finish = await hold(api, with_bodies(api)[:1])
     await api.revoke("other")
-    assert [api.succeeded(it) for it in await finish()] == [True, True]
+    assert [api.succeeded(reply) for reply in await finish()] == [True, True]
 
 
 async def test_held_back_body_ends_with_its_entry(
     hass, api, hold, commands, monkeypatch
 ):
-    del api.mounts["port"]  # That closes with the entry.
-    finish, home = await hold(api, with_bodies(api)), site_of(api).host.home
+    del api.mounts["port"]  # The own port closes when the entry unloads.
+    finish = await hold(api, with_bodies(api))
+    home = served_of(api).context.home
     stopping = spy(monkeypatch, type(home), "async_stop")
     disabling = asyncio.create_task(
         hass.config_entries.async_set_disabled_by(
@@ -193,17 +199,17 @@ async def test_held_back_body_ends_with_its_entry(
     await until(lambda: stopping.called)
     replies = await finish()
     await disabling
-    assert [it for it in replies if "has been stopped" not in it.text] == []
+    assert [reply for reply in replies if "has been stopped" not in reply.text] == []
     assert not commands
 
 
 @pytest.mark.parametrize("name", ["open_wemo"])
-async def test_network_is_no_longer_allowed(api, hold):
+async def test_held_back_body_is_denied_once_its_network_is_removed(api, hold):
     change_options(api, allowed_networks=["127.0.0.1/32"])
     del api.mounts["view"]
     finish = await hold(api, with_bodies(api), secret=None)
     change_options(api, allowed_networks=[])
-    assert {it.status for it in await finish()} == {401}
+    assert {reply.status for reply in await finish()} == {401}
 
 
 @pytest.mark.parametrize("name", ["gem", "izot"])
@@ -223,33 +229,34 @@ async def test_logout_ends_the_sessions_request(api, hold, commands):
 
 
 @pytest.mark.parametrize("name", ["ihost", "izot", "open_wemo"])
-async def test_changes_that_wait_for_the_storage(api, monkeypatch):
+async def test_revocation_denies_changes_that_wait_for_the_storage(api, monkeypatch):
     editing = spy(monkeypatch, EntryStorage, "edit")
-    started = spy(monkeypatch, type(site_of(api).host), "run")
-    requests = [it for it in api.requests() if it.stage]
-    async with site_of(api).host.storage.section("busy", int).edit():
+    started = spy(monkeypatch, type(served_of(api).context), "run")
+    requests = [request for request in api.requests() if request.stage]
+    async with served_of(api).context.storage.section("busy", int).edit():
         editing.reset_mock()
         if api.name == "ihost":
-            # Its revocation is stored too, and gets its turn before the requests.
+            # An iHost revocation is stored too, so queue it ahead of the requests.
             revoking = asyncio.create_task(api.revoke("panel"))
             await until(lambda: editing.called)
-        replies = [asyncio.create_task(api.send(*it[:3])) for it in requests]
+        replies = [asyncio.create_task(api.send(*request[:3])) for request in requests]
         await until(lambda: started.call_count == len(requests))
-        assert not any(it.done() for it in replies)
+        assert not any(reply.done() for reply in replies)
         if api.name != "ihost":
             await api.revoke("panel")
         before = stored(api)
     replies = await asyncio.gather(*replies)
     if api.name == "ihost":
         await revoking
-    assert [it for it in replies if not api.denied(it)] == []
+    assert [reply for reply in replies if not api.denied(reply)] == []
     assert stored(api) == before
 
 
 @pytest.fixture
 def hashing(api, monkeypatch):
-    """Hold up each password hash until `go_on` is set."""
-    gate, hashpw = Mock(go_on=Event()), bcrypt.hashpw
+    """Block each password hash until `go_on` is set."""
+    gate = Mock(go_on=Event())
+    hashpw = bcrypt.hashpw
     monkeypatch.setattr(
         bcrypt, "hashpw", lambda *args: gate() and gate.go_on.wait() and hashpw(*args)
     )
@@ -260,7 +267,7 @@ def hashing(api, monkeypatch):
 @pytest.mark.parametrize("name", ["izot"])
 @pytest.mark.parametrize("end", [remove, changing(is_staff=False)])
 @pytest.mark.parametrize("whom", [None, "ann", "panel"])
-async def test_staff_right_ends_while_a_password_is_hashed(api, hashing, end, whom):
+async def test_staff_right_is_checked_again_after_hashing(api, hashing, end, whom):
     request = (
         ("PATCH", f"/api/users/{api.ids[whom]}/") if whom else ("POST", "/api/users/")
     )
@@ -273,9 +280,11 @@ async def test_staff_right_ends_while_a_password_is_hashed(api, hashing, end, wh
 
 
 @pytest.mark.parametrize("name", ["gem"])
-async def test_remote_access_ends_while_a_login_is_checked(api, hashing):
+async def test_remote_access_is_checked_again_after_a_login(api, hashing):
     change_options(api, allow_remote=True)
-    change_account(api, username="renamed")  # Its password has not been seen yet.
+    change_account(
+        api, username="renamed"
+    )  # The new name has no cached password check.
     login = LOGIN | {"username": "renamed"}
     with coming_from(REMOTE):
         reply = asyncio.create_task(api.send("POST", "/api/token", login, secret=None))
@@ -307,29 +316,32 @@ async def test_edit_on_its_way_to_disk_revives_no_user(
 async def test_bulk_write_stops_at_the_next_object(hass, api):
     points = (await api.read())["datapoints"]
     body = [
-        {"id": it["id"], "value": "on"}
-        for it in points
-        if it["device"] in {api.ids["Pump"], api.ids["Spare"]}
+        {"id": point["id"], "value": "on"}
+        for point in points
+        if point["device"] in {api.ids["Pump"], api.ids["Spare"]}
     ]
     hass.bus.async_listen(
         "gateway_bridge_command",
         callback(lambda _: change_account(api, read_only=True)),
     )
     assert api.denied(await api.send("PATCH", "/api/datapoints/", body))
-    assert sorted(hass.states.get(it).state for it in (PUMP, SPARE)) == ["off", "on"]
+    assert sorted(hass.states.get(entity_id).state for entity_id in (PUMP, SPARE)) == [
+        "off",
+        "on",
+    ]
 
 
-async def test_read_that_waits_for_the_start(api, monkeypatch):
+async def test_revocation_denies_a_read_that_waits_for_the_start(api, monkeypatch):
     async def revoke_meanwhile():
         await api.revoke("panel")
         return True
 
-    monkeypatch.setattr(site_of(api).host, "wait_until_ready", revoke_meanwhile)
+    monkeypatch.setattr(served_of(api).context, "wait_until_ready", revoke_meanwhile)
     assert api.denied(await api.send("GET", api.listing))
 
 
 @pytest.mark.parametrize("name", ["open_wemo"])
-async def test_read_that_waits_for_a_search(api):
+async def test_revocation_denies_a_read_that_waits_for_discovery(api):
     async def revoke_meanwhile(_):
         await api.revoke("panel")
         return []
@@ -339,12 +351,13 @@ async def test_read_that_waits_for_a_search(api):
 
 
 @pytest.mark.parametrize("name", ["open_wemo"])
-async def test_work_that_a_request_set_off_outlives_its_caller(hass, api):
-    revoked, later = asyncio.Event(), []
+async def test_work_triggered_by_a_request_is_not_tied_to_its_caller(hass, api):
+    revoked = asyncio.Event()
+    later = []
 
     async def switch_later():
         await revoked.wait()
-        home = site_of(api).host.home
+        home = served_of(api).context.home
         await home.set(home.device_of(SPARE).id, {Key(Kind.ON_OFF): True})
 
     hass.bus.async_listen_once(
@@ -361,27 +374,32 @@ async def test_work_that_a_request_set_off_outlives_its_caller(hass, api):
 @pytest.mark.parametrize("name", ["izot"])
 async def test_session_stays_ended_when_its_account_returns(api):
     session = await open_session(api)
-    assert await holds(api, session)
+    assert await session_works(api, session)
     change_account(api, is_active=False)
     change_account(api, is_active=True)
-    assert not await holds(api, session)
-    assert await holds(api, await open_session(api))
+    assert not await session_works(api, session)
+    assert await session_works(api, await open_session(api))
 
 
 @pytest.mark.parametrize("name", ["gem", "izot"])
 async def test_session_stays_ended_when_its_password_returns(api):
-    session, old = await open_session(api), accounts(api)["panel"].data
+    session = await open_session(api)
+    old = accounts(api)["panel"].data
     await change_password(api)
     change_account(api, **old)
-    assert not await holds(api, session)
+    assert not await session_works(api, session)
 
 
 @pytest.mark.parametrize("name", ["ihost"])
 @pytest.mark.parametrize("admin_is_remote", [False, True])
-async def test_only_remote_streams_close(hass, api, monkeypatch, admin_is_remote):
+async def test_disallowing_remote_callers_closes_only_their_streams(
+    hass, api, monkeypatch, admin_is_remote
+):
     hass.config.components.add("cloud")
     change_options(api, allow_remote=True)
-    far, near, addresses = [], [], []
+    far = []
+    near = []
+    addresses = []
     # Each request keeps the address that was the latest when it arrived.
     address_of = property(lambda request: request.setdefault(ADDRESS, addresses[-1]))
     monkeypatch.setattr(web.BaseRequest, "remote", address_of)
@@ -397,15 +415,17 @@ async def test_only_remote_streams_close(hass, api, monkeypatch, admin_is_remote
     remote.is_cloud_request.reset(through_cloud)
     await hass.services.async_call("input_boolean", "turn_on", {"entity_id": PUMP})
 
-    assert [await it.next() for it in far] == [None] * 4
-    assert [(await it.next())[0] for it in near] == ["updateDeviceState"] * 4
+    assert [await stream.next() for stream in far] == [None] * 4
+    assert [(await stream.next())[0] for stream in near] == ["updateDeviceState"] * 4
     for stream in near:
         stream.reply.close()
 
 
 @pytest.mark.parametrize("name", ["ihost"])
 @pytest.mark.parametrize("is_confirmed", [False, True])
-async def test_remote_link_request_ends(hass, api, is_confirmed):
+async def test_disallowing_remote_callers_ends_their_link_requests(
+    hass, api, is_confirmed
+):
     caller = IHostCaller(api.admin.session, api.base)
     change_options(api, allow_remote=True)
     with coming_from(REMOTE):

@@ -1,4 +1,4 @@
-"""Every route of every contract, called by those who may not."""
+"""Every route of every served API refuses callers who lack the right to use it."""
 
 import re
 
@@ -37,20 +37,21 @@ NAMES = re.compile(
 
 @pytest.fixture(autouse=True)
 def _no_throttle(monkeypatch):
-    """A throttled caller is refused whatever the route would have said."""
+    """Turn off the login throttle, whose refusals would hide a route's own answer."""
     monkeypatch.setattr(LoginThrottle, "FAILURES_PER_MINUTE", 10**9)
 
 
 @pytest.fixture
 async def refuse_all(hass, api, file, addon, caplog):
-    """Return a function that sends requests to both mounts, which must be in vain."""
+    """Return a function that checks that requests have no effect, on either port."""
     entry = api.admin.entry(api.entry_id)
 
     def stored():
         return file.read_bytes(), entry.options, dict(entry.subentries)
 
     async def send(requests, is_refusal=api.denied, **options):
-        before, actions = stored(), async_capture_events(hass, EVENT_CALL_SERVICE)
+        before = stored()
+        actions = async_capture_events(hass, EVENT_CALL_SERVICE)
         assert requests
         for _ in api.each_mount():
             for request in requests:
@@ -70,17 +71,17 @@ def private(api):
     return [request for route, request in walk(api) if not route.public]
 
 
-def test_every_contract_is_covered():
+def test_every_served_api_is_covered():
     assert APIS.keys() == PUBLIC.keys() == CONTRACTS.keys()
 
 
 async def test_only_these_routes_are_public(api, refuse_all):
     public = {
         "OPTIONS *"
-        if (api.name, it.method) == ("open_wemo", "OPTIONS")
-        else f"{it.method} {it.path}"
-        for it in routes_of(api)
-        if it.public
+        if (api.name, route.method) == ("open_wemo", "OPTIONS")
+        else f"{route.method} {route.path}"
+        for route in routes_of(api)
+        if route.public
     }
     assert public == PUBLIC[api.name]
     requests = [
@@ -92,14 +93,14 @@ async def test_only_these_routes_are_public(api, refuse_all):
 
 
 @pytest.mark.parametrize("mount", ["view", "port"])
-async def test_the_rightful_caller_gets_through(hass, api, mount):
-    """Or the refusals below would prove nothing."""
+async def test_authorized_caller_gets_through(hass, api, mount):
+    """Check that the requests are valid, so that the refusals below mean something."""
     api.base = api.mounts[mount]
     for request in api.requests():
         await api.ok(*request[:3])
     for route, request in list(walk(api)):
         if route.right == "manage" or request.path.startswith("/forms"):
-            continue  # These need an option, or a page's token.
+            continue  # These need an option, or a CSRF token.
         if not route.public and "reboot" not in route.path:
             assert not api.denied(await api.send(*request[:3])), request
 
@@ -133,8 +134,8 @@ async def test_ihost_stream_token_opens_nothing_else(api, refuse_all):
 
     await refuse_all(
         [
-            with_token(it, "wrong" if "/sse/" in it.path else api.secret)
-            for it in private(api)
+            with_token(request, "wrong" if "/sse/" in request.path else api.secret)
+            for request in private(api)
         ]
         + [Request("DELETE", f"{api.listing}/%2Fsse%2F?access_token={api.secret}")],
         secret=None,
@@ -142,13 +143,13 @@ async def test_ihost_stream_token_opens_nothing_else(api, refuse_all):
 
 
 @pytest.mark.parametrize("name", ["ihost"])
-async def test_ihost_client_cannot_speak_for_another(api, refuse_all):
+async def test_ihost_caller_cannot_change_what_another_owns(api, refuse_all):
     owned = [
-        it
-        for it in api.requests()
-        if "/ui/cards/" in it.path
-        or api.ids["Door"] in it.path
-        or "endpoint" in (it.body or {}).get("event", ())
+        request
+        for request in api.requests()
+        if "/ui/cards/" in request.path
+        or api.ids["Door"] in request.path
+        or "endpoint" in (request.body or {}).get("event", ())
     ]
     assert len(owned) == 6
     other = await api.admit("other")
@@ -157,13 +158,13 @@ async def test_ihost_client_cannot_speak_for_another(api, refuse_all):
 
 @pytest.mark.parametrize("name", ["gem"])
 @pytest.mark.parametrize("right", ["command", "macro", "query"])
-async def test_gem_account_without_a_right(api, refuse_all, right):
+async def test_gem_account_is_refused_a_right_that_it_lacks(api, refuse_all, right):
     needs = {
         "command": "/control/command",
         "macro": "/control/macro",
         "query": "/data/",
     }
-    requests = [it for it in private(api) if needs[right] in it.path]
+    requests = [request for request in private(api) if needs[right] in request.path]
     others = sorted(needs.keys() - {right})
     for name, rules in (
         ("a", {"allow": others}),
@@ -179,7 +180,7 @@ async def test_gem_account_without_a_right(api, refuse_all, right):
 @pytest.mark.parametrize("name", ["gem"])
 async def test_gem_account_without_any_right_sees_only_itself(api, refuse_all):
     await refuse_all(
-        [it for it in private(api) if it.path != "/api/me"],
+        [request for request in private(api) if request.path != "/api/me"],
         lambda reply: reply.status in {403, 501} or "invalid action" in reply.text,
         secret=await api.admit("idle", deny=["*"]),
     )
@@ -187,7 +188,9 @@ async def test_gem_account_without_any_right_sees_only_itself(api, refuse_all):
 
 @pytest.mark.parametrize("name", ["izot"])
 async def test_izot_reader_changes_nothing(api, refuse_all):
-    writes = [it for it in private(api) if it.method not in {"GET", "OPTIONS"}]
+    writes = [
+        request for request in private(api) if request.method not in {"GET", "OPTIONS"}
+    ]
     await refuse_all(writes, secret=await api.admit("reader", read_only=True))
 
 
@@ -196,10 +199,10 @@ async def test_izot_user_reaches_no_other_user(api, refuse_all):
     plain = await api.admit("plain", is_staff=False)
     [own] = await api.ok("GET", "/api/users/", secret=plain)
     requests = [
-        it._replace(path=re.sub(r"\d+", str(api.ids["ann"]), it.path))
-        for it in private(api)
-        if it.path.startswith("/api/users/") and it.method != "OPTIONS"
-        if it.method != "GET" or it.path[-2].isdigit()
+        request._replace(path=re.sub(r"\d+", str(api.ids["ann"]), request.path))
+        for request in private(api)
+        if request.path.startswith("/api/users/") and request.method != "OPTIONS"
+        if request.method != "GET" or request.path[-2].isdigit()
     ]
     assert own["username"] == "plain"
     await refuse_all(requests, lambda reply: reply.status in {403, 404}, secret=plain)

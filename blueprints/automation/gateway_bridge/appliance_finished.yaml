@@ -1,10 +1,10 @@
 blueprint:
   name: Tell me when the appliance has finished
   description: >-
-    Acts once when an appliance that has been running goes quiet. A pause between
-    cycles, a short burst of power and a plug that drops off the network do not count.
-    A run that is under way when you save the automation, or when Home Assistant starts,
-    does count.
+    Runs your actions once when an appliance finishes and its power drops. It ignores
+    pauses between cycles, short bursts of power and a plug that goes offline. It also
+    notices an appliance that is already running when you save the automation or when
+    Home Assistant starts.
   domain: automation
   input:
     power_sensor:
@@ -20,7 +20,7 @@ blueprint:
       description: >-
         The appliance is running while it draws more than this. Leave it empty to use
         the standby threshold of a WeMo Insight, or 8 W with any other plug.
-      # With null, the editor shows no box.
+      # The editor shows no input box if the default is null.
       default: ""
       selector:
         number:
@@ -38,7 +38,9 @@ blueprint:
         duration:
     quiet_for:
       name: Quiet for
-      description: Make this longer than the longest pause in its programme.
+      description: >-
+        How long the power must stay low before the appliance counts as finished. Make
+        this longer than the longest pause in its programme.
       default:
         minutes: 3
       selector:

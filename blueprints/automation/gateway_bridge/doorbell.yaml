@@ -1,8 +1,8 @@
 blueprint:
   name: A doorbell on the iHost's speaker
   description: >-
-    Plays a sound on an iHost when a button is pressed. A button that comes back after
-    a restart or a lost connection does not ring.
+    Plays a sound on an iHost when a button is pressed. It does not ring when the button
+    becomes available again after a restart or a lost connection.
   domain: automation
   input:
     button:
@@ -53,7 +53,7 @@ triggers:
     not_to: [unavailable, unknown, "off"]
 
 conditions:
-  # An event entity is unknown until its first press, but a sensor until it is read.
+  # Leaving "unknown" is an event entity's first press, but only a sensor's first reading.
   - condition: template
     value_template: >-
       {{ trigger.from_state is not none and trigger.to_state is not none

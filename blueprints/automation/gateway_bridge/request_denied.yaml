@@ -1,8 +1,9 @@
 blueprint:
   name: Alert on denied requests
   description: >-
-    Acts when an API served by Gateway Bridge turns a caller away, and then stays quiet
-    for a while. The action `gateway_bridge.request_history` lists every denial.
+    Runs your actions when an API served by Gateway Bridge denies a request, and then
+    ignores denials for a while.
+    The action `gateway_bridge.request_history` lists every denial.
   domain: automation
   input:
     contracts:
@@ -20,15 +21,15 @@ blueprint:
     ignored_reasons:
       name: Ignored reasons
       description: >-
-        Rightful callers meet the default ones too: when they are asked for a login or
-        a code, and when their token expires.
+        Denials with these reasons raise no alert. The defaults also happen to authorized
+        callers, when they are asked for a login or a code, or their token expires.
       default: [2fa_required, invalid_session, missing_credential]
       selector:
         text:
           multiple: true
     quiet_for:
       name: Quiet for
-      description: After an alert, further denials are passed over for this long.
+      description: After an alert, further denials are ignored for this long.
       default:
         minutes: 15
       selector:
@@ -71,7 +72,7 @@ actions:
         {% set name = (denial.get('username') or '')[:40] | regex_replace('[^\\w@. -]', '?') %}
         The {{ denial.contract }} API denied {{ '`' ~ name ~ '`' if name else 'a caller' }}
         at {{ denial.address }}: {{ denial.reason }}.
-  # Side by side, so that an action that fails does not cut the quiet time short.
+  # Run in parallel, so that a failing action does not cut the quiet time short.
   - parallel:
       - sequence: !input alert
       - delay: !input quiet_for

@@ -1,15 +1,15 @@
 blueprint:
   name: iHost speaker
   description: >-
-    Plays on a media player what callers ask of the served iHost API's speaker. Make a
-    script from this, and pick it as the speaker script in the served entry's options.
+    Plays the sounds that callers request from the served iHost API on a media player.
+    Create a script from this, and select it as the speaker script in the API's options.
     Each kind of sound is a media address or a text to speak; leave one empty for silence.
-    Any new request, a silent one too, ends a sound that is repeating.
+    Any new request stops a repeating sound, even if the new sound is silent.
   domain: script
   input:
     player:
       name: Media player
-      description: It is set to the caller's volume, and left there.
+      description: Its volume is set to the caller's, and is not restored afterwards.
       selector:
         entity:
           filter:
@@ -81,7 +81,7 @@ sequence:
       ends: "{{ now().timestamp() + countdown | default(0) }}"
   - if: "{{ level == 0 }}"
     then:
-      # Volume 0 is how a caller silences a sound. A muted speaker leaves music alone.
+      # A caller sends volume 0 to stop a sound. Muting alone must not stop other media.
       - condition: template
         value_template: "{{ volume == 0 }}"
       - action: media_player.media_stop

@@ -1,4 +1,4 @@
-"""An integration with plain switches, and instruments inside Home Assistant's process."""
+"""A helper integration: simple switches, and actions that measure the process."""
 
 import asyncio
 import gc
@@ -25,7 +25,8 @@ class Instruments:
         """Return the longest turn of the event loop since the last call."""
         if self._watcher:
             self._watcher.cancel()
-        longest, self._longest = self._longest, 0
+        longest = self._longest
+        self._longest = 0
         self._watcher = asyncio.create_task(self._watch()) if watch else None
         return longest
 
@@ -39,7 +40,7 @@ class Instruments:
         return held
 
     async def unload(self, entry_id, entities):
-        """Unload an entry, and give it other entities for its next set-up."""
+        """Unload an entry, and change the entities that its next set-up exposes."""
         entries = self._hass.config_entries
         await entries.async_unload(entry_id)
         entry = entries.async_get_entry(entry_id)

@@ -1,4 +1,4 @@
-"""Switches that do nothing, at once."""
+"""Switches that change state immediately and control nothing."""
 
 from homeassistant.components.switch import SwitchEntity
 

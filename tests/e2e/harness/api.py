@@ -24,7 +24,7 @@ class ApiError(Exception):
 class Api:
     """Calls Home Assistant as its administrator.
 
-    The session carries no credentials, so it also serves to play an outside caller.
+    The session carries no credentials, so a test can also use it as an outside caller.
     """
 
     def __init__(self, url):
@@ -133,12 +133,12 @@ class Api:
         return [issue for issue in issues if issue["domain"] == domain]
 
     async def config_flow(self, domain=DOMAIN, *, entry_id=None):
-        """Start a config flow; with an entry id, that entry's reconfigure flow."""
+        """Start a config flow, or a reconfigure flow if `entry_id` is given."""
         fields = {"entry_id": entry_id} if entry_id else {}
         return await Flow.start(self, f"{ENTRIES}/flow", handler=domain, **fields)
 
     async def serve(self, contract, **options):
-        """Serve a contract, and return its entry's id once it is loaded."""
+        """Serve an API, and return its entry's id once it is loaded."""
         flow = await (await self.config_flow()).choose("serve")
         await flow.submit(contract=contract)
         await flow.submit(**options)
@@ -163,7 +163,7 @@ class Api:
         return await Flow.start(self, f"{ENTRIES}/options/flow", handler=entry_id)
 
     async def subentry_flow(self, entry_id, subentry_type, *, subentry_id=None):
-        """Start a flow that adds a subentry; with its id, one that reconfigures it."""
+        """Start a flow that adds a subentry, or reconfigures `subentry_id`."""
         fields = {"subentry_id": subentry_id} if subentry_id else {}
         return await Flow.start(
             self,

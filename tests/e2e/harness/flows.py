@@ -8,7 +8,7 @@ class FlowError(Exception):
 
 
 class Flow:
-    """A flow in progress; result holds the step that it is at."""
+    """A flow in progress. `result` holds its current step."""
 
     def __init__(self, api, path, result):
         self.result = result

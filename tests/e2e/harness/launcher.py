@@ -1,4 +1,4 @@
-"""Home Assistant's own entry point, kept to loopback and tied to its parent's life.
+"""Runs Home Assistant on loopback only, and stops it when the parent process ends.
 
 This file runs as a script, in the environment that holds Home Assistant.
 """
@@ -16,7 +16,7 @@ from homeassistant.components.network import util as network
 
 
 def stop_with_parent():
-    """Shut down once the parent's end of standard input closes, however it died."""
+    """Shut down when standard input closes, which happens however the parent ends."""
     os.read(sys.stdin.fileno(), 1)
     os.kill(os.getpid(), signal.SIGTERM)
 
@@ -32,7 +32,7 @@ if __name__ == "__main__":
     subscribe._start_server = lambda _port: subscribe.HTTPServer(  # noqa: SLF001
         ("127.0.0.1", 0), subscribe.RequestHandler
     )
-    # Core's own WeMo integration, a benchmark's peer, would join the SSDP group.
+    # Core's WeMo integration, which a benchmark runs, would join the SSDP group.
     ssdp.DiscoveryResponder.start = lambda _self: None
     threading.Thread(target=stop_with_parent, daemon=True).start()
     sys.exit(main())

@@ -1,4 +1,4 @@
-"""Home Assistant's output, and what in it is the integration's fault."""
+"""Home Assistant's output, and the problems in it that the integration caused."""
 
 import re
 
@@ -13,7 +13,7 @@ OURS = re.compile(rf"{DOMAIN}|Gateway Bridge")
 
 
 class Log:
-    """All that the process has printed, over all its restarts."""
+    """Everything that the process has printed, across restarts."""
 
     def __init__(self, path):
         self.path = path
@@ -32,7 +32,7 @@ class Log:
     def take_problems(self):
         """Return our errors, deprecations and blocking calls since the last call.
 
-        A test that expects an error takes it, and so keeps it from failing the test.
+        A test that expects an error calls this, so that the error does not fail it.
         """
         text = self.text
         records = RECORD_START.split(text[self._taken :])

@@ -1,4 +1,4 @@
-"""The life of a real Home Assistant process."""
+"""Starting, stopping and killing a real Home Assistant process."""
 
 import asyncio
 from contextlib import AsyncExitStack, suppress

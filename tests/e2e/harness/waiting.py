@@ -8,7 +8,7 @@ TIMEOUT = 30
 
 
 async def wait_until(read, accept=bool, *, what="a condition", timeout=TIMEOUT):
-    """Await read() until accept() likes its value, and return that value."""
+    """Poll `read()` until `accept()` is true of its value, and return that value."""
     deadline = time.monotonic() + timeout
     while not accept(value := await read()):
         if time.monotonic() > deadline:
