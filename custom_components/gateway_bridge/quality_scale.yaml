@@ -1,4 +1,4 @@
-# Our own account. Home Assistant rates only the integrations that are part of it.
+# A self-assessment. Home Assistant rates only its built-in integrations.
 rules:
   # Bronze
   action-setup: done
@@ -7,17 +7,15 @@ rules:
     comment: Each system's page gives its intervals, and the reasons for them.
   brands:
     status: done
-    comment: A custom integration carries its icon itself, in brand/.
-  common-modules:
-    status: done
-    comment: The coordinator and the base entity are in connect/.
+    comment: A custom integration ships its own icon, in brand/.
+  common-modules: done
   config-flow: done
   config-flow-test-coverage:
     status: done
     comment: >-
-      The full test run fails unless every line and branch of config_flow.py, repairs.py
-      and the flows/ folders is run. The two account forms in serve/contracts/ are
-      covered too, outside that check.
+      The full test run fails unless every line and branch of the flow modules and
+      repairs.py is run. The GEM and IzoT account forms, in each system's serving.py, are
+      tested too, but are outside that check.
   dependency-transparency: done
   docs-actions: done
   docs-conditions:
@@ -42,8 +40,9 @@ rules:
   unique-config-entry:
     status: done
     comment: >-
-      An iHost and a WeMo are known by their own ids. GEM, IzoT and the Open Wemo
-      Bridge tell none, so a second entry is refused by its address.
+      An iHost and a WeMo are identified by their own ids. GEM, IzoT and the Open Wemo
+      Bridge report no id, so a second entry with the same address is refused, and the
+      flow warns if another entry lists the same devices.
 
   # Silver
   action-exceptions: done
@@ -70,7 +69,7 @@ rules:
     status: done
     comment: >-
       An iHost is found by zeroconf and a WeMo by SSDP. The other systems document no
-      announcement.
+      way to discover them.
   discovery-update-info: done
   docs-data-update: done
   docs-examples: done
@@ -86,17 +85,17 @@ rules:
   entity-translations: done
   exception-translations:
     status: done
-    comment: The detail that a message quotes is in English, or in the gateway's words.
+    comment: The detail that a message quotes is in English, or is the gateway's own text.
   icon-translations: done
   reconfiguration-flow:
     status: done
-    comment: A served API has no connection to change, and is sent to its options.
+    comment: A served API has no connection to change, so its flow points to its options.
   repair-issues: done
   stale-devices:
     status: done
     comment: >-
-      A device that leaves a whole list is removed. An IzoT Server's list can lack a
-      device that comes back, so there the user deletes it.
+      A device is removed when a complete device list no longer has it. An IzoT Server
+      can omit a device temporarily, so the user deletes IzoT devices by hand.
 
   # Platinum
   async-dependency:
@@ -108,5 +107,5 @@ rules:
       exemption from this rule.
   inject-websession:
     status: done
-    comment: Every client is handed Home Assistant's session. pywemo takes none.
+    comment: Every HTTP client uses Home Assistant's session. pywemo does not accept one.
   strict-typing: done
