@@ -46,7 +46,7 @@ class Admin:
 
 def served_of(api):
     """Return the integration's `ServedApi` object for an API under test."""
-    return api.admin.entry(api.entry_id).runtime_data.client
+    return api.admin.entry(api.entry_id).runtime_data.api
 
 
 def routes_of(api):

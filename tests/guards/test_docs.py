@@ -72,7 +72,7 @@ FIGURES = {
 DURATIONS_TRIED_ELSEWHERE = {
     "Time for a body to arrive": (
         "tests.protocols.serving.test_requests",
-        "test_body_that_never_comes",
+        "test_incomplete_body_times_out",
     ),
 }
 
