@@ -1,4 +1,4 @@
-"""A gateway's security modes."""
+"""Alarm control panel for a gateway's security modes."""
 
 from typing import override
 
@@ -20,7 +20,7 @@ PARALLEL_UPDATES = 0
 
 
 class GatewayAlarmPanel(GatewayEntity, AlarmControlPanelEntity):
-    """The modes that the gateway has. Its API takes no code."""
+    """Arms and disarms the gateway. No code is needed, since its API takes none."""
 
     _attr_code_arm_required = False
 
@@ -33,9 +33,9 @@ class GatewayAlarmPanel(GatewayEntity, AlarmControlPanelEntity):
     @property
     @override
     def supported_features(self) -> AlarmControlPanelEntityFeature:
-        offered = self.capability.options
+        modes = self.capability.options
         return AlarmControlPanelEntityFeature(
-            sum(feature for mode, feature in FEATURES.items() if mode in offered)
+            sum(feature for mode, feature in FEATURES.items() if mode in modes)
         )
 
     @property

@@ -1,4 +1,4 @@
-"""Detections."""
+"""Binary sensors for detectors, and for the connection to a gateway."""
 
 from typing import override
 
@@ -39,9 +39,11 @@ BINARY_SENSORS = (
 
 
 class GatewayBinarySensor(GatewayEntity, BinarySensorEntity):
-    """A capability that is true or false, and only read."""
+    """A binary sensor for a read-only capability that is true or false."""
 
-    descriptions = {Kind(it.key): it for it in BINARY_SENSORS}
+    descriptions = {
+        Kind(description.key): description for description in BINARY_SENSORS
+    }
 
     @classmethod
     @override
@@ -58,7 +60,7 @@ class GatewayBinarySensor(GatewayEntity, BinarySensorEntity):
 
 
 class GatewayReachability(GatewayEntity, BinarySensorEntity):
-    """Whether a gateway or plug answers. It stays available during an outage."""
+    """Shows whether a gateway or plug responds, so it stays available in an outage."""
 
     descriptions = {
         Kind.REACHABLE: BinarySensorEntityDescription(

@@ -1,4 +1,4 @@
-"""Things that a gateway does once when asked."""
+"""Buttons for one-off commands, such as running a macro or restarting."""
 
 from typing import override
 
@@ -42,9 +42,9 @@ BUTTONS = (
 
 
 class GatewayButton(GatewayEntity, ButtonEntity):
-    """A capability that is written, and has no state."""
+    """A button for a write-only capability."""
 
-    descriptions = {Kind(it.key): it for it in BUTTONS}
+    descriptions = {Kind(description.key): description for description in BUTTONS}
 
     @property
     @override

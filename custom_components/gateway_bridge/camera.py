@@ -1,4 +1,4 @@
-"""Cameras whose stream the gateway knows."""
+"""Cameras whose stream URL a gateway provides."""
 
 from typing import override
 
@@ -18,7 +18,7 @@ PARALLEL_UPDATES = 0
 
 
 class GatewayCamera(GatewayEntity, Camera):
-    """A stream. Its address may hold a password, so it is never an attribute."""
+    """A camera. Its URL may contain a password, so it is never a state attribute."""
 
     _attr_supported_features = CameraEntityFeature.STREAM
 

@@ -23,13 +23,13 @@ from .platform_setup import CLIMATE_KINDS, platform_setup
 PARALLEL_UPDATES = 0
 
 _HVAC_MODES = {ThermostatMode.MANUAL: HVACMode.HEAT, ThermostatMode.AUTO: HVACMode.AUTO}
-_THERMOSTAT_MODES = {theirs: ours for ours, theirs in _HVAC_MODES.items()}
+_THERMOSTAT_MODES = {hvac_mode: mode for mode, hvac_mode in _HVAC_MODES.items()}
 _POWER = Key(Kind.ON_OFF)
 _THERMOSTAT_MODE = Key(Kind.THERMOSTAT_MODE)
 
 
 class GatewayClimate(GatewayEntity, ClimateEntity):
-    """A device with a target temperature for each of its modes."""
+    """A climate entity. The device keeps a separate target temperature per mode."""
 
     is_composite = True
     descriptions = {
@@ -39,21 +39,21 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
     @classmethod
     @override
     def claims(cls, device: Device, key: Key) -> bool:
-        parts = (it for it in device.capabilities if it.kind in CLIMATE_KINDS)
+        parts = (part for part in device.capabilities if part.kind in CLIMATE_KINDS)
         return key.kind in CLIMATE_KINDS and key == min(
-            parts, key=lambda it: (CLIMATE_KINDS.index(it.kind), it.channel)
+            parts, key=lambda part: (CLIMATE_KINDS.index(part.kind), part.channel)
         )
 
     def __init__(
         self, coordinator: GatewayCoordinator, device: Device, key: Key
     ) -> None:
-        """Create the device's one climate entity."""
+        """Create the climate entity. A device has only one."""
         super().__init__(coordinator, device, key)
         self._attr_name = None
 
     @property
     def native_temperature_unit(self) -> str:
-        """Return the model's unit."""
+        """Return Celsius, which the model uses for all temperatures."""
         return UnitOfTemperature.CELSIUS
 
     @property
@@ -63,13 +63,13 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
 
     @property
     def native_target_temperature(self) -> float | None:
-        """Return the target of the mode in force."""
+        """Return the target temperature of the current mode."""
         if self._is_unknown(_THERMOSTAT_MODE):
             return None
         return self.device.number(Kind.TARGET_TEMPERATURE, self._mode)
 
     if not TYPE_CHECKING:
-        # The names that Home Assistant 2026.10 reads.
+        # Home Assistant 2026.10 reads these names instead of the `native_` ones.
         temperature_unit = native_temperature_unit
         current_temperature = native_current_temperature
         target_temperature = native_target_temperature
@@ -80,7 +80,7 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         features = ClimateEntityFeature(0)
         if self._target.writable:
             features |= ClimateEntityFeature.TARGET_TEMPERATURE
-        if self._of(Kind.ON_OFF).writable:
+        if self._capability_of(Kind.ON_OFF).writable:
             features |= ClimateEntityFeature.TURN_ON | ClimateEntityFeature.TURN_OFF
         if self.fan_modes:
             features |= ClimateEntityFeature.FAN_MODE
@@ -108,12 +108,14 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
     @property
     @override
     def hvac_modes(self) -> list[HVACMode]:
-        modes = [HVACMode(mode) for mode in self._of(Kind.HVAC_MODE).options] or [
-            theirs
-            for ours, theirs in _HVAC_MODES.items()
-            if ours in self._of(Kind.THERMOSTAT_MODE).options
+        modes = [
+            HVACMode(mode) for mode in self._capability_of(Kind.HVAC_MODE).options
+        ] or [
+            hvac_mode
+            for mode, hvac_mode in _HVAC_MODES.items()
+            if mode in self._capability_of(Kind.THERMOSTAT_MODE).options
         ]
-        off = [HVACMode.OFF] if self._of(Kind.ON_OFF).writable else []
+        off = [HVACMode.OFF] if self._capability_of(Kind.ON_OFF).writable else []
         return off + (modes or [HVACMode.HEAT])
 
     @property
@@ -143,7 +145,9 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
     @property
     @override
     def preset_modes(self) -> list[str] | None:
-        has_eco = ThermostatMode.ECO in self._of(Kind.THERMOSTAT_MODE).options
+        has_eco = (
+            ThermostatMode.ECO in self._capability_of(Kind.THERMOSTAT_MODE).options
+        )
         return [PRESET_NONE, PRESET_ECO] if has_eco else None
 
     @property
@@ -156,7 +160,7 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
     @property
     @override
     def fan_modes(self) -> list[str] | None:
-        return list(self._of(Kind.FAN_MODE).options) or None
+        return list(self._capability_of(Kind.FAN_MODE).options) or None
 
     @property
     @override
@@ -165,7 +169,7 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
 
     @override
     async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
-        if values := self._for_mode(hvac_mode):
+        if values := self._values_for_mode(hvac_mode):
             await self._write(values)
 
     @override
@@ -173,13 +177,14 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         values: dict[Key, Value] = {}
         if hvac_mode := kwargs.get(ATTR_HVAC_MODE):
             self._check_hvac_mode(hvac_mode)
-            values = self._for_mode(hvac_mode)
+            values = self._values_for_mode(hvac_mode)
         mode = str(values.get(_THERMOSTAT_MODE, self._mode))
-        if not self._of(Kind.TARGET_TEMPERATURE, mode).writable:
-            # The schedule's target cannot be set, so the user takes over from it.
-            mode = values[_THERMOSTAT_MODE] = ThermostatMode.MANUAL
+        if not self._capability_of(Kind.TARGET_TEMPERATURE, mode).writable:
+            # The schedule's target is read-only, so switch to manual mode first.
+            mode = ThermostatMode.MANUAL
+            values[_THERMOSTAT_MODE] = mode
         target = kwargs[ATTR_TEMPERATURE]
-        if step := self._of(Kind.TARGET_TEMPERATURE, mode).step:
+        if step := self._capability_of(Kind.TARGET_TEMPERATURE, mode).step:
             target = round(round(target / step) * step, 2)
         await self._write(values | {Key(Kind.TARGET_TEMPERATURE, mode): target})
 
@@ -210,9 +215,9 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
 
     @property
     def _target(self) -> Capability:
-        """Return the target that setting a temperature would write."""
-        target = self._of(Kind.TARGET_TEMPERATURE, self._mode)
-        manual = self._of(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
+        """Return the capability that `set_temperature` would write to."""
+        target = self._capability_of(Kind.TARGET_TEMPERATURE, self._mode)
+        manual = self._capability_of(Kind.TARGET_TEMPERATURE, ThermostatMode.MANUAL)
         return target if target.writable else manual
 
     def _check_hvac_mode(self, mode: HVACMode) -> None:
@@ -234,16 +239,19 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         device = self.device
         return key in device.capabilities and device.state.get(key) is None
 
-    def _of(self, kind: Kind, channel: str = "") -> Capability:
+    def _capability_of(self, kind: Kind, channel: str = "") -> Capability:
         return self.device.capability(kind, channel) or READ_ONLY
 
-    def _for_mode(self, mode: HVACMode) -> dict[Key, Value]:
+    def _values_for_mode(self, mode: HVACMode) -> dict[Key, Value]:
         values: dict[Key, Value] = {}
-        if self._of(Kind.ON_OFF).writable:
+        if self._capability_of(Kind.ON_OFF).writable:
             values[_POWER] = mode != HVACMode.OFF
-        if mode in self._of(Kind.HVAC_MODE).options:
+        if mode in self._capability_of(Kind.HVAC_MODE).options:
             values[Key(Kind.HVAC_MODE)] = str(mode)
-        elif _THERMOSTAT_MODES.get(mode) in self._of(Kind.THERMOSTAT_MODE).options:
+        elif (
+            _THERMOSTAT_MODES.get(mode)
+            in self._capability_of(Kind.THERMOSTAT_MODE).options
+        ):
             values[_THERMOSTAT_MODE] = _THERMOSTAT_MODES[mode]
         return values
 

@@ -48,11 +48,11 @@ class GatewayCover(GatewayEntity, CoverEntity):
     @override
     def supported_features(self) -> CoverEntityFeature:
         features = CoverEntityFeature(0)
-        both_ways = CoverEntityFeature.OPEN | CoverEntityFeature.CLOSE
+        open_and_close = CoverEntityFeature.OPEN | CoverEntityFeature.CLOSE
         if self._can_set(Kind.MOTOR):
-            features |= both_ways | CoverEntityFeature.STOP
+            features |= open_and_close | CoverEntityFeature.STOP
         if self._can_set(Kind.POSITION):
-            features |= both_ways | CoverEntityFeature.SET_POSITION
+            features |= open_and_close | CoverEntityFeature.SET_POSITION
         return features
 
     @property
@@ -73,7 +73,7 @@ class GatewayCover(GatewayEntity, CoverEntity):
         position = self.device.number(Kind.POSITION, self.key.channel)
         if not self.assumed_state:
             return None if position is None else position == 0
-        # A motor's state may be no more than its last command.
+        # Without a readable position, go by the last motor command.
         last = self.device.text(Kind.MOTOR, self.key.channel)
         if last in {Motor.OPEN, Motor.CLOSE}:
             return last == Motor.CLOSE
@@ -89,7 +89,7 @@ class GatewayCover(GatewayEntity, CoverEntity):
 
     @override
     async def async_stop_cover(self, **kwargs: Any) -> None:
-        await self._drive(Motor.STOP)
+        await self._send_motor_command(Motor.STOP)
 
     @override
     async def async_set_cover_position(self, **kwargs: Any) -> None:
@@ -103,13 +103,13 @@ class GatewayCover(GatewayEntity, CoverEntity):
 
     async def _move(self, command: Motor, position: int) -> None:
         if self._can_set(Kind.MOTOR):
-            await self._drive(command)
+            await self._send_motor_command(command)
         else:
             await self._set({Kind.POSITION: position})
 
-    async def _drive(self, command: Motor) -> None:
+    async def _send_motor_command(self, command: Motor) -> None:
         await self._set({Kind.MOTOR: command})
-        # It is no longer where it was last sent.
+        # The motor has moved the cover, so forget the assumed position.
         if self._assumed.pop(Key(Kind.POSITION, self.key.channel), None) is not None:
             self.async_write_ha_state()
 

@@ -1,4 +1,4 @@
-"""Wireless buttons."""
+"""Event entities for wireless buttons."""
 
 from typing import override
 
@@ -16,8 +16,9 @@ from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
 
-# What core's button triggers call a gesture, where its name differs from ours. A gateway
-# reports a long press once; `long_press_start` would announce an end that never comes.
+# Core's standard event types, for the gestures that this integration names differently.
+# A gateway reports a long press only once, so it maps to `long_press_end`. Using
+# `long_press_start` would leave automations waiting for an end event.
 STANDARD_TYPES: dict[str, str] = {
     Gesture.DOUBLE_PRESS: "multi_press",
     Gesture.LONG_PRESS: "long_press_end",
@@ -27,9 +28,10 @@ STANDARD_TYPES: dict[str, str] = {
 class _EventType(str):
     """A gesture's name, which also equals core's standard name for that gesture.
 
-    An event has one type. Users' automations match our name, and core's button triggers
-    compare with the standard one. A second event would serve both, but would run every
-    automation on "any event" twice. The value is shown, stored and hashed as our name.
+    An event has only one type, but users' automations match this integration's name
+    and core's button triggers match the standard name. Firing a second event would run
+    every automation that triggers on any event twice. The value is shown, stored and
+    hashed as this integration's name.
     """
 
     __slots__ = ()
@@ -46,7 +48,7 @@ class _EventType(str):
 
 
 class GatewayButtonEvent(GatewayEntity, EventEntity):
-    """Fires on each press that the gateway reports as it happens."""
+    """Fires an event for each press that the gateway pushes."""
 
     descriptions = {
         Kind.PRESS: EventEntityDescription(

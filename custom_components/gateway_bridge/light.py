@@ -24,7 +24,7 @@ _COLOR_MODES = {Kind.COLOR_TEMPERATURE: ColorMode.COLOR_TEMP, Kind.COLOR: ColorM
 
 
 class GatewayLight(GatewayEntity, LightEntity):
-    """A light, with whichever of brightness and colour its channel has."""
+    """A light, with brightness and colour if its channel supports them."""
 
     is_composite = True
     descriptions = {Kind.ON_OFF: LightEntityDescription(key=Kind.ON_OFF, name=None)}
@@ -38,16 +38,20 @@ class GatewayLight(GatewayEntity, LightEntity):
     @override
     def supported_color_modes(self) -> set[ColorMode]:
         modes = {mode for kind, mode in _COLOR_MODES.items() if self._has(kind)}
-        plain = ColorMode.BRIGHTNESS if self._has(Kind.BRIGHTNESS) else ColorMode.ONOFF
-        return modes or {plain}
+        without_color = (
+            ColorMode.BRIGHTNESS if self._has(Kind.BRIGHTNESS) else ColorMode.ONOFF
+        )
+        return modes or {without_color}
 
     @property
     @override
     def color_mode(self) -> ColorMode:
         if len(modes := self.supported_color_modes) == 1:
             return modes.pop()
-        in_force = self.device.text(Kind.LIGHT_MODE, self.key.channel)
-        return ColorMode.RGB if in_force == LightMode.COLOR else ColorMode.COLOR_TEMP
+        current_mode = self.device.text(Kind.LIGHT_MODE, self.key.channel)
+        return (
+            ColorMode.RGB if current_mode == LightMode.COLOR else ColorMode.COLOR_TEMP
+        )
 
     @property
     @override
@@ -91,19 +95,19 @@ class GatewayLight(GatewayEntity, LightEntity):
             values[Kind.BRIGHTNESS] = to_percent(kwargs[ATTR_BRIGHTNESS])
         if ATTR_RGB_COLOR in kwargs:
             values[Kind.COLOR] = kwargs[ATTR_RGB_COLOR]
-            values |= self._switch_to(LightMode.COLOR)
+            values |= self._values_for_mode(LightMode.COLOR)
         elif ATTR_COLOR_TEMP_KELVIN in kwargs:
             kelvin = max(kwargs[ATTR_COLOR_TEMP_KELVIN], self.min_color_temp_kelvin)
             values[Kind.COLOR_TEMPERATURE] = min(kelvin, self.max_color_temp_kelvin)
-            values |= self._switch_to(LightMode.COLOR_TEMPERATURE)
+            values |= self._values_for_mode(LightMode.COLOR_TEMPERATURE)
         await self._set(values)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         await self._write({self.key: False})
 
-    def _switch_to(self, mode: LightMode) -> dict[Kind, Value]:
-        """Return what a light with a mode of its own needs to show a setting."""
+    def _values_for_mode(self, mode: LightMode) -> dict[Kind, Value]:
+        """Return the values that select a mode, if the light has a mode setting."""
         modes = self._has(Kind.LIGHT_MODE) or READ_ONLY
         return (
             {Kind.LIGHT_MODE: mode} if modes.writable and mode in modes.options else {}

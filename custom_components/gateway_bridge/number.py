@@ -41,9 +41,9 @@ NUMBERS = (
 
 
 class GatewayNumber(GatewayEntity, NumberEntity):
-    """A capability that takes a number."""
+    """A number entity for a writable numeric capability."""
 
-    descriptions = {Kind(it.key): it for it in NUMBERS}
+    descriptions = {Kind(description.key): description for description in NUMBERS}
 
     @property
     @override

@@ -1,4 +1,4 @@
-"""Settings with a few choices."""
+"""Select entities for settings with a fixed list of options."""
 
 from typing import override
 
@@ -21,7 +21,7 @@ _MODE_NAMES = {
 
 
 class GatewaySelect(GatewayEntity, SelectEntity):
-    """A capability that takes one of its options."""
+    """A select entity for a capability that has options."""
 
     descriptions = {
         Kind.STARTUP: SelectEntityDescription(
@@ -43,7 +43,7 @@ class GatewaySelect(GatewayEntity, SelectEntity):
     def __init__(
         self, coordinator: GatewayCoordinator, device: Device, key: Key
     ) -> None:
-        """Create the entity, and name a mode after what it is the mode of."""
+        """Create the entity. A mode is named after its channel, such as "Fan mode"."""
         super().__init__(coordinator, device, key)
         if key.kind is Kind.MODE:
             self._attr_translation_key = _MODE_NAMES.get(key.channel, "mode")

@@ -1,4 +1,4 @@
-"""Measurements."""
+"""Sensors for measurements and other read-only values."""
 
 from datetime import datetime
 from typing import override
@@ -27,7 +27,7 @@ def _measure(
     diagnostic: bool = False,
     enabled: bool = True,
 ) -> SensorEntityDescription:
-    """Describe a number. One without a device class has a name of its own."""
+    """Describe a numeric sensor. Without a device class, it gets a translated name."""
     device_class, unit = MEASURES.get(kind, (None, None))
     return SensorEntityDescription(
         key=kind,
@@ -134,9 +134,9 @@ SENSORS = (
 
 
 class GatewaySensor(GatewayEntity, SensorEntity):
-    """A capability that is only read."""
+    """A sensor for a read-only capability of a known kind."""
 
-    descriptions = {Kind(it.key): it for it in SENSORS}
+    descriptions = {Kind(description.key): description for description in SENSORS}
 
     @property
     @override
@@ -154,7 +154,7 @@ class GatewaySensor(GatewayEntity, SensorEntity):
 
 
 class GatewayReading(GatewayEntity, SensorEntity):
-    """A value of which the gateway gives no more than a name, and perhaps a unit."""
+    """A generic sensor, for which the gateway gives only a name and maybe a unit."""
 
     descriptions = {Kind.READING: SensorEntityDescription(key=Kind.READING, name=None)}
 

@@ -1,4 +1,4 @@
-"""A gateway's speaker."""
+"""Siren for a gateway's speaker."""
 
 from datetime import datetime
 from typing import Any, override
@@ -22,7 +22,7 @@ PARALLEL_UPDATES = 0
 
 
 class GatewaySiren(GatewayEntity, SirenEntity):
-    """Plays the gateway's sounds. It is taken to be on for as long as was asked."""
+    """Plays the gateway's sounds, and shows as on for the requested duration."""
 
     _attr_is_on = False
     _attr_supported_features = (
@@ -61,7 +61,7 @@ class GatewaySiren(GatewayEntity, SirenEntity):
         self._show_playing(0)
 
     async def async_play_sound(self, sound: str, volume: int, duration: int) -> None:
-        """Play a sound for some seconds."""
+        """Play a sound for `duration` seconds."""
         with self._calling():
             await self._speaker.play_sound(sound, volume, duration)
         self._show_playing(duration)

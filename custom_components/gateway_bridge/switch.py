@@ -31,7 +31,7 @@ SETTINGS = (
 
 
 class GatewaySwitch(GatewayEntity, SwitchEntity):
-    """A capability that is on or off."""
+    """A switch for a writable capability that is on or off."""
 
     descriptions = {
         Kind.ON_OFF: SwitchEntityDescription(key=Kind.ON_OFF, name=None)

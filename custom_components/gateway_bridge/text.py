@@ -12,7 +12,7 @@ PARALLEL_UPDATES = 0
 
 
 class GatewayText(GatewayEntity, TextEntity):
-    """A capability that takes any text."""
+    """A text entity for a writable text capability."""
 
     descriptions = {Kind.TEXT: TextEntityDescription(key=Kind.TEXT, name=None)}
 

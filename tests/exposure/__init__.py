@@ -1,1 +1,1 @@
-"""Tests of exposure."""
+"""Tests of how entities are selected, mapped to devices and commanded."""

@@ -1,4 +1,4 @@
-"""The gesture that an event entity with core's standard types is served as."""
+"""How core's standard button event types map to gestures."""
 
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ ALL = f"{EDGES} {HOLD} single_press multi_press"
 
 
 @pytest.mark.parametrize(
-    ("offered", "fired", "served"),
+    ("event_types", "fired", "served"),
     [
         (ALL, f"{EDGES} single_press", "single"),
         (ALL, f"{EDGES} {EDGES} multi_press:2", "double"),
@@ -28,11 +28,11 @@ ALL = f"{EDGES} {HOLD} single_press multi_press"
         ("single_press long_press_end", "long_press_end", "long"),
     ],
 )
-def test_each_press_is_served_once(offered, fired, served):
+def test_each_press_is_served_once(event_types, fired, served):
     states = [State("event.remote", "unknown")]
     for second, event in enumerate(fired.split()):
         event_type, _, count = event.partition(":")
-        attributes = {"event_types": offered.split(), "event_type": event_type}
+        attributes = {"event_types": event_types.split(), "event_type": event_type}
         if count:
             attributes["press_count"] = int(count)
         moment = f"2026-01-01T10:00:{second:02}.000+00:00"

@@ -1,4 +1,4 @@
-"""A camera that does not give its stream address at first."""
+"""The look-up of a camera's stream URL is retried until it succeeds."""
 
 import asyncio
 
@@ -16,8 +16,8 @@ DOOR = Device(id="door", name="Door", category=Category.CAMERA, capabilities={})
 
 @pytest.fixture
 async def door(hass, monkeypatch):
-    """Return a camera, and what looks up its address."""
-    monkeypatch.setattr(cameras, "FIRST_RETRY", 0.001, raising=False)
+    """Return a camera, and the `StreamSources` that looks up its URL."""
+    monkeypatch.setattr(cameras, "FIRST_RETRY", 0.001)
     await add(hass, camera := Camera("Door", SOURCE))
     [entry] = hass.config_entries.async_entries("fake")
     sources = cameras.StreamSources(hass, entry, lambda _: None)
@@ -41,7 +41,7 @@ async def test_a_failed_look_up_is_tried_again(door, caplog, fault):
     assert "secret" not in caplog.text
 
 
-async def test_a_camera_that_is_no_longer_exposed_is_left_alone(door):
+async def test_retries_stop_when_the_camera_is_no_longer_exposed(door):
     camera, sources = door
     camera.source = None
     sources.add_to(DOOR, "camera.door")

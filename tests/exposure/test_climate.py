@@ -21,16 +21,16 @@ def setpoint(state):
     return state["thermostat-target-setpoint"]["manual-mode"]["targetSetpoint"]
 
 
-def thermostat(word):
-    return {"thermostat": {"thermostat-mode": {"thermostatMode": word}}}
+def thermostat(value):
+    return {"thermostat": {"thermostat-mode": {"thermostatMode": value}}}
 
 
-def modes(**words):
-    return {"mode": {name: {"modeValue": word} for name, word in words.items()}}
+def modes(**values):
+    return {"mode": {name: {"modeValue": value} for name, value in values.items()}}
 
 
 @pytest.mark.parametrize("version", [1, 2])
-async def test_thermostat(serve_ihost, version):
+async def test_thermostat_is_served_with_its_modes_and_targets(serve_ihost, version):
     caller = (await serve_ihost(valve := Thermostat("Valve"))).speaking(version)
     row = (await caller.devices())["Valve"]
     assert row["display_category"] == "thermostat"
@@ -55,34 +55,40 @@ async def test_thermostat(serve_ihost, version):
         assert (await caller.put("Valve", state=state))["error"] == 400
 
 
-async def test_air_conditioner(serve_ihost):
-    one = await serve_ihost(unit := AirConditioner("Unit"))
-    two = one.speaking(2)
-    row = (await two.devices())["Unit"]
-    settings = {it.get("name"): it.get("settings") for it in row["capabilities"]}
+async def test_air_conditioner_is_served_with_its_modes_and_fan_levels(serve_ihost):
+    caller_v1 = await serve_ihost(unit := AirConditioner("Unit"))
+    caller_v2 = caller_v1.speaking(2)
+    row = (await caller_v2.devices())["Unit"]
+    settings = {
+        capability.get("name"): capability.get("settings")
+        for capability in row["capabilities"]
+    }
     assert row["display_category"] == "airConditioner"
-    offered = settings["airConditionerMode"]["supportedValues"]["values"]
-    assert sorted(offered) == ["auto", "cool", "dry", "fan", "heat"]
+    supported = settings["airConditionerMode"]["supportedValues"]["values"]
+    assert sorted(supported) == ["auto", "cool", "dry", "fan", "heat"]
     assert settings["fanLevel"]["supportedValues"]["values"] == ["low", "high"]
     limits = settings["manual-mode"]["temperatureRange"]
     assert (limits["min"], limits["max"], limits["step"]) == (5, 30, 0.5)
 
-    for word, mode in (("auto", "heat_cool"), ("fan", "fan_only")):
-        state = modes(airConditionerMode=word, fanLevel="high")
-        assert await two.put("Unit", state=state) == SUCCESS
-        assert (unit.state, (await two.state("Unit"))["mode"]) == (mode, state["mode"])
-    assert (await two.put("Unit", state=modes(fanLevel="turbo")))["error"] == 400
+    for value, mode in (("auto", "heat_cool"), ("fan", "fan_only")):
+        state = modes(airConditionerMode=value, fanLevel="high")
+        assert await caller_v2.put("Unit", state=state) == SUCCESS
+        assert (unit.state, (await caller_v2.state("Unit"))["mode"]) == (
+            mode,
+            state["mode"],
+        )
+    assert (await caller_v2.put("Unit", state=modes(fanLevel="turbo")))["error"] == 400
 
     # Version 1 has only a thermostat's modes.
-    row = (await one.devices())["Unit"]
+    row = (await caller_v1.devices())["Unit"]
     assert (row["display_category"], "mode" in row["state"]) == ("thermostat", False)
     for state, mode in ((OFF, "off"), (ON, "cool")):
-        assert await one.put("Unit", state=state) == SUCCESS
+        assert await caller_v1.put("Unit", state=state) == SUCCESS
         assert unit.state == mode
 
 
 @pytest.mark.parametrize("kind", [Thermostat, AirConditioner])
-async def test_home_in_fahrenheit(hass, serve_ihost, kind):
+async def test_fahrenheit_entities_are_served_in_celsius(hass, serve_ihost, kind):
     hass.config.units = US_CUSTOMARY_SYSTEM
     native = {"temperature_unit": "°F", "min_temp": 45, "max_temp": 95}
     unit = kind("Unit", current_temperature=59, target_temperature=68, **native)

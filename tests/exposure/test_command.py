@@ -1,4 +1,4 @@
-"""A command is waited for, and a failure is never called a success."""
+"""A reply waits for the command to finish, and reports any failure."""
 
 import asyncio
 from unittest.mock import AsyncMock
@@ -30,10 +30,11 @@ async def test_wait_is_limited_and_no_state_is_made_up(serve_ihost, monkeypatch)
 
 @pytest.fixture
 async def slow(serve_ihost, monkeypatch):
-    """Return a caller, and a pump whose action goes on only once `go` is set."""
+    """Return a caller, and a pump whose action blocks until `go` is set."""
     monkeypatch.setattr(command, "ACTION_TIMEOUT", 0.01)
     caller = await serve_ihost(pump := Switch("Pump"))
-    pump.go, turn_on = asyncio.Event(), pump.async_turn_on
+    pump.go = asyncio.Event()
+    turn_on = pump.async_turn_on
 
     async def turn_on_slowly():
         await pump.go.wait()
@@ -70,7 +71,7 @@ async def test_commands_do_not_pile_up_behind_a_stuck_entity(slow, monkeypatch):
     monkeypatch.setattr(command, "MAX_OVERDUE", 2)
     caller, pump = slow
     replies = [await caller.put("Pump", state=ON) for _ in range(3)]
-    assert ["not sent" in it["message"] for it in replies] == [False, False, True]
+    assert ["not sent" in reply["message"] for reply in replies] == [False, False, True]
 
     pump.go.set()
     await until(lambda: pump.is_on)
@@ -142,7 +143,9 @@ async def test_light_that_is_off_comes_on_with_any_setting(serve_ihost, setting)
         (KeyError, ["switch.faulty raised KeyError while handling a caller's command"]),
     ],
 )
-async def test_failure_gives_nothing_away(serve_ihost, caplog, fault, logged):
+async def test_failure_does_not_reveal_the_error_message(
+    serve_ihost, caplog, fault, logged
+):
     caller = await serve_ihost(switch := Switch("Faulty"))
     switch.fault = fault("password=secret")
     for _ in range(2):
@@ -198,7 +201,7 @@ async def test_change_shares_its_context_with_the_callers_event(hass, serve_ihos
     }
 
 
-async def test_a_light_is_waited_for_at_the_brightness_that_it_had(serve_ihost):
+async def test_light_turned_on_at_its_previous_brightness_is_waited_for(serve_ihost):
     caller = await serve_ihost(lamp := Light("Lamp"))
     dim = {"brightness": {"brightness": 40}}
     for state in (dim, OFF):
@@ -208,11 +211,13 @@ async def test_a_light_is_waited_for_at_the_brightness_that_it_had(serve_ihost):
     assert (await caller.state("Lamp")).items() >= (ON | dim).items()
 
 
-async def test_a_device_that_goes_away_while_it_is_waited_for(hass, serve_ihost):
+async def test_entity_that_goes_unavailable_during_the_wait_is_reported_offline(
+    hass, serve_ihost
+):
     caller = await serve_ihost(pump := Switch("Pump"))
 
-    async def vanish():
+    async def go_unavailable():
         hass.loop.call_soon(hass.states.async_set, pump.entity_id, "unavailable")
 
-    pump.async_turn_on = vanish
+    pump.async_turn_on = go_unavailable
     assert (await caller.put("Pump", state=ON))["error"] == 110005

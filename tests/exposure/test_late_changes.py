@@ -1,4 +1,4 @@
-"""What is exposed follows a class, or an origin, that is learned late."""
+"""Exposure is updated when a device class or an origin becomes known later."""
 
 import pytest
 
@@ -35,10 +35,10 @@ def report(hass, device_class=None):
     hass.states.async_set(DOOR, "closed", FEATURES | attributes)
 
 
-@pytest.mark.parametrize("contract", ["ihost", "gem", "izot"])
-@pytest.mark.parametrize("picks", [{"areas": ["yard"]}, {"labels": ["panel"]}])
-async def test_exposure_follows_the_class_in_the_state(hass, contract, picks):
-    entry = await serve(hass, contract, **picks)
+@pytest.mark.parametrize("api", ["ihost", "gem", "izot"])
+@pytest.mark.parametrize("selection", [{"areas": ["yard"]}, {"labels": ["panel"]}])
+async def test_exposure_follows_the_class_in_the_state(hass, api, selection):
+    entry = await serve(hass, api, **selection)
     for device_class, expected in (
         ("garage", []),
         ("blind", [DOOR]),
@@ -49,7 +49,7 @@ async def test_exposure_follows_the_class_in_the_state(hass, contract, picks):
         assert await exposed(hass, entry) == expected, device_class
 
 
-async def test_door_stays_out_while_it_is_away(hass):
+async def test_garage_door_stays_unexposed_while_unavailable(hass):
     report(hass, "garage")
     entry = await serve(hass, "ihost", areas=["yard"])
     hass.states.async_set(DOOR, "unavailable", FEATURES)
@@ -60,7 +60,7 @@ async def test_door_stays_out_while_it_is_away(hass):
     assert await exposed(hass, entry) == [DOOR]
 
 
-async def test_customised_door_stays_out_before_it_has_loaded(hass):
+async def test_customised_garage_door_is_unexposed_before_it_has_loaded(hass):
     hass.data[DATA_CUSTOMIZE] = EntityValues({DOOR: {"device_class": "garage"}})
     hass.states.async_set(DOOR, "unavailable", FEATURES | {"restored": True})
     assert await exposed(hass, await serve(hass, "ihost", areas=["yard"])) == []
@@ -78,7 +78,7 @@ async def test_caller_cannot_open_a_door_whose_class_came_late(hass, serve_ihost
     assert (cover.commands, await caller.devices()) == ([], {})
 
 
-async def test_published_door_leaves_the_ihost(hass, socket_enabled):
+async def test_cover_is_unpublished_when_it_becomes_a_garage_door(hass, socket_enabled):
     async with IHostSimulator() as ihost:
         entry = await connect_ihost(hass, ihost)
         before = set(ihost.devices)
@@ -91,15 +91,15 @@ async def test_published_door_leaves_the_ihost(hass, socket_enabled):
 
 
 @pytest.mark.parametrize("is_own", [False, True])
-async def test_entities_leave_when_their_gateway_turns_out_to_be_a_bridge_of_ours(
+async def test_entities_are_unexposed_when_their_gateway_is_a_gateway_bridge(
     hass, socket_enabled, is_own
 ):
     lamp = "switch.floor_lamp"
     async with OpenWemoSimulator() as bridge:
         source = await connect(hass, "open_wemo", bridge)
         er.async_get(hass).async_update_entity(lamp, labels={"shared"})
-        picks = {"entities": [lamp]} if is_own else {"labels": ["shared"]}
-        entry = await serve(hass, "gem", **picks)
+        selection = {"entities": [lamp]} if is_own else {"labels": ["shared"]}
+        entry = await serve(hass, "gem", **selection)
         peer = await async_installation(hass) if is_own else "another"
         for value, expected in ((peer, []), (None, [lamp])):
             data = source.data | {CONF_PEER: value}

@@ -1,4 +1,4 @@
-"""Home Assistant connected to its own served API stays finite."""
+"""Connecting Home Assistant to its own served API does not copy entities forever."""
 
 from functools import partial
 
@@ -34,7 +34,7 @@ from tests.systems.ihost.connect.common import (
 
 
 @pytest.fixture(autouse=True)
-def _quick(monkeypatch):
+def _fast_link_polling(monkeypatch):
     monkeypatch.setattr(api, "LINK_POLL", 0.01)
 
 
@@ -47,8 +47,11 @@ async def connect_to_itself(hass, port):
     return entry
 
 
-async def test_publishing_into_itself(hass, serve_ihost, caplog):
-    port, registry = own_port(), er.async_get(hass)
+async def test_publishing_to_its_own_api_makes_no_copies_of_copies(
+    hass, serve_ihost, caplog
+):
+    port = own_port()
+    registry = er.async_get(hass)
 
     @callback
     def label(event):
@@ -60,9 +63,9 @@ async def test_publishing_into_itself(hass, serve_ihost, caplog):
 
     def switches():
         return {
-            it.entity_id: it.config_entry_id
-            for it in registry.entities.values()
-            if it.domain == "switch" and not it.entity_category
+            row.entity_id: row.config_entry_id
+            for row in registry.entities.values()
+            if row.domain == "switch" and not row.entity_category
         }
 
     hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, label)
@@ -70,7 +73,7 @@ async def test_publishing_into_itself(hass, serve_ihost, caplog):
     await hass.config.async_update(internal_url=str(caller.session.make_url("")))
     entry = await connect_to_itself(hass, port)
     await set_options(hass, entry, publish_labels=["all"])
-    # The pump, the served pump as connected, and the published pump as accepted.
+    # The pump, its copy from the connection, and its copy from being published.
     await until(lambda: len(switches()) == 3)
     await until_published(hass)
     before = set(registry.entities)
@@ -85,7 +88,7 @@ async def test_publishing_into_itself(hass, serve_ihost, caplog):
     await reload(hass, entry)
     await until_published(hass)
     assert set(registry.entities) == before
-    assert all(it.labels == {"all"} for it in registry.entities.values())
+    assert all(row.labels == {"all"} for row in registry.entities.values())
     assert len((await caller.request("GET", "devices"))["data"]["device_list"]) == 2
 
     await hass.config_entries.async_remove(entry.entry_id)
@@ -94,14 +97,17 @@ async def test_publishing_into_itself(hass, serve_ihost, caplog):
     assert complaints(caplog) == []
 
 
-async def test_an_add_ons_device_is_published_only_elsewhere(hass, serve_ihost, ihost):
+async def test_external_device_can_only_be_published_to_another_gateway(
+    hass, serve_ihost, ihost
+):
     port = own_port()
     caller = await serve_ihost(**port)
     async with AddOn() as addon:
         addon.attach(caller.session, IHOST_PREFIX, caller.token)
         await addon.register(addon.endpoint())
         await until(lambda: hass.states.get("switch.kettle"))
-    itself, other = await connect_to_itself(hass, port), await connect(hass, ihost)
+    itself = await connect_to_itself(hass, port)
+    other = await connect(hass, ihost)
     control = rows(hass, caller.entry)[0].entity_id
 
     for entry, entity_id in ((itself, "switch.kettle"), (other, control)):
@@ -113,13 +119,14 @@ async def test_an_add_ons_device_is_published_only_elsewhere(hass, serve_ihost, 
 
 
 async def test_copies_and_own_controls_are_not_served(hass, serve_ihost):
-    port, registry = own_port(), er.async_get(hass)
+    port = own_port()
+    registry = er.async_get(hass)
     caller = await serve_ihost(pump := Switch("Pump"), labels=["all"], **port)
     entry = await connect_to_itself(hass, port)
     [copy] = set(hass.states.async_entity_ids("switch")) & {
-        it.entity_id
-        for it in er.async_entries_for_config_entry(registry, entry.entry_id)
-        if not it.entity_category
+        row.entity_id
+        for row in er.async_entries_for_config_entry(registry, entry.entry_id)
+        if not row.entity_category
     }
 
     for entity_id in list(registry.entities):
@@ -139,14 +146,19 @@ async def test_copies_and_own_controls_are_not_served(hass, serve_ihost):
     assert list(await caller.devices()) == ["Pump"]
 
 
-async def test_another_installations_entity_is_picked_only_by_name(hass, serve_ihost):
-    caller, registry = await serve_ihost(labels=["all"]), er.async_get(hass)
+async def test_another_installations_entity_must_be_selected_individually(
+    hass, serve_ihost
+):
+    caller = await serve_ihost(labels=["all"])
+    registry = er.async_get(hass)
     peer = MockConfigEntry(domain=DOMAIN, data={"system": "ihost", "peer": "other"})
     peer.add_to_hass(hass)
-    theirs = registry.async_get_or_create("switch", DOMAIN, "1", config_entry=peer)
-    hass.states.async_set(theirs.entity_id, "on")
+    remote_switch = registry.async_get_or_create(
+        "switch", DOMAIN, "1", config_entry=peer
+    )
+    hass.states.async_set(remote_switch.entity_id, "on")
 
-    registry.async_update_entity(theirs.entity_id, labels={"all"})
+    registry.async_update_entity(remote_switch.entity_id, labels={"all"})
     assert await caller.devices() == {}
-    await set_options(hass, caller.entry, entities=[theirs.entity_id])
+    await set_options(hass, caller.entry, entities=[remote_switch.entity_id])
     assert len(await caller.devices()) == 1

@@ -1,4 +1,4 @@
-"""Each domain as a served device: what it shows, and what a write does."""
+"""How the entities of each domain are read and written through a served API."""
 
 import pytest
 
@@ -26,7 +26,7 @@ def level(value):
     return {"brightness": {"brightness": value}}
 
 
-def coldness(value):
+def color_temp(value):
     return {"color-temperature": {"colorTemperature": value}}
 
 
@@ -43,7 +43,8 @@ def curtain(value, moving="stop"):
 
 
 async def test_sensors_are_converted(serve_ihost):
-    power, other = "electric-power", "sensor"
+    power = "electric-power"
+    other = "sensor"
     table = [
         ("temperature", 70, "°F", "temperatureSensor", "temperature", 21.11),
         ("temperature", 300, "K", "temperatureSensor", "temperature", 26.85),
@@ -66,8 +67,8 @@ async def test_sensors_are_converted(serve_ihost):
         )
     )
     assert [
-        (it["display_category"], it["capabilities"], it["state"])
-        for it in (await caller.devices()).values()
+        (device["display_category"], device["capabilities"], device["state"])
+        for device in (await caller.devices()).values()
     ] == [
         (
             category,
@@ -78,7 +79,7 @@ async def test_sensors_are_converted(serve_ihost):
     ]
 
 
-async def test_binary_sensors(serve_ihost):
+async def test_binary_sensor_class_sets_the_category(serve_ihost):
     table = {
         "door": "contactSensor",
         "window": "contactSensor",
@@ -91,38 +92,42 @@ async def test_binary_sensors(serve_ihost):
         "vibration": "sensor",
     }
     caller = await serve_ihost(
-        *(BinarySensor(it, device_class=it, is_on=True) for it in table)
+        *(BinarySensor(name, device_class=name, is_on=True) for name in table)
     )
     devices = await caller.devices()
-    assert {name: it["display_category"] for name, it in devices.items()} == table
-    assert all(it["state"] == {"detect": {"detected": True}} for it in devices.values())
+    assert {
+        name: device["display_category"] for name, device in devices.items()
+    } == table
+    assert all(
+        device["state"] == {"detect": {"detected": True}} for device in devices.values()
+    )
 
 
-async def test_toggle(hass, serve_ihost):
-    caller = await serve_ihost(entities=[await add_toggle(hass, "Guests")])
-    assert await caller.put("Guests", state=ON) == SUCCESS
-    assert hass.states.get("input_boolean.guests").state == "on"
+async def test_input_boolean_is_switched(hass, serve_ihost):
+    caller = await serve_ihost(entities=[await add_toggle(hass, "Vacation")])
+    assert await caller.put("Vacation", state=ON) == SUCCESS
+    assert hass.states.get("input_boolean.vacation").state == "on"
 
 
 @pytest.mark.parametrize(
     ("kind", "state"),
-    [(Light, level), (Light, coldness), (Fan, percent), (Cover, percent)],
+    [(Light, level), (Light, color_temp), (Fan, percent), (Cover, percent)],
 )
 async def test_every_level_reads_back(serve_ihost, kind, state):
-    caller = await serve_ihost(kind("It"))
-    path = f"devices/{await caller.serial('It')}"
+    caller = await serve_ihost(kind("Device"))
+    path = f"devices/{await caller.serial('Device')}"
     for value in range(1, 101):
         assert await caller.request("PUT", path, {"state": state(value)}) == SUCCESS
-        assert state(value).items() <= (await caller.state("It")).items()
+        assert state(value).items() <= (await caller.state("Device")).items()
 
 
 # fmt: off
 WRITES = [
-    (Light, [level(50)], "on", {"brightness": 128}, ON | level(50) | coldness(25)),
+    (Light, [level(50)], "on", {"brightness": 128}, ON | level(50) | color_temp(25)),
     (Light, [level(50), OFF], "off", {}, OFF | level(50)),
     (Light, [level(50), level(0)], "off", {}, OFF | level(50)),
-    (Light, [ON | level(0)], "on", {"brightness": 1}, ON | level(1) | coldness(25)),
-    (Light, [coldness(0)], "on", {"color_temp_kelvin": 2000}, ON | level(100) | coldness(0)),
+    (Light, [ON | level(0)], "on", {"brightness": 1}, ON | level(1) | color_temp(25)),
+    (Light, [color_temp(0)], "on", {"color_temp_kelvin": 2000}, ON | level(100) | color_temp(0)),
     (Light, [RED], "on", {"rgb_color": (200, 10, 0)}, ON | level(100) | RED),
     (Fan, [ON], "on", {}, ON | percent(100)),
     (Fan, [percent(30), percent(0)], "off", {}, OFF | percent(0)),
@@ -139,25 +144,29 @@ WRITES = [
 # fmt: on
 
 
-@pytest.mark.parametrize(("kind", "writes", "word", "attributes", "shown"), WRITES)
-async def test_write(hass, serve_ihost, kind, writes, word, attributes, shown):
-    caller = await serve_ihost(entity := kind("It"))
+@pytest.mark.parametrize(
+    ("kind", "writes", "expected_state", "attributes", "shown"), WRITES
+)
+async def test_write_changes_the_entity_and_reads_back(
+    hass, serve_ihost, kind, writes, expected_state, attributes, shown
+):
+    caller = await serve_ihost(entity := kind("Device"))
     for write in writes:
-        assert await caller.put("It", state=write) == SUCCESS
+        assert await caller.put("Device", state=write) == SUCCESS
 
     state = hass.states.get(entity.entity_id)
-    assert state.state == word
+    assert state.state == expected_state
     assert attributes.items() <= state.attributes.items()
-    assert await caller.state("It") == shown
+    assert await caller.state("Device") == shown
 
 
 @pytest.mark.parametrize("command", ["stop", "lock"])
 async def test_moving_cover_without_a_position_is_stopped(serve_ihost, command):
-    cover = Cover("It", current_cover_position=None, is_opening=True)
+    cover = Cover("Device", current_cover_position=None, is_opening=True)
     caller = await serve_ihost(cover)
-    assert await caller.state("It") == curtain(0, "open")
-    await caller.put("It", state=motor(command))
-    assert await caller.state("It") == curtain(100)
+    assert await caller.state("Device") == curtain(0, "open")
+    await caller.put("Device", state=motor(command))
+    assert await caller.state("Device") == curtain(100)
 
 
 HUE = ["initial_press", "repeat", "short_release", "long_press", "long_release"]
@@ -165,7 +174,7 @@ STANDARD = ["press_start", "press_end", "multi_press_end"]
 
 
 @pytest.mark.parametrize(
-    ("types", "fired", "heard"),
+    ("types", "fired", "gestures"),
     [
         (["single", "double"], ["single", "single", "double"], "single single double"),
         (HUE, ["initial_press", "short_release", *HUE[:2], *HUE[3:]], "single long"),
@@ -173,21 +182,23 @@ STANDARD = ["press_start", "press_end", "multi_press_end"]
         (["KeyPressed", "KeyHeldDown"], ["KeyHeldDown", "KeyPressed"], "long single"),
     ],
 )
-async def test_presses(serve_ihost, types, fired, heard):
-    caller = await serve_ihost(button := Button("It", event_types=types))
+async def test_vendor_event_types_are_served_as_presses(
+    serve_ihost, types, fired, gestures
+):
+    caller = await serve_ihost(button := Button("Device", event_types=types))
     stream = await caller.listen()
     for event_type in fired:
         button.press(event_type)
-    for gesture in heard.split():
+    for gesture in gestures.split():
         assert (await stream.next())[1]["payload"] == {
             "press": {"press": f"{gesture}Press"}
         }
-    device = (await caller.devices())["It"]
+    device = (await caller.devices())["Device"]
     assert (device["display_category"], device["state"]) == ("button", {})
 
 
-async def test_counted_presses_and_no_replay(hass, serve_ihost):
-    caller = await serve_ihost(button := Button("It", event_types=STANDARD))
+async def test_triple_press_is_ignored_and_no_press_is_replayed(hass, serve_ihost):
+    caller = await serve_ihost(button := Button("Device", event_types=STANDARD))
     stream = await caller.listen()
     for count in (3, 2):
         button.press("multi_press_end", multi_press_count=count)

@@ -1,4 +1,4 @@
-"""What is exposed, live, and under which id."""
+"""Which entities are exposed as the registries change, and under which ids."""
 
 import pytest
 
@@ -17,7 +17,7 @@ from tests.serve.entities import Cover, Sensor, Switch, add
 
 
 @pytest.fixture(autouse=True)
-def groups(hass):
+def label_and_areas(hass):
     lr.async_get(hass).async_create("Panel")
     for name in ("Hall", "Shed"):
         ar.async_get(hass).async_create(name)
@@ -37,33 +37,37 @@ async def test_nothing_is_exposed_by_default(serve_ihost):
     assert await caller.devices() == {}
 
 
-async def test_picks_add_up_and_exclusion_beats_them(hass, serve_ihost):
+async def test_entities_labels_and_areas_combine_and_exclusion_wins(hass, serve_ihost):
     _, b, c, _ = switches = [Switch(name) for name in "ABCD"]
-    picks = {"entities": ["switch.a"], "labels": ["panel"], "areas": ["hall"]}
-    caller = await serve_ihost(*switches, **picks)
+    selection = {"entities": ["switch.a"], "labels": ["panel"], "areas": ["hall"]}
+    caller = await serve_ihost(*switches, **selection)
     edit(hass, b, labels={"panel"})
     edit(hass, c, area_id="hall")
     assert set(await caller.devices()) == set("ABC")
 
-    everything = [it.entity_id for it in switches]
-    await set_options(hass, caller.entry, **picks, exclude_entities=everything)
+    everything = [switch.entity_id for switch in switches]
+    await set_options(hass, caller.entry, **selection, exclude_entities=everything)
     assert await caller.devices() == {}
 
 
 async def test_label_of_entity_or_device_applies_live(hass, serve_ihost):
-    caller = await serve_ihost(it := on_device("It"), entities=[], labels=["panel"])
-    edit(hass, it, labels={"panel"})
+    caller = await serve_ihost(
+        relay := on_device("Pump"), entities=[], labels=["panel"]
+    )
+    edit(hass, relay, labels={"panel"})
     assert len(await caller.devices()) == 1
-    edit(hass, it, labels=set())
+    edit(hass, relay, labels=set())
     assert len(await caller.devices()) == 0
-    dr.async_get(hass).async_update_device(it.device_entry.id, labels={"panel"})
+    dr.async_get(hass).async_update_device(relay.device_entry.id, labels={"panel"})
     assert len(await caller.devices()) == 1
     lr.async_get(hass).async_delete("panel")
     assert len(await caller.devices()) == 0
 
 
 @pytest.mark.parametrize("change", [{"labels": {"panel"}}, {"area_id": "hall"}])
-async def test_parts_follow_their_device(hass, serve_ihost, change):
+async def test_child_devices_use_the_label_and_area_of_their_parent(
+    hass, serve_ihost, change
+):
     caller = await serve_ihost(
         strip := on_device("Strip"), entities=[], labels=["panel"], areas=["hall"]
     )
@@ -76,18 +80,18 @@ async def test_parts_follow_their_device(hass, serve_ihost, change):
     assert len(await caller.devices()) == 2
 
 
-async def test_own_area_beats_the_devices(hass, serve_ihost):
-    caller = await serve_ihost(it := on_device("It"), entities=[], areas=["hall"])
-    dr.async_get(hass).async_update_device(it.device_entry.id, area_id="hall")
+async def test_entity_area_overrides_the_device_area(hass, serve_ihost):
+    caller = await serve_ihost(relay := on_device("Pump"), entities=[], areas=["hall"])
+    dr.async_get(hass).async_update_device(relay.device_entry.id, area_id="hall")
     assert len(await caller.devices()) == 1
-    edit(hass, it, area_id="shed")
+    edit(hass, relay, area_id="shed")
     assert len(await caller.devices()) == 0
     ar.async_get(hass).async_delete("shed")
     assert len(await caller.devices()) == 1
 
 
-async def test_guarded_entities_are_picked_only_by_name(hass, serve_ihost):
-    guarded = [
+async def test_labels_and_areas_skip_doors_and_secondary_entities(hass, serve_ihost):
+    skipped = [
         Cover("Garage", device_class="garage"),
         Cover("Gate", device_class="gate"),
         Cover("Customised"),
@@ -98,18 +102,21 @@ async def test_guarded_entities_are_picked_only_by_name(hass, serve_ihost):
     hass.data[DATA_CUSTOMIZE] = EntityValues(
         {"cover.customised": {"device_class": "garage"}}
     )
-    caller = await serve_ihost(*guarded, entities=[], labels=["panel"], areas=["hall"])
-    for entity in guarded:
+    caller = await serve_ihost(*skipped, entities=[], labels=["panel"], areas=["hall"])
+    for entity in skipped:
         edit(hass, entity, labels={"panel"}, area_id="hall")
     assert await caller.devices() == {}
 
-    await set_options(hass, caller.entry, entities=[it.entity_id for it in guarded])
-    assert len(await caller.devices()) == len(guarded)
+    await set_options(
+        hass, caller.entry, entities=[entity.entity_id for entity in skipped]
+    )
+    assert len(await caller.devices()) == len(skipped)
 
 
-async def test_id_survives_a_rename_and_streams_hear_nothing(hass, serve_ihost):
+async def test_rename_keeps_the_id_and_sends_no_event(hass, serve_ihost):
     caller = await serve_ihost(pump := Switch("Pump"))
-    serial, stream = await caller.serial("Pump"), await caller.listen()
+    serial = await caller.serial("Pump")
+    stream = await caller.listen()
 
     edit(hass, pump, new_entity_id="switch.well")
     await hass.async_block_till_done()
@@ -132,7 +139,8 @@ async def test_exclusion_survives_a_rename_while_unloaded(hass, serve_ihost):
 
 async def test_id_is_never_reused(hass, serve_ihost):
     caller = await serve_ihost(Switch("Pump"))
-    serial, stream = await caller.serial("Pump"), await caller.listen()
+    serial = await caller.serial("Pump")
+    stream = await caller.listen()
 
     er.async_get(hass).async_remove("switch.pump")
     await hass.async_block_till_done()
@@ -143,7 +151,7 @@ async def test_id_is_never_reused(hass, serve_ihost):
     assert [(await stream.next())[0] for _ in "12"] == ["deleteDevice", "addDevice"]
 
 
-async def test_disabled_entity_leaves(hass, serve_ihost):
+async def test_disabled_entity_is_no_longer_exposed(hass, serve_ihost):
     caller = await serve_ihost(pump := Switch("Pump"))
     edit(hass, pump, disabled_by=er.RegistryEntryDisabler.USER)
     assert await caller.devices() == {}
@@ -160,7 +168,7 @@ async def test_entity_of_a_reloading_integration_stays(hass, serve_ihost, unique
 
 
 @pytest.mark.parametrize(
-    ("contract", "domain"),
+    ("api", "domain"),
     [
         ("ihost", "siren"),
         ("gem", "siren"),
@@ -168,12 +176,14 @@ async def test_entity_of_a_reloading_integration_stays(hass, serve_ihost, unique
         ("open_wemo", "climate"),
     ],
 )
-async def test_a_label_brings_in_only_what_the_form_offers(hass, contract, domain):
+async def test_label_exposes_only_domains_that_the_api_supports(hass, api, domain):
     registry = er.async_get(hass)
-    for it in (domain, "switch"):
-        row = registry.async_get_or_create(it, "fake", "1", suggested_object_id="it")
+    for name in (domain, "switch"):
+        row = registry.async_get_or_create(
+            name, "fake", "1", suggested_object_id="pump"
+        )
         registry.async_update_entity(row.entity_id, labels={"panel"})
         hass.states.async_set(row.entity_id, "off", {"hvac_modes": ["off", "heat"]})
-    entry = await serve(hass, contract, labels=["panel"])
+    entry = await serve(hass, api, labels=["panel"])
     exposed = entry.runtime_data.client.diagnostics()["exposed"]
-    assert list(exposed.values()) == ["switch.it"]
+    assert list(exposed.values()) == ["switch.pump"]

@@ -1,1 +1,1 @@
-"""Every client on a bad network."""
+"""Tests of every gateway client on an unreliable network."""

@@ -13,10 +13,7 @@ from custom_components.gateway_bridge.protocols.ihost.client import IHostClient
 from custom_components.gateway_bridge.protocols.izot.client import IzotClient
 from custom_components.gateway_bridge.protocols.open_wemo import api as open_wemo
 from custom_components.gateway_bridge.protocols.open_wemo.client import OpenWemoClient
-from custom_components.gateway_bridge.protocols.wemo import (
-    connection as link,
-    timers as keeper,
-)
+from custom_components.gateway_bridge.protocols.wemo import connection, timers
 from homeassistant.helpers import update_coordinator
 from tests.common import until
 from tests.systems.wemo.conftest import loopback_only, quick_polls
@@ -36,7 +33,7 @@ def _quick_retries(monkeypatch):
 
 
 @pytest.fixture
-def restless(monkeypatch, quick_polls):
+def constant_polling(monkeypatch, quick_polls):
     """Poll without a pause, so that no test has to ask for a poll."""
     monkeypatch.setattr(update_coordinator, "randint", lambda *_: 0)
     for client in (GemClient, IHostClient, IzotClient, OpenWemoClient):
@@ -44,9 +41,13 @@ def restless(monkeypatch, quick_polls):
 
 
 @pytest.fixture
-def impatient(monkeypatch, system):
-    """Return a block with short time limits. Outside it, a slow machine is no fault."""
-    run, jobs = link.WemoConnection._run, []  # noqa: SLF001
+def short_timeouts(monkeypatch, system):
+    """Return a context manager that shortens the timeouts.
+
+    The normal timeouts apply outside it, so a slow machine does not fail the test.
+    """
+    run = connection.WemoConnection._run  # noqa: SLF001
+    jobs = []
 
     async def counted(self, job, limit):
         jobs.append(job)
@@ -55,19 +56,20 @@ def impatient(monkeypatch, system):
         finally:
             jobs.remove(job)
 
-    monkeypatch.setattr(link.WemoConnection, "_run", counted)
+    monkeypatch.setattr(connection.WemoConnection, "_run", counted)
 
     @asynccontextmanager
     async def block():
-        # What is under way has the long limits, and a plug polls by itself.
+        # Wait for running requests, such as a WeMo's own polls. They started with
+        # the long timeouts.
         await system.until_idle()
         await until(lambda: not jobs)
         with monkeypatch.context() as patch:
             patch.setattr(transport, "TIMEOUT", SHORT)
             patch.setattr(open_wemo, "LIMIT", SHORT)
             patch.setattr(open_wemo, "COMMAND_LIMIT", SHORT)
-            patch.setattr(link, "LIMIT", SHORT)
-            patch.setattr(keeper, "_LIMIT", SHORT)
+            patch.setattr(connection, "LIMIT", SHORT)
+            patch.setattr(timers, "_LIMIT", SHORT)
             patch.setattr(subscribe, "REQUESTS_TIMEOUT", SHORT)
             yield
 
@@ -82,8 +84,8 @@ def name(request):
 
 @pytest.fixture
 async def system(hass, name):
-    """Run a system, not yet connected, behind its `proxy`."""
-    hass.loop.set_debug(False)  # It would take half of the time.
+    """Start a simulator behind its `proxy`, without connecting to it."""
+    hass.loop.set_debug(False)  # Debug mode would double the test time.
     system = SYSTEMS[name]()
     async with system.simulator:
         system.proxy = Proxy(system.simulator, seed=name)

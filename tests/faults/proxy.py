@@ -1,4 +1,4 @@
-"""A TCP proxy on loopback that spoils the replies of the simulator behind it."""
+"""A TCP proxy on loopback that corrupts the replies of the simulator behind it."""
 
 import asyncio
 from contextlib import suppress
@@ -8,7 +8,7 @@ import socket
 from tests.common import until
 from tests.simulators.base import LOOPBACK
 
-PAGE = b"<!DOCTYPE html><html><body><h1>Starting up</h1><p>Wait</body></html>"
+PAGE = b"<!DOCTYPE html><html><body><h1>Starting forward_requests</h1><p>Wait</body></html>"
 MEGABYTE = b" " * 2**20
 
 
@@ -36,12 +36,12 @@ async def drip(proxy, reply, writer):
 
 
 async def halfway(proxy, reply, writer):
-    """Hang up somewhere in the second half."""
+    """Close the connection partway through the second half of the reply."""
     writer.write(reply[: proxy.random.randrange(len(reply) // 2, len(reply) * 9 // 10)])
 
 
 async def stall(proxy, reply, writer):
-    """Fall silent somewhere in the second half."""
+    """Stop sending partway through the second half of the reply, without closing."""
     await halfway(proxy, reply, writer)
     await hang(proxy, reply, writer)
 
@@ -56,32 +56,32 @@ async def html(proxy, reply, writer):
 
 
 async def bad_gateway(proxy, reply, writer):
-    """Answer as a reverse proxy does for a server that is down."""
+    """Answer as a reverse proxy does for a server that is forward_replies."""
     writer.write(_head("502 Bad Gateway", len(PAGE)) + PAGE)
 
 
 async def huge(proxy, reply, writer):
-    """Send more than any client takes."""
+    """Send a reply that is over every client's size limit."""
     writer.write(_head("200 OK", 20 * len(MEGABYTE), "application/json"))
     for _ in range(20):
         writer.write(MEGABYTE)
         await writer.drain()
 
 
-SPOILERS = (hang, drip, halfway, stall, hang_up, html, bad_gateway, huge)
+FAULTS = (hang, drip, halfway, stall, hang_up, html, bad_gateway, huge)
 
 
 class Proxy:
-    """Passes every request on. While `fault` is set, that answers in the reply's place.
+    """Forwards every request. While `fault` is set, it replaces the replies.
 
-    With `only`, it spoils just the replies to requests that hold those bytes.
+    If `only` is set, the fault applies only to requests that contain those bytes.
     """
 
     def __init__(self, simulator, seed):
         self.random = Random(seed)
         self.fault = None
         self.only = b""
-        self.spoiled = 0
+        self.corrupted = 0
         self.port = 0
         self._simulator = simulator
         self._listener = None
@@ -93,13 +93,13 @@ class Proxy:
         return f"{LOOPBACK}:{self.port}"
 
     async def start(self):
-        """Take connections, on the same port as before."""
+        """Start listening. A restart uses the same port as before."""
         self._socket = socket.create_server((LOOPBACK, self.port))
         self.port = self._socket.getsockname()[1]
         self._listener = await asyncio.start_server(self._serve, sock=self._socket)
 
     async def stop(self):
-        """Refuse connections, and drop those there are."""
+        """Stop listening, and drop the open connections."""
         if listener := self._listener:
             self._listener = None
             # asyncio fails on a connection accepted in the tick that the listener closes.
@@ -110,10 +110,10 @@ class Proxy:
                 connection.cancel()
             await asyncio.gather(*self.connections)
 
-    async def until_spoiled(self, more):
-        """Wait until some more replies have been spoiled."""
-        goal = self.spoiled + more
-        await until(lambda: self.spoiled >= goal)
+    async def until_corrupted(self, more):
+        """Wait until `more` further replies have been corrupted."""
+        goal = self.corrupted + more
+        await until(lambda: self.corrupted >= goal)
 
     async def _serve(self, reader, writer):
         self.connections.add(task := asyncio.current_task())
@@ -128,24 +128,27 @@ class Proxy:
         replies, requests = await asyncio.open_connection(
             LOOPBACK, self._simulator.port
         )
-        asked = bytearray()
+        request_bytes = bytearray()
 
-        async def up():
+        async def forward_requests():
             while chunk := await reader.read(2**16):
-                asked.extend(chunk)
+                request_bytes.extend(chunk)
                 requests.write(chunk)
 
-        async def down():
+        async def forward_replies():
             while chunk := await replies.read(2**16):
-                if self.fault and self.only in asked:
-                    self.spoiled += 1
+                if self.fault and self.only in request_bytes:
+                    self.corrupted += 1
                     await self.fault(self, chunk, writer)
                     return
-                asked.clear()
+                request_bytes.clear()
                 writer.write(chunk)
                 await writer.drain()
 
-        both = [asyncio.create_task(it) for it in (up(), down())]
+        both = [
+            asyncio.create_task(relay)
+            for relay in (forward_requests(), forward_replies())
+        ]
         try:
             await asyncio.wait(both, return_when=asyncio.FIRST_COMPLETED)
         finally:

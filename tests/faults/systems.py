@@ -1,4 +1,4 @@
-"""Each system behind one interface: a simulator, and one switch of it to watch."""
+"""One interface to every simulated system, with one switch for the tests to watch."""
 
 from functools import partial
 
@@ -14,7 +14,7 @@ class System:
     flow: str
     switch: str
     command: bytes
-    """What every request that operates the switch holds."""
+    """Bytes found in every request that operates the switch."""
     login = {}
     pushes = False
 
@@ -25,12 +25,12 @@ class System:
         return await finish_progress(hass, step)
 
     async def connect(self, hass, host):
-        """Add the system, and wait for any events to flow."""
+        """Add the entry, and wait until push updates have started."""
         self.entry = await created(hass, await self.submit(hass, host))
-        await self.until_settled()
+        await self.until_pushing()
 
-    async def until_settled(self):
-        """Wait until a system that pushes does."""
+    async def until_pushing(self):
+        """Wait until push updates have started, if the system has them."""
         if self.pushes:
             await until(
                 lambda: self.entry.runtime_data.client.diagnostics()[self.pushes]
@@ -42,17 +42,19 @@ class System:
 
     @property
     def state(self):
-        """Return what the switch really is."""
+        """Return the switch's state in the simulator."""
         return "on" if self.is_on() else "off"
 
-    def forget(self):
-        """Lose what a restart loses."""
+    def lose_volatile_state(self):
+        """Reset the state that the real system loses in a restart."""
 
 
 class IHost(System):
-    """An iHost with two plugs, or with its `whole` household."""
+    """An iHost with two plugs, or with all sample devices if `whole` is set."""
 
-    flow, switch, pushes = "ihost", "switch.coffee_maker", "streaming"
+    flow = "ihost"
+    switch = "switch.coffee_maker"
+    pushes = "streaming"
     command = b"PUT "
 
     def __init__(self, version, *, whole=False):
@@ -64,10 +66,10 @@ class IHost(System):
         return self.simulator.devices["plug-1"]["state"]["power"]["powerState"] == "on"
 
     async def flip(self):
-        word = "off" if self.is_on() else "on"
-        await self.simulator.report("plug-1", {"power": {"powerState": word}})
+        power = "off" if self.is_on() else "on"
+        await self.simulator.report("plug-1", {"power": {"powerState": power}})
 
-    def forget(self):
+    def lose_volatile_state(self):
         self.simulator.runtime["power_up_time"] = "2026-02-01T00:00:00.000Z"
 
     def revoke(self):
@@ -78,7 +80,8 @@ class IHost(System):
 class Gem(System):
     """A GEM controller, and an account without a second factor."""
 
-    flow, switch = "gem", "switch.kitchen_coffee_machine"
+    flow = "gem"
+    switch = "switch.kitchen_coffee_machine"
     command = b"POST /api/control"
     login = {"username": "bridge", "password": gem.PASSWORD}
 
@@ -91,7 +94,7 @@ class Gem(System):
     async def flip(self):
         self.simulator.zone("coffee_machine")["state"] = "off" if self.is_on() else "on"
 
-    def forget(self):
+    def lose_volatile_state(self):
         self.simulator.restart()
 
     def revoke(self):
@@ -103,7 +106,8 @@ class Gem(System):
 class Izot(System):
     """An IzoT Server, which restarts with new numbers and its clock set back."""
 
-    flow, switch = "izot", "switch.pond_pump"
+    flow = "izot"
+    switch = "switch.pond_pump"
     command = b"PATCH "
     login = {"username": "bridge", "password": izot.PASSWORD}
 
@@ -118,7 +122,7 @@ class Izot(System):
     async def flip(self):
         self.simulator.report("Pond Pump", "state", "off" if self.is_on() else "on")
 
-    def forget(self):
+    def lose_volatile_state(self):
         self.simulator.advance(-3600)
         self.simulator.renumber(reuse=True)
 
@@ -128,9 +132,10 @@ class Izot(System):
 
 
 class OpenWemo(System):
-    """An Open Wemo Bridge that wants a key."""
+    """An Open Wemo Bridge that requires a key."""
 
-    flow, switch = "open_wemo", "switch.porch"
+    flow = "open_wemo"
+    switch = "switch.porch"
     command = b"POST "
     login = {"key": "first-key"}
 
@@ -150,9 +155,11 @@ class OpenWemo(System):
 
 
 class Wemo(System):
-    """An Insight. Its events do not pass through a proxy."""
+    """A WeMo Insight plug. Its events do not pass through a proxy."""
 
-    flow, switch, pushes = "wemo", "switch.washing_machine", "pushed"
+    flow = "wemo"
+    switch = "switch.washing_machine"
+    pushes = "pushed"
     command = b"#SetBinaryState"
 
     def __init__(self, *, whole=False):
@@ -160,8 +167,8 @@ class Wemo(System):
         if whole:
             self.simulator.rules.add_belkin_rules()
 
-    async def until_settled(self):
-        await super().until_settled()
+    async def until_pushing(self):
+        await super().until_pushing()
         await until(lambda: len(self.simulator.events.subscriptions) >= 2)
 
     def is_on(self):

@@ -1,13 +1,14 @@
-"""A command whose reply is lost fails in words, and takes effect once."""
+"""A command whose reply is lost raises a translated error, and is not sent again."""
 
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import call, until_state
 
-from .proxy import SPOILERS, hang_up
+from .proxy import FAULTS, hang_up
 
-# Each is what to call, what its request holds, and where the simulator notes it.
+# Each case has the system, the action, bytes that identify its request, and the
+# simulator attribute that records it.
 ONCE_ONLY = {
     "sound": (
         "ihost_v2",
@@ -44,7 +45,7 @@ ONCE_ONLY = {
 
 
 async def attempt(hass, action, entity_id, data):
-    """Call an action, and tell whether it failed with a translated error."""
+    """Call an action, and return whether it failed with a translated error."""
     try:
         await call(hass, action, entity_id, **data)
     except HomeAssistantError as err:
@@ -54,23 +55,27 @@ async def attempt(hass, action, entity_id, data):
 
 
 @pytest.mark.parametrize(
-    ("name", "action", "request_holds", "record"), ONCE_ONLY.values(), ids=ONCE_ONLY
+    ("name", "action", "request_marker", "record"), ONCE_ONLY.values(), ids=ONCE_ONLY
 )
-async def test_never_twice(hass, connected, impatient, action, request_holds, record):
-    proxy, done = connected.proxy, getattr(connected.simulator, record)
-    proxy.only = request_holds
+async def test_command_is_not_repeated_when_its_reply_is_corrupted(
+    hass, connected, short_timeouts, action, request_marker, record
+):
+    proxy = connected.proxy
+    done = getattr(connected.simulator, record)
+    proxy.only = request_marker
 
-    for count, fault in enumerate(SPOILERS, 1):
-        async with impatient():
+    for count, fault in enumerate(FAULTS, 1):
+        async with short_timeouts():
             proxy.fault = fault
             failed = await attempt(hass, *action)
         assert (len(done), failed) == (count, True), fault.__name__
 
 
 async def test_a_toggle_that_is_repeated_cannot_undo_itself(hass, connected):
-    """What may be repeated names the state that it wants."""
+    """A request that may be retried sets an explicit state instead of toggling."""
     before = connected.state
-    connected.proxy.fault, connected.proxy.only = hang_up, connected.command
+    connected.proxy.fault = hang_up
+    connected.proxy.only = connected.command
 
     assert await attempt(hass, "switch.toggle", connected.switch, {})
 
@@ -81,19 +86,21 @@ async def test_a_toggle_that_is_repeated_cannot_undo_itself(hass, connected):
 
 
 @pytest.mark.parametrize(
-    ("name", "request_holds", "fails"),
+    ("name", "request_marker", "fails"),
     [("open_wemo", b"POST ", True), ("wemo", b"#StoreRules", False)],
 )
-async def test_a_timer_is_created_once(hass, connected, request_holds, fails):
+async def test_a_timer_is_created_once(hass, connected, request_marker, fails):
     """The WeMo client reads the timers back, which confirms the change."""
-    proxy, switch = connected.proxy, connected.switch
-    proxy.fault, proxy.only = hang_up, request_holds
+    proxy = connected.proxy
+    switch = connected.switch
+    proxy.fault = hang_up
+    proxy.only = request_marker
 
     timer = {"name": "A", "start": "07:00"}
     assert await attempt(hass, "create_timer", switch, timer) is fails
 
     listed = await call(hass, "list_timers", switch, response=True)
-    assert [it["name"] for it in listed[switch]["timers"]].count("A") == 1
+    assert [row["name"] for row in listed[switch]["timers"]].count("A") == 1
 
 
 @pytest.mark.parametrize("name", ["gem"])

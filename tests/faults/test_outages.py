@@ -1,4 +1,4 @@
-"""Whatever the fault: unavailable, one line in the log, and back by itself."""
+"""Any outage makes entities unavailable, is logged once, and recovers by itself."""
 
 from datetime import timedelta
 import logging
@@ -7,58 +7,60 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.gateway_bridge.protocols.gem import client as gem
-from custom_components.gateway_bridge.protocols.wemo import connection as link
+from custom_components.gateway_bridge.protocols.wemo import connection
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntryState
 from homeassistant.const import STATE_UNAVAILABLE
 import homeassistant.util.dt as dt_util
 from tests.common import finish_progress, submit, until, until_state
 
-from .proxy import SPOILERS, bad_gateway, halfway, html
+from .proxy import FAULTS, bad_gateway, halfway, html
 
-pytestmark = pytest.mark.usefixtures("restless")
+pytestmark = pytest.mark.usefixtures("constant_polling")
 
 
 def connectivity(hass):
     """Return the state of the one sensor that says whether the connection works."""
     (sensor,) = (
-        it
-        for it in hass.states.async_all("binary_sensor")
-        if it.attributes.get("device_class") == "connectivity"
+        state
+        for state in hass.states.async_all("binary_sensor")
+        if state.attributes.get("device_class") == "connectivity"
     )
     return sensor
 
 
-def said(caplog):
-    """Return what a user reads in the log: our own lines, and anyone's warnings."""
+def log_lines(caplog):
+    """Return this integration's info messages, and warnings from any logger."""
     return [
-        it.getMessage()
-        for it in caplog.records
+        record.getMessage()
+        for record in caplog.records
         # pywemo subscribes through urllib3, which warns of a header that is cut short.
-        if not it.name.startswith("urllib3")
-        if it.levelno
-        >= (logging.INFO if "gateway_bridge" in it.name else logging.WARNING)
+        if not record.name.startswith("urllib3")
+        if record.levelno
+        >= (logging.INFO if "gateway_bridge" in record.name else logging.WARNING)
     ]
 
 
-async def lost(hass, system):
-    """Wait for the outage to show, and change the switch unseen."""
+async def until_unavailable(hass, system):
+    """Wait for the entities to go unavailable, then flip the simulator's switch."""
     await until_state(hass, system.switch, STATE_UNAVAILABLE)
     await system.flip()
     shown = {
-        it.entity_id for it in hass.states.async_all() if it.state != STATE_UNAVAILABLE
+        state.entity_id
+        for state in hass.states.async_all()
+        if state.state != STATE_UNAVAILABLE
     }
     assert shown == {connectivity(hass).entity_id}
     assert connectivity(hass).state == "off"
 
 
-async def recovered(hass, system, caplog):
-    """Wait for the true state, and see that later changes arrive as well."""
+async def until_recovered(hass, system, caplog):
+    """Wait for the correct state, and check that later changes arrive too."""
     await until_state(hass, system.switch, system.state)
     assert connectivity(hass).state == "on"
-    await system.until_settled()
+    await system.until_pushing()
     await system.flip()
     await until_state(hass, system.switch, system.state)
-    lines = said(caplog)
+    lines = log_lines(caplog)
     caplog.clear()
     assert len(lines) == 2, "\n".join(lines)
     gone, back = lines
@@ -67,30 +69,32 @@ async def recovered(hass, system, caplog):
     assert not hass.config_entries.flow.async_progress()
 
 
-async def test_spoiled_replies(hass, connected, caplog, impatient):
+async def test_recovers_from_every_kind_of_corrupted_reply(
+    hass, connected, caplog, short_timeouts
+):
     proxy = connected.proxy
     entities = set(hass.states.async_entity_ids())
 
-    for fault in proxy.random.sample(SPOILERS, len(SPOILERS)):
-        async with impatient():
+    for fault in proxy.random.sample(FAULTS, len(FAULTS)):
+        async with short_timeouts():
             proxy.fault = fault
-            await lost(hass, connected)
-            await proxy.until_spoiled(2)
+            await until_unavailable(hass, connected)
+            await proxy.until_corrupted(2)
             assert hass.states.get(connected.switch).state == STATE_UNAVAILABLE
             proxy.fault = None
-        await recovered(hass, connected, caplog)
+        await until_recovered(hass, connected, caplog)
         assert set(hass.states.async_entity_ids()) == entities
 
 
-async def test_restart(hass, connected, caplog):
+async def test_recovers_after_the_gateway_restarts(hass, connected, caplog):
     await connected.simulator.stop()
-    connected.forget()
-    await lost(hass, connected)
+    connected.lose_volatile_state()
+    await until_unavailable(hass, connected)
     await connected.simulator.start()
-    await recovered(hass, connected, caplog)
+    await until_recovered(hass, connected, caplog)
 
 
-async def test_down_while_loading(hass, connected):
+async def test_setup_is_retried_when_the_gateway_is_down(hass, connected):
     await hass.config_entries.async_unload(connected.entry.entry_id)
     connected.proxy.fault = html
     await hass.config_entries.async_setup(connected.entry.entry_id)
@@ -103,21 +107,21 @@ async def test_down_while_loading(hass, connected):
     await until_state(hass, connected.switch, connected.state)
 
 
-async def test_refused(hass, connected, caplog):
+async def test_recovers_after_refused_connections(hass, connected, caplog):
     await connected.proxy.stop()
-    await lost(hass, connected)
+    await until_unavailable(hass, connected)
     await connected.proxy.start()
-    await recovered(hass, connected, caplog)
+    await until_recovered(hass, connected, caplog)
 
 
 @pytest.mark.parametrize("name", ["ihost_v1", "ihost_v2", "gem", "izot", "open_wemo"])
-async def test_revoked(hass, connected, caplog):
+async def test_revoked_credentials_start_reauthentication(hass, connected, caplog):
     new_login = connected.revoke()
-    await lost(hass, connected)
+    await until_unavailable(hass, connected)
     [step] = await until(
         lambda: list(connected.entry.async_get_active_flows(hass, {SOURCE_REAUTH}))
     )
-    [line] = said(caplog)
+    [line] = log_lines(caplog)
     assert "Authentication failed" in line
 
     step = await finish_progress(hass, await submit(hass, step, **new_login))
@@ -127,34 +131,41 @@ async def test_revoked(hass, connected, caplog):
 
 
 @pytest.mark.parametrize("name", ["gem"])
-async def test_an_expired_token_is_replaced_in_silence(hass, connected, caplog):
+async def test_expired_token_is_replaced_without_logging(hass, connected, caplog):
     connected.simulator.expire_tokens()
     await connected.flip()
     await until_state(hass, connected.switch, connected.state)
     assert len(connected.simulator.received("POST", "/api/token")) == 2
-    assert not said(caplog)
+    assert not log_lines(caplog)
 
 
 @pytest.mark.parametrize("name", ["gem"])
-async def test_a_lost_login_is_not_a_wrong_password(hass, connected, caplog):
+async def test_lost_login_reply_does_not_start_reauthentication(
+    hass, connected, caplog
+):
     proxy = connected.proxy
-    proxy.fault, proxy.only = halfway, b"POST /api/token"
+    proxy.fault = halfway
+    proxy.only = b"POST /api/token"
     connected.simulator.expire_tokens()
-    await lost(hass, connected)
+    await until_unavailable(hass, connected)
     proxy.fault = None
-    await recovered(hass, connected, caplog)
+    await until_recovered(hass, connected, caplog)
 
 
 @pytest.mark.parametrize("name", ["wemo"])
-async def test_something_else_takes_a_plugs_port(hass, connected, caplog, monkeypatch):
+async def test_plug_is_found_again_when_another_server_takes_its_port(
+    hass, connected, caplog, monkeypatch
+):
     connected.proxy.fault = html
-    await lost(hass, connected)
-    monkeypatch.setattr(link, "PORTS", (connected.simulator.port,))
-    await recovered(hass, connected, caplog)
+    await until_unavailable(hass, connected)
+    monkeypatch.setattr(connection, "PORTS", (connected.simulator.port,))
+    await until_recovered(hass, connected, caplog)
 
 
 @pytest.mark.parametrize("name", ["wemo"])
-async def test_an_endless_subscription_ends_no_other(hass, system):
+async def test_infinite_subscription_does_not_block_the_other_subscriptions(
+    hass, system
+):
     system.simulator.events.lifetime = "infinite"
     await system.connect(hass, system.proxy.address)
     assert len(system.simulator.events.subscriptions) == 2
@@ -168,7 +179,9 @@ async def test_a_brief_subscription_is_not_renewed_without_pause(
     system.simulator.events.lifetime = lifetime
     await system.connect(hass, system.proxy.address)
     await system.until_idle()
-    assert not [it for it in system.simulator.requests if "SID" in it.headers]
+    assert not [
+        request for request in system.simulator.requests if "SID" in request.headers
+    ]
 
 
 @pytest.mark.parametrize("name", ["gem"])
@@ -176,14 +189,16 @@ async def test_a_table_that_was_missed_for_a_new_zone_is_asked_for_again(
     hass, system, monkeypatch
 ):
     monkeypatch.setattr(gem, "TABLES_RETRY", 0.02)
-    tables, proxy = system.simulator.tables, system.proxy
+    tables = system.simulator.tables
+    proxy = system.proxy
     await system.connect(hass, proxy.address)
-    proxy.fault, proxy.only = bad_gateway, b"/api/data/subsystem"
+    proxy.fault = bad_gateway
+    proxy.only = b"/api/data/subsystem"
     tables["subsystem"].append({"id": 99, "name": "power"})
     tables["zone"].append(
         {"id": 99, "name": "kiln", "subsystem_id": 99, "state": "off"}
     )
-    await until(lambda: proxy.spoiled)
+    await until(lambda: proxy.corrupted)
 
     proxy.fault = None
 
@@ -201,9 +216,10 @@ async def test_a_table_that_was_missed_is_asked_for_again(
     monkeypatch.setattr(gem, "TABLES_RETRY", 0.02)
     system.simulator.state_in = "attribute"
     proxy = system.proxy
-    proxy.fault, proxy.only = fault, b"/api/data/" + table
+    proxy.fault = fault
+    proxy.only = b"/api/data/" + table
     await system.connect(hass, proxy.address)
-    assert proxy.spoiled
+    assert proxy.corrupted
 
     proxy.fault = None
 

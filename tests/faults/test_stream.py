@@ -1,4 +1,4 @@
-"""The iHost's event stream, spoiled while the rest of it works. Nothing polls here."""
+"""Faults in the iHost's event stream while its REST API works, without polling."""
 
 import pytest
 
@@ -7,7 +7,7 @@ from custom_components.gateway_bridge.protocols.ihost import client
 from tests.common import until, until_state
 
 from .proxy import halfway, stall
-from .test_outages import said
+from .test_outages import log_lines
 
 pytestmark = pytest.mark.parametrize("name", ["ihost_v1", "ihost_v2"])
 
@@ -16,16 +16,18 @@ def streams_opened(system):
     return len(system.simulator.received("GET", "/sse/bridge"))
 
 
-async def follows_again(hass, system):
+async def until_stream_recovers(hass, system):
     await until(lambda: streams_opened(system) > 1)
     await until_state(hass, system.switch, system.state)
-    await system.until_settled()
+    await system.until_pushing()
     await system.flip()
     await until_state(hass, system.switch, system.state)
 
 
 @pytest.mark.parametrize("fault", [halfway, stall])
-async def test_cut_in_an_event(hass, system, caplog, monkeypatch, fault):
+async def test_stream_that_breaks_inside_an_event_is_reopened(
+    hass, system, caplog, monkeypatch, fault
+):
     if fault is stall:
         monkeypatch.setattr(client, "SILENCE", 0.3)
     await system.connect(hass, system.proxy.address)
@@ -38,9 +40,9 @@ async def test_cut_in_an_event(hass, system, caplog, monkeypatch, fault):
     system.proxy.fault = once
     await system.flip()
 
-    await follows_again(hass, system)
-    assert system.proxy.spoiled == 1
-    assert not said(caplog)
+    await until_stream_recovers(hass, system)
+    assert system.proxy.corrupted == 1
+    assert not log_lines(caplog)
 
 
 async def test_half_an_event_is_not_joined_to_the_next_stream(hass, connected, caplog):
@@ -51,19 +53,21 @@ async def test_half_an_event_is_not_joined_to_the_next_stream(hass, connected, c
     await connected.simulator.send_raw(b'event: device#v2#deleteDevice\ndata: {"endp')
     connected.simulator.drop_streams()
 
-    await follows_again(hass, connected)
-    assert not said(caplog)
+    await until_stream_recovers(hass, connected)
+    assert not log_lines(caplog)
 
 
-async def test_an_event_without_end(hass, connected, caplog):
+async def test_oversized_event_reopens_the_stream(hass, connected, caplog):
     await connected.simulator.send_raw(b"data: " + b"x" * 2 * sse.MAX_EVENT)
     await connected.flip()
 
-    await follows_again(hass, connected)
-    assert not said(caplog)
+    await until_stream_recovers(hass, connected)
+    assert not log_lines(caplog)
 
 
-async def test_a_bug_does_not_end_the_events(hass, connected, caplog, monkeypatch):
+async def test_unexpected_error_is_logged_and_the_stream_is_reopened(
+    hass, connected, caplog, monkeypatch
+):
     def fail(*_):
         monkeypatch.setattr(sse.Decoder, "feed", feed)
         raise ZeroDivisionError
@@ -72,5 +76,5 @@ async def test_a_bug_does_not_end_the_events(hass, connected, caplog, monkeypatc
     monkeypatch.setattr(sse.Decoder, "feed", fail)
     await connected.flip()
 
-    await follows_again(hass, connected)
-    assert len(said(caplog)) == 1
+    await until_stream_recovers(hass, connected)
+    assert len(log_lines(caplog)) == 1

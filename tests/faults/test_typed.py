@@ -1,4 +1,4 @@
-"""Addresses as people type them, and replies as gateways spell them, in every flow."""
+"""Every flow accepts untidy addresses and logins, and unusually encoded replies."""
 
 import codecs
 import json
@@ -10,7 +10,7 @@ from homeassistant.data_entry_flow import FlowResultType
 from tests.common import call, created, until_state
 from tests.simulators.base import LOOPBACK, Simulator
 
-COPIED = {
+PASTED_PATHS = {
     "ihost": "/open-api/v1/rest/devices",
     "gem": "/API/data/zone?id=1",
     "izot": "/api/devices/5/?depth=2",
@@ -32,7 +32,7 @@ OVER_JSON = ["ihost_v2", "gem", "izot", "open_wemo"]
 
 async def test_every_spelling_is_the_same_gateway(hass, system):
     for index, pattern in enumerate(TYPED):
-        host = pattern.format(port=system.proxy.port, copied=COPIED[system.flow])
+        host = pattern.format(port=system.proxy.port, copied=PASTED_PATHS[system.flow])
         step = await system.submit(hass, host)
         if index:
             assert step.get("reason") == "already_configured", (host, step)
@@ -45,7 +45,9 @@ async def test_every_spelling_is_the_same_gateway(hass, system):
 @pytest.mark.parametrize(
     ("typed", "stored"), [("[::1]", "[::1]"), ("LocalHost", "localhost")]
 )
-async def test_names_and_ipv6(hass, system, monkeypatch, typed, stored):
+async def test_hostnames_and_ipv6_addresses_are_normalised(
+    hass, system, monkeypatch, typed, stored
+):
     resolve = TCPConnector._resolve_host  # noqa: SLF001
     monkeypatch.setattr(
         TCPConnector,
@@ -56,12 +58,12 @@ async def test_names_and_ipv6(hass, system, monkeypatch, typed, stored):
 
     host = f"{stored}:{system.proxy.port}"
     assert system.entry.data["url"] == f"http://{host}"
-    assert {it.headers["Host"] for it in system.simulator.requests} == {host}
+    assert {request.headers["Host"] for request in system.simulator.requests} == {host}
     await until_state(hass, system.switch, system.state)
 
 
 @pytest.mark.parametrize("name", ["wemo"])
-async def test_a_plug_by_name(hass, system):
+async def test_wemo_can_be_added_by_hostname(hass, system):
     await system.connect(hass, f"LocalHost:{system.proxy.port}/")
     assert system.entry.data["host"] == "localhost"
 
@@ -69,26 +71,28 @@ async def test_a_plug_by_name(hass, system):
 @pytest.mark.parametrize(
     ("name", "field"), [("gem", "username"), ("izot", "username"), ("open_wemo", "key")]
 )
-async def test_a_pasted_login(hass, system, field):
+async def test_invisible_characters_are_stripped_from_a_pasted_login(
+    hass, system, field
+):
     pasted = {field: f"\ufeff {system.login[field]}\u200b\xa0\n"}
     step = await system.submit(hass, system.proxy.address, **pasted)
     assert step["type"] is FlowResultType.CREATE_ENTRY, step
     assert (await created(hass, step)).data[field] == system.login[field]
 
 
-SPELLINGS = {
+ENCODINGS = {
     "byte-order mark": (
-        lambda it: codecs.BOM_UTF8 + it + b"\r\n",
+        lambda body: codecs.BOM_UTF8 + body + b"\r\n",
         "text/html; charset=latin-1",
     ),
-    "utf-16": (lambda it: it.decode().encode("utf-16"), "application/octet-stream"),
+    "utf-16": (lambda body: body.decode().encode("utf-16"), "application/octet-stream"),
 }
 
 
-@pytest.fixture(params=SPELLINGS)
-def _respelled(request, monkeypatch):
-    """Make the simulators spell their replies otherwise, under a wrong type."""
-    respell, content_type = SPELLINGS[request.param]
+@pytest.fixture(params=ENCODINGS)
+def _reencoded(request, monkeypatch):
+    """Make the simulators re-encode their replies and send a wrong content type."""
+    encode, content_type = ENCODINGS[request.param]
     record = Simulator._record  # noqa: SLF001
 
     @web.middleware
@@ -98,15 +102,15 @@ def _respelled(request, monkeypatch):
             body = response.body
             if response.content_type.endswith("json"):
                 body = json.dumps(json.loads(body), indent=1).encode()
-            response.body = respell(body)
+            response.body = encode(body)
             response.headers["Content-Type"] = content_type
         return response
 
     monkeypatch.setattr(Simulator, "_record", rewrite)
 
 
-@pytest.mark.usefixtures("_respelled")
-async def test_replies_in_other_spellings(hass, connected):
+@pytest.mark.usefixtures("_reencoded")
+async def test_replies_in_other_encodings_are_read(hass, connected):
     before = connected.state
     await call(hass, "switch.toggle", connected.switch)
     assert connected.state != before

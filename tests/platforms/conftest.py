@@ -1,4 +1,4 @@
-"""The table of entities that a whole iHost household gets."""
+"""A fixture that describes the entities of a simulated iHost, for snapshots."""
 
 import json
 
@@ -7,7 +7,7 @@ import pytest
 from tests.common import connect_ihost, until
 from tests.systems.ihost.connect.common import rows
 
-RANDOM = {"access_token", "entity_picture"}
+RANDOM_ATTRIBUTES = {"access_token", "entity_picture"}
 
 
 def _describe(hass, entry, row):
@@ -16,13 +16,17 @@ def _describe(hass, entry, row):
         described["category"] = row.entity_category
     if (state := hass.states.get(row.entity_id)) is None:
         return described | {"disabled_by": row.disabled_by}
-    shown = {key: it for key, it in state.attributes.items() if key not in RANDOM}
+    shown = {
+        key: value
+        for key, value in state.attributes.items()
+        if key not in RANDOM_ATTRIBUTES
+    }
     return described | {"state": state.state} | shown
 
 
 @pytest.fixture
 async def table(hass, ihost):
-    """Return a function that describes the household's entities of one platform."""
+    """Return a function that describes the iHost's entities of one platform."""
     entry = await connect_ihost(hass, ihost)
     await until(lambda: hass.states.get("sensor.washing_machine_energy").state == "0.0")
 
@@ -32,7 +36,7 @@ async def table(hass, ihost):
             for row in rows(hass, entry)
             if row.domain == platform
         }
-        # As the frontend gets it, which is the same in every release.
+        # Convert to JSON values, which are the same in every Home Assistant release.
         return json.loads(json.dumps(found))
 
     return describe

@@ -11,7 +11,7 @@ PANEL = "alarm_control_panel.ihost_security"
 
 
 @pytest.mark.parametrize("version", [1, 2])
-async def test_arming(hass, ihost, version):
+async def test_each_action_sets_the_matching_security_mode(hass, ihost, version):
     ihost.version = version
     await connect(hass, ihost)
     for action, mode, state in (
@@ -26,7 +26,7 @@ async def test_arming(hass, ihost, version):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-async def test_arming_in_the_console(hass, ihost, version):
+async def test_arming_in_the_console_updates_the_panel(hass, ihost, version):
     ihost.version = version
     entry = await connect(hass, ihost)
     await ihost.arm("away_mode")
@@ -35,7 +35,7 @@ async def test_arming_in_the_console(hass, ihost, version):
     await until_state(hass, PANEL, "armed_away")
 
 
-async def test_firmware_without_security(hass, ihost, caplog):
+async def test_panel_appears_once_the_firmware_has_security(hass, ihost, caplog):
     ihost.has_security = False
     entry = await connect(hass, ihost)
     assert hass.states.async_all("alarm_control_panel") == []
@@ -45,7 +45,7 @@ async def test_firmware_without_security(hass, ihost, caplog):
     assert complaints(caplog) == []
 
 
-async def test_other_modes(hass, ihost):
+async def test_missing_mode_is_refused_and_unrecognised_mode_is_unknown(hass, ihost):
     ihost.security_modes = {1: "home_mode", 7: "holiday"}
     await connect(hass, ihost)
     with pytest.raises(ServiceNotSupported):
@@ -54,7 +54,7 @@ async def test_other_modes(hass, ihost):
     await until_state(hass, PANEL, "unknown")
 
 
-async def test_one_failed_poll_is_overlooked(hass, ihost):
+async def test_state_is_unknown_only_after_two_failed_polls(hass, ihost):
     ihost.armed = "home_mode"
     entry = await connect(hass, ihost)
     seen = []
@@ -73,7 +73,7 @@ async def test_a_mode_known_to_be_stale_is_not_shown(hass, ihost):
     await until_state(hass, PANEL, "unknown")
 
 
-async def test_a_refusal(hass, ihost):
+async def test_refused_command_raises_and_keeps_the_state(hass, ihost):
     await connect(hass, ihost)
     ihost.fail_next(500, method="PUT")
     with pytest.raises(HomeAssistantError):

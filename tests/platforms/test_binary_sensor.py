@@ -21,7 +21,9 @@ async def test_entities(table, snapshot):
         (2, "smoke-1", "attic_smoke_smoke", {"smoke": {"smoke": True}}),
     ],
 )
-async def test_detection(hass, ihost, version, serial, entity, report):
+async def test_reported_detection_turns_the_sensor_on(
+    hass, ihost, version, serial, entity, report
+):
     ihost.version = version
     await connect(hass, ihost, serial)
     assert hass.states.get(f"binary_sensor.{entity}").state == "off"

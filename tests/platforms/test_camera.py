@@ -15,7 +15,7 @@ async def test_entities(table, snapshot):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-async def test_sources(hass, ihost, version):
+async def test_stream_source_is_the_url_from_the_gateway(hass, ihost, version):
     ihost.version = version
     await connect(hass, ihost, "camera-1", "camera-2")
     assert await async_get_stream_source(hass, "camera.porch_camera") == CAMERA_URL
@@ -39,7 +39,9 @@ async def test_sources(hass, ihost, version):
         ({"streamUrl": ""}, None),
     ],
 )
-async def test_odd_sources(hass, ihost, options, source):
+async def test_stream_url_gets_its_credentials_and_invalid_ones_are_dropped(
+    hass, ihost, options, source
+):
     ihost.version = 1
     await connect(
         hass, ihost, device("yard", "camera", cap("camera-stream", **options))

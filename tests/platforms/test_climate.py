@@ -14,16 +14,16 @@ ON = {"power": {"powerState": "on"}}
 OFF = {"power": {"powerState": "off"}}
 
 
-def mode(word):
-    return {"thermostat": {"thermostat-mode": {"thermostatMode": word}}}
+def mode(value):
+    return {"thermostat": {"thermostat-mode": {"thermostatMode": value}}}
 
 
 def target(name, degrees):
     return {"thermostat-target-setpoint": {f"{name}-mode": {"targetSetpoint": degrees}}}
 
 
-def setting(name, word):
-    return {"mode": {name: {"modeValue": word}}}
+def setting(name, value):
+    return {"mode": {name: {"modeValue": value}}}
 
 
 async def test_entities(table, snapshot):
@@ -54,7 +54,9 @@ async def test_entities(table, snapshot):
         ("AUTO", "set_preset_mode", {"preset_mode": "none"}, []),
     ],
 )
-async def test_thermostat_commands(hass, ihost, before, action, data, sent):
+async def test_thermostat_actions_send_the_matching_command(
+    hass, ihost, before, action, data, sent
+):
     await ihost.report("thermostat-1", mode(before))
     await connect(hass, ihost, "thermostat-1")
     await call(hass, f"climate.{action}", RADIATOR, **data)
@@ -71,7 +73,7 @@ async def test_thermostat_commands(hass, ihost, before, action, data, sent):
         ({"power": None}, "unknown", {}),
     ],
 )
-async def test_thermostat_reports(hass, ihost, report, state, shown):
+async def test_thermostat_state_follows_reports(hass, ihost, report, state, shown):
     await connect(hass, ihost, "thermostat-1")
     await ihost.report("thermostat-1", report)
     await until_state(hass, RADIATOR, state)
@@ -93,7 +95,9 @@ async def test_thermostat_reports(hass, ihost, report, state, shown):
         ("turn_on", {}, ON, "cool"),
     ],
 )
-async def test_air_conditioner(hass, ihost, action, data, sent, state):
+async def test_air_conditioner_actions_send_the_matching_command(
+    hass, ihost, action, data, sent, state
+):
     await connect(hass, ihost, "aircon-1")
     await call(hass, f"climate.{action}", AIRCON, **data)
     assert commands(ihost) == [sent]
@@ -103,7 +107,7 @@ async def test_air_conditioner(hass, ihost, action, data, sent, state):
 @pytest.mark.parametrize(
     "data", [{"temperature": 36}, {"temperature": 20, "hvac_mode": "cool"}]
 )
-async def test_impossible_wishes_send_nothing(hass, ihost, data):
+async def test_unsupported_temperature_or_mode_sends_nothing(hass, ihost, data):
     await connect(hass, ihost, "thermostat-1")
     with pytest.raises(ServiceValidationError):
         await call(hass, "climate.set_temperature", RADIATOR, **data)
@@ -119,7 +123,7 @@ async def test_unsupported_mode_is_refused_with_cores_message(hass, ihost):
         )
 
 
-async def test_a_home_in_fahrenheit(hass, ihost):
+async def test_fahrenheit_is_converted_to_and_from_celsius(hass, ihost):
     hass.config.units = US_CUSTOMARY_SYSTEM
     await connect(hass, ihost, "thermostat-1")
     attributes = hass.states.get(RADIATOR).attributes
@@ -129,7 +133,7 @@ async def test_a_home_in_fahrenheit(hass, ihost):
     assert commands(ihost) == [target("manual", 21), target("manual", 35)]
 
 
-async def test_a_bare_target(hass, ihost):
+async def test_device_with_only_a_target_temperature_is_a_heater(hass, ihost):
     setpoint = cap("thermostat-target-setpoint", 20, name="manual-mode")
     await connect(hass, ihost, device("heater", "thermostat", setpoint))
     assert hass.states.get("climate.heater").attributes["hvac_modes"] == ["heat"]

@@ -1,4 +1,4 @@
-"""Curtains, whose percentage counts the other way."""
+"""Curtains. On the iHost 100 % is closed, and in Home Assistant it is open."""
 
 import pytest
 
@@ -27,7 +27,9 @@ async def test_entities(table, snapshot):
         ),
     ],
 )
-async def test_moving(hass, ihost, action, data, sent, position):
+async def test_actions_move_the_curtain_and_invert_the_position(
+    hass, ihost, action, data, sent, position
+):
     await connect(hass, ihost, "curtain-1")
     await call(hass, f"cover.{action}", CURTAIN, **data)
     assert commands(ihost) == [sent]
@@ -41,16 +43,19 @@ async def test_uncalibrated_curtain_takes_commands(hass, ihost):
     await until_state(hass, "cover.study_blind", "closed")
 
 
-async def test_without_a_motor(hass, ihost):
+async def test_cover_without_motor_control_is_moved_by_position_steps(hass, ihost):
     await connect(
         hass, ihost, device("blind", "curtain", cap("percentage", 0, increment=10))
     )
     await call(hass, "cover.set_cover_position", "cover.blind", position=33)
     await call(hass, "cover.close_cover", "cover.blind")
-    assert [it["percentage"]["percentage"] for it in commands(ihost)] == [70, 100]
+    assert [command["percentage"]["percentage"] for command in commands(ihost)] == [
+        70,
+        100,
+    ]
 
 
-async def test_without_a_position(hass, ihost):
+async def test_cover_without_a_position_has_an_assumed_state(hass, ihost):
     await connect(hass, ihost, device("blind", "curtain", cap("motor-control", "stop")))
     assert hass.states.get("cover.blind").state == "unknown"
     await call(hass, "cover.close_cover", "cover.blind")

@@ -17,14 +17,14 @@ SINGLE = {"press": {"press": "singlePress"}}
 
 
 def watch(hass, entity_ids):
-    """Return a list that collects state changes, in their order."""
+    """Return a list that collects state changes, in order."""
     changes = []
 
     @callback
-    def note(event):
+    def record(event):
         changes.append(event)
 
-    async_track_state_change_event(hass, entity_ids, note)
+    async_track_state_change_event(hass, entity_ids, record)
     return changes
 
 
@@ -38,11 +38,11 @@ async def test_equal_presses_are_separate_events(hass, ihost):
     for _ in range(5):
         ihost.change_state("button-1", SINGLE)
     await until(lambda: len(changes) == 5)
-    assert len({it.data["new_state"].state for it in changes}) == 5
+    assert len({change.data["new_state"].state for change in changes}) == 5
     assert hass.states.get(BELL).attributes["event_type"] == "single_press"
 
 
-async def test_nothing_but_a_press_fires(hass, ihost):
+async def test_other_reports_and_reconnecting_fire_no_event(hass, ihost):
     entry = await connect(hass, ihost, "button-1")
     await ihost.report("button-1", SINGLE)
     pressed = await until_attributes(hass, BELL, event_type="single_press")
@@ -57,7 +57,7 @@ async def test_nothing_but_a_press_fires(hass, ihost):
     assert hass.states.get(BELL).state == pressed.state
 
 
-async def test_each_key_of_a_remote_is_its_own(hass, ihost):
+async def test_each_button_of_a_remote_has_its_own_entity(hass, ihost):
     await connect(hass, ihost, "button-2")
     await ihost.report("button-2", {"multi-press": {"2": {"press": "doublePress"}}})
     await until_attributes(
@@ -83,10 +83,10 @@ async def test_a_radio_remote_has_numbered_buttons(hass, ihost, version):
 
     await until_attributes(hass, buttons[1], event_type="single_press")
     await hass.async_block_till_done()
-    assert [it.data["entity_id"] for it in changes] == [buttons[0], *buttons]
+    assert [change.data["entity_id"] for change in changes] == [buttons[0], *buttons]
 
 
-async def test_a_press_is_one_state_with_the_standard_event_type_too(hass, ihost):
+async def test_press_fires_once_and_also_matches_the_standard_event_type(hass, ihost):
     await connect(hass, ihost, "button-1")
     changes = watch(hass, BELL)
     for press in ("doublePress", "longPress", "singlePress"):
@@ -95,9 +95,9 @@ async def test_a_press_is_one_state_with_the_standard_event_type_too(hass, ihost
     await hass.async_block_till_done()
 
     states = [change.data["new_state"] for change in changes]
-    offered = states[0].attributes["event_types"]
+    event_types = states[0].attributes["event_types"]
     assert [
-        [name for name in offered if state.attributes["event_type"] == name]
+        [name for name in event_types if state.attributes["event_type"] == name]
         for state in states
     ] == [
         ["double_press", "multi_press"],

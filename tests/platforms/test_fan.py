@@ -22,7 +22,9 @@ async def test_entities(table, snapshot):
         (100, "high", 100),
     ],
 )
-async def test_speeds(hass, ihost, percentage, level, shown):
+async def test_percentage_maps_to_one_of_three_speeds(
+    hass, ihost, percentage, level, shown
+):
     await connect(hass, ihost, "fan-light-1")
     await call(hass, "fan.turn_on", "fan.ceiling_fan", percentage=percentage)
     assert commands(ihost) == [
@@ -40,11 +42,13 @@ async def test_off_and_on_keep_the_speed(hass, ihost):
     await until_state(hass, "fan.tower_fan", "off")
     await call(hass, "fan.turn_on", "fan.tower_fan")
     await until_attributes(hass, "fan.tower_fan", percentage=66)
-    assert commands(ihost) == [{"power": {"powerState": it}} for it in ("off", "on")]
+    assert commands(ihost) == [
+        {"power": {"powerState": power}} for power in ("off", "on")
+    ]
 
 
 @pytest.mark.parametrize("light", [[], [cap("toggle", "on", name="1")]])
-async def test_a_fan_light_whose_fan_has_no_toggle(hass, ihost, light):
+async def test_fan_without_its_own_toggle_uses_the_main_power(hass, ihost, light):
     parts = cap("power", "off"), cap("mode", "low", name="fanLevel"), *light
     await connect(hass, ihost, device("fan-2", "fanLight", *parts, name="Attic"))
     await call(hass, "fan.turn_on", "fan.attic", percentage=100)

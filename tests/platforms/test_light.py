@@ -38,14 +38,14 @@ async def test_entities(table, snapshot):
         ),
     ],
 )
-async def test_turning_on(hass, ihost, data, sent, shown):
+async def test_turn_on_converts_brightness_and_color(hass, ihost, data, sent, shown):
     await connect(hass, ihost, "light-1")
     await call(hass, "light.turn_on", "light.desk_lamp", **data)
     assert commands(ihost) == [ON, sent]
     await until_attributes(hass, "light.desk_lamp", **shown)
 
 
-async def test_a_light_with_modes_is_told_the_mode(hass, ihost):
+async def test_light_with_a_mode_setting_is_sent_the_mode(hass, ihost):
     await connect(hass, ihost, "strip-1")
     await call(hass, "light.turn_on", "light.shelf_strip", color_temp_kelvin=4600)
     assert commands(ihost)[1]["mode"] == {
@@ -54,7 +54,7 @@ async def test_a_light_with_modes_is_told_the_mode(hass, ihost):
     await until_attributes(hass, "light.shelf_strip", color_temp_kelvin=4600)
 
 
-async def test_a_report_without_a_time_is_the_latest(hass, ihost):
+async def test_color_mode_follows_the_latest_report_without_a_timestamp(hass, ihost):
     await connect(hass, ihost, "light-1")
     await ihost.report("light-1", {"color-rgb": {"red": 9, "green": 9, "blue": 9}})
     await until_attributes(hass, "light.desk_lamp", color_mode="rgb")

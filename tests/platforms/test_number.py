@@ -1,4 +1,4 @@
-"""The hub's volume, and percentages of no known meaning."""
+"""The iHost's volume, and generic percentage capabilities."""
 
 import pytest
 
@@ -12,7 +12,7 @@ async def test_entities(table, snapshot):
     assert table("number") == snapshot
 
 
-async def test_volume_is_remembered_only_when_taken(hass, ihost):
+async def test_volume_changes_only_when_the_gateway_accepts_it(hass, ihost):
     await connect(hass, ihost)
     await call(hass, "number.set_value", "number.ihost_volume", value=35)
     ihost.fail_next(500, method="PUT")
@@ -22,9 +22,13 @@ async def test_volume_is_remembered_only_when_taken(hass, ihost):
     assert hass.states.get("number.ihost_volume").state == "35.0"
 
 
-async def test_only_a_curtain_is_inverted(hass, ihost):
+async def test_percentage_of_other_devices_than_curtains_is_not_inverted(hass, ihost):
     await connect(hass, ihost, device("pump", "switch", cap("percentage", 30)))
-    (state,) = [it for it in hass.states.async_all("number") if "pump" in it.entity_id]
+    (state,) = [
+        number
+        for number in hass.states.async_all("number")
+        if "pump" in number.entity_id
+    ]
     assert state.state == "30"
     await call(hass, "number.set_value", state.entity_id, value=80)
     assert commands(ihost) == [{"percentage": {"percentage": 80}}]

@@ -50,7 +50,9 @@ async def test_entities(table, snapshot):
         ),
     ],
 )
-async def test_choosing(hass, ihost, version, serial, entity, option, sent):
+async def test_selecting_an_option_sends_the_matching_command(
+    hass, ihost, version, serial, entity, option, sent
+):
     ihost.version = version
     await connect(hass, ihost, serial)
     await call(hass, "select.select_option", f"select.{entity}", option=option)

@@ -1,4 +1,4 @@
-"""Readings."""
+"""Sensors."""
 
 from datetime import timedelta
 
@@ -27,13 +27,13 @@ async def test_entities(table, snapshot):
         (None, "unknown"),
     ],
 )
-async def test_odd_readings(hass, ihost, raw, shown):
+async def test_invalid_battery_values_show_as_unknown(hass, ihost, raw, shown):
     await connect(hass, ihost, "door-1")
     await ihost.report("door-1", {"battery": {"battery": raw}})
     await until_state(hass, "sensor.front_door_battery", shown)
 
 
-async def test_hub_health_is_polled(hass, ihost):
+async def test_gateway_cpu_sensors_are_polled(hass, ihost):
     await connect(hass, ihost)
     ihost.runtime |= {"cpu_used": 80, "cpu_temp": 122, "cpu_temp_unit": "f"}
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=31))

@@ -29,12 +29,12 @@ async def test_entities(table, snapshot):
         ({"volume_level": 0}, ("alert1", 0, 5)),
     ],
 )
-async def test_on_for_as_long_as_it_plays(hass, ihost, data, played):
+async def test_siren_is_on_for_the_duration_of_the_sound(hass, ihost, data, played):
     await connect(hass, ihost)
     await call(hass, "siren.turn_on", SIREN, **data)
-    assert [(it["name"], it["volume"], it["countdown"]) for it in ihost.played] == [
-        played
-    ]
+    assert [
+        (sound["name"], sound["volume"], sound["countdown"]) for sound in ihost.played
+    ] == [played]
     assert hass.states.get(SIREN).state == "on"
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=played[2]))
     await until_state(hass, SIREN, "off")
@@ -48,7 +48,7 @@ async def test_turning_off_plays_silence(hass, ihost):
     assert hass.states.get(SIREN).state == "off"
 
 
-async def test_too_long(hass, ihost):
+async def test_duration_over_the_limit_is_refused(hass, ihost):
     await connect(hass, ihost)
     with pytest.raises(ServiceValidationError, match="at most 1799"):
         await call(hass, "siren.turn_on", SIREN, duration=1800)

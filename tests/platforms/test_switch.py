@@ -11,7 +11,7 @@ async def test_entities(table, snapshot):
 
 
 @pytest.mark.parametrize(
-    ("version", "serial", "entity", "word", "sent"),
+    ("version", "serial", "entity", "state", "sent"),
     [
         (1, "plug-1", "coffee_maker", "off", {"power": {"powerState": "off"}}),
         (2, "plug-2", "washing_machine", "on", {"power": {"powerState": "on"}}),
@@ -45,15 +45,17 @@ async def test_entities(table, snapshot):
         ),
     ],
 )
-async def test_switching(hass, ihost, version, serial, entity, word, sent):
+async def test_switching_sends_the_matching_command(
+    hass, ihost, version, serial, entity, state, sent
+):
     ihost.version = version
     await connect(hass, ihost, serial)
-    await call(hass, f"switch.turn_{word}", f"switch.{entity}")
+    await call(hass, f"switch.turn_{state}", f"switch.{entity}")
     assert commands(ihost) == [sent]
-    await until_state(hass, f"switch.{entity}", word)
+    await until_state(hass, f"switch.{entity}", state)
 
 
-async def test_one_channel_leaves_the_others(hass, ihost):
+async def test_report_for_one_channel_does_not_change_the_others(hass, ihost):
     await connect(hass, ihost, "switch-1")
     await ihost.report("switch-1", {"toggle": {"3": {"toggleState": "on"}}})
     await until_state(hass, "switch.hall_switch_channel_3", "on")
@@ -61,16 +63,16 @@ async def test_one_channel_leaves_the_others(hass, ihost):
     assert hass.states.get("switch.hall_switch_stairs").state == "off"
 
 
-async def test_accepted_is_not_done(hass, ihost):
+async def test_state_does_not_change_until_the_device_reports_it(hass, ihost):
     ihost.obeys = False
     await connect(hass, ihost, "plug-1")
     await call(hass, "switch.turn_off", "switch.coffee_maker")
     assert hass.states.get("switch.coffee_maker").state == "on"
 
 
-async def test_pairing(hass, ihost):
+async def test_pairing_switch_starts_and_stops_zigbee_pairing(hass, ihost):
     await connect(hass, ihost)
-    for word, pairing in (("on", True), ("off", False)):
-        await call(hass, f"switch.turn_{word}", "switch.ihost_zigbee_pairing")
+    for state, pairing in (("on", True), ("off", False)):
+        await call(hass, f"switch.turn_{state}", "switch.ihost_zigbee_pairing")
         assert ihost.pairing is pairing
-        assert hass.states.get("switch.ihost_zigbee_pairing").state == word
+        assert hass.states.get("switch.ihost_zigbee_pairing").state == state

@@ -1,4 +1,4 @@
-"""Real entities without hardware, which obey their domain's actions."""
+"""Fake entities, built on core's entity classes, that respond to actions."""
 
 import asyncio
 
@@ -28,8 +28,8 @@ from homeassistant.util import slugify
 class Fake:
     """An entity whose keyword arguments are its `_attr_` values.
 
-    `commands` lists what it was told. With `fault` set it raises that instead of
-    obeying; with `lag` set it obeys that many seconds after the action has returned.
+    `commands` lists the commands received. If `fault` is set, a command raises it.
+    If `lag` is set, the state changes that many seconds after the action returns.
     """
 
     domain = ""
@@ -43,12 +43,12 @@ class Fake:
         self._set(**{"name": name, "unique_id": self.entity_id} | attributes)
 
     def report(self, **attributes):
-        """Change by itself, as at the wall switch."""
+        """Change the state without a command, as a wall switch would."""
         self._set(**attributes)
         self.async_write_ha_state()
 
     def obey(self, command, **attributes):
-        """Note a command, and carry it out."""
+        """Record a command, and carry it out."""
         self.commands.append(command)
         if self.fault:
             raise self.fault
@@ -65,7 +65,7 @@ class Fake:
 
 
 class Switch(Fake, SwitchEntity):
-    """A switch, off at first."""
+    """A switch, initially off."""
 
     domain = "switch"
     _attr_is_on = False
@@ -78,7 +78,7 @@ class Switch(Fake, SwitchEntity):
 
 
 class Light(Fake, LightEntity):
-    """A light with brightness, 2000 to 6000 K and RGB, off at first."""
+    """A light with brightness, 2000 to 6000 K and RGB, initially off."""
 
     domain = "light"
     _attr_is_on = False
@@ -101,7 +101,7 @@ class Light(Fake, LightEntity):
 
 
 class Fan(Fake, FanEntity):
-    """A fan with a hundred speeds, off at first."""
+    """A fan with a hundred speeds, initially off."""
 
     domain = "fan"
     _attr_percentage = 0
@@ -122,7 +122,7 @@ class Fan(Fake, FanEntity):
 
 
 class Cover(Fake, CoverEntity):
-    """A cover that arrives at once, closed at first."""
+    """A cover that moves instantly, initially closed."""
 
     domain = "cover"
     _attr_is_closed = True
@@ -152,7 +152,7 @@ class Cover(Fake, CoverEntity):
 
 
 class Valve(Fake, ValveEntity):
-    """A valve that only opens and closes, closed at first."""
+    """A valve that only opens and closes, initially closed."""
 
     domain = "valve"
     _attr_is_closed = True
@@ -167,7 +167,7 @@ class Valve(Fake, ValveEntity):
 
 
 class PositionValve(Fake, ValveEntity):
-    """A valve that takes a position, closed at first."""
+    """A valve that takes a position, initially closed."""
 
     domain = "valve"
     _attr_current_valve_position = 0
@@ -196,7 +196,7 @@ class Sensor(Fake, SensorEntity):
 
 
 class BinarySensor(Fake, BinarySensorEntity):
-    """A binary sensor, off at first."""
+    """A binary sensor, initially off."""
 
     domain = "binary_sensor"
     _attr_is_on = False
@@ -242,7 +242,7 @@ class Thermostat(Fake, ClimateEntity):
 
 
 class AirConditioner(Thermostat):
-    """An air conditioner that cools, and resumes that when turned on."""
+    """An air conditioner that starts in cool mode, and returns to it when turned on."""
 
     _attr_hvac_mode = "cool"
     _attr_hvac_modes = ("off", "cool", "heat", "heat_cool", "dry", "fan_only")
@@ -262,7 +262,7 @@ class AirConditioner(Thermostat):
 
 
 class AlarmPanel(Fake, AlarmControlPanelEntity):
-    """A panel with a home and an away mode and no code, disarmed at first."""
+    """A panel with a home and an away mode and no code, initially disarmed."""
 
     domain = "alarm_control_panel"
     _attr_alarm_state = "disarmed"
@@ -283,7 +283,7 @@ class AlarmPanel(Fake, AlarmControlPanelEntity):
 
 
 class Camera(Fake, CameraEntity):
-    """A camera whose `commands` lists each time that its stream was asked for."""
+    """A camera whose `commands` records each request for its stream URL."""
 
     domain = "camera"
 
@@ -302,13 +302,15 @@ async def add(hass, *entities):
     if not (owners := hass.config_entries.async_entries("fake")):
         owners = [MockConfigEntry(domain="fake")]
         owners[0].add_to_hass(hass)
-    for domain in dict.fromkeys(it.domain for it in entities):
+    for domain in dict.fromkeys(entity.domain for entity in entities):
         assert await async_setup_component(hass, domain, {})
         platform = MockEntityPlatform(hass, domain=domain, platform_name="fake")
         platform.config_entry = owners[0]
-        await platform.async_add_entities(it for it in entities if it.domain == domain)
+        await platform.async_add_entities(
+            entity for entity in entities if entity.domain == domain
+        )
     await hass.async_block_till_done()
-    return [it.entity_id for it in entities]
+    return [entity.entity_id for entity in entities]
 
 
 async def add_toggle(hass, name):

@@ -1,1 +1,1 @@
-"""Home Assistant's entities as model devices, for serving and publishing."""
+"""Presents Home Assistant's entities as model devices, to serve or publish them."""

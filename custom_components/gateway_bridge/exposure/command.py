@@ -1,4 +1,4 @@
-"""Carrying out an outside caller's command on an entity."""
+"""Runs a caller's command on an exposed entity."""
 
 import asyncio
 from collections import Counter
@@ -36,10 +36,11 @@ _LOGGER = logging.getLogger(__name__)
 _warn_once = WarnOnce(_LOGGER)
 
 ACTION_TIMEOUT = 10.0
-"""How long a caller waits. The action itself is never cut short."""
+"""Seconds that a caller waits for an action. The action continues after that."""
 SETTLE_TIMEOUT = 2.0
+"""Seconds to wait, after the action, for the entity's state to show the change."""
 MAX_OVERDUE = 10
-"""An entity with this many commands still running past the timeout gets no more."""
+"""New commands are refused while an entity has this many running past the timeout."""
 
 _OVERDUE: HassKey[Counter[str]] = HassKey(f"{DOMAIN}_overdue_commands")
 
@@ -47,7 +48,7 @@ _OVERDUE: HassKey[Counter[str]] = HassKey(f"{DOMAIN}_overdue_commands")
 async def async_command(
     hass: HomeAssistant, entity_id: str, values: Values, *, caller: str, via: str
 ) -> State:
-    """Call the actions that write the values. Return the state from before."""
+    """Call the actions that write the values, and return the previous state."""
     before = _require_online(hass, entity_id)
     steps = mapping.steps(hass, before, values)
     await async_act(hass, entity_id, steps, caller=caller, via=via)
@@ -59,12 +60,13 @@ async def async_command(
 async def async_act(
     hass: HomeAssistant, entity_id: str, steps: list[Step], *, caller: str, via: str
 ) -> None:
-    """Call actions of an entity's own domain in a caller's name."""
+    """Call actions of the entity's domain on behalf of a caller."""
     confirm_caller()
     domain = _require_online(hass, entity_id).domain
     if hass.data.setdefault(_OVERDUE, Counter())[entity_id] >= MAX_OVERDUE:
         raise RejectedError("the command was not sent: earlier ones are still running")
-    # The logbook credits a change to the first event of its context.
+    # Fire the event first. The logbook attributes a state change to the first event
+    # that has the same context.
     context = Context()
     hass.bus.async_fire(
         EVENT_COMMAND,
@@ -73,7 +75,7 @@ async def async_act(
     )
 
     async def call_each() -> str | None:
-        """Return the kind of error, if there is one."""
+        """Call the actions in order. Return the error's class name if one fails."""
         try:
             for action, data in steps:
                 await hass.services.async_call(
@@ -84,7 +86,8 @@ async def async_act(
                     context=context,
                 )
         except Exception as err:  # noqa: BLE001
-            # Another integration's message can hold its addresses and credentials.
+            # The message may contain another integration's addresses or credentials,
+            # so it is only logged at debug level.
             _LOGGER.debug("%s refused a command from %s: %r", entity_id, caller, err)
             error = type(err).__name__
             if not isinstance(err, HomeAssistantError | vol.Invalid | TimeoutError):
@@ -97,34 +100,34 @@ async def async_act(
             return error
         return None
 
-    calls = hass.async_create_background_task(call_each(), f"command to {entity_id}")
+    task = hass.async_create_background_task(call_each(), f"command to {entity_id}")
     try:
-        # An entity that answers at once needs no timer.
-        if not calls.done():
-            await asyncio.wait([calls], timeout=ACTION_TIMEOUT)
+        # The task starts eagerly. Skip the timer if it has already finished.
+        if not task.done():
+            await asyncio.wait([task], timeout=ACTION_TIMEOUT)
     finally:
-        if not calls.done():
-            _follow_overdue(hass, calls, entity_id, caller)
-    if not calls.done():
+        if not task.done():
+            _follow_overdue(hass, task, entity_id, caller)
+    if not task.done():
         raise RejectedError(
             f"the command is still running after {ACTION_TIMEOUT:g} s,"
             " and may yet take effect"
         )
-    if calls.cancelled() or calls.result():
+    if task.cancelled() or task.result():
         raise RejectedError("the entity did not carry out the command")
 
 
 def _follow_overdue(
-    hass: HomeAssistant, calls: asyncio.Task[str | None], entity_id: str, caller: str
+    hass: HomeAssistant, task: asyncio.Task[str | None], entity_id: str, caller: str
 ) -> None:
-    """Count a command that nobody waits for any more, and log it if it fails."""
+    """Count a command that its caller stopped waiting for, and log if it fails."""
     hass.data[_OVERDUE][entity_id] += 1
 
     def on_done(_: object) -> None:
         hass.data[_OVERDUE] -= Counter([entity_id])
-        if calls.cancelled():
+        if task.cancelled():
             return
-        error = calls.result()
+        error = task.result()
         if hass.states.is_state(entity_id, STATE_UNAVAILABLE):
             error = error or STATE_UNAVAILABLE
         if error:
@@ -135,7 +138,7 @@ def _follow_overdue(
                 error,
             )
 
-    calls.add_done_callback(on_done)
+    task.add_done_callback(on_done)
 
 
 def _require_online(hass: HomeAssistant, entity_id: str) -> State:
@@ -148,36 +151,36 @@ def _require_online(hass: HomeAssistant, entity_id: str) -> State:
 async def async_wait_until_shown(
     hass: HomeAssistant, before: State, values: Values, sent: datetime | None = None
 ) -> None:
-    """Give a slow device a moment, so that the caller's next read shows its write.
+    """Wait briefly for the new state, so that the caller's next read shows the change.
 
-    A device that has reported since the command was `sent` may have rounded the
-    value to the one it had, and then no change will come.
+    The wait can also end when the entity reports after `sent` without a change. The
+    device may have rounded the new value to the one that it already had.
     """
     entity_id = before.entity_id
 
-    def is_settled(state: State | None) -> bool:
+    def is_shown(state: State | None) -> bool:
         if state is None or state.state == STATE_UNAVAILABLE:
             return True
         answered = sent is not None and state.last_reported > sent
         return mapping.shows(hass, before, state, values, answered=answered)
 
-    settled = asyncio.Event()
+    shown = asyncio.Event()
 
     @callback
     def on_state(
         event: Event[EventStateChangedData] | Event[EventStateReportedData],
     ) -> None:
-        if is_settled(event.data["new_state"]):
-            settled.set()
+        if is_shown(event.data["new_state"]):
+            shown.set()
 
-    if not is_settled(hass.states.get(entity_id)):
-        stops = (
+    if not is_shown(hass.states.get(entity_id)):
+        unsubscribers = (
             async_track_state_change_event(hass, entity_id, on_state),
             async_track_state_report_event(hass, entity_id, on_state),
         )
         try:
-            await wait_briefly(settled, SETTLE_TIMEOUT)
+            await wait_briefly(shown, SETTLE_TIMEOUT)
         finally:
-            for stop in stops:
-                stop()
+            for unsubscribe in unsubscribers:
+                unsubscribe()
     _require_online(hass, entity_id)

@@ -1,4 +1,4 @@
-"""The form fields that pick entities, and the check of what was picked."""
+"""Form fields for selecting entities, and validation of the selection."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,19 +18,20 @@ from .supported import SupportedEntities
 
 
 class _EntityPicker(selector.EntitySelector):
-    """Offers some domains only, but leaves refusing others to our own check.
+    """An entity selector that lists only some domains, but accepts any entity.
 
-    Core's refusal is a line of schema jargon that is not translated.
+    Core rejects other domains with an untranslated schema error. `async_check_picks`
+    rejects them with a translated message instead.
     """
 
     def __call__(self, data: Any) -> str | list[str]:
         """Accept any entities."""
-        anything = selector.EntitySelectorConfig(multiple=True)
-        return selector.EntitySelector(anything)(data)
+        any_domain = selector.EntitySelectorConfig(multiple=True)
+        return selector.EntitySelector(any_domain)(data)
 
 
 def entity_picker(offer: SupportedEntities) -> selector.EntitySelector:
-    """Return a picker of the entities that an API may be able to carry."""
+    """Return a selector that lists the entities of the domains an API supports."""
     return _EntityPicker(
         selector.EntitySelectorConfig(domain=list(offer.domains), multiple=True)
     )
@@ -55,27 +56,34 @@ async def async_check_picks(
     entity_ids: list[str],
     entry_id: str | None,
 ) -> tuple[str, Mapping[str, str]] | None:
-    """Return the error, and its placeholders, if an entity cannot be sent out."""
-    registry, installation = er.async_get(hass), await async_installation(hass)
+    """Return an error key and its placeholders if an entity cannot be exposed."""
+    registry = er.async_get(hass)
+    installation = await async_installation(hass)
     looping = [
         entity_id
         for entity_id in entity_ids
         if (entry := registry.async_get(entity_id))
         and would_loop(hass, entry, entry_id, installation)
     ]
-    uncarried = [it for it in entity_ids if not _can_carry(hass, offer, it)]
-    for error, names in (("would_loop", looping), ("cannot_carry", uncarried)):
+    unsupported = [
+        entity_id
+        for entity_id in entity_ids
+        if not _is_supported(hass, offer, entity_id)
+    ]
+    for error, names in (("would_loop", looping), ("cannot_carry", unsupported)):
         if names:
             return error, {"entities": ", ".join(names)}
     return None
 
 
-def _can_carry(hass: HomeAssistant, offer: SupportedEntities, entity_id: str) -> bool:
-    if not offer.has_domain_of(entity_id):
+def _is_supported(
+    hass: HomeAssistant, supported: SupportedEntities, entity_id: str
+) -> bool:
+    if not supported.has_domain_of(entity_id):
         return False
-    # An entity that is away cannot be judged, and must not block other changes.
+    # An unavailable entity cannot be checked. Accept it, so the form can be saved.
     state = hass.states.get(entity_id)
     if state is None or state.state == STATE_UNAVAILABLE:
         return True
     device = mapping.describe(hass, entity_id, entity_id)
-    return device is not None and offer.carries(device)
+    return device is not None and supported.carries(device)

@@ -1,4 +1,4 @@
-"""The name by which this Home Assistant recognises its own servers."""
+"""The installation id, by which Home Assistant recognises the APIs that it serves."""
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import instance_id
@@ -8,5 +8,5 @@ from ..protocols.serving import digest
 
 
 async def async_installation(hass: HomeAssistant) -> str:
-    """Return a name that is stable, and gives away nothing."""
+    """Return a stable id. It is a hash, so it does not reveal the instance id."""
     return digest(DOMAIN + await instance_id.async_get(hass))[:16]

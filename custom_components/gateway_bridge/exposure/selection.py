@@ -23,13 +23,13 @@ from ..const import (
 from ..model import HUB_ID
 from ..protocols.common.origin import origin_of
 
-_GUARDED_DOMAINS = {Platform.LOCK, Platform.ALARM_CONTROL_PANEL}
-_GUARDED_COVERS = {"garage", "gate"}
+_SECURITY_DOMAINS = {Platform.LOCK, Platform.ALARM_CONTROL_PANEL}
+_DOOR_CLASSES = {"garage", "gate"}
 
 
 @dataclass(frozen=True, slots=True)
 class EntitySelection:
-    """Entities by name, label and area, less those excluded."""
+    """The entities selected individually, by label or by area, minus exclusions."""
 
     entities: frozenset[str]
     labels: frozenset[str]
@@ -38,32 +38,36 @@ class EntitySelection:
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any], prefix: str = "") -> Self:
-        """Read the picks in an entry's options."""
+        """Read the selection from an entry's options."""
         names = (CONF_ENTITIES, CONF_LABELS, CONF_AREAS, CONF_EXCLUDE_ENTITIES)
         return cls(*(frozenset(options.get(prefix + name, ())) for name in names))
 
     def candidates(self, hass: HomeAssistant) -> Iterable[str]:
-        """Return the entities that are worth asking about."""
+        """Return every entity id for which `includes` could be true."""
         by_registry = er.async_get(hass).entities if self.labels or self.areas else ()
         return [*sorted(self.entities), *by_registry]
 
     def includes(
         self, hass: HomeAssistant, entity_id: str, entry: er.RegistryEntry | None
     ) -> bool:
-        """Tell whether an entity is picked."""
+        """Return whether an entity is selected."""
         if entity_id in self.excluded:
             return False
         if entity_id in self.entities:
             return True
-        if entry is None or not self._in_group(hass, entry):
+        if entry is None or not self._matches_label_or_area(hass, entry):
             return False
-        return not _is_guarded(hass, entry)
+        return not _needs_individual_selection(hass, entry)
 
     def only_by_group(self, hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
-        """Tell whether a label or an area reaches an entity that is not picked by name."""
-        return entry.entity_id not in self.entities and self._in_group(hass, entry)
+        """Return whether an entity matches only through a label or an area."""
+        return entry.entity_id not in self.entities and self._matches_label_or_area(
+            hass, entry
+        )
 
-    def _in_group(self, hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
+    def _matches_label_or_area(
+        self, hass: HomeAssistant, entry: er.RegistryEntry
+    ) -> bool:
         if self.areas and er.async_get_effective_area_id(hass, entry) in self.areas:
             return True
         if not self.labels.isdisjoint(entry.labels):
@@ -78,38 +82,40 @@ class EntitySelection:
 
 
 def source_of(hass: HomeAssistant, entry: er.RegistryEntry) -> ConfigEntry | None:
-    """Return the config entry of an entity that this integration made."""
+    """Return the config entry of an entity, if this integration created it."""
     if entry.platform != DOMAIN:
         return None
     return hass.config_entries.async_get_entry(entry.config_entry_id or "")
 
 
 def is_door(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
-    """Tell whether an entity is a garage door or a gate, by any class that it has."""
+    """Return whether any device class of an entity is garage door or gate."""
     if entry.domain != Platform.COVER:
         return False
     classes = [entry.device_class, entry.original_device_class]
     if state := hass.states.get(entry.entity_id):
         classes.append(state.attributes.get(ATTR_DEVICE_CLASS))
     if customize := hass.data.get(DATA_CUSTOMIZE):
-        # This class is never in the registry, and in the state only once it has loaded.
+        # A device class from `customize` is never in the registry, and only appears
+        # in the state once the entity has loaded.
         classes.append(customize.get(entry.entity_id).get(ATTR_DEVICE_CLASS))
-    return any(door in classes for door in _GUARDED_COVERS)
+    return any(door in classes for door in _DOOR_CLASSES)
 
 
-def _is_guarded(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
-    """Tell whether an entity can only be picked by name."""
-    if entry.entity_category or entry.hidden_by or entry.domain in _GUARDED_DOMAINS:
+def _needs_individual_selection(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
+    """Return whether labels and areas skip an entity."""
+    if entry.entity_category or entry.hidden_by or entry.domain in _SECURITY_DOMAINS:
         return True
     if is_door(hass, entry):
         return True
-    # Two installations that each served the other's areas would never stop growing.
+    # Skip copies from another Gateway Bridge. Two installations that serve an area to
+    # each other would otherwise create copies of copies without end.
     source = source_of(hass, entry)
     return source is not None and _origin(source, entry) is not None
 
 
 def _origin(source: ConfigEntry, entry: er.RegistryEntry) -> str | None:
-    """Return the installation whose entity one of ours is a copy of."""
+    """Return the installation that an entity was copied from, if it is a copy."""
     marked = origin_of(entry.unique_id.removeprefix(f"{source.unique_id}_"))
     return marked or source.data.get(CONF_PEER)
 
@@ -117,10 +123,10 @@ def _origin(source: ConfigEntry, entry: er.RegistryEntry) -> str | None:
 def would_loop(
     hass: HomeAssistant, entry: er.RegistryEntry, target: str | None, installation: str
 ) -> bool:
-    """Tell whether an entity must never be sent out through a config entry.
+    """Return whether the entry `target` must never expose or publish an entity.
 
-    That is so for whatever came in through the same entry, for copies of this
-    installation's own entities, and for the controls of any served entry.
+    This applies to the entry's own entities, to copies of this installation's
+    entities, and to the entities that control any served API.
     """
     if (source := source_of(hass, entry)) is None:
         return False
@@ -129,16 +135,20 @@ def would_loop(
         return True
     if source.data[CONF_SYSTEM] != SERVE:
         return False
-    outlet = hass.config_entries.async_get_entry(target or "")
-    leads_here = outlet is not None and outlet.data.get(CONF_PEER) == installation
-    return leads_here or entry.unique_id.startswith(f"{source.unique_id}_{HUB_ID}_")
+    target_entry = hass.config_entries.async_get_entry(target or "")
+    targets_this_installation = (
+        target_entry is not None and target_entry.data.get(CONF_PEER) == installation
+    )
+    return targets_this_installation or entry.unique_id.startswith(
+        f"{source.unique_id}_{HUB_ID}_"
+    )
 
 
 @callback
 def async_follow_renames(hass: HomeAssistant) -> Callable[[], None]:
-    """Keep the entity ids in every entry's options current, loaded or not.
+    """Update renamed entity ids in the options of all entries, even unloaded ones.
 
-    Otherwise a rename would drop a pick, or worse, an exclusion.
+    Otherwise a rename would deselect an entity, or expose one that was excluded.
     """
 
     @callback
@@ -147,7 +157,8 @@ def async_follow_renames(hass: HomeAssistant) -> Callable[[], None]:
 
     @callback
     def on_rename(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
-        old, new = event.data.get("old_entity_id"), event.data["entity_id"]
+        old = event.data.get("old_entity_id")
+        new = event.data["entity_id"]
 
         def renamed(value: Any) -> Any:
             if isinstance(value, list):

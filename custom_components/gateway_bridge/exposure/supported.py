@@ -1,4 +1,4 @@
-"""Which entities an API has a place for."""
+"""Describes which entities an API supports."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +8,11 @@ from ..model import Device
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SupportedEntities:
-    """An entity must be of one of the domains, and be a device that the API carries."""
+    """An entity is supported if it is in `domains` and `carries` accepts its device."""
 
     domains: tuple[str, ...]
     carries: Callable[[Device], bool]
 
     def has_domain_of(self, entity_id: str) -> bool:
-        """Tell whether an entity is of one of the domains."""
+        """Return whether an entity is in a supported domain."""
         return entity_id.partition(".")[0] in self.domains

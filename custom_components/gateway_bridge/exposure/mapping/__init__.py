@@ -1,4 +1,4 @@
-"""Entities as model devices, and written values as actions."""
+"""Maps entities to model devices, and written values to Home Assistant actions."""
 
 from collections.abc import Callable, Mapping
 
@@ -61,16 +61,16 @@ def describe(
     old: Device | None = None,
     group_id_of: Callable[[str], str] = str,
 ) -> Device | None:
-    """Return an entity as a device, if it is of a sort that the model has."""
+    """Return an entity as a device, or None if it cannot be mapped."""
     state = hass.states.get(entity_id)
     if state is None or (domain := DOMAINS.get(state.domain)) is None:
         return None
     online = state.state != STATE_UNAVAILABLE
-    if (not online and old) or (reading := domain.read(hass, state)) is None:
+    if (not online and old) or (mapped := domain.read(hass, state)) is None:
         return None
-    values = reading.values
+    values = mapped.values
     if old and Key(Kind.BRIGHTNESS) in values and values[Key(Kind.BRIGHTNESS)] is None:
-        # A light that is off has no brightness here, but keeps one in every API.
+        # Home Assistant drops the brightness of a light that is off. The APIs keep it.
         values = {**values, Key(Kind.BRIGHTNESS): old.number(Kind.BRIGHTNESS)}
     entry = er.async_get(hass).async_get(entity_id)
     owner = dr.async_get(hass).async_get(entry.device_id or "") if entry else None
@@ -83,8 +83,8 @@ def describe(
     return Device(
         id=device_id,
         name=state.name,
-        category=reading.category,
-        capabilities=reading.capabilities,
+        category=mapped.category,
+        capabilities=mapped.capabilities,
         state=values,
         online=online,
         manufacturer=hardware.manufacturer if hardware else None,
@@ -111,25 +111,28 @@ def shows(
     *,
     answered: bool = False,
 ) -> bool:
-    """Tell whether there is nothing more to wait for after a write.
+    """Return whether the entity's state shows a write, so that waiting can end.
 
-    `answered` says that the entity has reported since the write, changed or not.
+    `answered` means that the entity has reported since the write, even with no change.
     """
-    if now is None or (reading := DOMAINS[now.domain].read(hass, now)) is None:
+    if now is None or (mapped := DOMAINS[now.domain].read(hass, now)) is None:
         return True
     if now.state == STATE_OFF and steps(hass, before, values) == [
         (SERVICE_TURN_OFF, {})
     ]:
-        return True  # The other settings of such a write are not sent.
+        return True  # A write that turns off sends none of its other values.
     pending = {
         key.kind
         for key, value in values.items()
-        if reading.capabilities.get(key)
-        and reading.capabilities[key].readable
-        and reading.values.get(key) != value
+        if mapped.capabilities.get(key)
+        and mapped.capabilities[key].readable
+        and mapped.values.get(key) != value
     }
-    journey = (values.get(Key(Kind.MOTOR)), reading.values.get(Key(Kind.POSITION)))
-    if journey in {(Motor.OPEN, 100), (Motor.CLOSE, 0)}:
+    command_and_position = (
+        values.get(Key(Kind.MOTOR)),
+        mapped.values.get(Key(Kind.POSITION)),
+    )
+    if command_and_position in {(Motor.OPEN, 100), (Motor.CLOSE, 0)}:
         pending.discard(Kind.MOTOR)
     answered = answered or now is not before
     return not pending or (answered and pending.isdisjoint(_EXACT))

@@ -15,15 +15,15 @@ FEATURES = {
 }
 
 _KEY = Key(Kind.SECURITY)
-# The model's words are Home Assistant's, which has two more ways of being armed.
-_MODES: dict[str, Security] = {it.value: it for it in Security} | {
+# The model uses Home Assistant's state names, but lacks these two armed states.
+_MODES: dict[str, Security] = {mode.value: mode for mode in Security} | {
     "armed_vacation": Security.ARMED_AWAY,
     "armed_custom_bypass": Security.ARMED_HOME,
 }
 
 
 def read(hass: HomeAssistant, state: State) -> MappedState:
-    """Read a panel. While it counts down, its mode is unknown."""
+    """Read an alarm panel. Its mode is unknown while it is arming or pending."""
     modes = (mode for mode, feature in FEATURES.items() if supports(state, feature))
     capability = Capability(writable=True, options=(Security.DISARMED, *modes))
     return MappedState(
@@ -32,5 +32,5 @@ def read(hass: HomeAssistant, state: State) -> MappedState:
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a panel. One that wants a code refuses."""
+    """Return the action for a mode. It fails on a panel that requires a code."""
     return [(f"alarm_{str(values[_KEY]).replace('armed', 'arm')}", {})]

@@ -1,4 +1,4 @@
-"""What the mappings of all entity domains share."""
+"""Types and helpers shared by the mappings of all entity domains."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ type Step = tuple[str, dict[str, Any]]
 
 
 class MappedState(NamedTuple):
-    """What an entity's state says in the model's terms."""
+    """An entity's state, as the model's category, capabilities and values."""
 
     category: Category
     capabilities: Mapping[Key, Capability]
@@ -31,11 +31,11 @@ class DomainMapping(NamedTuple):
 
 
 def is_on(state: State) -> bool | None:
-    """Return an on/off state."""
+    """Return True for on, False for off, and None for any other state."""
     return {STATE_ON: True, STATE_OFF: False}.get(state.state)
 
 
 def supports(state: State, feature: int) -> bool:
-    """Tell whether an entity has a feature."""
+    """Return whether an entity has a feature."""
     features = state.attributes.get(ATTR_SUPPORTED_FEATURES)
     return isinstance(features, int) and bool(features & feature)

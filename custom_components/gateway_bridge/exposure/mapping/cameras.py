@@ -1,4 +1,4 @@
-"""Cameras, whose stream address is not in their state and has to be asked for."""
+"""Cameras. The stream URL is not part of their state, so it is looked up."""
 
 import asyncio
 from collections.abc import Callable
@@ -22,20 +22,20 @@ _CAMERA = MappedState(Category.CAMERA, {_STREAM: READ_ONLY}, {})
 
 
 def read(hass: HomeAssistant, state: State) -> MappedState:
-    """Read a camera, without its address."""
+    """Read a camera. `StreamSources` adds its stream URL."""
     return _CAMERA
 
 
 class StreamSources:
-    """Asks a camera until it gives an address, then keeps that while it is online.
+    """Looks up each camera's stream URL, with retries, and caches it while online.
 
-    Some integrations start a session with their cloud each time they are asked.
+    The URL is cached because some integrations start a cloud session on each look-up.
     """
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, on_found: Callable[[str], None]
     ) -> None:
-        """Report the entity id of each camera whose address has come in."""
+        """Call `on_found` with a camera's entity id when its URL has been found."""
         self._hass = hass
         self._entry = entry
         self._on_found = on_found
@@ -43,10 +43,10 @@ class StreamSources:
         self._look_ups: dict[str, asyncio.Task[None]] = {}
 
     def add_to(self, device: Device, entity_id: str) -> Device:
-        """Return a camera with its address, as far as that is known yet."""
+        """Return the device with its URL if known, and start the look-up if needed."""
         if entity_id not in self._look_ups:
             # The task starts eagerly, so a camera that answers at once is never
-            # listed without its address.
+            # listed without its URL.
             task = self._entry.async_create_background_task(
                 self._hass, self._look_up(entity_id), f"{entity_id} stream source"
             )
@@ -55,24 +55,25 @@ class StreamSources:
         return device.with_state({_STREAM: self._sources.get(entity_id)})
 
     def forget(self, entity_id: str) -> None:
-        """Stop asking, and ask again the next time."""
+        """Cancel the look-up and drop the cached URL."""
         self._sources.pop(entity_id, None)
         if look_up := self._look_ups.pop(entity_id, None):
             look_up.cancel()
 
     async def _look_up(self, entity_id: str) -> None:
         backoff = Backoff(FIRST_RETRY, LAST_RETRY)
-        while not (source := await self._ask(entity_id)):
+        while not (source := await self._fetch_url(entity_id)):
             delay = backoff.next_delay()
             await asyncio.sleep(delay)
         self._sources[entity_id] = source
         self._on_found(entity_id)
 
-    async def _ask(self, entity_id: str) -> str | None:
-        # It is loaded by now, and brings video libraries that most homes never need.
+    async def _fetch_url(self, entity_id: str) -> str | None:
+        # Imported late because it pulls in video libraries that most installations do
+        # not need. A camera exists here, so the module is already loaded.
         from homeassistant.components import camera  # noqa: PLC0415
 
-        # Another integration's error could quote the address, password and all.
+        # Do not log the error. It could contain the URL, including its password.
         with suppress(Exception):
             async with deadline(TIMEOUT):
                 return await camera.async_get_stream_source(self._hass, entity_id)

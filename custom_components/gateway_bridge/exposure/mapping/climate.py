@@ -49,33 +49,43 @@ _THERMOSTAT_MODES: dict[str, str] = {
     HVACMode.AUTO: ThermostatMode.AUTO,
 }
 _HVAC_MODES: dict[str, str] = {HVACMode.HEAT_COOL: HvacMode.AUTO} | {
-    it.value: it for it in HvacMode
+    mode.value: mode for mode in HvacMode
 }
 _FAN_MODES = ("low", "medium", "high", "auto")
 
 
 def _modes(state: State) -> tuple[Key, dict[str, str]]:
-    """Return the capability for an entity's modes, and the model's word for each."""
-    offered = [
-        it for it in state.attributes.get(ATTR_HVAC_MODES) or () if it != HVACMode.OFF
+    """Return the capability key for an entity's modes, and their model names."""
+    available = [
+        mode
+        for mode in state.attributes.get(ATTR_HVAC_MODES) or ()
+        if mode != HVACMode.OFF
     ]
-    key, words = _HVAC, _HVAC_MODES
-    if set(offered) <= set(_THERMOSTAT_MODES):
-        key, words = _THERMOSTAT, _THERMOSTAT_MODES
-    return key, {mode: word for mode, word in words.items() if mode in offered}
+    key = _HVAC
+    model_names = _HVAC_MODES
+    if set(available) <= set(_THERMOSTAT_MODES):
+        key = _THERMOSTAT
+        model_names = _THERMOSTAT_MODES
+    return key, {
+        mode: model_name
+        for mode, model_name in model_names.items()
+        if mode in available
+    }
 
 
 def read(hass: HomeAssistant, state: State) -> MappedState:
-    """Read a climate entity, whose temperatures are in the home's unit."""
-    attributes, unit = state.attributes, hass.config.units.temperature_unit
+    """Read a climate entity, and convert its temperatures to Celsius."""
+    attributes = state.attributes
+    unit = hass.config.units.temperature_unit
 
     def celsius(name: str) -> float | None:
         if (value := as_number(attributes.get(name))) is None:
             return None
         return round(TemperatureConverter.convert(value, unit, _CELSIUS), 1)
 
-    key, words = _modes(state)
-    options, mode = list(dict.fromkeys(words.values())), words.get(state.state)
+    key, model_names = _modes(state)
+    options = list(dict.fromkeys(model_names.values()))
+    mode = model_names.get(state.state)
     if key == _THERMOSTAT and PRESET_ECO in as_list(attributes.get(ATTR_PRESET_MODES)):
         options.append(ThermostatMode.ECO)
         if attributes.get(ATTR_PRESET_MODE) == PRESET_ECO:
@@ -116,8 +126,8 @@ def read(hass: HomeAssistant, state: State) -> MappedState:
 
 
 def _fan_modes(state: State) -> tuple[str, ...]:
-    offered = state.attributes.get(ATTR_FAN_MODES) or ()
-    return tuple(it for it in _FAN_MODES if it in offered)
+    available = state.attributes.get(ATTR_FAN_MODES) or ()
+    return tuple(mode for mode in _FAN_MODES if mode in available)
 
 
 def _can_leave_eco(state: State) -> bool:
@@ -128,13 +138,19 @@ def _can_leave_eco(state: State) -> bool:
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a climate entity: the mode first, since a target belongs to a mode."""
-    key, words = _modes(state)
-    wanted, result = values.get(key), list[Step]()
+    """Return the actions for a write. The mode goes first, as targets are per mode."""
+    key, model_names = _modes(state)
+    wanted = values.get(key)
+    result = list[Step]()
     mode: Any = next(
-        (it for it, word in reversed(words.items()) if word == wanted), None
+        (
+            mode
+            for mode, model_name in reversed(model_names.items())
+            if model_name == wanted
+        ),
+        None,
     )
-    # Eco is a way of heating, and so turns the entity on as the other modes do.
+    # Eco is a heating mode in the model, so selecting it also turns the entity on.
     wants_on = values.get(ON_OFF) or wanted == ThermostatMode.ECO
     if values.get(ON_OFF) is False:
         result.append(("set_hvac_mode", {ATTR_HVAC_MODE: HVACMode.OFF}))
@@ -142,7 +158,7 @@ def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
         if mode is None and supports(state, ClimateEntityFeature.TURN_ON):
             result.append(("turn_on", {}))
         else:
-            first = mode or next(iter(words), None)
+            first = mode or next(iter(model_names), None)
             result.append(("set_hvac_mode", {ATTR_HVAC_MODE: first}))
     if wanted == ThermostatMode.ECO:
         result.append(("set_preset_mode", {ATTR_PRESET_MODE: PRESET_ECO}))

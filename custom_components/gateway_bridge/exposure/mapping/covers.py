@@ -28,7 +28,7 @@ _CATEGORIES = {
     CoverDeviceClass.GARAGE: Category.GARAGE,
     CoverDeviceClass.GATE: Category.GATE,
 }
-# Valves use the same bits as covers.
+# Valves use the same feature flags as covers.
 _COMMANDS = {
     Motor.OPEN: CoverEntityFeature.OPEN,
     Motor.CLOSE: CoverEntityFeature.CLOSE,
@@ -47,7 +47,11 @@ def read_cover(hass: HomeAssistant, state: State) -> MappedState:
     """Read a cover."""
     device_class = state.attributes.get(ATTR_DEVICE_CLASS)
     category = next(
-        (ours for theirs, ours in _CATEGORIES.items() if theirs == device_class),
+        (
+            match
+            for cover_class, match in _CATEGORIES.items()
+            if cover_class == device_class
+        ),
         Category.COVER,
     )
     return _read(state, category)
@@ -62,10 +66,10 @@ def read_valve(hass: HomeAssistant, state: State) -> MappedState:
 
 
 def cover_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a cover, or a valve that takes a position.
+    """Return the action for a cover, or for a valve that takes a position.
 
-    A position beats a motor command: a caller that sends back the state it read, with
-    a new position, still has the resting motor's `stop` in it.
+    A position takes priority over a motor command. Callers may send back the state that
+    they read with a new position, and that state still has the idle motor's `stop`.
     """
     if (position := as_number(values.get(_POSITION))) is None:
         return [(f"{values[_MOTOR]}_{state.domain}", {})]
@@ -73,7 +77,7 @@ def cover_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]
 
 
 def valve_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a valve."""
+    """Return the action for a valve."""
     if ON_OFF in values:
         values = {_MOTOR: Motor.OPEN if values[ON_OFF] else Motor.CLOSE}
     return cover_steps(hass, state, values)
@@ -86,7 +90,9 @@ def _read(state: State, category: Category) -> MappedState:
         position = 100 if is_open else 0
     can_position = supports(state, CoverEntityFeature.SET_POSITION)
     capabilities = {_POSITION: PERCENT if can_position else _OPEN_OR_CLOSED}
-    if commands := tuple(it for it, bit in _COMMANDS.items() if supports(state, bit)):
+    if commands := tuple(
+        command for command, bit in _COMMANDS.items() if supports(state, bit)
+    ):
         capabilities[_MOTOR] = Capability(writable=True, options=commands)
     motor = _MOVING.get(state.state, Motor.STOP)
     return MappedState(category, capabilities, {_POSITION: position, _MOTOR: motor})

@@ -7,8 +7,8 @@ from homeassistant.core import HomeAssistant, State
 from ...model import Capability, Category, Gesture, Key, Kind
 from .base import MappedState
 
-# Integrations name their events freely, and many send several for one press. Of each
-# row, only the first name that an entity offers counts.
+# Integrations choose their own event types, and many fire several for one press. For
+# each gesture, only the first of these types that the entity supports is used.
 _NAMES = {
     Gesture.SINGLE_PRESS: (
         *("single_press", "single_push", "single_click", "single", "multi_press_1"),
@@ -27,13 +27,13 @@ _NAMES = {
 
 
 def _gestures(state: State) -> dict[str, Gesture]:
-    offered = {
+    event_types = {
         str(name).lower() for name in state.attributes.get(ATTR_EVENT_TYPES) or ()
     }
     return {
         name: gesture
         for gesture, names in _NAMES.items()
-        if (name := next((it for it in names if it in offered), None))
+        if (name := next((known for known in names if known in event_types), None))
     }
 
 
@@ -42,7 +42,7 @@ def _event_type(state: State) -> str:
 
 
 def _ends_other_gesture(old: State, new: State) -> bool:
-    """Tell whether a release belongs to a hold or a multiple press already reported."""
+    """Return whether a release ends a long or multiple press already reported."""
     return (
         _event_type(new) == "press_end"
         # Without `press_start`, a `press_end` is a whole short press.
@@ -61,7 +61,7 @@ def read(hass: HomeAssistant, state: State) -> MappedState | None:
 
 
 def gesture(old: State | None, new: State) -> Gesture | None:
-    """Return the press in a state change. An entity that comes back replays none."""
+    """Return the gesture in a state change. Becoming available is not a press."""
     if (
         new.domain != Platform.EVENT
         or old is None

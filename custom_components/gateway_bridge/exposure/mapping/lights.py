@@ -29,7 +29,7 @@ _COLOR = Key(Kind.COLOR)
 
 
 def read(hass: HomeAssistant, state: State) -> MappedState:
-    """Read a light. Of its colour settings, only the one in force has a value."""
+    """Read a light. Its RGB colour has no value in colour temperature mode."""
     attributes = state.attributes
     modes = attributes.get(ATTR_SUPPORTED_COLOR_MODES)
     capabilities = {ON_OFF: WRITABLE}
@@ -47,14 +47,14 @@ def read(hass: HomeAssistant, state: State) -> MappedState:
         values[_KELVIN] = as_number(attributes.get(ATTR_COLOR_TEMP_KELVIN))
     if color_supported(modes):
         rgb = attributes.get(ATTR_RGB_COLOR)
-        in_force = rgb and attributes.get(ATTR_COLOR_MODE) != ColorMode.COLOR_TEMP
+        shows_color = rgb and attributes.get(ATTR_COLOR_MODE) != ColorMode.COLOR_TEMP
         capabilities[_COLOR] = WRITABLE
-        values[_COLOR] = (rgb[0], rgb[1], rgb[2]) if in_force and rgb else None
+        values[_COLOR] = (rgb[0], rgb[1], rgb[2]) if shows_color and rgb else None
     return MappedState(Category.LIGHT, capabilities, values)
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a light. Any setting turns it on, except a brightness of 0 on its own."""
+    """Return the action for a light. Any setting but brightness 0 implies "on"."""
     percent = as_number(values.get(_BRIGHTNESS))
     if not values.get(ON_OFF, percent != 0):
         return [(SERVICE_TURN_OFF, {})]

@@ -8,7 +8,7 @@ from ...model import WRITABLE, Category, Key, Kind, Values
 from .base import MappedState, Step
 
 _LOCK = Key(Kind.LOCK)
-# A lock counts as locked only once it is; a jammed one is neither.
+# A lock that is still locking counts as unlocked. A jammed lock's state is unknown.
 _IS_LOCKED: dict[str, bool] = {
     state: state is LockState.LOCKED
     for state in LockState
@@ -23,5 +23,5 @@ def read(hass: HomeAssistant, state: State) -> MappedState:
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a lock."""
+    """Return the action that locks or unlocks."""
     return [(SERVICE_LOCK if values[_LOCK] else SERVICE_UNLOCK, {})]

@@ -1,4 +1,4 @@
-"""The entities that are only run: scripts, scenes and buttons."""
+"""Scripts, scenes and buttons, which can be run but have no state to read."""
 
 from homeassistant.const import SERVICE_TURN_ON
 from homeassistant.core import HomeAssistant, State
@@ -15,5 +15,5 @@ def read(hass: HomeAssistant, state: State) -> MappedState:
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Run one. A script is only started, not waited for."""
+    """Return the action that runs the entity. It does not wait for a script to end."""
     return [("press" if state.domain.endswith("button") else SERVICE_TURN_ON, {})]

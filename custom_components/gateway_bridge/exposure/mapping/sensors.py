@@ -15,8 +15,12 @@ from ...model import READ_ONLY, Capability, Category, Key, Kind
 from ...protocols.common.jsonio import as_number
 from .base import MappedState, is_on
 
-_BY_CLASS: dict[object, Kind] = {it.device_class: kind for kind, it in MEASURES.items()}
-_DETECTIONS: dict[object, Kind] = {it: kind for kind, it in DETECTIONS.items()} | {
+_BY_CLASS: dict[object, Kind] = {
+    measure.device_class: kind for kind, measure in MEASURES.items()
+}
+_DETECTIONS: dict[object, Kind] = {
+    device_class: kind for kind, device_class in DETECTIONS.items()
+} | {
     BinarySensorDeviceClass.DOOR: Kind.CONTACT,
     BinarySensorDeviceClass.GARAGE_DOOR: Kind.CONTACT,
     BinarySensorDeviceClass.WINDOW: Kind.CONTACT,
@@ -34,17 +38,17 @@ def read(hass: HomeAssistant, state: State) -> MappedState:
         measure = MEASURES[kind]
         converter = UNIT_CONVERTERS.get(measure.device_class)
         if unit == measure.unit:
-            return _reading(kind, measure.unit, value)
+            return _mapped(kind, measure.unit, value)
         if converter and unit in converter.VALID_UNITS:
             if value is not None:
                 value = round(converter.convert(value, unit, measure.unit), 6)
-            return _reading(kind, measure.unit, value)
+            return _mapped(kind, measure.unit, value)
     if unit or state.state in {STATE_UNKNOWN, STATE_UNAVAILABLE}:
-        return _reading(Kind.READING, unit and str(unit), value)
-    return _reading(Kind.READING, None, state.state)
+        return _mapped(Kind.READING, unit and str(unit), value)
+    return _mapped(Kind.READING, None, state.state)
 
 
-def _reading(kind: Kind, unit: str | None, value: float | str | None) -> MappedState:
+def _mapped(kind: Kind, unit: str | None, value: float | str | None) -> MappedState:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return MappedState(

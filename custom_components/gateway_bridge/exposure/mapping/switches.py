@@ -15,14 +15,14 @@ _FAN = _SWITCH | {_SPEED: PERCENT}
 
 
 def read(hass: HomeAssistant, state: State) -> MappedState:
-    """Read anything that is only on or off."""
+    """Read an entity that is only on or off."""
     is_plug = state.attributes.get(ATTR_DEVICE_CLASS) == SwitchDeviceClass.OUTLET
     category = Category.PLUG if is_plug else Category.SWITCH
     return MappedState(category, _SWITCH, {ON_OFF: is_on(state)})
 
 
 def steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write anything that is only on or off."""
+    """Return the action that turns an entity on or off."""
     return [(SERVICE_TURN_ON if values[ON_OFF] else SERVICE_TURN_OFF, {})]
 
 
@@ -35,7 +35,7 @@ def read_fan(hass: HomeAssistant, state: State) -> MappedState:
 
 
 def fan_steps(hass: HomeAssistant, state: State, values: Values) -> list[Step]:
-    """Write a fan."""
+    """Return the action that switches a fan or sets its speed."""
     speed = as_number(values.get(_SPEED))
     if speed is None or values.get(ON_OFF) is False:
         return steps(hass, state, values)
