@@ -20,6 +20,7 @@ from ...model import (
 )
 from ..common.tasks import spawn_logged
 from ..common.waiting import cancel, wait_briefly
+from .hooks import NO_HOOKS, TimerHooks
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -53,13 +54,21 @@ class Scheduler:
         storage: Storage,
         zone: Zone,
         timers: Callable[[], Iterable[tuple[str, Timer]]],
-        switch: Callable[[str, bool, str], Awaitable[None]],
+        switch: Callable[[str, bool, str], Awaitable[None]] | None = None,
+        *,
+        act: Callable[[str, bool, Timer], Awaitable[None]] | None = None,
+        hooks: TimerHooks = NO_HOOKS,
     ) -> None:
-        """Call `switch(device id, on, timer name)` for each action of `timers()`."""
+        """Call `act(device id, on, timer)` for each action of `timers()`.
+
+        `switch` is the alternative to `act` that is given only the timer's name.
+        """
         self._stored: Section[float] = storage.section("scheduler", vol.Coerce(float))
         self._zone = zone
         self._timers = timers
         self._switch = switch
+        self._act = act
+        self._hooks = hooks
         self._done_until = datetime.now(UTC)
         if (stored := self._stored.data.get("done")) is not None:
             self._done_until = datetime.fromtimestamp(stored, UTC)
@@ -151,6 +160,11 @@ class Scheduler:
             and action.device_id not in self._running
         ]
 
+    def _is_allowed(self, action: _Action) -> bool:
+        return action.timer.owner is None or self._hooks.may_act(
+            action.device_id, action.on, action.timer
+        )
+
     def _is_still_scheduled(self, action: _Action) -> bool:
         """Return whether an action's timer, with any edits, still includes it."""
         since = action.moment - timedelta(seconds=1)
@@ -160,7 +174,9 @@ class Scheduler:
             if timer.enabled and device_id == action.device_id
         )
         actions = self._between(timers, since, action.moment)
-        return any(other.key == action.key for other in actions)
+        return any(
+            other.key == action.key and self._is_allowed(other) for other in actions
+        )
 
     def _between(
         self, timers: Iterable[tuple[str, Timer]], since: datetime, until: datetime
@@ -169,7 +185,7 @@ class Scheduler:
         zone = self._zone()
         actions = []
         for device_id, timer in timers:
-            for start, end in timer.occurrences(since, until, zone):
+            for start, end in timer.occurrences(since, until, zone, self._hooks.sun):
                 # Skip the start if the change to summer time leaves a run with no
                 # length.
                 starts = timer.start_action if start != end else None
@@ -186,7 +202,9 @@ class Scheduler:
 
     async def _run_due(self, actions: list[_Action], now: datetime) -> None:
         """Start each device's latest action, and mark everything up to now as done."""
-        latest = {action.device_id: action for action in actions}
+        latest = {
+            action.device_id: action for action in actions if self._is_allowed(action)
+        }
         for device_id in latest:
             if earlier := self._running.get(device_id):
                 earlier[1].cancel()
@@ -232,7 +250,10 @@ class Scheduler:
     async def _run_action(self, action: _Action) -> None:
         while self._is_still_scheduled(action):
             try:
-                await self._switch(action.device_id, action.on, action.timer.name)
+                if self._act:
+                    await self._act(action.device_id, action.on, action.timer)
+                elif self._switch:
+                    await self._switch(action.device_id, action.on, action.timer.name)
             except GatewayError as err:
                 is_offline = isinstance(err, OfflineError | UnreachableError)
                 if is_offline and datetime.now(UTC) < action.moment + GRACE:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from typing import Any, TypedDict
 
 import voluptuous as vol
@@ -15,6 +16,7 @@ from ...model import (
     Timer,
     TimerChanges,
 )
+from ...model.timer import RunsOn, SunEvent
 
 MAX_TIMERS = 100
 """The most timers that one device can have."""
@@ -29,14 +31,36 @@ class _Row(TypedDict):
 _TIMER = {
     "id": int,
     "name": str,
-    "start": int,
-    "start_action": bool,
+    "start": vol.Any(None, int),
+    "start_action": vol.Any(None, bool),
     "end": vol.Any(None, int),
     "end_action": vol.Any(None, bool),
-    "days": [vol.In(range(7))],
+    "days": vol.All([vol.In(range(7))], vol.Coerce(frozenset)),
     "enabled": bool,
 }
-_ROW = vol.Schema({"version": int, "last_id": int, "timers": [_TIMER]}, required=True)
+_DATE = vol.All(str, date.fromisoformat)
+_OPTIONAL = {
+    "editable": bool,
+    "kind": str,
+    "start_sun": vol.Coerce(SunEvent),
+    "start_offset": int,
+    "end_sun": vol.Coerce(SunEvent),
+    "end_offset": int,
+    "brightness": int,
+    "random_minutes": int,
+    "first_date": _DATE,
+    "last_date": _DATE,
+    "skipped_dates": vol.All([_DATE], vol.Coerce(frozenset)),
+    "countdown": int,
+    "owner": str,
+}
+"""The fields that are stored only if they differ from their defaults."""
+_DEFAULTS = Timer(name="", start=None)
+_FIELDS = vol.Schema(
+    {vol.Required(name): rule for name, rule in _TIMER.items()}
+    | {vol.Optional(name): rule for name, rule in _OPTIONAL.items()}
+)
+_ROW = vol.Schema({"version": int, "last_id": int, "timers": [_FIELDS]}, required=True)
 _EMPTY_ROW = _Row(version=0, last_id=0, timers=[])
 
 
@@ -52,15 +76,20 @@ class StoredTimers:
     def __init__(self, storage: Storage) -> None:
         """Open the stored timers."""
         self._rows: Section[_Row] = storage.section("timers", _ROW)
+        self._parsed: dict[str, tuple[_Row, Schedule]] = {}
 
     def __iter__(self) -> Iterator[tuple[str, Timer]]:
         """Yield a device id and a timer for every stored timer."""
-        for device_id, row in self._rows.data.items():
-            yield from ((device_id, timer) for timer in _schedule(row).timers)
+        for device_id in self._rows.data:
+            yield from ((device_id, timer) for timer in self.schedule(device_id).timers)
 
     def schedule(self, device_id: str) -> Schedule:
         """Return a device's timers."""
-        return _schedule(self._rows.data.get(device_id, _EMPTY_ROW))
+        row = self._rows.data.get(device_id, _EMPTY_ROW)
+        parsed = self._parsed.get(device_id)
+        if parsed is None or parsed[0] is not row:
+            parsed = self._parsed[device_id] = row, _schedule(device_id, row)
+        return parsed[1]
 
     def last_id(self, device_id: str) -> int:
         """Return the highest id that a device's timers have ever had."""
@@ -76,7 +105,7 @@ class StoredTimers:
             check_room(self.schedule(device_id))
             timer = replace(timer.checked(), id=self.last_id(device_id) + 1)
             _put(rows, device_id, timer.id, timer)
-        return timer
+        return replace(timer, runs_on=RunsOn.HOME_ASSISTANT, seed=device_id)
 
     async def update_timer(
         self, device_id: str, timer_id: int, changes: TimerChanges
@@ -99,9 +128,9 @@ class StoredTimers:
             _put(rows, device_id, timer_id, timer)
 
 
-def _schedule(row: _Row) -> Schedule:
+def _schedule(device_id: str, row: _Row) -> Schedule:
     timers = (
-        replace(Timer(**fields), days=frozenset(fields["days"]))
+        Timer(**_FIELDS(fields), runs_on=RunsOn.HOME_ASSISTANT, seed=device_id)
         for fields in row["timers"]
     )
     return Schedule(tuple(timers), row["version"])
@@ -113,10 +142,21 @@ def _put(
     row = rows.get(device_id, _EMPTY_ROW)
     timers = [stored for stored in row["timers"] if stored["id"] != timer_id]
     if timer:
-        fields = {name: getattr(timer, name) for name in _TIMER}
-        timers.append(fields | {"days": sorted(timer.days)})
+        timers.append(
+            {
+                name: _as_json(getattr(timer, name))
+                for name in (*_TIMER, *_OPTIONAL)
+                if name in _TIMER or getattr(timer, name) != getattr(_DEFAULTS, name)
+            }
+        )
     rows[device_id] = _Row(
         version=row["version"] + 1,
         last_id=max(row["last_id"], timer_id),
         timers=sorted(timers, key=lambda stored: stored["id"]),
     )
+
+
+def _as_json(value: object) -> object:
+    if isinstance(value, frozenset):
+        return [_as_json(item) for item in sorted(value)]
+    return str(value) if isinstance(value, date | SunEvent) else value
