@@ -8,7 +8,7 @@ from homeassistant.components.number import (
     NumberEntityDescription,
     NumberMode,
 )
-from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfPower
+from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfPower, UnitOfTime
 
 from .entity import GatewayEntity
 from .model import Kind
@@ -23,6 +23,14 @@ NUMBERS = (
         translation_key=Kind.THRESHOLD,
         device_class=NumberDeviceClass.POWER,
         native_unit_of_measurement=UnitOfPower.WATT,
+        mode=NumberMode.BOX,
+        entity_category=EntityCategory.CONFIG,
+    ),
+    NumberEntityDescription(
+        key=Kind.AUTO_OFF,
+        translation_key=Kind.AUTO_OFF,
+        device_class=NumberDeviceClass.DURATION,
+        native_unit_of_measurement=UnitOfTime.MINUTES,
         mode=NumberMode.BOX,
         entity_category=EntityCategory.CONFIG,
     ),

@@ -62,6 +62,8 @@ TABLES: Mapping[str, str] = {
     "scheduler": "How far the timers have run, and the actions to retry",
     "timers": "Each device's timers",
     # Connections
+    "auto_off": "Each WeMo's auto-off time, in minutes",
+    "on_since": "When each WeMo with an auto-off time was switched on",
     "counters": "Energy totals of Insight plugs",
     "energy": "Energy totals of an iHost's meters",
     "numeric": "Which IzoT datapoints hold numbers",

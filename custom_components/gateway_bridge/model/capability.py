@@ -46,6 +46,7 @@ class Kind(StrEnum):
     # Settings
     STARTUP = auto()  # on, off or stay
     MODE = auto()  # one of the options; the channel names the setting
+    AUTO_OFF = auto()  # minutes after which a plug is switched off; 0 is never
     THRESHOLD = auto()  # W, below which a plug that is on is in standby
     THRESHOLD_RESET = auto()  # written as True
     MOTOR_REVERSE = auto()  # bool, as are the remaining settings
