@@ -24,6 +24,7 @@ import homeassistant.util.dt as dt_util
 
 from ...const import CONF_ENTITIES, CONF_EXCLUDE_ENTITIES, CONF_SYSTEM, DOMAIN, WEMO
 from ...helpers.tasks import entry_spawn
+from ...helpers.timers import timer_hooks
 from ...model import Kind, OfflineError, SupportsTimers
 from ...protocols.open_wemo.server import OpenWemoServer, carries
 from ...protocols.open_wemo.server.access import SUBENTRY
@@ -238,7 +239,12 @@ def async_served_keeper(
 
 def _create_server(context: EntryServerContext) -> OpenWemoServer:
     spawn = entry_spawn(context.hass, context.entry)
-    return OpenWemoServer(context, OpenWemoHooks(context), spawn=spawn)
+    return OpenWemoServer(
+        context,
+        OpenWemoHooks(context),
+        spawn=spawn,
+        timer_hooks=timer_hooks(context.hass, context.entry.entry_id),
+    )
 
 
 CONTRACT = Contract(

@@ -15,6 +15,7 @@ from ...common import schema
 from ...common.tasks import Spawn, spawn_logged
 from ...common.timestamps import write_time
 from ...serving import ApiRequest, Route, Server, ServerContext, json_response
+from ...timers.hooks import NO_HOOKS, TimerHooks
 from ...wemo_common.insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, InsightState
 from .. import wire
 from ..wire import Dialect
@@ -41,11 +42,12 @@ class OpenWemoServer(Server):
         hooks: OpenWemoServerHooks,
         *,
         spawn: Spawn = spawn_logged,
+        timer_hooks: TimerHooks = NO_HOOKS,
     ) -> None:
         """Open the stored timers and counters, and start following the entities."""
         super().__init__(host, spawn=spawn)
         self._access = OpenWemoAccess(host, hooks)
-        self.timers = ServedTimers(host, hooks)
+        self.timers = ServedTimers(host, hooks, timer_hooks)
         self.plugs = Plugs(host, hooks)
         self._management = Management(
             host, hooks, self.plugs, self._access, spawn=spawn

@@ -1,6 +1,7 @@
 """The timer routes. A WeMo stores its own timers, and Home Assistant all others."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import AbstractContextManager
 from http import HTTPStatus
 from typing import Any
 
@@ -15,11 +16,15 @@ from ....model import (
     SupportsTimers,
     Timer,
     TimerChanges,
+    Value,
 )
+from ....model.gateway import tell_each
 from ....model.timer import DAY, MAX_TIMER_NAME
 from ...common import schema
 from ...common.jsonio import as_id
 from ...serving import ApiRequest, Route, ServerContext, json_response, unchecked
+from ...timers.hooks import NO_HOOKS, TimerHooks
+from ...timers.runs import watching_runs
 from ...timers.scheduler import Scheduler
 from ...timers.stored import StoredTimers
 from ...timers.weekdays import DAILY, from_sunday_first
@@ -45,14 +50,25 @@ _TOGGLE = schema.fields({"enabled": schema.boolean})
 class ServedTimers:
     """Lists and edits the timers of any exposed entity."""
 
-    def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
+    def __init__(
+        self,
+        host: ServerContext,
+        hooks: OpenWemoServerHooks,
+        timer_hooks: TimerHooks = NO_HOOKS,
+    ) -> None:
         """Open the stored timers; `scheduler.run` runs them."""
         self._entities = host.home
         self._hooks = hooks
         self._stored = StoredTimers(host.storage)
+        self._timer_hooks = timer_hooks
         self.scheduler = Scheduler(
-            host.storage, hooks.zone, self._exposed, self._switch
+            host.storage, hooks.zone, self._exposed, act=self._act, hooks=timer_hooks
         )
+        self.edit_listeners: list[Callable[[], None]] = []
+
+    def stored(self, device_id: str) -> Schedule:
+        """Return the timers that are stored here for an entity that is not a WeMo."""
+        return self._stored.schedule(device_id)
 
     async def list_timers(self, device_id: str) -> Schedule:
         """Return an entity's timers."""
@@ -71,14 +87,16 @@ class ServedTimers:
     ) -> Timer:
         """Change some fields of a timer."""
         store, stored_id = self._timer_store(device_id)
-        timer = await store.update_timer(stored_id, timer_id, changes)
+        with self._watching_runs(device_id):
+            timer = await store.update_timer(stored_id, timer_id, changes)
         await self._note_edit()
         return timer
 
     async def delete_timer(self, device_id: str, timer_id: int) -> None:
         """Delete a timer."""
         store, stored_id = self._timer_store(device_id)
-        await store.delete_timer(stored_id, timer_id)
+        with self._watching_runs(device_id):
+            await store.delete_timer(stored_id, timer_id)
         await self._note_edit()
 
     async def _note_edit(self) -> None:
@@ -86,6 +104,15 @@ class ServedTimers:
         # since lost access.
         with unchecked():
             await self.scheduler.note_edit()
+        tell_each(self.edit_listeners)
+
+    def _watching_runs(self, device_id: str) -> AbstractContextManager[None]:
+        return watching_runs(
+            lambda: self._entities.devices.get(device_id),
+            lambda: self.stored(device_id).timers,
+            self._hooks.zone,
+            self._timer_hooks,
+        )
 
     def _timer_store(self, device_id: str) -> tuple[SupportsTimers, str]:
         return self._hooks.keeper(device_id) or (self._stored, device_id)
@@ -98,12 +125,19 @@ class ServedTimers:
             if device_id in self._entities.devices
         )
 
-    async def _switch(self, device_id: str, on: bool, name: str) -> None:
-        await self._entities.set(device_id, {Key(Kind.ON_OFF): on}, f"Timer {name}")
+    async def _act(self, device_id: str, on: bool, timer: Timer) -> None:
+        values: dict[Key, Value] = {Key(Kind.ON_OFF): on}
+        dims = self._entities.require(device_id).capability(Kind.BRIGHTNESS)
+        if on and dims and timer.brightness:
+            values[Key(Kind.BRIGHTNESS)] = timer.brightness
+        await self._entities.set(device_id, values, f"Timer {timer.name}")
 
 
 class TimerRoutes:
-    """Handles the timer requests. Timers that cannot be edited are left out."""
+    """Handles the timer requests.
+
+    Timers that cannot be edited, or that the API cannot express, are left out.
+    """
 
     def __init__(
         self, timers: ServedTimers, plugs: Plugs, dialect: Callable[[], Dialect]
@@ -183,7 +217,10 @@ class TimerRoutes:
 
     async def _editable(self, call: ApiRequest) -> Schedule:
         timers, version = await self._timers.list_timers(self._device_id(call))
-        return Schedule(tuple(timer for timer in timers if timer.editable), version)
+        return Schedule(
+            tuple(timer for timer in timers if timer.editable and timer.is_plain),
+            version,
+        )
 
     def _row(self, timer: Timer) -> dict[str, Any]:
         ids = {"ruleId": timer.id, "ruleID": timer.id, "type": "Timer"}
