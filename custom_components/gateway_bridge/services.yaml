@@ -37,7 +37,7 @@ play_sound:
       default: 5
       selector:
         number:
-          min: 0
+          min: -1
           max: 1799
           mode: box
           unit_of_measurement: s
@@ -256,3 +256,79 @@ delete_card:
   fields:
     config_entry_id: *entry
     card_id: *required_text
+
+get_schedule:
+  target:
+    entity:
+      integration: gateway_bridge
+      domain: climate
+
+set_schedule:
+  target:
+    entity:
+      integration: gateway_bridge
+      domain: climate
+  fields:
+    monday: &heating_day
+      example: '[{"time": "00:00", "temperature": 17}, {"time": "06:30", "temperature": 21}]'
+      selector:
+        object:
+          multiple: true
+          label_field: time
+          description_field: temperature
+          fields:
+            time:
+              label: Start time
+              required: true
+              selector:
+                time:
+            temperature:
+              label: Temperature
+              required: true
+              selector:
+                number:
+                  step: 0.5
+                  mode: box
+    tuesday: *heating_day
+    wednesday: *heating_day
+    thursday: *heating_day
+    friday: *heating_day
+    saturday: *heating_day
+    sunday: *heating_day
+
+irrigate:
+  target:
+    entity:
+      integration: gateway_bridge
+      domain: switch
+  fields:
+    duration:
+      example: 600
+      selector:
+        number:
+          min: 1
+          max: 86399
+          mode: box
+          unit_of_measurement: s
+    volume:
+      selector:
+        number:
+          min: 1
+          max: 100000
+          mode: box
+          unit_of_measurement: L
+    count:
+      default: 1
+      selector:
+        number:
+          min: 1
+          max: 100
+          mode: box
+    interval:
+      default: 0
+      selector:
+        number:
+          min: 0
+          max: 86399
+          mode: box
+          unit_of_measurement: s
