@@ -146,7 +146,7 @@ async def system(hass, release, open_entry):
 
     async def open_connection():
         system.entry = await open_entry(release["entry"])
-        await system.until_settled()
+        await system.until_pushing()
 
     async with system.simulator as simulator:
         if release["kind"] == "wemo":

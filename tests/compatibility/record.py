@@ -229,7 +229,7 @@ async def test_record_connected(hass, hass_storage, kind, record):
         fields = {} if kind == "wemo" else {"verify_ssl": False}
         step = await system.submit(hass, simulator.address, **fields)
         system.entry = await created(hass, step)
-        await system.until_settled()
+        await system.until_pushing()
         if kind == "ihost":
             await until(
                 lambda: any(system.entry.entry_id in key for key in hass_storage)

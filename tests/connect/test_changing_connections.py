@@ -9,7 +9,7 @@ from homeassistant.helpers import entity_registry as er
 from tests.common import connect, created, issues, start_flow, submit
 from tests.simulators import gem, izot
 from tests.simulators.open_wemo import OpenWemoSimulator
-from tests.systems.ihost.connect.test_flow import Printer
+from tests.systems.ihost.connect.test_flow import OtherDevice
 from tests.systems.open_wemo.common import KEY
 
 pytestmark = pytest.mark.usefixtures("socket_enabled")
@@ -156,7 +156,7 @@ async def test_certificate_choice_stays_unless_it_is_given(hass, gateways, sourc
 
 @either_change
 async def test_stored_secret_is_not_sent_to_a_mistyped_address(hass, gateways, source):
-    async with Printer(200, "<html>") as printer:
+    async with OtherDevice(200, "<html>") as printer:
         step = await move(hass, gateways.entry, printer, source)
     assert step["errors"] == {"base": f"not_{gateways.system}"}
     assert printer.requests

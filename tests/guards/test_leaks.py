@@ -114,7 +114,7 @@ async def test_reloading_a_connection_leaks_nothing(hass, admin, kind, reloads):
     system = SYSTEMS[kind]()
 
     async def use():
-        await system.until_settled()
+        await system.until_pushing()
         await until_state(hass, system.switch, system.state)
         system.simulator.requests.clear()
 
