@@ -30,6 +30,7 @@ BINARY_SENSORS = (
     ),
     BinarySensorEntityDescription(key=Kind.ON_OFF, name=None),
     BinarySensorEntityDescription(key=Kind.DETECTED, name=None),
+    BinarySensorEntityDescription(key=Kind.LEFT_OPEN, translation_key=Kind.LEFT_OPEN),
     BinarySensorEntityDescription(
         key=Kind.CALIBRATING,
         translation_key=Kind.CALIBRATING,

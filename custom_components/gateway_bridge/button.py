@@ -17,6 +17,8 @@ PARALLEL_UPDATES = 0
 
 BUTTONS = (
     ButtonEntityDescription(key=Kind.RUN, name=None),
+    ButtonEntityDescription(key=Kind.REMOTE_KEY, translation_key=Kind.REMOTE_KEY),
+    ButtonEntityDescription(key=Kind.SCREEN_WAKE, translation_key=Kind.SCREEN_WAKE),
     ButtonEntityDescription(
         key=Kind.IDENTIFY,
         device_class=ButtonDeviceClass.IDENTIFY,

@@ -1,5 +1,6 @@
 """Thermostats and air conditioners."""
 
+import asyncio
 from typing import TYPE_CHECKING, Any, override
 
 from homeassistant.components.climate import ClimateEntity, ClimateEntityDescription
@@ -17,13 +18,24 @@ from homeassistant.exceptions import ServiceValidationError
 
 from .coordinator import GatewayCoordinator
 from .entity import GatewayEntity
-from .model import READ_ONLY, Capability, Device, Key, Kind, ThermostatMode, Value
+from .model import (
+    READ_ONLY,
+    Capability,
+    Device,
+    HeatingSchedule,
+    Key,
+    Kind,
+    ThermostatMode,
+    UnsupportedError,
+    Value,
+)
 from .platform_setup import CLIMATE_KINDS, platform_setup
 
 PARALLEL_UPDATES = 0
 
 _HVAC_MODES = {ThermostatMode.MANUAL: HVACMode.HEAT, ThermostatMode.AUTO: HVACMode.AUTO}
 _THERMOSTAT_MODES = {hvac_mode: mode for mode, hvac_mode in _HVAC_MODES.items()}
+_SCHEDULE = Key(Kind.HEATING_SCHEDULE)
 _POWER = Key(Kind.ON_OFF)
 _THERMOSTAT_MODE = Key(Kind.THERMOSTAT_MODE)
 
@@ -50,6 +62,7 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         """Create the climate entity. A device has only one."""
         super().__init__(coordinator, device, key)
         self._attr_name = None
+        self._schedule_lock = asyncio.Lock()
 
     @property
     def native_temperature_unit(self) -> str:
@@ -206,6 +219,21 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
     @override
     async def async_turn_off(self) -> None:
         await self._write({_POWER: False})
+
+    def get_schedule(self) -> HeatingSchedule:
+        """Return the weekly schedule, or raise if the device has none."""
+        schedule = self.device.state.get(_SCHEDULE)
+        with self._calling():
+            if not isinstance(schedule, HeatingSchedule):
+                raise UnsupportedError("a weekly schedule")
+        return schedule
+
+    async def async_set_schedule(self, schedule: HeatingSchedule) -> None:
+        """Replace some days of the weekly schedule."""
+        self.get_schedule()
+        # Each change sends the whole week, so two at once would undo each other.
+        async with self._schedule_lock:
+            await self._write({_SCHEDULE: schedule})
 
     @property
     def _mode(self) -> ThermostatMode:

@@ -13,8 +13,9 @@ from homeassistant.const import (
     CONF_USERNAME,
 )
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr
 
-from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER
+from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER, CONF_SYSTEM
 from .coordinator import GatewayEntry, async_get_coordinator
 from .model import Device, Key, Kind, SupportsLogs
 
@@ -55,6 +56,26 @@ async def async_get_config_entry_diagnostics(
             and coordinator.last_update_success
         ):
             report["logs"] = await coordinator.client.read_logs()
+    return report
+
+
+async def async_get_device_diagnostics(
+    hass: HomeAssistant, entry: GatewayEntry, device: dr.DeviceEntry
+) -> dict[str, Any]:
+    """Return what is needed to add support for one device, and nothing of the others."""
+    report: dict[str, Any] = {"system": entry.data[CONF_SYSTEM]}
+    if coordinator := async_get_coordinator(entry):
+        device_id = coordinator.inventory.device_id(device)
+        if known := coordinator.client.devices.get(device_id):
+            report |= {
+                "device": _describe(known),
+                "unknown": [
+                    key.channel
+                    for key in known.capabilities
+                    if key.kind is Kind.UNKNOWN
+                ],
+                "record": coordinator.client.record(device_id),
+            }
     return report
 
 

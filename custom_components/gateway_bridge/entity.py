@@ -19,6 +19,7 @@ from .model import (
     Device,
     Key,
     Kind,
+    Setting,
     UnauthorizedError,
     Updated,
     Value,
@@ -167,3 +168,20 @@ class GatewayEntity(CoordinatorEntity[GatewayCoordinator]):
             except UnauthorizedError:
                 self.coordinator.config_entry.async_start_reauth(self.hass)
                 raise
+
+
+class SettingEntity(GatewayEntity):
+    """Shows a setting that the device describes. A known one has a translated name."""
+
+    known: ClassVar[tuple[Setting, ...]]
+    """The known settings that this platform shows."""
+
+    def __init__(
+        self, coordinator: GatewayCoordinator, device: Device, key: Key
+    ) -> None:
+        """Create the entity for a setting."""
+        super().__init__(coordinator, device, key)
+        self._attr_translation_placeholders = {}
+        self._attr_translation_key = (
+            str(key.channel) if key.channel in self.known else None
+        )

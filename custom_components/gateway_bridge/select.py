@@ -6,8 +6,8 @@ from homeassistant.components.select import SelectEntity, SelectEntityDescriptio
 from homeassistant.const import EntityCategory
 
 from .coordinator import GatewayCoordinator
-from .entity import GatewayEntity
-from .model import Device, Key, Kind
+from .entity import GatewayEntity, SettingEntity
+from .model import Device, Key, Kind, Setting
 from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
@@ -63,4 +63,15 @@ class GatewaySelect(GatewayEntity, SelectEntity):
         await self._write({self.key: option})
 
 
-async_setup_entry = platform_setup(GatewaySelect)
+class GatewaySelectSetting(SettingEntity, GatewaySelect):
+    """A setting with the options that the device lists."""
+
+    descriptions = {
+        Kind.SELECT_SETTING: SelectEntityDescription(
+            key=Kind.SELECT_SETTING, name=None, entity_category=EntityCategory.CONFIG
+        )
+    }
+    known = (Setting.INCHING_STATE, Setting.TEMPERATURE_UNIT)
+
+
+async_setup_entry = platform_setup(GatewaySelect, GatewaySelectSetting)

@@ -125,6 +125,9 @@ SENSORS = (
         key=Kind.INFO, name=None, entity_category=EntityCategory.DIAGNOSTIC
     ),
     SensorEntityDescription(
+        key=Kind.UNKNOWN, name=None, entity_category=EntityCategory.DIAGNOSTIC
+    ),
+    SensorEntityDescription(
         key=Kind.STARTED,
         translation_key=Kind.STARTED,
         device_class=SensorDeviceClass.TIMESTAMP,
@@ -148,9 +151,9 @@ class GatewaySensor(GatewayEntity, SensorEntity):
     def native_value(self) -> float | str | datetime | None:
         value = self.device.state.get(self.key)
         options = self.capability.options
-        if isinstance(value, tuple) or (options and value not in options):
+        if options and value not in options:
             return None
-        return value
+        return value if isinstance(value, int | float | str | datetime) else None
 
 
 class GatewayReading(GatewayEntity, SensorEntity):

@@ -42,6 +42,11 @@ class GatewaySiren(GatewayEntity, SirenEntity):
 
     @property
     @override
+    def is_on(self) -> bool:
+        return bool(self._attr_is_on or self.device.flag(*self.key))
+
+    @property
+    @override
     def available_tones(self) -> list[int | str]:
         return list(self.capability.options)
 
@@ -61,7 +66,7 @@ class GatewaySiren(GatewayEntity, SirenEntity):
         self._show_playing(0)
 
     async def async_play_sound(self, sound: str, volume: int, duration: int) -> None:
-        """Play a sound for `duration` seconds."""
+        """Play a sound for `duration` seconds, or until it is stopped."""
         with self._calling():
             await self._speaker.play_sound(sound, volume, duration)
         self._show_playing(duration)
@@ -87,7 +92,7 @@ class GatewaySiren(GatewayEntity, SirenEntity):
             self._cancel_end()
         self._attr_is_on = seconds > 0
         self._cancel_end = (
-            async_call_later(self.hass, seconds, self._on_end) if seconds else None
+            async_call_later(self.hass, seconds, self._on_end) if seconds > 0 else None
         )
 
     def _show_playing(self, seconds: int) -> None:

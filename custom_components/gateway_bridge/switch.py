@@ -9,8 +9,8 @@ from homeassistant.components.switch import (
 )
 from homeassistant.const import EntityCategory
 
-from .entity import GatewayEntity
-from .model import Category, Device, Key, Kind
+from .entity import GatewayEntity, SettingEntity
+from .model import Category, Device, Irrigation, Key, Kind, Setting, UnsupportedError
 from .platform_setup import platform_setup, switched
 
 PARALLEL_UPDATES = 0
@@ -24,6 +24,8 @@ SETTINGS = (
     Kind.MOTOR_REVERSE,
     Kind.MUTE,
     Kind.PAIRING,
+    Kind.SCREEN_AUTO_BRIGHTNESS,
+    Kind.SCREEN_AUTO_OFF,
     Kind.TIMER,
     Kind.VERTICAL_SWING,
     Kind.WINDOW_DETECTION,
@@ -68,5 +70,34 @@ class GatewaySwitch(GatewayEntity, SwitchEntity):
     async def async_turn_off(self, **kwargs: Any) -> None:
         await self._write({self.key: False})
 
+    async def async_irrigate(self, **fields: int) -> None:
+        """Make a water valve open and close by itself."""
+        irrigation = Key(Kind.IRRIGATION)
+        with self._calling():
+            if (
+                self.key.kind is not Kind.ON_OFF
+                or irrigation not in self.device.capabilities
+            ):
+                raise UnsupportedError("irrigation")
+            await self.coordinator.client.set(
+                self.device.id, {irrigation: Irrigation(**fields)}
+            )
 
-async_setup_entry = platform_setup(GatewaySwitch)
+
+class GatewaySwitchSetting(SettingEntity, GatewaySwitch):
+    """A boolean setting that the device lists."""
+
+    descriptions = {
+        Kind.SWITCH_SETTING: SwitchEntityDescription(
+            key=Kind.SWITCH_SETTING, name=None, entity_category=EntityCategory.CONFIG
+        )
+    }
+    known = (Setting.INCHING,)
+
+    @classmethod
+    @override
+    def claims(cls, device: Device, key: Key) -> bool:
+        return key.kind in cls.descriptions
+
+
+async_setup_entry = platform_setup(GatewaySwitch, GatewaySwitchSetting)

@@ -17,6 +17,7 @@ from custom_components.gateway_bridge.model import (
     Gesture,
     Key,
     Kind,
+    Setting,
 )
 from custom_components.gateway_bridge.protocols.ihost.wire.traits import TRAITS
 from custom_components.gateway_bridge.protocols.wemo_common import insight
@@ -42,6 +43,16 @@ def known_options():
         for key, capability in insight.capabilities().items()
     }
     found |= {Key(Kind.MODE, channel): set() for channel in _MODE_NAMES}
+    found |= {
+        Key(Kind.TARGET_TEMPERATURE, "eco"): set(),
+        **{
+            Key(kind, setting): set()
+            for kind in (Kind.NUMBER_SETTING, Kind.SWITCH_SETTING)
+            for setting in Setting
+        },
+        Key(Kind.SELECT_SETTING, Setting.INCHING_STATE): {"on", "off"},
+        Key(Kind.SELECT_SETTING, Setting.TEMPERATURE_UNIT): {"c", "f"},
+    }
     for trait in TRAITS:
         meanings = getattr(trait.codec, "meanings", {}).values()
         words = {word for word in (*trait.defaults, *meanings) if isinstance(word, str)}

@@ -3,6 +3,7 @@
 It imports no protocol and nothing from Home Assistant.
 """
 
+from .alarm import UNTIL_STOPPED, SupportsAlarmEvents
 from .capability import (
     READ_ONLY,
     WRITABLE,
@@ -16,7 +17,15 @@ from .capability import (
     Values,
 )
 from .device import HUB_ID, Device, Place
-from .enums import Gesture, HvacMode, LightMode, Motor, Security, ThermostatMode
+from .enums import (
+    Gesture,
+    HvacMode,
+    LightMode,
+    Motor,
+    Security,
+    Setting,
+    ThermostatMode,
+)
 from .error_codes import ErrorCode
 from .errors import (
     AnotherGatewayError,
@@ -46,14 +55,17 @@ from .gateway import (
     tell_each,
 )
 from .identity import Holdings, Identity
+from .programs import DAYS, HeatingSchedule, Irrigation, Period
 from .storage import Section, Storage
 from .text import one_line
 from .timer import EVERY_DAY, Schedule, Timer, TimerChanges
 
 __all__ = [
+    "DAYS",
     "EVERY_DAY",
     "HUB_ID",
     "READ_ONLY",
+    "UNTIL_STOPPED",
     "WRITABLE",
     "WRITE_ONLY",
     "Added",
@@ -70,11 +82,13 @@ __all__ = [
     "Gateway",
     "GatewayError",
     "Gesture",
+    "HeatingSchedule",
     "Holdings",
     "HvacMode",
     "Identity",
     "InvalidReplyError",
     "InvalidValueError",
+    "Irrigation",
     "Key",
     "Kind",
     "LightMode",
@@ -82,6 +96,7 @@ __all__ = [
     "NotConfirmedError",
     "NotFoundError",
     "OfflineError",
+    "Period",
     "Place",
     "Pressed",
     "RejectedError",
@@ -89,8 +104,10 @@ __all__ = [
     "Schedule",
     "Section",
     "Security",
+    "Setting",
     "Storage",
     "StorageError",
+    "SupportsAlarmEvents",
     "SupportsLogs",
     "SupportsPush",
     "SupportsSounds",

@@ -7,9 +7,10 @@ from enum import StrEnum, auto
 from typing import NamedTuple
 
 from .errors import InvalidValueError, UnsupportedError
+from .programs import HeatingSchedule, Irrigation
 
 type Color = tuple[int, int, int]
-type Value = bool | float | str | Color | datetime | None
+type Value = bool | float | str | Color | datetime | HeatingSchedule | Irrigation | None
 """A capability's value; None means unknown."""
 type Values = Mapping[Key, Value]
 
@@ -38,6 +39,9 @@ class Kind(StrEnum):
     FAN_MODE = auto()  # one of the options
     TARGET_TEMPERATURE = auto()  # °C; the channel is the ThermostatMode it is for
     HEATING = auto()  # bool
+    HEATING_SCHEDULE = auto()  # HeatingSchedule; the limits are its temperatures'
+    IRRIGATION = auto()  # written as Irrigation; the limits are its volume's
+    REMOTE_KEY = auto()  # written as True; the channel is the key's number
     STREAM = auto()  # a camera's URL, which may hold a password
     PRESS = auto()  # no value: see Pressed
     SCHEDULE = auto()  # no value: see SupportsTimers
@@ -47,6 +51,10 @@ class Kind(StrEnum):
     STARTUP = auto()  # on, off or stay
     MODE = auto()  # one of the options; the channel names the setting
     AUTO_OFF = auto()  # minutes after which a plug is switched off; 0 is never
+    # The channel of the next three is a Setting, or else the label names them.
+    NUMBER_SETTING = auto()  # a number in the capability's unit
+    SWITCH_SETTING = auto()  # bool
+    SELECT_SETTING = auto()  # one of the options
     THRESHOLD = auto()  # W, below which a plug that is on is in standby
     THRESHOLD_RESET = auto()  # written as True
     MOTOR_REVERSE = auto()  # bool, as are the remaining settings
@@ -59,6 +67,7 @@ class Kind(StrEnum):
 
     # Detections, all bool
     CONTACT = auto()  # True is open
+    LEFT_OPEN = auto()
     MOTION = auto()
     OCCUPANCY = auto()
     LEAK = auto()
@@ -102,6 +111,7 @@ class Kind(StrEnum):
     READING = auto()  # a number in the capability's unit, or text
     NUMBER = auto()
     TEXT = auto()
+    UNKNOWN = auto()  # a number or text, of a capability that has no mapping
     INFO = auto()  # text about the device itself
 
     # Maintenance
@@ -121,7 +131,13 @@ class Kind(StrEnum):
     MUTE = auto()  # bool
     RESTART = auto()  # written as True
     PAIRING = auto()  # bool
-    SPEAKER = auto()  # no value: see SupportsSounds; the options are its sounds
+    SPEAKER = auto()  # True while it rings until stopped; see SupportsSounds
+    ALARM = auto()  # no value: see SupportsAlarmEvents
+    SCREEN_WAKE = auto()  # written as True
+    SCREEN_BRIGHTNESS = auto()  # %
+    SCREEN_AUTO_BRIGHTNESS = auto()  # bool
+    SCREEN_AUTO_OFF = auto()  # bool
+    SCREEN_TIMEOUT = auto()  # s
     REQUESTS = auto()  # a count
     DENIALS = auto()  # a count
 

@@ -53,3 +53,16 @@ class Security(StrEnum):
     ARMED_AWAY = auto()
     ARMED_NIGHT = auto()
     TRIGGERED = auto()
+
+
+class Setting(StrEnum):
+    """The channel of a device setting whose meaning is known."""
+
+    TEMPERATURE_OFFSET = auto()
+    HUMIDITY_OFFSET = auto()
+    TEMPERATURE_UNIT = auto()
+    INCHING = auto()
+    INCHING_STATE = auto()
+    INCHING_DELAY = auto()
+    DETECTION_INTERVAL = auto()
+    DETECTION_SENSITIVITY = auto()

@@ -97,6 +97,10 @@ class Gateway(ABC):
     async def set(self, device_id: str, values: Values) -> None:
         """Write values to a device."""
 
+    def record(self, device_id: str) -> dict[str, Any] | None:
+        """Return a device as its API describes it, without secrets, if that is kept."""
+        return None
+
     def subscribe(self, listener: Callable[[Change], None]) -> Callable[[], None]:
         """Call the listener on each change, and return a function that unsubscribes."""
         self._listeners = (*self._listeners, listener)

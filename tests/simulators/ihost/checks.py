@@ -21,6 +21,7 @@ ERRORS = {
     110013: "device already exists",
 }
 SOUNDS = [f"{kind}{n}" for kind in ("alert", "doorbell", "alarm") for n in range(1, 6)]
+DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 BEEPS = [
     "bootComplete",
     "networkConnected",
@@ -103,6 +104,8 @@ CONTROLS = {
     "mode": {"modeValue": TEXT},
 }
 READINGS = {
+    "detect-hold": {"detectHold": vol.In(["on", "off"])},
+    "identify": {"identify": True},
     "motor-clb": {"motorClb": vol.In(["normal", "calibration"])},
     "detect": {"detected": bool},
     "contact": {"contact": bool},
@@ -125,12 +128,47 @@ _RECOVERY = {"adaptiveRecoveryStatus": vol.In(["HEATING", "INACTIVE"])}
 _V2_ONLY = {*FEATURES, "contact", "motion", "smoke", "water-leak", "toggle-startup"}
 
 
+def _irrigation(most):
+    repeats = {"count": integer(1, 100), "intervalDuration": integer(0, 86400)}
+    return vol.Any(
+        {"type": "time", "action": {"perDuration": integer(1, 86399), **repeats}},
+        {"type": "volume", "action": {"perConsumedVolume": number(1, most), **repeats}},
+        required=True,
+    )
+
+
+def check_setting(setting, value):
+    """Refuse a value that a setting in the v2 form does not take."""
+    if setting is None or setting["permission"][0] != "1":
+        raise vol.Invalid("the setting cannot be changed")
+    match setting["type"]:
+        case "numeric":
+            number(setting.get("min", -1e12), setting.get("max", 1e12))(value)
+        case "enum":
+            vol.In(setting["values"])(value)
+        case "boolean":
+            check(bool, value)
+        case _ if "maxEntryPerDay" in setting["value"]:
+            period = {
+                "startTimeInMinutes": integer(0, 1439),
+                "upperSetpoint": number(4, 35),
+                "lowerSetpoint": number(4, 35),
+            }
+            most = setting["value"]["maxEntryPerDay"]
+            day = vol.All([vol.Schema(period, required=True)], vol.Length(max=most))
+            check({"maxEntryPerDay": most, **dict.fromkeys(DAYS, day)}, value)
+
+
 def _shape(entry):
     """Return the schema of one capability's state, narrowed by its options."""
     kind = entry["capability"]
     options = configuration(entry)
     if entry.get("name") == "adaptive-recovery-status":
         return _RECOVERY
+    if kind == "press" and controllable(entry) and "actions" in options:
+        return {"press": vol.In(options["actions"])}
+    if kind == "irrigation":
+        return _irrigation(options.get("volumeRange", {}).get("max", 6500))
     if kind == "mode" and "supportedValues" in options:
         return {"modeValue": vol.In(options["supportedValues"])}
     if kind == "thermostat" and "supportedModes" in options:

@@ -7,13 +7,34 @@ from urllib.parse import urlsplit
 from aiohttp import ClientError
 import voluptuous as vol
 
-from .checks import TEXT, RefusedError, body, capabilities, check, check_state, envelope
+from .checks import (
+    TEXT,
+    RefusedError,
+    body,
+    capabilities,
+    check,
+    check_setting,
+    check_state,
+    envelope,
+)
 from .forms import configuration, device_in, merge, state_in
 from .meter import Meter
 
 LIGHT_MODES = {"color-rgb": "color", "color-temperature": "colorTemperature"}
 POSITIONS = {"open": 0, "close": 100}
 SCHEMES = {"RTSP": "rtsp", "ESP32-CAM": "http"}
+# The vendor's Node-RED node sends one entry per call, and only the settings' values.
+NEW_VALUES = vol.All(
+    [
+        {
+            vol.Required("capability"): TEXT,
+            vol.Required("permission"): vol.Match("[01]{4}$"),
+            vol.Required("settings"): {str: {vol.Required("value"): object}},
+            "name": TEXT,
+        }
+    ],
+    vol.Length(1, 1),
+)
 
 
 def _find(sim, call):
@@ -91,8 +112,9 @@ async def update(sim, call):
     schema = {"name": TEXT, "tags": dict, "state": vol.All(dict, vol.Length(min=1))}
     if call.version == 1:
         schema["configuration"] = dict
+        schema["capabilities"] = capabilities(1)
     else:
-        schema["capabilities"] = capabilities(2)
+        schema["capabilities"] = vol.Any(capabilities(2), NEW_VALUES)
     wanted = await body(call.request, vol.Schema(schema))
     entries = sim.view(device, call.version)["capabilities"]
     if "state" in wanted:
@@ -102,7 +124,11 @@ async def update(sim, call):
     if "tags" in info:
         info["tags"] = (device.get("tags") or {}) | info["tags"]
     if changes := _configure(entries, wanted):
-        info |= device_in({"capabilities": changes}, sim.version)
+        changed = device_in({"capabilities": changes}, sim.version)
+        if sim.obeys and sim.announces_settings:
+            info |= changed
+        elif sim.obeys:
+            device.update(changed)
     if info:
         sim.change_info(device["serial_number"], info)
     return envelope()
@@ -121,8 +147,18 @@ def _configure(entries, wanted):
     for change in changes:
         if not (entry := known.get((change["capability"], change.get("name")))):
             raise RefusedError(400)
-        merge(entry, change)
+        if change["capability"] != "camera-stream":
+            _check_settings(entry, change)
+        merge(entry, change | {"permission": entry["permission"]})
     return entries
+
+
+def _check_settings(entry, change):
+    known, given = device_in({"capabilities": [entry, change]}, 2)["capabilities"]
+    if not given.get("settings"):
+        raise RefusedError(400)
+    for name, setting in given["settings"].items():
+        check_setting(known.get("settings", {}).get(name), setting["value"])
 
 
 async def delete(sim, call):

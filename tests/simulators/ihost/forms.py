@@ -55,6 +55,21 @@ OPTIONS = {
         ("temperature.scale", "temperatureUnit.value"),
         ("weeklySchedule", "weeklySchedule.value"),
     ],
+    "inching": [
+        ("enable", "inchingEnable.value"),
+        ("inchingSwitch", "inchingSwitch.value"),
+        ("delay", "inchingDelay.value"),
+        ("min_delay", "inchingDelay.min"),
+        ("max_delay", "inchingDelay.max"),
+    ],
+    **{
+        kind: [
+            (name, f"{name}.value")
+            for name in (f"{kind}Interval", f"{kind}Sensitivity")
+        ]
+        for kind in ("detect", "motion")
+    },
+    "irrigation": _range("volumeRange", "volumeRange"),
     "thermostat": [("supportedModes", "supportedModes.values")],
     "mode": [("supportedValues", "supportedValues.values")],
     "press": [("actions", "actions.values")],
@@ -65,6 +80,19 @@ OPTIONS = {
         (key, f"streamSetting.value.{key}")
         for key in ("streamUrl", "username", "password")
     ],
+}
+
+# What the vendor's converter adds to the settings that it marks as changeable.
+WRITABLE = {
+    "inchingEnable": {"type": "boolean"},
+    "inchingSwitch": {"values": ["on", "off"]},
+    "inchingDelay": {"unit": "ms"},
+    "temperatureCalibration": {},
+    "weeklySchedule": {},
+    "detectInterval": {},
+    "detectSensitivity": {},
+    "motionInterval": {},
+    "motionSensitivity": {},
 }
 
 
@@ -92,13 +120,14 @@ def _move(options, paths):
     return moved
 
 
-def _typed(setting):
+def _typed(name, setting):
     value = setting.get("value")
     if "values" in setting or isinstance(value, str):
         kind = "enum"
     else:
         kind = "object" if isinstance(value, dict) else "numeric"
-    return {"type": kind, "permission": "01", **setting}
+    permission = "11" if name in WRITABLE else "01"
+    return {"type": kind, "permission": permission, **setting, **WRITABLE.get(name, {})}
 
 
 def configuration(entry):
@@ -117,7 +146,9 @@ def _capabilities_v2(entries):
         kind = entry["capability"]
         entry["permission"] = PERMISSIONS.get(entry["permission"], entry["permission"])
         if moved := _move(entry.pop("configuration", None), OPTIONS.get(kind, [])):
-            entry["settings"] = {key: _typed(value) for key, value in moved.items()}
+            entry["settings"] = {
+                key: _typed(key, value) for key, value in moved.items()
+            }
         if kind == "camera-stream":
             entry["permission"] = "0010"
         if kind == "toggle" and entry.get("name") in FEATURE_TOGGLES:
@@ -143,6 +174,8 @@ def _capabilities_v1(entries):
             entry.update(capability="toggle", name=FEATURES[kind])
         elif kind in dict(DETECTORS.values()):
             entry["capability"] = "detect"
+            for name in options.keys() & {"motionInterval", "motionSensitivity"}:
+                options[name.replace("motion", "detect")] = options.pop(name)
         if kind == "toggle-startup":
             components.append({"capability": "toggle", "name": entry["name"]})
         else:

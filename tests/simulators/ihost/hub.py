@@ -22,8 +22,14 @@ DEVICE = "<tr><th>{name}</th><td><code>{state}</code></td><td>{control}</td></tr
 TOGGLE = """<form method="post" action="/toggle/{serial}">
 <button>Switch</button></form>"""
 
-SOUND = {"name": vol.In(SOUNDS), "volume": PERCENT, "countdown": integer(0, 1799)}
+SOUND = {"name": vol.In(SOUNDS), "volume": PERCENT, "countdown": integer(-1, 1799)}
 BEEP = {"name": vol.In(BEEPS), "volume": PERCENT}
+SCREEN = {
+    "brightness": vol.Any(
+        {"mode": "auto"}, {"mode": "manual", "value": PERCENT}, required=True
+    ),
+    "display": {"auto_screen_off": {"enable": bool, "duration": integer(15, 1800)}},
+}
 
 
 def _row(device):
@@ -144,6 +150,18 @@ async def speaker(sim, call):
     given = {name: value for name, value in wanted.items() if value is not None}
     check({"type": f"play_{key}", key: shape}, given)
     sim.played.append({"type": wanted["type"], **wanted[key]})
+    return envelope()
+
+
+async def screen(sim, call):
+    """Wake or set up the screen, which only an NSPanel Pro has."""
+    if "NSPanelPro" not in sim.domain:
+        raise web.HTTPNotFound
+    if call.request.method == "POST":
+        sim.screen.append("wake-up")
+    else:
+        shape = SCREEN[call.request.match_info["part"]]
+        sim.screen.append(await body(call.request, shape))
     return envelope()
 
 

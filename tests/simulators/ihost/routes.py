@@ -19,6 +19,8 @@ ROUTES = [
     ("PUT", "/bridge/cancel_alarm", hub.cancel_alarm),
     ("POST", "/hardware/reboot", hub.reboot),
     ("POST", "/hardware/speaker", hub.speaker),
+    ("PUT", "/screen/{part:brightness|display}", hub.screen),
+    ("POST", "/screen/display/wake-up", hub.screen),
     ("GET", "/security", hub.security),
     ("PUT", "/security/{action:enable|disable}", hub.set_security),
     ("PUT", r"/security/{sid:\d+}/{action:enable|disable}", hub.set_security),

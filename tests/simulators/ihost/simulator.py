@@ -50,6 +50,7 @@ class IHostSimulator(Simulator):
         self.has_security = True  # Also the mute and cancel-alarm routes.
         self.missing = set()  # Ends of paths that get HTTP 404.
         self.obeys = True  # False accepts commands and does nothing.
+        self.announces_settings = True  # False changes a setting without an event.
         self.old_camera_keys = False  # True wants `protocal` and `stream_url`.
         # Sensors that keep `detect` after an upgrade to v2.
         self.keeps_detect = {"door-2"}
@@ -65,6 +66,7 @@ class IHostSimulator(Simulator):
         self.volume = 50
         self.muted = False
         self.played = []
+        self.screen = []  # The body of each request to an NSPanel Pro's screen.
         self.pairing = False
         self.reboots = 0
         self.alarms_cancelled = 0
@@ -168,9 +170,9 @@ class IHostSimulator(Simulator):
         self.announce("security", "updateArmState", {"arm_state": state})
         await self._flush()
 
-    async def trigger_alarm(self):
-        """Announce that the alarm is sounding."""
-        self.announce("bridge", "updateAlarmState", {"alarm_state": "alarm"})
+    async def trigger_alarm(self, state="alarm"):
+        """Announce the alarm's state. No source shows the real values."""
+        self.announce("bridge", "updateAlarmState", {"alarm_state": state})
         await self._flush()
 
     async def send_directive(

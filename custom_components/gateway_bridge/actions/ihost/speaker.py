@@ -10,19 +10,24 @@ from homeassistant.helpers import config_validation as cv, service
 from homeassistant.helpers.typing import VolDictType
 
 from ...const import DOMAIN
+from ...model import UNTIL_STOPPED
 from ...model.features import DEFAULT_DURATION, DEFAULT_VOLUME
 from ...protocols.ihost.const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
 
 
-def _up_to(maximum: int) -> Any:
-    return vol.All(vol.Coerce(int), vol.Range(0, maximum))
+def _between(minimum: int, maximum: int) -> Any:
+    return vol.All(vol.Coerce(int), vol.Range(minimum, maximum))
 
 
-_VOLUME: VolDictType = {vol.Optional("volume", default=DEFAULT_VOLUME): _up_to(100)}
+_VOLUME: VolDictType = {
+    vol.Optional("volume", default=DEFAULT_VOLUME): _between(0, 100)
+}
 _ACTIONS: dict[str, VolDictType] = {
     "play_sound": {
         vol.Required("sound"): vol.In(SOUNDS),
-        vol.Optional("duration", default=DEFAULT_DURATION): _up_to(MAX_SOUND_SECONDS),
+        vol.Optional("duration", default=DEFAULT_DURATION): _between(
+            UNTIL_STOPPED, MAX_SOUND_SECONDS
+        ),
     },
     "play_beep": {
         # Remove spaces, because the vendor's document spells one beep "system Armed".

@@ -68,10 +68,17 @@ class GemClient(Client):
     poll_interval = timedelta(seconds=30)
     identity: Identity
 
-    def __init__(self, api: GemApi, *, spawn: Spawn = spawn_logged) -> None:
-        """Prepare to talk to a controller."""
+    def __init__(
+        self,
+        api: GemApi,
+        *,
+        spawn: Spawn = spawn_logged,
+        temperature_unit: str | None = None,
+    ) -> None:
+        """Prepare to talk to a controller. The unit is for zones that name none."""
         super().__init__()
         self.api = api
+        self._temperature_unit = temperature_unit
         self.identity = Identity()
         self._tables: dict[str, wire.Rows] = {
             "subsystem": {},
@@ -299,6 +306,8 @@ class GemClient(Client):
         seen = self._seen.setdefault(zone_id, set())
         seen.update(name for name in _STATE_FIELDS if row.get(name) is not None)
         dims = str(row.get("control")).lower() == wire.DIMMER.name
+        if "temperature" in seen and not as_text(row.get("unit")):
+            row = row | {"unit": self._temperature_unit}
         capabilities, values = wire.read_zone(control, row, seen, dims)
         room = self._related("site_space", row)
         room_name = wire.read_label(room)

@@ -26,7 +26,7 @@ APP_NAME = "Home Assistant"
 LINK_POLL = 2.0
 """Seconds between token requests. The console's dialog closes if they stop."""
 
-_PANEL = "NSPanel Pro"
+PANEL = "NSPanel Pro"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -109,7 +109,7 @@ class IHostApi:
         except RejectedError as err:
             # This request has no parameters. An NSPanel Pro is assumed to give the
             # error when it is signed out of eWeLink.
-            if self._model == _PANEL and err.code == ErrorCode.IHOST_BAD_PARAMETERS:
+            if self._model == PANEL and err.code == ErrorCode.IHOST_BAD_PARAMETERS:
                 raise RejectedError(str(err), code=ErrorCode.IHOST_SIGNED_OUT) from err
             raise
         rows = data if isinstance(data, list) else dig(data, "device_list")
@@ -180,7 +180,7 @@ def _read_gateway_info(data: Any) -> GatewayInfo | None:
     domain = (as_text(data.get("domain")) or "").lower()
     model = "iHost"
     if "nspanel" in domain:
-        model = _PANEL
+        model = PANEL
     elif domain.startswith("cube"):
         model = "eWeLink CUBE"
     return GatewayInfo(

@@ -5,28 +5,33 @@ from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from http import HTTPStatus
 import logging
 from time import monotonic
-from typing import Any, override
+from typing import Any, cast, override
 from urllib.parse import quote
 
 import aiohttp
 
 from ...model import (
     HUB_ID,
+    UNTIL_STOPPED,
     Category,
     Client,
     Device,
     GatewayError,
+    HeatingSchedule,
     InvalidValueError,
     Key,
     Kind,
+    NotFoundError,
     Pressed,
     Storage,
     UnreachableError,
     Value,
     Values,
+    tell_each,
 )
 from ..common import jsonio, sse
 from ..common.deadline import deadline
@@ -42,6 +47,7 @@ from .const import MAX_SOUND_SECONDS, SOUNDS
 from .energy import EnergyTotals, find_meters
 from .hub import SECURITY, Hub
 from .publishing import Publisher, is_published, read_logs
+from .recent_schedules import RecentSchedules
 from .redact import redact
 
 _LOGGER = logging.getLogger(__name__)
@@ -53,6 +59,8 @@ MAX_MERGED = 2 * 1024 * 1024
 """Bytes of events after which the device list is read again, to bound memory use."""
 MAX_DEVICES = 5000
 """The number of devices beyond which `addDevice` events are ignored."""
+
+_SCHEDULE = wire.schedules.SCHEDULE
 
 
 class IHostClient(Client):
@@ -90,6 +98,8 @@ class IHostClient(Client):
         self._list_lock = asyncio.Lock()
         self._event_bytes = 0
         self._warnings = WarnOnce(_LOGGER)
+        self._schedules = RecentSchedules()
+        self._alarm_listeners: list[Callable[[Value], None]] = []
 
     @override
     async def refresh(self) -> None:
@@ -147,12 +157,19 @@ class IHostClient(Client):
                 await self._hub.write(key, value)
             if SECURITY in values:
                 await self._read_security()
+            self._put_hub()
             return
-        bindings = self._cache[device_id].bindings
-        path = f"/devices/{quote(device_id, safe='')}"
-        for state in wire.write_commands(device, bindings, values):
-            await self.api.call("PUT", path, {"state": state})
-        await self._after_command()
+        # This also validates the values, before anything is sent.
+        updates = self._cached(device_id).requests(values)
+        if isinstance(schedule := values.get(_SCHEDULE), HeatingSchedule):
+            await self._set_schedule(device_id, values, schedule)
+        else:
+            await self._send(device_id, updates)
+
+    def subscribe_alarm(self, listener: Callable[[Value], None]) -> Callable[[], None]:
+        """Pass each alarm event's value on, and return a function that unsubscribes."""
+        self._alarm_listeners.append(listener)
+        return partial(self._alarm_listeners.remove, listener)
 
     async def add_camera(
         self, name: str, url: str, manufacturer: str, model: str
@@ -178,12 +195,14 @@ class IHostClient(Client):
         self._drop(serial)
 
     async def play_sound(self, sound: str, volume: int, duration: int) -> None:
-        """Play a sound for some seconds."""
+        """Play a sound for some seconds, or until it is stopped."""
         if duration > MAX_SOUND_SECONDS:
             raise InvalidValueError("duration", f"at most {MAX_SOUND_SECONDS} seconds")
         content = {"name": sound, "volume": volume, "countdown": duration}
         body = {"type": "play_sound", "sound": content}
         await self.api.call("POST", "/hardware/speaker", body)
+        self._hub.ringing = duration == UNTIL_STOPPED
+        self._put_hub()
 
     async def play_beep(self, beep: str, volume: int) -> None:
         """Play one of the short system sounds."""
@@ -191,7 +210,13 @@ class IHostClient(Client):
         await self.api.call("POST", "/hardware/speaker", body)
 
     async def stop_sound(self) -> None:
-        """Stop the sound by playing a silent one, because the API has no stop call."""
+        """Cancel the alarm, and replace whatever else is playing with a silent sound.
+
+        No source says which of the two stops which sound, so both are sent.
+        """
+        with suppress(GatewayError):
+            await self._hub.cancel_alarm()
+            self._put_hub()
         await self.play_sound(SOUNDS[0], 0, 0)
 
     async def read_logs(self) -> dict[str, Any]:
@@ -207,6 +232,50 @@ class IHostClient(Client):
             "rows": [redact(cached.row) for cached in self._cache.values()],
         }
 
+    @override
+    def record(self, device_id: str) -> dict[str, Any] | None:
+        cached = self._cache.get(device_id)
+        return redact(cached.row) if cached else None
+
+    def _cached(self, serial: str) -> wire.CachedDevice:
+        if (cached := self._cache.get(serial)) is None:
+            raise NotFoundError("no such device")
+        return cached
+
+    async def _send(self, serial: str, updates: list[dict[str, Any]]) -> None:
+        for update in updates:
+            await self.api.call("PUT", f"/devices/{quote(serial, safe='')}", update)
+        if any("capabilities" in update for update in updates):
+            # No source shows that the gateway sends an event for a changed setting.
+            with suppress(GatewayError):
+                await self._read_settings(serial)
+        else:
+            await self._after_command()
+
+    async def _set_schedule(
+        self, serial: str, values: Values, change: HeatingSchedule
+    ) -> None:
+        # The whole week is sent, so first fetch any changes made in the console.
+        await self._read_settings(serial)
+        cached = self._cached(serial)
+        cached.device.check(values)
+        listed = cast(HeatingSchedule, cached.device.state[_SCHEDULE])
+        change = self._schedules.complete(serial, listed, change)
+        await self._send(serial, cached.requests({**values, _SCHEDULE: change}))
+        self._schedules.add(serial, listed, change)
+
+    async def _read_settings(self, serial: str) -> None:
+        """Read one device's capability entries again.
+
+        The rest of the list is ignored, because events may have overtaken it.
+        """
+        async with self._list_lock:
+            for row in await self.api.list_devices():
+                if as_text(dig(row, "serial_number")) == serial:
+                    cached = self._cached(serial)
+                    cached.replace_capabilities(row.get("capabilities"))
+                    self._put(self._device(cached))
+
     async def _identify(self) -> None:
         self._info = await self.api.require(self._mac)
         self.peer = self.api.transport.peer
@@ -218,6 +287,7 @@ class IHostClient(Client):
                 # The iHost restarted between two polls. The old stream is dead but may
                 # still look open.
                 self._abandon_stream()
+                self._hub.forget_alarm()
             self._started = started
         await self._read_security(changed=False)
 
@@ -226,6 +296,9 @@ class IHostClient(Client):
         async with self._security_lock:
             self._security_due = False
             await self._hub.read_security(changed=changed)
+        self._put_hub()
+
+    def _put_hub(self) -> None:
         assert self._info is not None
         self._put(self._hub.device(self._info))
 
@@ -327,6 +400,8 @@ class IHostClient(Client):
                 self._put(self._device(added))
             return
         if name in {"updateArmState", "updateAlarmState", "updateSecurityState"}:
+            if name == "updateAlarmState" or "alarm_state" in as_dict(payload):
+                self._on_alarm(dig(payload, "alarm_state"))
             # These events' payloads are undocumented, so read `/security` again
             # instead.
             if not self._security_due:
@@ -352,6 +427,11 @@ class IHostClient(Client):
         self._put(device := self._device(cached))
         for key, gesture in presses:
             self._emit(Pressed(device, key, gesture))
+
+    def _on_alarm(self, state: Any) -> None:
+        self._hub.triggered = wire.is_alarm(state)
+        self._put_hub()
+        tell_each(self._alarm_listeners, wire.read_alarm_state(state))
 
     def _start(self, work: Coroutine[Any, Any, None], name: str) -> asyncio.Task[None]:
         task = self._spawn(work, name)

@@ -24,17 +24,19 @@ from ...model import (
     Values,
 )
 from ..common.jsonio import as_number
-from . import wire
-from .api import GatewayInfo, IHostApi, unwrap
+from . import screen, wire
+from .api import PANEL, GatewayInfo, IHostApi, unwrap
 from .const import SOUNDS
 
 SECURITY = Key(Kind.SECURITY)
 
+_ALARM = Key(Kind.ALARM)
+_SPEAKER = Key(Kind.SPEAKER)
 _CONTROLS = {
     Key(Kind.VOLUME): replace(WRITE_ONLY, minimum=0, maximum=100, step=1),
     Key(Kind.RESTART): WRITE_ONLY,
     Key(Kind.PAIRING): WRITE_ONLY,
-    Key(Kind.SPEAKER): Capability(readable=False, options=SOUNDS),
+    _SPEAKER: Capability(readable=False, options=SOUNDS),
 }
 
 
@@ -49,15 +51,29 @@ class Hub:
         self._state: dict[Key, Value] = {}
         self._mode_ids: dict[Security, str] = {}
         self._last_read_failed = False
+        self._known_mode: Security | None = None
+        self._screen = screen.Screen(api)
+        self.triggered = False
+        """Whether the latest alarm event said that the alarm is sounding."""
+        self.ringing = False
+        """Whether a sound was started that plays until it is stopped."""
 
     def device(self, bridge: GatewayInfo) -> Device:
         """Return the hub as it was last read."""
+        capabilities = dict(self._capabilities)
+        state = self._state | self._screen.state | {_SPEAKER: self.ringing or None}
+        if SECURITY in capabilities or self._api.version > 1:
+            capabilities[_ALARM] = READ_ONLY
+        if bridge.model == PANEL:
+            capabilities |= screen.CAPABILITIES
+        if self.triggered:
+            state[SECURITY] = Security.TRIGGERED
         return Device(
             id=HUB_ID,
             name=bridge.name,
             category=Category.HUB,
-            capabilities=dict(self._capabilities),
-            state=dict(self._state),
+            capabilities=capabilities,
+            state=state,
             manufacturer="SONOFF",
             model=bridge.model,
             firmware=bridge.firmware,
@@ -90,11 +106,26 @@ class Hub:
             return
         self._last_read_failed = False
         self._state[SECURITY] = mode if ids else None
+        if mode is not self._known_mode:
+            if self._known_mode and mode is Security.DISARMED:
+                # Disarming ends an alarm, even if the event for its end was missed.
+                self.triggered = False
+            self._known_mode = mode
         if ids:
             self._mode_ids = ids
             self._capabilities[SECURITY] = Capability(
                 writable=True, options=(Security.DISARMED, *sorted(ids))
             )
+
+    def forget_alarm(self) -> None:
+        """Record that the gateway has fallen silent."""
+        self.triggered = False
+        self.ringing = False
+
+    async def cancel_alarm(self) -> None:
+        """Stop the alarm and any sound. Older firmware lacks the route."""
+        await self._api.call("PUT", "/bridge/cancel_alarm")
+        self.forget_alarm()
 
     async def write(self, key: Key, value: Value) -> None:
         """Operate one of the hub's controls."""
@@ -110,6 +141,8 @@ class Hub:
                 await self._set_security_mode(Security(str(value)))
             case Kind.RESTART:
                 await self._api.call("POST", "/hardware/reboot")
+            case _ if key in screen.CAPABILITIES:
+                await self._screen.write(key, value)
             case _:
                 raise UnsupportedError(f"the gateway has no control for {key.kind}")
 
@@ -120,6 +153,7 @@ class Hub:
         if mode is not Security.DISARMED:
             raise UnsupportedError(f"the gateway has no security mode {mode}")
         await self._api.call("PUT", "/security/disable")
+        self.triggered = False
         # Also cancel the siren. The API cannot tell us whether it is sounding.
         with suppress(GatewayError):
-            await self._api.call("PUT", "/bridge/cancel_alarm")
+            await self.cancel_alarm()

@@ -22,7 +22,7 @@ _NAME = re.compile(
 )
 _LIGHT_TYPES = re.compile("lamp|light|dimmer", re.IGNORECASE)
 _INFO = {"name", "location", "version"}
-_ALWAYS_READ = {"energy-lo", "energy-hi"}
+_RAW_COUNTERS = {"energy-lo", "energy-hi"}
 _AVAILABLE = {"true", "marginal"}
 _NUMBER_LIMIT = 2**31
 
@@ -121,6 +121,8 @@ def bind(
                 capability = Capability(writable=write is not None, label=label)
                 if kind in {Kind.BRIGHTNESS, Kind.POSITION}:
                     capability = replace(capability, minimum=0, maximum=100)
+                elif kind is Kind.DETECTED:
+                    capability = Capability(label=_label(read))
                 elif kind not in {Kind.ON_OFF, Kind.COLOR, Kind.RUN}:
                     capability = replace(capability, writable=False)
             points[key] = DatapointBinding(
@@ -221,18 +223,21 @@ def _kind(row: Mapping[str, Any], base: str, group: _Group) -> Kind | None:
     return None if is_setting else values.MEASUREMENTS.get(base)
 
 
+def _label(datapoint: Datapoint) -> str:
+    words = re.sub("[-_]", " ", datapoint.name)
+    return words[:1].upper() + words[1:]
+
+
 def _generic(
     base: str, read: Datapoint, write: Datapoint | None, numeric: dict[str, bool]
 ) -> tuple[Key, Capability]:
-    words = re.sub("[-_]", " ", read.name)
-    capability = Capability(label=words[:1].upper() + words[1:])
+    capability = Capability(label=_label(read))
     if base in _INFO:
         return Key(Kind.INFO, read.name), replace(capability, enabled=False)
-    if (
-        write is None
-        or base == "color"
-        or read.name.lower().replace("_", "-") in _ALWAYS_READ
-    ):
+    if read.name.lower().replace("_", "-") in _RAW_COUNTERS:
+        # These are two halves of one counter, whose scale is unknown.
+        return Key(Kind.READING, read.name), replace(capability, enabled=False)
+    if write is None or base == "color":
         return Key(Kind.READING, read.name), capability
     capability = replace(capability, writable=True, enabled=False)
     if numeric.setdefault(read.name, as_number(read.text) is not None):

@@ -13,6 +13,7 @@ from ...protocols.gem.api import GemApi
 from ..system import System
 from .connection import PLATFORMS, async_create, async_remove
 from .flow import GemFlow
+from .options_flow import GemOptionsFlow
 from .serving import CONTRACT
 
 
@@ -25,6 +26,7 @@ SYSTEM = System(
     lambda _: PLATFORMS,
     async_remove,
     config_flow=GemFlow,
+    options_flow=GemOptionsFlow,
     contract=CONTRACT,
     recognition=Recognition(_read_holdings),
 )

@@ -3,7 +3,13 @@
 from contextlib import suppress
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_PASSWORD, CONF_TOKEN, CONF_USERNAME, Platform
+from homeassistant.const import (
+    CONF_PASSWORD,
+    CONF_TEMPERATURE_UNIT,
+    CONF_TOKEN,
+    CONF_USERNAME,
+    Platform,
+)
 from homeassistant.core import HomeAssistant, callback
 
 from ...connect.transport import async_transport
@@ -44,7 +50,8 @@ async def async_create(
     spawn = entry_spawn(hass, entry)
     transport = async_transport(hass, data)
     api = GemApi(transport, data[CONF_TOKEN], credentials, on_renewal, spawn=spawn)
-    return GemClient(api, spawn=spawn)
+    unit = entry.options.get(CONF_TEMPERATURE_UNIT)
+    return GemClient(api, spawn=spawn, temperature_unit=unit)
 
 
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:

@@ -4,9 +4,9 @@ Only this package knows the API's units and inverted scales. A "row" is one devi
 the iHost's device list, and an "entry" is one item of a row's `capabilities`.
 """
 
-from . import cameras, cards, endpoints, messages
+from . import cameras, cards, endpoints, messages, schedules, settings
 from .binding import Bindings, parse_command, read_state, write_commands, write_state
-from .hub import SECURITY_MODES, read_runtime, read_security
+from .hub import SECURITY_MODES, is_alarm, read_alarm_state, read_runtime, read_security
 from .mirror import CachedDevice, merge_capabilities
 from .reader import channel_label, entries, option, read_permission
 from .writer import bind, carries, state_changes, write_device
@@ -22,14 +22,18 @@ __all__ = [
     "channel_label",
     "endpoints",
     "entries",
+    "is_alarm",
     "merge_capabilities",
     "messages",
     "option",
     "parse_command",
+    "read_alarm_state",
     "read_permission",
     "read_runtime",
     "read_security",
     "read_state",
+    "schedules",
+    "settings",
     "state_changes",
     "write_commands",
     "write_device",

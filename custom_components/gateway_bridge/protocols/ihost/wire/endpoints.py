@@ -12,10 +12,10 @@ import voluptuous as vol
 from ....model import InvalidValueError, Kind
 from ...common import schema
 from ...common.jsonio import as_dict, as_number, as_text, dig, merge
-from . import cameras, remotes
+from . import cameras, remotes, settings
 from .binding import Binding, Bindings
 from .codecs import NumberCodec, Rgb
-from .mirror import CachedDevice
+from .mirror import CachedDevice, merge_capabilities
 from .reader import read_permission
 from .traits import CATEGORIES, DETECTORS
 from .writer import PERMISSIONS, bind, write_device
@@ -162,6 +162,10 @@ def rebind(mirror: CachedDevice, version: int) -> Bindings:
 def convert(mirror: CachedDevice, version: int) -> dict[str, Any]:
     """Return a row for another API version, without what the model cannot hold."""
     written = write_device(mirror.device, version, rebind(mirror, version))
+    if calibration := settings.calibration(mirror.row, version):
+        written["capabilities"] = merge_capabilities(
+            written["capabilities"], calibration
+        )
     names = ["capabilities", "state"]
     if mirror.row["display_category"] in _ONLY_IN_V2:
         names.append("display_category")

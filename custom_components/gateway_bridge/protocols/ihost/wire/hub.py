@@ -1,5 +1,6 @@
-"""Reads the iHost's own health readings and security modes."""
+"""Reads the iHost's own health readings, security modes and alarm events."""
 
+import json
 from typing import Any
 
 from ....model import Key, Kind, Security, Value
@@ -13,6 +14,8 @@ SECURITY_MODES = {
 }
 
 _MODES = {name: mode for mode, name in SECURITY_MODES.items()}
+_MAX_TEXT = 255
+_ALARM_WORDS = {"alarm", "alarming", "triggered"}
 _NUMBERS = {Kind.CPU: "cpu_used", Kind.MEMORY: "ram_used"}
 _OPTIONAL = {Kind.DISK: "sd_card_used", Kind.CPU_TEMPERATURE: "cpu_temp"}
 
@@ -27,6 +30,22 @@ def read_runtime(data: Any) -> dict[Key, Value]:
         numbers[Kind.CPU_TEMPERATURE] = round((temperature - 32) / 1.8, 1)
     values: dict[Key, Value] = {Key(kind): value for kind, value in numbers.items()}
     return values | {Key(Kind.STARTED): read_time(data.get("power_up_time"))}
+
+
+def read_alarm_state(state: Any) -> Value:
+    """Return an event's `alarm_state` unchanged; anything long or nested as cut text."""
+    if state is None or isinstance(state, bool | int | float):
+        return state
+    return (state if isinstance(state, str) else json.dumps(state))[:_MAX_TEXT]
+
+
+def is_alarm(state: Any) -> bool:
+    """Tell whether an event's `alarm_state` says that the alarm is sounding.
+
+    The vendor's code passes the value on without reading it, so its values are unknown.
+    Only a word that can mean nothing else counts, to avoid a false alarm.
+    """
+    return state is True or (as_text(state) or "").lower() in _ALARM_WORDS
 
 
 def read_security(data: Any) -> tuple[dict[Security, str], Security | None]:

@@ -165,6 +165,7 @@ TRAITS = (
     *(Trait(kind, "detect", ("detected",), _BOOL, categories=(category,)) for kind, category, _, _ in DETECTORS),
     Trait(Kind.TAMPER, "tamper-alert", ("tamper",), EnumCodec({"detected": True, "clear": False}), versions=(2,)),
     *(Trait(kind, "detect", ("detected",), _BOOL) for kind in (Kind.DETECTED, Kind.TAMPER, Kind.GAS)),
+    Trait(Kind.LEFT_OPEN, "detect-hold", ("detectHold",), _ON_OFF, versions=()),
     Trait(Kind.PRESS, "press", ("press",), _PRESS),
     Trait(Kind.PRESS, "multi-press", ("press",), _PRESS, name=...),
 
