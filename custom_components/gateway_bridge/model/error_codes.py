@@ -49,6 +49,7 @@ class ErrorCode(StrEnum):
     IHOST_TOO_MANY_GROUPS = auto()
     IHOST_UPDATE_FAILED = auto()
     INVALID_REPLY = auto()
+    INVALID_TIMER_ITEM = auto()
     INVALID_VALUE = auto()
     IZOT_NOT_PERMITTED = auto()
     NOT_CONFIRMED = auto()
