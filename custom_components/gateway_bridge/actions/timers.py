@@ -1,14 +1,17 @@
 """Actions for the timers of WeMo plugs and of entities exposed to the Open Wemo API."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Mapping
-from datetime import time
 from functools import partial
 from typing import Any
 
 import voluptuous as vol
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
-from homeassistant.const import STATE_OFF, STATE_ON, WEEKDAYS
+from homeassistant.components.light import (
+    ATTR_SUPPORTED_COLOR_MODES,
+    brightness_supported,
+)
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -23,100 +26,73 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import DOMAIN
 from ..helpers.errors import translate_errors
 from ..helpers.timer_errors import naming_timer, timer_name
-from ..model import ErrorCode, Gateway, SupportsTimers, Timer, UnsupportedError
-from ..model.timer import DAY
+from ..model import (
+    ErrorCode,
+    Gateway,
+    InvalidValueError,
+    SupportsTimers,
+    Timer,
+    UnsupportedError,
+)
+from ..model.features import SupportsPlugRules
+from ..protocols.timers.stored import MAX_TIMERS
+from ..protocols.timers.transfer import plan_import
 from ..systems.open_wemo.serving import async_served_keeper
-from ..systems.wemo.timers import async_wemo_keeper
+from ..systems.wemo.timers import async_wemo_keeper, async_wrapped_keeper
 from .fields import whole_id
+from .timer_fields import (
+    CHANGED_FIELDS,
+    NEW_FIELDS,
+    changes_of,
+    described,
+    exported,
+    imported_timer,
+    invalid_item,
+    new_timer,
+)
 
 type _Action = Callable[
     [SupportsTimers, str, Mapping[str, Any]], Awaitable[dict[str, Any]]
 ]
 
-_STATES = {True: STATE_ON, False: STATE_OFF, None: None}
-
-
-def _seconds(value: Any) -> int:
-    moment: time = cv.time(value)
-    return moment.hour * 3600 + moment.minute * 60 + moment.second
-
-
-def _action(value: Any) -> bool:
-    # YAML reads a bare on or off as a boolean.
-    if isinstance(value, bool):
-        return value
-    return bool(vol.In((STATE_ON, STATE_OFF))(cv.string(value).lower()) == STATE_ON)
-
-
-def _days(value: Any) -> frozenset[int]:
-    names = [cv.string(day).strip().lower() for day in cv.ensure_list(value)]
-    return frozenset(map(WEEKDAYS.index, cv.weekdays(names)))
-
-
-_NONE = vol.All(vol.In((None, "none")), vol.SetTo(None))
-_FIELDS: dict[str, Any] = {
-    "name": cv.string,
-    "start": _seconds,
-    "end": vol.Any(_seconds, _NONE),
-    "start_action": _action,
-    "end_action": vol.Any(_action, _NONE),
-    "days": _days,
-    "enabled": cv.boolean,
-}
-_OPTIONAL: VolDictType = {vol.Optional(name): rule for name, rule in _FIELDS.items()}
 _ID: VolDictType = {vol.Required("timer_id"): whole_id}
-_NEW: VolDictType = {
-    (vol.Required if name == "start" else vol.Optional)(name): rule
-    for name, rule in _FIELDS.items()
+_IMPORT: VolDictType = {
+    vol.Required("timers"): vol.All(
+        vol.Any(list, dict, msg="expected a list of timers"),
+        cv.ensure_list,
+        vol.Length(max=MAX_TIMERS),
+    ),
+    vol.Optional("replace", default=False): cv.boolean,
 }
-
-
-def _format_time(seconds: int | None) -> str | None:
-    if seconds is None:
-        return None
-    return f"{seconds % DAY // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-
-
-def _describe(timer: Timer) -> dict[str, Any]:
-    return {
-        "timer_id": timer.id,
-        "name": timer.name,
-        "start": _format_time(timer.start),
-        "end": _format_time(timer.end),
-        "start_action": _STATES[timer.start_action],
-        "end_action": _STATES[timer.end_action],
-        "days": [WEEKDAYS[day] for day in sorted(timer.days)],
-        "enabled": timer.enabled,
-        "editable": timer.editable,
-        "kind": timer.kind,
-    }
-
-
-def _changes(data: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: data[name] for name in _FIELDS if name in data}
 
 
 async def _list(
     store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
     schedule = await store.list_timers(device_id)
-    return {"timers": [_describe(timer) for timer in schedule.timers]}
+    return {"timers": [described(timer) for timer in schedule.timers]}
+
+
+async def _export(
+    store: SupportsTimers, device_id: str, data: Mapping[str, Any]
+) -> dict[str, Any]:
+    timers = (await store.list_timers(device_id)).timers
+    response = {"timers": [exported(timer) for timer in timers if timer.is_runnable]}
+    left_out = [timer.name for timer in timers if not timer.is_runnable]
+    return response | {"left_out": left_out} if left_out else response
 
 
 async def _create(
     store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    timer = Timer(name=str(_format_time(data["start"]))[:5], start=0).changed(
-        _changes(data)
-    )
-    return _describe(await store.create_timer(device_id, timer))
+    return described(await store.create_timer(device_id, new_timer(data)))
 
 
 async def _update(
     store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    return _describe(
-        await store.update_timer(device_id, data["timer_id"], _changes(data))
+    return described(
+        await store.update_timer(device_id, data["timer_id"], changes_of(data))
     )
 
 
@@ -127,9 +103,29 @@ async def _delete(
     return {"timer_id": data["timer_id"]}
 
 
+async def _adopt(
+    store: SupportsTimers, device_id: str, data: Mapping[str, Any]
+) -> dict[str, Any]:
+    if not isinstance(store, SupportsPlugRules):
+        return {"timers": []}  # Home Assistant already runs a served entity's timers.
+    return {"timers": list(map(described, await store.adopt_timers(device_id)))}
+
+
+_READING = (_list, _export)
+
+
 def _name_of(hass: HomeAssistant, entity_id: str) -> str:
     state = hass.states.get(entity_id)
     return state.name if state else entity_id
+
+
+def _check_brightness(hass: HomeAssistant, entity_id: str, level: int | None) -> None:
+    state = hass.states.get(entity_id)
+    modes = state.attributes.get(ATTR_SUPPORTED_COLOR_MODES) if state else None
+    if level is not None and not brightness_supported(modes):
+        raise InvalidValueError(
+            "brightness", f"left out, as {_name_of(hass, entity_id)} cannot be dimmed"
+        )
 
 
 async def _async_targets(
@@ -144,12 +140,14 @@ async def _async_targets(
     user_id = call.context.user_id
     if user_id and (user := await hass.auth.async_get_user(user_id)) is None:
         raise UnknownUser(context=call.context)
-    stores = {}
+    stores: dict[str, tuple[SupportsTimers, str]] = {}
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         named = entity_id in selected.referenced
         with translate_errors(_name_of(hass, entity_id)):
-            store = async_wemo_keeper(hass, entity_id) or async_served_keeper(
-                hass, entity_id
+            store = (
+                async_wemo_keeper(hass, entity_id)
+                or async_served_keeper(hass, entity_id)
+                or async_wrapped_keeper(hass, entity_id)
             )
         if (
             (named or store)
@@ -159,9 +157,9 @@ async def _async_targets(
             raise Unauthorized(
                 context=call.context, entity_id=entity_id, permission=policy
             )
-        if store:
+        if store and store not in stores.values():  # A wrapper shares its plug's.
             stores[entity_id] = store
-        elif named:
+        elif named and not store:
             raise UnsupportedError(entity_id, code=ErrorCode.NO_TIMERS)
     if not stores:
         raise UnsupportedError("the target", code=ErrorCode.NO_TIMERS)
@@ -171,11 +169,13 @@ async def _async_targets(
 async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
     with translate_errors():
         targets = await _async_targets(
-            call, POLICY_READ if action is _list else POLICY_CONTROL
+            call, POLICY_READ if action in _READING else POLICY_CONTROL
         )
         if "timer_id" in call.data and len(targets) > 1:
             # Timer ids are per device, so one id means different timers on each.
             raise UnsupportedError(", ".join(targets), code=ErrorCode.ONE_TARGET)
+        for entity_id in targets:
+            _check_brightness(call.hass, entity_id, call.data.get("brightness"))
     results: dict[str, Any] = {}
     for entity_id, (store, device_id) in targets.items():
         device = store.devices.get(device_id) if isinstance(store, Gateway) else None
@@ -185,14 +185,45 @@ async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
     return results if call.return_response else None
 
 
+async def _async_import(lock: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
+    """Check every item against every target, and only then change anything."""
+    hass = call.hass
+    timers: list[Timer] = []
+    with translate_errors():
+        targets = await _async_targets(call, POLICY_CONTROL)
+        for number, item in enumerate(call.data["timers"], 1):
+            try:
+                timers.append(imported_timer(item))
+                for entity_id in targets:
+                    _check_brightness(hass, entity_id, timers[-1].brightness)
+            except (vol.Invalid, InvalidValueError) as err:
+                raise invalid_item(number, item, err) from err
+    plans = {}
+    results: dict[str, Any] = {}
+    async with lock:  # Two imports at once would each find the timers missing.
+        for entity_id, (store, device_id) in targets.items():
+            with translate_errors(_name_of(hass, entity_id)):
+                plans[entity_id] = await plan_import(
+                    store, device_id, timers, replacing=call.data["replace"]
+                )
+        for entity_id, plan in plans.items():
+            with translate_errors(_name_of(hass, entity_id)):
+                results[entity_id] = {
+                    "timers": list(map(described, await plan.apply()))
+                }
+    return results if call.return_response else None
+
+
 @callback
 def async_register(hass: HomeAssistant) -> None:
     """Register the timer actions."""
     actions: dict[str, tuple[_Action, VolDictType]] = {
         "list_timers": (_list, {}),
-        "create_timer": (_create, _NEW),
-        "update_timer": (_update, _ID | _OPTIONAL),
+        "create_timer": (_create, NEW_FIELDS),
+        "update_timer": (_update, _ID | CHANGED_FIELDS),
         "delete_timer": (_delete, _ID),
+        "adopt_timers": (_adopt, {}),
+        "export_timers": (_export, {}),
     }
     for name, (action, fields) in actions.items():
         hass.services.async_register(
@@ -200,5 +231,12 @@ def async_register(hass: HomeAssistant) -> None:
             name,
             partial(_async_handle, action),
             cv.make_entity_service_schema(fields),
-            SupportsResponse.ONLY if action is _list else SupportsResponse.OPTIONAL,
+            SupportsResponse.ONLY if action in _READING else SupportsResponse.OPTIONAL,
         )
+    hass.services.async_register(
+        DOMAIN,
+        "import_timers",
+        partial(_async_import, asyncio.Lock()),
+        cv.make_entity_service_schema(_IMPORT),
+        SupportsResponse.OPTIONAL,
+    )

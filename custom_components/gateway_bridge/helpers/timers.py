@@ -1,16 +1,22 @@
 """Gives timers the sun's times, their owners' rights and a way to warn the user."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
+from homeassistant.components import persistent_notification
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.sun import get_astral_event_date
 import homeassistant.util.dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from ..model import Device
 from ..model.timer import Sun, SunEvent, SunTime, Timer
 from ..protocols.timers.hooks import TimerHooks
+from .notifications import async_text
+from .timer_issues import TimerIssues, code_span
 
 OWNER_CHECK: HassKey[Callable[[str, str, bool, Timer], bool]] = HassKey(
     f"{DOMAIN}_timer_owner_check"
@@ -28,7 +34,25 @@ def timer_hooks(hass: HomeAssistant, entry_id: str = "") -> TimerHooks:
         check = hass.data.get(OWNER_CHECK)
         return check is not None and check(entry_id, device_id, on, timer)
 
-    return TimerHooks(sun=sun_times(hass), may_act=may_act)
+    def on_left_on(device: Device, timer: Timer, end: datetime) -> None:
+        message = async_text(
+            hass,
+            "timer_left_on",
+            name=code_span(device.name),
+            timer=code_span(timer.name),
+            end=f"{dt_util.as_local(end):%H:%M}",
+        )
+        persistent_notification.async_create(
+            hass, message, notification_id=f"{DOMAIN}_left_on_{entry_id}_{device.id}"
+        )
+
+    return TimerHooks(sun=sun_times(hass), may_act=may_act, on_left_on=on_left_on)
+
+
+def plug_timer_hooks(hass: HomeAssistant, entry: ConfigEntry) -> TimerHooks:
+    """Return the hooks for the timers of a connection to a plug or a bridge."""
+    issues = TimerIssues(hass, entry)
+    return replace(timer_hooks(hass, entry.entry_id), on_read=issues.async_update)
 
 
 def sun_times(hass: HomeAssistant) -> Sun:

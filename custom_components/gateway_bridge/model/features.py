@@ -59,3 +59,17 @@ class SupportsTimers(Protocol):
 
     async def delete_timer(self, device_id: str, timer_id: int) -> None:
         """Delete a timer."""
+
+
+@runtime_checkable
+class SupportsPlugRules(SupportsTimers, Protocol):
+    """A gateway whose plugs store timers themselves, and can lose them."""
+
+    async def adopt_timers(self, device_id: str) -> tuple[Timer, ...]:
+        """Have Home Assistant also run a plug's own timers. Return those it added."""
+
+    def lost_timers(self, device_id: str) -> tuple[Timer, ...]:
+        """Return the timers that a plug has lost."""
+
+    async def forget_lost_timers(self, device_id: str) -> None:
+        """Discard the timers that a plug has lost."""

@@ -110,7 +110,7 @@ async def test_simple_switch_is_a_timer(hass, entry, plug):
     assert (morning["kind"], morning["start"]) == ("timer", "07:00:00")
     assert dusk["kind"] == "sun"
     changed = await act(hass, "update_timer", timer_id=1, start="07:30")
-    assert changed == morning | {"start": "07:30:00"}
+    assert changed == morning | {"start": "07:30:00", "runs_on": "both"}
 
 
 async def test_end_left_at_zero_follows_from_the_duration(hass, entry, plug):

@@ -1,7 +1,7 @@
 """The client of an Open Wemo Bridge."""
 
 import asyncio
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -35,9 +35,14 @@ from ..common.jsonio import as_number, as_text, masked
 from ..common.refresh import RefreshAfterCommand
 from ..common.tasks import Spawn, spawn_logged
 from ..common.waiting import cancel
-from ..timers.scheduler import Zone
+from ..serving import unchecked
+from ..timers.hooks import NO_HOOKS, TimerHooks
+from ..timers.scheduler import Scheduler, Zone
+from ..timers.stored import StoredTimers
 from ..wemo_common import insight
+from ..wemo_common.auto_off import AutoOff
 from ..wemo_common.insight import InsightMeters, InsightState
+from ..wemo_common.timers import DeviceTimers
 from . import holdings, wire
 from .api import OpenWemoApi
 from .timers import BridgeTimers
@@ -61,7 +66,8 @@ class _Plug:
     """The known state of one device that the bridge lists."""
 
     id: str
-    timers: BridgeTimers
+    remote: BridgeTimers
+    timers: DeviceTimers
     row: dict[str, Any] = field(default_factory=dict)
     state: InsightState | None = None
     values: dict[Key, Value] = field(default_factory=dict)
@@ -88,6 +94,7 @@ class OpenWemoClient(Client):
         zone: Zone,
         *,
         spawn: Spawn = spawn_logged,
+        timer_hooks: TimerHooks = NO_HOOKS,
     ) -> None:
         """Prepare to talk to a bridge."""
         super().__init__()
@@ -97,6 +104,14 @@ class OpenWemoClient(Client):
         self._identity_check = RefreshAfterCommand(self._confirm_identity, spawn=spawn)
         self._meters = InsightMeters(storage, zone)
         self._plugs: dict[str, _Plug] = {}
+        self._auto_off = AutoOff(self, storage, spawn)
+        self._zone = zone
+        self._timer_hooks = timer_hooks
+        self._stored_timers = StoredTimers(storage)
+        self._scheduler = Scheduler(
+            storage, zone, self._scheduled, act=self._run_timer, hooks=timer_hooks
+        )
+        self._scheduling: list[asyncio.Task[None]] = []
         self._put(
             Device(
                 id=HUB_ID,
@@ -119,7 +134,7 @@ class OpenWemoClient(Client):
             self._update_plug(plug_id, row, requested_at)
             for plug_id, row in rows.items()
         ]
-        self._put_all(map(_device, listed))
+        self._put_all(map(self._device, listed))
         for plug_id in self._plugs.keys() - rows.keys():
             self._plugs[plug_id].online = False
         for plug in listed:
@@ -131,11 +146,14 @@ class OpenWemoClient(Client):
         # other.
         if tasks := self._detail_tasks():
             await asyncio.wait(tasks, timeout=DETAIL_WAIT)
+        self._start_scheduler()
         await self._meters.save()
 
     @override
     async def close(self) -> None:
-        await cancel(*self._detail_tasks())
+        await self._auto_off.close()
+        await cancel(*self._detail_tasks(), *self._scheduling)
+        await self._scheduler.flush()
         await self._meters.save(now=True)
 
     @override
@@ -145,6 +163,8 @@ class OpenWemoClient(Client):
         for key, value in values.items():
             if key.kind is Kind.TIMER:
                 await self.update_timer(device_id, int(key.channel), {"enabled": value})
+            elif key.kind is Kind.AUTO_OFF:
+                await self._publish_after(plug, self._auto_off.set(device_id, value))
             else:
                 await self._identity_check.read()
                 await self._publish_after(plug, self._command(plug, key.kind, value))
@@ -157,19 +177,32 @@ class OpenWemoClient(Client):
     async def create_timer(self, device_id: str, timer: Timer) -> Timer:
         """Add a timer."""
         plug = await self._confirmed_plug(device_id)
-        return await self._publish_after(plug, plug.timers.create(timer))
+        return await self._edit(plug, plug.timers.create(timer))
 
     async def update_timer(
         self, device_id: str, timer_id: int, changes: TimerChanges
     ) -> Timer:
         """Change some fields of a timer."""
         plug = await self._confirmed_plug(device_id)
-        return await self._publish_after(plug, plug.timers.update(timer_id, changes))
+        return await self._edit(plug, plug.timers.update(timer_id, changes))
 
     async def delete_timer(self, device_id: str, timer_id: int) -> None:
         """Delete a timer."""
         plug = await self._confirmed_plug(device_id)
-        await self._publish_after(plug, plug.timers.delete(timer_id))
+        await self._edit(plug, plug.timers.delete(timer_id))
+
+    async def adopt_timers(self, device_id: str) -> tuple[Timer, ...]:
+        """Have Home Assistant also run the bridge's timers for a plug."""
+        plug = await self._confirmed_plug(device_id)
+        return await self._edit(plug, plug.timers.adopt())
+
+    def lost_timers(self, device_id: str) -> tuple[Timer, ...]:
+        """Return the timers that a plug has lost."""
+        return self._plugs[self.require(device_id).id].timers.lost
+
+    async def forget_lost_timers(self, device_id: str) -> None:
+        """Discard the timers that a plug has lost."""
+        await self._plugs[self.require(device_id).id].timers.forget_lost()
 
     @override
     def diagnostics(self) -> dict[str, Any]:
@@ -186,6 +219,32 @@ class OpenWemoClient(Client):
         await self._identity_check.read()
         return plug
 
+    async def _edit[T](self, plug: _Plug, edit: Awaitable[T]) -> T:
+        try:
+            return await self._publish_after(plug, edit)
+        finally:
+            # The edit may be stored, even if the caller has since lost access.
+            with unchecked():
+                await self._scheduler.note_edit()
+                self._start_scheduler()
+
+    def _device(self, plug: _Plug) -> Device:
+        device = _device(plug)
+        has_relay = plug.type not in {"Motion", "Bulb"}
+        return self._auto_off.add_to(device) if has_relay else device
+
+    def _scheduled(self) -> Iterator[tuple[str, Timer]]:
+        for plug in self._plugs.values():
+            yield from plug.timers.scheduled()
+
+    def _start_scheduler(self) -> None:
+        """Start the scheduler once Home Assistant has a timer to run."""
+        if not self._scheduling and any(self._scheduled()):
+            self._scheduling = [self._spawn(self._scheduler.run(), "timers")]
+
+    async def _run_timer(self, device_id: str, on: bool, timer: Timer) -> None:
+        await self.set(device_id, {_ON_OFF: on})
+
     def _detail_tasks(self) -> list[asyncio.Task[None]]:
         return [
             plug.details
@@ -197,11 +256,19 @@ class OpenWemoClient(Client):
         self, plug_id: str, row: dict[str, Any], requested_at: float
     ) -> _Plug:
         path = f"/devices/{quote(str(row['id']), safe='')}"
-        plug = self._plugs.setdefault(
-            plug_id, _Plug(plug_id, BridgeTimers(self._api, path))
-        )
+        if (plug := self._plugs.get(plug_id)) is None:
+            remote = BridgeTimers(self._api, path)
+            timers = DeviceTimers(
+                remote,
+                plug_id,
+                self._stored_timers,
+                lambda: self._devices.get(plug_id),
+                self._zone,
+                self._timer_hooks,
+            )
+            plug = self._plugs[plug_id] = _Plug(plug_id, remote, timers)
         plug.row = row
-        plug.timers.path = path
+        plug.remote.path = path
         # Ignore the listed state if a command was sent after the list was requested.
         if plug.commanded_at < requested_at:
             plug.online = row.get("isOnline") is not False
@@ -213,7 +280,7 @@ class OpenWemoClient(Client):
             return await work
         finally:
             if plug.id in self._devices:
-                self._put(_device(plug))
+                self._put(self._device(plug))
 
     async def _command(self, plug: _Plug, kind: Kind, value: Value) -> None:
         match kind:
@@ -228,7 +295,7 @@ class OpenWemoClient(Client):
 
     async def _switch(self, plug: _Plug, value: Value) -> None:
         action = "on" if value else "off"
-        reply = await self._api.call("POST", f"{plug.timers.path}/{action}")
+        reply = await self._api.call("POST", f"{plug.remote.path}/{action}")
         state = wire.read_state(reply.get("state"))
         if state is None and reply.get("isOn") is not value:
             raise NotConfirmedError("the reply has no state")
@@ -238,7 +305,7 @@ class OpenWemoClient(Client):
     async def _set_threshold(
         self, plug: _Plug, method: str, route: str, body: dict[str, Value] | None = None
     ) -> None:
-        reply = await self._api.call(method, f"{plug.timers.path}/{route}", body)
+        reply = await self._api.call(method, f"{plug.remote.path}/{route}", body)
         if (watts := as_number(reply.get("thresholdWatts"))) is None:
             raise NotConfirmedError("the reply has no threshold")
         plug.values[Key(Kind.THRESHOLD)] = watts
@@ -256,7 +323,7 @@ class OpenWemoClient(Client):
                 await self._publish_after(plug, plug.timers.read())
 
     async def _read_power(self, plug: _Plug, full_read: bool) -> None:
-        path = plug.timers.path
+        path = plug.remote.path
         try:
             reading = wire.read_insight(await self._api.call("GET", f"{path}/insight"))
         except GatewayError as err:
@@ -290,4 +357,5 @@ def _device(plug: _Plug) -> Device:
             capabilities={motion: READ_ONLY},
             state=state,
         )
-    return device.with_timers(plug.timers.known.timers if plug.timers.known else None)
+    schedule = plug.timers.known
+    return device.with_timers(schedule.timers if schedule else None)

@@ -1,6 +1,6 @@
 """Timers that are stored in Home Assistant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any, TypedDict
@@ -126,6 +126,17 @@ class StoredTimers:
         """Store a copy of a timer that is on a plug, or delete the copy if None."""
         async with self._rows.edit() as rows:
             _put(rows, device_id, timer_id, timer)
+
+    async def replace_all(self, device_id: str, timers: Iterable[Timer]) -> None:
+        """Store these timers under their own ids, in place of all the others."""
+        wanted = set(timers)
+        if wanted == (old := set(self.schedule(device_id).timers)):
+            return
+        async with self._rows.edit() as rows:
+            for timer in old - wanted:
+                _put(rows, device_id, timer.id, None)
+            for timer in wanted - old:
+                _put(rows, device_id, timer.id, timer)
 
 
 def _schedule(device_id: str, row: _Row) -> Schedule:

@@ -15,7 +15,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from pywemo.ouimeaux_device.api.rules_db import ALL_TABLES
 
 from ...model import EVERY_DAY, Timer
-from ...model.timer import DAY
+from ...model.timer import DAY, MAX_OFFSET, SunEvent
 from ..common.jsonio import as_number
 from ..timers.weekdays import from_mask, from_sunday_first, to_sunday_first
 
@@ -26,6 +26,7 @@ _BRIDGE_SCHEDULE = "Timer"
 _BELKIN_SCHEDULES = {_SCHEDULE, "Simple Switch"}
 _KINDS = {"Countdown Rule": "countdown", "Away Mode": "away"}
 _DAY_SETS = {0: EVERY_DAY, 8: frozenset(range(5)), 9: frozenset({5, 6})}
+_SUN_CODES: Mapping[float, SunEvent] = {-2: SunEvent.SUNRISE, -3: SunEvent.SUNSET}
 _ACTIONS: Mapping[float | None, bool] = {0: False, 1: True}
 _UNUSED = dict.fromkeys(
     (
@@ -247,43 +248,80 @@ def _times(row: _Row) -> tuple[float | None, bool | None, float | None, bool | N
     return start, start_action, None if end_action is None else end, end_action
 
 
+def _is_sun_mark(seconds: float | None, rule_type: Any) -> bool:
+    """Return whether a time is negative, or in Belkin's rules not a whole minute."""
+    return seconds is not None and (
+        seconds < 0 or bool(seconds % 60 and rule_type in _BELKIN_SCHEDULES)
+    )
+
+
+def _sun_fields(rule_type: Any, row: _Row) -> dict[str, Any]:
+    """Return the start and end of a sun rule, or nothing if they are not clear.
+
+    A marked time of day is the sun's time when the rule was written, so it is a sunrise
+    if it is before noon.
+    """
+    start, _, end, end_action = _times(row)
+    if end_action is not None and (
+        end is None
+        # An end that is worked out from the duration inherits the start's mark.
+        or (end != as_number(row.get("endtime")) and _is_sun_mark(start, rule_type))
+    ):
+        return {}
+    fields: dict[str, Any] = {}
+    for edge, seconds, offset in (
+        ("start", start, "onmodeoffset"),
+        ("end", end, "offmodeoffset"),
+    ):
+        if seconds is None:
+            continue
+        if not (0 <= seconds <= DAY or seconds in _SUN_CODES):
+            return {}
+        if _is_sun_mark(seconds, rule_type):
+            by_time = SunEvent.SUNRISE if seconds < DAY / 2 else SunEvent.SUNSET
+            minutes = round((as_number(row.get(offset)) or 0) / 60)
+            if abs(minutes) > MAX_OFFSET:
+                return {}
+            fields[f"{edge}_sun"] = _SUN_CODES.get(seconds, by_time)
+            fields[f"{edge}_offset"] = minutes
+        else:
+            fields[edge] = int(seconds)
+    return fields if fields.keys() & {"start_sun", "end_sun"} else {}
+
+
 def _read(rule_id: int, rule: _Row, rows: list[_Row]) -> Timer:
     rule_type = rule.get("type")
-    start, start_action, end, end_action = _times(rows[0])
+    first = rows[0]
+    start, start_action, end, end_action = _times(first)
     days = _days(rule_type, rows)
+    duration = as_number(first.get("ruleduration")) if end_action is not None else 0
+    marks = [mark for mark in (start, end, max(duration or 0, 0)) if mark is not None]
+    is_uniform = len(set(map(_times, rows))) == 1 and start is not None
+    is_complete = is_uniform and bool(days) and start_action is not None
+    has_times = is_uniform and all(0 <= mark <= DAY for mark in marks)
     kind = _KINDS.get(str(rule_type), "other")
     if rule_type in {*_BELKIN_SCHEDULES, _BRIDGE_SCHEDULE}:
-        duration = (
-            as_number(rows[0].get("ruleduration")) if end_action is not None else 0
-        )
-        # Sunrise and sunset are marked by negative times, or by times that are not
-        # whole minutes.
-        marks = [
-            mark for mark in (start, end, max(duration or 0, 0)) if mark is not None
-        ]
-        if any(
-            mark < 0 or (mark % 60 and rule_type in _BELKIN_SCHEDULES) for mark in marks
-        ):
+        if any(_is_sun_mark(mark, rule_type) for mark in marks):
             kind = "sun"
-        elif (
-            len(set(map(_times, rows))) == 1
-            and days
-            and start is not None
-            and start_action is not None
-            and (end is None) == (end_action is None)
-            and max(marks) <= DAY
-        ):
+        elif is_complete and has_times and (end is None) == (end_action is None):
             kind = "timer"
-    timed = kind == "timer"
+    fields: dict[str, Any] = {}
+    if kind == "sun":
+        fields = _sun_fields(rule_type, first) if is_complete else {}
+    elif kind == "countdown":
+        seconds = as_number(first.get("countdowntime")) or 0
+        fields = {"countdown": int(seconds) if 0 < seconds <= DAY else None}
+    elif has_times and kind != "other":
+        fields = {"start": int(start or 0), "end": None if end is None else int(end)}
     return Timer(
         id=rule_id,
         name=str(rule.get("name") or f"Rule {rule_id}"),
-        start=int(start) if timed and start is not None else None,
         start_action=start_action,
-        end=int(end) if timed and end is not None else None,
         end_action=end_action,
         days=days,
         enabled=as_number(rule.get("state")) == 1,
-        editable=timed,
+        editable=kind == "timer",
         kind=kind,
+        start=fields.pop("start", None),
+        **fields,
     )

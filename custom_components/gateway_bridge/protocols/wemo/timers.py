@@ -7,11 +7,12 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 import logging
 import sqlite3
-from typing import NamedTuple
+from typing import NamedTuple, override
 from zipfile import BadZipFile
 import zlib
 
 from ...model import (
+    Device,
     ErrorCode,
     GatewayError,
     InvalidReplyError,
@@ -24,7 +25,10 @@ from ...model import (
     UnreachableError,
 )
 from ..serving import confirm_caller
+from ..timers.hooks import TimerHooks
+from ..timers.scheduler import Zone
 from ..timers.stored import StoredTimers, check_room
+from ..wemo_common.timers import DeviceTimers
 from .connection import WemoConnection
 from .rules import Rules, on_the_minute
 from .session import BoundedDevice, NoSuchActionError
@@ -245,6 +249,28 @@ class PlugTimers:
                 yield rules, version
         except (BadZipFile, ValueError, sqlite3.Error, zlib.error) as err:
             raise RejectedError(str(err), code=ErrorCode.RULES_UNREADABLE) from None
+
+
+class DirectTimers(DeviceTimers):
+    """All the timers of a directly connected plug."""
+
+    def __init__(
+        self,
+        remote: PlugTimers,
+        udn: str,
+        stored: StoredTimers,
+        device: Callable[[], Device | None],
+        zone: Zone,
+        hooks: TimerHooks,
+    ) -> None:
+        """Manage the timers of a plug. `device` returns its latest state."""
+        super().__init__(remote, udn, stored, device, zone, hooks)
+        self._backed_up = remote.backed_up
+
+    @override
+    def scheduled(self) -> Iterator[tuple[str, Timer]]:
+        # This adds the timers of a plug that refuses to send its rules.
+        return iter({*super().scheduled(), *self._backed_up()})
 
 
 def _refuses_fetch_rules(device: BoundedDevice) -> bool:

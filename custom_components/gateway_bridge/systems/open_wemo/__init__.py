@@ -5,6 +5,7 @@ from typing import Any
 
 from ...connect.identity import Recognition
 from ...const import CONF_KEY
+from ...helpers.timer_issues import async_remove_timer_issues
 from ...model import Holdings
 from ...protocols.common.transport import Transport
 from ...protocols.open_wemo import holdings
@@ -22,6 +23,7 @@ async def _read_holdings(transport: Transport, data: Mapping[str, Any]) -> Holdi
 SYSTEM = System(
     async_create,
     lambda _: PLATFORMS,
+    async_remove_timer_issues,
     config_flow=OpenWemoFlow,
     contract=CONTRACT,
     recognition=Recognition(_read_holdings),

@@ -1,5 +1,8 @@
 """Finds the WeMo connection that holds an entity's timers."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
@@ -8,6 +11,8 @@ from ...const import CONF_SYSTEM, OPEN_WEMO, WEMO
 from ...coordinator import GatewayEntry
 from ...exposure.selection import source_of
 from ...model import Key, Kind, OfflineError, SupportsTimers
+
+_SHOW_AS = "switch_as_x"
 
 
 @callback
@@ -37,3 +42,17 @@ def async_wemo_keeper(
                     (client, device_id) if isinstance(client, SupportsTimers) else None
                 )
     raise OfflineError(f"{entry.title} is not connected")
+
+
+@callback
+def async_wrapped_keeper(
+    hass: HomeAssistant, entity_id: str
+) -> tuple[SupportsTimers, str] | None:
+    """Return the client and the device id of the WeMo behind a "Show as" entity."""
+    known = er.async_get(hass).async_get(entity_id)
+    if known is None or known.platform != _SHOW_AS:
+        return None
+    options: Mapping[str, Any] = known.options.get(_SHOW_AS, {})
+    if options.get("invert"):  # Its on would be the plug's off.
+        return None
+    return async_wemo_keeper(hass, options.get("entity_id", ""))
