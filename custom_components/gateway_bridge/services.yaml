@@ -109,17 +109,28 @@ create_timer:
         text:
     start:
       required: true
-      example: "07:00:00"
+      example: "07:00"
+      selector: &time_or_sun
+        select:
+          translation_key: sun_event
+          custom_value: true
+          options: [sunrise, sunset]
+    start_offset: &sun_offset
       selector:
-        time:
+        number:
+          min: -720
+          max: 720
+          mode: box
+          unit_of_measurement: min
     start_action: &start_action
       selector:
         select:
           translation_key: timer_action
           options: ["on", "off"]
     end: &time
-      selector:
-        time:
+      example: "22:30"
+      selector: *time_or_sun
+    end_offset: *sun_offset
     end_action: &end_action
       selector:
         select:
@@ -132,6 +143,28 @@ create_timer:
           multiple: true
           mode: list
           options: [mon, tue, wed, thu, fri, sat, sun]
+    brightness: &timer_brightness
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+    random_minutes: &random_minutes
+      selector:
+        number:
+          min: 0
+          max: 240
+          mode: box
+          unit_of_measurement: min
+    first_date: &date
+      selector:
+        date:
+    last_date: *date
+    skipped_dates: &dates
+      selector:
+        text:
+          type: date
+          multiple: true
     enabled: &boolean
       selector:
         boolean:
@@ -147,10 +180,17 @@ update_timer:
           mode: box
     name: *timer_name
     start: *time
+    start_offset: *sun_offset
     start_action: *start_action
     end: *time
+    end_offset: *sun_offset
     end_action: *end_action
     days: *days
+    brightness: *timer_brightness
+    random_minutes: *random_minutes
+    first_date: *date
+    last_date: *date
+    skipped_dates: *dates
     enabled: *boolean
 
 delete_timer:
@@ -332,3 +372,22 @@ irrigate:
           max: 86399
           mode: box
           unit_of_measurement: s
+
+adopt_timers:
+  target: *timed
+
+export_timers:
+  target: *timed
+
+import_timers:
+  target: *timed
+  fields:
+    timers:
+      required: true
+      example: '[{"name": "Evening", "start": "sunset", "end": "23:00"}]'
+      selector:
+        object:
+    replace:
+      default: false
+      selector:
+        boolean:
