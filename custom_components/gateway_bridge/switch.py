@@ -62,6 +62,12 @@ class GatewaySwitch(GatewayEntity, SwitchEntity):
     def is_on(self) -> bool | None:
         return self.device.flag(*self.key)
 
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any] | None:
+        runs_on = self.capability.runs_on
+        return {"runs_on": str(runs_on)} if runs_on else None
+
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
         await self._write({self.key: True})

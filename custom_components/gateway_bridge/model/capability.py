@@ -188,6 +188,8 @@ class Capability:
     """The channel's category, if it differs from the device's."""
     enabled: bool = True
     """Whether its entity is enabled by default."""
+    runs_on: str | None = None
+    """For a timer, what switches the device when it is due."""
 
     def check(self, key: Key, value: Value) -> None:
         """Raise unless the value may be written."""

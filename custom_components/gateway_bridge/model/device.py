@@ -69,7 +69,8 @@ class Device:
         """Return a copy with a schedule, and a capability for each timer."""
         keys = {Key(Kind.TIMER, str(timer.id)): timer for timer in timers or ()}
         switches = {
-            key: replace(WRITABLE, label=timer.name) for key, timer in keys.items()
+            key: replace(WRITABLE, label=timer.name, runs_on=timer.runs_on)
+            for key, timer in keys.items()
         }
         return replace(
             self,
