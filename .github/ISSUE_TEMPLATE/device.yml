@@ -21,8 +21,8 @@ body:
     attributes:
       label: Diagnostics
       description: >-
-        Open **Settings → Devices & services → Gateway Bridge**, choose **Download diagnostics** in the
-        entry's ⋮ menu, and drop the file here. Passwords and tokens are left out of it, but the names
+        Choose **Download diagnostics** on the device's page, and drop the file here. If the device has no
+        page, use the entry's ⋮ menu under **Settings → Devices & services → Gateway Bridge**. Passwords and tokens are left out of it, but the names
         of your devices are not, so read it first.
     validations:
       required: true

@@ -129,3 +129,19 @@ def test_text_is_parsed_by_kind(kind, raw, value):
 )
 def test_value_is_written_in_the_style_of_the_previous_one(value, like, text):
     assert values.write(Kind.NUMBER, value, like) == text
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "enabled"),
+    [
+        ("pushbutton", "Pushbutton", True),
+        ("hall-pushbutton-2", "Hall pushbutton 2", True),
+        ("energy_hi", "Energy hi", False),
+        ("energy_lo", "Energy lo", False),
+    ],
+)
+def test_push_buttons_are_named_and_raw_counters_disabled(name, label, enabled):
+    datapoint = wire.read_datapoint({"id": 1, "name": name})
+    [point] = wire.bind({}, [datapoint], {}).values()
+    assert (point.capability.label, point.capability.enabled) == (label, enabled)
+    assert point.write is None

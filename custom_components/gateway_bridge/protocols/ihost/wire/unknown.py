@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from ....model import Capability, Key, Kind, Value
-from ...common.jsonio import as_number, dig
+from ...common.jsonio import as_number, as_text, dig
 from ..redact import REDACTED, redact
 from . import cameras, commands
 from .binding import Bindings
@@ -17,13 +17,14 @@ MAX_VALUES = 16
 """The number of unknown values per device that get a sensor."""
 
 _MAX_TEXT = 255
+_COMMANDS = {commands.IDENTIFY, commands.IRRIGATION}
 _MAPPED = {trait.capability for trait in TRAITS}
 _SHOWN_ELSEWHERE = {
     cameras.CAPABILITY,
     *("power", "startup", "power-consumption", "toggle-power-consumption"),
 }
 _USUALLY_WITHOUT_STATE = {
-    *(commands.IDENTIFY[0], commands.IRRIGATION[0]),
+    *(path[0] for path in _COMMANDS),
     *("configuration", "inching", "ota", "system", "toggle-inching"),
 }
 _MAY_BE_CONCENTRATIONS = {("gas",), ("smoke",)}
@@ -45,18 +46,29 @@ def _read_all(
         if path in bound:
             if not _is_concentration(path, content):
                 continue
-        elif path[0] in _SHOWN_ELSEWHERE:
+        elif path[0] in _SHOWN_ELSEWHERE or (
+            path in _COMMANDS and read_permission(entry)[0]
+        ):
             continue
         fields = _plain_fields(path, content)
-        expects_value = not (
-            content or path[0] in _MAPPED or path[0] in _USUALLY_WITHOUT_STATE
-        )
-        if not fields and expects_value and read_permission(entry)[1]:
+        if not fields and not content and _will_report(path[0], entry):
             fields = {path: None}
         for names, value in fields.items():
-            if redact({".".join(names): value}) != {".".join(names): REDACTED}:
-                key = Key(Kind.UNKNOWN, ".".join(names))
+            key = Key(Kind.UNKNOWN, ".".join(names))
+            if redact({key.channel: value})[key.channel] != REDACTED:
                 yield key, Capability(label=as_words(*names)), _as_value(value)
+
+
+def _will_report(capability: str, entry: Mapping[str, Any]) -> bool:
+    """Tell whether a capability without a state should get its sensor already."""
+    permission = as_text(entry.get("permission")) or ""
+    return (
+        capability not in _MAPPED
+        and capability not in _USUALLY_WITHOUT_STATE
+        and read_permission(entry)[1]
+        # In version 2, a capability with these flags has only settings.
+        and not permission.startswith("00")
+    )
 
 
 def _is_concentration(path: tuple[str, ...], content: Any) -> bool:
