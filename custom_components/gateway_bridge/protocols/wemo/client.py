@@ -27,6 +27,7 @@ from ..common.tasks import Spawn, spawn_logged
 from ..common.waiting import cancel, wait_briefly
 from ..common.warn_once import WarnOnce
 from ..serving import acting_for, current_call
+from ..timers.hooks import NO_HOOKS, TimerHooks
 from ..timers.scheduler import Scheduler, Zone
 from ..timers.stored import StoredTimers
 from ..wemo_common.insight import DEFAULT_THRESHOLD, InsightMeters
@@ -35,7 +36,7 @@ from . import wire
 from .connection import WemoConnection
 from .events import EventListener, Subscription
 from .state import BRIGHTNESS, ON_OFF, PlugState
-from .timers import PlugTimers
+from .timers import DirectTimers, PlugTimers
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -69,6 +70,7 @@ class WemoClient(Client):
         on_move: Callable[[Plug], None],
         metered_elsewhere: bool = False,
         spawn: Spawn = spawn_logged,
+        timer_hooks: TimerHooks = NO_HOOKS,
     ) -> None:
         """Initialize the client. `on_move` is called when the plug's details change."""
         super().__init__()
@@ -80,11 +82,21 @@ class WemoClient(Client):
         self._connection = WemoConnection(plug.host, plug.port, plug.udn, plug.path)
         self._meters = InsightMeters(storage, zone)
         self._state = PlugState(plug, self._meters, metered_elsewhere=metered_elsewhere)
-        self._timers = PlugTimers(
-            self._connection, plug.udn, StoredTimers(storage), self._set_clock
+        stored = StoredTimers(storage)
+        self._timers = DirectTimers(
+            PlugTimers(self._connection, plug.udn, stored, self._set_clock),
+            plug.udn,
+            stored,
+            lambda: self._devices.get(plug.udn),
+            zone,
+            timer_hooks,
         )
         self._scheduler = Scheduler(
-            storage, zone, self._timers.backed_up, self._run_timer
+            storage,
+            zone,
+            self._timers.scheduled,
+            act=self._run_timer,
+            hooks=timer_hooks,
         )
         self._online: bool | None = None
         self._missed_polls = 0
@@ -171,6 +183,18 @@ class WemoClient(Client):
         """Delete a timer."""
         await self._edit(self._timers.delete(timer_id))
 
+    async def adopt_timers(self, device_id: str) -> tuple[Timer, ...]:
+        """Have Home Assistant also run the rules that were found on the plug."""
+        return await self._edit(self._timers.adopt())
+
+    def lost_timers(self, device_id: str) -> tuple[Timer, ...]:
+        """Return the timers that the plug has lost."""
+        return self._timers.lost
+
+    async def forget_lost_timers(self, device_id: str) -> None:
+        """Discard the timers that the plug has lost."""
+        await self._timers.forget_lost()
+
     @override
     def diagnostics(self) -> dict[str, Any]:
         services = self._connection.device.services if self._connection.device else {}
@@ -207,8 +231,8 @@ class WemoClient(Client):
         task.add_done_callback(self._edits.discard)
         return await asyncio.shield(task)
 
-    async def _run_timer(self, device_id: str, on: bool, name: str) -> None:
-        await self._switch({ON_OFF: on})
+    async def _run_timer(self, device_id: str, on: bool, timer: Timer) -> None:
+        await self._switch({ON_OFF: on, BRIGHTNESS: timer.brightness})
 
     async def _switch(self, values: Values) -> None:
         on = bool(values.get(ON_OFF, True))

@@ -14,6 +14,7 @@ from homeassistant.util.hass_dict import HassKey
 from ...const import DOMAIN
 from ...helpers.storage import EntryStorage
 from ...helpers.tasks import entry_spawn
+from ...helpers.timers import plug_timer_hooks
 from ...protocols.wemo.client import WemoClient
 from ...protocols.wemo.events import EventListener
 from ...protocols.wemo_common.plug import Plug
@@ -76,6 +77,7 @@ async def async_create_direct(
         on_move=on_move,
         metered_elsewhere=async_core_has(hass, plug),
         spawn=entry_spawn(hass, entry),
+        timer_hooks=plug_timer_hooks(hass, entry),
     )
     await client.start(PATIENCE if hass.state is CoreState.running else 0)
     return client
