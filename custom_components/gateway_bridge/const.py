@@ -18,6 +18,7 @@ SERVE: Final = "serve"
 CONF_KEY: Final = "key"
 
 # Kept in an entry's data by the integration itself.
+CONF_NETWORK_CALLER: Final = "network_caller"
 CONF_PEER: Final = "peer"
 CONF_STORED: Final = "stored"
 

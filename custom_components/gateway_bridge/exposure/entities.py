@@ -11,7 +11,7 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigEntryChange,
 )
-from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.const import ATTR_DEVICE_CLASS, STATE_UNAVAILABLE
 from homeassistant.core import (
     CALLBACK_TYPE,
     Event,
@@ -30,7 +30,9 @@ import homeassistant.util.dt as dt_util
 
 from ..const import CONF_PEER, DOMAIN
 from ..model import Category, Device, Key, Kind, Pressed, Values
+from ..model.gateway import tell_each
 from ..protocols.serving import EntitySource
+from ..protocols.serving.rights import Scope
 from . import mapping
 from .command import async_command, async_wait_until_shown
 from .mapping.cameras import StreamSources
@@ -93,17 +95,35 @@ class ExposedEntities(EntitySource):
         """Unsubscribers for the garage doors and gates that a label or area skips."""
         self._peers: dict[str, str] = {}
         self._entity_ids: dict[str, str] = {}
+        self._scope_listeners: list[Callable[[Iterable[str]], None]] = []
         self._dirty: dict[str, None] = {}
         self._flush: asyncio.Handle | None = None
         self._unsubscribers: list[CALLBACK_TYPE] = []
 
+    @override
     def entity_id(self, device_id: str) -> str:
-        """Return the entity id for a device id. Raise if there is no such device."""
         return self._entity_ids[self.require(device_id).id]
 
     @override
     def is_picked(self, device_id: str) -> bool:
         return device_id in self._entity_ids
+
+    @override
+    def is_in_scope(self, device_id: str, scope: Scope) -> bool:
+        if (entity_id := self._entity_ids.get(device_id)) is None:
+            return False
+        selection = EntitySelection(
+            scope.entities, scope.labels, scope.areas, excluded=frozenset()
+        )
+        entry = self._registry.async_get(entity_id)
+        return selection.includes(self._hass, entity_id, entry)
+
+    @override
+    def watch_scopes(
+        self, listener: Callable[[Iterable[str]], None]
+    ) -> Callable[[], None]:
+        self._scope_listeners.append(listener)
+        return lambda: self._scope_listeners.remove(listener)
 
     def device_of(self, entity_id: str) -> Device | None:
         """Return the device for an entity, if it is exposed."""
@@ -144,6 +164,8 @@ class ExposedEntities(EntitySource):
             if tracked is None or tracked.device_id != device_id:
                 self._entity_ids.pop(device_id, None)
                 self._drop(device_id)
+        reviewed = filter(None, map(self._tracked.get, dirty))
+        tell_each(self._scope_listeners, [tracked.device_id for tracked in reviewed])
 
     @callback
     def async_stop(self) -> None:
@@ -289,8 +311,17 @@ class ExposedEntities(EntitySource):
             self._track_door(entity_id, entry)
             self._queue_review([entity_id])
             return
+        old = event.data["old_state"]
+        old_class = old.attributes.get(ATTR_DEVICE_CLASS) if old else None
+        # A cover that becomes a garage door leaves the scopes that have it by label or
+        # area. An unavailable entity may lose its class, which changes nothing.
+        if (
+            old_class != new.attributes.get(ATTR_DEVICE_CLASS)
+            and new.state != STATE_UNAVAILABLE
+        ):
+            tell_each(self._scope_listeners, [tracked.device_id])
         self._update_device(tracked.device_id, entity_id)
-        gesture = mapping.gesture(event.data["old_state"], new)
+        gesture = mapping.gesture(old, new)
         if gesture and (device := self._devices.get(tracked.device_id)):
             self._emit(Pressed(device, Key(Kind.PRESS), gesture))
 

@@ -15,6 +15,7 @@ from ..const import (
     CONF_ENTITIES,
     CONF_EXCLUDE_ENTITIES,
     CONF_LABELS,
+    CONF_NETWORK_CALLER,
     CONF_PEER,
     CONF_SYSTEM,
     DOMAIN,
@@ -146,7 +147,7 @@ def would_loop(
 
 @callback
 def async_follow_renames(hass: HomeAssistant) -> Callable[[], None]:
-    """Update renamed entity ids in the options of all entries, even unloaded ones.
+    """Update renamed entity ids in the options and callers of all entries, loaded or not.
 
     Otherwise a rename would deselect an entity, or expose one that was excluded.
     """
@@ -168,5 +169,16 @@ def async_follow_renames(hass: HomeAssistant) -> Callable[[], None]:
         for entry in hass.config_entries.async_entries(DOMAIN):
             options = {name: renamed(value) for name, value in entry.options.items()}
             hass.config_entries.async_update_entry(entry, options=options)
+            for caller in list(entry.subentries.values()):
+                if old in (scope := caller.data.get(CONF_ENTITIES, ())):
+                    data = {**caller.data, CONF_ENTITIES: renamed(scope)}
+                    hass.config_entries.async_update_subentry(entry, caller, data=data)
+            if old in (network := entry.data.get(CONF_NETWORK_CALLER, {})).get(
+                CONF_ENTITIES, ()
+            ):
+                network = {**network, CONF_ENTITIES: renamed(network[CONF_ENTITIES])}
+                hass.config_entries.async_update_entry(
+                    entry, data=entry.data | {CONF_NETWORK_CALLER: network}
+                )
 
     return hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, on_rename, is_rename)

@@ -39,6 +39,7 @@ TABLES: Mapping[str, str] = {
     # Every served API
     "ids": "Entity and device ids that core's registries may not have saved yet",
     "journal": "Callers' changes to config entries, which core saves only later",
+    "revoked_tokens": "Digests of recently revoked tokens, with their callers' names",
     # Served iHost, IzoT and Open Wemo APIs
     "notes": "Names, tags and other fields that callers set on exposed entities",
     # Served iHost API

@@ -1,14 +1,17 @@
 """A running served API: its server, its own port and its request history."""
 
+from datetime import datetime
 from typing import Any
 
 from aiohttp import web
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_point_in_utc_time
 
 from ..helpers.tasks import entry_spawn
 from ..protocols.serving import Server
+from ..protocols.serving.callers import name_of
 from .context import EntryServerContext
 from .port import async_open_port, binding
 
@@ -26,6 +29,8 @@ class ServedApi[S: Server]:
         self._reload_on = reload_on
         self._started_with = self._options_needing_reload()
         self._runner: web.AppRunner | None = None
+        self._names: dict[str, str] = {}
+        self._cancel_expiry: CALLBACK_TYPE | None = None
 
     async def async_open(self) -> None:
         """Start answering requests. Raises OSError if the own port cannot be opened."""
@@ -38,22 +43,46 @@ class ServedApi[S: Server]:
                 hass, self.server.dispatch, port, address
             )
         self.context.async_start()
+        self.async_review()
         entry_spawn(hass, entry)(self._async_run(), "server")
         entry.async_on_unload(entry.add_update_listener(self._async_on_update))
 
     async def async_close(self) -> None:
         """Stop answering requests, close the own port and save the history."""
         self.server.stop()
+        self._schedule_review(None)
         await self.server.close()
         if runner := self._runner:
             self._runner = None
             await runner.cleanup()
         await self.context.async_close()
 
+    @callback
+    def async_review(self, _: datetime | None = None) -> None:
+        """Apply the callers' present rights to their views, sessions and streams."""
+        self.context.callers.async_follow_titles()
+        self.server.callers.review()
+        names = {key: name_of(row) for key, row in self.server.callers.rows().items()}
+        for caller_id, name in names.items():
+            if self._names.get(caller_id, name) != name:
+                self.history.rename(caller_id, name)
+        self._names = names
+        self.server.review()
+        self._schedule_review(self.server.callers.next_expiry())
+
+    def _schedule_review(self, moment: datetime | None) -> None:
+        if self._cancel_expiry:
+            self._cancel_expiry()
+            self._cancel_expiry = None
+        if moment:
+            self._cancel_expiry = async_track_point_in_utc_time(
+                self.context.hass, self.async_review, moment
+            )
+
     def diagnostics(self) -> dict[str, Any]:
         """Return what a bug report needs, without callers' names and addresses."""
         exposed = self.context.home
-        private = {"address", "username"}
+        private = {"address", "username", "values"}
         return {
             **self.server.diagnostics(),
             "exposed": {
@@ -74,7 +103,7 @@ class ServedApi[S: Server]:
 
         Reload only if the port, the bind address or an option in `reload_on` changed.
         """
-        self.server.review()
+        self.async_review()
         if self._options_needing_reload() != self._started_with:
             self._started_with = self._options_needing_reload()
             hass.config_entries.async_schedule_reload(entry.entry_id)

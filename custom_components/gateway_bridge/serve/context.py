@@ -22,6 +22,7 @@ from ..protocols.common.waiting import wait_briefly
 from ..protocols.serving import RequestRecord
 from ..protocols.serving.limits import TokenBucket
 from ..protocols.serving.rechecks import CheckedStorage
+from .caller_store import CallerStore
 from .history import History
 from .ids import StableIds
 from .journal import Journal
@@ -74,6 +75,7 @@ class EntryServerContext:
         self.history = History(hass, entry)
         self.journal = Journal(hass, entry, self.storage)
         self.journal.register("withdraw", self._exclude)
+        self.callers = CallerStore(hass, entry, self.journal)
         self._started = asyncio.Event()
         self._denial_events = TokenBucket(DENIAL_EVENTS_PER_MINUTE, 60)
 

@@ -1,10 +1,11 @@
 """The bounded record of a served entry's requests."""
 
 from collections import defaultdict, deque
+from datetime import datetime
 from heapq import nlargest
 from http import HTTPStatus
 import logging
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -13,12 +14,18 @@ from homeassistant.helpers.storage import Store
 import homeassistant.util.dt as dt_util
 
 from ..const import DOMAIN
-from ..protocols.serving import RequestRecord
+from ..protocols.serving import Outcome, RequestRecord
 
 _LOGGER = logging.getLogger(__name__)
 
 VERSION = 1
 RING_SIZE = 500
+MAX_CALLER_ROWS = 5000
+"""The commands and denials of all callers together. The busiest loses its oldest."""
+MAX_ENTITIES = 100
+"""How many entities of one request its row names."""
+MAX_VALUE_LENGTH = 100
+MAX_LAST_USES = 1000
 SAVE_DELAY = 900.0
 """Long, to spare SD cards. A clean stop or reload saves at once."""
 
@@ -27,11 +34,38 @@ _MISSES = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
 """A request that gets one of these statuses has changed nothing."""
 
 
+class _Row(NamedTuple):
+    """A request, in the order of its stored list. Release 0.1.0 stored the first eight."""
+
+    time: float
+    method: str
+    path: str
+    status: int
+    elapsed_ms: float
+    address: str
+    username: str | None
+    reason: str | None
+    anonymous: bool = False
+    client_id: str | None = None
+    values: dict[str, dict[str, Any]] | None = None
+    """What was sent to each entity that the request acted on."""
+    outcome: str | None = None
+
+    @property
+    def is_granted(self) -> bool:
+        # The iHost API answers a refusal with HTTP 200, so its status does not show it.
+        is_hidden_refusal = (
+            self.outcome == Outcome.REFUSED and self.status == HTTPStatus.OK
+        )
+        return self.reason is None and not is_hidden_refusal
+
+
 class History:
     """Keeps the latest reads, commands and denials in separate ring buffers.
 
-    So many requests of one kind cannot push out those of another. Anonymous requests
-    have their own buffers, since anyone can send them.
+    Many requests of one kind therefore cannot push out those of another. Each caller
+    has its own buffers for commands and denials. Anonymous requests have theirs too,
+    since anyone can send them.
     """
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
@@ -39,9 +73,11 @@ class History:
         self._store: Store[dict[str, Any]] = Store(
             hass, VERSION, f"{DOMAIN}.{entry.entry_id}.history", private=True
         )
-        self._rings: defaultdict[str, deque[RequestRecord]] = defaultdict(
+        self._rings: defaultdict[tuple[str, str | None], deque[_Row]] = defaultdict(
             lambda: deque(maxlen=RING_SIZE)
         )
+        self._caller_rows = 0
+        self._last_uses: dict[str, tuple[float, str]] = {}
         self._unsaved = False
         self._closed = False
         self.requests = 0
@@ -52,11 +88,14 @@ class History:
         try:
             if stored := await self._store.async_load():
                 for row in stored["rows"]:
-                    record = RequestRecord(*row)
+                    record = _Row(*row)
                     _describe(record)  # Raises if the row is damaged.
-                    self._rings[_kind(record)].append(record)
+                    self._keep(record)
+                for client_id, time, address in stored.get("last_uses", ()):
+                    self._last_uses[client_id] = float(time), address
                 self.requests, self.denials = map(int, stored["counts"])
         except (
+            AttributeError,
             HomeAssistantError,
             LookupError,
             OverflowError,
@@ -80,62 +119,143 @@ class History:
 
     def add(self, visit: RequestRecord) -> None:
         """Record a request."""
-        self._rings[_kind(visit)].append(visit)
+        self._keep(_Row(*visit[:10], _values(visit), visit.outcome.value))
+        if (
+            visit.client_id
+            and not visit.anonymous
+            and visit.status != HTTPStatus.UNAUTHORIZED
+        ):
+            self._last_uses.pop(visit.client_id, None)
+            self._last_uses[visit.client_id] = visit.time, visit.address
+            if len(self._last_uses) > MAX_LAST_USES:
+                del self._last_uses[next(iter(self._last_uses))]
         self.requests += 1
         self.denials += visit.reason is not None
+        self._schedule_save()
+
+    def last_use(self, client_id: str) -> dict[str, str | None]:
+        """Return when a caller was last authenticated, and from which address."""
+        time, address = self._last_uses.get(client_id, (None, None))
+        return {"last_used": _iso(time) if time else None, "last_address": address}
+
+    def rows(
+        self,
+        limit: int,
+        denied_only: bool = False,
+        username: str | None = None,
+        *,
+        entity_id: str | None = None,
+        client_id: str | None = None,
+        since: datetime | None = None,
+    ) -> list[dict[str, Any]]:
+        """Return the newest rows that match all the given filters, newest first."""
+        earliest = since.timestamp() if since else 0
+        wanted = [
+            row
+            for row in reversed(self._all())
+            if not (denied_only and row.is_granted)
+            and username in {None, row.username}
+            and client_id in {None, row.client_id}
+            and (entity_id is None or entity_id in (row.values or ()))
+            and row.time >= earliest
+        ]
+        return [
+            _describe(row) for row in nlargest(limit, wanted, key=lambda row: row.time)
+        ]
+
+    def rename(self, client_id: str, name: str) -> None:
+        """Give a caller's rows its new name."""
+        for ring in self._rings.values():
+            for index, row in enumerate(list(ring)):
+                if row.client_id == client_id:
+                    ring[index] = row._replace(username=name)
+        self._schedule_save()
+
+    def _schedule_save(self) -> None:
         # Schedule the save once. Each call restarts the delay, so a busy server
         # would never save.
         if not (self._unsaved or self._closed):
             self._unsaved = True
             self._store.async_delay_save(self._stored, SAVE_DELAY)
 
-    def rows(
-        self, limit: int, denied_only: bool = False, username: str | None = None
-    ) -> list[dict[str, Any]]:
-        """Return the newest rows first."""
-        records = [record for record in self._all() if record.reason or not denied_only]
-        wanted = [
-            record
-            for record in reversed(records)
-            if username in {None, record.username}
-        ]
-        return [
-            _describe(record)
-            for record in nlargest(limit, wanted, key=lambda record: record.time)
-        ]
+    def _keep(self, row: _Row) -> None:
+        kind = _kind(row)
+        owner = row.client_id if kind in {"command", "denial"} else None
+        ring = self._rings[kind, owner]
+        self._caller_rows += bool(owner) and len(ring) < RING_SIZE
+        ring.append(row)
+        if self._caller_rows > MAX_CALLER_ROWS:
+            owned = (key for key in self._rings if key[1])
+            longest = max(owned, key=lambda key: len(self._rings[key]))
+            self._rings[longest].popleft()
+            self._caller_rows -= 1
+            if not self._rings[longest]:
+                del self._rings[longest]
 
-    def _all(self) -> list[RequestRecord]:
-        return [record for ring in self._rings.values() for record in ring]
+    def _all(self) -> list[_Row]:
+        return [row for ring in self._rings.values() for row in ring]
 
     def _stored(self) -> dict[str, Any]:
         self._unsaved = False
-        rows = [list(record) for record in self._all()]
-        return {"rows": rows, "counts": [self.requests, self.denials]}
+        return {
+            "rows": [list(row) for row in self._all()],
+            "counts": [self.requests, self.denials],
+            "last_uses": [[key, *use] for key, use in self._last_uses.items()],
+        }
 
 
-def _kind(record: RequestRecord) -> str:
-    if record.anonymous:
-        return "anonymous denial" if record.reason else "anonymous"
-    if record.reason:
+def _values(record: RequestRecord) -> dict[str, dict[str, Any]] | None:
+    return {
+        entity_id: {
+            "/".join(filter(None, key)): (
+                value[:MAX_VALUE_LENGTH] if isinstance(value, str) else value
+            )
+            for key, value in values.items()
+        }
+        for entity_id, values in record.targets[:MAX_ENTITIES]
+    } or None
+
+
+def _kind(row: _Row) -> str:
+    if row.anonymous:
+        return "anonymous denial" if row.reason else "anonymous"
+    if row.reason:
         return "denial"
-    is_logout = record.path.rstrip("/").endswith("/logout")
-    if record.method in _READS or record.status in _MISSES or is_logout:
+    is_logout = row.path.rstrip("/").endswith("/logout")
+    if row.method in _READS or row.status in _MISSES or is_logout:
         return "read"
     return "command"
 
 
-def _describe(record: RequestRecord) -> dict[str, Any]:
+def _outcome(row: _Row) -> str:
+    """Return a row's outcome. For a row of release 0.1.0, derive it from the status."""
+    if row.outcome:
+        return row.outcome
+    if row.reason or HTTPStatus(row.status).is_client_error:
+        return Outcome.REFUSED.value
+    is_failure = HTTPStatus(row.status).is_server_error
+    return (Outcome.FAILED if is_failure else Outcome.DONE).value
+
+
+def _iso(time: float) -> str:
+    return dt_util.utc_from_timestamp(time).isoformat(timespec="milliseconds")
+
+
+def _describe(row: _Row) -> dict[str, Any]:
+    values = row.values or {}
     return {
-        "time": dt_util.utc_from_timestamp(record.time).isoformat(
-            timespec="milliseconds"
-        ),
+        "time": _iso(row.time),
         "request_type": "rest_api",
-        "method": record.method,
-        "path": record.path,
-        "status": record.status,
-        "elapsed_ms": round(record.elapsed_ms, 1),
-        "address": record.address,
-        "username": record.username,
-        "granted": record.reason is None,
-        "reason": record.reason,
+        "method": row.method,
+        "path": row.path,
+        "status": row.status,
+        "elapsed_ms": round(row.elapsed_ms, 1),
+        "address": row.address,
+        "username": row.username,
+        "granted": row.is_granted,
+        "reason": row.reason,
+        "client_id": row.client_id,
+        "entity_ids": list(values),
+        "values": {entity_id: sent for entity_id, sent in values.items() if sent},
+        "outcome": _outcome(row),
     }

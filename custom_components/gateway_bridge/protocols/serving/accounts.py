@@ -11,6 +11,7 @@ from .digests import digest
 from .limits import LoginThrottle
 from .passwords import Passwords
 from .request import ApiRequest
+from .rights import Rights
 
 SUBENTRY = "account"
 USERNAME = "username"
@@ -20,6 +21,7 @@ IS_ACTIVE = "is_active"
 MAX_ACCOUNTS = 100
 MAX_SESSIONS = 100
 """The limit for each account. A further login ends the account's oldest session."""
+MAX_SESSION_NAMES = 1000
 
 
 class Account(NamedTuple):
@@ -45,10 +47,14 @@ class Session(NamedTuple):
     def holds(self, account: Mapping[str, Any]) -> bool:
         """Return whether the session is still valid, given its account's data."""
         return (
-            account.get(IS_ACTIVE, True)
+            _is_usable(account)
             and account.get(PASSWORD_HASH) == self.password_hash
             and time() < self.expires
         )
+
+
+def _is_usable(account: Mapping[str, Any]) -> bool:
+    return account.get(IS_ACTIVE, True) and Rights.from_data(account).lapse() is None
 
 
 def is_username(text: str, limit: int) -> bool:
@@ -64,6 +70,8 @@ class Accounts:
         self._context = host
         self._passwords = Passwords(spawn=spawn)
         self._sessions: dict[str, Session] = {}
+        self._session_names: dict[str, tuple[str, str]] = {}
+        """The account id and username of recent sessions, even after they end."""
         self.throttle = LoginThrottle()
 
     def all(self) -> list[Account]:
@@ -71,9 +79,9 @@ class Accounts:
         return [Account(*item) for item in self._context.subentries(SUBENTRY).items()]
 
     def get(self, account_id: str) -> Account | None:
-        """Return an account, or None if it is missing or inactive."""
+        """Return an account, or None if it is missing, inactive or lapsed."""
         data = self._context.subentries(SUBENTRY).get(account_id)
-        return Account(account_id, data) if data and data.get(IS_ACTIVE, True) else None
+        return Account(account_id, data) if data and _is_usable(data) else None
 
     async def log_in(
         self, call: ApiRequest, username: str, password: str
@@ -96,6 +104,7 @@ class Accounts:
         account = self.get(account_id) if account_id and is_correct else None
         if account is None or account.data[PASSWORD_HASH] != hashed:
             self.throttle.fail(call.address, attempt)
+            call.client_id = account_id
             return None
         self.throttle.succeed(call.address, attempt)
         call.caller_id = account.id
@@ -116,11 +125,17 @@ class Accounts:
         self._sessions[digest(token)] = Session(
             account.id, account.data[PASSWORD_HASH], now, now + life
         )
+        self._session_names[digest(token)] = account.id, account.username
+        if len(self._session_names) > MAX_SESSION_NAMES:
+            del self._session_names[next(iter(self._session_names))]
         return token
 
     def resume(self, call: ApiRequest, token: str | None) -> Session | None:
         """Return a token's session if valid, and record its account on the request."""
-        if (session := self._sessions.get(key := digest(token or ""))) is None:
+        key = digest(token or "")
+        if not call.caller_id and (names := self._session_names.get(key)):
+            call.client_id, call.username = names
+        if (session := self._sessions.get(key)) is None:
             return None
         account = self.get(session.account_id)
         if account is None or not session.holds(account.data):

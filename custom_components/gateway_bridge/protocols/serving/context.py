@@ -2,10 +2,12 @@
 
 from abc import abstractmethod
 import asyncio
-from collections.abc import Coroutine, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Mapping
+from enum import StrEnum
 from typing import Any, NamedTuple, Protocol, override
 
 from ...model import Gateway, Storage, Values
+from .rights import Scope
 
 
 class EntitySource(Gateway):
@@ -19,6 +21,33 @@ class EntitySource(Gateway):
     @abstractmethod
     def is_picked(self, device_id: str) -> bool:
         """Return whether a device is selected, even if its entity has not loaded."""
+
+    def entity_id(self, device_id: str) -> str:
+        """Return the entity id for a device id. Raise if there is no such device."""
+        return self.require(device_id).id
+
+    def is_in_scope(self, device_id: str, scope: Scope) -> bool:
+        """Return whether an id is exposed and lies within a caller's scope."""
+        return False
+
+    def watch_scopes(
+        self, listener: Callable[[Iterable[str]], None]
+    ) -> Callable[[], None]:
+        """Pass a listener the ids for which `is_in_scope` may have changed.
+
+        Return a function that removes the listener.
+        """
+        return lambda: None
+
+
+class Outcome(StrEnum):
+    """How a request ended, whatever HTTP status its API gives that."""
+
+    DONE = "done"
+    REFUSED = "refused"
+    """It was not allowed, or not valid."""
+    FAILED = "failed"
+    """It was allowed, but could not be carried out."""
 
 
 class RequestRecord(NamedTuple):
@@ -35,6 +64,11 @@ class RequestRecord(NamedTuple):
     """Why the request was denied, or None if it was not."""
     anonymous: bool = False
     """Whether the request had no valid credential."""
+    client_id: str | None = None
+    """The stored caller, even one that is paused, expired or revoked."""
+    targets: tuple[tuple[str, Values], ...] = ()
+    """Each entity that it acted on, and the values that it sent."""
+    outcome: Outcome = Outcome.DONE
 
 
 class ServerContext(Protocol):

@@ -13,9 +13,12 @@ from aiohttp.http import HttpProcessingError
 import orjson
 from yarl import URL
 
-from ...model import GatewayError
+from ...model import Device, GatewayError, Values
 from ..common import jsonio
 from ..common.deadline import deadline
+from .callers import Caller
+from .context import EntitySource, Outcome
+from .rights import Access
 
 MAX_BODY = 256 * 1024
 BODY_TIMEOUT = 10.0
@@ -79,6 +82,13 @@ class ApiRequest:
     """Whether the caller is authenticated. Some authenticated callers have no id."""
     revoked: RequestError | None = None
     """The error from a check that failed while the request was in progress."""
+    client_id: str | None = field(default=None, kw_only=True)
+    """The caller for the history, when its credential is known but no longer valid."""
+    outcome: Outcome | None = field(default=None, kw_only=True)
+    """Set by a handler that answers a refusal or a failure without raising."""
+    identity: Caller | None = field(default=None, init=False)
+    """The authenticated caller, as of the latest check."""
+    targets: dict[str, Values] = field(default_factory=dict, init=False)
     _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
 
     def require(self, condition: Callable[[], object]) -> None:
@@ -101,6 +111,55 @@ class ApiRequest:
             except RequestError as err:
                 self.revoked = err
         return self.revoked is None
+
+    @property
+    def who(self) -> Caller:
+        """Return the caller of a route that is not public."""
+        assert self.identity is not None
+        return self.identity
+
+    @property
+    def entities(self) -> EntitySource:
+        """Return the exposed entities that the caller can reach."""
+        return self.who.entities
+
+    def need(self, access: Access) -> None:
+        """Require a level of access, from now until the request ends."""
+
+        def check() -> None:
+            if not self.who.rights.access.covers(access):
+                message = f"this needs {access} access"
+                raise RequestError(HTTPStatus.FORBIDDEN, message, reason="role_denied")
+
+        self.require(check)
+
+    def target(self, device_id: str) -> Device:
+        """Return a device that the request will act on, and note it for the history.
+
+        If the device later leaves the caller's scope, the request is stopped.
+        """
+        device = self.entities.require(device_id)
+
+        def check() -> None:
+            if device_id not in self.entities.devices:
+                raise RequestError(
+                    HTTPStatus.FORBIDDEN,
+                    "the scope has changed",
+                    reason="scope_changed",
+                )
+
+        if (entity_id := self.entities.entity_id(device_id)) not in self.targets:
+            self.targets[entity_id] = {}
+            if self.who.rights.scope:
+                self._conditions.append(check)
+        return device
+
+    async def command(self, device_id: str, values: Values) -> None:
+        """Write values to one of the caller's entities, and note them for the history."""
+        self.target(device_id)
+        entity_id = self.entities.entity_id(device_id)
+        self.targets[entity_id] = {**self.targets[entity_id], **values}
+        await self.entities.set(device_id, values, self.caller)
 
     @property
     def address(self) -> str:

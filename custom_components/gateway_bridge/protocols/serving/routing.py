@@ -12,6 +12,7 @@ from urllib.parse import unquote
 from aiohttp import web
 
 from .request import ApiRequest
+from .rights import Access
 
 type Handler = Callable[[ApiRequest], Awaitable[web.StreamResponse]]
 
@@ -26,6 +27,8 @@ class Route:
     _: KW_ONLY
     public: bool = False
     """Whether the route can be called without credentials."""
+    access: Access | None = None
+    """The least access that a caller needs. Without one, it is `manage`."""
     right: str | None = None
     """The permission that a caller needs, as the served API names it."""
 

@@ -12,18 +12,37 @@ from typing import Any
 
 from aiohttp import hdrs, web
 
-from ...model import Gateway, GatewayError, Values
+from ...model import (
+    Gateway,
+    GatewayError,
+    InvalidValueError,
+    NotFoundError,
+    UnsupportedError,
+    Values,
+)
 from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import PEER_HEADER
-from .context import RequestRecord, ServerContext
+from .callers import CallerRows, Callers
+from .context import Outcome, RequestRecord, ServerContext
 from .rechecks import acting_for
 from .request import ApiRequest, RequestError
+from .rights import Access
 from .routing import Route, Router
 
 _LOGGER = logging.getLogger(__name__)
 
 _SAFE_METHODS = {hdrs.METH_GET, hdrs.METH_HEAD, hdrs.METH_OPTIONS}
 _MAX_RECORDED = 200
+
+
+def _outcome(error: GatewayError) -> Outcome:
+    if isinstance(error, RequestError):
+        is_refusal = bool(error.reason) or not error.status.is_server_error
+    else:
+        is_refusal = isinstance(
+            error, InvalidValueError | NotFoundError | UnsupportedError
+        )
+    return Outcome.REFUSED if is_refusal else Outcome.FAILED
 
 
 class ExternalDeviceSource(Gateway):
@@ -42,6 +61,7 @@ class Server(ABC):
     def __init__(self, host: ServerContext, *, spawn: Spawn = spawn_logged) -> None:
         """Serve the context's exposed entities. `spawn` starts background tasks."""
         self.host = host
+        self.callers = Callers(host, lambda: self.caller_rows() or {})
         self._spawn = spawn
         self._is_stopped = False
         self.on_controls: Callable[[], None] = lambda: None
@@ -67,6 +87,13 @@ class Server(ABC):
     @abstractmethod
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         """Return the reply for an error, in this API's format."""
+
+    def caller_rows(self) -> CallerRows | None:
+        """Return the stored callers by the id that `authenticate` notes as `caller_id`.
+
+        None means that the server applies no scopes or access levels.
+        """
+        return None
 
     def screen(self, call: ApiRequest) -> None:  # noqa: B027
         """Check a request before routing. Raise RequestError to refuse it."""
@@ -97,6 +124,7 @@ class Server(ABC):
     def stop(self) -> None:
         """Refuse every request from now on, including those in progress."""
         self._is_stopped = True
+        self.callers.close()
 
     async def close(self) -> None:  # noqa: B027
         """End streams and timers."""
@@ -127,10 +155,12 @@ class Server(ABC):
             error = call.revoked or err
             reason = error.reason if isinstance(error, RequestError) else None
             _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, error)
+            call.outcome = call.outcome or _outcome(error)
             response = self.refuse(call, error)
         except Exception:
             _LOGGER.exception("Failed to answer %r", call.path)
             fault = RequestError(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
+            call.outcome = Outcome.FAILED
             response = self.refuse(call, fault)
         response.headers.update(self.headers)
         self.finish(call, response)
@@ -145,6 +175,9 @@ class Server(ABC):
                 call.username and call.username[:_MAX_RECORDED],
                 reason,
                 anonymous=not (call.is_authenticated or call.caller_id),
+                client_id=call.caller_id or call.client_id,
+                targets=tuple(call.targets.items()),
+                outcome=call.outcome or Outcome.DONE,
             )
         )
         return response
@@ -160,6 +193,23 @@ class Server(ABC):
             )
         self.screen(call)
 
+    def _identify(self, call: ApiRequest) -> None:
+        """Look up the caller's present rights, and refuse it if they have lapsed."""
+        if (caller := self.callers.get(call.caller_id)) is None:
+            raise RequestError(
+                HTTPStatus.UNAUTHORIZED, "revoked", reason="invalid_credential"
+            )
+        call.username = caller.name or call.username
+        if lapse := caller.rights.lapse():
+            message = f"this credential is {lapse.replace('_', ' ')}"
+            raise RequestError(HTTPStatus.UNAUTHORIZED, message, reason=lapse)
+        if call.identity and call.identity.entities is not caller.entities:
+            # The request or its stream already uses the view that was replaced.
+            raise RequestError(
+                HTTPStatus.FORBIDDEN, "the scope has changed", reason="scope_changed"
+            )
+        call.identity = caller
+
     async def _handle(self, call: ApiRequest) -> web.StreamResponse:
         # Later checks may run in another task. Run them in this request's context,
         # which is what shows whether it came through Home Assistant Cloud.
@@ -172,6 +222,8 @@ class Server(ABC):
             candidate.public for candidate in ([route] if route else methods.values())
         ):
             await self.authenticate(call)
+            if self.caller_rows() is not None:
+                call.require(partial(self._identify, call))
             call.is_authenticated = True
         if route is None:
             raise RequestError(
@@ -180,6 +232,8 @@ class Server(ABC):
                 headers={hdrs.ALLOW: ", ".join(methods)},
             )
         if not route.public:
+            if call.identity:
+                call.need(route.access or Access.MANAGE)
             call.require(partial(self.authorize, call, route))
             # While entities are loading, a list would be incomplete, and callers would
             # take the missing devices as removed.

@@ -21,14 +21,17 @@ from ....model import (
 from ...common.jsonio import as_id
 from ...common.tasks import Spawn, spawn_logged
 from ...serving import (
+    Access,
     ApiRequest,
+    CallerRows,
     RequestError,
     Route,
+    ScopeCache,
     Server,
     ServerContext,
     json_response,
 )
-from ...serving.accounts import Account, Accounts, Session
+from ...serving.accounts import SUBENTRY, Account, Accounts, Session
 from ...serving.numeric_ids import NumericIds
 from .. import const, wire
 from .login import ALLOW, CHALLENGED, CODE_LIFE, DENY, TWO_FACTOR, Login, SendCode
@@ -74,7 +77,7 @@ class GemServer(Server):
         self._users = NumericIds(host.storage, "user")
         self._accounts = Accounts(host, spawn=spawn)
         self._login = Login(self._accounts, send_code)
-        self._tables = Tables(host)
+        self._tables = ScopeCache(Tables(host), partial(Tables, host))
 
     @override
     def routes(self) -> Sequence[Route]:
@@ -84,16 +87,37 @@ class GemServer(Server):
             Route("GET", "/api/version", self._version, public=True),
             Route("POST", "/api/token", self._log_in, public=True),
             Route("POST", "/api/logout", self._log_out, public=True),
-            Route("GET", "/api/me", self._me),
-            Route("POST", "/api/control/command", self._command, right="command"),
-            Route("POST", "/api/control/macro", self._macro, right="macro"),
-            Route("POST", "/api/control/{action}", self._unknown_action),
-            Route("GET", data, self._query, right="query"),
+            Route("GET", "/api/me", self._me, access=Access.READ),
+            Route(
+                "POST",
+                "/api/control/command",
+                self._command,
+                access=Access.CONTROL,
+                right="command",
+            ),
+            Route(
+                "POST",
+                "/api/control/macro",
+                self._macro,
+                access=Access.CONTROL,
+                right="macro",
+            ),
+            Route(
+                "POST",
+                "/api/control/{action}",
+                self._unknown_action,
+                access=Access.READ,
+            ),
+            Route("GET", data, self._query, access=Access.READ, right="query"),
             *(
-                Route(method, data, self._write)
+                Route(method, data, self._write, access=Access.READ)
                 for method in ("POST", "PUT", "PATCH", "DELETE")
             ),
         ]
+
+    @override
+    def caller_rows(self) -> CallerRows:
+        return self.host.subentries(SUBENTRY)
 
     @override
     def controls(self) -> Values:
@@ -181,8 +205,16 @@ class GemServer(Server):
             body = None
         if not isinstance(body, dict):
             raise _malformed()
-        await self._tables.settle()
         return body
+
+    async def _tables_of(self, call: ApiRequest) -> Tables:
+        # Assign ids for all entities, so that they do not depend on who asks first.
+        await self._tables.everything.settle()
+        call.confirm()
+        tables = self._tables.of(call.entities)
+        if tables is not self._tables.everything:
+            tables.index()
+        return tables
 
     async def _health(self, call: ApiRequest) -> web.Response:
         return json_response({"ok": True})
@@ -225,11 +257,12 @@ class GemServer(Server):
         body = await self._read_object(call)
         if (number := as_id(body.get("zone"))) is None:
             raise _malformed()
-        device = self._tables.find("zone", number)
+        device = (await self._tables_of(call)).find("zone", number)
+        call.target(device.id)
         control = wire.control_of(device) or wire.SENSOR
         try:
             values = wire.parse_command(device, control, body)
-            await self.host.home.set(device.id, values, call.caller)
+            await call.command(device.id, values)
         except InvalidValueError as err:
             if err.field == "level":
                 raise RequestError(HTTPStatus.BAD_REQUEST, "invalid level") from None
@@ -240,29 +273,28 @@ class GemServer(Server):
 
     async def _macro(self, call: ApiRequest) -> web.Response:
         body = await self._read_object(call)
+        tables = await self._tables_of(call)
         by_name = body.get("macro_id") is None
         wanted = body.get("macro" if by_name else "macro_id")
         number = as_id(wanted)
         if number is None:
             if not (by_name and isinstance(wanted, str)):
                 raise _malformed()
-            number = self._tables.macro_id(wanted.strip())
-        device = self._tables.find("macro", number)
-        await self.host.home.set(device.id, {Key(Kind.RUN): True}, call.caller)
+            number = tables.macro_id(wanted.strip())
+        device = tables.find("macro", number)
+        await call.command(device.id, {Key(Kind.RUN): True})
         return json_response(_SUCCESS)
 
     async def _unknown_action(self, call: ApiRequest) -> web.Response:
         raise _invalid_action()
 
     async def _query(self, call: ApiRequest) -> web.Response:
-        await self._tables.settle()
+        tables = await self._tables_of(call)
         table = call.params["entity"]
         where = set(call.request.query.items())
         if table == "zone" and not where:
-            return json_response(self._tables.zones.body())
-        return json_response(
-            [row for row in self._tables.rows(table) if matches(row, where)]
-        )
+            return json_response(tables.zones.body())
+        return json_response([row for row in tables.rows(table) if matches(row, where)])
 
     async def _write(self, call: ApiRequest) -> web.Response:
         raise RequestError(

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....model import Change, Device, Kind, NotFoundError, Place, Pressed, Updated
 from ...common.jsonio import as_number
-from ...serving import CachedJsonList, ServerContext
+from ...serving import CachedJsonList, EntitySource, ServerContext
 from ...serving.numeric_ids import NumericIds
 from .. import wire
 
@@ -58,9 +58,12 @@ def _metadata(device: Device) -> tuple[object, ...]:
 class Tables:
     """Gives each exposed entity an id and a name, and returns the table rows."""
 
-    def __init__(self, host: ServerContext) -> None:
-        """Load the stored ids, and subscribe to the exposed entities."""
-        self._entities = host.home
+    def __init__(self, host: ServerContext, view: EntitySource | None = None) -> None:
+        """Load the stored ids, and follow a view, or else all exposed entities.
+
+        Every row and name derives from the view alone. Only the ids are shared.
+        """
+        self._entities = view or host.home
         self._numbers = {
             table: NumericIds(host.storage, table)
             for table in ("zone", "macro", "device", "site_space")
@@ -84,7 +87,21 @@ class Tables:
                 "site_space", parent_site_space_id=None
             ),
         }
-        self.close = self._entities.subscribe(self._on_change)
+        self._unsubscribe = self._entities.subscribe(self._on_change)
+
+    def close(self) -> None:
+        """Stop following the entities."""
+        self._unsubscribe()
+
+    def index(self) -> None:
+        """Bring the rows up to date, with the ids that other tables have assigned."""
+        if self._stale:
+            members = self._members()
+            self._index(members)
+            self._stale = any(
+                len(labels) != len(self._keys[table])
+                for table, labels in members.items()
+            )
 
     async def settle(self) -> None:
         """Assign ids to new rows. Call this before any other method.

@@ -1,0 +1,80 @@
+"""Stores a served API's callers as subentries of its config entry."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.const import CONF_NAME
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util.ulid import ulid_now
+
+from ..protocols.serving.callers import name_of
+from .journal import Journal
+
+type CallerData = Mapping[str, Any]
+
+
+class CallerStore:
+    """Adds, changes and deletes callers. A change is on disk before it is applied."""
+
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, journal: Journal
+    ) -> None:
+        """Register with the entry's journal."""
+        self._hass = hass
+        self._entry = entry
+        self._journal = journal
+        self.lock = asyncio.Lock()
+        """Held from checking a change against the other callers until it is stored."""
+        self.kept_elsewhere: dict[str, Callable[[CallerData | None], None]] = {}
+        """What stores or deletes each caller that is not a subentry, by its id."""
+        journal.register("caller", self._apply)
+
+    async def async_put(
+        self, kind: str, caller_id: str | None, data: CallerData | None
+    ) -> str:
+        """Store a caller, a new one if there is no id, or delete it if there is no data."""
+        caller_id = caller_id or ulid_now()
+        change = {"kind": kind, "id": caller_id, "data": data and dict(data)}
+        await self._journal.async_make("caller", change, caller_id)
+        return caller_id
+
+    @callback
+    def async_put_now(self, kind: str, caller_id: str, data: CallerData | None) -> None:
+        """Change the config entry, which Home Assistant saves a second later."""
+        entries = self._hass.config_entries
+        known = self._entry.subentries.get(caller_id)
+        if keep := self.kept_elsewhere.get(caller_id):
+            keep(data)
+        elif data is None:
+            if known:
+                entries.async_remove_subentry(self._entry, caller_id)
+        elif known:
+            entries.async_update_subentry(
+                self._entry, known, data=data, title=name_of(data)
+            )
+        else:
+            subentry = ConfigSubentry(
+                data=MappingProxyType(dict(data)),
+                subentry_id=caller_id,
+                subentry_type=kind,
+                title=name_of(data),
+                unique_id=None,
+            )
+            entries.async_add_subentry(self._entry, subentry)
+
+    @callback
+    def async_follow_titles(self) -> None:
+        """Take over the names that the user gave subentries on the entry's page."""
+        for subentry in list(self._entry.subentries.values()):
+            if subentry.title and subentry.title != name_of(subentry.data):
+                self._hass.config_entries.async_update_subentry(
+                    self._entry,
+                    subentry,
+                    data={**subentry.data, CONF_NAME: subentry.title},
+                )
+
+    def _apply(self, change: Mapping[str, Any]) -> None:
+        self.async_put_now(change["kind"], change["id"], change["data"])
