@@ -82,6 +82,13 @@ request_history:
     username: &text
       selector:
         text:
+    entity_id:
+      selector:
+        entity:
+    client_id: *text
+    since: &moment
+      selector:
+        datetime:
 
 list_clients:
   fields:
@@ -94,6 +101,64 @@ revoke_client:
       required: true
       selector:
         text:
+
+create_client:
+  fields:
+    config_entry_id: *entry
+    name: *required_text
+    password: &secret
+      selector:
+        text:
+          type: password
+    token: *secret
+    access: &access
+      selector:
+        select:
+          translation_key: access
+          options:
+            - read
+            - control
+            - manage
+    scope: &scope
+      selector:
+        select:
+          translation_key: scope
+          options:
+            - all
+            - selected
+    entities: &entities
+      selector:
+        entity:
+          multiple: true
+    labels: &labels
+      selector:
+        label:
+          multiple: true
+    areas: &areas
+      selector:
+        area:
+          multiple: true
+    valid_from: *moment
+    valid_until: *moment
+    enabled: &client_enabled
+      selector:
+        boolean:
+
+update_client:
+  fields:
+    config_entry_id: *entry
+    client_id: *required_text
+    name: *text
+    password: *secret
+    token: *secret
+    access: *access
+    scope: *scope
+    entities: *entities
+    labels: *labels
+    areas: *areas
+    valid_from: *moment
+    valid_until: *moment
+    enabled: *client_enabled
 
 list_timers:
   target: &timed

@@ -1,38 +1,75 @@
-"""Actions for a served API: its request history, and the iHost API's access tokens."""
+"""Actions for a served API: its callers and its request history."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import voluptuous as vol
 
+from homeassistant.const import ATTR_ENTITY_ID, CONF_NAME, CONF_PASSWORD, CONF_TOKEN
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 from homeassistant.helpers import config_validation as cv
 
-from ..model import Client, ErrorCode, UnsupportedError
-from ..protocols.ihost.server import IHostServer
-from ..serve.devices import ServedDevices, served_api_of
-from .entry import async_register_entry_action, need
+from ..const import CONF_CONTRACT
+from ..model import Client
+from ..protocols.serving import Access, rights
+from ..serve.caller_admin import CallerAdmin
+from ..serve.caller_fields import parse_moment
+from ..serve.devices import ServedDevices
+from ..systems.served.contracts import CONTRACTS
+from .entry import EntryAction, async_register_entry_action, need
 from .fields import TEXT
 
+_MOMENT = vol.Any(None, date, cv.string)
+_NAMES = vol.All(cv.ensure_list, [cv.string])
+_CALLER_FIELDS = {
+    vol.Optional(CONF_PASSWORD): cv.string,
+    vol.Optional(CONF_TOKEN): cv.string,
+    vol.Optional(rights.ACCESS): vol.In([access.value for access in Access]),
+    vol.Optional(rights.SCOPE): vol.In([rights.SCOPE_ALL, rights.SCOPE_SELECTED]),
+    vol.Optional(rights.ENTITIES): cv.entity_ids,
+    vol.Optional(rights.LABELS): _NAMES,
+    vol.Optional(rights.AREAS): _NAMES,
+    vol.Optional(rights.VALID_FROM): _MOMENT,
+    vol.Optional(rights.VALID_UNTIL): _MOMENT,
+    vol.Optional(rights.ENABLED): cv.boolean,
+}
 
-def _ihost_server(client: Client) -> IHostServer:
-    if (api := served_api_of(client, IHostServer)) is None:
-        raise UnsupportedError("a served iHost API", code=ErrorCode.WRONG_ENTRY)
-    return api.server
+
+def _admin(client: Client) -> CallerAdmin:
+    api = need(client, ServedDevices, "a served API").api
+    contract = CONTRACTS[api.context.entry.data[CONF_CONTRACT]]
+    return CallerAdmin(api.context, api.server, contract)
 
 
 async def _request_history(client: Client, data: Mapping[str, Any]) -> Any:
     history = need(client, ServedDevices, "a served API").api.history
-    rows = history.rows(data["limit"], data["denied_only"], data.get("username"))
+    rows = history.rows(
+        data["limit"],
+        data["denied_only"],
+        data.get("username"),
+        entity_id=data.get(ATTR_ENTITY_ID),
+        client_id=data.get("client_id"),
+        since=parse_moment("since", data.get("since")),
+    )
     return {"requests": rows}
 
 
 async def _list_clients(client: Client, data: Mapping[str, Any]) -> Any:
-    return {"clients": _ihost_server(client).clients.describe()}
+    return {"clients": _admin(client).describe()}
+
+
+async def _create_client(client: Client, data: Mapping[str, Any]) -> Any:
+    return await _admin(client).async_create(data)
+
+
+async def _update_client(client: Client, data: Mapping[str, Any]) -> Any:
+    await _admin(client).async_update(data["client_id"], data)
+    return await _list_clients(client, data)
 
 
 async def _revoke_client(client: Client, data: Mapping[str, Any]) -> Any:
-    await _ihost_server(client).revoke(data["client_id"])
+    await _admin(client).async_revoke(data["client_id"])
     return await _list_clients(client, data)
 
 
@@ -49,16 +86,31 @@ def async_register(hass: HomeAssistant) -> None:
             ),
             vol.Optional("denied_only", default=False): cv.boolean,
             vol.Optional("username"): cv.string,
+            vol.Optional(ATTR_ENTITY_ID): cv.entity_id,
+            vol.Optional("client_id"): TEXT,
+            vol.Optional("since"): _MOMENT,
         },
         response=SupportsResponse.ONLY,
     )
     async_register_entry_action(
         hass, "list_clients", _list_clients, response=SupportsResponse.ONLY
     )
-    async_register_entry_action(
-        hass,
-        "revoke_client",
-        _revoke_client,
-        {vol.Required("client_id"): TEXT},
-        response=SupportsResponse.OPTIONAL,
-    )
+    changes: dict[str, tuple[EntryAction, dict[Any, Any]]] = {
+        "create_client": (
+            _create_client,
+            {vol.Required(CONF_NAME): cv.string, **_CALLER_FIELDS},
+        ),
+        "update_client": (
+            _update_client,
+            {
+                vol.Required("client_id"): TEXT,
+                vol.Optional(CONF_NAME): cv.string,
+                **_CALLER_FIELDS,
+            },
+        ),
+        "revoke_client": (_revoke_client, {vol.Required("client_id"): TEXT}),
+    }
+    for name, (action, fields) in changes.items():
+        async_register_entry_action(
+            hass, name, action, fields, response=SupportsResponse.OPTIONAL
+        )

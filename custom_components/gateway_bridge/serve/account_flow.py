@@ -12,7 +12,7 @@ from homeassistant.config_entries import (
     SubentryFlowResult,
     UnknownSubEntry,
 )
-from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
+from homeassistant.const import CONF_NAME, CONF_PASSWORD, CONF_USERNAME
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
@@ -24,7 +24,14 @@ from ..protocols.serving.accounts import (
     SUBENTRY,
     is_username,
 )
+from ..protocols.serving.callers import name_of
 from ..protocols.serving.passwords import hash_password
+from .caller_fields import (
+    FORM_FIELDS,
+    CallerFieldError,
+    rights_from_form,
+    suggested_rights,
+)
 
 _PASSWORD = selector.TextSelector(
     selector.TextSelectorConfig(type=selector.TextSelectorType.PASSWORD)
@@ -93,7 +100,7 @@ class AccountFlow(ConfigSubentryFlow):
         if self._opened is None:
             self._opened = account.data if account else {}
         opened = self._opened
-        shown = opened
+        shown = {**opened, **suggested_rights(opened if account else None)}
         fields = {_defaulting_to(shown, name): field for name, field in fields.items()}
         errors: dict[str, str] = {}
         if user_input is not None:
@@ -102,28 +109,37 @@ class AccountFlow(ConfigSubentryFlow):
                 for name, value in user_input.items()
                 if name != CONF_PASSWORD
             }
-            data = {**shown, CONF_USERNAME: user_input[CONF_USERNAME].strip()}
-            data |= hashed
+            data = {name: shown[name] for name in shown if name not in FORM_FIELDS}
+            data |= {CONF_USERNAME: user_input[CONF_USERNAME].strip(), **hashed}
+            try:
+                data |= rights_from_form(self.hass, user_input, opened)
+            except CallerFieldError as err:
+                errors[err.field] = err.form_error
             if account:
                 # Keep what the form does not show, such as a name set through the API.
                 kept = {
-                    name: value for name, value in opened.items() if name not in fields
+                    name: value
+                    for name, value in opened.items()
+                    if name not in fields and name not in FORM_FIELDS
                 }
                 data = merge_edits(opened, kept | data, account.data)
-            errors = self._check_login(data) | self.check(data)
+                if data[CONF_USERNAME] != account.data[CONF_USERNAME]:
+                    data.pop(CONF_NAME, None)  # A new username is also the new name.
+            errors |= self._check_login(data) | self.check(data)
             if not errors and account is None:
                 return self.async_create_entry(title=data[CONF_USERNAME], data=data)
             if not errors and account:
                 return self.async_update_and_abort(
                     self._get_entry(),
                     account,
-                    title=data[CONF_USERNAME],
+                    title=name_of(data),
                     data=data,
                 )
         schema = vol.Schema(
             {
                 vol.Required(CONF_USERNAME): selector.TextSelector(),
                 (vol.Optional if account else vol.Required)(CONF_PASSWORD): _PASSWORD,
+                **FORM_FIELDS,
                 **fields,
             }
         )

@@ -29,3 +29,6 @@ class Contract(SupportedEntities):
     reload_on: tuple[str, ...] = ()
     """The options whose change needs a reload of the entry."""
     subentries: Mapping[str, type[ConfigSubentryFlow]] = field(default_factory=dict)
+    """The type of subentry that holds a caller, and its flow."""
+    new_caller: Callable[[], dict[str, Any]] = dict
+    """Returns the API's own fields for a caller that `create_client` adds."""

@@ -157,6 +157,7 @@ CONTRACT = Contract(
         *("script", "scene", "button", "input_button"),
     ),
     platforms=(Platform.SENSOR, Platform.SWITCH),
+    new_caller=lambda: {ALLOW: list(PERMISSIONS), DENY: [], TWO_FACTOR: False},
     first_call="/api/health",
     fields={
         vol.Optional(TOKEN_LIFE, default=DEFAULT_TOKEN_LIFE): selector.NumberSelector(

@@ -1,18 +1,15 @@
 """The served IzoT API in Home Assistant: its accounts, and wink and poll requests."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any, override
 
 import voluptuous as vol
 
 from homeassistant.components.button import ButtonDeviceClass
-from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er, selector
 from homeassistant.helpers.entity_component import async_update_entity
 from homeassistant.helpers.typing import VolDictType
-from homeassistant.util.ulid import ulid_now
 
 from ...exposure.command import async_command
 from ...helpers.tasks import entry_spawn
@@ -20,7 +17,7 @@ from ...model import Key, Kind, UnsupportedError
 from ...protocols.izot.server import IzotServer, carries
 from ...protocols.izot.server.access import IS_STAFF, READ_ONLY
 from ...protocols.izot.server.catalog import MAX_NAME
-from ...protocols.serving.accounts import IS_ACTIVE, SUBENTRY, USERNAME
+from ...protocols.serving.accounts import IS_ACTIVE, SUBENTRY
 from ...serve.account_flow import AccountFlow
 from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
@@ -35,6 +32,7 @@ class IzotHooks:
         self._hass = host.hass
         self._spawn = entry_spawn(host.hass, host.entry)
         self._polling: set[str] = set()
+        # Release 0.1.0 wrote accounts to the journal under this name.
         host.journal.register("account", self._put_account)
 
     async def wink(self, device_id: str, caller: str) -> None:
@@ -73,33 +71,10 @@ class IzotHooks:
         self, account_id: str | None, data: Mapping[str, Any] | None
     ) -> str:
         """Add, change or delete an account."""
-        account_id = account_id or ulid_now()
-        await self._context.journal.async_make(
-            "account", {"id": account_id, "data": data and dict(data)}, account_id
-        )
-        return account_id
+        return await self._context.callers.async_put(SUBENTRY, account_id, data)
 
     def _put_account(self, change: Mapping[str, Any]) -> None:
-        entries = self._hass.config_entries
-        entry = self._context.entry
-        data = change["data"]
-        known = entry.subentries.get(change["id"])
-        if data is None:
-            if known:
-                entries.async_remove_subentry(entry, known.subentry_id)
-        elif known:
-            entries.async_update_subentry(entry, known, data=data, title=data[USERNAME])
-        else:
-            entries.async_add_subentry(
-                entry,
-                ConfigSubentry(
-                    data=MappingProxyType(data),
-                    subentry_id=change["id"],
-                    subentry_type=SUBENTRY,
-                    title=data[USERNAME],
-                    unique_id=None,
-                ),
-            )
+        self._context.callers.async_put_now(SUBENTRY, change["id"], change["data"])
 
 
 class IzotAccountFlow(AccountFlow):
@@ -129,6 +104,7 @@ CONTRACT = Contract(
         *("light", "switch", "input_boolean", "fan", "cover", "valve"),
         *("sensor", "binary_sensor", "script", "scene", "button", "input_button"),
     ),
+    new_caller=lambda: {IS_STAFF: True, READ_ONLY: False, IS_ACTIVE: True},
     first_call="/api/",
     subentries={SUBENTRY: IzotAccountFlow},
 )

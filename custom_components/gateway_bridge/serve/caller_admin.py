@@ -1,0 +1,119 @@
+"""Creating, changing, listing and revoking the callers of any served API."""
+
+from collections.abc import Mapping
+from typing import Any
+from uuid import uuid4
+
+from homeassistant.const import CONF_NAME, CONF_PASSWORD, CONF_TOKEN, CONF_USERNAME
+
+from ..model import ErrorCode, InvalidValueError, NotFoundError
+from ..protocols.serving import Access, CallerRows, Rights, Server
+from ..protocols.serving.accounts import PASSWORD_HASH, is_username
+from ..protocols.serving.callers import name_of
+from ..protocols.serving.passwords import hash_password
+from ..protocols.serving.rights import ACCESS, FIELDS
+from .account_flow import AccountFlow
+from .caller_fields import MAX_CALLERS, changed_rights, checked_name, token_digest
+from .context import EntryServerContext
+from .contract import Contract
+
+_SHOWN = ("username", "app_name", "address", "created")
+"""The stored fields that are listed for the APIs that have them."""
+
+
+class CallerAdmin:
+    """Checks all fields of a change before it stores any, one change at a time."""
+
+    def __init__(
+        self, context: EntryServerContext, server: Server, contract: Contract
+    ) -> None:
+        """Manage the callers of one served API."""
+        self._context = context
+        self._callers = server.callers
+        self._contract = contract
+        [(self._kind, flow)] = contract.subentries.items()
+        self._account_flow = flow if issubclass(flow, AccountFlow) else None
+        self._lock = context.callers.lock
+
+    def describe(self) -> list[dict[str, Any]]:
+        """Return every caller, without its secret."""
+        return [
+            {
+                "client_id": caller_id,
+                CONF_NAME: name_of(row),
+                **{name: row[name] for name in _SHOWN if name in row},
+                **Rights.from_data(row).as_data(),
+                **self._context.history.last_use(caller_id),
+            }
+            for caller_id, row in self._callers.rows().items()
+        ]
+
+    async def async_create(self, fields: Mapping[str, Any]) -> dict[str, str]:
+        """Add a caller. Return its `client_id`, and its `token` if it has one."""
+        if self._account_flow is None:
+            fields = {CONF_TOKEN: str(uuid4()), **fields}
+        elif CONF_PASSWORD not in fields and CONF_TOKEN not in fields:
+            raise InvalidValueError(CONF_PASSWORD, "given for this API")
+        hashed = await self._async_hash(fields)
+        async with self._lock:
+            if len(self._callers.rows()) >= MAX_CALLERS:
+                raise InvalidValueError("the callers", f"at most {MAX_CALLERS}")
+            stored = {**self._contract.new_caller(), ACCESS: Access.CONTROL.value}
+            data = self._changed(None, stored, fields) | hashed
+            caller_id = await self._context.callers.async_put(self._kind, None, data)
+        token = {CONF_TOKEN: fields[CONF_TOKEN].strip()} if CONF_TOKEN in fields else {}
+        return {"client_id": caller_id, **token}
+
+    async def async_update(self, caller_id: str, fields: Mapping[str, Any]) -> None:
+        """Change the given fields of a caller."""
+        hashed = await self._async_hash(fields)
+        async with self._lock:
+            data = self._changed(caller_id, self._require(caller_id), fields) | hashed
+            await self._context.callers.async_put(self._kind, caller_id, data)
+
+    async def async_revoke(self, caller_id: str) -> None:
+        """Delete a caller."""
+        async with self._lock:
+            self._require(caller_id)
+            await self._context.callers.async_put(self._kind, caller_id, None)
+
+    def _require(self, caller_id: str) -> Mapping[str, Any]:
+        if (row := self._callers.rows().get(caller_id)) is None:
+            raise NotFoundError(caller_id, code=ErrorCode.NO_SUCH_CLIENT)
+        return row
+
+    async def _async_hash(self, fields: Mapping[str, Any]) -> dict[str, str]:
+        if CONF_PASSWORD not in fields:
+            return {}
+        if self._account_flow is None:
+            raise InvalidValueError(CONF_PASSWORD, "left out: this API uses tokens")
+        if not fields[CONF_PASSWORD]:
+            raise InvalidValueError(CONF_PASSWORD, "at least one character")
+        return {PASSWORD_HASH: await hash_password(fields[CONF_PASSWORD])}
+
+    def _changed(
+        self, own_id: str | None, stored: Mapping[str, Any], fields: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        rows = self._callers.rows()
+        others = {key: row for key, row in rows.items() if key != own_id}
+        data = {name: value for name, value in stored.items() if name not in FIELDS}
+        data |= changed_rights(self._context.hass, fields, stored)
+        if (CONF_NAME in fields and fields[CONF_NAME] != name_of(stored)) or not own_id:
+            data.pop(CONF_NAME, None)
+            data |= self._named(fields[CONF_NAME], others)
+        if CONF_TOKEN in fields:
+            if self._account_flow or (own_id and "digest" not in stored):
+                raise InvalidValueError(CONF_TOKEN, "left out: this caller has none")
+            data["digest"] = token_digest(CONF_TOKEN, fields[CONF_TOKEN], others)
+        return data
+
+    def _named(self, name: str, others: CallerRows) -> dict[str, str]:
+        name = checked_name(CONF_NAME, name, others)
+        if self._account_flow is None:
+            return {CONF_NAME: name}
+        limit = self._account_flow.max_username
+        if not is_username(name, limit):
+            raise InvalidValueError(
+                CONF_NAME, f"a username: at most {limit} characters, and no colon"
+            )
+        return {CONF_USERNAME: name}
