@@ -24,11 +24,11 @@ def examples(page, heading, language):
     return blocks
 
 
-async def run_actions(hass, heading, entry):
+async def run_actions(hass, heading, entry, page="actions.md"):
     """Run a section's examples of actions as one script."""
     steps = [
         yaml.safe_load(block.replace("ENTRY", entry.entry_id))
-        for block in examples("actions.md", heading, "yaml")
+        for block in examples(page, heading, "yaml")
     ]
     config = {"script": {"example": {"sequence": steps}}}
     assert await async_setup_component(hass, "script", config)

@@ -8,7 +8,10 @@ import yaml
 from .manual import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-ACTIONS = (ROOT / "docs" / "actions.md").read_text(encoding="utf-8")
+ACTIONS = "".join(
+    (ROOT / "docs" / page).read_text(encoding="utf-8")
+    for page in ("actions.md", "timers.md")
+)
 
 
 def prose(page):
