@@ -26,12 +26,12 @@ async def test_owner_adopts_and_restores_the_rules_of_a_plug(plug, fresh_hass, p
         )
         return {timer["name"]: timer["runs_on"] for timer in found[SWITCH]["timers"]}
 
-    async def repair(title, button):
+    async def repair(title):
         await page.goto(f"{hass.url}/config/repairs")
         await press(page, title)
         dialog = FlowDialog(page)
         await dialog.shows("Mornings")
-        await press(dialog.area, button)
+        await press(dialog.area, "Submit")
         await dialog.finish()
 
     plug.rules.add("Mornings")
@@ -41,7 +41,7 @@ async def test_owner_adopts_and_restores_the_rules_of_a_plug(plug, fresh_hass, p
     await flow.submit(host=plug.address)
     await hass.wait_for_state(SWITCH, "off")
     await log_in(page, hass.url)
-    await repair("has schedules that may not be running", "Adopt")
+    await repair("has schedules that may not be running")
     assert await listed() == {"Mornings": "both", "Dusk": "both"}
 
     await hass.stop()
@@ -49,5 +49,5 @@ async def test_owner_adopts_and_restores_the_rules_of_a_plug(plug, fresh_hass, p
     await hass.start()
     await hass.wait_for_state(SWITCH, "off")
     assert await listed() == {}
-    await repair("has lost its timers", "Submit")
+    await repair("has lost its timers")
     assert await listed() == {"Mornings": "both", "Dusk": "home_assistant"}

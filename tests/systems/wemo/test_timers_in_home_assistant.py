@@ -184,14 +184,21 @@ async def test_adopted_rules_run_until_another_app_changes_them(
     assert await until(lambda: plug.calls("SetBinaryState")) == [{"BinaryState": "1"}]
 
 
-async def test_adding_a_plug_offers_to_adopt_its_rules(hass, plug):
+@pytest.mark.parametrize(
+    ("answer", "runs_on"), [({}, "both"), ({"adopt": False}, "plug")]
+)
+async def test_adding_a_plug_offers_once_to_adopt_its_rules(
+    hass, plug, answer, runs_on
+):
     plug.rules.add("[Morning](x)")
     entry = await connect(hass, "wemo", plug)
     await hass.config_entries.async_reload(entry.entry_id)
     [issue] = issues(hass, "timers_found")
     assert issue.translation_placeholders["timers"] == "- `[Morning](x)`"
-    await fix_issue(hass, issue)
-    assert await summary(hass, "runs_on") == [("both",)]
+    flows = repairs_flow_manager(hass)
+    step = await flows.async_init(DOMAIN, context={"issue_id": issue.issue_id})
+    await flows.async_configure(step["flow_id"], answer)
+    assert await summary(hass, "runs_on") == [(runs_on,)]
     plug.rules.add("Later")
     await hass.config_entries.async_reload(entry.entry_id)
     assert not issues(hass)

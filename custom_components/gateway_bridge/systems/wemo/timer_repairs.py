@@ -14,7 +14,8 @@ from ...model import GatewayError, OfflineError
 from ...model.features import SupportsPlugRules
 from ...protocols.timers.transfer import plan_import
 
-CONF_RESTORE = "restore"
+_FIELDS = {TIMERS_FOUND: "adopt", TIMERS_LOST: "restore"}
+"""The checkbox of each repair. Clearing it declines the offer."""
 
 
 class TimerRepairFlow(RepairsFlow):
@@ -34,26 +35,26 @@ class TimerRepairFlow(RepairsFlow):
         if issue is None:
             return self.async_abort(reason="expired")
         placeholders = dict(issue.translation_placeholders or {})
+        field = _FIELDS[self._data["problem"]]
         errors = None
         if user_input is not None:
             try:
-                await self._async_repair(user_input)
+                await self._async_repair(agreed=user_input[field])
             except GatewayError as err:
                 errors = {"base": "timers_not_changed"}
                 placeholders["detail"] = str(err)
             else:
                 return self.async_create_entry(data={})
-        fields = {vol.Optional(CONF_RESTORE, default=True): bool}
         return self.async_show_form(
             step_id="confirm",
-            data_schema=vol.Schema(
-                fields if self._data["problem"] == TIMERS_LOST else {}
-            ),
+            data_schema=vol.Schema({vol.Optional(field, default=True): bool}),
             errors=errors,
             description_placeholders=placeholders,
         )
 
-    async def _async_repair(self, user_input: dict[str, Any]) -> None:
+    async def _async_repair(self, *, agreed: bool) -> None:
+        if self._data["problem"] == TIMERS_FOUND and not agreed:
+            return
         entry = self.hass.config_entries.async_get_entry(self._data["entry_id"])
         if entry is None or entry.state is not ConfigEntryState.LOADED:
             raise OfflineError("the plug is not connected")
@@ -62,7 +63,7 @@ class TimerRepairFlow(RepairsFlow):
         if self._data["problem"] == TIMERS_FOUND:
             await client.adopt_timers(device_id)
             return
-        if user_input[CONF_RESTORE]:
+        if agreed:
             # One at a time, so that a failure leaves the rest to be restored later.
             for timer in client.lost_timers(device_id):
                 await (await plan_import(client, device_id, [timer])).apply()
@@ -71,5 +72,4 @@ class TimerRepairFlow(RepairsFlow):
 
 def timer_fix_flow(data: dict[str, Any]) -> RepairsFlow | None:
     """Return the flow for a repair, if it is about a plug's timers."""
-    is_ours = data.get("problem") in {TIMERS_FOUND, TIMERS_LOST}
-    return TimerRepairFlow(data) if is_ours else None
+    return TimerRepairFlow(data) if data.get("problem") in _FIELDS else None
