@@ -1,4 +1,4 @@
-"""Event entities for wireless buttons."""
+"""Event entities for wireless buttons and for a gateway's alarm."""
 
 from typing import override
 
@@ -11,10 +11,21 @@ from homeassistant.core import callback
 
 from .coordinator import GatewayCoordinator
 from .entity import GatewayEntity
-from .model import Change, Device, Gesture, Key, Kind, Pressed
+from .model import (
+    Change,
+    Device,
+    Gesture,
+    Key,
+    Kind,
+    Pressed,
+    SupportsAlarmEvents,
+    Value,
+)
 from .platform_setup import platform_setup
 
 PARALLEL_UPDATES = 0
+
+_ALARM_STATE = "alarm_state"
 
 # Core's standard event types, for the gestures that this integration names differently.
 # A gateway reports a long press only once, so it maps to `long_press_end`. Using
@@ -85,4 +96,25 @@ class GatewayButtonEvent(GatewayEntity, EventEntity):
             super()._handle_change(change)
 
 
-async_setup_entry = platform_setup(GatewayButtonEvent)
+class GatewayAlarmEvent(GatewayEntity, EventEntity):
+    """Fires for each alarm event of the gateway, with the value that it carried."""
+
+    descriptions = {
+        Kind.ALARM: EventEntityDescription(
+            key=Kind.ALARM, translation_key=Kind.ALARM, event_types=[_ALARM_STATE]
+        )
+    }
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        if isinstance(client := self.coordinator.client, SupportsAlarmEvents):
+            self.async_on_remove(client.subscribe_alarm(self._on_alarm))
+
+    @callback
+    def _on_alarm(self, value: Value) -> None:
+        self._trigger_event(_ALARM_STATE, {"value": value})
+        self.async_write_ha_state()
+
+
+async_setup_entry = platform_setup(GatewayButtonEvent, GatewayAlarmEvent)

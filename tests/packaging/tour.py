@@ -119,6 +119,7 @@ async def _two_gems(hass):
         entry = await connect(hass, "gem", first, username="keypad", password=PASSWORD)
         await hass.config_entries.async_remove(entry.entry_id)
         entry = await connect(hass, "gem", first, **login)
+        await hass.config_entries.options.async_init(entry.entry_id)
         await submit(hass, await start_flow(hass, "gem"), host=second.address, **login)
         context = {"source": "reconfigure", "entry_id": entry.entry_id}
         for choice in ("change_address", "keep_entities", "replace_entities"):

@@ -74,7 +74,7 @@ async def test_a_radio_remote_has_numbered_buttons(hass, ihost, version):
     press = cap("press", "5", actions=["0", "5"])
     await connect(hass, ihost, device("gate", "button", press, tags=tags))
     buttons = ["event.gate_open", "event.gate_button_5"]
-    assert hass.states.async_entity_ids("event") == buttons
+    assert hass.states.async_entity_ids("event") == [*buttons, "event.ihost_alarm"]
     assert "multi_press" not in hass.states.get(buttons[0]).attributes["event_types"]
     changes = watch(hass, buttons)
 

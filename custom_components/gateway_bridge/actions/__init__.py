@@ -3,11 +3,11 @@
 from homeassistant.core import HomeAssistant, callback
 
 from . import gem, served, timers
-from .ihost import cameras, cards, speaker
+from .ihost import cameras, cards, heating, irrigation, speaker
 
 
 @callback
 def async_setup_actions(hass: HomeAssistant) -> None:
     """Register every action."""
-    for module in (cameras, cards, gem, served, speaker, timers):
+    for module in (cameras, cards, gem, heating, irrigation, served, speaker, timers):
         module.async_register(hass)

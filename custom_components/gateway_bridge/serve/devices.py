@@ -75,6 +75,11 @@ class ServedDevices(Client):
     def diagnostics(self) -> dict[str, Any]:
         return self.api.diagnostics()
 
+    @override
+    def record(self, device_id: str) -> dict[str, Any] | None:
+        external = self.server.guests
+        return external.record(device_id) if external else None
+
     def _on_external_change(self, change: Change) -> None:
         match change:
             case Removed():
