@@ -30,6 +30,7 @@ from ..serving import acting_for, current_call
 from ..timers.hooks import NO_HOOKS, TimerHooks
 from ..timers.scheduler import Scheduler, Zone
 from ..timers.stored import StoredTimers
+from ..wemo_common.auto_off import AutoOff
 from ..wemo_common.insight import DEFAULT_THRESHOLD, InsightMeters
 from ..wemo_common.plug import Plug
 from . import wire
@@ -109,7 +110,13 @@ class WemoClient(Client):
         self._first_poll = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
         self._edits: set[asyncio.Task[Any]] = set()
+        self._auto_off = AutoOff(self, storage, spawn)
         self._publish()
+
+    @property
+    def connection(self) -> WemoConnection:
+        """Return the connection to the device."""
+        return self._connection
 
     async def start(self, patience: float) -> None:
         """Start polling and timers, and wait up to `patience` seconds for the plug."""
@@ -130,6 +137,7 @@ class WemoClient(Client):
 
     @override
     async def close(self) -> None:
+        await self._auto_off.close()
         tasks = self._tasks
         self._tasks = []
         await cancel(*tasks)
@@ -154,6 +162,9 @@ class WemoClient(Client):
                         await self.update_timer(
                             device_id, int(key.channel), {"enabled": value}
                         )
+                    case Kind.AUTO_OFF:
+                        await self._auto_off.set(device_id, value)
+                        self._publish()
                     case Kind.THRESHOLD | Kind.THRESHOLD_RESET:
                         await self._set_threshold(as_number(value))
                     case _:
@@ -383,6 +394,7 @@ class WemoClient(Client):
 
     def _publish(self) -> None:
         device = self._state.device(self.plug, online=bool(self._online))
+        device = self._auto_off.add_to(device)
         schedule = self._timers.known
         self._put(device.with_timers(schedule.timers if schedule else None))
 
