@@ -12,6 +12,19 @@ from .common import add_entry, identities, recorded, stored_timers
 from .record import FOLDER
 
 
+def as_released(response, recorded):
+    """Return an action's response without the fields that were added since a recording."""
+    if isinstance(response, dict) and isinstance(recorded, dict):
+        return {
+            key: as_released(value, recorded[key])
+            for key, value in response.items()
+            if key in recorded
+        }
+    if isinstance(response, list) and isinstance(recorded, list):
+        return list(map(as_released, response, recorded, strict=True))
+    return response
+
+
 def test_this_version_is_recorded():
     assert {path.stem for path in FOLDER.glob("*.json")} == {
         *(f"served_{api}" for api in CONTRACTS),
@@ -26,7 +39,8 @@ async def test_served_api_gives_the_recorded_replies(
     hass, release, admin, open_served, which
 ):
     api = await open_served(which)
-    assert await admin.act("request_history", api.entry_id) == release["history"]
+    history = await admin.act("request_history", api.entry_id)
+    assert as_released(history, release["history"]) == release["history"]
     if api.name == "gem":
         assert (await api.send("GET", "/api/health")).json == {
             "error": "rest api disabled"
@@ -77,4 +91,5 @@ async def test_connection_keeps_its_entities_and_timers(hass, release, system):
         system.simulator.report("Boiler", "mode", "2")
     await system.open()
     assert set(release["identities"]) <= set(identities(hass, system.entry.entry_id))
-    assert await stored_timers(hass, system) == release["seen"]
+    timers = await stored_timers(hass, system)
+    assert as_released(timers, release["seen"]) == release["seen"]

@@ -162,7 +162,9 @@ async def _subentries(hass, entry):
     for kind, can in entry.supported_subentry_types.items():
         await flows.async_init((entry.entry_id, kind), context={"source": "user"})
         if can["supports_reconfigure"]:
-            await add_subentry(hass, entry, kind, username="panel", password=PASSWORD)
+            login = {"username": "panel", "password": PASSWORD}
+            fields = login if kind == "account" else {"name": "Panel"}
+            await add_subentry(hass, entry, kind, **fields)
             (subentry,) = entry.get_subentries_of_type(kind)
             context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
             await flows.async_init((entry.entry_id, kind), context=context)

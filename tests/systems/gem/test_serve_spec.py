@@ -288,6 +288,10 @@ async def test_served_api_follows_the_reference(
             "username": "panel" if row.runs or row.status == 403 else ANY,
             "granted": row.reason is None,
             "reason": row.reason,
+            "client_id": ANY,
+            "entity_ids": ANY,
+            "values": ANY,
+            "outcome": "refused" if row.reason or row.status >= 400 else "done",
         }
     ]
     assert complaints(caplog) == []

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict
 from datetime import tzinfo
+from functools import partial
 from http import HTTPStatus
 import socket
 from typing import Any
@@ -22,12 +23,23 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 import homeassistant.util.dt as dt_util
 
-from ...const import CONF_ENTITIES, CONF_EXCLUDE_ENTITIES, CONF_SYSTEM, DOMAIN, WEMO
+from ...const import (
+    CONF_ENTITIES,
+    CONF_EXCLUDE_ENTITIES,
+    CONF_NETWORK_CALLER,
+    CONF_SYSTEM,
+    DOMAIN,
+    WEMO,
+)
 from ...helpers.tasks import entry_spawn
-from ...helpers.timers import timer_hooks
-from ...model import Kind, OfflineError, SupportsTimers
+from ...helpers.timers import OWNER_CHECK, timer_hooks
+from ...model import Kind, OfflineError, SupportsTimers, Timer
 from ...protocols.open_wemo.server import OpenWemoServer, carries
-from ...protocols.open_wemo.server.access import SUBENTRY
+from ...protocols.open_wemo.server.access import (
+    ALLOWED_NETWORKS,
+    NETWORK_CALLER,
+    SUBENTRY,
+)
 from ...protocols.serving import RequestError, confirm_caller
 from ...protocols.wemo import discovery
 from ...protocols.wemo.connection import identify
@@ -237,13 +249,50 @@ def async_served_keeper(
     return api.server.timers, device.id
 
 
+@callback
+def _owner_may_act(
+    hass: HomeAssistant, entry_id: str, device_id: str, on: bool, timer: Timer
+) -> bool:
+    """Return whether the caller that made a connected WeMo's timer may switch it now."""
+    api = async_get_served_api(hass, OpenWemoServer)
+    if api is None or (owner := api.server.callers.get(timer.owner or "")) is None:
+        return False
+    for served_id in owner.entities.devices:
+        entity_id = owner.entities.entity_id(served_id)
+        entry = async_wemo_entry(hass, entity_id)
+        if entry and entry.entry_id == entry_id and owner.may_command(served_id):
+            store = async_wemo_keeper(hass, entity_id)
+            if store and store[1] == device_id:
+                return True
+    return False
+
+
+@callback
+def _store_network_caller(
+    hass: HomeAssistant, entry: ConfigEntry, caller: Mapping[str, Any] | None
+) -> None:
+    """Store the caller that needs no key. Revoking it clears the allowed networks."""
+    if caller is None:
+        options = {**entry.options, ALLOWED_NETWORKS: []}
+        hass.config_entries.async_update_entry(entry, options=options)
+    else:
+        data = entry.data | {CONF_NETWORK_CALLER: dict(caller)}
+        hass.config_entries.async_update_entry(entry, data=data)
+
+
 def _create_server(context: EntryServerContext) -> OpenWemoServer:
-    spawn = entry_spawn(context.hass, context.entry)
+    hass = context.hass
+    entry = context.entry
+    hass.data[OWNER_CHECK] = partial(_owner_may_act, hass)
+    context.callers.kept_elsewhere[NETWORK_CALLER] = partial(
+        _store_network_caller, hass, entry
+    )
     return OpenWemoServer(
         context,
         OpenWemoHooks(context),
-        spawn=spawn,
-        timer_hooks=timer_hooks(context.hass, context.entry.entry_id),
+        spawn=entry_spawn(hass, entry),
+        timer_hooks=timer_hooks(hass, entry.entry_id),
+        network_caller=lambda: entry.data.get(CONF_NETWORK_CALLER, {}),
     )
 
 

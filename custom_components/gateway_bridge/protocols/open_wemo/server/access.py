@@ -14,6 +14,8 @@ from .hooks import OpenWemoServerHooks
 
 SUBENTRY = "key"
 ALLOWED_NETWORKS = "allowed_networks"
+NETWORK_CALLER = ALLOWED_NETWORKS
+"""The id of the one caller that stands for all who call from those networks."""
 ALLOWED_ORIGINS = "allowed_origins"
 ALLOW_MANAGE = "allow_manage"
 
@@ -80,6 +82,7 @@ class OpenWemoAccess:
         if call.prefix or not self._is_allowed_network(call.address):
             raise _unauthorized("A key is required", "missing_credential")
         self._check_browser(call)
+        call.caller_id = NETWORK_CALLER
 
     def _is_allowed_network(self, text: str) -> bool:
         address = parse_address(text)

@@ -12,7 +12,15 @@ from ....model import InvalidValueError
 from ...common import schema
 from ...common.jsonio import as_number
 from ...common.tasks import Spawn, spawn_logged
-from ...serving import ApiRequest, Route, ServerContext, json_response, unchecked
+from ...serving import (
+    Access,
+    ApiRequest,
+    RequestError,
+    Route,
+    ServerContext,
+    json_response,
+    unchecked,
+)
 from ...serving.targets import resolve_target
 from ...wemo_common.plug import Plug
 from .access import OpenWemoAccess
@@ -54,28 +62,37 @@ class Management:
     def routes(self) -> list[Route]:
         """Return the routes."""
         return [
-            Route("POST", "/api/devices", self._add, right="manage"),
-            Route("PATCH", "/api/devices/{id}", self._change),
-            Route("DELETE", "/api/devices/{id}", self._delete),
-            Route("GET", "/api/discover", self._discover),
+            Route(
+                "POST", "/api/devices", self._add, access=Access.MANAGE, right="manage"
+            ),
+            Route("PATCH", "/api/devices/{id}", self._change, access=Access.MANAGE),
+            Route("DELETE", "/api/devices/{id}", self._delete, access=Access.MANAGE),
+            Route("GET", "/api/discover", self._discover, access=Access.MANAGE),
         ]
 
     async def _add(self, call: ApiRequest) -> web.Response:
+        if call.who.rights.scope:
+            # The new plug would lie outside the scope, and other callers would get it.
+            raise RequestError(
+                HTTPStatus.FORBIDDEN,
+                "A caller with a selected scope cannot add plugs",
+                reason="role_denied",
+            )
         body = schema.check(_ADD, await call.json())
         address = await resolve_target(body["host"].strip(), call.address, "host")
         call.confirm()
-        device = self._context.home.require(
-            await self._hooks.connect(address, body.get("port"))
-        )
+        device_id = await self._hooks.connect(address, body.get("port"))
+        device = call.target(device_id)
         with unchecked():
             await self._plugs.annotate(device, name=body["name"])
-        reply = {"device": self._plugs.row(device), "created": True}
+        reply = {"device": self._plugs.row(device, view=call.entities), "created": True}
         return json_response(reply, HTTPStatus.CREATED)
 
     async def _change(self, call: ApiRequest) -> web.Response:
-        device = self._plugs.require(call.params["id"])
+        device = self._plugs.require(call.params["id"], call.entities)
+        call.target(device.id)
         body = schema.check(_CHANGE, await call.json())
-        current = self._plugs.row(device)
+        current = self._plugs.row(device, view=call.entities)
         host, port = (body.get(name, current[name]) for name in ("host", "port"))
         if (host, port) != (current["host"], current["port"]):
             call.require(self._access.require_manage)
@@ -89,10 +106,11 @@ class Management:
         await self._plugs.annotate(
             device, **({"name": body["name"]} if "name" in body else {})
         )
-        return json_response({"device": self._plugs.row(device)})
+        return json_response({"device": self._plugs.row(device, view=call.entities)})
 
     async def _delete(self, call: ApiRequest) -> web.Response:
-        device = self._plugs.require(call.params["id"])
+        device = self._plugs.require(call.params["id"], call.entities)
+        call.target(device.id)
         await self._context.withdraw(device.id)
         return json_response({"deleted": True, "id": plug_id_of(device)})
 
@@ -109,8 +127,11 @@ class Management:
         ids = {
             plug.udn: plug_id_of(device)
             for device in self._plugs
-            if (plug := self._hooks.locate(device.id))
+            if device.id in call.entities.devices
+            and (plug := self._hooks.locate(device.id))
         }
+        if call.who.rights.scope:
+            found = [plug for plug in found if plug.udn in ids]
         elapsed = round((monotonic() - started) * 1000)
         return json_response(
             {

@@ -1,7 +1,7 @@
 """Presents the exposed entities as plugs, and those with a power sensor as Insights."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -23,7 +23,7 @@ from ....model import (
     Updated,
 )
 from ...common.timestamps import write_time
-from ...serving import CachedJsonList, ServerContext
+from ...serving import CachedJsonList, EntitySource, ScopeCache, ServerContext
 from ...wemo_common.insight import DEFAULT_THRESHOLD, InsightReading, InsightState
 from .hooks import OpenWemoServerHooks
 from .usage import USAGE, Usage
@@ -54,8 +54,45 @@ class _Meter(NamedTuple):
     energy: list[Device]
 
 
+class _Lists:
+    """The cached device lists of one view, without and with states."""
+
+    def __init__(self, plugs: Plugs, view: EntitySource) -> None:
+        self._plugs = plugs
+        self._view = view
+        self.by_state = {flag: self._new_list(flag) for flag in (False, True)}
+        self._unsubscribe = view.subscribe(self._on_change)
+
+    def close(self) -> None:
+        self._unsubscribe()
+
+    def forget(self, device_id: str) -> None:
+        for cached_list in self.by_state.values():
+            cached_list.forget(device_id)
+
+    def _new_list(self, with_state: bool) -> CachedJsonList:
+        view = self._view
+        return CachedJsonList(
+            lambda: self._plugs.ids_in(view),
+            lambda key: self._plugs.row(
+                view.devices[key], with_state=with_state, view=view
+            ),
+            b'{"devices":',
+            b"}",
+        )
+
+    def _on_change(self, change: Change) -> None:
+        if isinstance(change, Added | Removed):
+            # A sensor that enters or leaves a scope changes its plug's row too.
+            for device in (change.device, *self._plugs.siblings(change.device)):
+                self.forget(device.id)
+
+
 class Plugs:
-    """Provides each plug's list row, state and measurements from memory."""
+    """Provides each plug's list row, state and measurements from memory.
+
+    With a `view`, a plug is an Insight only if that view has all of its sensors.
+    """
 
     def __init__(self, host: ServerContext, hooks: OpenWemoServerHooks) -> None:
         """Start following the exposed entities."""
@@ -66,15 +103,8 @@ class Plugs:
         self._usage: dict[str, Usage] = {}
         self._groups: dict[str, set[str]] = {}
         self._switches: dict[str, None] = {}
-        self.listings = {
-            with_state: CachedJsonList(
-                lambda: self._switches,
-                partial(self._list_row, with_state),
-                b'{"devices":',
-                b"}",
-            )
-            for with_state in (False, True)
-        }
+        self._lists = ScopeCache(_Lists(self, host.home), partial(_Lists, self))
+        self.listings = self._lists.everything.by_state
         self._uncounted: set[str] = set()
         self._counting: asyncio.Handle | None = None
         self._unsubscribes = (
@@ -86,6 +116,7 @@ class Plugs:
         """Stop following the entities."""
         for unsubscribe in self._unsubscribes:
             unsubscribe()
+        self._lists.close()
         if self._counting:
             self._counting.cancel()
 
@@ -93,14 +124,31 @@ class Plugs:
         """Yield the plugs."""
         return (self._entities.devices[device_id] for device_id in self._switches)
 
-    def require(self, plug_id: str) -> Device:
+    def ids_in(self, view: EntitySource) -> Iterable[str]:
+        """Return the device ids of the plugs in a view."""
+        if view is self._entities:
+            return self._switches
+        return filter(self._switches.__contains__, view.devices)
+
+    def list_body(self, view: EntitySource, *, with_state: bool) -> bytes:
+        """Return the encoded list of a view's plugs."""
+        return self._lists.of(view).by_state[with_state].body()
+
+    def require(self, plug_id: str, view: EntitySource | None = None) -> Device:
         """Return the plug with a served id, or raise."""
         device_id = plug_id.removeprefix(_PREFIX)
-        if device_id == plug_id or device_id not in self._switches:
+        is_visible = view is None or device_id in view.devices
+        if device_id == plug_id or device_id not in self._switches or not is_visible:
             raise NotFoundError(plug_id)
         return self._entities.require(device_id)
 
-    def row(self, device: Device, *, with_state: bool = False) -> dict[str, Any]:
+    def row(
+        self,
+        device: Device,
+        *,
+        with_state: bool = False,
+        view: EntitySource | None = None,
+    ) -> dict[str, Any]:
         """Return a plug as it is listed."""
         notes = self._notes.data.get(device.id, {})
         plug = self._hooks.locate(device.id)
@@ -108,7 +156,7 @@ class Plugs:
         row: dict[str, Any] = {
             "id": plug_id_of(device),
             "name": notes.get("name", device.name),
-            "deviceType": "Insight" if self._meter(device) else "Switch",
+            "deviceType": "Insight" if self._meter(device, view) else "Switch",
             "host": plug.host if plug else _NO_HOST,
             "port": plug.port if plug else _NO_PORT,
             "createdAt": created,
@@ -116,15 +164,17 @@ class Plugs:
         }
         if not with_state:
             return row
-        if (state := self.state(device)) is None:
+        if (state := self.state(device, view)) is None:
             return row | {"isOnline": False, "error": "Device offline"}
         return row | {"isOnline": True, "state": int(state)}
 
-    def state(self, device: Device) -> InsightState | None:
+    def state(
+        self, device: Device, view: EntitySource | None = None
+    ) -> InsightState | None:
         """Return a plug's state, or None if it is offline or unknown."""
         if not device.online or (on := device.flag(Kind.ON_OFF)) is None:
             return None
-        meter = self._meter(device) if on else None
+        meter = self._meter(device, view) if on else None
         watts = meter.power.number(Kind.POWER) if meter and meter.power.online else None
         if watts is not None and watts < self.threshold(device):
             return InsightState.STANDBY
@@ -136,9 +186,12 @@ class Plugs:
             self._notes.data.get(device.id, {}).get("threshold", DEFAULT_THRESHOLD)
         )
 
-    def measure(self, device: Device) -> tuple[float, InsightReading]:
+    def measure(
+        self, device: Device, view: EntitySource | None = None
+    ) -> tuple[float, InsightReading]:
         """Return an Insight's last switch time and reading. Other plugs raise."""
-        if (usage := self._count(device)) is None:
+        usage = self._count(device)
+        if usage is None or self._meter(device, view) is None:
             raise UnsupportedError(
                 "Device does not support Insight power monitoring",
                 code=ErrorCode.NO_INSIGHT,
@@ -162,22 +215,20 @@ class Plugs:
                     {key: usage.stored() for key, usage in self._usage.items()}
                 )
 
-    def _list_row(self, with_state: bool, device_id: str) -> dict[str, Any]:
-        return self.row(self._entities.devices[device_id], with_state=with_state)
-
-    def _siblings(self, device: Device) -> list[Device]:
+    def siblings(self, device: Device) -> list[Device]:
+        """Return the exposed entities of the same Home Assistant device."""
         ids = self._groups.get(device.group.id, ()) if device.group else ()
-        return [self._entities.devices[device_id] for device_id in ids]
+        return list(filter(None, map(self._entities.devices.get, ids)))
 
-    def _meter(self, device: Device) -> _Meter | None:
-        siblings = self._siblings(device)
+    def _meter(self, device: Device, view: EntitySource | None = None) -> _Meter | None:
+        siblings = self.siblings(device)
         powers = [sibling for sibling in siblings if sibling.capability(Kind.POWER)]
         if len(powers) != 1 or not self._hooks.is_only_switch(device.id):
             return None
-        return _Meter(
-            powers[0],
-            [sibling for sibling in siblings if sibling.capability(Kind.ENERGY)],
-        )
+        energy = [sibling for sibling in siblings if sibling.capability(Kind.ENERGY)]
+        if view and any(sensor.id not in view.devices for sensor in (*powers, *energy)):
+            return None
+        return _Meter(powers[0], energy)
 
     def _pause(self, device_id: str) -> None:
         """Pause a plug's counters until it is an Insight again."""
@@ -211,8 +262,8 @@ class Plugs:
             self._invalidate(device_id)
 
     def _invalidate(self, device_id: str) -> None:
-        for cached_list in self.listings.values():
-            cached_list.forget(device_id)
+        for lists in self._lists.all():
+            lists.forget(device_id)
 
     def _on_change(self, change: Change) -> None:
         device = change.device
@@ -230,7 +281,7 @@ class Plugs:
         if not isinstance(change, Removed) and device.group:
             self._groups.setdefault(device.group.id, set()).add(device.id)
         siblings = {
-            sibling.id for side in (old, device) for sibling in self._siblings(side)
+            sibling.id for side in (old, device) for sibling in self.siblings(side)
         }
         for sibling in siblings & self._switches.keys():
             self._invalidate(sibling)

@@ -1,7 +1,8 @@
 """The routes of the Open Wemo API."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from http import HTTPStatus
@@ -10,16 +11,26 @@ from typing import Any, override
 
 from aiohttp import web
 
-from ....model import Device, GatewayError, Key, Kind, OfflineError
+from ....model import Device, GatewayError, Key, Kind, OfflineError, Timer
 from ...common import schema
 from ...common.tasks import Spawn, spawn_logged
 from ...common.timestamps import write_time
-from ...serving import ApiRequest, Route, Server, ServerContext, json_response
+from ...serving import (
+    Access,
+    ApiRequest,
+    CallerRows,
+    RequestError,
+    Route,
+    Server,
+    ServerContext,
+    digest,
+    json_response,
+)
 from ...timers.hooks import NO_HOOKS, TimerHooks
 from ...wemo_common.insight import DEFAULT_THRESHOLD, MAX_THRESHOLD, InsightState
 from .. import wire
 from ..wire import Dialect
-from .access import OpenWemoAccess
+from .access import ALLOWED_NETWORKS, NETWORK_CALLER, SUBENTRY, OpenWemoAccess
 from .errors import failure
 from .hooks import OpenWemoServerHooks
 from .management import Management
@@ -43,10 +54,16 @@ class OpenWemoServer(Server):
         *,
         spawn: Spawn = spawn_logged,
         timer_hooks: TimerHooks = NO_HOOKS,
+        network_caller: Callable[[], Mapping[str, Any]] = dict,
     ) -> None:
-        """Open the stored timers and counters, and start following the entities."""
+        """Open the stored timers and counters, and start following the entities.
+
+        `network_caller` returns the name and rights of the callers that need no key.
+        """
         super().__init__(host, spawn=spawn)
         self._access = OpenWemoAccess(host, hooks)
+        self._network_caller = network_caller
+        timer_hooks = replace(timer_hooks, may_act=self._owner_may_act)
         self.timers = ServedTimers(host, hooks, timer_hooks)
         self.plugs = Plugs(host, hooks)
         self._management = Management(
@@ -59,19 +76,31 @@ class OpenWemoServer(Server):
         device = "/api/devices/{id}"
         routes = [
             Route("GET", "/api/health", self._health, public=True),
-            Route("GET", "/api", self._index),
-            Route("GET", "/api/info", self._info),
-            Route("GET", "/api/devices", self._list),
-            Route("GET", device, self._device),
-            Route("GET", f"{device}/state", self._state),
+            Route("GET", "/api", self._index, access=Access.READ),
+            Route("GET", "/api/info", self._info, access=Access.READ),
+            Route("GET", "/api/devices", self._list, access=Access.READ),
+            Route("GET", device, self._device, access=Access.READ),
+            Route("GET", f"{device}/state", self._state, access=Access.READ),
             *(
-                Route("POST", f"{device}/{action}", partial(self._switch, action))
+                Route(
+                    "POST",
+                    f"{device}/{action}",
+                    partial(self._switch, action),
+                    access=Access.CONTROL,
+                )
                 for action in ("on", "off", "toggle")
             ),
-            Route("GET", f"{device}/insight", self._insight),
-            Route("GET", f"{device}/threshold", self._threshold),
-            Route("PUT", f"{device}/threshold", self._set_threshold),
-            Route("POST", f"{device}/threshold/reset", self._reset_threshold),
+            Route("GET", f"{device}/insight", self._insight, access=Access.READ),
+            Route("GET", f"{device}/threshold", self._threshold, access=Access.READ),
+            Route(
+                "PUT", f"{device}/threshold", self._set_threshold, access=Access.MANAGE
+            ),
+            Route(
+                "POST",
+                f"{device}/threshold/reset",
+                self._reset_threshold,
+                access=Access.MANAGE,
+            ),
             *TimerRoutes(self.timers, self.plugs, self._dialect).routes(),
             *self._management.routes(),
         ]
@@ -82,7 +111,22 @@ class OpenWemoServer(Server):
 
     @override
     async def authenticate(self, call: ApiRequest) -> None:
-        self._access.authenticate(call)
+        try:
+            self._access.authenticate(call)
+        except RequestError:
+            if revoked := self.callers.revoked(digest(call.credential("bearer") or "")):
+                call.client_id, call.username = revoked
+            raise
+
+    @override
+    def caller_rows(self) -> CallerRows:
+        keys = self.host.subentries(SUBENTRY)
+        if not self.host.options.get(ALLOWED_NETWORKS):
+            return keys
+        return {
+            **keys,
+            NETWORK_CALLER: {"name": "Allowed networks", **self._network_caller()},
+        }
 
     @override
     def authorize(self, call: ApiRequest, route: Route) -> None:
@@ -116,8 +160,12 @@ class OpenWemoServer(Server):
     def _dialect(self) -> Dialect:
         return Dialect(self.host.options.get(DIALECT, Dialect.DOCUMENTED))
 
-    def _require_state(self, device: Device) -> InsightState:
-        if (state := self.plugs.state(device)) is None:
+    def _owner_may_act(self, device_id: str, on: bool, timer: Timer) -> bool:
+        owner = self.callers.get(timer.owner or "")
+        return owner is not None and owner.may_command(device_id)
+
+    def _require_state(self, call: ApiRequest, device: Device) -> InsightState:
+        if (state := self.plugs.state(device, call.entities)) is None:
             raise OfflineError(device.name)
         return state
 
@@ -146,32 +194,36 @@ class OpenWemoServer(Server):
 
     async def _list(self, call: ApiRequest) -> web.Response:
         with_state = call.request.query.get("includeState", "").lower() in {"true", "1"}
-        return json_response(self.plugs.listings[with_state].body())
+        return json_response(self.plugs.list_body(call.entities, with_state=with_state))
 
     async def _device(self, call: ApiRequest) -> web.Response:
-        device = self.plugs.require(call.params["id"])
-        return json_response({"device": self.plugs.row(device, with_state=True)})
+        device = self.plugs.require(call.params["id"], call.entities)
+        return json_response(
+            {"device": self.plugs.row(device, with_state=True, view=call.entities)}
+        )
 
     async def _state(self, call: ApiRequest) -> web.Response:
-        device = self.plugs.require(call.params["id"])
-        state = self._require_state(device)
+        device = self.plugs.require(call.params["id"], call.entities)
+        state = self._require_state(call, device)
         return json_response(
             _switched(device, state) | {"isStandby": state is InsightState.STANDBY}
         )
 
     async def _switch(self, action: str, call: ApiRequest) -> web.Response:
-        device = self.plugs.require(call.params["id"])
+        device = self.plugs.require(call.params["id"], call.entities)
         on = not device.flag(Kind.ON_OFF) if action == "toggle" else action == "on"
-        await self.host.home.set(device.id, {Key(Kind.ON_OFF): on}, call.caller)
-        state = self.plugs.state(self.host.home.require(device.id))
+        await call.command(device.id, {Key(Kind.ON_OFF): on})
+        state = self.plugs.state(
+            call.entities.devices.get(device.id, device), call.entities
+        )
         reply = _switched(device, InsightState(on) if state is None else state)
         return json_response(reply | {"action": action})
 
     async def _insight(self, call: ApiRequest) -> web.Response:
-        device = self.plugs.require(call.params["id"])
-        changed, reading = self.plugs.measure(device)
+        device = self.plugs.require(call.params["id"], call.entities)
+        changed, reading = self.plugs.measure(device, call.entities)
         measurements = wire.write_insight(
-            self._require_state(device), changed, reading, self._dialect()
+            self._require_state(call, device), changed, reading, self._dialect()
         )
         return json_response({"id": plug_id_of(device)} | measurements)
 
@@ -179,7 +231,9 @@ class OpenWemoServer(Server):
         return await self._answer_threshold(call, None)
 
     async def _set_threshold(self, call: ApiRequest) -> web.Response:
-        self.plugs.measure(self.plugs.require(call.params["id"]))
+        self.plugs.measure(
+            self.plugs.require(call.params["id"], call.entities), call.entities
+        )
         watts = schema.check(_THRESHOLD, await call.json())["watts"]
         return await self._answer_threshold(call, round(watts, 3))
 
@@ -189,10 +243,11 @@ class OpenWemoServer(Server):
     async def _answer_threshold(
         self, call: ApiRequest, new: float | None
     ) -> web.Response:
-        device = self.plugs.require(call.params["id"])
-        self.plugs.measure(device)
-        self._require_state(device)
+        device = self.plugs.require(call.params["id"], call.entities)
+        self.plugs.measure(device, call.entities)
+        self._require_state(call, device)
         if new is not None:
+            call.target(device.id)
             await self.plugs.annotate(device, threshold=new)
         watts = self.plugs.threshold(device)
         return json_response(

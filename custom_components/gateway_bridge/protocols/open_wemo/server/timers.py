@@ -22,7 +22,16 @@ from ....model.gateway import tell_each
 from ....model.timer import DAY, MAX_TIMER_NAME
 from ...common import schema
 from ...common.jsonio import as_id
-from ...serving import ApiRequest, Route, ServerContext, json_response, unchecked
+from ...serving import (
+    Access,
+    ApiRequest,
+    Caller,
+    Route,
+    ServerContext,
+    json_response,
+    unchecked,
+)
+from ...serving.rights import UNLIMITED
 from ...timers.hooks import NO_HOOKS, TimerHooks
 from ...timers.runs import watching_runs
 from ...timers.scheduler import Scheduler
@@ -69,6 +78,15 @@ class ServedTimers:
     def stored(self, device_id: str) -> Schedule:
         """Return the timers that are stored here for an entity that is not a WeMo."""
         return self._stored.schedule(device_id)
+
+    def owner_for(self, device_id: str, caller: Caller) -> str | None:
+        """Return the owner to store with a caller's new timer.
+
+        Home Assistant runs an owned timer, so that it stops with its owner's rights.
+        A caller without any limit gets an unowned one on a WeMo, which the plug runs.
+        """
+        is_on_plug = caller.rights == UNLIMITED and self._hooks.keeper(device_id)
+        return None if is_on_plug else caller.id
 
     async def list_timers(self, device_id: str) -> Schedule:
         """Return an entity's timers."""
@@ -151,11 +169,13 @@ class TimerRoutes:
         """Return the routes."""
         path = "/api/devices/{id}/timers"
         return [
-            Route("GET", path, self._list),
-            Route("POST", path, self._create),
-            Route("PATCH", path + "/{ruleId}", self._update),
-            Route("PATCH", path + "/{ruleId}/toggle", self._toggle),
-            Route("DELETE", path + "/{ruleId}", self._delete),
+            Route("GET", path, self._list, access=Access.READ),
+            Route("POST", path, self._create, access=Access.CONTROL),
+            Route("PATCH", path + "/{ruleId}", self._update, access=Access.CONTROL),
+            Route(
+                "PATCH", path + "/{ruleId}/toggle", self._toggle, access=Access.CONTROL
+            ),
+            Route("DELETE", path + "/{ruleId}", self._delete, access=Access.CONTROL),
         ]
 
     async def _list(self, call: ApiRequest) -> web.Response:
@@ -165,12 +185,14 @@ class TimerRoutes:
         )
 
     async def _create(self, call: ApiRequest) -> web.Response:
-        self._plugs.require(call.params["id"])
+        self._plugs.require(call.params["id"], call.entities)
         changes = self._changes(self._checked(await call.json(), _REQUIRED), None)
         if "days" not in changes:
             raise InvalidValueError("dayId", "given")
-        timer = Timer(name="", start=0).changed(changes)
-        timer = await self._timers.create_timer(self._device_id(call), timer)
+        device_id = call.target(self._device_id(call)).id
+        owner = self._timers.owner_for(device_id, call.who)
+        timer = Timer(name="", start=0, owner=owner).changed(changes)
+        timer = await self._timers.create_timer(device_id, timer)
         return json_response({"timer": self._row(timer)}, HTTPStatus.CREATED)
 
     async def _update(self, call: ApiRequest) -> web.Response:
@@ -190,27 +212,34 @@ class TimerRoutes:
 
     async def _delete(self, call: ApiRequest) -> web.Response:
         timer_id = self._timer_id(call)
-        (await self._editable(call)).require(timer_id)
+        await self._timer_to_change(call, timer_id)
         await self._timers.delete_timer(self._device_id(call), timer_id)
         return json_response({"deleted": True, "ruleId": timer_id})
 
     async def _change(
         self, call: ApiRequest, timer_id: int, body: Mapping[str, Any]
     ) -> web.Response:
-        old = (await self._editable(call)).require(timer_id)
+        old = await self._timer_to_change(call, timer_id)
         timer = await self._timers.update_timer(
             self._device_id(call), timer_id, self._changes(body, old)
         )
         return json_response({"timer": self._row(timer)})
 
+    async def _timer_to_change(self, call: ApiRequest, timer_id: int) -> Timer:
+        timer = (await self._editable(call)).require(timer_id)
+        call.target(self._device_id(call))
+        if timer.owner != call.who.id:
+            call.need(Access.MANAGE)
+        return timer
+
     def _device_id(self, call: ApiRequest) -> str:
-        device = self._plugs.require(call.params["id"])
+        device = self._plugs.require(call.params["id"], call.entities)
         if not device.online:
             raise OfflineError(device.name)
         return device.id
 
     def _timer_id(self, call: ApiRequest) -> int:
-        self._plugs.require(call.params["id"])
+        self._plugs.require(call.params["id"], call.entities)
         if (timer_id := as_id(call.params["ruleId"])) is None:
             raise InvalidValueError("ruleId", "a whole number")
         return timer_id
