@@ -7,6 +7,7 @@ import voluptuous as vol
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.selector import BooleanSelector
 
 from ...const import DOMAIN
 from ...helpers.timer_issues import TIMERS_FOUND, TIMERS_LOST
@@ -47,7 +48,9 @@ class TimerRepairFlow(RepairsFlow):
                 return self.async_create_entry(data={})
         return self.async_show_form(
             step_id="confirm",
-            data_schema=vol.Schema({vol.Optional(field, default=True): bool}),
+            data_schema=vol.Schema(
+                {vol.Optional(field, default=True): BooleanSelector()}
+            ),
             errors=errors,
             description_placeholders=placeholders,
         )
