@@ -17,6 +17,7 @@ from ...model import Key, Kind, UnsupportedError
 from ...protocols.izot.server import IzotServer, carries
 from ...protocols.izot.server.access import IS_STAFF, READ_ONLY
 from ...protocols.izot.server.catalog import MAX_NAME
+from ...protocols.serving import current_call
 from ...protocols.serving.accounts import IS_ACTIVE, SUBENTRY
 from ...serve.account_flow import AccountFlow
 from ...serve.context import EntryServerContext
@@ -45,7 +46,7 @@ class IzotHooks:
             if (entry.domain, entry.original_device_class) == (
                 Platform.BUTTON,
                 ButtonDeviceClass.IDENTIFY,
-            ):
+            ) and self._claim(entry.entity_id):
                 press = {Key(Kind.RUN): True}
                 await async_command(
                     self._hass,
@@ -56,6 +57,20 @@ class IzotHooks:
                 )
                 return
         raise UnsupportedError("This device cannot wink.")
+
+    def _claim(self, button_id: str) -> bool:
+        """Return whether the caller may press a button, and hold it to that.
+
+        A scoped caller needs the button in its scope. For others it need not be exposed.
+        """
+        call = current_call()
+        if call is None or call.who.rights.scope is None:
+            return True
+        button = self._context.home.device_of(button_id)
+        if button is None or button.id not in call.entities.devices:
+            return False
+        call.target(button.id)
+        return True
 
     async def poll(self, device_id: str) -> None:
         """Start an update of an entity, unless one is already in progress."""

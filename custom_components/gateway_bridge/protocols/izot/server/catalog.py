@@ -107,6 +107,10 @@ class Catalog:
             raise NotFoundError("no such resource")
         return resource
 
+    def rows_of(self, device_id: str) -> Iterable[tuple[Collection, int]]:
+        """Return the ids of a device and of its datapoints."""
+        return self._listed.get(device_id, ())
+
     async def annotate(self, collection: Collection, edits: Mapping[int, Row]) -> None:
         """Store notes, categories and flags, for several resources in one write."""
         async with self._notes.edit() as notes:

@@ -11,7 +11,14 @@ import voluptuous as vol
 from ....model import NotFoundError, OfflineError, Values
 from ...common import schema
 from ...common.jsonio import as_dict
-from ...serving import ApiRequest, CachedJsonList, Route, ServerContext, json_response
+from ...serving import (
+    Access,
+    ApiRequest,
+    Route,
+    ScopeCache,
+    ServerContext,
+    json_response,
+)
 from . import points
 from .access import READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
@@ -19,6 +26,7 @@ from .catalog import Catalog, Collection, Resource, Row
 from .errors import FieldErrors
 from .formats import Format, negotiate
 from .hooks import IzotServerHooks
+from .lists import CachedLists
 from .pacing import Pacer
 from .presenter import Presenter
 from .query import Query
@@ -29,6 +37,7 @@ MAX_NOTES = 2000
 MAX_CATEGORIES = 200
 MAX_BULK = 1000
 CACHED_BASES = 4
+"""How many base URLs the unscoped lists are cached for. A scoped caller gets one."""
 
 _NOTES = {
     "notes": schema.text(MAX_NOTES, empty=True),
@@ -70,79 +79,96 @@ class Resources:
         replies: Replies,
     ) -> None:
         """Subscribe to the exposed entities."""
-        self._entities = host.home
         self._hooks = hooks
         self._access = access
         self._replies = replies
-        self._cached_lists: dict[str, dict[Collection, CachedJsonList[int]]] = {}
         self.catalog = Catalog(host, self._on_change)
+        self._lists = ScopeCache(
+            CachedLists(self.catalog, host.home, max_bases=CACHED_BASES),
+            partial(CachedLists, self.catalog, max_bases=1),
+        )
+
+    def close(self) -> None:
+        """Stop following the entities."""
+        self._lists.close()
+        self.catalog.close()
 
     def routes(self) -> list[Route]:
         """Return the routes."""
+        read = partial(Route, "GET", access=Access.READ)
+        write = partial(Route, right=WRITE)
         device = "/api/devices/{id}"
-        routes = [Route("GET", f"{device}/datapoints/", self._datapoints_of)]
+        routes = [read(f"{device}/datapoints/", self._datapoints_of)]
         for action, handler in (("wink", self._wink), ("poll", self._poll)):
-            path = f"{device}/{action}/"
             routes += [
-                Route(method, path, handler, right=WRITE) for method in ("PUT", "POST")
+                write(method, f"{device}/{action}/", handler, access=Access.CONTROL)
+                for method in ("PUT", "POST")
             ]
         for name in _COLLECTIONS:
             many = f"/api/{name}/"
             one = f"/api/{name}/{{id}}/"
             routes += [
-                Route("GET", many, partial(self._list, name)),
-                Route("GET", one, partial(self._show, name)),
+                read(many, partial(self._list, name)),
+                read(one, partial(self._show, name)),
             ]
+            # A device's writable fields are all notes, which every caller shares.
+            access = Access.MANAGE if name == "devices" else Access.CONTROL
             for method in ("PUT", "PATCH"):
                 routes += [
-                    Route(method, many, partial(self._change_many, name), right=WRITE),
-                    Route(method, one, partial(self._change_one, name), right=WRITE),
+                    write(
+                        method, many, partial(self._change_many, name), access=access
+                    ),
+                    write(method, one, partial(self._change_one, name), access=access),
                 ]
             routes.append(
-                Route("DELETE", one, partial(self._delete, name), right=WRITE)
+                write("DELETE", one, partial(self._delete, name), access=Access.MANAGE)
             )
         return routes
 
     async def change(self, collection: Collection, call: ApiRequest, body: Any) -> None:
         """Change the resource that a call's path names."""
-        edit = self._check(await self._find(collection, call), body)
+        edit = self._check(call, await self._target(collection, call), body)
         await self._apply(collection, call, [edit])
 
     def _on_change(self, collection: Collection, number: int) -> None:
-        for cached_lists in self._cached_lists.values():
-            cached_lists[collection].forget(number)
+        for lists in self._lists.all():
+            lists.row_changed(collection, number)
+
+    def _resource(
+        self, collection: Collection, call: ApiRequest, number: object
+    ) -> Resource:
+        """Return a resource, or raise if it is unknown or outside the caller's scope."""
+        resource = self.catalog.find(collection, number)
+        call.entities.require(resource.device_id)
+        return resource
 
     async def _find(self, collection: Collection, call: ApiRequest) -> Resource:
         await self.catalog.settle()
-        return self.catalog.find(collection, call.params["id"])
+        return self._resource(collection, call, call.params["id"])
 
-    def _cached_list(self, collection: Collection, base: str) -> CachedJsonList[int]:
-        """Return the cached unfiltered list. It has links, so each base URL has one."""
-        if base not in self._cached_lists:
-            if len(self._cached_lists) >= CACHED_BASES:
-                del self._cached_lists[next(iter(self._cached_lists))]
-            catalog = self.catalog
-            presenter = Presenter(self.catalog, base)
-
-            def build_list(name: Collection) -> CachedJsonList[int]:
-                return CachedJsonList(
-                    lambda: catalog.resources[name],
-                    lambda number: presenter.present(
-                        name, catalog.resources[name][number].row
-                    ),
-                )
-
-            self._cached_lists[base] = {name: build_list(name) for name in _COLLECTIONS}
-        return self._cached_lists[base][collection]
+    async def _target(self, collection: Collection, call: ApiRequest) -> Resource:
+        """Return the resource that a call's path names, in order to act on it."""
+        resource = await self._find(collection, call)
+        call.target(resource.device_id)
+        return resource
 
     async def _send_list(
         self, collection: Collection, call: ApiRequest, resources: Iterable[Resource]
     ) -> web.Response:
         query = Query(call.request.query, collection)
         present = Presenter(self.catalog, base_of(call), query).present
-        selected = await query.select(resource.row for resource in resources)
+        devices = call.entities.devices
+        visible = [resource for resource in resources if resource.device_id in devices]
+        selected = await query.select(resource.row for resource in visible)
         rows = [present(collection, row) for row in selected]
-        return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
+        title = f"{_COLLECTIONS[collection]} List"
+        response = await self._replies.send(call, rows, title)
+        if call.who.rights.scope and any(
+            resource.device_id not in devices for resource in visible
+        ):
+            # An entity left the scope while the list was being filtered or written.
+            return await self._send_list(collection, call, visible)
+        return response
 
     async def _list(self, collection: Collection, call: ApiRequest) -> web.Response:
         await self.catalog.settle()
@@ -150,7 +176,8 @@ class Resources:
             call.request.query.keys() <= {"format", "accept"}
             and negotiate(call.request) is Format.JSON
         ):
-            return json_response(self._cached_list(collection, base_of(call)).body())
+            lists = self._lists.of(call.entities)
+            return json_response(lists.body(collection, base_of(call)))
         return await self._send_list(
             collection, call, self.catalog.resources[collection].values()
         )
@@ -204,7 +231,8 @@ class Resources:
             await pacer.breathe()
             try:
                 number = clean(item, _ID_FIELD, ("id",))["id"]
-                edits.append(self._check(self.catalog.find(collection, number), item))
+                resource = self._resource(collection, call, number)
+                edits.append(self._check(call, resource, item))
                 errors.append({})
             except NotFoundError:
                 errors.append({"id": ["Not found"]})
@@ -219,20 +247,21 @@ class Resources:
             presenter.present(collection, now[number].row)
             for edit in edits
             if (number := edit.resource.row["id"]) in now
+            and edit.resource.device_id in call.entities.devices
         ]
         return await self._replies.send(call, rows, f"{_COLLECTIONS[collection]} List")
 
     async def _delete(self, collection: Collection, call: ApiRequest) -> web.Response:
-        await self.catalog.delete(collection, await self._find(collection, call))
+        await self.catalog.delete(collection, await self._target(collection, call))
         return web.Response(status=HTTPStatus.NO_CONTENT)
 
     async def _wink(self, call: ApiRequest) -> web.Response:
-        device = await self._find("devices", call)
+        device = await self._target("devices", call)
         await self._hooks.wink(device.device_id, call.caller)
         return web.Response()
 
     async def _poll(self, call: ApiRequest) -> web.Response:
-        device = await self._find("devices", call)
+        device = await self._target("devices", call)
         await self._hooks.poll(device.device_id)
         return web.Response()
 
@@ -245,17 +274,21 @@ class Resources:
 
     def _form(self, call: ApiRequest, row: Row) -> Row | None:
         """Return what a page's form shows, if the caller may write this resource."""
-        if row.get("read_only", True) or self._access.account(call).data.get(READ_ONLY):
+        if (
+            row.get("read_only", True)
+            or self._access.account(call).data.get(READ_ONLY)
+            or not call.who.rights.access.covers(Access.CONTROL)
+        ):
             return None
         return row | {"device": self.catalog.find("devices", row["device"]).row["name"]}
 
-    def _check(self, resource: Resource, body: Any) -> _Edit:
+    def _check(self, call: ApiRequest, resource: Resource, body: Any) -> _Edit:
         if resource.point is None:
             return _Edit(resource, clean(body, _NOTES | {"hidden": flag}), {})
         if _is_unchanged_copy(resource.row, body):
             return _Edit(resource, clean(body, _NOTES), {})
         parse = partial(
-            points.parse, self._entities.require(resource.device_id), resource.point
+            points.parse, call.entities.require(resource.device_id), resource.point
         )
         fields = clean(body, _NOTES | {"value": parse})
         values = fields.pop("value", {})
@@ -264,21 +297,25 @@ class Resources:
     async def _apply(
         self, collection: Collection, call: ApiRequest, edits: list[_Edit]
     ) -> None:
-        commands = [edit for edit in edits if edit.values]
-        for edit in commands:
-            if not (device := self._entities.require(edit.resource.device_id)).online:
-                raise OfflineError(f"{device.name} is unavailable")
-        pacer = Pacer()
-        for edit in commands:
-            # Yield here, because an entity that responds at once never does.
-            await pacer.breathe()
-            await self._entities.set(edit.resource.device_id, edit.values, call.caller)
+        # Check everything first, so that a refused request changes nothing.
         notes: dict[int, Row] = {}
         for resource, fields, _ in edits:
             if (
                 any(resource.row[name] != value for name, value in fields.items())
                 or resource.row["id"] in notes
             ):
+                call.target(resource.device_id)
                 notes.setdefault(resource.row["id"], {}).update(fields)
+        if notes:
+            call.need(Access.MANAGE)
+        commands = [edit for edit in edits if edit.values]
+        for edit in commands:
+            if not (device := call.target(edit.resource.device_id)).online:
+                raise OfflineError(f"{device.name} is unavailable")
+        pacer = Pacer()
+        for edit in commands:
+            # Yield here, because an entity that responds at once never does.
+            await pacer.breathe()
+            await call.command(edit.resource.device_id, edit.values)
         if notes:
             await self.catalog.annotate(collection, notes)

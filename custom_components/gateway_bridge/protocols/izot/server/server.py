@@ -11,12 +11,21 @@ from aiohttp import hdrs, web
 from ....model import GatewayError
 from ...common.jsonio import as_dict
 from ...common.tasks import Spawn, spawn_logged
-from ...serving import ApiRequest, RequestError, Route, Server, ServerContext
-from ...serving.accounts import Accounts
+from ...serving import (
+    Access,
+    ApiRequest,
+    CallerRows,
+    Outcome,
+    RequestError,
+    Route,
+    Server,
+    ServerContext,
+)
+from ...serving.accounts import SUBENTRY, Accounts
 from . import pages
 from .access import CSRF_FIELD, FORMS, IS_STAFF, READ_ONLY, SESSION_LIFE, IzotAccess
 from .bodies import read_body
-from .errors import describe, not_permitted
+from .errors import FieldErrors, describe, not_permitted
 from .formats import SUFFIX, Format, negotiate
 from .hooks import IzotServerHooks
 from .replies import Replies, base_of, own_path
@@ -87,6 +96,7 @@ class IzotServer(Server):
                     path,
                     partial(self._options, _title(path), allowed),
                     public=path == "/api/",
+                    access=Access.READ,
                 )
                 for path, allowed in methods.items()
             ),
@@ -106,9 +116,14 @@ class IzotServer(Server):
                 "POST",
                 FORMS + "/datapoints/{id}/",
                 partial(self._form, self._write),
+                access=Access.CONTROL,
                 right=WRITE,
             ),
         ]
+
+    @override
+    def caller_rows(self) -> CallerRows:
+        return self.host.subentries(SUBENTRY)
 
     @override
     def screen(self, call: ApiRequest) -> None:
@@ -131,6 +146,8 @@ class IzotServer(Server):
     @override
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         status, body = describe(error, call.request.method)
+        if isinstance(error, FieldErrors):
+            call.outcome = Outcome.REFUSED
         if status is HTTPStatus.NOT_FOUND and not call.caller_id:
             # Look up the session, or the 404 page would ask the user to log in again.
             self._access.resume(call)
@@ -145,7 +162,7 @@ class IzotServer(Server):
 
     @override
     async def close(self) -> None:
-        self._resources.catalog.close()
+        self._resources.close()
         self._accounts.close()
 
     async def _root(self, call: ApiRequest) -> web.Response:

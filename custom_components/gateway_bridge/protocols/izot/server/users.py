@@ -14,7 +14,15 @@ import voluptuous as vol
 from ....model import NotFoundError, StorageError
 from ...common import schema
 from ...common.jsonio import as_id
-from ...serving import ApiRequest, RequestError, Route, ServerContext, unchecked
+from ...serving import (
+    Access,
+    ApiRequest,
+    RequestError,
+    Rights,
+    Route,
+    ServerContext,
+    unchecked,
+)
 from ...serving.accounts import (
     IS_ACTIVE,
     MAX_ACCOUNTS,
@@ -26,6 +34,7 @@ from ...serving.accounts import (
 )
 from ...serving.numeric_ids import NumericIds
 from ...serving.passwords import hash_password
+from ...serving.rights import FIELDS
 from .access import IS_STAFF, READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
 from .catalog import MAX_NAME, Catalog
@@ -66,7 +75,10 @@ _STAFF_EDITABLE = _SELF_EDITABLE | {IS_STAFF: flag, IS_ACTIVE: flag}
 
 
 class Users:
-    """Staff manage all users. Anyone else sees, and edits, only themselves."""
+    """Staff with `manage` access manage the users whose rights are within their own.
+
+    Anyone else sees only themselves.
+    """
 
     def __init__(
         self,
@@ -91,12 +103,12 @@ class Users:
         many = "/api/users/"
         one = "/api/users/{id}/"
         return [
-            Route("GET", many, self._list),
-            Route("POST", many, self._create, right=STAFF),
-            Route("GET", one, self._show),
-            Route("PUT", one, self._change, right=WRITE),
-            Route("PATCH", one, self._change, right=WRITE),
-            Route("DELETE", one, self._delete, right=STAFF),
+            Route("GET", many, self._list, access=Access.READ),
+            Route("POST", many, self._create, access=Access.MANAGE, right=STAFF),
+            Route("GET", one, self._show, access=Access.READ),
+            Route("PUT", one, self._change, access=Access.MANAGE, right=WRITE),
+            Route("PATCH", one, self._change, access=Access.MANAGE, right=WRITE),
+            Route("DELETE", one, self._delete, access=Access.MANAGE, right=STAFF),
         ]
 
     async def _assign_ids(self) -> None:
@@ -105,12 +117,15 @@ class Users:
     async def _visible(self, call: ApiRequest) -> dict[int, Account]:
         await self._assign_ids()
         caller = self._access.account(call)
-        accounts = self._accounts.all() if caller.data.get(IS_STAFF) else [caller]
+        rights = Rights.from_data(caller.data)
+        manages = caller.data.get(IS_STAFF) and rights.access.covers(Access.MANAGE)
+        accounts = self._accounts.all() if manages else [caller]
         return dict(
             sorted(
                 (self._numbers[account.id], account)
                 for account in accounts
                 if account.id in self._numbers
+                and rights.covers(Rights.from_data(account.data))
             )
         )
 
@@ -162,9 +177,12 @@ class Users:
         async with self._lock:
             if len(self._accounts.all()) >= MAX_ACCOUNTS:
                 raise FieldErrors.of_body(f"There can be at most {MAX_ACCOUNTS} users.")
-            account = await self._store(
-                None, {IS_STAFF: False, READ_ONLY: False} | await _hashed(fields)
-            )
+            data = {IS_STAFF: False, READ_ONLY: False} | await _hashed(fields)
+            # The API has no fields for rights, so a new user gets those of its creator.
+            creator = self._access.account(call).data
+            data |= {name: creator[name] for name in FIELDS if name in creator}
+            call.require(partial(_check_covers, call, data))
+            account = await self._store(None, data)
         with unchecked():
             await self._assign_ids()
         return await self._send(call, account, HTTPStatus.CREATED)
@@ -182,7 +200,11 @@ class Users:
             call.confirm()
             old = await self._find(call)
             call.require(partial(self._check_unchanged, old))
-            account = await self._store(old.id, {**old.data, **fields})
+            call.require(partial(_check_covers, call, old.data))
+            data = {**old.data, **fields}
+            if data[USERNAME] != old.username:
+                data.pop("name", None)  # A new username is also the new name.
+            account = await self._store(old.id, data)
         return await self._send(call, account)
 
     def _check_staff(self, call: ApiRequest) -> None:
@@ -197,6 +219,8 @@ class Users:
     async def _delete(self, call: ApiRequest) -> web.Response:
         async with self._lock:
             account = await self._find(call)
+            call.require(partial(self._check_unchanged, account))
+            call.require(partial(_check_covers, call, account.data))
             await self._hooks.store_account(account.id, None)
             # The user is already deleted, so report success even if this save fails.
             with unchecked(), suppress(StorageError):
@@ -212,6 +236,12 @@ class Users:
         account_id = await self._hooks.store_account(account_id, data)
         self._accounts.review()
         return Account(account_id, data)
+
+
+def _check_covers(call: ApiRequest, account: Mapping[str, Any]) -> None:
+    """Raise if an account has a right that the caller lacks."""
+    if not call.who.rights.covers(Rights.from_data(account)):
+        raise not_permitted()
 
 
 async def _hashed(fields: dict[str, Any]) -> dict[str, Any]:
