@@ -4,11 +4,12 @@ import argparse
 import asyncio
 import sys
 
-from . import events, pushing, scale, serving, wemo
+from . import events, pushing, scale, scopes, serving, wemo
 from .report import Report
 
 GROUPS = {
     "serving": serving.run,
+    "scopes": scopes.run,
     "events": events.run,
     "pushing": pushing.run,
     "wemo": wemo.run,

@@ -1,6 +1,6 @@
 """Sets up each served API, and builds its list and command requests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 import json
 import secrets
 
@@ -56,6 +56,31 @@ class Served:
             self.get("/api/users/")  # Only the first request hashes the password.
         return seconds
 
+    async def scoped(self, name, entities):
+        """Add a caller that is limited to some entities, and return the API as it calls."""
+        login = ACCOUNT | {"username": name}
+        has_accounts = self.name in {"gem", "izot"}
+        created = await self.rig.call(
+            f"{DOMAIN}.create_client",
+            return_response=True,
+            config_entry_id=self.entry_id,
+            name=name,
+            scope="selected",
+            entities=entities,
+            **{"password": login["password"]} if has_accounts else {},
+        )
+        caller = replace(self)
+        if self.name == "gem":
+            _log_in(caller, login)
+        elif self.name == "izot":
+            caller.headers = {"Authorization": encode_basic_auth(*login.values())}
+        else:
+            caller.headers = {"Authorization": f"Bearer {created['token']}"}
+        caller.commands = [
+            replace(command, headers=caller.headers) for command in self.commands
+        ]
+        return caller
+
     async def add(self, kind, **fields):
         flow = await self.rig.subentry_flow(self.entry_id, kind)
         (await flow.submit(**fields)).expect("create_entry")
@@ -86,9 +111,9 @@ async def _gem(served):
     ]
 
 
-def _log_in(served):
+def _log_in(served, login=ACCOUNT):
     """Start a GEM session, which ends with the entry."""
-    token = json.loads(fetch(served.request("POST", "/api/token", ACCOUNT)))["token"]
+    token = json.loads(fetch(served.request("POST", "/api/token", login)))["token"]
     served.headers = {"gem-api-token": token}
 
 
