@@ -19,6 +19,7 @@ from custom_components.gateway_bridge.model import (
     Kind,
     Setting,
 )
+from custom_components.gateway_bridge.model.timer import RunsOn
 from custom_components.gateway_bridge.protocols.ihost.wire.traits import TRAITS
 from custom_components.gateway_bridge.protocols.wemo_common import insight
 from custom_components.gateway_bridge.select import _MODE_NAMES
@@ -123,6 +124,11 @@ def test_texts_agree_with_the_entities(entities):
             usage.needs(f"{path}.name", entity.translation_placeholders)
         if platform is Platform.SENSOR and not description.native_unit_of_measurement:
             usage.may(f"{path}.unit_of_measurement")
+        if entity.key.kind is Kind.TIMER:
+            attribute = f"{path}.state_attributes.runs_on"
+            usage.needs(f"{attribute}.name")
+            for place in RunsOn:
+                usage.needs(f"{attribute}.state.{place}")
         for group, words in words_of(platform, entity).items():
             for word in words:
                 usage.needs(f"{path}.{group}.{word}")
