@@ -456,3 +456,33 @@ import_timers:
       default: false
       selector:
         boolean:
+
+reset_wemo:
+  target:
+    entity:
+      integration: gateway_bridge
+  fields:
+    what:
+      required: true
+      selector:
+        select:
+          translation_key: wemo_reset
+          options: [rules, wifi, all]
+    confirm:
+      required: true
+      selector:
+        boolean:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: gateway_bridge
+
+get_homekit_code:
+  target:
+    entity:
+      integration: gateway_bridge
+  fields:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: gateway_bridge
