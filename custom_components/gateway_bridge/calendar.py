@@ -1,5 +1,6 @@
-"""Shows a plug's timers as a calendar. An event switches it on, and off at its end."""
+"""Shows timers as a calendar. An event switches a device on, and off at its end."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any, override
@@ -9,21 +10,23 @@ from homeassistant.components.calendar import (
     CalendarEntityDescription,
     CalendarEvent,
 )
-from homeassistant.components.calendar.const import (
-    EVENT_END,
-    EVENT_RRULE,
-    EVENT_START,
-    EVENT_SUMMARY,
-    CalendarEntityFeature,
-)
-from homeassistant.core import HomeAssistant
+from homeassistant.components.calendar.const import EVENT_SUMMARY, CalendarEntityFeature
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 import homeassistant.util.dt as dt_util
 
+from .coordinator import GatewayCoordinator, GatewayEntry
 from .entity import GatewayEntity
-from .helpers.timer_errors import naming_timer, timer_name
+from .helpers.calendar_edits import CalendarEdits
+from .helpers.calendar_events import Run, runs
+from .helpers.timer_errors import naming_timer
+from .helpers.timers import sun_times
 from .model import (
-    EVERY_DAY,
+    HUB_ID,
+    Added,
+    Change,
     ErrorCode,
+    Key,
     Kind,
     NotFoundError,
     SupportsTimers,
@@ -31,17 +34,17 @@ from .model import (
     UnsupportedError,
 )
 from .platform_setup import platform_setup
+from .protocols.open_wemo.server import OpenWemoServer
+from .serve.api import ServedApi
+from .serve.devices import served_api_of
 
 PARALLEL_UPDATES = 0
 
-_WEEKDAYS = ("MO", "TU", "WE", "TH", "FR", "SA", "SU")
-_SHORTEST_EVENT = timedelta(minutes=1)
-"""The length of the event for a timer that has no end."""
 _MAX_SPAN = timedelta(days=800)
 
 
-class GatewayCalendar(GatewayEntity, CalendarEntity):
-    """Shows the enabled timers, each as a repeating event."""
+class _TimerCalendar(GatewayEntity, CalendarEntity):
+    """Shows the runs of one device's enabled timers, and edits the timers."""
 
     _attr_supported_features = (
         CalendarEntityFeature.CREATE_EVENT
@@ -49,32 +52,44 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         | CalendarEntityFeature.DELETE_EVENT
     )
 
-    descriptions = {
-        Kind.SCHEDULE: CalendarEntityDescription(
-            key=Kind.SCHEDULE, translation_key=Kind.SCHEDULE
-        )
-    }
+    @property
+    @abstractmethod
+    def _timers(self) -> tuple[Timer, ...]:
+        """Return the timers as they were last read."""
+
+    @property
+    @abstractmethod
+    def _edits(self) -> CalendarEdits:
+        """Return the editor of the timers."""
+
+    @abstractmethod
+    async def _start_now(self, timer: Timer) -> None:
+        """Carry out a timer's start action."""
 
     @property
     @override
     def event(self) -> CalendarEvent | None:
-        now = dt_util.utcnow()
-        runs = self._runs(now, now + timedelta(days=8))
-        first = min(runs, key=lambda run: run[1], default=None)
-        return _event(*first) if first else None
+        first = min(self._next_runs(), key=lambda run: run.start, default=None)
+        return first.event() if first else None
 
     @override
     async def async_get_events(
         self, hass: HomeAssistant, start_date: datetime, end_date: datetime
     ) -> list[CalendarEvent]:
-        runs = self._runs(start_date, min(end_date, start_date + _MAX_SPAN))
-        return [_event(*run) for run in sorted(runs, key=lambda run: run[1])]
+        until = min(end_date, start_date + _MAX_SPAN)
+        sun = sun_times(hass)
+        found = (
+            run
+            for timer in self._timers
+            if timer.enabled
+            for run in runs(timer, start_date, until, sun)
+        )
+        return [run.event() for run in sorted(found, key=lambda run: run.start)]
 
     @override
     async def async_create_event(self, **kwargs: Any) -> None:
         with naming_timer(kwargs[EVENT_SUMMARY]), self._calling():
-            timer = Timer(**_fields(kwargs), start_action=True, end_action=False)
-            await self._timer_client.create_timer(self.device.id, timer)
+            await self._edits.create(kwargs, self._start_now)
 
     @override
     async def async_update_event(
@@ -84,15 +99,11 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         recurrence_id: str | None = None,
         recurrence_range: str | None = None,
     ) -> None:
-        with naming_timer(timer_name(self.device, uid)), self._calling():
-            timer = self._require_timer(uid, recurrence_id, recurrence_range)
-            changes = _fields(event)
-            if (
-                timer.end is None
-                and event[EVENT_END] - event[EVENT_START] == _SHORTEST_EVENT
-            ):
-                del changes["end"]
-            await self._timer_client.update_timer(self.device.id, timer.id, changes)
+        timer = self._require_timer(uid)
+        with naming_timer(timer.name), self._calling():
+            await self._edits.update(
+                timer, event, recurrence_id, onwards=bool(recurrence_range)
+            )
 
     @override
     async def async_delete_event(
@@ -101,102 +112,152 @@ class GatewayCalendar(GatewayEntity, CalendarEntity):
         recurrence_id: str | None = None,
         recurrence_range: str | None = None,
     ) -> None:
-        with naming_timer(timer_name(self.device, uid)), self._calling():
-            timer = self._require_timer(uid, recurrence_id, recurrence_range)
-            await self._timer_client.delete_timer(self.device.id, timer.id)
+        timer = self._require_timer(uid)
+        with naming_timer(timer.name), self._calling():
+            await self._edits.delete(
+                timer, recurrence_id, onwards=bool(recurrence_range)
+            )
+
+    def _next_runs(self) -> Iterator[Run]:
+        """Yield the current or next run of each enabled timer."""
+        now = dt_util.now()
+        sun = sun_times(self.hass)
+        for timer in self._timers:
+            if timer.enabled and (
+                run := next(runs(timer, now, now + _MAX_SPAN, sun), None)
+            ):
+                yield run
+
+    def _require_timer(self, uid: str) -> Timer:
+        with self._calling():
+            for timer in self._timers:
+                if str(timer.id) == uid:
+                    return timer
+            raise NotFoundError(uid, code=ErrorCode.NO_SUCH_TIMER)
+
+
+class GatewayCalendar(_TimerCalendar):
+    """The timers of a connected plug."""
+
+    descriptions = {
+        Kind.SCHEDULE: CalendarEntityDescription(
+            key=Kind.SCHEDULE, translation_key=Kind.SCHEDULE
+        )
+    }
 
     @property
-    def _timer_client(self) -> SupportsTimers:
+    @override
+    def _timers(self) -> tuple[Timer, ...]:
+        return self.device.timers or ()
+
+    @property
+    @override
+    def _edits(self) -> CalendarEdits:
         client = self.coordinator.client
         if not isinstance(client, SupportsTimers):
             raise UnsupportedError(self.device.name, code=ErrorCode.NO_TIMERS)
-        return client
+        return CalendarEdits(client, self.device.id, sun_times(self.hass))
 
-    def _runs(
-        self, since: datetime, until: datetime
-    ) -> Iterator[tuple[Timer, datetime, datetime]]:
-        zone = dt_util.get_default_time_zone()
-        for timer in self.device.timers or ():
-            for start, end in (
-                timer.occurrences(since, until, zone) if timer.enabled else ()
-            ):
-                if not end or end == start:
-                    # Add in local time, or a clock change could show the end before the
-                    # start.
-                    end = dt_util.as_utc(dt_util.as_local(start) + _SHORTEST_EVENT)
-                if start < until and end > since:
-                    yield timer, start, end
-
-    def _require_timer(
-        self, uid: str, recurrence_id: str | None, scope: str | None
-    ) -> Timer:
-        """Return an event's timer. "All future events" means the whole timer."""
-        for timer in self.device.timers or ():
-            if str(timer.id) == uid:
-                if recurrence_id and not scope:
-                    raise UnsupportedError(
-                        timer.name, code=ErrorCode.CALENDAR_SINGLE_OCCURRENCE
-                    )
-                return timer
-        raise NotFoundError(uid, code=ErrorCode.NO_SUCH_TIMER)
+    @override
+    async def _start_now(self, timer: Timer) -> None:
+        values = {Key(Kind.ON_OFF): timer.start_action}
+        await self.coordinator.client.set(self.device.id, values)
 
 
-def _event(timer: Timer, start: datetime, end: datetime) -> CalendarEvent:
-    days = ",".join(_WEEKDAYS[day] for day in sorted(timer.days))
-    start = dt_util.as_local(start)
-    actions = [
-        action
-        for action in (timer.start_action, timer.end_action)
-        if action is not None
-    ]
-    return CalendarEvent(
-        start=start,
-        end=dt_util.as_local(end),
-        summary=timer.name,
-        description=" → ".join("on" if on else "off" for on in actions),
-        uid=str(timer.id),
-        rrule="FREQ=DAILY" if timer.days == EVERY_DAY else f"FREQ=WEEKLY;BYDAY={days}",
-        recurrence_id=f"{start:%Y%m%dT%H%M%S}",
-    )
+class _ServedCalendar(_TimerCalendar):
+    """The timers of an exposed entity. It belongs to the served API's hub."""
+
+    descriptions = GatewayCalendar.descriptions
+
+    def __init__(
+        self,
+        coordinator: GatewayCoordinator,
+        api: ServedApi[OpenWemoServer],
+        device_id: str,
+    ) -> None:
+        hub = coordinator.client.require(HUB_ID)
+        super().__init__(coordinator, hub, Key(Kind.SCHEDULE, device_id))
+        self._exposed = api.context.home
+        self._store = api.server.timers
+        self._device_id = device_id
+        self._exposed_name = self._exposed.require(device_id).name
+
+    @property
+    @override
+    def name(self) -> str:
+        if device := self._exposed.devices.get(self._device_id):
+            self._exposed_name = device.name
+        return f"{super(GatewayEntity, self).name} ({self._exposed_name})"
+
+    @property
+    @override
+    def available(self) -> bool:
+        return self._device_id in self._exposed.devices
+
+    @property
+    @override
+    def _name_in_errors(self) -> str:
+        return self._exposed_name
+
+    @property
+    @override
+    def _timers(self) -> tuple[Timer, ...]:
+        # The timers of an entity that is no longer exposed do not run.
+        return self._store.stored(self._device_id).timers if self.available else ()
+
+    @property
+    @override
+    def _edits(self) -> CalendarEdits:
+        self._exposed.require(self._device_id)
+        return CalendarEdits(self._store, self._device_id, sun_times(self.hass))
+
+    @override
+    async def _start_now(self, timer: Timer) -> None:
+        values = {Key(Kind.ON_OFF): timer.start_action}
+        await self._exposed.set(self._device_id, values, f"Timer {timer.name}")
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        listeners = self._store.edit_listeners
+        listeners.append(self.async_write_ha_state)
+        self.async_on_remove(lambda: listeners.remove(self.async_write_ha_state))
+        self.async_on_remove(self._exposed.subscribe(self._on_exposed_change))
+
+    @callback
+    def _on_exposed_change(self, change: Change) -> None:
+        if change.device.id == self._device_id:
+            self.async_write_ha_state()
 
 
-def _fields(event: dict[str, Any]) -> dict[str, Any]:
-    """Return a timer's fields for an event, or raise if a plug cannot hold it."""
-    name = event[EVENT_SUMMARY]
-    start = event[EVENT_START]
-    end = event[EVENT_END]
-    if not isinstance(start, datetime):
-        raise UnsupportedError(name, code=ErrorCode.CALENDAR_TOO_LONG)
-    start = dt_util.as_local(start)
-    end = dt_util.as_local(end)
-    if end - start >= timedelta(days=1):
-        raise UnsupportedError(name, code=ErrorCode.CALENDAR_TOO_LONG)
-    return {
-        "name": name,
-        "start": start.hour * 3600 + start.minute * 60,
-        "end": end.hour * 3600 + end.minute * 60,
-        "days": _days(event.get(EVENT_RRULE), start, name),
-    }
+_async_setup_connection = platform_setup(GatewayCalendar)
 
 
-def _days(rrule: str | None, start: datetime, name: str) -> frozenset[int]:
-    if not rrule:
-        raise UnsupportedError(name, code=ErrorCode.CALENDAR_ONE_OFF)
-    parts = dict(part.partition("=")[::2] for part in rrule.upper().split(";"))
-    parts.pop("WKST", None)
-    frequency = parts.pop("FREQ", None)
-    interval = parts.pop("INTERVAL", "1")
-    days = [day for day in parts.pop("BYDAY", "").split(",") if day]
-    if (
-        parts
-        or interval != "1"
-        or frequency not in {"DAILY", "WEEKLY"}
-        or set(days) - set(_WEEKDAYS)
-    ):
-        raise UnsupportedError(name, code=ErrorCode.CALENDAR_REPEAT)
-    if days:
-        return frozenset(map(_WEEKDAYS.index, days))
-    return EVERY_DAY if frequency == "DAILY" else frozenset({start.weekday()})
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: GatewayEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add a calendar for each plug, or for each exposed entity that has had a timer."""
+    coordinator = entry.runtime_data
+    if (api := served_api_of(coordinator.client, OpenWemoServer)) is None:
+        await _async_setup_connection(hass, entry, async_add_entities)
+        return
+    exposed = api.context.home
+    added: set[str] = set()
 
+    @callback
+    def add_calendars(*device_ids: str) -> None:
+        for device_id in device_ids:
+            if device_id not in added and api.server.timers.stored(device_id).version:
+                added.add(device_id)
+                async_add_entities([_ServedCalendar(coordinator, api, device_id)])
 
-async_setup_entry = platform_setup(GatewayCalendar)
+    @callback
+    def on_change(change: Change) -> None:
+        if isinstance(change, Added):
+            add_calendars(change.device.id)
+
+    entry.async_on_unload(exposed.subscribe(on_change))
+    api.server.timers.edit_listeners.append(lambda: add_calendars(*exposed.devices))
+    add_calendars(*exposed.devices)
