@@ -2,12 +2,22 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import gem, served, timers
+from . import gem, served, timers, wemo
 from .ihost import cameras, cards, heating, irrigation, speaker
 
 
 @callback
 def async_setup_actions(hass: HomeAssistant) -> None:
     """Register every action."""
-    for module in (cameras, cards, gem, heating, irrigation, served, speaker, timers):
+    for module in (
+        cameras,
+        cards,
+        gem,
+        heating,
+        irrigation,
+        served,
+        speaker,
+        timers,
+        wemo,
+    ):
         module.async_register(hass)
