@@ -171,7 +171,7 @@ CONTRACT = Contract(
     platforms=(
         *(Platform.BINARY_SENSOR, Platform.CAMERA, Platform.CLIMATE, Platform.COVER),
         *(Platform.EVENT, Platform.FAN, Platform.LIGHT, Platform.NUMBER),
-        *(Platform.SELECT, Platform.SENSOR, Platform.SWITCH),
+        *(Platform.BUTTON, Platform.SELECT, Platform.SENSOR, Platform.SWITCH),
     ),
     first_call="/open-api/v1/rest/bridge/access_token?app_name=curl",
     fields={

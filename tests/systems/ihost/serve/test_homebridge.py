@@ -117,7 +117,7 @@ async def test_turning_off_in_home_assistant_is_streamed_as_eco(serve_ihost, ver
     assert await stream.payloads(1) == [("updateDeviceState", mode("ECO"))]
 
 
-async def test_eco_setpoint_is_the_target_only_in_eco(serve_ihost):
+async def test_eco_setpoint_is_the_target_only_in_eco(hass, serve_ihost):
     caller = await serve_ihost(heater := Thermostat("Heater"))
     frost = {"thermostat-target-setpoint": {"eco-mode": {"targetSetpoint": 7}}}
     reply = await caller.put("Heater", state=frost)
@@ -127,7 +127,12 @@ async def test_eco_setpoint_is_the_target_only_in_eco(serve_ihost):
     assert heater.commands == []
 
     heater.report(hvac_mode="off")
-    assert await caller.put("Heater", state=frost) == SUCCESS
+    reply = await caller.put("Heater", state=frost)
+    assert reply["message"].endswith("is off in ECO mode, without frost protection")
+    assert heater.commands == []
+
+    homebridge = await caller.other(hass, app_name=None)
+    assert await homebridge.put("Heater", state=frost) == SUCCESS
     assert (heater.state, heater.target_temperature) == ("off", 7)
 
 

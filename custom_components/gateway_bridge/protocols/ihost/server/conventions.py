@@ -74,6 +74,14 @@ def parse_command(
             raise InvalidValueError(
                 "state.thermostat-target-setpoint.eco-mode", "set only in ECO mode"
             )
+        is_off = device.state.get(_ON_OFF) is False
+        has_eco = ThermostatMode.ECO in _options(device, _MODE)
+        if not eco_is_off and (not has_eco or (is_off and _MODE not in values)):
+            # Here ECO only stands for off, so nothing would keep this temperature.
+            raise InvalidValueError(
+                "state.thermostat-target-setpoint.eco-mode",
+                "left out: this thermostat is off in ECO mode, without frost protection",
+            )
         values[_TARGET] = values.pop(_ECO_TARGET)
     if _MODE in values:
         mode = values.pop(_MODE)

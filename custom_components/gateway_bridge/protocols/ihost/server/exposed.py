@@ -80,7 +80,9 @@ class ExposedDevices:
         device = self._require(serial)
         for field in ("configuration", "capabilities"):
             if body.get(field):
-                raise InvalidValueError(field, "left out for this device")
+                raise InvalidValueError(
+                    field, "left out for this device: it has no calibration or settings"
+                )
         # Homebridge sends ECO for Off. It can be recognised because it uses version 1
         # and links without an app name.
         eco_is_off = version == 1 and not call.username

@@ -14,6 +14,7 @@ from ...common.jsonio import as_dict, merge
 from ...common.tasks import Spawn, spawn_logged
 from ...serving import ApiRequest, confirm_caller, unchecked
 from .. import wire
+from ..redact import redact
 from ..wire import messages
 from .broadcaster import DeviceBroadcaster
 from .cameras import Cameras, require_own_stream
@@ -73,6 +74,11 @@ class ExternalDevices(serving.ExternalDeviceSource):
         return self.roster.require(serial).row(version)
 
     @override
+    def record(self, device_id: str) -> dict[str, Any] | None:
+        external = self.roster.guests.get(device_id)
+        return redact(external.mirror.row) if external else None
+
+    @override
     async def set(self, device_id: str, values: Values) -> None:
         await self._command(self.roster.require(device_id), values, {})
 
@@ -129,16 +135,24 @@ class ExternalDevices(serving.ExternalDeviceSource):
     ) -> None:
         external.device.check(values)
         bindings = external.mirror.bindings
-        *first, last = wire.write_commands(external.device, bindings, values)
-        for state in (*first, last | dict(unknown)):
-            await self._send(external, messages.UPDATE, {"state": state})
+        updates = external.mirror.requests(values)
+        if unknown:
+            # Only a caller's command has these, and it has no settings.
+            updates[-1] = {"state": updates[-1]["state"] | dict(unknown)}
+        for update in updates:
+            if "state" in update:
+                await self._send(external, messages.UPDATE, update)
+            else:
+                await self._send(external, messages.CONFIGURE, update)
+                await self._store_settings(external.serial, update["capabilities"])
         # The add-on accepted the command, so assume the new values. Skip any value that
         # it has reported in the meantime, because the report is more accurate.
         if current := self.roster.guests.get(external.serial):
             done = {
                 key: value
                 for key, value in values.items()
-                if bindings[key].capability.readable
+                if key in bindings
+                and bindings[key].capability.readable
                 and key.kind is not Kind.PRESS
                 and current.device.state.get(key) == external.device.state.get(key)
             }
@@ -150,20 +164,24 @@ class ExternalDevices(serving.ExternalDeviceSource):
         self, external: ExternalDevice, version: int, body: Mapping[str, Any]
     ) -> list[dict[str, Any]]:
         """Send new settings to the add-on, and return the updated capabilities."""
-        if version != external.version or body.get("configuration"):
-            field = "configuration" if body.get("configuration") else "capabilities"
-            raise InvalidValueError(field, "left out for this device")
+        if body.get("configuration"):
+            raise InvalidValueError("configuration", "left out for this device")
         changes = schema.check(_SETTINGS, body["capabilities"], "capabilities")
         entries = external.mirror.row["capabilities"]
-        by_id = {_entry_id(change): change for change in changes}
-        if by_id.keys() - map(_entry_id, entries):
+        if set(map(_entry_id, changes)) - set(map(_entry_id, entries)):
             raise InvalidValueError("capabilities", "some of this device's")
+        changes = wire.settings.for_device(
+            external.mirror.row, changes, version, external.version
+        )
         await self._send(external, messages.CONFIGURE, {"capabilities": changes})
-        return [
-            merge(entry, by_id.get(_entry_id(entry), {}))
-            | {"permission": entry["permission"]}
-            for entry in entries
-        ]
+        return _with_settings(entries, changes)
+
+    async def _store_settings(self, serial: str, changes: list[dict[str, Any]]) -> None:
+        """Store the settings that an add-on has accepted."""
+        async with self.roster.edit() as devices:
+            external = self.roster.require(serial)
+            entries = _with_settings(external.mirror.row["capabilities"], changes)
+            devices[serial] = external.with_fields({"capabilities": entries})
 
     async def _send(
         self, external: ExternalDevice, name: str, payload: Any
@@ -185,6 +203,18 @@ class ExternalDevices(serving.ExternalDeviceSource):
 
 def _entry_id(entry: Mapping[str, Any]) -> tuple[str, str | None]:
     return entry["capability"], entry.get("name")
+
+
+def _with_settings(
+    entries: list[dict[str, Any]], changes: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """Return capability entries with new settings, and their own permissions."""
+    by_id = {_entry_id(change): change for change in changes}
+    return [
+        merge(entry, by_id.get(_entry_id(entry), {}))
+        | {"permission": entry["permission"]}
+        for entry in entries
+    ]
 
 
 def _parse_command(
