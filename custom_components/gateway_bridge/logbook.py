@@ -19,10 +19,13 @@ def async_describe_events(
 
     @callback
     def describe(event: Event) -> dict[str, Any]:
+        entity_id = event.data[ATTR_ENTITY_ID]
+        state = hass.states.get(entity_id)
+        target = state.name if state else entity_id
+        # Given an entity id, the frontend would show the entity's name for the caller's.
         return {
             "name": event.data["caller"],
-            "message": f"sent a command through {event.data['via']}",
-            "entity_id": event.data[ATTR_ENTITY_ID],
+            "message": f"sent a command to {target} through {event.data['via']}",
         }
 
     async_describe_event(DOMAIN, EVENT_COMMAND, describe)

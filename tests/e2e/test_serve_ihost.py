@@ -69,10 +69,10 @@ async def test_command_reaches_the_logbook_and_edits_survive_a_power_cut(hass):
         lambda rows: any(row.get("state") == "on" for row in rows),
     )
     assert rows[-1].get("context_name") == "Panel at 127.0.0.1", rows
-    rows = await hass.ws("logbook/get_events", start_time=since)
-    command, change = (row for row in rows[-2:] if row["entity_id"] == LAMP)
+    assert rows[-2]["message"] == 'was sent "turn on" by Panel at 127.0.0.1'
+    command, _, change = (await hass.ws("logbook/get_events", start_time=since))[-3:]
     assert command["name"] == change["context_name"] == "Panel at 127.0.0.1"
-    assert command["message"] == "sent a command through iHost API"
+    assert command["message"] == "sent a command to Lamp through iHost API"
 
     await until_core_has_saved(hass, entry_id)
     assert await caller.put("Lamp", name="Porch") == SUCCESS

@@ -9,7 +9,6 @@ import voluptuous as vol
 
 from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE
 from homeassistant.core import (
-    Context,
     Event,
     EventStateChangedData,
     EventStateReportedData,
@@ -24,12 +23,13 @@ from homeassistant.helpers.event import (
 )
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import DOMAIN, EVENT_COMMAND
+from ..const import DOMAIN
 from ..model import OfflineError, RejectedError, Values
 from ..protocols.common.waiting import wait_briefly
 from ..protocols.common.warn_once import WarnOnce
 from ..protocols.serving import confirm_caller
 from . import mapping
+from .activity import async_log_command
 from .mapping.base import Step
 
 _LOGGER = logging.getLogger(__name__)
@@ -65,14 +65,7 @@ async def async_act(
     domain = _require_online(hass, entity_id).domain
     if hass.data.setdefault(_OVERDUE, Counter())[entity_id] >= MAX_OVERDUE:
         raise RejectedError("the command was not sent: earlier ones are still running")
-    # Fire the event first. The logbook attributes a state change to the first event
-    # that has the same context.
-    context = Context()
-    hass.bus.async_fire(
-        EVENT_COMMAND,
-        {ATTR_ENTITY_ID: entity_id, "caller": caller, "via": via},
-        context=context,
-    )
+    context = async_log_command(hass, entity_id, steps, caller=caller, via=via)
 
     async def call_each() -> str | None:
         """Call the actions in order. Return the error's class name if one fails."""
