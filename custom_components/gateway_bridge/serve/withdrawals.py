@@ -1,18 +1,21 @@
 """Tracks which entities callers have excluded (withdrawn) by deleting them.
 
-A caller may undo those exclusions, but not the ones that an administrator made.
+A caller may undo those exclusions, but not the ones that an administrator made. A
+repair tells the administrator of each withdrawal, for as long as it lasts.
 """
 
 from collections.abc import Collection
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import entity_registry as er, issue_registry as ir
 
-from ..const import CONF_EXCLUDE_ENTITIES
+from ..const import CONF_EXCLUDE_ENTITIES, DOMAIN
+from ..protocols.serving import current_call
 
 CONF_WITHDRAWN = "withdrawn"
-"""In an entry's data: the registry ids of the entities that callers excluded."""
+"""In an entry's data: the entities that callers excluded, by registry id if they have one."""
+ISSUE = "entity_withdrawn"
 
 
 @callback
@@ -21,11 +24,52 @@ def async_withdraw(hass: HomeAssistant, entry: ConfigEntry, entity_id: str) -> N
     excluded = entry.options.get(CONF_EXCLUDE_ENTITIES, [])
     if entity_id in excluded:
         return
+    known = er.async_get(hass).async_get(entity_id)
+    stored_id = known.id if known else entity_id
     data = dict(entry.data)
-    if known := er.async_get(hass).async_get(entity_id):
-        data[CONF_WITHDRAWN] = sorted({*data.get(CONF_WITHDRAWN, ()), known.id})
+    data[CONF_WITHDRAWN] = sorted({*data.get(CONF_WITHDRAWN, ()), stored_id})
     options = {**entry.options, CONF_EXCLUDE_ENTITIES: [*excluded, entity_id]}
     hass.config_entries.async_update_entry(entry, data=data, options=options)
+    # There is no request when the journal repeats a withdrawal after a power cut.
+    call = current_call()
+    state = hass.states.get(entity_id)
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        f"{ISSUE}_{entry.entry_id}_{stored_id}",
+        is_fixable=False,
+        is_persistent=True,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key=ISSUE,
+        translation_placeholders={
+            "title": entry.title,
+            "name": state.name if state else entity_id,
+            "entity_id": entity_id,
+            # The text shows this as code, which only a backtick could end.
+            "caller": call.caller.replace("`", "'") if call else "?",
+        },
+    )
+
+
+@callback
+def async_clear_repairs(
+    hass: HomeAssistant, entry: ConfigEntry, *, everything: bool = False
+) -> None:
+    """Delete the repairs of the entities that are no longer withdrawn, or all of them."""
+    prefix = f"{ISSUE}_{entry.entry_id}_"
+    registry = er.async_get(hass)
+    lasting = set() if everything else withdrawn_by_callers(hass, entry)
+    for domain, issue_id in list(ir.async_get(hass).issues):
+        if domain == DOMAIN and issue_id.startswith(prefix):
+            stored_id = issue_id.removeprefix(prefix)
+            if er.async_resolve_entity_id(registry, stored_id) not in lasting:
+                ir.async_delete_issue(hass, DOMAIN, issue_id)
+
+
+def withdrawn_by_callers(hass: HomeAssistant, entry: ConfigEntry) -> set[str]:
+    """Return the entities that are excluded because a caller withdrew them."""
+    excluded = set(entry.options.get(CONF_EXCLUDE_ENTITIES, ()))
+    return excluded - excluded_by_admin(hass, entry)
 
 
 def excluded_by_admin(hass: HomeAssistant, entry: ConfigEntry) -> set[str]:

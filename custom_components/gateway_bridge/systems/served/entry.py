@@ -15,6 +15,7 @@ from ...serve.devices import ServedDevices
 from ...serve.history import History
 from ...serve.port import binding
 from ...serve.view import ContractView
+from ...serve.withdrawals import async_clear_repairs
 from .contracts import CONTRACTS
 
 
@@ -56,9 +57,16 @@ async def async_create(
             translation_key=issues.PORT_IN_USE,
             translation_placeholders={"detail": port},
         ) from err
+    await _async_review_withdrawals(hass, entry)
+    entry.async_on_unload(entry.add_update_listener(_async_review_withdrawals))
     return devices
 
 
+async def _async_review_withdrawals(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    async_clear_repairs(hass, entry)
+
+
 async def async_remove(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete a served entry's history."""
+    """Delete a served entry's history and the repairs of its withdrawn entities."""
+    async_clear_repairs(hass, entry, everything=True)
     await History(hass, entry).async_remove()

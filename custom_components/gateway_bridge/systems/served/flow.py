@@ -34,7 +34,7 @@ from ...helpers.form_alert import async_with_alert
 from ...helpers.form_edits import merge_edits
 from ...serve.port import async_open_port, binding
 from ...serve.urls import base_url, unique_id
-from ...serve.withdrawals import async_forget_withdrawals
+from ...serve.withdrawals import async_forget_withdrawals, withdrawn_by_callers
 from .contracts import CONTRACTS
 
 _PORT = selector.NumberSelector(
@@ -191,12 +191,15 @@ class ServeOptionsFlow(OptionsFlow):
     """Changes what a served API exposes, and where."""
 
     _opened: Mapping[str, Any]
+    _withdrawn: set[str]
+    """What callers had withdrawn when the form was opened. It shows as not selected."""
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Go to the form."""
         self._opened = self.config_entry.options
+        self._withdrawn = withdrawn_by_callers(self.hass, self.config_entry)
         return await self.async_step_expose()
 
     async def async_step_expose(
@@ -210,8 +213,9 @@ class ServeOptionsFlow(OptionsFlow):
             or (options := await form.async_accept(user_input)) is None
         ):
             return form.show(
-                "expose", entry.options if user_input is None else user_input
+                "expose", self._shown() if user_input is None else user_input
             )
+        options = self._with_withdrawn(options)
         # An exclusion that the user adds or removes no longer counts as a caller's.
         edited = set(options.get(CONF_EXCLUDE_ENTITIES, ())).symmetric_difference(
             self._opened.get(CONF_EXCLUDE_ENTITIES, ())
@@ -223,3 +227,31 @@ class ServeOptionsFlow(OptionsFlow):
             self.hass.config_entries.async_update_entry(entry, options=options)
             self.hass.config_entries.async_schedule_reload(entry.entry_id)
         return self.async_create_entry(data=options)
+
+    def _shown(self) -> dict[str, Any]:
+        shown = dict(self._opened)
+        if selected := shown.get(CONF_ENTITIES):
+            shown[CONF_ENTITIES] = [
+                entity_id for entity_id in selected if entity_id not in self._withdrawn
+            ]
+        return shown
+
+    def _with_withdrawn(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Serve the withdrawn entities that the user selected again.
+
+        The others keep their place in the stored selection, so that removing an
+        exclusion also serves its entity again.
+        """
+        if not self._withdrawn:
+            return options
+        selected = options.get(CONF_ENTITIES, [])
+        again = self._withdrawn.intersection(selected)
+        hidden = (self._withdrawn - again) & set(self._opened.get(CONF_ENTITIES, ()))
+        return options | {
+            CONF_ENTITIES: [*selected, *sorted(hidden)],
+            CONF_EXCLUDE_ENTITIES: [
+                entity_id
+                for entity_id in options.get(CONF_EXCLUDE_ENTITIES, ())
+                if entity_id not in again
+            ],
+        }
