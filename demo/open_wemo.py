@@ -1,6 +1,7 @@
 """The demo's Open Wemo: a bridge connected, and the API served."""
 
 from contextlib import AsyncExitStack
+from datetime import UTC, datetime, timedelta
 from functools import partial
 import json
 import secrets
@@ -33,20 +34,40 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     entry_id = await hass.serve("open_wemo", entities=EXPOSED)
     key = secrets.token_urlsafe(24)
     flow = await hass.subentry_flow(entry_id, "key")
-    (await flow.submit(name="Demo", key=key)).expect("create_entry")
+    (await flow.submit(name="Owner", key=key, access="manage")).expect("create_entry")
+    guest_key = await _add_guest(hass, entry_id)
     api = f"{hass.url}/api/{DOMAIN}/open_wemo/api"
     headers = {"Authorization": f"Bearer {key}"}
     async with hass.session.get(f"{api}/devices", headers=headers) as reply:
         devices = (await reply.json())["devices"]
     switch = next(plug["id"] for plug in devices if plug["name"] == SWITCH_NAME)
     curl = f"curl -H 'Authorization: Bearer {key}'"
+    guest_curl = f"curl -H 'Authorization: Bearer {guest_key}'"
     return f"""\
 A simulated Open Wemo Bridge is connected. Its plugs: {bridge.url}/api/devices
 
-List Home Assistant's own entities as plugs, toggle one, and give it a timer:
+With the owner's key, list Home Assistant's entities as plugs, toggle one, and give it a timer:
   {curl} '{api}/devices?includeState=true'
   {curl} -X POST {api}/devices/{switch}/toggle
-  {curl} -d '{TIMER}' {api}/devices/{switch}/timers"""
+  {curl} -d '{TIMER}' {api}/devices/{switch}/timers
+
+A guest's key opens only the desk lamp, for a day. To the guest, the coffee maker does not exist:
+  {guest_curl} {api}/devices
+  {guest_curl} -X POST {api}/devices/{switch}/toggle"""
+
+
+async def _add_guest(hass: Hass, entry_id: str) -> str:
+    """Add a caller that can control one entity until tomorrow, and return its key."""
+    created = await hass.call(
+        f"{DOMAIN}.create_client",
+        return_response=True,
+        config_entry_id=entry_id,
+        name="Guest",
+        entities=["light.desk_lamp"],
+        access="control",
+        valid_until=(datetime.now(UTC) + timedelta(days=1)).isoformat("T", "seconds"),
+    )
+    return str(created["token"])
 
 
 async def _draw(plug: Plug, watts: float) -> None:

@@ -161,7 +161,7 @@ async def _try_izot(list_devices, find_lamp, turn_on):
     assert "value" in await paste(turn_on)
 
 
-async def _try_open_wemo(list_plugs, toggle, add_timer):
+async def _try_open_wemo(list_plugs, toggle, add_timer, guest_list, guest_toggle):
     async def state():
         plugs = (await paste(list_plugs))["devices"]
         return next(plug["state"] for plug in plugs if plug["name"] == "Coffee maker")
@@ -170,6 +170,11 @@ async def _try_open_wemo(list_plugs, toggle, add_timer):
     await paste(toggle)
     assert await state() == 1 - before
     assert (await paste(add_timer))["timer"]["name"] == "Coffee"
+
+    seen = (await paste(guest_list))["devices"]
+    assert [plug["name"] for plug in seen] == ["Desk lamp"]
+    assert (await paste(guest_toggle))["code"] == "DEVICE_NOT_FOUND"
+    assert await state() == 1 - before
 
 
 async def _power(list_devices):
