@@ -279,7 +279,10 @@ class IHost(Api):
         }
 
     async def _clients(self):
-        return (await self.admin.act("list_clients", self.entry_id))["clients"]
+        """Return the callers, with the fields that every release lists."""
+        clients = (await self.admin.act("list_clients", self.entry_id))["clients"]
+        fields = ("client_id", "app_name", "address", "created")
+        return [{field: client[field] for field in fields} for client in clients]
 
 
 class Gem(Api):

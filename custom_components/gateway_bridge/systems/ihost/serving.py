@@ -9,6 +9,7 @@ from homeassistant.components import persistent_notification
 from homeassistant.const import (
     ATTR_MODE,
     CONF_PORT,
+    CONF_TOKEN,
     SERVICE_TURN_OFF,
     SERVICE_TURN_ON,
     Platform,
@@ -27,6 +28,7 @@ from ...helpers.tasks import entry_spawn
 from ...model import RejectedError, UnsupportedError
 from ...protocols.ihost import wire
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
+from ...protocols.ihost.server.tokens import link_details
 from ...protocols.serving import digest
 from ...serve.context import EntryServerContext
 from ...serve.contract import Contract
@@ -34,6 +36,7 @@ from ...serve.devices import served_api_of
 from ...serve.runtime import ServedEntry
 from .announcer import CONF_ANNOUNCE, async_announce
 from .health import HealthMonitor
+from .tokens import IHostTokenFlow, SubentryTokens
 
 
 class IHostHooks:
@@ -129,15 +132,26 @@ def _issue_id(request: LinkRequest) -> str:
 
 
 @callback
-def async_confirm_link(entry: ServedEntry, request_id: str) -> None:
-    """Press the link button for one waiting caller."""
+def async_confirm_link(
+    entry: ServedEntry, request_id: str, fields: Mapping[str, Any] | None = None
+) -> None:
+    """Press the link button for one waiting caller, and give it a name and rights."""
     if api := served_api_of(entry.runtime_data.client, IHostServer):
-        api.server.link.confirm(request_id)
+        api.server.link.confirm(request_id, fields)
+
+
+@callback
+def async_deny_link(entry: ServedEntry, request_id: str) -> None:
+    """Refuse one waiting caller."""
+    if api := served_api_of(entry.runtime_data.client, IHostServer):
+        api.server.link.deny(request_id)
 
 
 def _create_server(context: EntryServerContext) -> IHostServer:
     spawn = entry_spawn(context.hass, context.entry)
-    return IHostServer(context, IHostHooks(context), spawn=spawn)
+    return IHostServer(
+        context, IHostHooks(context), spawn=spawn, tokens=SubentryTokens(context)
+    )
 
 
 def _validate_options(options: dict[str, Any]) -> dict[str, str]:
@@ -180,4 +194,6 @@ CONTRACT = Contract(
     },
     clean=_validate_options,
     reload_on=(CONF_ANNOUNCE,),
+    subentries={CONF_TOKEN: IHostTokenFlow},
+    new_caller=link_details,
 )

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any, Protocol
 
 from ...common import sse
-from ...serving import CachedJsonList, Streams
+from ...serving import CachedJsonList, EntitySource, Streams
 from ..const import VERSIONS
 
 type DeviceEvent = tuple[str, dict[str, Any] | None]
@@ -32,21 +32,31 @@ class DeviceSource(Protocol):
 class DeviceBroadcaster:
     """Updates each API version's device list, and sends events to its streams."""
 
-    def __init__(self) -> None:
-        """Start without any source of devices."""
+    def __init__(self, entities: EntitySource | None = None) -> None:
+        """Start without any source of devices. `entities` is a scoped caller's view."""
+        self.entities = entities
         self.sources: list[DeviceSource] = []
         self.streams = {version: Streams() for version in VERSIONS}
-        self.listings = {
-            version: CachedJsonList(
-                self._ids, partial(self._row, version), _HEAD, _TAIL
-            )
-            for version in VERSIONS
-        }
+        self.scoped: dict[str, DeviceBroadcaster] = {}
+        """The broadcaster of each scoped caller, by the caller's id."""
+        self.listings = self._empty_lists()
+
+    def forget_lists(self) -> None:
+        """Free the cached lists. They are built again when next requested."""
+        self.listings = self._empty_lists()
 
     def tell(
-        self, endpoint: dict[str, str], events: Callable[[int], Iterable[DeviceEvent]]
+        self,
+        endpoint: dict[str, str],
+        events: Callable[[int], Iterable[DeviceEvent]],
+        owner_id: str = "",
     ) -> None:
-        """Broadcast a device's change. Events are built only if a stream is open."""
+        """Broadcast a device's change. Events are built only if a stream is open.
+
+        An external device's change also goes to its owner, if that caller is scoped.
+        """
+        if own := self.scoped.get(owner_id):
+            own.tell(endpoint, events)
         for version, streams in self.streams.items():
             self.listings[version].forget(endpoint["serial_number"])
             for name, payload in events(version) if streams else ():
@@ -61,6 +71,14 @@ class DeviceBroadcaster:
         """End the streams of one caller, or all streams."""
         for streams in self.streams.values():
             streams.close(client_id)
+
+    def _empty_lists(self) -> dict[int, CachedJsonList]:
+        return {
+            version: CachedJsonList(
+                self._ids, partial(self._row, version), _HEAD, _TAIL
+            )
+            for version in VERSIONS
+        }
 
     def _ids(self) -> Iterable[str]:
         return chain.from_iterable(source.ids() for source in self.sources)

@@ -11,6 +11,7 @@ from ...common.jsonio import as_dict, dig
 from ...serving import ApiRequest
 from .. import const, wire
 from ..wire import cameras
+from .access import can_see
 from .envelope import CodedError
 from .external_device import ExternalDevice
 from .external_store import ExternalDeviceStore
@@ -69,7 +70,7 @@ class Cameras:
             external = ExternalDevice(
                 owner, version, target, row["name"], wire.CachedDevice(row)
             )
-            require_own_stream(external, devices)
+            require_own_stream(external, visible_to(call, devices))
             if sum(other.is_camera for other in devices.values()) >= MAX_CAMERAS:
                 raise CodedError(
                     const.TOO_MANY_CAMERAS, f"at most {MAX_CAMERAS} cameras"
@@ -95,6 +96,17 @@ class Cameras:
             "protocol": cameras.PROTOCOLS[URL(url).scheme].lower(),
             "capabilities": [cameras.write_entry(url, guest.version)],
         }
+
+
+def visible_to(
+    call: ApiRequest, devices: Mapping[str, ExternalDevice]
+) -> dict[str, ExternalDevice]:
+    """Return the external devices that are in a caller's scope."""
+    return {
+        serial: device
+        for serial, device in devices.items()
+        if can_see(call, device.owner)
+    }
 
 
 def require_own_stream(

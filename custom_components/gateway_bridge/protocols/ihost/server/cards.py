@@ -11,6 +11,7 @@ from ....model import ForbiddenError, InvalidValueError, Section, Storage
 from ...common import schema
 from ...serving import ApiRequest
 from ..wire.cards import CAST, SIZES, WEB, write_size
+from .access import can_see
 from .envelope import Routes, success
 from .tokens import OWNER, AccessTokens, Owner
 
@@ -60,7 +61,7 @@ _CHANGE = schema.fields(
 
 
 class ServedCards:
-    """Stores the cards. A caller can list every card, but change only its own."""
+    """Stores the cards. A caller lists those in its scope, and changes only its own."""
 
     def __init__(self, storage: Storage, clients: AccessTokens) -> None:
         """Load the stored cards."""
@@ -93,7 +94,8 @@ class ServedCards:
     def _require(
         self, records: Mapping[str, _Record], card_id: str, call: ApiRequest | None
     ) -> dict[str, Any]:
-        if (record := records.get(card_id)) is None:
+        record = records.get(card_id)
+        if record is None or (call and not can_see(call, Owner(*record["owner"]))):
             raise InvalidValueError("id", "that of a card")
         owner = Owner(*record["owner"])
         if call and not self._tokens.may_change(call.caller_id, owner):
@@ -101,7 +103,15 @@ class ServedCards:
         return record["card"]
 
     async def _list(self, version: int, call: ApiRequest) -> web.Response:
-        return success(await self.read())
+        cards = await self.read()
+        records = self._records.data
+        return success(
+            [
+                card
+                for card in cards
+                if can_see(call, Owner(*records[card["id"]]["owner"]))
+            ]
+        )
 
     async def _create(self, version: int, call: ApiRequest) -> web.Response:
         card = schema.check(_NEW, await call.json())

@@ -5,11 +5,13 @@ from aiohttp import web
 from ....model import InvalidValueError
 from ...common import schema
 from ...common.jsonio import dig
-from ...serving import ApiRequest, json_response
+from ...serving import Access, ApiRequest, json_response
+from .access import need_manage_unless_own
 from .broadcaster import DeviceBroadcaster
 from .envelope import Routes, success
 from .exposed import ExposedDevices
 from .external_devices import ExternalDevices
+from .views import View, Views
 
 _UPDATE_FIELDS = {
     "name": schema.text(128),
@@ -29,10 +31,9 @@ class DeviceRoutes:
         self, feed: DeviceBroadcaster, exposed: ExposedDevices, guests: ExternalDevices
     ) -> None:
         """Register both sources of devices with the broadcaster."""
-        self._broadcaster = feed
-        self._exposed = exposed
         self._external = guests
         feed.sources += (exposed, guests)
+        self.views = Views(View(feed, exposed, guests), guests)
 
     def routes(self) -> Routes:
         """Return the routes."""
@@ -45,15 +46,18 @@ class DeviceRoutes:
             ("POST", "/devices/{serial}/query-state/{capability}", self._query),
         ]
 
-    def _source_of(self, serial: str) -> ExposedDevices | ExternalDevices:
-        return self._external if self._external.has(serial) else self._exposed
+    def _source_of(self, call: ApiRequest) -> ExposedDevices | ExternalDevices:
+        """Return the source of a request's device. Any unknown one is an entity."""
+        view = self.views.of(call)
+        is_external = view.external.has(call.params["serial"])
+        return self._external if is_external else view.exposed
 
     async def _list(self, version: int, call: ApiRequest) -> web.Response:
-        return json_response(self._broadcaster.listings[version].body())
+        return json_response(self.views.device_list(call, version))
 
     async def _read(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]
-        return success(self._source_of(serial).row(serial, version))
+        return success(self._source_of(call).row(serial, version))
 
     async def _add(self, version: int, call: ApiRequest) -> web.Response:
         return success(
@@ -67,12 +71,25 @@ class DeviceRoutes:
             # because it would otherwise succeed without doing anything.
             raise InvalidValueError("body", "an object with name, tags or state")
         serial = call.params["serial"]
-        await self._source_of(serial).update(call, serial, version, body)
+        source = self._source_of(call)
+        if isinstance(source, ExposedDevices):
+            is_nameless = not self._external.tokens.app_name(call.caller_id)
+            await source.update(call, serial, version, body, is_nameless=is_nameless)
+        else:
+            if any(field in body for field in _UPDATE_FIELDS if field != "state"):
+                need_manage_unless_own(call, source.roster.require(serial).owner)
+            await source.update(call, serial, version, body)
         return success()
 
     async def _delete(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]
-        await self._source_of(serial).delete(serial)
+        source = self._source_of(call)
+        if isinstance(source, ExternalDevices):
+            need_manage_unless_own(call, source.roster.require(serial).owner)
+        elif source.has(serial):
+            call.target(serial)
+            call.need(Access.MANAGE)
+        await source.delete(serial)
         return success()
 
     async def _query(self, version: int, call: ApiRequest) -> web.Response:
@@ -80,6 +97,6 @@ class DeviceRoutes:
         name = call.params["capability"]
         body = schema.check(_QUERY, call.decode(await call.body() or b"{}"))
         query = dig(body, "query_state", name) or {}
-        return success(
-            await self._source_of(serial).query(serial, version, name, query)
-        )
+        answer = await self._source_of(call).query(serial, version, name, query)
+        call.confirm()  # The caller may have lost its rights while an add-on answered.
+        return success(answer)

@@ -58,6 +58,9 @@ def failure(error: GatewayError) -> web.Response:
         code = error.number
     elif not isinstance(error, RequestError):
         code = _CODES.get(type(error), const.UPDATE_FAILED)
+    elif error.reason == "role_denied":
+        # The token is valid, so the caller must not discard it and link again.
+        code = const.NOT_OWNER
     elif error.status in {HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN}:
         code = const.BAD_TOKEN
     elif error.status.is_server_error or error.status is HTTPStatus.TOO_MANY_REQUESTS:

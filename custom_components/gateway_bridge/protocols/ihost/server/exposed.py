@@ -21,7 +21,7 @@ from ....model import (
     Section,
     Updated,
 )
-from ...serving import ApiRequest, ServerContext
+from ...serving import Access, ApiRequest, EntitySource, ServerContext
 from .. import wire
 from .broadcaster import DeviceBroadcaster, DeviceEvent
 from .conventions import parse_command, present
@@ -43,17 +43,42 @@ class ExposedDevices:
     An alarm panel is not listed as a device: the security routes serve it.
     """
 
-    def __init__(self, host: ServerContext, feed: DeviceBroadcaster) -> None:
+    def __init__(
+        self,
+        host: ServerContext,
+        feed: DeviceBroadcaster,
+        *,
+        entities: EntitySource | None = None,
+        parent: ExposedDevices | None = None,
+    ) -> None:
         """Load the stored names and tags, and start broadcasting entity changes."""
         self._context = host
-        self._notes: Section[_Notes] = host.storage.section("notes", _NOTES)
+        self._entities = entities or host.home
+        self._notes: Section[_Notes] = (
+            parent._notes if parent else host.storage.section("notes", _NOTES)  # noqa: SLF001
+        )
+        self._views: list[ExposedDevices] = parent._views if parent else []  # noqa: SLF001
+        """Every view of these entities. They share the names and tags."""
+        self._views.append(self)
         self._broadcaster = feed
         self._ids = {
             device.id: None
-            for device in host.home.devices.values()
+            for device in self._entities.devices.values()
             if _is_listed(device)
         }
-        self.close = host.home.subscribe(self._on_change)
+        self._unsubscribe = self._entities.subscribe(self._on_change)
+
+    def narrowed(
+        self, entities: EntitySource, feed: DeviceBroadcaster
+    ) -> ExposedDevices:
+        """Return the same devices, limited to a scoped caller's entities."""
+        return ExposedDevices(self._context, feed, entities=entities, parent=self)
+
+    def close(self) -> None:
+        """Stop following the entities."""
+        self._unsubscribe()
+        if self in self._views:
+            self._views.remove(self)
 
     def ids(self) -> Iterable[str]:
         """Return the serial numbers."""
@@ -74,10 +99,21 @@ class ExposedDevices:
         }
 
     async def update(
-        self, call: ApiRequest, serial: str, version: int, body: Mapping[str, Any]
+        self,
+        call: ApiRequest,
+        serial: str,
+        version: int,
+        body: Mapping[str, Any],
+        *,
+        is_nameless: bool = False,
     ) -> None:
-        """Validate a whole device update, then apply it."""
-        device = self._require(serial)
+        """Validate a whole device update, then apply it.
+
+        `is_nameless` says that the caller linked without an app name.
+        """
+        device = call.target(self._require(serial).id)
+        if "name" in body or "tags" in body:
+            call.need(Access.MANAGE)
         for field in ("configuration", "capabilities"):
             if body.get(field):
                 raise InvalidValueError(
@@ -85,13 +121,13 @@ class ExposedDevices:
                 )
         # Homebridge sends ECO for Off. It can be recognised because it uses version 1
         # and links without an app name.
-        eco_is_off = version == 1 and not call.username
+        eco_is_off = version == 1 and (is_nameless or not call.username)
         state = body.get("state", {})
         values = parse_command(device, version, state, eco_is_off=eco_is_off)
         if "tags" in body:
             merge_tags(self._notes.data.get(serial, {}).get("tags", {}), body["tags"])
         if values:
-            await self._context.home.set(serial, values, call.caller)
+            await call.command(serial, values)
         if "name" in body or "tags" in body:
             await self._save_name_and_tags(device, body)
 
@@ -110,7 +146,7 @@ class ExposedDevices:
     def _require(self, serial: str) -> Device:
         if serial not in self._ids:
             raise NotFoundError("no such device")
-        return self._context.home.require(serial)
+        return self._entities.require(serial)
 
     async def _save_name_and_tags(
         self, device: Device, body: Mapping[str, Any]
@@ -125,7 +161,11 @@ class ExposedDevices:
                 notes["tags"] = merge_tags(old.get("tags", {}), body["tags"])
         # Compare as JSON, because in Python 1 == True.
         retagged = orjson.dumps(notes.get("tags")) != orjson.dumps(old.get("tags"))
-        if current := self._context.home.devices.get(device.id):
+        for view in self._views:
+            view._on_notes(device.id, old, retagged)  # noqa: SLF001
+
+    def _on_notes(self, serial: str, old: _Notes, retagged: bool) -> None:
+        if current := self._entities.devices.get(serial):
             before = replace(current, name=old.get("name", current.name))
             self._notify(Updated(self._with_stored_name(current), before), retagged)
 

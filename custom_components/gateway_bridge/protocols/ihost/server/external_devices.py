@@ -7,7 +7,15 @@ from typing import Any, override
 
 import aiohttp
 
-from ....model import InvalidValueError, Kind, NotFoundError, Pressed, Storage, Values
+from ....model import (
+    InvalidValueError,
+    Kind,
+    NotFoundError,
+    Pressed,
+    Storage,
+    StorageError,
+    Values,
+)
 from ... import serving
 from ...common import schema
 from ...common.jsonio import as_dict, merge
@@ -17,7 +25,7 @@ from .. import wire
 from ..redact import redact
 from ..wire import messages
 from .broadcaster import DeviceBroadcaster
-from .cameras import Cameras, require_own_stream
+from .cameras import Cameras, require_own_stream, visible_to
 from .debug_log import DebugLog
 from .directives import send_directive
 from .external_device import ExternalDevice
@@ -53,7 +61,7 @@ class ExternalDevices(serving.ExternalDeviceSource):
     ) -> None:
         """Load the stored devices."""
         super().__init__()
-        self._tokens = clients
+        self.tokens = clients
         self._session = session
         self.log = DebugLog(clients.find)
         self.roster = ExternalDeviceStore(storage, feed, self._on_change, spawn=spawn)
@@ -110,7 +118,7 @@ class ExternalDevices(serving.ExternalDeviceSource):
                 tags = merge_tags(external.mirror.row["tags"], body.get("tags", {}))
                 external = external.with_fields(fields | {"tags": tags})
                 if target:
-                    require_own_stream(external, devices)
+                    require_own_stream(external, visible_to(call, devices))
                 devices[serial] = replace(external, target=target or external.target)
 
     async def query(self, serial: str, version: int, name: str, query: Any) -> Any:
@@ -124,10 +132,8 @@ class ExternalDevices(serving.ExternalDeviceSource):
     async def drop_orphans(self) -> None:
         """Mark third-party devices as offline if their owner has been revoked."""
         for external in tuple(self.roster.guests.values()):
-            if not (
-                external.is_camera or self._tokens.exists(external.owner.client_id)
-            ):
-                with suppress(NotFoundError):
+            if not (external.is_camera or self.tokens.exists(external.owner.client_id)):
+                with suppress(NotFoundError, StorageError):
                     await self.roster.report_online(external.serial, False)
 
     async def _command(

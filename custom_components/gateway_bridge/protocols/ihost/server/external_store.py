@@ -209,12 +209,20 @@ class ExternalDeviceStore:
     ) -> None:
         old = self._devices.get(external.serial)
         self._devices[external.serial] = external
-        self._broadcaster.tell(external.endpoint, partial(external.events, old, state))
+        self._broadcaster.tell(
+            external.endpoint,
+            partial(external.events, old, state),
+            external.owner.client_id,
+        )
         self._listener(external.serial, external, presses)
 
     def _remove(self, serial: str) -> None:
         external = self._devices.pop(serial)
-        self._broadcaster.tell(external.endpoint, lambda _: [("deleteDevice", None)])
+        self._broadcaster.tell(
+            external.endpoint,
+            lambda _: [("deleteDevice", None)],
+            external.owner.client_id,
+        )
         self._listener(serial, None, ())
 
 

@@ -13,6 +13,7 @@ from ...common import schema
 from ...common.timestamps import write_time
 from ...serving import ApiRequest
 from ..const import BEEPS, MAX_SOUND_SECONDS, SOUNDS
+from .access import need_whole_gateway
 from .envelope import Routes, success
 from .hooks import IHostServerHooks, Script
 
@@ -99,11 +100,13 @@ class Hardware:
         return success(data)
 
     async def _config(self, version: int, call: ApiRequest) -> web.Response:
+        need_whole_gateway(call)
         if "volume" in (body := schema.check(_CONFIG, await call.json())):
             await self.change({_VOLUME: body["volume"]})
         return success()
 
     async def _mute(self, muted: bool, version: int, call: ApiRequest) -> web.Response:
+        need_whole_gateway(call)
         await self.change({_MUTE: muted})
         return success()
 
@@ -112,6 +115,7 @@ class Hardware:
         return success()
 
     async def _reboot(self, version: int, call: ApiRequest) -> web.Response:
+        need_whole_gateway(call)
         self._hooks.restart()
         return success()
 
@@ -130,6 +134,7 @@ class Hardware:
         return success()
 
     async def _pair(self, version: int, call: ApiRequest) -> web.Response:
+        need_whole_gateway(call)
         fields = schema.check(_PAIRING, await call.json())
         await self._hooks.start(Script.PAIRING, fields, call.caller)
         return success()

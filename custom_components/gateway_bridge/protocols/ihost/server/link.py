@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 from uuid import uuid4
 
 from ..const import LINK_WINDOW
@@ -23,6 +24,9 @@ class LinkRequest:
     token: str | None = field(default=None, repr=False)
     expiry: asyncio.TimerHandle | None = None
     is_allowed: Callable[[], bool] = field(default=lambda: True, repr=False)
+    denied: bool = False
+    fields: Mapping[str, Any] | None = None
+    """The name and the rights that the administrator gave the caller."""
 
 
 class LinkButton:
@@ -46,12 +50,16 @@ class LinkButton:
     ) -> str | None:
         """Return the caller's token, or None while it has to wait."""
         request = self._requests.get((address, app_name))
+        if request and request.denied:
+            return None
         if request and request.confirmed:
             # Some callers send two requests at once and keep either answer, so both
             # must get the same token.
             async with self._issuing:
                 if request.token is None:
-                    request.token = await self._tokens.issue(app_name, address)
+                    request.token = await self._tokens.issue(
+                        app_name, address, request.fields
+                    )
             if self._tokens.find(request.token):
                 return request.token
             self._end(request)  # Its token has been revoked.
@@ -64,15 +72,24 @@ class LinkButton:
             self._extend(request)
         return None
 
-    def confirm(self, request_id: str) -> bool:
+    def confirm(self, request_id: str, fields: Mapping[str, Any] | None = None) -> bool:
         """Let one caller fetch a token, and return whether it was still waiting."""
         for request in self._waiting():
             if request.id == request_id:
                 request.confirmed = True
+                request.fields = fields
                 self._extend(request)
                 self._stop_asking(request)
                 return True
         return False
+
+    def deny(self, request_id: str) -> None:
+        """Refuse one caller, and ignore its requests for as long as one would wait."""
+        for request in self._waiting():
+            if request.id == request_id:
+                request.denied = True
+                self._extend(request)
+                self._stop_asking(request)
 
     def review(self) -> None:
         """End the requests, even confirmed ones, of callers that have lost access."""
@@ -86,7 +103,11 @@ class LinkButton:
             self._end(request)
 
     def _waiting(self) -> list[LinkRequest]:
-        return [request for request in self._requests.values() if not request.confirmed]
+        return [
+            request
+            for request in self._requests.values()
+            if not (request.confirmed or request.denied)
+        ]
 
     def _make_room(self, address: str) -> bool:
         """Return whether a new request may wait, replacing another if necessary.

@@ -32,8 +32,7 @@ class SecurityModes:
 
     def __init__(self, home: EntitySource, feed: DeviceBroadcaster) -> None:
         """Follow the exposed alarm panel."""
-        self._entities = home
-        self._streams = feed.streams[2]
+        self._broadcaster = feed
         self._panel: Device | None = None
         self._armed: Security | None = None
         """The active mode. It stays set while the alarm is triggered."""
@@ -51,26 +50,26 @@ class SecurityModes:
             ),
         ]
 
-    def _modes(self) -> dict[str, Security]:
-        supported = self._panel.capabilities[_KEY].options if self._panel else ()
-        return {sid: mode for sid, mode in _IDS.items() if mode in supported}
+    def _panel_of(self, call: ApiRequest) -> Device | None:
+        return call.entities.devices.get(self._panel.id) if self._panel else None
 
     async def _list(self, version: int, call: ApiRequest) -> web.Response:
-        if self._panel:
-            self._panel.check({})
+        if panel := self._panel_of(call):
+            panel.check({})
         modes = [
             {
                 "sid": int(sid),
                 "name": SECURITY_MODES[mode],
                 "enable": mode is self._armed,
             }
-            for sid, mode in self._modes().items()
+            for sid, mode in _modes(panel).items()
         ]
         return success({"security_list": modes})
 
     async def _set(self, enable: bool, version: int, call: ApiRequest) -> web.Response:
-        if (panel := self._panel) is None or not (modes := self._modes()):
+        if (panel := self._panel_of(call)) is None or not (modes := _modes(panel)):
             raise UnsupportedError("no alarm panel is exposed")
+        call.target(panel.id)
         if (sid := call.params.get("sid")) is None:
             can_repeat = self._last_armed in modes.values()
             mode = self._last_armed if can_repeat else next(iter(modes.values()))
@@ -81,7 +80,7 @@ class SecurityModes:
         # Disabling an inactive mode must not disarm the active one.
         if enable or sid is None or self._armed in {mode, None}:
             wanted = mode if enable else Security.DISARMED
-            await self._entities.set(panel.id, {_KEY: wanted}, call.caller)
+            await call.command(panel.id, {_KEY: wanted})
         return success()
 
     def _on_change(self, change: Change) -> None:
@@ -102,11 +101,19 @@ class SecurityModes:
             self._armed = None
         if self._armed is not was_armed:
             word = "arming" if self._armed else "disarmed"
-            self._send("security#v2#updateArmState", {"arm_state": word})
+            self._send(device, "security#v2#updateArmState", {"arm_state": word})
         before = change.old.text(Kind.SECURITY) if isinstance(change, Updated) else None
         if state != before and Security.TRIGGERED in {state, before}:
             word = "alarm" if state == Security.TRIGGERED else "normal"
-            self._send("bridge#v2#updateAlarmState", {"alarm_state": word})
+            self._send(device, "bridge#v2#updateAlarmState", {"alarm_state": word})
 
-    def _send(self, name: str, payload: dict[str, Any]) -> None:
-        self._streams.send(sse.encode(name, {"payload": payload}))
+    def _send(self, panel: Device, name: str, payload: dict[str, Any]) -> None:
+        event = sse.encode(name, {"payload": payload})
+        for feed in (self._broadcaster, *self._broadcaster.scoped.values()):
+            if feed.entities is None or feed.entities.is_picked(panel.id):
+                feed.streams[2].send(event)
+
+
+def _modes(panel: Device | None) -> dict[str, Security]:
+    supported = panel.capabilities[_KEY].options if panel else ()
+    return {sid: mode for sid, mode in _IDS.items() if mode in supported}

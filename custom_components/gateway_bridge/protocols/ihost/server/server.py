@@ -8,31 +8,43 @@ from typing import Any, override
 
 from aiohttp import web
 
-from ....model import Category, Device, GatewayError, InvalidValueError, Values
+from ....model import (
+    Category,
+    Device,
+    ForbiddenError,
+    GatewayError,
+    InvalidValueError,
+    Values,
+)
 from ...common.tasks import Spawn, spawn_logged
 from ...serving import (
+    Access,
     ApiRequest,
+    CallerRows,
+    Outcome,
     RequestError,
     Route,
     Server,
     ServerContext,
+    digest,
     json_response,
 )
 from .. import wire
 from ..const import VERSIONS
 from ..redact import redact
 from . import thirdparty
+from .access import ACCESS
 from .broadcaster import DeviceBroadcaster
 from .cards import ServedCards
 from .devices import DeviceRoutes
-from .envelope import Routes, failure, success
+from .envelope import CodedError, Routes, failure, success
 from .exposed import ExposedDevices
 from .external_devices import ExternalDevices
 from .hardware import Hardware
 from .hooks import IHostServerHooks
 from .link import LinkButton
 from .security import SecurityModes
-from .tokens import AccessTokens
+from .tokens import AccessTokens, TokenStore
 
 FIRMWARE = "2.1.0"
 """Callers work out the supported API versions from this and the `domain` field."""
@@ -64,13 +76,14 @@ class IHostServer(Server):
         hooks: IHostServerHooks,
         *,
         spawn: Spawn = spawn_logged,
+        tokens: TokenStore | None = None,
     ) -> None:
         """Load the stored data and subscribe to the exposed entities."""
         super().__init__(host, spawn=spawn)
         storage = host.storage
         self._hooks = hooks
         self._feed = DeviceBroadcaster()
-        self.clients = AccessTokens(storage)
+        self.clients = AccessTokens(storage, tokens)
         self.link = LinkButton(self.clients, hooks.ask, hooks.stop_asking)
         self.cards = ServedCards(storage, self.clients)
         self.guests = ExternalDevices(
@@ -80,6 +93,8 @@ class IHostServer(Server):
         self._exposed = ExposedDevices(host, self._feed)
         self._security = SecurityModes(host.home, self._feed)
         self._devices = DeviceRoutes(self._feed, self._exposed, self.guests)
+        self._views = self._devices.views
+        self._digests: set[str] = set()
 
     @override
     def routes(self) -> Sequence[Route]:
@@ -98,6 +113,7 @@ class IHostServer(Server):
                 f"/open-api/v{version}/rest{path}",
                 partial(handler, version),
                 public=table is public,
+                access=None if table is public else ACCESS[f"{method} {path}"],
             )
             for version in VERSIONS
             for table in (public, private)
@@ -107,9 +123,14 @@ class IHostServer(Server):
                 "GET",
                 f"/open-api/v{version}/sse/bridge",
                 partial(self._stream, version),
+                access=Access.READ,
             )
             for version in VERSIONS
         ]
+
+    @override
+    def caller_rows(self) -> CallerRows:
+        return self.clients.rows
 
     @override
     def screen(self, call: ApiRequest) -> None:
@@ -120,21 +141,27 @@ class IHostServer(Server):
     async def authenticate(self, call: ApiRequest) -> None:
         is_stream = "/sse/" in call.path
         token = call.request.query.get("access_token") if is_stream else None
-        client_id = self.clients.find(token or call.credential("bearer") or "")
-        if client_id is None:
-            if is_stream:
-                await asyncio.sleep(STREAM_REFUSAL_DELAY)
+        token = token or call.credential("bearer") or ""
+        caller = self.callers.get(self.clients.find(token) or "")
+        if is_stream and (caller is None or caller.rights.lapse()):
+            await asyncio.sleep(STREAM_REFUSAL_DELAY)
+        if caller is None:
+            if revoked := self.callers.revoked(digest(token)):
+                call.client_id, call.username = revoked
             raise _invalid_token()
-        call.caller_id = client_id
-        call.username = self.clients.app_name(client_id) or None
-        call.require(partial(self._check_client, client_id))
+        call.caller_id = caller.id
+        call.username = self.clients.app_name(caller.id) or None
+        call.require(partial(self._check_token, caller.id, digest(token)))
 
-    def _check_client(self, client_id: str) -> None:
-        if not self.clients.exists(client_id):
+    def _check_token(self, client_id: str, token_digest: str) -> None:
+        """Raise if the caller has been revoked, or has been given another token."""
+        if self.clients.rows.get(client_id, {}).get("digest") != token_digest:
             raise _invalid_token()
 
     @override
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
+        if isinstance(error, CodedError | ForbiddenError):
+            call.outcome = Outcome.REFUSED
         is_malformed = (
             isinstance(error, RequestError) and error.reason == "malformed_body"
         )
@@ -158,17 +185,26 @@ class IHostServer(Server):
 
     @override
     async def run(self) -> None:
-        await self.guests.drop_orphans()
+        await self._clean_up()
         await self._hooks.announce()
 
     @override
     def review(self) -> None:
         self.link.review()
-        for streams in self._feed.streams.values():
-            streams.review()
+        self._views.review(self.callers)
+        before = self._digests
+        self._digests = {row["digest"] for row in self.clients.rows.values()}
+        if before - self._digests:
+            self.host.run(self._clean_up())
+
+    async def _clean_up(self) -> None:
+        """Mark revoked callers' devices as offline, and forget their tokens."""
+        await self.guests.drop_orphans()
+        await self.clients.prune()
 
     @override
     async def close(self) -> None:
+        self._views.close()
         self._exposed.close()
         self._security.close()
         self.link.close()
@@ -178,7 +214,7 @@ class IHostServer(Server):
     async def revoke(self, client_id: str) -> None:
         """Revoke a caller's token, end its streams and mark its devices offline."""
         await self.clients.revoke(client_id)
-        self._feed.close(client_id)
+        self._views.review(self.callers)
         await self.guests.drop_orphans()
 
     async def _bridge(self, version: int, call: ApiRequest) -> web.Response:
@@ -204,4 +240,4 @@ class IHostServer(Server):
         raise RequestError(HTTPStatus.UNAUTHORIZED, "link button not pressed")
 
     async def _stream(self, version: int, call: ApiRequest) -> web.StreamResponse:
-        return self._feed.streams[version].open(call.caller_id, call.holds)
+        return self._views.open_stream(call, version)

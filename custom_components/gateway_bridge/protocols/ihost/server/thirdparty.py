@@ -14,9 +14,10 @@ from ....model import GatewayError, InvalidValueError, NotFoundError, StorageErr
 from ...common import schema
 from ...common.jsonio import as_dict, dig
 from ...common.origin import mark, origin_of
-from ...serving import ApiRequest, json_response
+from ...serving import ApiRequest, Outcome, json_response
 from .. import const, wire
 from ..wire import endpoints, messages
+from .access import can_see, need_manage_unless_own
 from .debug_log import EVENTS, DebugLog, Exchange
 from .envelope import Routes
 from .external_device import ExternalDevice
@@ -91,6 +92,8 @@ class ThirdPartyRoutes:
             )
         except GatewayError as err:
             reply = refusal(event, version, err)
+            is_fault = isinstance(err, StorageError)
+            call.outcome = Outcome.FAILED if is_fault else Outcome.REFUSED
         else:
             reply = messages.reply(event, messages.RESPONSE, version, payload)
             if added := payload.get("endpoints"):
@@ -112,8 +115,12 @@ class ThirdPartyRoutes:
     async def _debug_log(self, version: int, call: ApiRequest) -> web.Response:
         try:
             external = self._store.require(call.params["serial"])
+            if not can_see(call, external.owner):
+                raise NotFoundError("no such device")  # noqa: TRY301
+            need_manage_unless_own(call, external.owner)
             return self._log.file(external.serial, call.request.query)
         except (InvalidValueError, NotFoundError) as err:
+            call.outcome = Outcome.REFUSED
             # Unlike the other routes, this one reports errors with an HTTP status.
             body = {"error": const.BAD_PARAMETERS, "data": {}, "message": str(err)}
             return json_response(body, HTTPStatus.BAD_REQUEST)
