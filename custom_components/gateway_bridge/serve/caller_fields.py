@@ -94,7 +94,15 @@ def rights_from_form(
     """
     if user_input.keys() >= {ACCESS, SCOPE, ENABLED}:
         emptied = dict.fromkeys(_SELECTION, ()) | dict.fromkeys(_MOMENTS)
-        user_input = {**emptied, **user_input}
+        # Pass on only what the user edited, so that a field that was never stored
+        # does not replace what an action has stored while the form was open.
+        shown = emptied | suggested_rights(stored)
+        edited = {**emptied, **user_input}
+        user_input = {
+            name: value
+            for name, value in edited.items()
+            if name == SCOPE or (value or None) != (shown.get(name) or None)
+        }
     return changed_rights(hass, user_input, stored)
 
 
@@ -128,6 +136,8 @@ def changed_rights(
         and rights.valid_until <= rights.valid_from
     ):
         raise CallerFieldError(VALID_UNTIL, f"after {VALID_FROM}", "ends_before_start")
+    if data.get(SCOPE) == SCOPE_ALL and SCOPE not in stored:
+        del data[SCOPE]
     return {name: value for name, value in data.items() if value not in (None, [])}
 
 
@@ -165,9 +175,8 @@ def parse_moment(field: str, given: str | date | None) -> datetime | None:
         moment = datetime.fromisoformat(str(given).strip())
         if moment.tzinfo is None:
             moment = moment.replace(tzinfo=dt_util.get_default_time_zone())
-        dt_util.as_local(
-            moment
-        )  # Raises for the first and the last day of the calendar.
+        # This raises at the very ends of the calendar, which cannot be converted.
+        dt_util.as_local(dt_util.as_utc(moment))
     except ValueError, OverflowError:
         raise CallerFieldError(
             field, "a date and time, such as 2027-01-31 18:00", "invalid_moment"

@@ -250,6 +250,14 @@ def async_served_keeper(
 
 
 @callback
+def async_owner_name(hass: HomeAssistant, owner: str | None) -> str | None:
+    """Return the name of the caller that owns a timer, unless it has been revoked."""
+    api = async_get_served_api(hass, OpenWemoServer)
+    caller = api.server.callers.get(owner) if api and owner else None
+    return caller.name if caller else None
+
+
+@callback
 def _owner_may_act(
     hass: HomeAssistant, entry_id: str, device_id: str, on: bool, timer: Timer
 ) -> bool:
@@ -283,7 +291,8 @@ def _store_network_caller(
 def _create_server(context: EntryServerContext) -> OpenWemoServer:
     hass = context.hass
     entry = context.entry
-    hass.data[OWNER_CHECK] = partial(_owner_may_act, hass)
+    check: Callable[[str, str, bool, Timer], bool] = partial(_owner_may_act, hass)
+    hass.data[OWNER_CHECK] = check
     context.callers.kept_elsewhere[NETWORK_CALLER] = partial(
         _store_network_caller, hass, entry
     )
