@@ -102,6 +102,11 @@ def words_of(platform, entity):
         return {"state": [word for word in entity.options or () if not word.isdigit()]}
     if platform is Platform.EVENT:
         return {"state_attributes.event_type.state": entity.event_types}
+    if platform is Platform.SWITCH and entity.key.kind is Kind.TIMER:
+        return {
+            "state_attributes.runs_on": ["name"],
+            "state_attributes.runs_on.state": RunsOn,
+        }
     return {}
 
 

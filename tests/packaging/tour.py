@@ -2,6 +2,7 @@
 
 from functools import wraps
 from ipaddress import ip_address
+from unittest.mock import AsyncMock
 
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
@@ -21,6 +22,7 @@ from tests.common import (
     connect,
     connect_ihost,
     finish_progress,
+    fix_issue,
     issues,
     serve,
     start_flow,
@@ -157,6 +159,21 @@ async def _wemo(hass, monkeypatch):
             await hass.config_entries.async_unload(entry.entry_id)
 
 
+async def _timer_repairs(hass, monkeypatch):
+    wemo = f"{PACKAGE}.protocols.wemo"
+    monkeypatch.setattr(f"{wemo}.connection.PORTS", ())
+    monkeypatch.setattr(f"{wemo}.events.Subscription.maintain", AsyncMock())
+    async with WemoSimulator("Dimmer") as plug:
+        plug.rules.add("Mornings")
+        entry = await connect(hass, "wemo", plug)
+        client = entry.runtime_data.client
+        for problem in ("timers_found", "timers_lost"):
+            await client.list_timers(plug.udn)
+            await fix_issue(hass, *issues(hass, problem))
+            plug.rules.archive, plug.rules.version = None, 0
+        await hass.config_entries.async_unload(entry.entry_id)
+
+
 async def _subentries(hass, entry):
     flows = hass.config_entries.subentries
     for kind, can in entry.supported_subentry_types.items():
@@ -216,6 +233,7 @@ async def take_tour(hass, ihost, make_client, monkeypatch):
     await _gem(hass)
     await _two_gems(hass)
     await _wemo(hass, monkeypatch)
+    await _timer_repairs(hass, monkeypatch)
     await _served(hass, make_client)
     for entry in hass.config_entries.async_entries(DOMAIN):
         await hass.config_entries.async_unload(entry.entry_id)
