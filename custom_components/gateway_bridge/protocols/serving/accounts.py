@@ -11,7 +11,7 @@ from .digests import digest
 from .limits import LoginThrottle
 from .passwords import Passwords
 from .request import ApiRequest
-from .rights import Rights
+from .rights import lapse_of
 
 SUBENTRY = "account"
 USERNAME = "username"
@@ -54,7 +54,7 @@ class Session(NamedTuple):
 
 
 def _is_usable(account: Mapping[str, Any]) -> bool:
-    return account.get(IS_ACTIVE, True) and Rights.from_data(account).lapse() is None
+    return account.get(IS_ACTIVE, True) and lapse_of(account) is None
 
 
 def is_username(text: str, limit: int) -> bool:

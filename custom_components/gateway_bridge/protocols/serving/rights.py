@@ -93,13 +93,7 @@ class Rights:
 
     def lapse(self) -> str | None:
         """Return why the caller may not call now, or None if it may."""
-        if not self.enabled:
-            return "paused"
-        if self.valid_from and datetime.now(UTC) < self.valid_from:
-            return "not_yet_valid"
-        if self.valid_until and datetime.now(UTC) >= self.valid_until:
-            return "expired"
-        return None
+        return _lapse(self.enabled, self.valid_from, self.valid_until)
 
     def covers(self, other: Rights) -> bool:
         """Return whether other rights allow nothing, from now on, that these do not."""
@@ -113,6 +107,25 @@ class Rights:
 
 
 UNLIMITED = Rights()
+
+
+def lapse_of(data: Mapping[str, Any]) -> str | None:
+    """Return `Rights.lapse` for a stored caller, without the cost of reading its scope."""
+    return _lapse(
+        data.get(ENABLED, True),
+        _moment(data.get(VALID_FROM)),
+        _moment(data.get(VALID_UNTIL)),
+    )
+
+
+def _lapse(enabled: bool, start: datetime | None, end: datetime | None) -> str | None:
+    if not enabled:
+        return "paused"
+    if start and datetime.now(UTC) < start:
+        return "not_yet_valid"
+    if end and datetime.now(UTC) >= end:
+        return "expired"
+    return None
 
 
 def _moment(stored: str | None) -> datetime | None:
