@@ -11,9 +11,7 @@ class ErrorCode(StrEnum):
 
     ANOTHER_GATEWAY = auto()
     CALENDAR_NO_SUCH_RUN = auto()
-    CALENDAR_ONE_OFF = auto()
     CALENDAR_REPEAT = auto()
-    CALENDAR_SINGLE_OCCURRENCE = auto()
     CALENDAR_TOO_LONG = auto()
     FORBIDDEN = auto()
     GEM_2FA_MISMATCH = auto()
