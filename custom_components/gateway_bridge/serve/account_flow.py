@@ -27,6 +27,7 @@ from ..protocols.serving.accounts import (
 from ..protocols.serving.callers import name_of
 from ..protocols.serving.passwords import hash_password
 from .caller_fields import (
+    CHANGE_FIELDS,
     FORM_FIELDS,
     CallerFieldError,
     rights_from_form,
@@ -109,7 +110,7 @@ class AccountFlow(ConfigSubentryFlow):
                 for name, value in user_input.items()
                 if name != CONF_PASSWORD
             }
-            data = {name: shown[name] for name in shown if name not in FORM_FIELDS}
+            data = {name: shown[name] for name in shown if name not in CHANGE_FIELDS}
             data |= {CONF_USERNAME: user_input[CONF_USERNAME].strip(), **hashed}
             try:
                 data |= rights_from_form(self.hass, user_input, opened)
@@ -139,7 +140,7 @@ class AccountFlow(ConfigSubentryFlow):
             {
                 vol.Required(CONF_USERNAME): selector.TextSelector(),
                 (vol.Optional if account else vol.Required)(CONF_PASSWORD): _PASSWORD,
-                **FORM_FIELDS,
+                **(CHANGE_FIELDS if account else FORM_FIELDS),
                 **fields,
             }
         )

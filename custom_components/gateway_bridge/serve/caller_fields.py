@@ -60,6 +60,14 @@ FORM_FIELDS: VolDictType = {
 }
 """No field has a default, so a flow that leaves them out limits nothing."""
 
+CLEAR_DATES = "clear_dates"
+CHANGE_FIELDS: VolDictType = {
+    **{field: kind for field, kind in FORM_FIELDS.items() if field != ENABLED},
+    vol.Optional(CLEAR_DATES): selector.BooleanSelector(),
+    vol.Optional(ENABLED): selector.BooleanSelector(),
+}
+"""The fields for a stored caller. The frontend's date picker cannot be emptied."""
+
 
 class CallerFieldError(InvalidValueError):
     """A field of a caller is wrong. `form_error` is the key of a form's text for it."""
@@ -103,6 +111,8 @@ def rights_from_form(
             for name, value in edited.items()
             if name == SCOPE or (value or None) != (shown.get(name) or None)
         }
+    if user_input.get(CLEAR_DATES):
+        user_input = {**user_input, **dict.fromkeys(_MOMENTS)}
     return changed_rights(hass, user_input, stored)
 
 

@@ -13,12 +13,14 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
+from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_CONTRACT
 from ..helpers.form_alert import async_with_alert
 from ..helpers.form_edits import merge_edits
 from ..protocols.serving import CallerRows
 from .caller_fields import (
+    CHANGE_FIELDS,
     FORM_FIELDS,
     MAX_CALLERS,
     CallerFieldError,
@@ -74,7 +76,10 @@ class TokenFlow(ConfigSubentryFlow):
         curl = f"curl -H 'Authorization: Bearer {self._token}' {url}{self.list_path}"
         return self._show(
             "user",
-            {vol.Required(field, default=self._token): selector.TextSelector()},
+            {
+                vol.Required(field, default=self._token): selector.TextSelector(),
+                **FORM_FIELDS,
+            },
             user_input or suggested_rights(None),
             errors,
             curl=curl,
@@ -109,7 +114,7 @@ class TokenFlow(ConfigSubentryFlow):
                     self._get_entry(), caller, title=data[CONF_NAME], data=data
                 )
         shown = user_input or {CONF_NAME: opened[CONF_NAME], **suggested_rights(opened)}
-        return self._show("reconfigure", {}, shown, errors)
+        return self._show("reconfigure", CHANGE_FIELDS, shown, errors)
 
     def _others(self, own_id: str | None = None) -> CallerRows:
         subentries = self._get_entry().subentries
@@ -118,13 +123,13 @@ class TokenFlow(ConfigSubentryFlow):
     def _show(
         self,
         step_id: str,
-        fields: Mapping[vol.Marker, Any],
+        fields: VolDictType,
         shown: Mapping[str, Any],
         errors: dict[str, str],
         **placeholders: str,
     ) -> SubentryFlowResult:
         schema = vol.Schema(
-            {vol.Required(CONF_NAME): selector.TextSelector(), **fields, **FORM_FIELDS}
+            {vol.Required(CONF_NAME): selector.TextSelector(), **fields}
         )
         form = self.async_show_form(
             step_id=step_id,
