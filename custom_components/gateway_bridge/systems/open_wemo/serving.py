@@ -319,6 +319,7 @@ CONTRACT = Contract(
         "siren",
         "sensor",
     ),
+    platforms=(Platform.CALENDAR, Platform.SENSOR),
     first_call="/api/health",
     fields=key_flow.FIELDS,
     clean=key_flow.clean,
