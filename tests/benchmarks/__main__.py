@@ -4,7 +4,7 @@ import argparse
 import asyncio
 import sys
 
-from . import events, pushing, scale, scopes, serving, wemo
+from . import events, idle, pushing, scale, scopes, serving, wemo
 from .report import Report
 
 GROUPS = {
@@ -13,6 +13,7 @@ GROUPS = {
     "events": events.run,
     "pushing": pushing.run,
     "wemo": wemo.run,
+    "idle": idle.run,
     "scale": scale.run,
 }
 

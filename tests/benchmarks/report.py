@@ -41,6 +41,10 @@ class Report:
         figure = f"{_figure(value)} {unit}"
         self._row(work, figure, "", "", f"< {under} {unit}", met=value < under)
 
+    def figures(self, work, ours, theirs):
+        """Print two counts that have no target."""
+        self._print(work, ours, theirs, "", "")
+
     def heading(self):
         self._print("Work", "Ours", "Baseline", "Ratio", "Target")
         print("|---" * 5 + "|")

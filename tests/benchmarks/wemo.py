@@ -18,7 +18,7 @@ async def _command(rig, entity_id):
     return await asyncio.to_thread(load.duration, *steps, count=COMMANDS)
 
 
-async def _connect(rig, plug):
+async def connect(rig, plug):
     flow = await rig.config_flow()
     await flow.choose("wemo")
     await flow.submit(host=plug.address)
@@ -73,14 +73,14 @@ async def run(report):
         core = f"wemo:\n  discovery: false\n  static: ['{theirs.address}']\n"
         rig = await stack.enter_async_context(rigs.start(configuration=core))
         await rig.wait_for_state("switch.theirs")
-        await _connect(rig, ours)
+        await connect(rig, ours)
         command = partial(_command, rig, "switch.ours")
         results = await report.alternate(
             command, partial(_command, rig, "switch.theirs")
         )
         report.ratio("Command to an Insight", results, "ms", at_most=0.6)
         for plug in others:
-            await _connect(rig, plug)
+            await connect(rig, plug)
         results = await report.alternate(
             partial(_with_silent_plugs, rig, others), command
         )

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import threading
 from time import perf_counter, process_time
 import tracemalloc
 
@@ -20,6 +21,10 @@ class Instruments:
     async def cpu(self):
         """Return the CPU seconds of the whole process so far."""
         return process_time()
+
+    async def threads(self):
+        """Return the number of running threads."""
+        return threading.active_count()
 
     async def hold(self, watch):
         """Return the longest turn of the event loop since the last call."""
@@ -69,7 +74,7 @@ async def async_setup(hass, config):
     async def handle(call):
         return {"value": await getattr(instruments, call.service)(**call.data)}
 
-    for name in ("cpu", "hold", "memory", "unload", "set_up"):
+    for name in ("cpu", "threads", "hold", "memory", "unload", "set_up"):
         hass.services.async_register("bench", name, handle, None, SupportsResponse.ONLY)
     hass.async_create_task(
         async_load_platform(hass, "switch", "bench", config["bench"], config)
