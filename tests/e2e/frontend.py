@@ -1,8 +1,9 @@
 """Home Assistant's frontend, used as a person would use it."""
 
+from contextlib import suppress
 import re
 
-from playwright.async_api import expect
+from playwright.async_api import TimeoutError as PlaywrightTimeoutError, expect
 
 from .harness import PASSWORD, USERNAME
 
@@ -72,8 +73,14 @@ class AutomationEditor:
     async def choose(self, option):
         """Choose a dropdown option of the trigger or action that was added last."""
         sidebar = self.page.locator("ha-automation-sidebar")
-        await sidebar.locator("ha-select").click()
-        await sidebar.get_by_text(option).click()
+        item = sidebar.get_by_text(option)
+        # The sidebar can be redrawn just after it opens, which closes the dropdown.
+        for _ in range(5):
+            await sidebar.locator("ha-select").click()
+            with suppress(PlaywrightTimeoutError):
+                await item.click(timeout=10_000)
+                return
+        raise AssertionError(f"the dropdown never offered {option}")
 
     async def save(self):
         """Save under the suggested name, and wait until the automation is loaded."""
