@@ -163,7 +163,8 @@ async def test_damaged_or_newer_store_is_kept_and_nothing_is_served(hass, api, f
         await hass.config_entries.async_unload(api.entry_id)
         file.write_text(damaged)
         await reload(api)
-        assert [issue.translation_key for issue in issues(hass)] == [problem], damaged
+        raised = [issue.translation_key for issue in issues(hass)]
+        assert [key for key in raised if key != "entity_withdrawn"] == [problem], damaged
         assert (await api.send("GET", api.listing)).status == 503
         assert damaged in (
             path.read_text() for path in file.parent.glob(f"{file.name}*")

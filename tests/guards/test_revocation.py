@@ -60,7 +60,7 @@ def stored(api):
     file = Path(api.admin.hass.config.path(".storage", f"{DOMAIN}.{api.entry_id}"))
     tables = json.loads(file.read_text())["data"]
     kept = {
-        name: table for name, table in tables.items() if table and name != "clients"
+        name: table for name, table in tables.items() if table and name != "revoked_tokens"
     }
     text = json.dumps([kept, dict(entry_of(api).options), sorted(accounts(api))])
     # The revocation itself takes an add-on's devices offline.

@@ -110,6 +110,7 @@ async def test_strangers_are_refused(api, serve_api, refuse_all, hass_access_tok
     revoked = await api.admit("former")
     await api.ok("GET", api.listing, secret=revoked)
     await api.revoke("former")
+    await api.admin.hass.async_block_till_done()
     requests = private(api)
 
     for secret in (None, api.secret[:-1] + "?", revoked):

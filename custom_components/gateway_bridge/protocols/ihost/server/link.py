@@ -91,6 +91,11 @@ class LinkButton:
                 self._extend(request)
                 self._stop_asking(request)
 
+    def is_denied(self, address: str, app_name: str) -> bool:
+        """Return whether an administrator has just denied a caller."""
+        request = self._requests.get((address, app_name))
+        return request is not None and request.denied
+
     def review(self) -> None:
         """End the requests, even confirmed ones, of callers that have lost access."""
         for request in list(self._requests.values()):

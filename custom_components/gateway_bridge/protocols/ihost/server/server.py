@@ -237,6 +237,8 @@ class IHostServer(Server):
         if token := await self.link.request(call.address, name, call.holds):
             return success({"token": token})
         # Waiting for confirmation is a normal step, so it is not recorded as a denial.
+        if not self.link.is_denied(call.address, name):
+            call.outcome = Outcome.DONE
         raise RequestError(HTTPStatus.UNAUTHORIZED, "link button not pressed")
 
     async def _stream(self, version: int, call: ApiRequest) -> web.StreamResponse:
