@@ -10,8 +10,8 @@ SWITCH = "switch.washing_machine"
 CALENDAR = "calendar.washing_machine_timers"
 EVENT = {
     "summary": "Night <&> 🧺",
-    "dtstart": "2027-01-04T23:00:00",
-    "dtend": "2027-01-05T05:00:00",
+    "dtstart": "2020-01-06T23:00:00",
+    "dtend": "2020-01-07T05:00:00",
     "rrule": "FREQ=WEEKLY;BYDAY=MO,TH",
 }
 
@@ -46,7 +46,7 @@ async def test_plug_switches_pushes_and_keeps_its_timer_across_a_restart(
     plug.faults.clear()
 
     await hass.ws("calendar/event/create", entity_id=CALENDAR, event=EVENT)
-    later = EVENT | {"dtend": "2027-01-05T06:00:00"}
+    later = EVENT | {"dtend": "2020-01-07T06:00:00"}
     await hass.ws("calendar/event/update", entity_id=CALENDAR, uid="1", event=later)
 
     await hass.stop()
