@@ -26,12 +26,18 @@ class ConnectedGateway:
             if request.method != "GET" and not request.path.endswith("/token")
         ]
 
+    def first_device(self):
+        return self.listed[0]
+
     def entities(self):
         """Return the entry's entities."""
         rows = er.async_entries_for_config_entry(
             er.async_get(self.hass), self.entry.entry_id
         )
         return {row.entity_id: (row.id, row.original_name) for row in rows}
+
+    async def full_poll(self):
+        await poll(self.hass, self.entry)
 
     async def reload(self):
         await self.hass.config_entries.async_reload(self.entry.entry_id)
@@ -84,6 +90,14 @@ class Izot(ConnectedGateway):
     @listed.setter
     def listed(self, devices):
         self.simulator.devices = devices
+
+    def first_device(self):
+        return self.simulator.device("Desk Lamp")
+
+    async def full_poll(self):
+        """Change a value first, because only that makes a poll read the devices."""
+        self.simulator.report(self.listed[0], "brightness", "12")
+        await super().full_poll()
 
     def swap(self):
         """Become another server with the same numeric ids and built-in devices."""
@@ -182,6 +196,45 @@ async def test_everything_is_kept_until_the_gateway_is_back(hass, gateway, resta
     assert gateway.entities() == entities
     assert hass.states.get(gateway.switch).state == "off"
     assert not issues(hass)
+
+
+async def test_small_gateway_with_one_device_in_common_is_another(hass, gateway):
+    entities = gateway.entities()
+    common = gateway.first_device()
+    gateway.swap()
+    gateway.listed = [common, gateway.listed[1]]
+    await gateway.reload()
+    assert issues(hass, "another_gateway")
+    assert gateway.entities() == entities
+
+
+async def test_kept_gateway_is_accepted_only_once(hass, gateway):
+    first = gateway.listed
+    gateway.swap()
+    second = gateway.listed
+    await gateway.reload()
+    await repair(hass, "keep")
+    assert not issues(hass)
+    gateway.listed = first
+    await gateway.full_poll()
+    await repair(hass, "replace")
+    gateway.listed = second
+    await gateway.full_poll()
+    assert issues(hass, "another_gateway")
+
+
+async def test_keep_is_forgotten_if_the_old_gateway_is_back_first(hass, gateway):
+    first = gateway.listed
+    gateway.swap()
+    second = gateway.listed
+    await poll(hass, gateway.entry)
+    gateway.listed = first
+    await repair(hass, "keep")
+    gateway.listed = second
+    await poll(hass, gateway.entry)
+    assert issues(hass, "another_gateway")
+    await gateway.reload()
+    assert gateway.entry.state is ConfigEntryState.SETUP_RETRY
 
 
 async def test_command_before_the_next_poll_is_not_sent(hass, gateway):

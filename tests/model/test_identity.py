@@ -19,6 +19,11 @@ def zones(*names, **more):
         (zones(*"abcdef"), zones(*"abcxyz"), True),
         (zones(*"abcdef"), zones(*"abwxyz"), False),
         (zones(*"abcdef"), zones("a"), True),
+        (zones(*"abcdef"), zones(*"ax"), False),
+        (zones(*"abcdef"), zones(*"abx"), True),
+        (zones(*"ab"), zones(*"ax"), True),
+        (zones(*"abcdefghij"), zones(*"abxy"), False),
+        (zones(*"abcdefghij"), zones(*"abcwxyz"), True),
         (zones(*"ab"), zones(*"ba"), False),
         (zones("Sofa Lamp"), zones("sofa_lamp"), True),
         (zones("Caf\u00e9"), zones("Cafe\u0301"), True),
@@ -30,7 +35,7 @@ def zones(*names, **more):
         (zones("a", macros={"1": ["m"]}), zones(macros={"1": ["m"]}), True),
     ],
 )
-def test_lists_match_if_over_a_third_is_shared(old, new, same):
+def test_lists_match_if_enough_is_shared(old, new, same):
     assert old.matches(new) is same
     assert new.matches(old) is same
 

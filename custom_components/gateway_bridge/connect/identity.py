@@ -77,4 +77,5 @@ def async_replace_entities(hass: HomeAssistant, entry: ConfigEntry) -> None:
     # Core gives a deleted entity's id back to one with the same unique id, which would
     # point old automations at the new equipment. Changing the entry's unique id prevents
     # that, because it is the prefix of every entity's unique id.
-    hass.config_entries.async_update_entry(entry, unique_id=ulid_now())
+    data = {key: value for key, value in entry.data.items() if key != CONF_ACCEPTED}
+    hass.config_entries.async_update_entry(entry, data=data, unique_id=ulid_now())

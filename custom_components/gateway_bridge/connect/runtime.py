@@ -10,7 +10,7 @@ from homeassistant.helpers.update_coordinator import UpdateFailed
 from ..coordinator import GatewayCoordinator
 from ..helpers import issues
 from ..helpers.errors import translated
-from ..model import AnotherGatewayError, Client, Holdings
+from ..model import AnotherGatewayError, Client, Holdings, Identity
 from .identity import CONF_ACCEPTED, Recognition
 
 type ConnectionEntry = ConfigEntry[ConnectionCoordinator]
@@ -29,9 +29,10 @@ class ConnectionCoordinator(GatewayCoordinator):
         """Tell the client which gateway to expect, if that has no serial number."""
         super().__init__(hass, entry, client)
         self._has_repair = False
+        self._accepted: str | None = entry.data.get(CONF_ACCEPTED)
         if recognition and (identity := client.identity):
             identity.known = recognition.async_known_holdings(hass, entry)
-            identity.accepted = entry.data.get(CONF_ACCEPTED)
+            identity.accepted = self._accepted
             identity.on_another = self._on_another_gateway
 
     @override
@@ -40,6 +41,18 @@ class ConnectionCoordinator(GatewayCoordinator):
         if self._has_repair:
             self._has_repair = False
             issues.async_clear(self.hass, self.config_entry)
+        if identity := self.client.identity:
+            self._save_identity(identity)
+
+    @callback
+    def _save_identity(self, identity: Identity) -> None:
+        """Drop the user's acceptance of a gateway from the entry once it is used."""
+        data = dict(self.config_entry.data)
+        # An acceptance given since this coordinator started is for the next one.
+        if identity.accepted is None and data.get(CONF_ACCEPTED) == self._accepted:
+            data.pop(CONF_ACCEPTED, None)
+            self._accepted = None
+        self.hass.config_entries.async_update_entry(self.config_entry, data=data)
 
     @callback
     def _on_another_gateway(self, seen: Holdings, error: AnotherGatewayError) -> None:

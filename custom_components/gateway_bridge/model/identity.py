@@ -10,6 +10,9 @@ from .errors import AnotherGatewayError, UnreachableError
 type Items = Mapping[str, Collection[str]]
 """The names of each device or macro, by id. A globally unique id needs no names."""
 
+_COINCIDENCE = 2
+"""How many items two gateways may share by chance, such as zone 1, "Front Door"."""
+
 
 @dataclass(frozen=True, slots=True)
 class Holdings:
@@ -23,8 +26,8 @@ class Holdings:
     def matches(self, other: Holdings) -> bool | None:
         """Tell whether both come from the same gateway. Return None if undecidable.
 
-        They do if over a third of the shorter list is also in the longer one. Macros
-        count only where there are no devices, as installers reuse them between homes.
+        Macros count only where there are no devices, as installers reuse them between
+        homes.
         """
         if self.peer and self.peer == other.peer:
             return True
@@ -32,7 +35,7 @@ class Holdings:
             if ours and theirs:
                 both = ours.keys() & theirs.keys()
                 shared = sum(_share_a_name(ours[key], theirs[key]) for key in both)
-                return shared * 3 > min(len(ours), len(theirs))
+                return _is_enough(shared, *sorted((len(ours), len(theirs))))
         return None
 
     @property
@@ -41,6 +44,13 @@ class Holdings:
         items = self.devices or self.macros
         listed = sorted((key, sorted(names)) for key, names in items.items())
         return sha256(ascii(listed).encode()).hexdigest()
+
+
+def _is_enough(shared: int, shorter: int, longer: int) -> bool:
+    """Tell whether two lists of these lengths have enough items in common."""
+    if shared > _COINCIDENCE:
+        return shared * 3 > shorter
+    return shared * 2 > shorter or shared * 3 > longer
 
 
 def _share_a_name(ours: Collection[str], theirs: Collection[str]) -> bool:
@@ -62,7 +72,10 @@ class Identity:
         """Start with no known devices, so that the first gateway is accepted."""
         self.known = Holdings()
         self.accepted: str | None = None
-        """The fingerprint of a gateway that the user has declared to be the right one."""
+        """The fingerprint of a gateway that the user has declared to be the right one.
+
+        It is dropped as soon as that gateway, or the known one, has answered.
+        """
         self.on_another: Callable[[Holdings, AnotherGatewayError], None] | None = None
         self.refusing = False
         """Whether another gateway has answered, and the right one has not since."""
@@ -78,6 +91,7 @@ class Identity:
             raise error
         if same is not None:
             self.refusing = False
+            self.accepted = None
         # An empty list does not show that the right gateway is back.
         self.require()
         self.known = Holdings(
