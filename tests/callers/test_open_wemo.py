@@ -89,6 +89,12 @@ async def test_limited_callers_timer_stays_off_the_plug(hass, serve_api, name, p
     assert [
         (timer["owner"], timer["runs_on"]) for timer in listed["switch.dryer"]["timers"]
     ] == [(None, "both"), (guest.id, "home_assistant")]
+    rows = listed["switch.dryer"]["timers"]
+    assert [timer["owner_name"] for timer in rows] == [None, "guest"]
+    imported = await call(
+        hass, "import_timers", "switch.dryer", response=True, timers=rows
+    )
+    assert imported == {"switch.dryer": {"timers": []}}
 
     [(device_id, device)] = entry.runtime_data.client.devices.items()
     may_act = timer_hooks(hass, entry.entry_id).may_act

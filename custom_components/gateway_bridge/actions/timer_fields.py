@@ -77,7 +77,14 @@ NEW_FIELDS: VolDictType = {
     (vol.Required if name == "start" else vol.Optional)(name): rule
     for name, rule in _FIELDS.items()
 }
-_LISTED_ONLY = ("timer_id", "editable", "runs_on", "length_minutes", "owner")
+_LISTED_ONLY = (
+    "timer_id",
+    "editable",
+    "runs_on",
+    "length_minutes",
+    "owner",
+    "owner_name",
+)
 _ITEM = vol.Schema(
     NEW_FIELDS
     | {vol.Remove(name): object for name in _LISTED_ONLY}

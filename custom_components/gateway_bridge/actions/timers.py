@@ -37,7 +37,7 @@ from ..model import (
 from ..model.features import SupportsPlugRules
 from ..protocols.timers.stored import MAX_TIMERS
 from ..protocols.timers.transfer import plan_import
-from ..systems.open_wemo.serving import async_served_keeper
+from ..systems.open_wemo.serving import async_owner_name, async_served_keeper
 from ..systems.wemo.timers import async_wemo_keeper, async_wrapped_keeper
 from .fields import whole_id
 from .timer_fields import (
@@ -166,6 +166,14 @@ async def _async_targets(
     return stores
 
 
+def _with_owner_names(hass: HomeAssistant, response: dict[str, Any]) -> dict[str, Any]:
+    """Add `owner_name` to each timer in a response that shows an `owner`."""
+    for row in response.get("timers", [response]):
+        if "owner" in row:
+            row["owner_name"] = async_owner_name(hass, row["owner"])
+    return response
+
+
 async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
     with translate_errors():
         targets = await _async_targets(
@@ -181,7 +189,8 @@ async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
         device = store.devices.get(device_id) if isinstance(store, Gateway) else None
         timer = timer_name(device, call.data.get("timer_id")) or call.data.get("name")
         with naming_timer(timer), translate_errors(_name_of(call.hass, entity_id)):
-            results[entity_id] = await action(store, device_id, call.data)
+            response = await action(store, device_id, call.data)
+        results[entity_id] = _with_owner_names(call.hass, response)
     return results if call.return_response else None
 
 
@@ -208,9 +217,8 @@ async def _async_import(lock: asyncio.Lock, call: ServiceCall) -> ServiceRespons
                 )
         for entity_id, plan in plans.items():
             with translate_errors(_name_of(hass, entity_id)):
-                results[entity_id] = {
-                    "timers": list(map(described, await plan.apply()))
-                }
+                added = list(map(described, await plan.apply()))
+            results[entity_id] = _with_owner_names(hass, {"timers": added})
     return results if call.return_response else None
 
 

@@ -162,4 +162,7 @@ async def test_connection_works_with_a_served_api(hass, serve_api, dialect):
     assert float(hass.states.get(total).state) == 12
     (timer,) = await listed(hass, "switch.washer")
     assert (timer["days"], timer["end"]) == (["mon", "sun"], "06:30:00")
-    assert await listed(hass, mirror) == [timer | {"runs_on": "plug"}]
+    assert timer["owner"]  # The connection's key, which the API does not reveal.
+    assert await listed(hass, mirror) == [
+        timer | {"runs_on": "plug", "owner": None, "owner_name": None}
+    ]
