@@ -76,6 +76,21 @@ async def test_identify_is_a_button(hass, ihost, version):
     assert hass.states.get("sensor.relay_identify") is None
 
 
+async def test_each_channel_that_can_be_identified_has_a_button(hass, ihost, version):
+    entries = (
+        entry
+        for name in "12"
+        for entry in (
+            cap("toggle", {"toggleState": "off"}, name=name),
+            cap("toggle-identify", name=name, permission="readWrite"),
+        )
+    )
+    await connect(hass, ihost, device("meter", "switch", *entries))
+    await call(hass, "button.press", "button.meter_identify_2")
+    assert commands(ihost) == [{"toggle-identify": {"2": {"identify": True}}}]
+    assert not [one for one in hass.states.async_entity_ids("sensor") if "meter" in one]
+
+
 async def test_door_left_open_is_a_binary_sensor(hass, ihost, version):
     hold = cap("detect-hold", {"detectHold": "off"})
     await connect(hass, ihost, device("door", "contactSensor", hold))

@@ -10,9 +10,10 @@ from ...common.jsonio import as_number, dig
 from . import remotes
 from .binding import Bindings
 from .control import Control, Controls, named_entries, nested
-from .reader import read_permission
+from .reader import channel_label, read_permission
 
 IDENTIFY = ("identify",)
+CHANNEL_IDENTIFY = "toggle-identify"
 IRRIGATION = ("irrigation", "auto-controller")
 
 
@@ -30,6 +31,10 @@ def controls(row: Mapping[str, Any], bindings: Bindings) -> Controls:
         if path == IDENTIFY:
             identify = partial(_fixed, {"identify": {"identify": True}})
             yield Key(Kind.IDENTIFY), Control(WRITE_ONLY, identify)
+        elif path[0] == CHANNEL_IDENTIFY and len(path) > 1:
+            identify = partial(_fixed, nested(path, {"identify": True}))
+            capability = replace(WRITE_ONLY, label=channel_label(row, path[1]))
+            yield Key(Kind.IDENTIFY, path[1]), Control(capability, identify)
         elif path == IRRIGATION:
             volumes = dig(entry, "settings", "volumeRange")
             volumes = volumes or dig(entry, "configuration", "volumeRange")

@@ -21,6 +21,7 @@ _COMMANDS = {commands.IDENTIFY, commands.IRRIGATION}
 _MAPPED = {trait.capability for trait in TRAITS}
 _SHOWN_ELSEWHERE = {
     cameras.CAPABILITY,
+    commands.CHANNEL_IDENTIFY,
     *("power", "startup", "power-consumption", "toggle-power-consumption"),
 }
 _USUALLY_WITHOUT_STATE = {
