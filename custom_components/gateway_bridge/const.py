@@ -35,3 +35,6 @@ PUBLISH_PREFIX: Final = "publish_"
 
 EVENT_COMMAND: Final = f"{DOMAIN}_command"
 EVENT_REQUEST_DENIED: Final = f"{DOMAIN}_request_denied"
+
+# An option of an iHost connection.
+CONF_RING_UNTIL_STOPPED: Final = "ring_until_stopped"

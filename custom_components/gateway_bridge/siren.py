@@ -13,8 +13,9 @@ from homeassistant.components.siren.const import (
 from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.helpers.event import async_call_later
 
+from .const import CONF_RING_UNTIL_STOPPED
 from .entity import GatewayEntity
-from .model import Kind, SupportsSounds, UnsupportedError
+from .model import UNTIL_STOPPED, Kind, SupportsSounds, UnsupportedError
 from .model.features import DEFAULT_DURATION, DEFAULT_VOLUME
 from .platform_setup import platform_setup
 
@@ -53,10 +54,13 @@ class GatewaySiren(GatewayEntity, SirenEntity):
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
         level = kwargs.get(ATTR_VOLUME_LEVEL)
+        is_endless = self.coordinator.config_entry.options.get(CONF_RING_UNTIL_STOPPED)
         await self.async_play_sound(
             kwargs.get(ATTR_TONE) or self.capability.options[0],
             DEFAULT_VOLUME if level is None else round(level * 100),
-            kwargs.get(ATTR_DURATION, DEFAULT_DURATION),
+            kwargs.get(
+                ATTR_DURATION, UNTIL_STOPPED if is_endless else DEFAULT_DURATION
+            ),
         )
 
     @override

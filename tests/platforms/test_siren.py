@@ -8,7 +8,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.util import dt as dt_util
-from tests.common import call, until_state
+from tests.common import call, set_options, until_state
 from tests.systems.ihost.connect.common import connect
 
 SIREN = "siren.ihost_speaker"
@@ -38,6 +38,21 @@ async def test_siren_is_on_for_the_duration_of_the_sound(hass, ihost, data, play
     assert hass.states.get(SIREN).state == "on"
     async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=played[2]))
     await until_state(hass, SIREN, "off")
+
+
+async def test_option_makes_the_siren_ring_until_it_is_turned_off(hass, ihost):
+    entry = await connect(hass, ihost)
+    await set_options(hass, entry, ring_until_stopped=True)
+    await call(hass, "siren.turn_on", SIREN)
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=6))
+    assert hass.states.get(SIREN).state == "on"
+    await call(hass, "siren.turn_off", SIREN)
+    assert hass.states.get(SIREN).state == "off"
+
+    await call(hass, "siren.turn_on", SIREN, duration=9)
+    await set_options(hass, entry, ring_until_stopped=False)
+    await call(hass, "siren.turn_on", SIREN)
+    assert [sound["countdown"] for sound in ihost.played] == [-1, 0, 9, 5]
 
 
 async def test_turning_off_plays_silence(hass, ihost):

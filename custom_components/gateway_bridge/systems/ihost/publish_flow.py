@@ -1,4 +1,4 @@
-"""The options flow of an iHost connection: which entities to publish."""
+"""The options flow of an iHost connection: what to publish, and the siren."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,8 +6,15 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
+from homeassistant.helpers.selector import BooleanSelector
 
-from ...const import CONF_AREAS, CONF_ENTITIES, CONF_LABELS, PUBLISH_PREFIX
+from ...const import (
+    CONF_AREAS,
+    CONF_ENTITIES,
+    CONF_LABELS,
+    CONF_RING_UNTIL_STOPPED,
+    PUBLISH_PREFIX,
+)
 from ...exposure.form import async_check_picks, pick_fields
 from ...helpers.form_alert import async_with_alert
 from ...helpers.form_edits import merge_edits
@@ -46,7 +53,9 @@ class PublishFlow(OptionsFlow):
                     self._options_at_start, _EMPTY_SELECTION | user_input, entry.options
                 )
                 return self.async_create_entry(data=_EMPTY_SELECTION | edited)
-        schema = vol.Schema(pick_fields(THIRD_PARTY, PUBLISH_PREFIX))
+        schema = vol.Schema(pick_fields(THIRD_PARTY, PUBLISH_PREFIX)).extend(
+            {vol.Optional(CONF_RING_UNTIL_STOPPED): BooleanSelector()}
+        )
         form = self.async_show_form(
             step_id="publish",
             data_schema=self.add_suggested_values_to_schema(
