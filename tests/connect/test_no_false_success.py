@@ -1,5 +1,6 @@
 """A command uses the gateway's current state, and succeeds only if that confirms it."""
 
+from functools import partial
 from unittest.mock import patch
 
 from aiohttp import web
@@ -14,7 +15,16 @@ from tests.systems.gem.common import COFFEE, GOOD_NIGHT, act, connect_as, poll, 
 from tests.systems.izot.common import connect_izot
 
 pytestmark = pytest.mark.usefixtures("socket_enabled")
-SILENT = [None, False, {}, [], "", {"success": None}]
+# JSON texts, because an empty body and `null` mean different things.
+FAILURES = [
+    "null",
+    "false",
+    '{"success": null}',
+    '{"ok": false}',
+    '{"status": "error"}',
+]
+REFUSALS = ['{"error": "busy"}', '{"success": false}']
+SUCCESSES = ["", "{}", "true", '"OK"', '{"message": "sent"}', '{"result": {"id": 14}}']
 
 
 @pytest.fixture
@@ -50,33 +60,33 @@ async def test_izot_light_that_was_just_turned_off_is_turned_on(hass):
         await hass.config_entries.async_unload(entry.entry_id)
 
 
-async def test_gem_reply_must_say_success(hass, gem):
-    for body in (*SILENT, {"message": "busy"}, "denied"):
-        gem.control_reply = (200, body)
+async def test_gem_reply_that_reports_failure_is_an_error(hass, gem):
+    for text in FAILURES:
+        gem.control_reply = (200, text.encode())
         with refused("not_confirmed"):
             await call(hass, "switch.turn_on", COFFEE)
         with refused("not_confirmed"):
             await call(hass, "button.press", GOOD_NIGHT)
-    for body in SILENT:
-        gem.control_reply = (200, body)
         with refused("not_confirmed"):
             await act(hass, gem.entry, "send_command", command="on")
 
 
-@pytest.mark.parametrize("body", [True, "OK", {"ok": True}, {"status": "success"}])
-async def test_gem_may_say_success_in_several_ways(hass, gem, body):
-    gem.control_reply = (200, body)
-    await call(hass, "switch.turn_on", COFFEE)
-    assert len(gem.received("POST", "command")) == 1
+async def test_gem_reply_that_is_empty_or_has_data_is_success(hass, gem):
+    for text in SUCCESSES:
+        gem.control_reply = (200, text.encode())
+        await call(hass, "fan.turn_on", "fan.bedroom_ceiling_fan", percentage=30)
+        await call(hass, "button.press", GOOD_NIGHT)
+    assert len(gem.received("POST", "command")) == 2 * len(SUCCESSES)
+    assert len(gem.received("POST", "macro")) == len(SUCCESSES)
 
 
-async def test_bridge_reply_must_say_success(hass):
+async def test_bridge_reply_that_reports_failure_is_an_error(hass):
     async with OpenWemoSimulator() as bridge:
         entry = await connect(hass, "open_wemo", bridge)
-        for body in (*SILENT, {"error": True, "message": "busy"}):
+        for text in (*FAILURES, *REFUSALS, '{"isOn": false}'):
             for path in (f"{LAMP}/on", f"{WASHER}/threshold"):
-                bridge.replies[f"/api/devices/{path}"] = lambda body=body: (
-                    web.json_response(body)
+                bridge.replies[f"/api/devices/{path}"] = partial(
+                    web.Response, text=text
                 )
             with refused("not_confirmed"):
                 await call(hass, "switch.turn_on", "switch.floor_lamp")
@@ -88,6 +98,16 @@ async def test_bridge_reply_must_say_success(hass):
         await hass.config_entries.async_unload(entry.entry_id)
 
 
+@pytest.mark.parametrize("text", SUCCESSES)
+async def test_bridge_reply_that_is_empty_or_has_data_is_success(hass, text):
+    async with OpenWemoSimulator() as bridge:
+        entry = await connect(hass, "open_wemo", bridge)
+        bridge.replies[f"/api/devices/{LAMP}/on"] = partial(web.Response, text=text)
+        await call(hass, "switch.turn_on", "switch.floor_lamp")
+        assert hass.states.get("switch.floor_lamp").state == "on"
+        await hass.config_entries.async_unload(entry.entry_id)
+
+
 async def test_failure_to_register_a_device_does_not_hide_its_state(hass, gem):
     gem.zone("coffee_machine").update(label="Espresso", state="on")
     with patch.object(dr.DeviceRegistry, "async_get_or_create", side_effect=KeyError):
@@ -95,19 +115,23 @@ async def test_failure_to_register_a_device_does_not_hide_its_state(hass, gem):
     assert hass.states.get(COFFEE).state == "on"
 
 
-async def test_izot_write_must_be_answered_with_the_datapoint(hass):
-    class Mute(IzotSimulator):
+async def test_izot_write_fails_only_if_the_reply_reports_failure(hass):
+    class FixedReply(IzotSimulator):
         def add_routes(self, app):
             @web.middleware
-            async def answer_null(request, handler):
-                is_write = request.method == "PATCH"
-                return web.json_response(None) if is_write else await handler(request)
+            async def answer(request, handler):
+                if request.method == "PATCH":
+                    return web.Response(text=self.text)
+                return await handler(request)
 
-            app.middlewares.append(answer_null)
+            app.middlewares.append(answer)
             super().add_routes(app)
 
-    async with Mute() as server:
+    async with FixedReply() as server:
         entry = await connect_izot(hass, server)
-        with refused("not_confirmed"):
+        for server.text in SUCCESSES:
             await call(hass, "switch.turn_on", "switch.pond_pump")
+        for server.text in (*FAILURES, *REFUSALS):
+            with refused("not_confirmed"):
+                await call(hass, "switch.turn_on", "switch.pond_pump")
         await hass.config_entries.async_unload(entry.entry_id)

@@ -21,7 +21,7 @@ these options simulate the likely ones:
 - ``string_ids`` sends ids as text.
 
 Control: ``commands`` and ``macros_run`` list what was carried out. ``control_reply``,
-as ``(status, body or None)``, is returned instead of running anything. The macro
+as ``(status, JSON or bytes)``, is returned instead of running anything. The macro
 ``arm_alarm`` needs an ``elevated`` user. ``history`` has each call's path, status and
 denial reason.
 """

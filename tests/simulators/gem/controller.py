@@ -284,8 +284,8 @@ class GemSimulator(Simulator):
         body = await self._body(request)
         if self.control_reply:
             status, reply = self.control_reply
-            if reply is None:
-                return web.Response(status=status)
+            if reply is None or isinstance(reply, bytes):
+                return web.Response(status=status, body=reply)
             return web.json_response(reply, status=status)
         (self._command if action == "command" else self._macro)(name, body)
         return web.json_response({"success": True})

@@ -12,12 +12,12 @@ from ...model import (
     GatewayError,
     InvalidReplyError,
     InvalidValueError,
-    NotConfirmedError,
     NotFoundError,
     RejectedError,
     UnauthorizedError,
     UnreachableError,
 )
+from ..common.confirmation import require_success
 from ..common.jsonio import as_dict, as_text, dig
 from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import Reply, Transport
@@ -124,24 +124,17 @@ class GemApi:
         body: Mapping[str, Any],
         *,
         before_repeat: Callable[[], Awaitable[None]] | None = None,
-        returns_data: bool = False,
     ) -> Any:
         """Send a `command` or run a `macro`, and return the reply.
 
-        Raise unless the reply reports success. With `returns_data`, any data counts as
-        success. A call with an expired token is repeated after a new login;
-        `before_repeat` runs first, and can raise to prevent that.
+        Raise if the reply reports a failure. A call with an expired token is repeated
+        after a new login; `before_repeat` runs first, and can raise to prevent that.
         """
-        status, reply = await self._call(
+        reply, result = await self._call(
             action, "POST", f"control/{action}", before_repeat, json=body
         )
-        if (
-            status == HTTPStatus.NO_CONTENT
-            or wire.says_success(reply)
-            or (returns_data and wire.is_data(reply))
-        ):
-            return reply
-        raise NotConfirmedError(f"HTTP {status} without a result")
+        require_success(reply)
+        return result
 
     async def log_out(self) -> None:
         """End the session."""
@@ -164,7 +157,7 @@ class GemApi:
         path: str,
         before_repeat: Callable[[], Awaitable[None]] | None = None,
         **content: Any,
-    ) -> tuple[int, Any]:
+    ) -> tuple[Reply, Any]:
         used = self._token
         body = _body(reply := await self._send(method, path, **content))
         if reply.status == HTTPStatus.UNAUTHORIZED:
@@ -179,7 +172,7 @@ class GemApi:
             and not fields.get("error")
             and fields.get("success") is not False
         ):
-            return reply.status, body
+            return reply, body
         if reply.status == HTTPStatus.FORBIDDEN:
             raise ForbiddenError(permission, code=ErrorCode.GEM_MISSING_PERMISSION)
         errors: dict[int, type[GatewayError]] = {

@@ -159,7 +159,7 @@ class GemClient(Client):
     async def send_command(self, command: Mapping[str, Any]) -> Any:
         """Send any command, and return GEM's reply."""
         await self._identity_check.read()
-        reply = await self._control("command", command, returns_data=True)
+        reply = await self._control("command", command)
         await self._refresher.after_command(lambda: True)
         return reply
 
@@ -189,16 +189,11 @@ class GemClient(Client):
         with_macros = not self.identity.known.devices
         self.identity.confirm(await holdings.read(self.api, with_macros=with_macros))
 
-    async def _control(
-        self, action: str, body: Mapping[str, Any], *, returns_data: bool = False
-    ) -> Any:
+    async def _control(self, action: str, body: Mapping[str, Any]) -> Any:
         # Check the identity again before repeating a call. A different controller would
         # also refuse the token, and might accept the same username and password.
         return await self.api.control(
-            action,
-            body,
-            before_repeat=self._identity_check.read,
-            returns_data=returns_data,
+            action, body, before_repeat=self._identity_check.read
         )
 
     async def _find_macro(self, macro: str) -> int | None:

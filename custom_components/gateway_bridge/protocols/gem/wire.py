@@ -198,21 +198,6 @@ def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
     return [{"action": "on"}, set_level] if values.get(_ON_OFF) else [set_level]
 
 
-def says_success(reply: Any) -> bool:
-    """Return whether the reply to a command or a macro reports success."""
-    verdicts = (reply, *map(as_dict(reply).get, ("success", "ok", "status", "result")))
-    return any(
-        str(verdict).lower() in {"true", "ok", "success"} for verdict in verdicts
-    )
-
-
-def is_data(reply: Any) -> bool:
-    """Return whether a reply contains any data, such as a device's answer."""
-    if isinstance(reply, dict):
-        return any(value is not None for value in reply.values())
-    return reply is not False and reply not in (None, "", [])
-
-
 def control_of(device: Device) -> ZoneControl | None:
     """Return the type of zone that a device is served as, if any."""
     kinds = {key.kind for key in device.capabilities}

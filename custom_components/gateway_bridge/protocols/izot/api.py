@@ -10,13 +10,13 @@ from ...model import (
     ErrorCode,
     ForbiddenError,
     InvalidReplyError,
-    NotConfirmedError,
     NotFoundError,
     RejectedError,
     UnauthorizedError,
     UnreachableError,
     UnsupportedError,
 )
+from ..common.confirmation import require_success
 from ..common.jsonio import as_dict, as_text
 from ..common.transport import Reply, Transport
 
@@ -80,8 +80,8 @@ class IzotApi:
             raise RejectedError(_reason(reply))
         if reply.body.lstrip().startswith(b"<"):
             raise InvalidReplyError("the reply is a web page, not an API response")
-        if method == "PATCH" and reply.body.strip() and not reply.fields():
-            raise NotConfirmedError(f"HTTP {reply.status} without the datapoint")
+        if method == "PATCH":
+            require_success(reply)
 
 
 def _reason(reply: Reply) -> str:

@@ -16,8 +16,9 @@ from ...model import (
     UnreachableError,
     UnsupportedError,
 )
+from ..common.confirmation import require_success
 from ..common.jsonio import as_dict, as_text, dig
-from ..common.transport import Transport
+from ..common.transport import Reply, Transport
 from .wire import API_NAME, Dialect
 
 LIMIT = 15.0
@@ -56,6 +57,20 @@ class OpenWemoApi:
         query: Mapping[str, str] | None = None,
     ) -> dict[str, Any]:
         """Make a call and return its reply."""
+        return as_dict((await self._send(method, path, json, query)).json())
+
+    async def command(self, path: str) -> dict[str, Any]:
+        """Send a command whose reply may be empty. Raise if it reports a failure."""
+        require_success(reply := await self._send("POST", path))
+        return reply.fields()
+
+    async def _send(
+        self,
+        method: str,
+        path: str,
+        json: Any = None,
+        query: Mapping[str, str] | None = None,
+    ) -> Reply:
         reply = await self.transport.request(
             method,
             f"/api{path}",
@@ -65,7 +80,7 @@ class OpenWemoApi:
             limit=LIMIT if method == "GET" else COMMAND_LIMIT,
         )
         if reply.status < HTTPStatus.MULTIPLE_CHOICES:
-            return as_dict(reply.json())
+            return reply
         if reply.status not in _ERRORS:
             # Raise if the body is not JSON. A proxy's error page means that the bridge
             # is unreachable, not that it refused.

@@ -295,10 +295,10 @@ class OpenWemoClient(Client):
 
     async def _switch(self, plug: _Plug, value: Value) -> None:
         action = "on" if value else "off"
-        reply = await self._api.call("POST", f"{plug.remote.path}/{action}")
+        reply = await self._api.command(f"{plug.remote.path}/{action}")
         state = wire.read_state(reply.get("state"))
-        if state is None and reply.get("isOn") is not value:
-            raise NotConfirmedError("the reply has no state")
+        if state is None and reply.get("isOn") is (not value):
+            raise NotConfirmedError(f"the reply says that the plug is not {action}")
         plug.state = InsightState(bool(value)) if state is None else state
         plug.commanded_at = monotonic()
 
