@@ -30,8 +30,8 @@ def async_withdraw(hass: HomeAssistant, entry: ConfigEntry, entity_id: str) -> N
     data[CONF_WITHDRAWN] = sorted({*data.get(CONF_WITHDRAWN, ()), stored_id})
     options = {**entry.options, CONF_EXCLUDE_ENTITIES: [*excluded, entity_id]}
     hass.config_entries.async_update_entry(entry, data=data, options=options)
-    # There is no request when the journal repeats a withdrawal after a power cut.
-    call = current_call()
+    if (call := current_call()) is None:
+        return  # The journal repeats a withdrawal after a power cut, without its caller.
     state = hass.states.get(entity_id)
     ir.async_create_issue(
         hass,
@@ -46,7 +46,7 @@ def async_withdraw(hass: HomeAssistant, entry: ConfigEntry, entity_id: str) -> N
             "name": state.name if state else entity_id,
             "entity_id": entity_id,
             # The text shows this as code, which only a backtick could end.
-            "caller": call.caller.replace("`", "'") if call else "?",
+            "caller": call.caller.replace("`", "'"),
         },
     )
 
