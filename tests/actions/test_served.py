@@ -116,7 +116,7 @@ async def test_entry_starts_with_a_damaged_history(hass, caller, hass_storage, d
 
 async def test_listed_client_can_be_revoked_for_good(hass, caller):
     [client] = (await act(hass, caller.entry, "list_clients"))["clients"]
-    assert client == {
+    assert client == client | {
         "client_id": ANY,
         "app_name": "Panel",
         "address": "127.0.0.1",

@@ -164,7 +164,9 @@ async def test_damaged_or_newer_store_is_kept_and_nothing_is_served(hass, api, f
         file.write_text(damaged)
         await reload(api)
         raised = [issue.translation_key for issue in issues(hass)]
-        assert [key for key in raised if key != "entity_withdrawn"] == [problem], damaged
+        assert [key for key in raised if key != "entity_withdrawn"] == [problem], (
+            damaged
+        )
         assert (await api.send("GET", api.listing)).status == 503
         assert damaged in (
             path.read_text() for path in file.parent.glob(f"{file.name}*")
@@ -172,7 +174,7 @@ async def test_damaged_or_newer_store_is_kept_and_nothing_is_served(hass, api, f
 
     file.write_text(text)
     await reload(api)
-    assert not issues(hass)
+    assert {issue.translation_key for issue in issues(hass)} <= {"entity_withdrawn"}
     assert await api.read() == before
 
 

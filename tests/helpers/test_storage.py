@@ -108,7 +108,8 @@ async def test_damaged_file_is_kept_when_the_user_starts_over(
     await fix_issue(hass, issues(hass)[0])
 
     assert not issues(hass)
-    assert (await caller.request("GET", "devices"))["error"] == 401
+    # Callers are stored in the config entry, so they keep their tokens.
+    assert (await caller.request("GET", "devices"))["error"] == 0
     kept = file.parent.glob(f"{file.name}.[cd]*")
     assert [path.read_text() for path in kept] == [content]
 

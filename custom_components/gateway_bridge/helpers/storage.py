@@ -223,23 +223,25 @@ class EntryStorage:
             self._lock.release()
             raise
         # Finish the write even if the caller is cancelled, or memory and disk would differ.
-        await asyncio.shield(self._hass.async_create_task(self._commit(name, table)))
+        commit = self._hass.async_create_task(self._commit(name, table))
+        saved = asyncio.shield(commit)
+        # Wake this editor before the next one, so that a saved revocation is applied
+        # before a waiting request has its rights checked.
+        commit.add_done_callback(lambda _: self._lock.release())
+        await saved
 
     async def _commit(self, name: str, table: dict[str, Any]) -> None:
-        try:
-            # Compare the JSON, because Python treats 1 and True as equal.
-            encoded = self._encoded | {name: _encode(table)}
-            if encoded[name] == self._encoded[name]:
-                return
-            if self._closed:
-                raise StorageError("the change came during a shutdown")
-            await self._store.async_save(
-                {key: orjson.Fragment(value) for key, value in encoded.items()}
-            )
-            self._encoded = encoded
-            self.tables = self.tables | {name: table}
-        finally:
-            self._lock.release()
+        # Compare the JSON, because Python treats 1 and True as equal.
+        encoded = self._encoded | {name: _encode(table)}
+        if encoded[name] == self._encoded[name]:
+            return
+        if self._closed:
+            raise StorageError("the change came during a shutdown")
+        await self._store.async_save(
+            {key: orjson.Fragment(value) for key, value in encoded.items()}
+        )
+        self._encoded = encoded
+        self.tables = self.tables | {name: table}
         if not self._entry.data.get(CONF_STORED):
             self._hass.config_entries.async_update_entry(
                 self._entry, data=self._entry.data | {CONF_STORED: True}

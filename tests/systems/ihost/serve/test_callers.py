@@ -7,9 +7,9 @@ import pytest
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.protocols.serving import digest, scopes
 from homeassistant.components.repairs import repairs_flow_manager
-from tests.common import add_subentry, call, issues
+from tests.common import add_subentry, call, issues, set_options
 from tests.serve.common import ON, IHostCaller
-from tests.serve.entities import AlarmPanel, Switch
+from tests.serve.entities import AlarmPanel, Switch, Thermostat, add
 from tests.simulators.addon import camera_body
 
 from .common import CARD, both_versions, reload, revoke_oldest
@@ -144,7 +144,11 @@ async def test_old_token_keeps_its_id_and_rights_across_a_power_cut(
     hass, caller, tables
 ):
     await power_cut(hass, caller.entry)
-    assert caller.entry.subentries["old"].data == {"name": "Old", **OLD_ROW}
+    assert caller.entry.subentries["old"].data == {
+        "name": "Old",
+        "keeps_eco_preset": True,
+        **OLD_ROW,
+    }
     old = IHostCaller(caller.session, token=OLD_TOKEN)
     assert (await old.put("Pump", name="Well"))["error"] == 0
 
@@ -160,6 +164,19 @@ async def test_revoked_old_token_does_not_come_back(hass, caller, tables, is_sav
 
     old = IHostCaller(caller.session, token=OLD_TOKEN)
     assert await old.error("GET", "devices") == 401
+
+
+async def test_old_nameless_token_keeps_the_eco_preset(hass, caller, tables):
+    [entity_id] = await add(hass, stove := Thermostat("Stove"))
+    await set_options(hass, caller.entry, entities=[entity_id])
+    tables()["clients"]["old"]["app_name"] = ""
+    await power_cut(hass, caller.entry)
+
+    old = IHostCaller(caller.session, token=OLD_TOKEN)
+    await old.put(
+        "Stove", state={"thermostat": {"thermostat-mode": {"thermostatMode": "ECO"}}}
+    )
+    assert (stove.state, stove.preset_mode) == ("heat", "eco")
 
 
 @both_versions

@@ -73,8 +73,10 @@ class DeviceRoutes:
         serial = call.params["serial"]
         source = self._source_of(call)
         if isinstance(source, ExposedDevices):
-            is_nameless = not self._external.tokens.app_name(call.caller_id)
-            await source.update(call, serial, version, body, is_nameless=is_nameless)
+            eco_is_off = version == 1 and self._external.tokens.means_off_by_eco(
+                call.caller_id
+            )
+            await source.update(call, serial, version, body, eco_is_off=eco_is_off)
         else:
             if any(field in body for field in _UPDATE_FIELDS if field != "state"):
                 need_manage_unless_own(call, source.roster.require(serial).owner)

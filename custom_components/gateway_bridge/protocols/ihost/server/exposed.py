@@ -105,11 +105,11 @@ class ExposedDevices:
         version: int,
         body: Mapping[str, Any],
         *,
-        is_nameless: bool = False,
+        eco_is_off: bool = False,
     ) -> None:
         """Validate a whole device update, then apply it.
 
-        `is_nameless` says that the caller linked without an app name.
+        With `eco_is_off`, `ECO` turns a thermostat off even if it has an eco preset.
         """
         device = call.target(self._require(serial).id)
         if "name" in body or "tags" in body:
@@ -119,9 +119,6 @@ class ExposedDevices:
                 raise InvalidValueError(
                     field, "left out for this device: it has no calibration or settings"
                 )
-        # Homebridge sends ECO for Off. It can be recognised because it uses version 1
-        # and links without an app name.
-        eco_is_off = version == 1 and (is_nameless or not call.username)
         state = body.get("state", {})
         values = parse_command(device, version, state, eco_is_off=eco_is_off)
         if "tags" in body:

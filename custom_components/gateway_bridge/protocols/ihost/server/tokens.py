@@ -21,6 +21,7 @@ from ....model import (
 from ...serving import Access, CallerRows, Rights, confirm_caller, digest
 
 UNNAMED = "Unnamed app"
+_KEEPS_ECO = "keeps_eco_preset"
 
 
 class _Row(TypedDict):
@@ -73,7 +74,11 @@ class AccessTokens:
         if store is not None:
             store.adopt(
                 {
-                    client_id: {"name": row["app_name"] or UNNAMED, **row}
+                    client_id: {
+                        "name": row["app_name"] or UNNAMED,
+                        _KEEPS_ECO: True,
+                        **row,
+                    }
                     for client_id, row in self._table.data.items()
                 }
             )
@@ -158,6 +163,17 @@ class AccessTokens:
         if (row := self.rows.get(client_id)) is None:
             return ""
         return str(row["app_name"] if row["address"] else row.get("name", ""))
+
+    def means_off_by_eco(self, client_id: str) -> bool:
+        """Return whether a caller is taken for Homebridge, which sends ECO for Off.
+
+        Homebridge links without an app name. For the tokens that release 0.1.0 issued,
+        ECO still selects the eco preset.
+        """
+        row = self.rows.get(client_id, {})
+        return not (
+            self._store is None or row.get(_KEEPS_ECO) or self.app_name(client_id)
+        )
 
     def describe(self) -> list[dict[str, Any]]:
         """Return the callers that hold a token, for an administrator."""
