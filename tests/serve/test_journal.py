@@ -42,5 +42,6 @@ async def test_old_records_are_dropped(hass, serve_ihost, hass_storage, monkeypa
     await caller.delete("Pump")
 
     stored = hass_storage[f"gateway_bridge.{caller.entry.entry_id}"]["data"]
-    assert list(stored["journal"]) == ["2"]
+    # The first two records were the token and the earlier withdrawal.
+    assert list(stored["journal"]) == ["3"]
     assert await caller.devices() == {}
