@@ -17,6 +17,12 @@ PARALLEL_UPDATES = 0
 
 BUTTONS = (
     ButtonEntityDescription(key=Kind.RUN, name=None),
+    ButtonEntityDescription(key=Kind.BREW, translation_key=Kind.BREW),
+    ButtonEntityDescription(
+        key=Kind.FILTER_RESET,
+        translation_key=Kind.FILTER_RESET,
+        entity_category=EntityCategory.CONFIG,
+    ),
     ButtonEntityDescription(key=Kind.REMOTE_KEY, translation_key=Kind.REMOTE_KEY),
     ButtonEntityDescription(key=Kind.SCREEN_WAKE, translation_key=Kind.SCREEN_WAKE),
     ButtonEntityDescription(

@@ -44,6 +44,13 @@ NUMBERS = (
         entity_category=EntityCategory.CONFIG,
     ),
     NumberEntityDescription(
+        key=Kind.COOKING_TIME,
+        translation_key=Kind.COOKING_TIME,
+        device_class=NumberDeviceClass.DURATION,
+        native_unit_of_measurement=UnitOfTime.MINUTES,
+        mode=NumberMode.BOX,
+    ),
+    NumberEntityDescription(
         key=Kind.LEVEL,
         translation_key=Kind.LEVEL,
         native_unit_of_measurement=PERCENTAGE,

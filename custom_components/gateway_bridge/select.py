@@ -32,6 +32,9 @@ class GatewaySelect(GatewayEntity, SelectEntity):
         Kind.LIGHT_MODE: SelectEntityDescription(
             key=Kind.LIGHT_MODE, translation_key=Kind.LIGHT_MODE
         ),
+        Kind.COOKING_MODE: SelectEntityDescription(
+            key=Kind.COOKING_MODE, translation_key=Kind.COOKING_MODE
+        ),
         Kind.MODE: SelectEntityDescription(key=Kind.MODE, name=None),
     }
 

@@ -70,6 +70,8 @@ SENSORS = (
         )
         for kind in (
             Kind.STATUS,
+            Kind.WATER_LEVEL,
+            Kind.BREW_STATUS,
             Kind.LIGHT_LEVEL,
             Kind.TEMPERATURE_COMFORT,
             Kind.HUMIDITY_COMFORT,
@@ -83,7 +85,13 @@ SENSORS = (
             state_class=SensorStateClass.MEASUREMENT,
             entity_category=EntityCategory.DIAGNOSTIC,
         )
-        for kind in (Kind.CPU, Kind.MEMORY, Kind.DISK)
+        for kind in (
+            Kind.CPU,
+            Kind.MEMORY,
+            Kind.DISK,
+            Kind.SIGNAL_QUALITY,
+            Kind.FILTER_LIFE,
+        )
     ),
     *(
         SensorEntityDescription(
@@ -96,6 +104,7 @@ SENSORS = (
         )
         for kind, unit in (
             (Kind.ON_FOR, UnitOfTime.MINUTES),
+            (Kind.COOKED_TIME, UnitOfTime.MINUTES),
             (Kind.ON_TODAY, UnitOfTime.HOURS),
             (Kind.ON_TOTAL, UnitOfTime.HOURS),
         )

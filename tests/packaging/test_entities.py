@@ -21,6 +21,7 @@ from custom_components.gateway_bridge.model import (
 )
 from custom_components.gateway_bridge.model.timer import RunsOn
 from custom_components.gateway_bridge.protocols.ihost.wire.traits import TRAITS
+from custom_components.gateway_bridge.protocols.wemo import appliances
 from custom_components.gateway_bridge.protocols.wemo_common import insight
 from custom_components.gateway_bridge.select import _MODE_NAMES
 from homeassistant.const import STATE_OFF, STATE_ON, Platform
@@ -46,6 +47,9 @@ def known_options():
     found |= {Key(Kind.MODE, channel): set() for channel in _MODE_NAMES}
     found |= {
         Key(Kind.TARGET_TEMPERATURE, "eco"): set(),
+        Key(Kind.WATER_LEVEL): set(appliances.WATER_LEVELS),
+        Key(Kind.BREW_STATUS): set(appliances.BREW_STATES.values()),
+        Key(Kind.COOKING_MODE): set(appliances.COOKING_MODES.values()),
         **{
             Key(kind, setting): set()
             for kind in (Kind.NUMBER_SETTING, Kind.SWITCH_SETTING)
@@ -100,6 +104,9 @@ def words_of(platform, entity):
     """Return the path and the words of each state and attribute that has some."""
     if platform in {Platform.SELECT, Platform.SENSOR}:
         return {"state": [word for word in entity.options or () if not word.isdigit()]}
+    if platform is Platform.HUMIDIFIER:
+        speeds = set(appliances.FAN_MODES.values()) - {"off"}
+        return {"state_attributes.mode.state": speeds}
     if platform is Platform.EVENT:
         return {"state_attributes.event_type.state": entity.event_types}
     if platform is Platform.SWITCH and entity.key.kind is Kind.TIMER:

@@ -38,6 +38,10 @@ class Kind(StrEnum):
     HVAC_MODE = auto()  # HvacMode
     FAN_MODE = auto()  # one of the options
     TARGET_TEMPERATURE = auto()  # °C; the channel is the ThermostatMode it is for
+    TARGET_HUMIDITY = auto()  # %
+    COOKING_MODE = auto()  # one of the options
+    COOKING_TIME = auto()  # minutes left; 0 is no limit
+    BREW = auto()  # written as True
     HEATING = auto()  # bool
     HEATING_SCHEDULE = auto()  # HeatingSchedule; the limits are its temperatures'
     IRRIGATION = auto()  # written as Irrigation; the limits are its volume's
@@ -82,6 +86,7 @@ class Kind(StrEnum):
     HUMIDITY = auto()  # %
     BATTERY = auto()  # %
     SIGNAL = auto()  # dBm
+    SIGNAL_QUALITY = auto()  # %
     LINK_QUALITY = auto()
     POWER = auto()  # W
     VOLTAGE = auto()  # V
@@ -102,7 +107,11 @@ class Kind(StrEnum):
     RAINFALL = auto()  # mm/h
     UV_INDEX = auto()
     CONDUCTIVITY = auto()  # mS/cm
-    STATUS = auto()  # one of the options, as are the next three
+    FILTER_LIFE = auto()  # % left
+    COOKED_TIME = auto()  # s
+    STATUS = auto()  # one of the options, as are the next five
+    WATER_LEVEL = auto()
+    BREW_STATUS = auto()
     LIGHT_LEVEL = auto()
     TEMPERATURE_COMFORT = auto()
     HUMIDITY_COMFORT = auto()
@@ -117,6 +126,7 @@ class Kind(StrEnum):
     # Maintenance
     IDENTIFY = auto()  # written as True
     POLL = auto()  # written as True
+    FILTER_RESET = auto()  # written as True
 
     # Capabilities of the gateway itself
     REACHABLE = auto()  # no value: whether the client's last refresh worked

@@ -12,6 +12,12 @@ MODELS = {
     "Socket": ("Socket", "controllee", "WeMo_WW_2.00.11452.PVT-OWRT-SNSV2"),
     "Dimmer": ("Dimmer", "dimmer", "WeMo_WW_2.00.11453.PVT-OWRT-Dimmer"),
     "LightSwitch": ("Lightswitch", "lightswitch", "WeMo_WW_2.00.11408.PVT-OWRT-LS"),
+    "Sensor": ("Sensor", "sensor", "WeMo_WW_2.00.11057.PVT-OWRT-SNS"),
+    "Maker": ("Maker", "Maker", "WeMo_WW_2.00.11423.PVT-OWRT-Maker"),
+    "Bridge": ("Bridge", "bridge", "WeMo_WW_2.00.11057.PVT-OWRT-Link"),
+    "Humidifier": ("Humidifier", "Humidifier", "WeMo_WW_2.00.11423.PVT-OWRT-Smart"),
+    "Crockpot": ("Crockpot", "crockpot", "WeMo_WW_2.00.11423.PVT-OWRT-Smart"),
+    "CoffeeMaker": ("CoffeeMaker", "CoffeeMaker", "WeMo_WW_2.00.11423.PVT-OWRT-Smart"),
 }
 # The newer models, which run an RTOS: the generation in the UDN, and the firmware.
 RTOS_MODELS = {

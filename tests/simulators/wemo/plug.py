@@ -69,6 +69,8 @@ class WemoSimulator(Simulator):
         }
         if not fetch_rules:
             del self.services["rules"]["FetchRules"]
+        if not rtos:
+            self.services["basicevent"]["GetSignalStrength"] = []
         self.on = False
         self.brightness = 60
         self.load = 60.0
@@ -88,6 +90,18 @@ class WemoSimulator(Simulator):
         self.most_at_once = 0
         self._at_once = 0
         self._calls = []
+        self.handlers = {
+            "GetSignalStrength": lambda _: {"SignalStrength": 87},
+            "GetBinaryState": self._get_state,
+            "SetBinaryState": self._set_state,
+            "GetInsightParams": self._get_params,
+            "GetPowerThreshold": self._get_threshold,
+            "SetPowerThreshold": self._set_threshold,
+            "ResetPowerThreshold": self._set_threshold,
+            "TimeSync": self._time_sync,
+            "FetchRules": self._fetch_rules,
+            "StoreRules": self._store_rules,
+        }
 
     @property
     def setup_url(self):
@@ -225,17 +239,7 @@ class WemoSimulator(Simulator):
             return documents.fault(401, "Invalid Action")
         if action in self.replies:
             return documents.reply(service, action, self.replies[action])
-        handler = {
-            "GetBinaryState": self._get_state,
-            "SetBinaryState": self._set_state,
-            "GetInsightParams": self._get_params,
-            "GetPowerThreshold": self._get_threshold,
-            "SetPowerThreshold": self._set_threshold,
-            "ResetPowerThreshold": self._set_threshold,
-            "TimeSync": self._time_sync,
-            "FetchRules": self._fetch_rules,
-            "StoreRules": self._store_rules,
-        }.get(action)
+        handler = self.handlers.get(action)
         if action in self.faults or not handler:
             return documents.fault(501, "Action Failed")
         try:

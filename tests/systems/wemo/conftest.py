@@ -1,11 +1,12 @@
 """Fixtures for simulated plugs. They restrict pywemo to loopback and known ports."""
 
 from contextlib import AsyncExitStack
+from unittest.mock import create_autospec
 
 import pytest
 from pywemo import subscribe
 
-from custom_components.gateway_bridge.protocols.wemo import client, connection
+from custom_components.gateway_bridge.protocols.wemo import client, connection, events
 from tests.common import connect, until
 from tests.simulators.wemo import WemoSimulator
 
@@ -31,6 +32,14 @@ def loopback_only(monkeypatch):
     )
 
 
+@pytest.fixture(autouse=True)
+def responder(monkeypatch):
+    """Replace the announcer of the long-press target, which sends multicast."""
+    responder = create_autospec(events.DiscoveryResponder)
+    monkeypatch.setattr(events, "DiscoveryResponder", responder)
+    return responder
+
+
 @pytest.fixture
 def quick_polls(monkeypatch):
     for name in ("POLL", "PUSHED_POLL", "RETRY_POLL"):
@@ -47,8 +56,10 @@ def quick_timeouts(monkeypatch):
 async def make_plug(hass):
     """Return a function that starts a plug. Plugs stop after the entries unload."""
     async with AsyncExitStack() as stack:
-        yield lambda *args, **kwargs: stack.enter_async_context(
-            WemoSimulator(*args, **kwargs)
+        yield (
+            lambda *args, simulator=WemoSimulator, **kwargs: stack.enter_async_context(
+                simulator(*args, **kwargs)
+            )
         )
         for entry in hass.config_entries.async_entries():
             await hass.config_entries.async_unload(entry.entry_id)

@@ -13,16 +13,16 @@ from .common import SWITCH, announce
 
 
 async def test_mistakes_can_be_corrected(hass, plug, make_plug, ihost, monkeypatch):
-    maker = await make_plug("Socket")
+    heater = await make_plug("Socket")
     dead = await make_plug("Socket")
-    maker.udn = "uuid:Maker-1_0-1"
+    heater.udn = "uuid:HeaterA-1_0-1"
     await dead.stop()
     step = await start_flow(hass, "wemo")
     for host, errors in {
         "ftp://127.0.0.1": {"host": "invalid_host"},
         dead.address: {"base": "cannot_connect"},
         ihost.address: {"base": "not_wemo"},
-        maker.address: {"base": "unsupported_wemo"},
+        heater.address: {"base": "unsupported_wemo"},
     }.items():
         step = await submit(hass, step, host=host)
         assert step["errors"] == errors

@@ -8,6 +8,7 @@ from time import monotonic
 from typing import Any
 
 from pywemo.ouimeaux_device import PROBE_PORTS
+from pywemo.ouimeaux_device.api.service import Action
 from pywemo.ouimeaux_device.api.xsd_types import DeviceDescription
 from yarl import URL
 
@@ -73,15 +74,17 @@ class WemoConnection:
 
     async def call(self, service: str, action: str, **arguments: Any) -> dict[str, str]:
         """Call a SOAP action. The arguments are not escaped."""
+        return await self.use(
+            lambda device: _action(device, service, action)(**arguments)
+        )
 
-        def job(device: BoundedDevice) -> dict[str, str]:
-            try:
-                method = device.services[service].actions[action]
-            except KeyError:
-                raise UnsupportedError(f"this WeMo has no {action}") from None
-            return method(**arguments)
-
-        return await self.use(job)
+    async def call_once(
+        self, service: str, action: str, **arguments: Any
+    ) -> dict[str, str]:
+        """Call an action that must not be repeated, even if its reply is lost."""
+        return await self._run(
+            lambda: _action(self._connect(), service, action)(**arguments), LIMIT
+        )
 
     async def use[T](
         self, job: Callable[[BoundedDevice], T], limit: float | None = None
@@ -196,15 +199,29 @@ class WemoConnection:
         return self.plug
 
 
+def _action(device: BoundedDevice, service: str, action: str) -> Action:
+    try:
+        return device.services[service].actions[action]
+    except KeyError:
+        raise UnsupportedError(f"this WeMo has no {action}") from None
+
+
+async def identify_any(
+    host: str, port: int | None, udn: str | None = None, path: str = SETUP_PATH
+) -> Plug:
+    """Return the WeMo at an address, whatever its model, or raise."""
+    connection = WemoConnection(host, port, udn, path)
+    try:
+        return await connection.identify()
+    finally:
+        await connection.close()
+
+
 async def identify(
     host: str, port: int | None, udn: str | None = None, path: str = SETUP_PATH
 ) -> Plug:
-    """Return the plug at an address, or raise."""
-    connection = WemoConnection(host, port, udn, path)
-    try:
-        plug = await connection.identify()
-    finally:
-        await connection.close()
+    """Return the plug, wall switch or dimmer at an address, or raise."""
+    plug = await identify_any(host, port, udn, path)
     if plug.type is None:
         raise UnsupportedError(plug.model, code=ErrorCode.UNSUPPORTED_WEMO)
     return plug

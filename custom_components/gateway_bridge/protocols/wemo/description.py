@@ -10,8 +10,15 @@ from pywemo.ouimeaux_device.api.xsd_types import DeviceDescription, ServicePrope
 from ...model import InvalidReplyError, one_line
 
 ACTIONS = {
-    "basicevent": ("GetBinaryState", "SetBinaryState"),
+    "basicevent": (
+        "GetBinaryState",
+        "SetBinaryState",
+        "GetCrockpotState",
+        "SetCrockpotState",
+    ),
     "insight": ("GetInsightParams", "SetPowerThreshold", "ResetPowerThreshold"),
+    "deviceevent": ("GetAttributes", "SetAttributes"),
+    "bridge": ("GetEndDevicesWithStatus", "SetDeviceStatus"),
     "timesync": ("TimeSync",),
     "rules": ("FetchRules", "StoreRules"),
 }

@@ -8,6 +8,7 @@ from threading import Event, Thread
 from typing import Any, override
 
 from pywemo.ouimeaux_device import Device
+from pywemo.ssdp import DiscoveryResponder
 from pywemo.subscribe import (
     LOG as PYWEMO_LOGGER,
     Subscription as ServiceSubscription,
@@ -128,6 +129,8 @@ class EventListener:
         self._registry: _Registry | None = None
         self._users: set[object] = set()
         self._lock = asyncio.Lock()
+        self._responder: DiscoveryResponder | None = None
+        self._announcers: set[object] = set()
 
     async def acquire(self, user: object) -> _Registry | None:
         """Start listening if needed. Return the registry, or None without a port."""
@@ -135,8 +138,29 @@ class EventListener:
         # lock, and can stop the registry's threads.
         return await asyncio.shield(self._acquire(user))
 
+    async def announce(self, user: object, wanted: bool) -> None:
+        """Announce pywemo's virtual plug on the network for as long as any user wants.
+
+        A wall switch reports a long press by switching that plug.
+        """
+        async with self._lock:
+            if wanted:
+                self._announcers.add(user)
+            else:
+                self._announcers.discard(user)
+            if self._announcers and self._registry and not self._responder:
+                self._responder = DiscoveryResponder(self._registry.port)
+                self._responder.start()
+            elif not self._announcers and (responder := self._responder):
+                self._responder = None
+                try:
+                    await asyncio.to_thread(responder.stop)
+                except OSError as err:  # `stop` raises what ended the thread.
+                    _LOGGER.debug("Could not announce the long-press target: %s", err)
+
     async def release(self, user: object) -> None:
         """Stop listening if this was the last plug."""
+        await self.announce(user, False)
         async with self._lock:
             self._users.discard(user)
             if not self._users and (registry := self._registry):
@@ -188,6 +212,10 @@ class Subscription:
         if self._registered is None and not self._incompatible:
             await self._subscribe(device)
         return bool(self._registered and self._registered[2].accepted is not False)
+
+    async def announce(self, wanted: bool) -> None:
+        """Say whether this switch needs to find the target of its long presses."""
+        await self._events.announce(self, wanted)
 
     def reset(self) -> None:
         """End the subscription, so that `maintain` creates a new one."""

@@ -131,6 +131,49 @@ class Rules:
         self._add_days(rule_id, timer, _UNUSED)
         return rule_id
 
+    def add_long_press_target(self, target: str) -> bool:
+        """Have a long press also switch a device. Return whether anything changed."""
+        before = self._db.total_changes
+        rule_ids = [
+            int(rule_id)
+            for rule in self._rows("SELECT * FROM RULES WHERE Type = 'Long Press'")
+            if (rule_id := as_number(rule.get("ruleid"))) is not None
+            and as_number(rule.get("state")) == 1
+            and self._own_rows(int(rule_id))
+        ]
+        rule_id = rule_ids[0] if rule_ids else self._add_long_press()
+        self._db.execute(
+            "CREATE TABLE IF NOT EXISTS TARGETDEVICES(TargetDevicesPK INTEGER PRIMARY KEY"
+            " AUTOINCREMENT, RuleID INTEGER, DeviceID, DeviceIndex INTEGER)"
+        )
+        targets = self._rows(f"SELECT * FROM TARGETDEVICES WHERE {_RULE}", rule_id)
+        if all(row.get("deviceid") != target for row in targets):
+            self._insert(
+                "TARGETDEVICES",
+                {"RuleID": rule_id, "DeviceID": target, "DeviceIndex": len(targets)},
+            )
+        return self._db.total_changes != before
+
+    def _add_long_press(self) -> int:
+        """Add a rule that toggles its targets, with the values that pywemo writes."""
+        rule_id = self.add(
+            Timer(
+                id=0,
+                name="Long Press Rule",
+                start=60,
+                start_action=True,
+                days=EVERY_DAY,
+            ),
+            above=0,
+        )
+        self._rows(f"UPDATE RULES SET Type = 'Long Press' WHERE {_RULE}", rule_id)
+        self._rows(
+            "UPDATE RULEDEVICES SET DayID = -1, RuleDuration = 86340, StartAction = 2.0,"
+            f" EndTime = 86400 WHERE {_OWN}",
+            rule_id,
+        )
+        return rule_id
+
     def change(self, old: Timer, new: Timer) -> None:
         """Write what differs between two versions of a rule."""
         changes = {}

@@ -153,6 +153,20 @@ class PlugTimers:
 
         await self._edit(edit, edit_locally)
 
+    async def add_long_press_target(self, target: str) -> None:
+        """Have a long press also switch a device, unless it already does."""
+
+        def job(device: BoundedDevice) -> None:
+            with self._download(device) as (rules, version):
+                if not rules.add_long_press_target(target):
+                    return
+                schedule = Schedule(rules.timers(), version + 1)
+                upload = _Upload(rules.pack(), schedule, 0, None)
+            _store(device, upload)
+
+        async with self._lock:
+            await self._connection.use(job, _LIMIT)
+
     async def _local_key(self) -> str | None:
         """Return the storage key of the timers, if the plug cannot hold them."""
         if self._stored.schedule(self._local).timers:

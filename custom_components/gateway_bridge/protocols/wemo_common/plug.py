@@ -28,6 +28,11 @@ class Plug:
     """The URL path of the plug's UPnP description."""
 
     @property
+    def family(self) -> str:
+        """Return the family of models that the UDN names, such as `socket`."""
+        return self.udn.lower().removeprefix("uuid:").partition("-")[0]
+
+    @property
     def type(self) -> str | None:
-        """Return the type of plug, or None for a WeMo that is not supported."""
-        return _MODELS.get(self.udn.lower().removeprefix("uuid:").partition("-")[0])
+        """Return the type of plug, or None for a WeMo of another kind."""
+        return _MODELS.get(self.family)

@@ -14,14 +14,14 @@ from ...connect.flow import HOST_FIELD, ConnectionFlow, form_error
 from ...const import CONF_SYSTEM, WEMO
 from ...model import GatewayError
 from ...protocols.common.address import candidates
-from ...protocols.wemo.connection import identify
+from ...protocols.wemo.profiles import identify_supported
 from ...protocols.wemo_common.plug import SETUP_PATH, Plug
 from .connection import async_core_has, plug_of
 
 
 async def _identify(address: str, usual_path: str = SETUP_PATH) -> Plug:
     url = candidates(address, ports=(80,), api_path="$")[0]
-    return await identify(
+    return await identify_supported(
         url.host or "",
         None if url.port == 80 else url.port,
         path=url.raw_path if url.raw_path != "/" else usual_path,
@@ -119,5 +119,5 @@ async def _still_at_old_host(old: Plug, found: Plug) -> bool:
 
 async def _answers(plug: Plug) -> bool:
     with suppress(GatewayError):
-        return bool(await identify(plug.host, plug.port, plug.udn, plug.path))
+        return bool(await identify_supported(plug.host, plug.port, plug.udn, plug.path))
     return False

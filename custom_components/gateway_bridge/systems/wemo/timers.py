@@ -11,6 +11,7 @@ from ...const import CONF_SYSTEM, OPEN_WEMO, WEMO
 from ...coordinator import GatewayEntry
 from ...exposure.selection import source_of
 from ...model import Key, Kind, OfflineError, SupportsTimers
+from .connection import plug_of
 
 _SHOW_AS = "switch_as_x"
 
@@ -22,7 +23,10 @@ def async_wemo_entry(hass: HomeAssistant, entity_id: str) -> GatewayEntry | None
     if known is None or not known.unique_id.endswith(f"_{Kind.ON_OFF}"):
         return None
     entry = source_of(hass, known)
-    return entry if entry and entry.data[CONF_SYSTEM] in {WEMO, OPEN_WEMO} else None
+    if entry and entry.data[CONF_SYSTEM] == WEMO:
+        # A bulb or a Maker is served like any other entity.
+        return entry if plug_of(entry.data).type else None
+    return entry if entry and entry.data[CONF_SYSTEM] == OPEN_WEMO else None
 
 
 @callback
