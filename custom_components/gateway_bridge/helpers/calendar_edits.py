@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
+from homeassistant.components.calendar.const import EVENT_RRULE
 import homeassistant.util.dt as dt_util
 
 from ..model import (
@@ -54,6 +55,8 @@ class CalendarEdits:
     ) -> None:
         """Make the chosen runs match an event, and leave the others as they are."""
         run = self._require_run(timer, recurrence_id)
+        if run and not onwards:
+            event = {**event, EVENT_RRULE: None}  # A single run cannot repeat.
         day = local_times(event)[0].date()
         if write_rule(timer) is None:
             day = timer.first_date or day
