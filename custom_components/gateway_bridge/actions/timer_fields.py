@@ -53,7 +53,7 @@ def _days(value: Any) -> frozenset[int]:
     return frozenset(map(WEEKDAYS.index, cv.weekdays(names)))
 
 
-_NONE = vol.All(vol.In((None, "none")), vol.SetTo(None))
+_NONE = vol.Any(None, vol.All(str, vol.Strip, vol.Lower, "none", vol.SetTo(None)))
 _FIELDS: dict[str, Any] = {
     "name": cv.string,
     "start": _moment,
@@ -108,9 +108,11 @@ def new_timer(data: Mapping[str, Any]) -> Timer:
     return Timer(name=name, start=0).changed(changes_of(data))
 
 
-def imported_timer(item: Any) -> Timer:
+def imported_timer(item: Any, *, for_plug: bool) -> Timer:
     """Return the timer for an exported or listed item, or raise if it is invalid."""
     timer = new_timer(_ITEM(item))
+    if not (for_plug and timer.is_plain):
+        return timer  # Home Assistant will store it, with its seconds.
     start, end = timer.start, timer.end
     if start is not None and end is not None and start // 60 == end // 60:
         raise InvalidValueError("end", "in another minute than the start")

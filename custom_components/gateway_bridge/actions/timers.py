@@ -200,9 +200,12 @@ async def _async_import(lock: asyncio.Lock, call: ServiceCall) -> ServiceRespons
     timers: list[Timer] = []
     with translate_errors():
         targets = await _async_targets(call, POLICY_CONTROL)
+        for_plug = any(
+            isinstance(store, SupportsPlugRules) for store, _ in targets.values()
+        )
         for number, item in enumerate(call.data["timers"], 1):
             try:
-                timers.append(imported_timer(item))
+                timers.append(imported_timer(item, for_plug=for_plug))
                 for entity_id in targets:
                     _check_brightness(hass, entity_id, timers[-1].brightness)
             except (vol.Invalid, InvalidValueError) as err:
