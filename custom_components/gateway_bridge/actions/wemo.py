@@ -19,8 +19,7 @@ from ..coordinator import GatewayEntry
 from ..helpers.errors import translate_errors
 from ..model import ErrorCode, Kind, UnsupportedError
 from ..protocols.wemo import maintenance
-from ..protocols.wemo.client import WemoClient
-from .entry import need
+from ..protocols.wemo.client import BaseWemoClient, WemoClient
 
 _TARGET: dict[Any, Any] = {
     **cv.TARGET_SERVICE_FIELDS,
@@ -34,7 +33,7 @@ _RESET = {
 }
 
 
-async def _async_target(call: ServiceCall) -> tuple[str, WemoClient]:
+async def _async_target(call: ServiceCall) -> tuple[str, BaseWemoClient]:
     """Return the title and the client of the one WeMo that a call targets."""
     chosen = await service.async_extract_config_entry_ids(call)
     entry_ids = [
@@ -49,7 +48,9 @@ async def _async_target(call: ServiceCall) -> tuple[str, WemoClient]:
         entry: GatewayEntry = service.async_get_config_entry(
             call.hass, DOMAIN, entry_ids[0]
         )
-        return entry.title, need(entry.runtime_data.client, WemoClient, "a WeMo")
+        client = entry.runtime_data.client
+        assert isinstance(client, BaseWemoClient)
+        return entry.title, client
 
 
 async def _async_reset(call: ServiceCall) -> None:
@@ -58,7 +59,7 @@ async def _async_reset(call: ServiceCall) -> None:
         if not call.data["confirm"]:
             raise UnsupportedError("confirm", code=ErrorCode.RESET_NEEDS_CONFIRM)
         for device in list(client.devices.values()):
-            if device.capability(Kind.SCHEDULE):
+            if isinstance(client, WemoClient) and device.capability(Kind.SCHEDULE):
                 await client.list_timers(device.id)  # Reading them saves a backup.
         await maintenance.reset(client.connection, call.data["what"])
 
