@@ -95,6 +95,7 @@ class ExposedEntities(EntitySource):
         """Unsubscribers for the garage doors and gates that a label or area skips."""
         self._peers: dict[str, str] = {}
         self._entity_ids: dict[str, str] = {}
+        self._registry_ids: dict[str, str] = {}
         self._scope_listeners: list[Callable[[Iterable[str]], None]] = []
         self._dirty: dict[str, None] = {}
         self._flush: asyncio.Handle | None = None
@@ -110,13 +111,22 @@ class ExposedEntities(EntitySource):
 
     @override
     def is_in_scope(self, device_id: str, scope: Scope) -> bool:
-        if (entity_id := self._entity_ids.get(device_id)) is None:
+        if device_id not in self._entity_ids:
             return False
+        entity_id = self._latest_entity_id(device_id)
         selection = EntitySelection(
             scope.entities, scope.labels, scope.areas, excluded=frozenset()
         )
         entry = self._registry.async_get(entity_id)
         return selection.includes(self._hass, entity_id, entry)
+
+    def _latest_entity_id(self, device_id: str) -> str:
+        """Return a device's entity id, even if it was renamed since the last review.
+
+        Scopes follow a rename first, and the entity must not leave them in between.
+        """
+        entry = self._registry.async_get(self._registry_ids.get(device_id, ""))
+        return entry.entity_id if entry else self._entity_ids[device_id]
 
     @override
     def watch_scopes(
@@ -163,6 +173,7 @@ class ExposedEntities(EntitySource):
             tracked = self._tracked.get(self._entity_ids.get(device_id, ""))
             if tracked is None or tracked.device_id != device_id:
                 self._entity_ids.pop(device_id, None)
+                self._registry_ids.pop(device_id, None)
                 self._drop(device_id)
         reviewed = filter(None, map(self._tracked.get, dirty))
         tell_each(self._scope_listeners, [tracked.device_id for tracked in reviewed])
@@ -234,6 +245,8 @@ class ExposedEntities(EntitySource):
                 )
                 self._tracked[entity_id] = _TrackedEntity(device_id, stop)
             self._entity_ids[device_id] = entity_id
+            if entry:
+                self._registry_ids[device_id] = entry.id
             self._update_device(device_id, entity_id)
         return lost_id
 

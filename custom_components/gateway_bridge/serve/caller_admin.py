@@ -1,12 +1,14 @@
 """Creating, changing, listing and revoking the callers of any served API."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
 from homeassistant.const import CONF_NAME, CONF_PASSWORD, CONF_TOKEN, CONF_USERNAME
 
-from ..model import ErrorCode, InvalidValueError, NotFoundError
+from ..model import ErrorCode, GatewayError, InvalidValueError, NotFoundError
 from ..protocols.serving import Access, CallerRows, Rights, Server
 from ..protocols.serving.accounts import PASSWORD_HASH, is_username
 from ..protocols.serving.callers import name_of
@@ -19,6 +21,10 @@ from .contract import Contract
 
 _SHOWN = ("username", "app_name", "address", "created")
 """The stored fields that are listed for the APIs that have them."""
+
+
+class _OutdatedError(GatewayError):
+    """A caller changed while an update of it was being saved."""
 
 
 class CallerAdmin:
@@ -59,8 +65,10 @@ class CallerAdmin:
             if len(self._callers.rows()) >= MAX_CALLERS:
                 raise InvalidValueError("the callers", f"at most {MAX_CALLERS}")
             stored = {**self._contract.new_caller(), ACCESS: Access.CONTROL.value}
-            data = self._changed(None, stored, fields) | hashed
-            caller_id = await self._context.callers.async_put(self._kind, None, data)
+            checked = partial(self._changed, None, stored, fields)
+            caller_id = await self._context.callers.async_put(
+                self._kind, None, checked() | hashed, recheck=checked
+            )
         token = {CONF_TOKEN: fields[CONF_TOKEN].strip()} if CONF_TOKEN in fields else {}
         return {"client_id": caller_id, **token}
 
@@ -68,8 +76,15 @@ class CallerAdmin:
         """Change the given fields of a caller."""
         hashed = await self._async_hash(fields)
         async with self._lock:
-            data = self._changed(caller_id, self._require(caller_id), fields) | hashed
-            await self._context.callers.async_put(self._kind, caller_id, data)
+            while True:
+                stored = self._require(caller_id)
+                data = self._changed(caller_id, stored, fields) | hashed
+                recheck = partial(self._check_unchanged, caller_id, stored)
+                with suppress(_OutdatedError):
+                    await self._context.callers.async_put(
+                        self._kind, caller_id, data, recheck=recheck
+                    )
+                    return
 
     async def async_revoke(self, caller_id: str) -> None:
         """Delete a caller."""
@@ -81,6 +96,11 @@ class CallerAdmin:
         if (row := self._callers.rows().get(caller_id)) is None:
             raise NotFoundError(caller_id, code=ErrorCode.NO_SUCH_CLIENT)
         return row
+
+    def _check_unchanged(self, caller_id: str, stored: Mapping[str, Any]) -> None:
+        """Raise if an update would undo a deletion, a form's edit or a rename."""
+        if self._require(caller_id) != stored:
+            raise _OutdatedError(caller_id)
 
     async def _async_hash(self, fields: Mapping[str, Any]) -> dict[str, str]:
         if CONF_PASSWORD not in fields:

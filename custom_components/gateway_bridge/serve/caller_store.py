@@ -33,12 +33,21 @@ class CallerStore:
         journal.register("caller", self._apply)
 
     async def async_put(
-        self, kind: str, caller_id: str | None, data: CallerData | None
+        self,
+        kind: str,
+        caller_id: str | None,
+        data: CallerData | None,
+        *,
+        recheck: Callable[[], object] = lambda: None,
     ) -> str:
-        """Store a caller, a new one if there is no id, or delete it if there is no data."""
+        """Store a caller, a new one if there is no id, or delete it if there is no data.
+
+        Forms do not take the `lock`. So `recheck` runs again after the write, and can
+        raise a GatewayError to drop the change.
+        """
         caller_id = caller_id or ulid_now()
         change = {"kind": kind, "id": caller_id, "data": data and dict(data)}
-        await self._journal.async_make("caller", change, caller_id)
+        await self._journal.async_make("caller", change, caller_id, recheck=recheck)
         return caller_id
 
     @callback

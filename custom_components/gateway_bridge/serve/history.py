@@ -32,6 +32,8 @@ SAVE_DELAY = 900.0
 _READS = {"GET", "HEAD", "OPTIONS"}
 _MISSES = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
 """A request that gets one of these statuses has changed nothing."""
+_LAPSES = {"paused", "not_yet_valid", "expired"}
+"""The reasons for refusing a known credential. The iHost API sends them with HTTP 200."""
 
 
 class _Row(NamedTuple):
@@ -124,6 +126,7 @@ class History:
             visit.client_id
             and not visit.anonymous
             and visit.status != HTTPStatus.UNAUTHORIZED
+            and visit.reason not in _LAPSES
         ):
             self._last_uses.pop(visit.client_id, None)
             self._last_uses[visit.client_id] = visit.time, visit.address

@@ -15,7 +15,7 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ..model import Section, Storage
+from ..model import GatewayError, Section, Storage
 from ..protocols.serving import RequestError, confirm_caller
 
 CONF_JOURNAL = "journal"
@@ -58,12 +58,18 @@ class Journal:
         self._kinds[kind] = make
 
     async def async_make(
-        self, kind: str, change: dict[str, Any], subject: str | None = None
+        self,
+        kind: str,
+        change: dict[str, Any],
+        subject: str | None = None,
+        *,
+        recheck: Callable[[], object] = lambda: None,
     ) -> None:
         """Save and apply a change, or raise and change nothing.
 
         A change with a `subject` replaces the journal's previous change to that
-        subject, so it must hold the subject's whole state.
+        subject, so it must hold the subject's whole state. `recheck` runs between
+        saving and applying, and drops the change by raising a GatewayError.
         """
         async with self._records.edit() as records:
             number = 1 + max(
@@ -85,7 +91,8 @@ class Journal:
         try:
             # Check again: an administrator may have revoked access during the write.
             confirm_caller()
-        except RequestError:
+            recheck()
+        except GatewayError:
             self._replay(dropped=number)
             raise
         self.async_replay()
