@@ -29,7 +29,7 @@ async def test_user_can_deny_or_limit_a_caller(hass, browser):
     async def open_dialog(app_name):
         assert await caller.ask(app_name) is None
         await page.goto(f"{hass.url}/config/repairs")
-        await page.get_by_text(f"{app_name} at").first.click()
+        await press(page, f"{app_name} at")
         dialog = FlowDialog(page)
         await dialog.shows("is requesting a token")
         return dialog
@@ -43,7 +43,6 @@ async def test_user_can_deny_or_limit_a_caller(hass, browser):
         assert await caller.ask("Stranger") is None
 
         dialog = await open_dialog("Guest")
-        await page.screenshot(path="/tmp/gb/p/sih.png")
         await dialog.area.get_by_role("radio", name="Only the selected").click()
         await pick(dialog.area, "Select an entity", "Kettle", "Kettle")
         await press(dialog.area, "Submit")
