@@ -69,7 +69,9 @@ def entity_classes():
     for platform in Platform:
         if (INTEGRATION / f"{platform}.py").exists():
             module = import_module(f"{PACKAGE}.{platform}")
-            for _, cls in inspect.getmembers(module, inspect.isclass):
+            for name, cls in inspect.getmembers(module, inspect.isclass):
+                if name.startswith("_"):  # It is not created from a capability.
+                    continue
                 if issubclass(cls, GatewayEntity) and cls.__module__ == module.__name__:
                     yield platform, cls
 

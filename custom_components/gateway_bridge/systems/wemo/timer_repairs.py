@@ -10,6 +10,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.selector import BooleanSelector
 
 from ...const import DOMAIN
+from ...coordinator import GatewayEntry
 from ...helpers.timer_issues import TIMERS_FOUND, TIMERS_LOST
 from ...model import GatewayError, OfflineError
 from ...model.features import SupportsPlugRules
@@ -58,10 +59,13 @@ class TimerRepairFlow(RepairsFlow):
     async def _async_repair(self, *, agreed: bool) -> None:
         if self._data["problem"] == TIMERS_FOUND and not agreed:
             return
-        entry = self.hass.config_entries.async_get_entry(self._data["entry_id"])
+        entry: GatewayEntry | None = self.hass.config_entries.async_get_entry(
+            self._data["entry_id"]
+        )
         if entry is None or entry.state is not ConfigEntryState.LOADED:
             raise OfflineError("the plug is not connected")
-        client: SupportsPlugRules = entry.runtime_data.client
+        client = entry.runtime_data.client
+        assert isinstance(client, SupportsPlugRules)
         device_id = self._data["device_id"]
         if self._data["problem"] == TIMERS_FOUND:
             await client.adopt_timers(device_id)
