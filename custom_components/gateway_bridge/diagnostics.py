@@ -15,6 +15,7 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 
+from .connect.identity import CONF_KNOWN
 from .const import CONF_BIND_ADDRESS, CONF_KEY, CONF_PEER, CONF_SYSTEM
 from .coordinator import GatewayEntry, async_get_coordinator
 from .model import Device, Key, Kind, SupportsLogs
@@ -23,6 +24,7 @@ _SECRET = {
     CONF_BIND_ADDRESS,
     CONF_HOST,
     CONF_KEY,
+    CONF_KNOWN,
     CONF_PASSWORD,
     CONF_PEER,
     CONF_TOKEN,

@@ -2,6 +2,7 @@
 
 import pytest
 
+from custom_components.gateway_bridge.connect.identity import async_replace_entities
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.model import AnotherGatewayError
 from homeassistant.components.repairs import repairs_flow_manager
@@ -316,6 +317,64 @@ async def test_ordinary_edits_are_followed(hass, gateway, restart):
     await call(hass, "switch.turn_on", gateway.switch)
     assert len(gateway.write_requests()) == 1
     assert not issues(hass)
+
+
+@only(Gem)
+async def test_zones_may_be_relabelled_while_the_entry_is_not_running(hass, gateway):
+    for zone in gateway.listed:
+        zone["name"] = f"z{zone['id']}"
+    await poll(hass, gateway.entry)
+    await hass.config_entries.async_unload(gateway.entry.entry_id)
+    for zone in gateway.listed:
+        zone["label"] = f"GF {zone['label']}"
+    await gateway.reload()
+    assert gateway.entry.state is ConfigEntryState.LOADED
+    assert not issues(hass)
+
+
+async def test_old_gateway_is_another_after_keep_and_a_restart(hass, gateway):
+    first = gateway.listed
+    gateway.swap()
+    await gateway.reload()
+    await repair(hass, "keep")
+    gateway.listed = first
+    await gateway.reload()
+    assert issues(hass, "another_gateway")
+
+
+async def test_entry_without_stored_devices_is_guarded_by_the_registry(hass, gateway):
+    data = dict(gateway.entry.data)
+    del data["known_holdings"]
+    hass.config_entries.async_update_entry(gateway.entry, data=data)
+    listed = gateway.listed
+    gateway.swap()
+    await gateway.reload()
+    assert issues(hass, "another_gateway")
+    gateway.listed = listed
+    await gateway.reload()
+    assert gateway.entry.state is ConfigEntryState.LOADED
+
+
+async def test_poll_that_ends_after_replace_does_not_restore_the_old_devices(
+    hass, gateway
+):
+    async_replace_entities(hass, gateway.entry)
+    await poll(hass, gateway.entry)
+    gateway.swap()
+    await gateway.reload()
+    assert not issues(hass)
+
+
+@only(Gem)
+async def test_controller_without_zones_gets_macros_but_no_zone_command(hass, gateway):
+    gateway.listed = []
+    with refused("unreachable"):
+        await call(hass, "switch.turn_on", COFFEE)
+    with refused("unreachable"):
+        await act(hass, gateway.entry, "send_command", command="on", zone=14)
+    assert not gateway.write_requests()
+    await call(hass, "button.press", GOOD_NIGHT)
+    assert gateway.simulator.macros_run == ["good_night"]
 
 
 async def test_empty_list_raises_no_repair_and_keeps_the_known_devices(hass, gateway):

@@ -1,6 +1,7 @@
 """Recognising a gateway that has no serial number.
 
-Nothing is stored for this: the registries hold the ids and names of an entry's devices.
+An entry's data holds the ids and names that its gateway last listed, so that flows can
+read them while the entry is not loaded.
 """
 
 from collections.abc import Awaitable, Callable, Mapping
@@ -17,6 +18,7 @@ from ..model import HUB_ID, Holdings, Kind
 from ..protocols.common.transport import Transport
 
 CONF_ACCEPTED = "accepted_gateway"
+CONF_KNOWN = "known_holdings"
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,10 @@ class Recognition:
     @callback
     def async_known_holdings(self, hass: HomeAssistant, entry: ConfigEntry) -> Holdings:
         """Return what an entry's gateway listed when it was last read."""
+        peer = entry.data.get(CONF_PEER)
+        if known := entry.data.get(CONF_KNOWN):
+            return Holdings(known["devices"], known["macros"], peer)
+        # Release 0.1.0 stored no list, but the registries have one name for each id.
         prefix = f"{entry.unique_id or entry.entry_id}_"
         macro_prefix = f"{prefix}{HUB_ID}_{Kind.RUN}_"
         devices = {
@@ -49,7 +55,15 @@ class Recognition:
             )
             if entity.unique_id.startswith(macro_prefix)
         }
-        return Holdings(devices, macros, entry.data.get(CONF_PEER))
+        return Holdings(devices, macros, peer)
+
+
+def as_stored(holdings: Holdings) -> dict[str, dict[str, list[str]]]:
+    """Return the devices and macros in the form that an entry's data holds them."""
+    return {
+        "devices": {key: list(names) for key, names in holdings.devices.items()},
+        "macros": {key: list(names) for key, names in holdings.macros.items()},
+    }
 
 
 @callback
@@ -74,8 +88,9 @@ def async_replace_entities(hass: HomeAssistant, entry: ConfigEntry) -> None:
     registry = dr.async_get(hass)
     for device in dr.async_entries_for_config_entry(registry, entry.entry_id):
         registry.async_remove_device(device.id)
+    forgotten = {CONF_ACCEPTED, CONF_KNOWN}
+    data = {key: value for key, value in entry.data.items() if key not in forgotten}
     # Core gives a deleted entity's id back to one with the same unique id, which would
     # point old automations at the new equipment. Changing the entry's unique id prevents
     # that, because it is the prefix of every entity's unique id.
-    data = {key: value for key, value in entry.data.items() if key != CONF_ACCEPTED}
     hass.config_entries.async_update_entry(entry, data=data, unique_id=ulid_now())

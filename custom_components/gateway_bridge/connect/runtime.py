@@ -11,7 +11,7 @@ from ..coordinator import GatewayCoordinator
 from ..helpers import issues
 from ..helpers.errors import translated
 from ..model import AnotherGatewayError, Client, Holdings, Identity
-from .identity import CONF_ACCEPTED, Recognition
+from .identity import CONF_ACCEPTED, CONF_KNOWN, Recognition, as_stored
 
 type ConnectionEntry = ConfigEntry[ConnectionCoordinator]
 
@@ -29,6 +29,7 @@ class ConnectionCoordinator(GatewayCoordinator):
         """Tell the client which gateway to expect, if that has no serial number."""
         super().__init__(hass, entry, client)
         self._has_repair = False
+        self._unique_id = entry.unique_id
         self._accepted: str | None = entry.data.get(CONF_ACCEPTED)
         if recognition and (identity := client.identity):
             identity.known = recognition.async_known_holdings(hass, entry)
@@ -46,13 +47,16 @@ class ConnectionCoordinator(GatewayCoordinator):
 
     @callback
     def _save_identity(self, identity: Identity) -> None:
-        """Drop the user's acceptance of a gateway from the entry once it is used."""
-        data = dict(self.config_entry.data)
+        """Store what the gateway lists, and drop the user's acceptance once it is used."""
+        entry = self.config_entry
+        if entry.unique_id != self._unique_id:
+            return  # The user replaced the gateway during this poll.
+        data = entry.data | {CONF_KNOWN: as_stored(identity.known)}
         # An acceptance given since this coordinator started is for the next one.
         if identity.accepted is None and data.get(CONF_ACCEPTED) == self._accepted:
             data.pop(CONF_ACCEPTED, None)
             self._accepted = None
-        self.hass.config_entries.async_update_entry(self.config_entry, data=data)
+        self.hass.config_entries.async_update_entry(entry, data=data)
 
     @callback
     def _on_another_gateway(self, seen: Holdings, error: AnotherGatewayError) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
+from functools import partial
 import logging
 from time import monotonic
 from typing import Any, NamedTuple, override
@@ -21,6 +22,7 @@ from ...model import (
     NotFoundError,
     Place,
     RejectedError,
+    UnreachableError,
     UnsupportedError,
     Values,
 )
@@ -89,6 +91,7 @@ class GemClient(Client):
         self._seen: dict[int, set[str]] = {}
         self._attributes: tuple[str, ...] | None = None
         self._may_query = True
+        self._zones_missing = False
         self._warn_once = WarnOnce(_LOGGER)
         self._tables_due = 0.0
         self._missed_table = False
@@ -136,7 +139,7 @@ class GemClient(Client):
         owner = wire.read_id(self._zones[int(device_id)].get("device_id"))
         if owner is not None:
             target["device"] = owner
-        await self._identity_check.read()
+        await self._check_before(target)
         for command in wire.write_commands(device, values):
             await self._control("command", target | command)
         if any(device.capabilities[key].readable for key in values):
@@ -158,7 +161,7 @@ class GemClient(Client):
 
     async def send_command(self, command: Mapping[str, Any]) -> Any:
         """Send any command, and return GEM's reply."""
-        await self._identity_check.read()
+        await self._check_before(command)
         reply = await self._control("command", command)
         await self._refresher.after_command(lambda: True)
         return reply
@@ -184,16 +187,25 @@ class GemClient(Client):
     async def _confirm_identity(self) -> None:
         """Raise if another controller has taken the address since the last poll."""
         if not self._may_query:
+            self._zones_missing = False
             self.identity.require()
             return
         with_macros = not self.identity.known.devices
-        self.identity.confirm(await holdings.read(self.api, with_macros=with_macros))
+        seen = await holdings.read(self.api, with_macros=with_macros)
+        self.identity.confirm(seen)
+        self._zones_missing = bool(self.identity.known.devices) and not seen.devices
+
+    async def _check_before(self, body: Mapping[str, Any]) -> None:
+        """Check the controller before a call. Matching macros do not vouch for a zone."""
+        await self._identity_check.read()
+        if "zone" in body and self._zones_missing:
+            raise UnreachableError("it lists no zones to recognise it by")
 
     async def _control(self, action: str, body: Mapping[str, Any]) -> Any:
         # Check the identity again before repeating a call. A different controller would
         # also refuse the token, and might accept the same username and password.
         return await self.api.control(
-            action, body, before_repeat=self._identity_check.read
+            action, body, before_repeat=partial(self._check_before, body)
         )
 
     async def _find_macro(self, macro: str) -> int | None:
