@@ -120,6 +120,16 @@ class ExposedEntities(EntitySource):
         entry = self._registry.async_get(entity_id)
         return selection.includes(self._hass, entity_id, entry)
 
+    @override
+    def as_seen_in(self, device: Device, scope: Scope) -> Device:
+        """Leave out a camera's stream URL, unless the scope names that camera."""
+        if (
+            device.category is Category.CAMERA
+            and self._latest_entity_id(device.id) not in scope.entities
+        ):
+            return replace(device, state={})
+        return device
+
     def _latest_entity_id(self, device_id: str) -> str:
         """Return a device's entity id, even if it was renamed since the last review.
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Coroutine, Iterable, Mapping
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol, override
 
-from ...model import Gateway, Storage, Values
+from ...model import Device, Gateway, Storage, Values
 from .rights import Scope
 
 
@@ -29,6 +29,10 @@ class EntitySource(Gateway):
     def is_in_scope(self, device_id: str, scope: Scope) -> bool:
         """Return whether an id is exposed and lies within a caller's scope."""
         return False
+
+    def as_seen_in(self, device: Device, scope: Scope) -> Device:
+        """Return a device within a scope, without what that scope does not open."""
+        return device
 
     def watch_scopes(
         self, listener: Callable[[Iterable[str]], None]

@@ -57,7 +57,7 @@ class ScopedEntities(EntitySource):
         for device_id in device_ids:
             device = self._exposed.devices.get(device_id)
             if device and self.is_picked(device_id):
-                self._put(device)
+                self._put(self._exposed.as_seen_in(device, self._scope))
             else:
                 self._drop(device_id)
 
@@ -70,7 +70,7 @@ class ScopedEntities(EntitySource):
         elif isinstance(change, Pressed):
             self._emit(change)
         else:
-            self._put(device)
+            self._put(self._exposed.as_seen_in(device, self._scope))
 
 
 class _Closable(Protocol):
