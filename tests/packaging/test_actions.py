@@ -29,10 +29,11 @@ def markers(schema):
 
 
 def fields_of(schema):
+    target = TARGET if markers(schema).keys() >= TARGET else ()
     return {
         name: (marker, validator)
         for name, (marker, validator) in markers(schema).items()
-        if name not in TARGET and not isinstance(marker, vol.Remove)
+        if name not in target and not isinstance(marker, vol.Remove)
     }
 
 
