@@ -60,7 +60,7 @@ async def _async_reset(call: ServiceCall) -> None:
             raise UnsupportedError("confirm", code=ErrorCode.RESET_NEEDS_CONFIRM)
         for device in list(client.devices.values()):
             if isinstance(client, WemoClient) and device.capability(Kind.SCHEDULE):
-                await client.list_timers(device.id)  # Reading them saves a backup.
+                await client.save_timers()
         await maintenance.reset(client.connection, call.data["what"])
 
 

@@ -378,6 +378,10 @@ class WemoClient(BaseWemoClient):
         finally:
             self._publish()
 
+    async def save_timers(self) -> None:
+        """Read the timers, and raise StorageError if they cannot be backed up."""
+        await self._timers.save()
+
     async def create_timer(self, device_id: str, timer: Timer) -> Timer:
         """Add a timer."""
         return await self._edit(self._timers.create(timer))

@@ -111,6 +111,12 @@ class DeviceTimers:
             await self._back_up()
             return schedule
 
+    async def save(self) -> None:
+        """Read the timers, and raise StorageError if they cannot be backed up."""
+        async with self._lock:
+            await self._read()
+            await self._write_backup()
+
     async def create(self, timer: Timer) -> Timer:
         """Add a timer."""
         async with self._editing():
@@ -212,6 +218,12 @@ class DeviceTimers:
         return timer
 
     async def _back_up(self) -> None:
+        with suppress(StorageError):  # The next read tries again.
+            await self._write_backup()
+        if self._remote.known and self.known and (device := self._device()):
+            self._hooks.on_read(device, self.known.timers, self.lost)
+
+    async def _write_backup(self) -> None:
         """Save the plug's timers, and set the earlier ones aside if it has lost them."""
         if (known := self._remote.known) is None:
             return
@@ -221,17 +233,12 @@ class DeviceTimers:
             lost += tuple(timer for timer in backup if timer.is_runnable)
         assert self.known is not None
         numbered = enumerate(missing_from(self.known.timers, lost), 1)
-        with suppress(StorageError):  # The next read tries again.
-            await self._stored.replace_all(
-                self._lost, (replace(timer, id=number) for number, timer in numbered)
-            )
-            await self._stored.replace_all(self._backup, known.timers)
-            if (
-                known.version
-            ):  # At version 0, a bridge may have failed to read the plug.
-                await self._stored.replace_all(self._id, self._copies())
-        if device := self._device():
-            self._hooks.on_read(device, self.known.timers, self.lost)
+        await self._stored.replace_all(
+            self._lost, (replace(timer, id=number) for number, timer in numbered)
+        )
+        await self._stored.replace_all(self._backup, known.timers)
+        if known.version:  # At version 0, a bridge may have failed to read the plug.
+            await self._stored.replace_all(self._id, self._copies())
 
     def _timers(self, key: str) -> tuple[Timer, ...]:
         return self._stored.schedule(key).timers
