@@ -44,6 +44,7 @@ async def test_the_form_refuses_unsuitable_entities_and_shows_the_selection(
     assert {
         field: field.description["suggested_value"]
         for field in step["data_schema"].schema
+        if field.description
     } == {
         "publish_entities": ["switch.pump"],
         "publish_labels": [],
