@@ -132,13 +132,14 @@ def changed_rights(
             continue
         before = stored.get(name, ())
         data[name] = _ids(hass, name, changes[name], before)
-        if set(data[name]) - set(before):
-            # Someone who selects entities means to limit the caller to them.
-            if changes.get(SCOPE) == SCOPE_ALL:
-                raise CallerFieldError(
-                    SCOPE, f"selected if {name} are given", "scope_not_selected"
-                )
+        if SCOPE not in changes:
+            # Someone who gives a selection means to limit the caller to it. That also
+            # holds for an empty one, such as from a template that found nothing.
             data[SCOPE] = SCOPE_SELECTED
+        elif changes[SCOPE] == SCOPE_ALL and set(data[name]) - set(before):
+            raise CallerFieldError(
+                SCOPE, f"selected if {name} are given", "scope_not_selected"
+            )
     rights = Rights.from_data(data)
     if (
         rights.valid_from
