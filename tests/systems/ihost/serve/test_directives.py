@@ -228,6 +228,16 @@ async def test_debug_log_has_events_and_directives_but_no_token(caller, addon):
     assert caller.token not in json.dumps([refused, discovery, directive])
 
 
+async def test_debug_log_masks_a_token_that_an_administrator_chose(hass, caller, addon):
+    token = "chosen/by+the=administrator"
+    entry_id = caller.entry.entry_id
+    await call(hass, "create_client", config_entry_id=entry_id, name="Old", token=token)
+    serial = await addon.register(addon.endpoint(tags={"token": token}))
+
+    [discovery] = await rows(caller, serial)
+    assert f'"{"*" * len(token)}"' in discovery["req"]["body"]
+
+
 async def test_debug_log_can_be_filtered_sorted_and_paged(caller, addon):
     serial = await addon.register(addon.endpoint())
     middle = datetime.now(UTC).isoformat()

@@ -23,7 +23,9 @@ MAX_BYTES = 16 * 1024 * 1024
 
 _MAX_BODY = 4096
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
-"""Matches anything that could be an access token."""
+"""Matches the tokens that the link button issues, wherever they stand."""
+_WORD = re.compile(r"[^\s\"]{16,256}")
+"""Matches a token that an administrator chose, if it stands by itself."""
 _HEADERS = '{"Content-Type":"application/json"}'
 """Logged in place of the real headers, which may contain credentials."""
 
@@ -76,7 +78,7 @@ class DebugLog:
         def text(body: bytes) -> str:
             # Mask before truncating. A token cut short would no longer be recognised.
             start = body[: 2 * _MAX_BODY].decode(errors="replace")
-            return _UUID.sub(mask, start)[:_MAX_BODY]
+            return _WORD.sub(mask, _UUID.sub(mask, start))[:_MAX_BODY]
 
         row = {
             "message_id": text(exchange.message_id.encode()),
