@@ -12,11 +12,11 @@ from .common import start_flow
     ("data", "has_options", "subentries"),
     [
         ({"system": "ihost"}, True, []),
-        ({"system": "gem"}, False, []),
+        ({"system": "gem"}, True, []),
         ({"system": "izot"}, False, []),
         ({"system": "open_wemo"}, False, []),
         ({"system": "wemo"}, False, []),
-        ({"system": "serve", "contract": "ihost"}, True, []),
+        ({"system": "serve", "contract": "ihost"}, True, ["token"]),
         ({"system": "serve", "contract": "gem"}, True, ["account"]),
         ({"system": "serve", "contract": "izot"}, True, ["account"]),
         ({"system": "serve", "contract": "open_wemo"}, True, ["key"]),
