@@ -340,6 +340,7 @@ async def test_bulk_write_stops_at_the_next_object(hass, api):
 
 async def test_revocation_denies_a_read_that_waits_for_the_start(api, monkeypatch):
     async def revoke_meanwhile():
+        await asyncio.sleep(0)
         await api.revoke("panel")
         return True
 

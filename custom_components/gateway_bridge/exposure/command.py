@@ -63,7 +63,8 @@ async def async_act(
     """Call actions of the entity's domain on behalf of a caller."""
     confirm_caller()
     domain = _require_online(hass, entity_id).domain
-    if hass.data.setdefault(_OVERDUE, Counter())[entity_id] >= MAX_OVERDUE:
+    overdue = hass.data.get(_OVERDUE)
+    if overdue and overdue[entity_id] >= MAX_OVERDUE:
         raise RejectedError("the command was not sent: earlier ones are still running")
     context = async_log_command(hass, entity_id, steps, caller=caller, via=via)
 
@@ -114,7 +115,7 @@ def _follow_overdue(
     hass: HomeAssistant, task: asyncio.Task[str | None], entity_id: str, caller: str
 ) -> None:
     """Count a command that its caller stopped waiting for, and log if it fails."""
-    hass.data[_OVERDUE][entity_id] += 1
+    hass.data.setdefault(_OVERDUE, Counter())[entity_id] += 1
 
     def on_done(_: object) -> None:
         hass.data[_OVERDUE] -= Counter([entity_id])

@@ -1,9 +1,9 @@
 """Stores a served API's callers as subentries of its config entry."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_NAME
@@ -14,6 +14,34 @@ from ..protocols.serving.callers import name_of
 from .journal import Journal
 
 type CallerData = Mapping[str, Any]
+
+
+class SubentryRows(Mapping[str, CallerData]):
+    """A live view of the data of an entry's subentries of one type, by id.
+
+    A request looks its caller up several times, so nothing is copied.
+    """
+
+    def __init__(self, entry: ConfigEntry, kind: str) -> None:
+        """View the subentries of one type."""
+        self._entry = entry
+        self._kind = kind
+
+    @override
+    def __getitem__(self, caller_id: str) -> CallerData:
+        subentry = self._entry.subentries[caller_id]
+        if subentry.subentry_type != self._kind:
+            raise KeyError(caller_id)
+        return subentry.data
+
+    @override
+    def __iter__(self) -> Iterator[str]:
+        subentries = self._entry.get_subentries_of_type(self._kind)
+        return (subentry.subentry_id for subentry in subentries)
+
+    @override
+    def __len__(self) -> int:
+        return len(self._entry.get_subentries_of_type(self._kind))
 
 
 class CallerStore:

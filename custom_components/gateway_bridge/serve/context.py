@@ -22,7 +22,7 @@ from ..protocols.common.waiting import wait_briefly
 from ..protocols.serving import RequestRecord
 from ..protocols.serving.limits import TokenBucket
 from ..protocols.serving.rechecks import CheckedStorage
-from .caller_store import CallerStore
+from .caller_store import CallerStore, SubentryRows
 from .history import History
 from .ids import StableIds
 from .journal import Journal
@@ -113,11 +113,8 @@ class EntryServerContext:
         await self._started.wait()
 
     def subentries(self, kind: str) -> Mapping[str, Mapping[str, Any]]:
-        """Return the entry's accounts or keys as they are now, by id."""
-        return {
-            subentry.subentry_id: subentry.data
-            for subentry in self.entry.get_subentries_of_type(kind)
-        }
+        """Return the entry's callers of one subentry type, by id."""
+        return SubentryRows(self.entry, kind)
 
     def admits(self, address: str) -> bool:
         """Tell whether the current request may be answered at all."""

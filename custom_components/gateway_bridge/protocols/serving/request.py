@@ -1,5 +1,6 @@
 """A request to a served API, and the error that refuses one."""
 
+import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -89,6 +90,7 @@ class ApiRequest:
     identity: Caller | None = field(default=None, init=False)
     """The authenticated caller, as of the latest check."""
     targets: dict[str, Values] = field(default_factory=dict, init=False)
+    _has_waited: bool = field(default=True, init=False)
     _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
 
     def require(self, condition: Callable[[], object]) -> None:
@@ -101,6 +103,23 @@ class ApiRequest:
         if not self.holds():
             assert self.revoked is not None
             raise self.revoked
+
+    def watch_for_waits(self) -> None:
+        """Start noticing whether the request's task has let any other code run."""
+        self._has_waited = False
+        # The event loop runs this before it can resume the task.
+        asyncio.get_running_loop().call_soon(self._note_wait)
+
+    def _note_wait(self) -> None:
+        self._has_waited = True
+
+    def confirm_if_waited(self) -> None:
+        """Like `confirm`, but skip the checks if nothing else has run since they passed.
+
+        Most requests never wait. Call this only from the request's own task.
+        """
+        if self._has_waited or self.revoked:
+            self.confirm()
 
     def holds(self) -> bool:
         """Return whether every required check still passes."""
@@ -202,7 +221,7 @@ class ApiRequest:
             raise self.malformed("the body did not arrive whole") from None
         if len(body) > MAX_BODY:
             raise self.malformed("the body is over 256 KB")
-        self.confirm()
+        self.confirm_if_waited()
         return bytes(body)
 
     async def json(self) -> Any:

@@ -61,7 +61,7 @@ class Server(ABC):
     def __init__(self, host: ServerContext, *, spawn: Spawn = spawn_logged) -> None:
         """Serve the context's exposed entities. `spawn` starts background tasks."""
         self.host = host
-        self.callers = Callers(host, lambda: self.caller_rows() or {})
+        self.callers = Callers(host, self._stored_callers)
         self._spawn = spawn
         self._is_stopped = False
         self.on_controls: Callable[[], None] = lambda: None
@@ -182,6 +182,10 @@ class Server(ABC):
         )
         return response
 
+    def _stored_callers(self) -> CallerRows:
+        rows = self.caller_rows()
+        return {} if rows is None else rows
+
     def _admit(self, call: ApiRequest) -> None:
         if not self.host.admits(call.address):
             raise RequestError(
@@ -213,6 +217,7 @@ class Server(ABC):
     async def _handle(self, call: ApiRequest) -> web.StreamResponse:
         # Later checks may run in another task. Run them in this request's context,
         # which is what shows whether it came through Home Assistant Cloud.
+        call.watch_for_waits()
         call.require(partial(copy_context().run, self._admit, call))
         methods, call.params = self._router.match(call.path)
         if not methods:
@@ -241,10 +246,10 @@ class Server(ABC):
                 raise RequestError(
                     HTTPStatus.SERVICE_UNAVAILABLE, "Home Assistant is not running yet"
                 )
-            call.confirm()
+            call.confirm_if_waited()
         response = await route.handler(call)
         # Check the rights again before sending data that was read. A completed change
         # is reported as successful, even if the caller has been revoked since.
         if call.revoked or call.request.method in _SAFE_METHODS:
-            call.confirm()
+            call.confirm_if_waited()
         return response

@@ -1,6 +1,6 @@
 """The callers of the served iHost API, as subentries of its config entry."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, override
 from uuid import uuid4
 
@@ -8,6 +8,7 @@ from homeassistant.const import CONF_TOKEN
 
 from ...protocols.ihost.server.tokens import TokenStore, link_details
 from ...protocols.serving import CallerRows
+from ...serve.caller_store import SubentryRows
 from ...serve.context import EntryServerContext
 from ...serve.token_flow import TokenFlow
 
@@ -30,25 +31,13 @@ class IHostTokenFlow(TokenFlow):
         return link_details()
 
 
-class SubentryTokens(TokenStore):
+class SubentryTokens(SubentryRows, TokenStore):
     """The entry's callers as they are now, by id."""
 
     def __init__(self, context: EntryServerContext) -> None:
         """Read and change the subentries of one served API."""
+        super().__init__(context.entry, CONF_TOKEN)
         self._context = context
-        self._entry = context.entry
-
-    @override
-    def __getitem__(self, client_id: str) -> Mapping[str, Any]:
-        return self._entry.subentries[client_id].data
-
-    @override
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entry.subentries)
-
-    @override
-    def __len__(self) -> int:
-        return len(self._entry.subentries)
 
     @override
     async def put(self, client_id: str | None, row: Mapping[str, Any] | None) -> None:

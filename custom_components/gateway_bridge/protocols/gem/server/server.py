@@ -210,7 +210,7 @@ class GemServer(Server):
     async def _tables_of(self, call: ApiRequest) -> Tables:
         # Assign ids for all entities, so that they do not depend on who asks first.
         await self._tables.everything.settle()
-        call.confirm()
+        call.confirm_if_waited()
         tables = self._tables.of(call.entities)
         if tables is not self._tables.everything:
             tables.index()
