@@ -132,8 +132,8 @@ async def test_user_can_serve_ihost_and_give_access(hass, page):
     await page.goto(f"{hass.url}/config/repairs")
     await press(page, "curl at 127.0.0.1 asks for access")
     dialog = FlowDialog(page)
-    await dialog.shows("Only confirm if you started this request yourself")
-    await press(dialog.area, "Give access")
+    await dialog.shows("Give it access only if you started this request yourself")
+    await press(dialog.area, "Submit")
     await dialog.finish()
 
     headers = {"Authorization": f"Bearer {(await paste(curl))['data']['token']}"}
@@ -173,8 +173,6 @@ async def test_user_can_create_a_timer_on_the_calendar(hass, page):
         hour = await editor.get_by_role("spinbutton", name="hh").first.input_value()
         await editor.get_by_role("spinbutton", name="mm").first.fill("30")
         await editor.get_by_role("textbox", name="Summary").click()
-        await press(editor, "Add event")
-        await expect(editor).to_contain_text("Set it to repeat")
         await assert_translated(editor)
         await press(editor, "Repeat")
         await editor.get_by_role("menuitem", name="Daily").click()
