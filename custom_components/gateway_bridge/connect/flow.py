@@ -54,6 +54,8 @@ KEPT_LOGIN_FIELDS: VolDictType = {
 KEPT_VERIFY_FIELD: VolDictType = {
     vol.Optional(CONF_VERIFY_SSL): selector.BooleanSelector()
 }
+CHANGE_LOGIN_FORM = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
+"""The fields that reconfigure or reauthenticate a gateway with a username."""
 
 
 def form_error(error: GatewayError, *known: str) -> dict[str, str]:

@@ -18,6 +18,7 @@ import homeassistant.util.dt as dt_util
 
 from ..model import InvalidValueError
 from ..protocols.serving import Access, CallerRows, Rights, digest
+from ..protocols.serving.accounts import MAX_ACCOUNTS
 from ..protocols.serving.callers import name_of
 from ..protocols.serving.rights import (
     ACCESS,
@@ -33,7 +34,7 @@ from ..protocols.serving.rights import (
     VALID_UNTIL,
 )
 
-MAX_CALLERS = 100
+MAX_CALLERS = MAX_ACCOUNTS
 MAX_NAME = 128
 MIN_TOKEN = 16
 MAX_TOKEN = 256

@@ -43,6 +43,13 @@ class RequestError(GatewayError):
         self.headers = headers
 
 
+def scope_changed() -> RequestError:
+    """Return the error that stops a request whose caller's scope has changed under it."""
+    return RequestError(
+        HTTPStatus.FORBIDDEN, "the scope has changed", reason="scope_changed"
+    )
+
+
 def json_response(
     body: Any, status: int = HTTPStatus.OK, headers: Mapping[str, str] | None = None
 ) -> web.Response:
@@ -161,11 +168,7 @@ class ApiRequest:
 
         def check() -> None:
             if device_id not in self.entities.devices:
-                raise RequestError(
-                    HTTPStatus.FORBIDDEN,
-                    "the scope has changed",
-                    reason="scope_changed",
-                )
+                raise scope_changed()
 
         if (entity_id := self.entities.entity_id(device_id)) not in self.targets:
             self.targets[entity_id] = {}

@@ -25,7 +25,7 @@ from ..common.transport import PEER_HEADER
 from .callers import CallerRows, Callers
 from .context import Outcome, RequestRecord, ServerContext
 from .rechecks import acting_for
-from .request import ApiRequest, RequestError
+from .request import ApiRequest, RequestError, scope_changed
 from .rights import Access
 from .routing import Route, Router
 
@@ -209,9 +209,7 @@ class Server(ABC):
             raise RequestError(HTTPStatus.UNAUTHORIZED, message, reason=lapse)
         if call.identity and call.identity.entities is not caller.entities:
             # The request or its stream already uses the view that was replaced.
-            raise RequestError(
-                HTTPStatus.FORBIDDEN, "the scope has changed", reason="scope_changed"
-            )
+            raise scope_changed()
         call.identity = caller
 
     async def _handle(self, call: ApiRequest) -> web.StreamResponse:

@@ -11,10 +11,8 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...connect.flow import (
     API_PATH,
+    CHANGE_LOGIN_FORM,
     HOST_FIELD,
-    KEPT_HOST_FIELD,
-    KEPT_LOGIN_FIELDS,
-    KEPT_VERIFY_FIELD,
     LOGIN_FIELDS,
     VERIFY_FIELD,
     form_error,
@@ -31,7 +29,6 @@ from .connection import CONF_TWO_FACTOR
 
 CONF_CODE = "two_factor_token"
 
-_CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
 _FORM_ERRORS = (
     ErrorCode.NOT_GEM,
     ErrorCode.GEM_DISABLED,
@@ -57,13 +54,15 @@ class GemFlow(RecognitionFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a new address or login."""
-        return await self._async_gem_step("gem_reconfigure", _CHANGE_FIELDS, user_input)
+        return await self._async_gem_step(
+            "gem_reconfigure", CHANGE_LOGIN_FORM, user_input
+        )
 
     async def async_step_gem_reauth(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the login. GEM is not called, so emails no code, until submission."""
-        return await self._async_gem_step("gem_reauth", _CHANGE_FIELDS, user_input)
+        return await self._async_gem_step("gem_reauth", CHANGE_LOGIN_FORM, user_input)
 
     async def async_step_gem_code(
         self, user_input: dict[str, Any] | None = None

@@ -8,10 +8,8 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...connect.flow import (
     API_PATH,
+    CHANGE_LOGIN_FORM,
     HOST_FIELD,
-    KEPT_HOST_FIELD,
-    KEPT_LOGIN_FIELDS,
-    KEPT_VERIFY_FIELD,
     LOGIN_FIELDS,
     VERIFY_FIELD,
     form_error,
@@ -22,8 +20,6 @@ from ...model import ErrorCode, GatewayError, InvalidReplyError
 from ...protocols.common.address import trimmed
 from ...protocols.common.transport import Transport
 from ...protocols.izot.api import PORT, IzotApi
-
-_CHANGE_FIELDS = KEPT_HOST_FIELD | KEPT_LOGIN_FIELDS | KEPT_VERIFY_FIELD
 
 
 async def _require_izot(transport: Transport) -> None:
@@ -49,14 +45,14 @@ class IzotFlow(RecognitionFlow):
     ) -> ConfigFlowResult:
         """Ask for a new address or login."""
         return await self._async_izot_step(
-            "izot_reconfigure", _CHANGE_FIELDS, user_input
+            "izot_reconfigure", CHANGE_LOGIN_FORM, user_input
         )
 
     async def async_step_izot_reauth(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a new login."""
-        return await self._async_izot_step("izot_reauth", _CHANGE_FIELDS, user_input)
+        return await self._async_izot_step("izot_reauth", CHANGE_LOGIN_FORM, user_input)
 
     async def _async_izot_step(
         self, step_id: str, fields: VolDictType, user_input: dict[str, Any] | None
