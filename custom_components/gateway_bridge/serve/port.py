@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Mapping
 from contextvars import Context
 import logging
+from ssl import SSLContext
 from typing import Any
 
 from aiohttp import web
@@ -31,7 +32,11 @@ def binding(options: Mapping[str, Any]) -> tuple[int | None, str | None]:
 
 
 async def async_open_port(
-    hass: HomeAssistant, handler: Handler, port: int, address: str | None
+    hass: HomeAssistant,
+    handler: Handler,
+    port: int,
+    address: str | None,
+    ssl_context: SSLContext | None = None,
 ) -> web.AppRunner:
     """Listen where Home Assistant does, or on one address. Raises OSError."""
     hosts = [address] if address else hass.http.server_host
@@ -47,7 +52,7 @@ async def async_open_port(
     await runner.setup()
     try:
         # Given all hosts at once, asyncio skips IPv6 on a machine that has none.
-        site = web.TCPSite(runner, hosts, port)  # type: ignore[arg-type]
+        site = web.TCPSite(runner, hosts, port, ssl_context=ssl_context)  # type: ignore[arg-type]
         # Start in an empty context, because connections inherit it. If an administrator
         # opened the port through Home Assistant Cloud, all callers would count as remote.
         await asyncio.create_task(site.start(), context=Context())
