@@ -140,6 +140,13 @@ create_client:
           multiple: true
     valid_from: *moment
     valid_until: *moment
+    requests_per_minute: &budget
+      example: 6000
+      selector:
+        number:
+          min: 1
+          max: 1000000
+          mode: box
     enabled: &client_enabled
       selector:
         boolean:
@@ -158,6 +165,7 @@ update_client:
     areas: *areas
     valid_from: *moment
     valid_until: *moment
+    requests_per_minute: *budget
     enabled: *client_enabled
 
 list_timers:
