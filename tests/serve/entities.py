@@ -17,8 +17,13 @@ from homeassistant.components.climate import ClimateEntity, ClimateEntityFeature
 from homeassistant.components.cover import CoverEntity, CoverEntityFeature
 from homeassistant.components.event import EventEntity
 from homeassistant.components.fan import FanEntity, FanEntityFeature
+from homeassistant.components.humidifier import HumidifierEntity
 from homeassistant.components.light import ColorMode, LightEntity
+from homeassistant.components.lock import LockEntity
+from homeassistant.components.number import NumberEntity
+from homeassistant.components.select import SelectEntity
 from homeassistant.components.sensor import SensorEntity
+from homeassistant.components.siren import SirenEntity, SirenEntityFeature
 from homeassistant.components.switch import SwitchEntity
 from homeassistant.components.valve import ValveEntity, ValveEntityFeature
 from homeassistant.setup import async_setup_component
@@ -64,17 +69,72 @@ class Fake:
             setattr(self, f"_attr_{name}", value)
 
 
-class Switch(Fake, SwitchEntity):
-    """A switch, initially off."""
+class OnOff(Fake):
+    """An entity that turns on and off, initially off."""
 
-    domain = "switch"
-    _attr_is_on = False
+    def __init__(self, name, **attributes):
+        super().__init__(name, **{"is_on": False} | attributes)
 
     async def async_turn_on(self, **kwargs):
         self.obey("turn_on", is_on=True)
 
     async def async_turn_off(self, **kwargs):
         self.obey("turn_off", is_on=False)
+
+
+class Switch(OnOff, SwitchEntity):
+    """A switch."""
+
+    domain = "switch"
+
+
+class Siren(OnOff, SirenEntity):
+    """A siren."""
+
+    domain = "siren"
+    _attr_supported_features = SirenEntityFeature.TURN_ON | SirenEntityFeature.TURN_OFF
+
+
+class Humidifier(OnOff, HumidifierEntity):
+    """A humidifier."""
+
+    domain = "humidifier"
+
+
+class Lock(Fake, LockEntity):
+    """A lock, initially locked."""
+
+    domain = "lock"
+    _attr_is_locked = True
+
+    async def async_lock(self, **kwargs):
+        self.obey("lock", is_locked=True)
+
+    async def async_unlock(self, **kwargs):
+        self.obey("unlock", is_locked=False)
+
+
+class Number(Fake, NumberEntity):
+    """A number from -5 to 2,000,000, initially 3."""
+
+    domain = "number"
+    _attr_native_min_value = -5
+    _attr_native_max_value = 2_000_000
+    _attr_native_value = 3
+
+    async def async_set_native_value(self, value):
+        self.obey("set_value", native_value=value)
+
+
+class Select(Fake, SelectEntity):
+    """A select, initially at Quiet."""
+
+    domain = "select"
+    _attr_options = ["Quiet", "Full power", "2"]
+    _attr_current_option = "Quiet"
+
+    async def async_select_option(self, option):
+        self.obey("select_option", current_option=option)
 
 
 class Light(Fake, LightEntity):

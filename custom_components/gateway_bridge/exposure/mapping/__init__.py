@@ -21,6 +21,7 @@ from . import (
     locks,
     runs,
     sensors,
+    settings,
     switches,
 )
 from .base import DomainMapping, Step
@@ -40,10 +41,14 @@ DOMAINS: Mapping[str, DomainMapping] = {
     "humidifier": DomainMapping(switches.read, switches.steps),
     "input_boolean": DomainMapping(switches.read, switches.steps),
     "input_button": DomainMapping(runs.read, runs.steps),
+    "input_number": DomainMapping(settings.read_number, settings.number_steps),
+    "input_select": DomainMapping(settings.read_select, settings.select_steps),
     "light": DomainMapping(lights.read, lights.steps),
     "lock": DomainMapping(locks.read, locks.steps),
+    "number": DomainMapping(settings.read_number, settings.number_steps),
     "scene": DomainMapping(runs.read, runs.steps),
     "script": DomainMapping(runs.read, runs.steps),
+    "select": DomainMapping(settings.read_select, settings.select_steps),
     "sensor": DomainMapping(sensors.read),
     "siren": DomainMapping(switches.read, switches.steps),
     "switch": DomainMapping(switches.read, switches.steps),

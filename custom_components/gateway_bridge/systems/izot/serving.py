@@ -118,6 +118,7 @@ CONTRACT = Contract(
     domains=(
         *("light", "switch", "input_boolean", "fan", "cover", "valve"),
         *("sensor", "binary_sensor", "script", "scene", "button", "input_button"),
+        *("climate", "lock", "number", "input_number", "select", "input_select"),
     ),
     new_caller=lambda: {IS_STAFF: True, READ_ONLY: False, IS_ACTIVE: True},
     first_call="/api/",

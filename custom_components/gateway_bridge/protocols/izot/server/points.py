@@ -4,8 +4,10 @@ from typing import Any, NamedTuple
 
 import voluptuous as vol
 
-from ....model import Category, Device, Key, Kind, Motor, Value, Values
+from ....model import Capability, Category, Device, Key, Kind, Motor, Value, Values
+from ...common.jsonio import as_number
 from .. import values
+from . import choices
 
 _NAMES = {kind: name for name, kind in reversed(values.MEASUREMENTS.items())} | {
     Kind.ON_OFF: "state",
@@ -15,6 +17,15 @@ _NAMES = {kind: name for name, kind in reversed(values.MEASUREMENTS.items())} | 
     Kind.RUN: "pushbutton",
     Kind.MOTION: "occupancy",
     Kind.OCCUPANCY: "occupancy",
+    # A lock has no `state`, so a client that turns every state off unlocks nothing.
+    Kind.LOCK: "lock",
+    Kind.TARGET_TEMPERATURE: "setpoint",
+    Kind.THERMOSTAT_MODE: "mode",
+    Kind.HVAC_MODE: "mode",
+    Kind.FAN_MODE: "fan_mode",
+    Kind.HEATING: "heating",
+    Kind.NUMBER_SETTING: "value",
+    Kind.SELECT_SETTING: "option",
 }
 _DETECTIONS = {
     Kind.CONTACT,
@@ -28,12 +39,19 @@ _EXPECTED = {
     Kind.ON_OFF: "on or off",
     Kind.RUN: "on or off",
     Kind.COLOR: "a colour such as 255,128,0",
+    Kind.BRIGHTNESS: "a number from 0 to 100",
+    Kind.POSITION: "a number from 0 to 100",
 }
 _TYPES = (
     (Kind.RUN, "scene"),
     (Kind.POSITION, "shade"),
     (Kind.COLOR, "color_lamp_controller"),
     (Kind.BRIGHTNESS, "dimmer"),
+    (Kind.LOCK, "lock"),
+    (Kind.THERMOSTAT_MODE, "thermostat"),
+    (Kind.HVAC_MODE, "thermostat"),
+    (Kind.NUMBER_SETTING, "number"),
+    (Kind.SELECT_SETTING, "select"),
 )
 
 
@@ -46,8 +64,6 @@ class ServedDatapoint(NamedTuple):
 
 def points_of(device: Device) -> dict[str, ServedDatapoint]:
     """Return a device's datapoints by name."""
-    if device.category in {Category.CLIMATE, Category.LOCK}:
-        return {}
     points = {}
     for key, capability in device.capabilities.items():
         name = _NAMES.get(key.kind)
@@ -78,6 +94,8 @@ def text_of(device: Device, key: Key) -> str:
     """Return a datapoint's value; empty while it is unknown."""
     if not device.online:
         return ""
+    if key.kind in choices.KINDS:
+        return choices.text_of(device, key)
     value = device.state.get(key)
     if key.kind is Kind.RUN:
         value = False
@@ -93,8 +111,12 @@ def parse(device: Device, point: ServedDatapoint, raw: Any) -> Values:
     # Ignore read-only and unknown values, so a caller can send back a row it fetched.
     if point.read_only or (raw == "" and not text_of(device, key)):
         return {}
+    if key.kind in choices.KINDS:
+        return choices.parse(device, key, text)
+    if key.kind not in _EXPECTED:
+        return {key: _parse_number(device.capabilities[key], text)}
     if (value := values.read(key.kind, text)) is None:
-        raise vol.Invalid(_EXPECTED.get(key.kind, "a number from 0 to 100"))
+        raise vol.Invalid(_EXPECTED[key.kind])
     if key.kind is Kind.RUN and not value:
         return {}
     if device.capabilities[key].writable:
@@ -104,3 +126,16 @@ def parse(device: Device, point: ServedDatapoint, raw: Any) -> Values:
     if motor not in device.capabilities[Key(Kind.MOTOR)].options:
         raise vol.Invalid("0 or 100, as this cover takes no position")
     return {Key(Kind.MOTOR): motor}
+
+
+def _parse_number(capability: Capability, text: str) -> float:
+    """Return a number within a capability's limits, or raise vol.Invalid."""
+    number = as_number(text)
+    low, high = capability.minimum, capability.maximum
+    if low is None or high is None:
+        if number is None:
+            raise vol.Invalid("a number")
+    elif number is None or not low <= number <= high:
+        limits = (values.write(Kind.NUMBER, limit) for limit in (low, high))
+        raise vol.Invalid(f"a number from {' to '.join(limits)}")
+    return number
