@@ -32,6 +32,7 @@ _CALLER_FIELDS = {
     vol.Optional(rights.AREAS): _NAMES,
     vol.Optional(rights.VALID_FROM): _MOMENT,
     vol.Optional(rights.VALID_UNTIL): _MOMENT,
+    vol.Optional(rights.REQUESTS_PER_MINUTE): vol.Any(None, cv.string),
     vol.Optional(rights.ENABLED): cv.boolean,
 }
 

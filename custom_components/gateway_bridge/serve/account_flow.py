@@ -26,6 +26,7 @@ from ..protocols.serving.accounts import (
 )
 from ..protocols.serving.callers import name_of
 from ..protocols.serving.passwords import hash_password
+from ..protocols.serving.rights import FIELDS
 from .caller_fields import (
     CHANGE_FIELDS,
     FORM_FIELDS,
@@ -121,7 +122,7 @@ class AccountFlow(ConfigSubentryFlow):
                 kept = {
                     name: value
                     for name, value in opened.items()
-                    if name not in fields and name not in FORM_FIELDS
+                    if name not in fields and name not in FIELDS
                 }
                 data = merge_edits(opened, kept | data, account.data)
                 if data[CONF_USERNAME] != account.data[CONF_USERNAME]:

@@ -1,6 +1,7 @@
 """The fields that every caller has, as forms and actions take them."""
 
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
@@ -27,9 +28,11 @@ from ..protocols.serving.rights import (
     ENTITIES,
     FIELDS,
     LABELS,
+    REQUESTS_PER_MINUTE,
     SCOPE,
     SCOPE_ALL,
     SCOPE_SELECTED,
+    SHARES_BUDGET_WITH,
     VALID_FROM,
     VALID_UNTIL,
 )
@@ -38,9 +41,13 @@ MAX_CALLERS = MAX_ACCOUNTS
 MAX_NAME = 128
 MIN_TOKEN = 16
 MAX_TOKEN = 256
+MAX_BUDGET = 1_000_000
+SUGGESTED_BUDGET = 6000
+"""Requests a minute: several times what a scene of 1,000 entities or a fast poller needs."""
 
 _SELECTION = (ENTITIES, LABELS, AREAS)
 _MOMENTS = (VALID_FROM, VALID_UNTIL)
+_AFTER_DATES = (REQUESTS_PER_MINUTE, ENABLED)
 
 
 def _choice(name: str, options: list[str]) -> selector.SelectSelector:
@@ -57,15 +64,18 @@ FORM_FIELDS: VolDictType = {
     vol.Optional(AREAS): selector.AreaSelector({"multiple": True}),
     vol.Optional(VALID_FROM): selector.DateTimeSelector(),
     vol.Optional(VALID_UNTIL): selector.DateTimeSelector(),
+    vol.Optional(REQUESTS_PER_MINUTE): selector.NumberSelector(
+        selector.NumberSelectorConfig(mode=selector.NumberSelectorMode.BOX)
+    ),
     vol.Optional(ENABLED): selector.BooleanSelector(),
 }
 """No field has a default, so a flow that leaves them out limits nothing."""
 
 CLEAR_DATES = "clear_dates"
 CHANGE_FIELDS: VolDictType = {
-    **{field: kind for field, kind in FORM_FIELDS.items() if field != ENABLED},
+    **{field: kind for field, kind in FORM_FIELDS.items() if field not in _AFTER_DATES},
     vol.Optional(CLEAR_DATES): selector.BooleanSelector(),
-    vol.Optional(ENABLED): selector.BooleanSelector(),
+    **{field: kind for field, kind in FORM_FIELDS.items() if field in _AFTER_DATES},
 }
 """The fields for a stored caller. The frontend's date picker cannot be emptied."""
 
@@ -82,7 +92,9 @@ class CallerFieldError(InvalidValueError):
 def suggested_rights(stored: Mapping[str, Any] | None) -> dict[str, Any]:
     """Return what a form shows for a stored caller, or for a new one."""
     rights = (
-        Rights(access=Access.CONTROL) if stored is None else Rights.from_data(stored)
+        Rights(access=Access.CONTROL, requests_per_minute=SUGGESTED_BUDGET)
+        if stored is None
+        else Rights.from_data(stored)
     )
     shown = rights.as_data()
     shown |= {name: list((stored or {}).get(name, ())) for name in _SELECTION}
@@ -102,7 +114,9 @@ def rights_from_form(
     emptied. Without those choices, a missing field keeps its stored value.
     """
     if user_input.keys() >= {ACCESS, SCOPE, ENABLED}:
-        emptied = dict.fromkeys(_SELECTION, ()) | dict.fromkeys(_MOMENTS)
+        emptied = dict.fromkeys(_SELECTION, ()) | dict.fromkeys(
+            (*_MOMENTS, REQUESTS_PER_MINUTE)
+        )
         # Pass on only what the user edited, so that a field that was never stored
         # does not replace what an action has stored while the form was open.
         shown = emptied | suggested_rights(stored)
@@ -110,7 +124,9 @@ def rights_from_form(
         user_input = {
             name: value
             for name, value in edited.items()
-            if name == SCOPE or (value or None) != (shown.get(name) or None)
+            if name == SCOPE
+            or (value or None) != (shown.get(name) or None)
+            or (name == REQUESTS_PER_MINUTE and value == 0)
         }
     if user_input.get(CLEAR_DATES):
         user_input = {**user_input, **dict.fromkeys(_MOMENTS)}
@@ -128,6 +144,10 @@ def changed_rights(
     for name in changes.keys() & _MOMENTS:
         moment = parse_moment(name, changes[name])
         data[name] = moment and moment.isoformat()
+    if REQUESTS_PER_MINUTE in changes:
+        data[REQUESTS_PER_MINUTE] = _parse_budget(changes[REQUESTS_PER_MINUTE])
+        if data[REQUESTS_PER_MINUTE] != stored.get(REQUESTS_PER_MINUTE):
+            data.pop(SHARES_BUDGET_WITH, None)
     for name in _SELECTION:
         if name not in changes:
             continue
@@ -194,6 +214,20 @@ def parse_moment(field: str, given: str | date | None) -> datetime | None:
             field, "a date and time, such as 2027-01-31 18:00", "invalid_moment"
         ) from None
     return moment
+
+
+def _parse_budget(given: object) -> int | None:
+    """Return a number of requests a minute, or None for no limit."""
+    if given is None or not (text := str(given).strip()):
+        return None
+    with suppress(ValueError):
+        if (number := float(text)).is_integer() and 1 <= number <= MAX_BUDGET:
+            return int(number)
+    raise CallerFieldError(
+        REQUESTS_PER_MINUTE,
+        f"a whole number from 1 to {MAX_BUDGET}, or empty for no limit",
+        "invalid_budget",
+    )
 
 
 def _ids(

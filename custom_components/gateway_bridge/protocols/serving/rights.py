@@ -16,7 +16,12 @@ ACCESS = "access"
 VALID_FROM = "valid_from"
 VALID_UNTIL = "valid_until"
 ENABLED = "enabled"
-FIELDS = (SCOPE, ENTITIES, LABELS, AREAS, ACCESS, VALID_FROM, VALID_UNTIL, ENABLED)
+REQUESTS_PER_MINUTE = "requests_per_minute"
+SHARES_BUDGET_WITH = "shares_budget_with"
+FIELDS = (
+    *(SCOPE, ENTITIES, LABELS, AREAS, ACCESS, VALID_FROM, VALID_UNTIL, ENABLED),
+    *(REQUESTS_PER_MINUTE, SHARES_BUDGET_WITH),
+)
 """The fields of a stored caller that `Rights` reads. Each is optional."""
 
 
@@ -64,6 +69,9 @@ class Rights:
     valid_from: datetime | None = None
     valid_until: datetime | None = None
     enabled: bool = True
+    requests_per_minute: int | None = None
+    shares_budget_with: str | None = None
+    """The id of the caller that gave this one its password, and whose budget it uses."""
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
@@ -75,10 +83,12 @@ class Rights:
             valid_from=_moment(data.get(VALID_FROM)),
             valid_until=_moment(data.get(VALID_UNTIL)),
             enabled=data.get(ENABLED, True),
+            requests_per_minute=data.get(REQUESTS_PER_MINUTE),
+            shares_budget_with=data.get(SHARES_BUDGET_WITH),
         )
 
     def as_data(self) -> dict[str, Any]:
-        """Return every field in its stored form."""
+        """Return every field that an administrator sets, in its stored form."""
         scope = self.scope or Scope()
         return {
             SCOPE: SCOPE_SELECTED if self.scope else SCOPE_ALL,
@@ -89,6 +99,7 @@ class Rights:
             VALID_FROM: self.valid_from and self.valid_from.isoformat(),
             VALID_UNTIL: self.valid_until and self.valid_until.isoformat(),
             ENABLED: self.enabled,
+            REQUESTS_PER_MINUTE: self.requests_per_minute,
         }
 
     def lapse(self) -> str | None:
@@ -103,7 +114,11 @@ class Rights:
         lasts = self.valid_until is None or (
             other.valid_until is not None and other.valid_until <= self.valid_until
         )
-        return has_scope and lasts and self.access.covers(other.access)
+        has_budget = self.requests_per_minute is None or (
+            other.requests_per_minute is not None
+            and other.requests_per_minute <= self.requests_per_minute
+        )
+        return has_scope and lasts and has_budget and self.access.covers(other.access)
 
 
 UNLIMITED = Rights()
