@@ -75,6 +75,7 @@ class ErrorCode(StrEnum):
     STORAGE_NEWER = auto()
     TIMER_NOT_EDITABLE = auto()
     TLS_FAILED = auto()
+    TOO_MANY_REQUESTS = auto()
     TOO_MANY_TIMERS = auto()
     UNAUTHORIZED = auto()
     UNREACHABLE = auto()
