@@ -10,7 +10,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.gateway_bridge.serve.port import async_open_port
-from custom_components.gateway_bridge.systems.served import flow as serve_flow
+from custom_components.gateway_bridge.systems.served import port_fields
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 import homeassistant.util.dt as dt_util
@@ -117,7 +117,7 @@ async def test_port_answers_503_while_the_form_tests_it(hass, session, port):
             statuses.append(reply.status)
         return runner
 
-    with patch.object(serve_flow, "async_open_port", open_and_call):
+    with patch.object(port_fields, "async_open_port", open_and_call):
         entry = await serve(hass, "gem", **port)
     assert statuses == [503]
     await hass.config_entries.async_unload(entry.entry_id)

@@ -12,6 +12,7 @@ from homeassistant.data_entry_flow import FlowHandler, FlowResult
 from homeassistant.helpers.translation import async_get_cached_translations
 
 from ..const import DOMAIN
+from .form_section import ADVANCED
 from .notifications import async_text
 
 
@@ -41,8 +42,9 @@ def _alert(flow: FlowHandler[Any, Any, Any], step_id: str, field: str) -> str:
     if not texts:
         # Core loads no texts for an integration whose entries are all disabled.
         return ""
-    if label := texts.get(
-        f"component.{DOMAIN}.{category}.{steps}.{step_id}.data.{field}"
+    step = f"component.{DOMAIN}.{category}.{steps}.{step_id}"
+    if label := texts.get(f"{step}.data.{field}") or texts.get(
+        f"{step}.sections.{ADVANCED}.data.{field}"
     ):
         return async_text(hass, "form_field_error", field=label) + " "
     return async_text(hass, "form_error") + " "

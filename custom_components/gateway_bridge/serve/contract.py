@@ -24,6 +24,8 @@ class Contract(SupportedEntities):
     """A path that needs no credentials. The config flow shows it as a first test."""
     fields: VolDictType = field(default_factory=dict)
     """The form fields of this API's own options."""
+    advanced: tuple[str, ...] = ()
+    """The names of those fields that are folded under Advanced."""
     clean: Callable[[dict[str, Any]], dict[str, str]] = lambda _: {}
     """Converts the options to their stored form, in place, and returns form errors."""
     reload_on: tuple[str, ...] = ()

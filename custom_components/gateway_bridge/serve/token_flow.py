@@ -1,6 +1,7 @@
 """Adding and changing a caller that authenticates with a token or a key."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 import secrets
 from typing import Any, ClassVar
 
@@ -15,7 +16,6 @@ from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
-from ..const import CONF_CONTRACT
 from ..helpers.form_alert import async_with_alert
 from ..helpers.form_edits import merge_edits
 from ..protocols.serving import CallerRows
@@ -29,7 +29,7 @@ from .caller_fields import (
     suggested_rights,
     token_digest,
 )
-from .urls import base_url
+from .urls import curl_line, entry_urls
 
 
 class TokenFlow(ConfigSubentryFlow):
@@ -72,8 +72,12 @@ class TokenFlow(ConfigSubentryFlow):
                 errors[err.field] = err.form_error
             else:
                 return self.async_create_entry(title=data[CONF_NAME], data=data)
-        url = base_url(self.hass, self._get_entry().data[CONF_CONTRACT])
-        curl = f"curl -H 'Authorization: Bearer {self._token}' {url}{self.list_path}"
+            with suppress(CallerFieldError):
+                # The form comes back with the user's own token, so the command has it too.
+                token_digest(field, user_input[field], others)
+                self._token = user_input[field].strip()
+        url = entry_urls(self.hass, self._get_entry()).base
+        curl = curl_line(f"{url}{self.list_path}", self._token)
         return self._show(
             "user",
             {

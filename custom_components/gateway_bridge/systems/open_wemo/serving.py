@@ -40,6 +40,7 @@ from ...protocols.open_wemo.server.access import (
     NETWORK_CALLER,
     SUBENTRY,
 )
+from ...protocols.open_wemo.server.server import DIALECT
 from ...protocols.serving import RequestError, confirm_caller
 from ...protocols.wemo import discovery
 from ...protocols.wemo.connection import identify
@@ -322,6 +323,7 @@ CONTRACT = Contract(
     platforms=(Platform.CALENDAR, Platform.SENSOR),
     first_call="/api/health",
     fields=key_flow.FIELDS,
+    advanced=(DIALECT,),
     clean=key_flow.clean,
     subentries={SUBENTRY: key_flow.KeyFlow},
 )
