@@ -37,9 +37,12 @@ async def test_rows_name_the_entity_and_can_be_filtered(hass, api):
     assert await rows(api, since=dt_util.now() + timedelta(minutes=1)) == []
 
 
-async def test_busy_caller_cannot_push_out_the_commands_of_another(api, monkeypatch):
+async def test_busy_caller_cannot_push_out_the_commands_of_another(
+    hass, api, monkeypatch
+):
     monkeypatch.setattr(history, "RING_SIZE", 8)
     monkeypatch.setattr(history, "MAX_CALLER_ROWS", 8)
+    await hass.config_entries.async_reload(api.entry_id)
     quiet = await add_guest(api, "quiet")
     busy = await add_guest(api, "busy")
     await quiet.ok(*switch(api, "Spare"))

@@ -21,6 +21,7 @@ from custom_components.gateway_bridge.protocols.izot.server import (
 )
 from custom_components.gateway_bridge.protocols.serving import (
     accounts,
+    budgets,
     passwords,
     request,
     streams,
@@ -66,6 +67,8 @@ FIGURES = {
     "iHost debug logs": [debug_log.MAX_ROWS, debug_log.MAX_BYTES / MB],
     "Timers of one plug": [stored.MAX_TIMERS],
     "Entities withdrawn and users changed through an API": [journal.MAX_CHANGES],
+    "Saved changes of one caller": [budgets.SAVES_PER_HOUR],
+    "iHost reboots": [budgets.REBOOTS, budgets.REBOOT_PERIOD / MINUTE],
     "Request history": [history.RING_SIZE],
     "Denial events": [context.DENIAL_EVENTS_PER_MINUTE],
 }

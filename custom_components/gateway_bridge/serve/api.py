@@ -25,6 +25,7 @@ class ServedApi[S: Server]:
         """Hold a server that is not listening yet."""
         self.context = context
         self.server = server
+        server.budgets = context.budgets
         self.history = context.history
         self._reload_on = reload_on
         self._started_with = self._options_needing_reload()

@@ -1,25 +1,29 @@
 """What Home Assistant provides to the server of a served API."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Coroutine, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from ipaddress import ip_address
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.network import is_cloud_connection
 from homeassistant.helpers.start import async_at_started
+from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.network import is_local
 
-from ..const import CONF_ALLOW_REMOTE, CONF_CONTRACT, EVENT_REQUEST_DENIED
+from ..const import CONF_ALLOW_REMOTE, CONF_CONTRACT, DOMAIN, EVENT_REQUEST_DENIED
 from ..exposure.entities import ExposedEntities
 from ..exposure.selection import EntitySelection
 from ..exposure.supported import SupportedEntities
 from ..model import Storage
 from ..protocols.common.waiting import wait_briefly
 from ..protocols.serving import RequestRecord
+from ..protocols.serving.budgets import OVER_BUDGET, Budgets
 from ..protocols.serving.limits import TokenBucket
 from ..protocols.serving.rechecks import CheckedStorage
 from .caller_store import CallerStore, SubentryRows
@@ -31,6 +35,11 @@ from .withdrawals import async_withdraw
 START_WAIT = 5.0
 DENIAL_EVENTS_PER_MINUTE = 120
 """Further denials go to the history only, so a flood cannot fill the recorder's database."""
+
+_BUDGETS: HassKey[WeakKeyDictionary[ConfigEntry, Budgets]] = HassKey(
+    f"{DOMAIN}_budgets"
+)
+"""Kept outside an entry's runtime data, because a caller can cause a reload."""
 
 
 @lru_cache(maxsize=256)
@@ -60,7 +69,9 @@ class EntryServerContext:
         """Prepare the context. No entity is exposed until `async_start`."""
         self.hass = hass
         self.entry = entry
-        self.storage: Storage = CheckedStorage(storage)
+        budgets = hass.data.setdefault(_BUDGETS, WeakKeyDictionary())
+        self.budgets = budgets.setdefault(entry, Budgets())
+        self.storage: Storage = CheckedStorage(storage, self.budgets)
         self.installation = installation
         self._ids = StableIds(hass, entry, storage)
         self.home = ExposedEntities(
@@ -78,6 +89,9 @@ class EntryServerContext:
         self.callers = CallerStore(hass, entry, self.journal)
         self._started = asyncio.Event()
         self._denial_events = TokenBucket(DENIAL_EVENTS_PER_MINUTE, 60)
+        self._budget_events: defaultdict[str | None, TokenBucket] = defaultdict(
+            partial(TokenBucket, 1, 60)
+        )
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -131,6 +145,12 @@ class EntryServerContext:
     def record(self, visit: RequestRecord) -> None:
         """Add a request to the history, and fire an event if it was denied."""
         self.history.add(visit)
+        # One event a minute is enough, and leaves the rest for other callers' denials.
+        if (
+            visit.reason == OVER_BUDGET
+            and not self._budget_events[visit.client_id].take()
+        ):
+            return
         if visit.reason and self._denial_events.take():
             self.hass.bus.async_fire(
                 EVENT_REQUEST_DENIED,

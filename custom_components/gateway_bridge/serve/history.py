@@ -1,10 +1,12 @@
 """The bounded record of a served entry's requests."""
 
 from collections import defaultdict, deque
+from collections.abc import Hashable
 from datetime import datetime
 from heapq import nlargest
 from http import HTTPStatus
 import logging
+from math import inf
 from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
@@ -62,11 +64,32 @@ class _Row(NamedTuple):
         return self.reason is None and not is_hidden_refusal
 
 
+class _Rings:
+    """Ring buffers with a limit on their total. The longest one loses its oldest row."""
+
+    def __init__(self, limit: float) -> None:
+        self.rings: defaultdict[Hashable, deque[_Row]] = defaultdict(
+            lambda: deque(maxlen=RING_SIZE)
+        )
+        self._room = limit
+
+    def add(self, key: Hashable, row: _Row) -> None:
+        ring = self.rings[key]
+        self._room -= len(ring) < RING_SIZE
+        ring.append(row)
+        if self._room < 0:
+            self._room += 1
+            longest = max(self.rings.values(), key=len)
+            longest.popleft()
+            if not longest:
+                del self.rings[next(key for key in self.rings if not self.rings[key])]
+
+
 class History:
     """Keeps the latest reads, commands and denials in separate ring buffers.
 
     Many requests of one kind therefore cannot push out those of another. Each caller
-    has its own buffers for commands and denials. Anonymous requests have theirs too,
+    has its own buffers. Anonymous requests have theirs too,
     since anyone can send them.
     """
 
@@ -75,10 +98,9 @@ class History:
         self._store: Store[dict[str, Any]] = Store(
             hass, VERSION, f"{DOMAIN}.{entry.entry_id}.history", private=True
         )
-        self._rings: defaultdict[tuple[str, str | None], deque[_Row]] = defaultdict(
-            lambda: deque(maxlen=RING_SIZE)
-        )
-        self._caller_rows = 0
+        self._reads = _Rings(RING_SIZE)
+        self._by_caller = _Rings(MAX_CALLER_ROWS)
+        self._by_kind = _Rings(inf)
         self._last_uses: dict[str, tuple[float, str]] = {}
         self._unsaved = False
         self._closed = False
@@ -168,7 +190,7 @@ class History:
 
     def rename(self, client_id: str, name: str) -> None:
         """Give a caller's rows its new name."""
-        for ring in self._rings.values():
+        for ring in self._rings():
             for index, row in enumerate(list(ring)):
                 if row.client_id == client_id:
                     ring[index] = row._replace(username=name)
@@ -183,20 +205,19 @@ class History:
 
     def _keep(self, row: _Row) -> None:
         kind = _kind(row)
-        owner = row.client_id if kind in {"command", "denial"} else None
-        ring = self._rings[kind, owner]
-        self._caller_rows += bool(owner) and len(ring) < RING_SIZE
-        ring.append(row)
-        if self._caller_rows > MAX_CALLER_ROWS:
-            owned = (key for key in self._rings if key[1])
-            longest = max(owned, key=lambda key: len(self._rings[key]))
-            self._rings[longest].popleft()
-            self._caller_rows -= 1
-            if not self._rings[longest]:
-                del self._rings[longest]
+        if kind == "read":
+            self._reads.add(row.client_id, row)
+        elif row.client_id and kind in {"command", "denial"}:
+            self._by_caller.add((kind, row.client_id), row)
+        else:
+            self._by_kind.add(kind, row)
+
+    def _rings(self) -> list[deque[_Row]]:
+        groups = self._reads, self._by_caller, self._by_kind
+        return [ring for group in groups for ring in group.rings.values()]
 
     def _all(self) -> list[_Row]:
-        return [row for ring in self._rings.values() for row in ring]
+        return [row for ring in self._rings() for row in ring]
 
     def _stored(self) -> dict[str, Any]:
         self._unsaved = False

@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass, field
+from http import HTTPStatus
 from typing import Any
 
 import aiohttp
@@ -51,6 +52,15 @@ class Reply:
             if text := jsonio.as_text(first):
                 return text[:MAX_REASON]
         return f"HTTP {self.status}"
+
+
+def _is_rate_limited(reply: Reply) -> bool:
+    """Return whether a reply with `Retry-After` says that there were too many requests."""
+    if (
+        reply.status == HTTPStatus.OK
+    ):  # The iHost API sends its errors with this status.
+        return bool(reply.fields().get("error"))
+    return reply.status == HTTPStatus.TOO_MANY_REQUESTS
 
 
 async def _never_repeat(
@@ -113,7 +123,12 @@ class Transport:
                     body += chunk
                     if len(body) > MAX_REPLY:
                         raise InvalidReplyError("the reply is too large")
-                return Reply(response.status, bytes(body))
+        reply = Reply(response.status, bytes(body))
+        if aiohttp.hdrs.RETRY_AFTER in response.headers and _is_rate_limited(reply):
+            raise UnreachableError(
+                reply.reason("message", "detail"), code=ErrorCode.TOO_MANY_REQUESTS
+            )
+        return reply
 
     @asynccontextmanager
     async def stream(

@@ -28,6 +28,11 @@ class TokenBucket:
         self._checked = now
         return self._left
 
+    @property
+    def wait(self) -> float:
+        """Return the seconds until a token is available."""
+        return max(0, 1 - self.left) / self._rate
+
     def take(self) -> bool:
         """Take a token if one is available, and return whether one was."""
         if self.left < 1:

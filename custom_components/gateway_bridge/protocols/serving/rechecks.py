@@ -10,7 +10,10 @@ from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, asynccontextmanager, contextmanager
 from typing import Any
 
+from aiohttp import hdrs
+
 from ...model import Section, Storage
+from .budgets import Budgets
 from .request import ApiRequest
 
 # The request that each task is handling. This is not a context variable, because timers
@@ -53,17 +56,19 @@ def confirm_caller() -> None:
 class CheckedStorage:
     """Storage that checks the caller's rights again once an edit holds the lock."""
 
-    def __init__(self, storage: Storage) -> None:
-        """Wrap a served entry's storage."""
+    def __init__(self, storage: Storage, budgets: Budgets | None = None) -> None:
+        """Wrap a served entry's storage. `budgets` limits how often a caller saves."""
         self._storage = storage
+        self._budgets = budgets or Budgets()
 
     def section(self, name: str, row: Callable[[Any], Any]) -> Section[Any]:
         """Open a table whose values all pass a schema."""
-        return _CheckedSection(self._storage.section(name, row))
+        return _CheckedSection(self._storage.section(name, row), self._budgets)
 
 
 class _CheckedSection:
-    def __init__(self, section: Section[Any]) -> None:
+    def __init__(self, section: Section[Any], budgets: Budgets) -> None:
+        self._budgets = budgets
         self._section = section
 
     @property
@@ -75,3 +80,7 @@ class _CheckedSection:
         async with self._section.edit() as table:
             confirm_caller()
             yield table
+            call = current_call()
+            # A read saves only the ids of new entities, which a caller cannot repeat.
+            if call and call.request.method != hdrs.METH_GET and table != self.data:
+                self._budgets.count_save(call)

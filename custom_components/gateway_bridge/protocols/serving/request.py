@@ -97,6 +97,8 @@ class ApiRequest:
     identity: Caller | None = field(default=None, init=False)
     """The authenticated caller, as of the latest check."""
     targets: dict[str, Values] = field(default_factory=dict, init=False)
+    has_saved: bool = field(default=False, init=False)
+    """Whether the request has been counted as one that saves a change."""
     _has_waited: bool = field(default=True, init=False)
     _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
 

@@ -22,6 +22,7 @@ from ...model import (
 )
 from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import PEER_HEADER
+from .budgets import Budgets
 from .callers import CallerRows, Callers
 from .context import Outcome, RequestRecord, ServerContext
 from .rechecks import acting_for
@@ -62,6 +63,7 @@ class Server(ABC):
         """Serve the context's exposed entities. `spawn` starts background tasks."""
         self.host = host
         self.callers = Callers(host, self._stored_callers)
+        self.budgets = Budgets()
         self._spawn = spawn
         self._is_stopped = False
         self.on_controls: Callable[[], None] = lambda: None
@@ -227,6 +229,7 @@ class Server(ABC):
             await self.authenticate(call)
             if self.caller_rows() is not None:
                 call.require(partial(self._identify, call))
+                self.budgets.count_request(call.who)
             call.is_authenticated = True
         if route is None:
             raise RequestError(

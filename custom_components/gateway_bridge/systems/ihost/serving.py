@@ -46,6 +46,7 @@ class IHostHooks:
         """Set up the hooks for one served API."""
         self._hass = host.hass
         self._entry = host.entry
+        self._budgets = host.budgets
         self._monitor = HealthMonitor(host.hass)
         self.session = async_get_clientsession(host.hass)
         # The prefix 02 marks a locally administered MAC address, which cannot collide
@@ -102,6 +103,7 @@ class IHostHooks:
 
     def restart(self) -> None:
         """Reload the entry. The reload waits for the request that asked for it."""
+        self._budgets.count_reboot()
         self._hass.config_entries.async_schedule_reload(self._entry.entry_id)
 
     async def announce(self) -> None:

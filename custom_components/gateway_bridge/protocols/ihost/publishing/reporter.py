@@ -13,6 +13,7 @@ import orjson
 from ....model import (
     Capability,
     Device,
+    ErrorCode,
     InvalidReplyError,
     Kind,
     Pressed,
@@ -199,6 +200,8 @@ class Reporter:
         Raising makes the publisher start again from the list. For an ignored device
         that would repeat forever, and block all the others.
         """
+        if error.code == ErrorCode.TOO_MANY_REQUESTS:
+            raise error  # The iHost has answered, and the device is not the cause.
         self._unanswered[device_id] += 1
         if not self.is_ignored(device_id):
             raise error

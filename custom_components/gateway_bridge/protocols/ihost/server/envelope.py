@@ -65,6 +65,7 @@ def failure(error: GatewayError) -> web.Response:
         code = const.BAD_TOKEN
     elif error.status.is_server_error or error.status is HTTPStatus.TOO_MANY_REQUESTS:
         code = const.SERVER_FAULT
+        headers = error.headers
     else:
         code = const.BAD_PARAMETERS
         if error.status in _NO_ROUTE:

@@ -143,7 +143,9 @@ class IHostServer(Server):
         token = call.request.query.get("access_token") if is_stream else None
         token = token or call.credential("bearer") or ""
         caller = self.callers.get(self.clients.find(token) or "")
-        if is_stream and (caller is None or caller.rights.lapse()):
+        if is_stream and (
+            caller is None or caller.rights.lapse() or self.budgets.is_spent(caller)
+        ):
             await asyncio.sleep(STREAM_REFUSAL_DELAY)
         if caller is None:
             if revoked := self.callers.revoked(digest(token)):

@@ -32,9 +32,10 @@ from ...serving.accounts import (
     Accounts,
     is_username,
 )
+from ...serving.budgets import budget_holder
 from ...serving.numeric_ids import NumericIds
 from ...serving.passwords import hash_password
-from ...serving.rights import FIELDS
+from ...serving.rights import FIELDS, REQUESTS_PER_MINUTE, SHARES_BUDGET_WITH
 from .access import IS_STAFF, READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
 from .catalog import MAX_NAME, Catalog
@@ -181,6 +182,7 @@ class Users:
             # The API has no fields for rights, so a new user gets those of its creator.
             creator = self._access.account(call).data
             data |= {name: creator[name] for name in FIELDS if name in creator}
+            data |= _shared_budget(call, data)
             call.require(partial(_check_covers, call, data))
             account = await self._store(None, data)
         with unchecked():
@@ -202,6 +204,8 @@ class Users:
             call.require(partial(self._check_unchanged, old))
             call.require(partial(_check_covers, call, old.data))
             data = {**old.data, **fields}
+            if PASSWORD_HASH in fields and old.id != call.caller_id:
+                data |= _shared_budget(call, data)
             if data[USERNAME] != old.username:
                 data.pop("name", None)  # A new username is also the new name.
             account = await self._store(old.id, data)
@@ -242,6 +246,18 @@ def _check_covers(call: ApiRequest, account: Mapping[str, Any]) -> None:
     """Raise if an account has a right that the caller lacks."""
     if not call.who.rights.covers(Rights.from_data(account)):
         raise not_permitted()
+
+
+def _shared_budget(call: ApiRequest, account: Mapping[str, Any]) -> dict[str, str]:
+    """Return the field that makes an account use the caller's budget, if it has one.
+
+    A caller that sets an account's password could otherwise use both budgets.
+    """
+    if (budget := call.who.rights.requests_per_minute) is None:
+        return {}
+    if account.get(REQUESTS_PER_MINUTE) != budget:
+        raise not_permitted()
+    return {SHARES_BUDGET_WITH: budget_holder(call.who)}
 
 
 async def _hashed(fields: dict[str, Any]) -> dict[str, Any]:
