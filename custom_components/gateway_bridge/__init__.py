@@ -14,6 +14,7 @@ from .helpers import issues
 from .helpers.errors import translated
 from .helpers.storage import EntryStorage
 from .model import DamagedStorageError
+from .panel import async_setup_panel
 from .systems import SYSTEMS, system_of
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -22,11 +23,12 @@ install_aliases()
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions and views, which stay when an entry is unloaded."""
+    """Register the actions, views and panel, which stay when an entry is unloaded."""
     async_setup_actions(hass)
     for system in SYSTEMS.values():
         if system.setup:
             system.setup(hass)
+    await async_setup_panel(hass)
     return True
 
 

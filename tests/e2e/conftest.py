@@ -5,6 +5,8 @@ import pytest
 from .browser import open_browser, open_page
 from .harness import Hass
 
+pytest.register_assert_rewrite("tests.e2e.panel")
+
 
 @pytest.fixture(scope="module")
 def configuration():

@@ -18,6 +18,8 @@ pytestmark = pytest.mark.slow
 
 PACKAGE = Path("custom_components", DOMAIN)
 NOT_CODE = {
+    "panel/frontend/panel.js",
+    "panel/frontend/shared/theme.css",
     "protocols/izot/server/templates/page.html",
     "services.yaml",
     "translations/en.json",

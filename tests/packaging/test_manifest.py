@@ -194,7 +194,8 @@ def test_a_plain_home_assistant_has_every_import():
 def test_an_import_without_its_requirement_is_noticed():
     code = "import hypothesis\nfrom homeassistant.components import mqtt"
     manifest = MANIFEST | {
-        "after_dependencies": ["network", "zeroconf"],
+        "after_dependencies": set(MANIFEST["after_dependencies"])
+        - {"camera", "stream"},
         "requirements": ["aiohttp", "async-timeout", "syrupy"],
     }
     assert set(import_faults(manifest, [*source_nodes(), *ast.parse(code).body])) == {

@@ -1,0 +1,94 @@
+/** The frame around the views: the title, the tabs and the view that the URL names. */
+
+import { button, h, icon } from "./shared/dom.js";
+import { loadElements } from "./shared/ha-elements.js";
+import { hass, setHass } from "./shared/hass.js";
+import { errorText, loadTexts, t } from "./shared/texts.js";
+import { viewUrl } from "./shared/view.js";
+import { VIEWS } from "./views.js";
+
+const STYLES = [
+  new URL("shell.css", import.meta.url),
+  new URL("shared/theme.css", import.meta.url),
+  new URL("shared/dialog.css", import.meta.url),
+  ...VIEWS.flatMap((view) => view.styles),
+];
+
+/** @param {URL} url */
+async function loadStyleSheet(url) {
+  const reply = await fetch(url);
+  return new CSSStyleSheet().replace(await reply.text());
+}
+
+export class Shell extends HTMLElement {
+  #root = this.attachShadow({ mode: "open" });
+  #tabs = h("nav");
+  #main = h("main");
+  #language = "";
+  #isLoaded = false;
+  #shownUrl = "";
+
+  /** @param {import("./shared/hass.js").Hass} value */
+  set hass(value) {
+    setHass(value);
+    for (const element of this.#root.querySelectorAll("ha-form, ha-selector")) {
+      Object.assign(element, { hass });
+    }
+    if (hass.language !== this.#language) {
+      this.#language = hass.language;
+      void this.#load();
+    }
+  }
+
+  /** @param {boolean} value */
+  set narrow(value) {
+    this.toggleAttribute("narrow", value);
+  }
+
+  /** @param {unknown} _route */
+  set route(_route) {
+    if (this.#isLoaded) this.#showView();
+  }
+
+  async #load() {
+    try {
+      const [sheets] = await Promise.all([
+        Promise.all(STYLES.map(loadStyleSheet)),
+        loadTexts(),
+        loadElements(),
+      ]);
+      this.#root.adoptedStyleSheets = sheets;
+    } catch (error) {
+      // The panel's own texts may be what failed to load.
+      const retry = button(hass.localize("ui.common.refresh"), () => location.reload());
+      this.#root.replaceChildren(h("p", { role: "alert" }, errorText(error)), retry);
+      return;
+    }
+    this.#tabs.ariaLabel = t("common.views");
+    this.#tabs.replaceChildren(
+      ...VIEWS.map((view) =>
+        h("a", { href: viewUrl(view.path) }, icon(view.icon), t(`${view.path}.title`)),
+      ),
+    );
+    this.#root.replaceChildren(
+      h("header", {}, h("ha-menu-button"), h("h1", {}, "Gateway Bridge"), this.#tabs),
+      this.#main,
+    );
+    this.#isLoaded = true;
+    this.#shownUrl = "";
+    this.#showView();
+  }
+
+  #showView() {
+    const url = location.pathname + location.search;
+    if (url === this.#shownUrl) return;
+    this.#shownUrl = url;
+    const path = location.pathname.split("/")[2];
+    const Shown = VIEWS.find((view) => view.path === path) ?? VIEWS[0];
+    for (const [index, tab] of [...this.#tabs.children].entries()) {
+      tab.ariaCurrent = VIEWS[index] === Shown ? "page" : null;
+    }
+    this.#main.ariaLabel = t(`${Shown.path}.title`);
+    this.#main.replaceChildren(new Shown());
+  }
+}

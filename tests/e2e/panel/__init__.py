@@ -1,0 +1,1 @@
+"""The jobs of the panel's views. `test_panel.py` runs them."""

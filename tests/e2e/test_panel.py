@@ -1,0 +1,46 @@
+"""The panel in Chromium, on the oldest and the newest supported frontend.
+
+The views' tests are in `panel/`. They are collected here so that they all share one
+Home Assistant for each frontend.
+"""
+
+import pytest
+
+from .harness import ROOT, Hass
+from .panel.driver import open_panel
+from .panel.shell import TestShell
+
+__all__ = ["TestShell"]
+
+pytestmark = pytest.mark.slow
+
+ENVIRONMENTS = {"oldest": "test", "newest": "hass"}
+CONFIGURATION = """
+input_boolean:
+  kettle:
+    name: Kettle
+  lamp:
+    name: Lamp
+  safe:
+    name: Safe
+"""
+
+
+@pytest.fixture(scope="module", params=ENVIRONMENTS)
+async def module_hass(request, tmp_path_factory):
+    python = ROOT / ".venv" / ENVIRONMENTS[request.param] / "bin" / "python"
+    folder = tmp_path_factory.mktemp("config")
+    async with Hass(folder, CONFIGURATION, python=python) as hass:
+        yield hass
+    assert not hass.log.take_problems()
+
+
+@pytest.fixture
+async def panel(hass, browser):
+    """Return a logged-in tab. The entries that the test adds are removed after it."""
+    try:
+        async with open_panel(hass, browser) as panel:
+            yield panel
+    finally:
+        for entry in await hass.entries():
+            await hass.remove_entry(entry["entry_id"])

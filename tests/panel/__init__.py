@@ -1,0 +1,1 @@
+"""Tests of the panel's commands, texts and place in the sidebar."""

@@ -1,0 +1,60 @@
+"""The panel is in the sidebar while it has something to show."""
+
+from pytest_homeassistant_custom_component.common import async_capture_events
+
+from custom_components.gateway_bridge.panel.sidebar import fingerprint
+from homeassistant.components.frontend import DATA_PANELS
+from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.const import EVENT_PANELS_UPDATED
+from tests.common import serve
+from tests.systems.wemo.common import act
+from tests.systems.wemo.conftest import entry, loopback_only, make_plug, plug, responder  # noqa: F401
+
+
+def panel(hass):
+    return hass.data.get(DATA_PANELS, {}).get("gateway-bridge")
+
+
+async def test_panel_is_there_while_an_api_is_served(hass):
+    entries = hass.config_entries
+    first, second = await serve(hass, "ihost"), await serve(hass, "gem")
+    assert panel(hass).require_admin
+    await entries.async_remove(first.entry_id)
+    assert panel(hass)
+    await entries.async_set_disabled_by(second.entry_id, ConfigEntryDisabler.USER)
+    assert not panel(hass)
+    await entries.async_set_disabled_by(second.entry_id, None)
+    assert panel(hass)
+    await entries.async_remove(second.entry_id)
+    assert not panel(hass)
+
+
+async def test_panel_is_there_while_a_plug_has_timers(hass, entry):  # noqa: F811
+    assert not panel(hass)
+    created = await act(hass, "create_timer", start="07:00")
+    assert panel(hass)
+
+    updates = async_capture_events(hass, EVENT_PANELS_UPDATED)
+    await hass.config_entries.async_reload(entry.entry_id)
+    await hass.async_block_till_done(wait_background_tasks=False)
+    assert updates == []
+
+    await act(hass, "delete_timer", timer_id=created["timer_id"])
+    assert not panel(hass)
+
+
+async def test_the_module_is_served(hass, hass_client_no_auth):
+    await serve(hass, "ihost")
+    client = await hass_client_no_auth()
+    reply = await client.get(panel(hass).config["_panel_custom"]["module_url"])
+    assert reply.content_type == "text/javascript"
+    assert "gateway-bridge-panel" in await reply.text()
+
+
+def test_a_change_to_any_file_changes_the_url(tmp_path):
+    module = tmp_path / "shared" / "dom.js"
+    module.parent.mkdir()
+    module.write_text("1")
+    before = fingerprint(tmp_path)
+    module.write_text("2")
+    assert fingerprint(tmp_path) != before
