@@ -6,9 +6,9 @@ from hmac import compare_digest
 from http import HTTPStatus
 import secrets
 from time import time
-from typing import Any
 
-from ....model import GatewayError, NotFoundError
+from ....model import GatewayError, InvalidValueError, NotFoundError
+from ...common import schema
 from ...serving import ApiRequest, RequestError, digest
 from ...serving.accounts import PASSWORD_HASH, Account, Accounts
 from ...serving.limits import TokenBucket
@@ -24,6 +24,10 @@ CODE_LIFE = 300
 CODE_ATTEMPTS = 5
 CODES_PER_QUARTER_HOUR = 5
 CHALLENGED = "2fa_required"
+
+_FIELDS = ("username", "password", "two_factor_token")
+CREDENTIALS = schema.fields(optional=dict.fromkeys(_FIELDS, str))
+"""A missing username or password passes here, because it has its own message."""
 
 _MESSAGES = {reason: message for message, reason in LOGIN_FAILURES.items()}
 
@@ -77,17 +81,10 @@ class Login:
 
     async def _read(self, call: ApiRequest) -> tuple[str, str, str]:
         try:
-            body: Any = await call.json()
-        except RequestError:
-            body = None
-        if not isinstance(body, dict):
-            raise _failure("malformed_body")
-        fields = [
-            body.get(name) for name in ("username", "password", "two_factor_token")
-        ]
-        if not all(field is None or isinstance(field, str) for field in fields):
-            raise _failure("malformed_body")
-        username, password, code = (field or "" for field in fields)
+            body = schema.check(CREDENTIALS, await call.json())
+        except RequestError, InvalidValueError:
+            raise _failure("malformed_body") from None
+        username, password, code = (body.get(name, "") for name in _FIELDS)
         if not username.strip() or not password:
             raise _failure("missing_credential")
         return username, password, "".join(code.split()).upper()

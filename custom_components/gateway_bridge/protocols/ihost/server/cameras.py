@@ -28,7 +28,7 @@ _ENTRIES = schema.items(
     minimum=1,
     maximum=1,
 )
-_NEW = schema.fields(
+NEW_CAMERA = schema.fields(
     {
         **wire.endpoints.DESCRIPTION,
         "display_category": schema.one_of("camera"),
@@ -49,7 +49,7 @@ class Cameras:
 
     async def add(self, call: ApiRequest, version: int) -> str:
         """Store the camera in a request's body, and return its serial number."""
-        row = schema.check(_NEW, await call.json())
+        row = schema.check(NEW_CAMERA, await call.json())
         misspelt = row.pop("protocal", "")
         protocol = row.get("protocol", misspelt).upper()
         if protocol not in cameras.PROTOCOLS.values():

@@ -47,11 +47,11 @@ def _layout(part: str, **optional: Any) -> schema.Validator[dict[str, Any]]:
     return schema.fields({"dimensions": dimensions, "default": _size(part)}, optional)
 
 
-_NEW = schema.fields(
+NEW_CARD = schema.fields(
     {WEB: _layout(WEB, drawer_component=schema.fields({"src": _URL}))},
     {"label": _LABEL, CAST: _layout(CAST)},
 )
-_CHANGE = schema.fields(
+CARD_CHANGE = schema.fields(
     optional={"label": _LABEL}
     | {
         part: schema.fields(optional={"used": _size(part), "src": _URL})
@@ -114,7 +114,7 @@ class ServedCards:
         )
 
     async def _create(self, version: int, call: ApiRequest) -> web.Response:
-        card = schema.check(_NEW, await call.json())
+        card = schema.check(NEW_CARD, await call.json())
         for part in SIZES.keys() & card:
             _use(card, part, card[part]["default"], "default")
         card_id = str(uuid4())
@@ -130,7 +130,7 @@ class ServedCards:
         given = await call.json()
         async with self._records.edit() as records:
             card = self._require(records, call.params["id"], call)
-            change = schema.check(_CHANGE, given)
+            change = schema.check(CARD_CHANGE, given)
             for part in SIZES.keys() & change:
                 if not change[part]:
                     raise InvalidValueError(part, "an object with used or src")

@@ -37,7 +37,7 @@ def _timestamp(text: str) -> datetime:
     raise vol.Invalid("a date such as 2026-01-31T12:00:00.000Z")
 
 
-_QUERY = schema.fields(
+QUERY = schema.fields(
     {"type": schema.one_of(EVENTS, DIRECTIVES)},
     {
         "from_index": vol.All(as_id, schema.whole(0, MAX_ROWS)),
@@ -112,7 +112,7 @@ class DebugLog:
     def file(self, serial: str, parameters: Mapping[str, str]) -> web.Response:
         """Return the rows that match a query, as a file download."""
         given = {name: value for name, value in parameters.items() if value}
-        query: dict[str, Any] = schema.check(_QUERY, given)
+        query: dict[str, Any] = schema.check(QUERY, given)
         now = datetime.now(UTC)
         start = query.get("start_time", now - timedelta(minutes=1))
         end = query.get("end_time", now)

@@ -20,8 +20,8 @@ _UPDATE_FIELDS = {
     "configuration": schema.mapping,
     "capabilities": schema.array,
 }
-_UPDATE = schema.fields(optional=_UPDATE_FIELDS)
-_QUERY = schema.fields(optional={"query_state": schema.mapping})
+UPDATE = schema.fields(optional=_UPDATE_FIELDS)
+QUERY = schema.fields(optional={"query_state": schema.mapping})
 
 
 class DeviceRoutes:
@@ -65,7 +65,7 @@ class DeviceRoutes:
         )
 
     async def _update(self, version: int, call: ApiRequest) -> web.Response:
-        body = schema.check(_UPDATE, given := await call.json())
+        body = schema.check(UPDATE, given := await call.json())
         if given and given.keys().isdisjoint(_UPDATE_FIELDS):
             # This is probably a command that is not wrapped in `state`. Refuse it,
             # because it would otherwise succeed without doing anything.
@@ -97,7 +97,7 @@ class DeviceRoutes:
     async def _query(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]
         name = call.params["capability"]
-        body = schema.check(_QUERY, call.decode(await call.body() or b"{}"))
+        body = schema.check(QUERY, call.decode(await call.body() or b"{}"))
         query = dig(body, "query_state", name) or {}
         answer = await self._source_of(call).query(serial, version, name, query)
         call.confirm()  # The caller may have lost its rights while an add-on answered.

@@ -23,7 +23,7 @@ _DEFAULTS: Values = {_VOLUME: 100, _MUTE: False}
 
 _UNTIL_STOPPED = -1
 _PERCENT = schema.whole(0, 100)
-_CONFIG = schema.fields(optional={"volume": _PERCENT})
+CONFIG = schema.fields(optional={"volume": _PERCENT})
 _PLAY = schema.fields({"type": schema.one_of("play_sound", "play_beep")})
 _SOUND = {
     "name": schema.one_of(*SOUNDS),
@@ -35,11 +35,11 @@ _BEEP = {
     "name": vol.All(schema.text(32), vol.Replace(" ", ""), schema.one_of(*BEEPS)),
     "volume": _PERCENT,
 }
-_CONTENTS = {
+CONTENTS = {
     part: schema.fields({part: schema.fields(shape)})
     for part, shape in (("sound", _SOUND), ("beep", _BEEP))
 }
-_PAIRING = schema.fields(
+PAIRING = schema.fields(
     {
         "enable": schema.boolean,
         "type": vol.All(schema.text(16), vol.Lower, schema.one_of("zigbee")),
@@ -101,7 +101,7 @@ class Hardware:
 
     async def _config(self, version: int, call: ApiRequest) -> web.Response:
         need_whole_gateway(call)
-        if "volume" in (body := schema.check(_CONFIG, await call.json())):
+        if "volume" in (body := schema.check(CONFIG, await call.json())):
             await self.change({_VOLUME: body["volume"]})
         return success()
 
@@ -123,7 +123,7 @@ class Hardware:
         body = await call.json()
         fields = schema.check(_PLAY, body)
         part = fields["type"].removeprefix("play_")
-        fields |= schema.check(_CONTENTS[part], body)
+        fields |= schema.check(CONTENTS[part], body)
         settings = self.settings()
         fields |= {
             **fields[part],
@@ -135,7 +135,7 @@ class Hardware:
 
     async def _pair(self, version: int, call: ApiRequest) -> web.Response:
         need_whole_gateway(call)
-        fields = schema.check(_PAIRING, await call.json())
+        fields = schema.check(PAIRING, await call.json())
         await self._hooks.start(Script.PAIRING, fields, call.caller)
         return success()
 

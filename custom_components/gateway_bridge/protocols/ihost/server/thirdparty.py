@@ -28,7 +28,7 @@ from .tokens import AccessTokens
 
 EVENT_PATH = "/thirdparty/event"
 
-_REPORTS = {
+REPORTS = {
     # The API's own examples also send `online` in a state report.
     messages.STATE_REPORT: schema.fields(
         optional={"state": schema.mapping, "online": schema.boolean}
@@ -39,11 +39,11 @@ _REPORTS = {
     ),
 }
 """The schema of each report's payload, by event name."""
-_EVENT = schema.fields(
+EVENT = schema.fields(
     {
         "header": schema.fields(
             {
-                "name": schema.one_of(messages.DISCOVERY, *_REPORTS),
+                "name": schema.one_of(messages.DISCOVERY, *REPORTS),
                 "message_id": schema.text(128),
                 "version": vol.Coerce(str),
             }
@@ -52,8 +52,8 @@ _EVENT = schema.fields(
     },
     {"endpoint": schema.mapping},
 )
-_BODY = schema.fields({"event": _EVENT})
-_DISCOVERY = schema.fields(
+_BODY = schema.fields({"event": EVENT})
+DISCOVERY = schema.fields(
     {"endpoints": schema.items(endpoints.ENDPOINT, minimum=1, maximum=MAX_DEVICES)}
 )
 
@@ -155,7 +155,7 @@ class ThirdPartyRoutes:
         if event["header"]["version"] != str(version):
             raise InvalidValueError("event.header.version", f'"{version}"')
         if name == messages.DISCOVERY:
-            rows = schema.check(_DISCOVERY, payload)["endpoints"]
+            rows = schema.check(DISCOVERY, payload)["endpoints"]
             return {"endpoints": await self._discover(call, version, rows)}
         endpoint = event.get("endpoint", {})
         external = self._owned_device(call, endpoint.get("serial_number"))
@@ -249,7 +249,7 @@ class ThirdPartyRoutes:
 
 def _check_report(external: ExternalDevice, name: str, payload: Any) -> dict[str, Any]:
     """Validate a report's payload and return it."""
-    report = schema.check(_REPORTS[name], payload)
+    report = schema.check(REPORTS[name], payload)
     if name == messages.STATE_REPORT and not report:
         raise InvalidValueError("state", "given")
     if state := report.get("state"):

@@ -157,7 +157,7 @@ class Rgb(Codec):
     """An RGB colour, whose three fields make up the capability's whole state."""
 
     PARTS = ("red", "green", "blue")
-    _SCHEMA = staticmethod(schema.fields(dict.fromkeys(PARTS, schema.whole(0, 255))))
+    SCHEMA = staticmethod(schema.fields(dict.fromkeys(PARTS, schema.whole(0, 255))))
 
     @override
     def read(self, raw: Any, capability: Capability) -> Value:
@@ -171,7 +171,7 @@ class Rgb(Codec):
 
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
-        return self.read(self._SCHEMA(raw), capability)
+        return self.read(self.SCHEMA(raw), capability)
 
 
 class FanLevel(Codec):

@@ -12,7 +12,7 @@ from ...common.schema import Validator
 from ...serving import ApiRequest, RequestError
 from .errors import FieldErrors
 
-_FORM = "application/x-www-form-urlencoded"
+FORM = "application/x-www-form-urlencoded"
 _MAX_FORM_FIELDS = 100
 _BOOLEANS = {
     "true": True,
@@ -31,13 +31,13 @@ async def read_body(call: ApiRequest) -> Any:
     """
     header = call.request.headers.get("Content-Type", "")
     kind = header.partition(";")[0].strip().lower()
-    if kind not in {"", _FORM, "application/json"}:
+    if kind not in {"", FORM, "application/json"}:
         raise RequestError(
             HTTPStatus.UNSUPPORTED_MEDIA_TYPE,
             f"Unsupported media type {kind!a} in request.",
         )
     body = await call.body()
-    if kind != _FORM:
+    if kind != FORM:
         return call.decode(body)
     try:
         text = body.decode(detect_encoding(body)).strip()
@@ -60,6 +60,8 @@ async def read_body(call: ApiRequest) -> Any:
 
 class FormBoolean:
     """Accepts a JSON boolean, or one of the strings that a form sends for it."""
+
+    json_schema = {"type": "boolean"}
 
     def __call__(self, value: Any) -> bool:
         """Return the boolean, or raise `vol.Invalid`."""

@@ -33,10 +33,10 @@ MAX_SCAN = 30.0
 _NAME = schema.text(128)
 _HOST = schema.text(253)
 _PORT = schema.whole(1, 65535)
-_ADD = schema.fields(
+NEW_PLUG = schema.fields(
     {"name": _NAME, "host": _HOST}, {"port": _PORT, "deviceType": _NAME, "id": _NAME}
 )
-_CHANGE = schema.fields(optional={"name": _NAME, "host": _HOST, "port": _PORT})
+PLUG_CHANGE = schema.fields(optional={"name": _NAME, "host": _HOST, "port": _PORT})
 
 
 class Management:
@@ -78,7 +78,7 @@ class Management:
                 "A caller with a selected scope cannot add plugs",
                 reason="role_denied",
             )
-        body = schema.check(_ADD, await call.json())
+        body = schema.check(NEW_PLUG, await call.json())
         address = await resolve_target(body["host"].strip(), call.address, "host")
         call.confirm()
         device_id = await self._hooks.connect(address, body.get("port"))
@@ -91,7 +91,7 @@ class Management:
     async def _change(self, call: ApiRequest) -> web.Response:
         device = self._plugs.require(call.params["id"], call.entities)
         call.target(device.id)
-        body = schema.check(_CHANGE, await call.json())
+        body = schema.check(PLUG_CHANGE, await call.json())
         current = self._plugs.row(device, view=call.entities)
         host, port = (body.get(name, current[name]) for name in ("host", "port"))
         if (host, port) != (current["host"], current["port"]):

@@ -41,11 +41,13 @@ DIALECT = "dialect"
 API_VERSION = "0.3.0"
 SAVE_INTERVAL = 900.0
 
-_THRESHOLD = schema.fields({"watts": schema.number(0, MAX_THRESHOLD)})
+THRESHOLD = schema.fields({"watts": schema.number(0, MAX_THRESHOLD)})
 
 
 class OpenWemoServer(Server):
     """Answers as a bridge whose plugs are the exposed on/off entities."""
+
+    openapi_module = f"{__package__}.openapi"
 
     def __init__(
         self,
@@ -234,7 +236,7 @@ class OpenWemoServer(Server):
         self.plugs.measure(
             self.plugs.require(call.params["id"], call.entities), call.entities
         )
-        watts = schema.check(_THRESHOLD, await call.json())["watts"]
+        watts = schema.check(THRESHOLD, await call.json())["watts"]
         return await self._answer_threshold(call, round(watts, 3))
 
     async def _reset_threshold(self, call: ApiRequest) -> web.Response:

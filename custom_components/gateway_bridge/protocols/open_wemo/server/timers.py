@@ -51,9 +51,18 @@ _FIELDS: dict[str, Any] = {
     "endAction": schema.one_of(NO_ACTION, 0, 1),
     "enabled": schema.boolean,
 }
-_REQUIRED = ("name", "startTime", "startAction")
+REQUIRED = ("name", "startTime", "startAction")
 _LAST_DAY_ID = {Dialect.DOCUMENTED: 6, Dialect.BRIDGE: 127}
-_TOGGLE = schema.fields({"enabled": schema.boolean})
+TOGGLE = schema.fields({"enabled": schema.boolean})
+
+
+def timer_fields(
+    dialect: Dialect, required: Collection[str]
+) -> schema.Validator[dict[str, Any]]:
+    """Return the validator of a timer in a request."""
+    rules = _FIELDS | {"dayId": schema.whole(DAILY, _LAST_DAY_ID[dialect])}
+    needed = {name: rules.pop(name) for name in required}
+    return schema.fields(needed, rules)
 
 
 class ServedTimers:
@@ -186,7 +195,7 @@ class TimerRoutes:
 
     async def _create(self, call: ApiRequest) -> web.Response:
         self._plugs.require(call.params["id"], call.entities)
-        changes = self._changes(self._checked(await call.json(), _REQUIRED), None)
+        changes = self._changes(self._checked(await call.json(), REQUIRED), None)
         if "days" not in changes:
             raise InvalidValueError("dayId", "given")
         device_id = call.target(self._device_id(call)).id
@@ -207,7 +216,7 @@ class TimerRoutes:
     async def _toggle(self, call: ApiRequest) -> web.Response:
         timer_id = self._timer_id(call)
         return await self._change(
-            call, timer_id, schema.check(_TOGGLE, await call.json())
+            call, timer_id, schema.check(TOGGLE, await call.json())
         )
 
     async def _delete(self, call: ApiRequest) -> web.Response:
@@ -256,9 +265,7 @@ class TimerRoutes:
         return ids | wire.write_timer(timer, self._dialect())
 
     def _checked(self, body: Any, required: Collection[str] = ()) -> dict[str, Any]:
-        rules = _FIELDS | {"dayId": schema.whole(DAILY, _LAST_DAY_ID[self._dialect()])}
-        needed = {name: rules.pop(name) for name in required}
-        return schema.check(schema.fields(needed, rules), body)
+        return schema.check(timer_fields(self._dialect(), required), body)
 
     def _changes(self, body: Mapping[str, Any], old: Timer | None) -> dict[str, Any]:
         names = {
