@@ -51,6 +51,8 @@ def _title(path: str) -> str:
 class IzotServer(Server):
     """Acts as an IzoT Server whose devices are the exposed entities."""
 
+    openapi_module = f"{__package__}.openapi"
+
     def __init__(
         self,
         host: ServerContext,

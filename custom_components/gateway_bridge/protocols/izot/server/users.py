@@ -55,6 +55,11 @@ class _Username:
 
     max_length: int
 
+    @property
+    def json_schema(self) -> dict[str, Any]:
+        limits = {"minLength": 1, "maxLength": self.max_length}
+        return {"type": "string", "pattern": "^[^:]*$", **limits}
+
     def __call__(self, value: Any) -> str:
         if isinstance(value, str) and is_username(value.strip(), self.max_length):
             return value.strip()
@@ -72,7 +77,8 @@ _SELF_EDITABLE: dict[str, schema.Validator[Any]] = {
         vol.Match(r"^$|^[^@]+@[\s\S]", msg="an email address"),
     ),
 }
-_STAFF_EDITABLE = _SELF_EDITABLE | {IS_STAFF: flag, IS_ACTIVE: flag}
+STAFF_EDITABLE = _SELF_EDITABLE | {IS_STAFF: flag, IS_ACTIVE: flag}
+REQUIRED = (USERNAME, "password")
 
 
 class Users:
@@ -174,7 +180,7 @@ class Users:
 
     async def _create(self, call: ApiRequest) -> web.Response:
         self._presenter(call)  # A bad query must fail before anything is changed.
-        fields = clean(await read_body(call), _STAFF_EDITABLE, (USERNAME, "password"))
+        fields = clean(await read_body(call), STAFF_EDITABLE, REQUIRED)
         async with self._lock:
             if len(self._accounts.all()) >= MAX_ACCOUNTS:
                 raise FieldErrors.of_body(f"There can be at most {MAX_ACCOUNTS} users.")
@@ -197,7 +203,7 @@ class Users:
             if is_staff := self._access.account(call).data.get(IS_STAFF):
                 call.require(partial(self._check_staff, call))
             fields = await _hashed(
-                clean(body, _STAFF_EDITABLE if is_staff else _SELF_EDITABLE)
+                clean(body, STAFF_EDITABLE if is_staff else _SELF_EDITABLE)
             )
             call.confirm()
             old = await self._find(call)
