@@ -37,6 +37,7 @@ release saves the file under its own minor version, so the function runs again.
 
 TABLES: Mapping[str, str] = {
     # Every served API
+    "assigned_ids": "Ids that the owner set or imported, with their entities",
     "ids": "Entity and device ids that core's registries may not have saved yet",
     "journal": "Callers' changes to config entries, which core saves only later",
     "revoked_tokens": "Digests of recently revoked tokens, with their callers' names",

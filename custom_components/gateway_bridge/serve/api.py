@@ -82,7 +82,7 @@ class ServedApi[S: Server]:
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what a bug report needs, without callers' names and addresses."""
-        exposed = self.context.home
+        exposed = self.context.exposed
         private = {"address", "username", "values"}
         return {
             **self.server.diagnostics(),

@@ -24,10 +24,13 @@ from ..model import Storage
 from ..protocols.common.waiting import wait_briefly
 from ..protocols.serving import RequestRecord
 from ..protocols.serving.budgets import OVER_BUDGET, Budgets
+from ..protocols.serving.id_rules import IdRules
 from ..protocols.serving.limits import TokenBucket
 from ..protocols.serving.rechecks import CheckedStorage
 from .caller_store import CallerStore, SubentryRows
+from .entities import ServedEntities
 from .history import History
+from .id_store import IdStore
 from .ids import StableIds
 from .journal import Journal
 from .withdrawals import async_withdraw
@@ -65,6 +68,7 @@ class EntryServerContext:
         storage: Storage,
         installation: str,
         offer: SupportedEntities,
+        id_rules: IdRules | None = None,
     ) -> None:
         """Prepare the context. No entity is exposed until `async_start`."""
         self.hass = hass
@@ -73,19 +77,22 @@ class EntryServerContext:
         self.budgets = budgets.setdefault(entry, Budgets())
         self.storage: Storage = CheckedStorage(storage, self.budgets)
         self.installation = installation
-        self._ids = StableIds(hass, entry, storage)
-        self.home = ExposedEntities(
+        self.ids = StableIds(hass, entry, storage)
+        self.exposed = ExposedEntities(
             hass,
             entry,
             installation=installation,
             via=entry.title,
             offer=offer,
-            id_of=self._ids.id_of,
-            group_id_of=self._ids.group_id_of,
+            id_of=self.ids.id_of,
+            group_id_of=self.ids.group_id_of,
         )
         self.history = History(hass, entry)
         self.journal = Journal(hass, entry, self.storage)
         self.journal.register("withdraw", self._exclude)
+        self.id_rules = id_rules or IdRules()
+        self.id_store = IdStore(hass, entry, storage, self.journal)
+        self.home = ServedEntities(self.exposed, self.id_rules, self.id_store.read())
         self.callers = CallerStore(hass, entry, self.journal)
         self._started = asyncio.Event()
         self._denial_events = TokenBucket(DENIAL_EVENTS_PER_MINUTE, 60)
@@ -138,8 +145,8 @@ class EntryServerContext:
         """Wait briefly for Home Assistant to start, and tell whether it is running."""
         if not self._started.is_set():
             await wait_briefly(self._started, START_WAIT)
-        if self._ids.saving:
-            await asyncio.shield(self._ids.saving)
+        if self.ids.saving:
+            await asyncio.shield(self.ids.saving)
         return self._started.is_set() and not self.hass.is_stopping
 
     def record(self, visit: RequestRecord) -> None:
@@ -167,17 +174,21 @@ class EntryServerContext:
         return self.entry.async_create_task(self.hass, work)
 
     async def withdraw(self, device_id: str) -> None:
-        """Add a device's entity to the excluded ones, where the user can undo it."""
-        entity_id = self.home.entity_id(device_id)
-        known = er.async_get(self.hass).async_get(entity_id)
-        change = {"entity": known.id if known else entity_id, "entity_id": entity_id}
-        await self.journal.async_make("withdraw", change)
+        """Add a device's entities to the excluded ones, where the user can undo it."""
+        registry = er.async_get(self.hass)
+        first, *others = (
+            {"entity": known.id if known else entity_id, "entity_id": entity_id}
+            for entity_id in self.home.entity_ids(device_id)
+            for known in (registry.async_get(entity_id),)
+        )
+        await self.journal.async_make("withdraw", {**first, "others": others})
         self.async_apply_options()
         self.home.async_settle()
 
     def _exclude(self, change: Mapping[str, Any]) -> None:
         # The entity may have been renamed since. If a power cut lost its registry
         # entry, use the entity id that was recorded.
-        renamed = er.async_resolve_entity_id(er.async_get(self.hass), change["entity"])
-        entity_id = renamed or change["entity_id"]
-        async_withdraw(self.hass, self.entry, entity_id)
+        registry = er.async_get(self.hass)
+        for one in (change, *change.get("others", ())):
+            renamed = er.async_resolve_entity_id(registry, one["entity"])
+            async_withdraw(self.hass, self.entry, renamed or one["entity_id"])

@@ -10,6 +10,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ..exposure.supported import SupportedEntities
 from ..protocols.serving import Server
+from ..protocols.serving.id_rules import IdRules
 from .context import EntryServerContext
 
 
@@ -32,5 +33,7 @@ class Contract(SupportedEntities):
     """The options whose change needs a reload of the entry."""
     subentries: Mapping[str, type[ConfigSubentryFlow]] = field(default_factory=dict)
     """The type of subentry that holds a caller, and its flow."""
+    id_rules: IdRules = field(default_factory=IdRules)
+    """How the owner's own ids are read, imported and served."""
     new_caller: Callable[[], dict[str, Any]] = dict
     """Returns the API's own fields for a caller that `create_client` adds."""

@@ -2,16 +2,17 @@
 
 from abc import abstractmethod
 import asyncio
-from collections.abc import Callable, Coroutine, Iterable, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol, override
 
 from ...model import Device, Gateway, Storage, Values
+from .id_rules import AssignedId
 from .rights import Scope
 
 
 class EntitySource(Gateway):
-    """The exposed entities, each as one device."""
+    """The exposed entities, as devices."""
 
     @override
     @abstractmethod
@@ -25,6 +26,22 @@ class EntitySource(Gateway):
     def entity_id(self, device_id: str) -> str:
         """Return the entity id for a device id. Raise if there is no such device."""
         return self.require(device_id).id
+
+    def entity_ids(self, device_id: str) -> Sequence[str]:
+        """Return every entity of a device. Raise if there is no such device."""
+        return (self.entity_id(device_id),)
+
+    def by_entity(self, device_id: str, values: Values) -> Mapping[str, Values]:
+        """Return the entities that a write to a device reaches, each with its values."""
+        return {self.entity_id(device_id): values}
+
+    @property
+    def assigned(self) -> Mapping[str, AssignedId]:
+        """Return the ids that the owner assigned, by key. A change replaces the mapping.
+
+        A caller's view has none: read this from all exposed entities.
+        """
+        return {}
 
     def is_in_scope(self, device_id: str, scope: Scope) -> bool:
         """Return whether an id is exposed and lies within a caller's scope."""

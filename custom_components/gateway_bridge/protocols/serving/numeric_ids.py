@@ -1,15 +1,26 @@
 """Numeric ids, for the APIs that identify things by small integers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 import logging
 
-from ...model import Section, Storage, StorageError
+from ...model import InvalidValueError, Section, Storage, StorageError
+from ..common.jsonio import as_id
 from ..common.warn_once import WarnOnce
 
 _LOGGER = logging.getLogger(__name__)
 
+MAX_NUMBER = 999_999_999
+"""The highest id that the owner can assign."""
 _LAST = ""
 """The key that stores the highest number assigned, so that none is reused."""
+
+
+def checked_number(served_id: object, field: str = "id") -> int:
+    """Return an id that the owner gave, or raise InvalidValueError."""
+    number = as_id(served_id)
+    if number is None or not 0 <= number <= MAX_NUMBER:
+        raise InvalidValueError(field, f"a whole number from 0 to {MAX_NUMBER}")
+    return number
 
 
 class NumericIds:
@@ -20,18 +31,42 @@ class NumericIds:
         self._stored: Section[int] = storage.section(f"{table}_numbers", int)
         self._table = table
         self._warn_once = WarnOnce(_LOGGER)
+        self._fixed: Mapping[str, int] = {}
+        self._reserved: set[int] = set()
+
+    def fix(self, numbers: Mapping[str, int]) -> None:
+        """Give some keys the numbers that the owner assigned. These are not stored here.
+
+        Another key that had one of those numbers loses it. New numbers are higher than
+        all of them, since a gap may be a deleted device that a caller still addresses.
+        """
+        self._fixed = numbers
+        self._reserved = set(numbers.values())
+
+    def issued(self) -> dict[int, str]:
+        """Return the key of each automatic number that is still valid."""
+        return {
+            number: key
+            for key, number in self._stored.data.items()
+            if key != _LAST and number not in self._reserved
+        }
 
     def __getitem__(self, key: str) -> int:
         """Return the number of a key that has one."""
-        return self._stored.data[key]
+        if (number := self.get(key)) is None:
+            raise KeyError(key)
+        return number
 
     def __contains__(self, key: str) -> bool:
         """Return whether a key has a number."""
-        return key in self._stored.data
+        return self.get(key) is not None
 
     def get(self, key: str) -> int | None:
         """Return the number of a key, if it has one."""
-        return self._stored.data.get(key)
+        if (number := self._fixed.get(key)) is not None:
+            return number
+        number = self._stored.data.get(key)
+        return None if number in self._reserved else number
 
     async def try_assign(self, keys: Iterable[str]) -> bool:
         """Give each new key a number, and return whether the save succeeded."""
@@ -52,9 +87,9 @@ class NumericIds:
         """Give each new key a number, in one write to storage."""
         if new := [key for key in keys if key not in self]:
             async with self._stored.edit() as numbers:
-                last = max(numbers.values(), default=0)
+                last = max((*numbers.values(), *self._reserved), default=0)
                 for key in new:
-                    if key not in numbers:
+                    if key not in numbers or numbers[key] in self._reserved:
                         last += 1
                         numbers[key] = last
                         numbers[_LAST] = last

@@ -99,6 +99,7 @@ class ApiRequest:
     targets: dict[str, Values] = field(default_factory=dict, init=False)
     has_saved: bool = field(default=False, init=False)
     """Whether the request has been counted as one that saves a change."""
+    _targeted: set[str] = field(default_factory=set, init=False)
     _has_waited: bool = field(default=True, init=False)
     _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
 
@@ -166,14 +167,17 @@ class ApiRequest:
 
         If the device later leaves the caller's scope, the request is stopped.
         """
-        device = self.entities.require(device_id)
+        entities = self.entities
+        device = entities.require(device_id)
 
         def check() -> None:
             if device_id not in self.entities.devices:
                 raise scope_changed()
 
-        if (entity_id := self.entities.entity_id(device_id)) not in self.targets:
-            self.targets[entity_id] = {}
+        if device_id not in self._targeted:
+            self._targeted.add(device_id)
+            for entity_id in entities.entity_ids(device_id):
+                self.targets.setdefault(entity_id, {})
             if self.who.rights.scope:
                 self._conditions.append(check)
         return device
@@ -181,9 +185,16 @@ class ApiRequest:
     async def command(self, device_id: str, values: Values) -> None:
         """Write values to one of the caller's entities, and note them for the history."""
         self.target(device_id)
-        entity_id = self.entities.entity_id(device_id)
-        self.targets[entity_id] = {**self.targets[entity_id], **values}
-        await self.entities.set(device_id, values, self.caller)
+        entities = self.entities
+        reached = entities.by_entity(device_id, values)
+        # A command to one channel is not one to the entities of the other channels.
+        for entity_id in entities.entity_ids(device_id):
+            earlier = self.targets.get(entity_id, {})
+            if entity_id in reached:
+                self.targets[entity_id] = {**earlier, **reached[entity_id]}
+            elif not earlier:
+                self.targets.pop(entity_id, None)
+        await entities.set(device_id, values, self.caller)
 
     @property
     def address(self) -> str:

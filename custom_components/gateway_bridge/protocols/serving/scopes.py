@@ -1,6 +1,6 @@
 """A scoped caller's view of the exposed entities, and the caches built on such views."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Protocol, override
 
 from ...model import Added, Change, Pressed, Removed, Values
@@ -48,6 +48,14 @@ class ScopedEntities(EntitySource):
     @override
     def entity_id(self, device_id: str) -> str:
         return self._exposed.entity_id(self.require(device_id).id)
+
+    @override
+    def entity_ids(self, device_id: str) -> Sequence[str]:
+        return self._exposed.entity_ids(self.require(device_id).id)
+
+    @override
+    def by_entity(self, device_id: str, values: Values) -> Mapping[str, Values]:
+        return self._exposed.by_entity(self.require(device_id).id, values)
 
     @override
     def is_picked(self, device_id: str) -> bool:

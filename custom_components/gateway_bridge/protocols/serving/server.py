@@ -113,6 +113,21 @@ class Server(ABC):
     async def set_controls(self, values: Values) -> None:  # noqa: B027
         """Change some of the settings that `controls` returns."""
 
+    def issued_ids(self) -> Mapping[str, str]:
+        """Return the automatic ids that callers may have seen, each with its device id.
+
+        Each is given as `IdRules.claims` would give it, and a device's own id comes
+        before anything else that it answers to. External devices are included.
+        """
+        external = self.guests.devices if self.guests else ()
+        return {key: key for key in (*self.host.home.devices, *external)}
+
+    async def settle_ids(self) -> None:  # noqa: B027
+        """Give an automatic id to each device that has none yet."""
+
+    async def carry_over(self, moves: Mapping[str, str]) -> None:  # noqa: B027
+        """Move what is stored for some device ids to the ids that replace them."""
+
     def diagnostics(self) -> dict[str, Any]:
         """Return the diagnostics that are specific to this API, without secrets."""
         return {}

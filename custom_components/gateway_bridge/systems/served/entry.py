@@ -44,7 +44,9 @@ async def async_create(
     """Start serving an entry's API."""
     contract = CONTRACTS[entry.data[CONF_CONTRACT]]
     installation = await async_installation(hass)
-    context = EntryServerContext(hass, entry, storage, installation, contract)
+    context = EntryServerContext(
+        hass, entry, storage, installation, contract, contract.id_rules
+    )
     devices = ServedDevices(context, contract.create(context), contract.reload_on)
     try:
         await devices.async_open()

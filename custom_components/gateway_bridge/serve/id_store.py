@@ -1,0 +1,114 @@
+"""Stores the assigned ids of a served API, and selects their entities."""
+
+import asyncio
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from ..const import CONF_ENTITIES, CONF_EXCLUDE_ENTITIES
+from ..model import GatewayError, Section, Storage, StorageError
+from ..protocols.serving.id_rules import AssignedId, Part
+from .journal import Journal
+from .withdrawals import async_forget_withdrawals
+
+_ROW = vol.Schema(
+    {
+        "name": vol.Any(None, str),
+        "parts": [vol.ExactSequence([str, str, str, bool])],
+        "shape": dict,
+    },
+    required=True,
+)
+
+
+class IdStore:
+    """Saves the table of ids first, and then the selection that goes with it."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        storage: Storage,
+        journal: Journal,
+    ) -> None:
+        """Open the table."""
+        self._hass = hass
+        self._entry = entry
+        self._journal = journal
+        self._stored: Section[dict[str, Any]] = storage.section("assigned_ids", _ROW)
+        self.lock = asyncio.Lock()
+        """Held from planning a change until it is applied."""
+        journal.register("select", self._select)
+
+    def read(self) -> dict[str, AssignedId]:
+        """Return the assigned ids by key."""
+        return {
+            key: AssignedId(
+                row["name"], tuple(map(Part._make, row["parts"])), row["shape"]
+            )
+            for key, row in self._stored.data.items()
+        }
+
+    async def async_save(
+        self,
+        table: Mapping[str, AssignedId],
+        select: Collection[str],
+        deselect: Collection[str],
+    ) -> None:
+        """Replace the table and change the selection, or raise and change nothing."""
+        before = self.read()
+        await self._async_write(table)
+        if not (select or deselect):
+            return
+        change = {"select": self._refer(select), "deselect": self._refer(deselect)}
+        try:
+            await self._journal.async_make("select", change)
+        except GatewayError:
+            with suppress(StorageError):
+                await self._async_write(before)
+            raise
+
+    async def _async_write(self, table: Mapping[str, AssignedId]) -> None:
+        async with self._stored.edit() as rows:
+            rows.clear()
+            for key, assigned in table.items():
+                rows[key] = {
+                    "name": assigned.name,
+                    "parts": [list(part) for part in assigned.parts],
+                    "shape": assigned.shape,
+                }
+
+    def _refer(self, entity_ids: Collection[str]) -> dict[str, str]:
+        registry = er.async_get(self._hass)
+        return {
+            entity_id: known.id
+            if (known := registry.async_get(entity_id))
+            else entity_id
+            for entity_id in entity_ids
+        }
+
+    def _select(self, change: Mapping[str, Any]) -> None:
+        registry = er.async_get(self._hass)
+        # An entity may have been renamed since, or a power cut may have lost its entry.
+        select, deselect = (
+            dict.fromkeys(
+                er.async_resolve_entity_id(registry, reference) or entity_id
+                for entity_id, reference in change[name].items()
+            )
+            for name in ("select", "deselect")
+        )
+        options = dict(self._entry.options)
+        selected = dict.fromkeys(options.get(CONF_ENTITIES, ())) | select
+        options[CONF_ENTITIES] = [name for name in selected if name not in deselect]
+        if excluded := options.get(CONF_EXCLUDE_ENTITIES):
+            options[CONF_EXCLUDE_ENTITIES] = [
+                name for name in excluded if name not in select
+            ]
+        self._hass.config_entries.async_update_entry(self._entry, options=options)
+        async_forget_withdrawals(self._hass, self._entry, select)
