@@ -210,7 +210,7 @@ class GemClient(Client):
 
     async def _find_macro(self, macro: str) -> int | None:
         """Read the macro table, and return the id of the macro with a name or label."""
-        rows = wire.by_id(await self._optional_rows("macro")) if self._may_query else {}
+        rows = wire.by_id(await self.optional_rows("macro")) if self._may_query else {}
         ids = {
             name.casefold(): macro_id
             for field in ("label", "name")
@@ -222,8 +222,7 @@ class GemClient(Client):
     async def _read_tables(self) -> _Tables:
         version = await read_version(self.api.transport)
         rows = {
-            table: wire.by_id(await self._optional_rows(table))
-            for table in self._tables
+            table: wire.by_id(await self.optional_rows(table)) for table in self._tables
         }
         self._may_query = True
         return _Tables(version, rows)
@@ -256,7 +255,8 @@ class GemClient(Client):
             )
         )
 
-    async def _optional_rows(self, table: str, **where: str) -> list[dict[str, Any]]:
+    async def optional_rows(self, table: str, **where: str) -> list[dict[str, Any]]:
+        """Return the rows of a table, or none if the controller does not give them."""
         try:
             return await self.api.rows(table, where)
         except (ForbiddenError, InvalidReplyError, NotFoundError, RejectedError) as err:
@@ -299,7 +299,7 @@ class GemClient(Client):
             return
         useful = []
         for name in _STATE_FIELDS if self._attributes is None else self._attributes:
-            rows = await self._optional_rows("attribute", name=name)
+            rows = await self.optional_rows("attribute", name=name)
             for zone_id, value in _zone_attributes(rows, name):
                 if zone_id in bare:
                     bare[zone_id][name] = value

@@ -6,6 +6,7 @@ the readers accept several variants of each.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+import re
 from typing import Any
 
 from ...model import (
@@ -211,6 +212,11 @@ def control_of(device: Device) -> ZoneControl | None:
     return SHADE if Kind.POSITION in kinds else SWITCH
 
 
+def write_name(label: str) -> str:
+    """Return the `lowercase_with_underscores` name for a label."""
+    return "_".join(re.findall(r"[^\W_]+", label.lower())) or "unnamed"
+
+
 def write_zone(device: Device, control: ZoneControl) -> dict[str, Any]:
     """Return a zone's `control` and its state fields."""
     plain_light = control is DIMMER and device.capability(Kind.BRIGHTNESS) is None
@@ -245,12 +251,16 @@ def _write_sensor(device: Device, control: ZoneControl) -> dict[str, Any]:
             "temperature": device.number(Kind.TEMPERATURE),
             "unit": "°C",
         }
-    [(key, capability)] = device.capabilities.items()
-    value = device.state.get(key)
-    row: dict[str, Any] = {
-        "state": control.words[value] if isinstance(value, bool) else value
-    }
-    return row | ({"unit": capability.unit} if capability.unit else {})
+    row: dict[str, Any] = {"state": None}
+    for key, capability in device.capabilities.items():
+        value = device.state.get(key)
+        if key.channel:
+            row[key.channel] = _read_number(value)
+        else:
+            row["state"] = control.words[value] if isinstance(value, bool) else value
+        if capability.unit:
+            row["unit"] = capability.unit
+    return row
 
 
 def parse_command(

@@ -24,6 +24,7 @@ from ...model import NotFoundError, RejectedError
 from ...protocols.common.deadline import deadline
 from ...protocols.gem.const import PERMISSIONS
 from ...protocols.gem.server import GemServer, carries
+from ...protocols.gem.server.ids import GemIds
 from ...protocols.gem.server.login import ALLOW, CODE_LIFE, DENY, TWO_FACTOR
 from ...protocols.gem.server.server import DEFAULT_TOKEN_LIFE, TOKEN_LIFE
 from ...protocols.serving.accounts import SUBENTRY, Account
@@ -158,6 +159,7 @@ CONTRACT = Contract(
     ),
     platforms=(Platform.SENSOR, Platform.SWITCH),
     new_caller=lambda: {ALLOW: list(PERMISSIONS), DENY: [], TWO_FACTOR: False},
+    id_rules=GemIds(),
     first_call="/api/health",
     fields={
         vol.Optional(TOKEN_LIFE, default=DEFAULT_TOKEN_LIFE): selector.NumberSelector(

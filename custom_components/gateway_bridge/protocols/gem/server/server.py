@@ -1,6 +1,6 @@
 """The routes of the GEM API."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from http import HTTPStatus
 from typing import Any, override
@@ -176,6 +176,14 @@ class GemServer(Server):
             status = HTTPStatus.INTERNAL_SERVER_ERROR
         name = _ERRORS.get(status, status.name.lower())
         return json_response({"error": name, "message": message}, status, headers)
+
+    @override
+    def issued_ids(self) -> Mapping[str, str]:
+        return self._tables.everything.issued()
+
+    @override
+    async def settle_ids(self) -> None:
+        await self._tables.everything.settle()
 
     @override
     def review(self) -> None:

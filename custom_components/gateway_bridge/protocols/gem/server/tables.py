@@ -1,7 +1,6 @@
 """The served tables: the exposed entities, and their devices, areas and subsystems."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-import re
 from typing import Any
 
 from ....model import Change, Device, Kind, NotFoundError, Place, Pressed, Updated
@@ -9,11 +8,12 @@ from ...common.jsonio import as_number
 from ...serving import CachedJsonList, EntitySource, ServerContext
 from ...serving.numeric_ids import NumericIds
 from .. import wire
+from .assigned_rows import AssignedRows
+from .ids import MACRO, MACRO_NAME, ZONE, key_in
 
 type Row = dict[str, Any]
 
 _DEFAULT_DEVICE = Place("home_assistant", "Home Assistant")
-_SUBSYSTEM_IDS = {control: number for number, control in enumerate(wire.CONTROLS, 1)}
 _ATTRIBUTES = ("state", "level", "brightness", "temperature")
 
 
@@ -38,12 +38,15 @@ def _equals(value: Any, wanted: str) -> bool:
     return wanted == value or (number is not None and number == as_number(value))
 
 
-def _names(labels: Mapping[int, str]) -> dict[int, str]:
-    """Return a unique `lowercase_with_underscores` name for each row."""
+def _names(labels: Mapping[int, str], fixed: Mapping[int, str]) -> dict[int, str]:
+    """Return a name for each row. One that is not fixed differs from all others."""
     names: dict[int, str] = {}
-    taken: set[str] = set()
+    taken = {name.casefold() for name in fixed.values()}
     for number, label in labels.items():
-        name = "_".join(re.findall(r"[^\W_]+", label.lower())) or "unnamed"
+        if number in fixed:
+            names[number] = fixed[number]
+            continue
+        name = wire.write_name(label)
         while name in taken:
             name = f"{name}_{number}"
         taken.add(name)
@@ -61,9 +64,12 @@ class Tables:
     def __init__(self, host: ServerContext, view: EntitySource | None = None) -> None:
         """Load the stored ids, and follow a view, or else all exposed entities.
 
-        Every row and name derives from the view alone. Only the ids are shared.
+        Every row and name derives from the view alone. Only the ids, and the names
+        that the owner assigned, are shared.
         """
+        self._exposed = host.home
         self._entities = view or host.home
+        self._assigned = AssignedRows({})
         self._numbers = {
             table: NumericIds(host.storage, table)
             for table in ("zone", "macro", "device", "site_space")
@@ -95,6 +101,7 @@ class Tables:
 
     def index(self) -> None:
         """Bring the rows up to date, with the ids that other tables have assigned."""
+        self._follow_assigned()
         if self._stale:
             members = self._members()
             self._index(members)
@@ -108,14 +115,37 @@ class Tables:
 
         A row whose id cannot be saved is left out, and the next call tries again.
         """
+        self._follow_assigned()
         while self._stale:
             members = self._members()
+            assigned = self._assigned
             is_saved = await self._assign(members)
+            self._follow_assigned()
             now = self._members()
-            if members == now or not is_saved:
+            if (members == now and assigned is self._assigned) or not is_saved:
                 self._index(now)
                 self._stale = not is_saved
                 return
+
+    def issued(self) -> dict[str, str]:
+        """Return the automatic zone ids, macro ids and macro names, with their devices."""
+        self.index()
+        ids = {
+            key_in(table, number): key
+            for table in (ZONE, MACRO)
+            for number, key in self._numbers[table].issued().items()
+        }
+        return ids | {
+            key_in(MACRO_NAME, name.casefold()): self._keys[MACRO][number]
+            for number, name in self._names[MACRO].items()
+        }
+
+    def _follow_assigned(self) -> None:
+        if (assigned := self._exposed.assigned) is not self._assigned.source:
+            self._assigned = AssignedRows(assigned)
+            for table, numbers in self._numbers.items():
+                numbers.fix(self._assigned.numbers[table])
+            self._stale = True
 
     async def _assign(self, members: Mapping[str, Mapping[str, str]]) -> bool:
         for table, labels in members.items():
@@ -131,12 +161,19 @@ class Tables:
 
     def find(self, table: str, number: int | None) -> Device:
         """Return the device of a zone or a macro, or raise."""
-        if (device_id := self._keys[table].get(number or 0)) is None:
+        if (
+            device_id := self._keys[table].get(-1 if number is None else number)
+        ) is None:
             raise NotFoundError(f"unknown {table}")
         return self._entities.devices[device_id]
 
     def macro_id(self, name: str) -> int | None:
-        """Return the id of the macro with this name, or else with this label."""
+        """Return the id of the macro with this name, or else with this label.
+
+        An assigned name never leads to another macro, even while its own is not served.
+        """
+        if (assigned := self._assigned.macro_id(name)) is not None:
+            return assigned
         for texts in (self._names["macro"], self._labels["macro"]):
             for number, text in texts.items():
                 if text.casefold() == name.casefold():
@@ -162,7 +199,9 @@ class Tables:
             keys = dict(sorted((numbers[key], key) for key in labels if key in numbers))
             self._keys[table] = keys
             self._labels[table] = {number: labels[key] for number, key in keys.items()}
-            self._names[table] = _names(self._labels[table])
+            self._names[table] = _names(
+                self._labels[table], self._assigned.names[table]
+            )
         self.zones = self._new_zone_list()
 
     def _new_zone_list(self) -> CachedJsonList:
@@ -195,7 +234,7 @@ class Tables:
         space = self._numbers["site_space"].get(device.room.id) if device.room else None
         return {
             **self._common_columns("zone", number),
-            "subsystem_id": _SUBSYSTEM_IDS[control],
+            "subsystem_id": self._assigned.subsystem(device_id, control)["id"],
             "device_id": self._numbers["device"].get(
                 (device.group or _DEFAULT_DEVICE).id
             ),
@@ -204,24 +243,17 @@ class Tables:
             "enabled": True,
             "sort_index": 0,
             **wire.write_zone(device, control),
+            **self._assigned.columns(device_id, control),
         }
 
     def _subsystems(self) -> Iterator[Row]:
-        used = {
-            wire.control_of(self._entities.devices[device_id])
-            for device_id in self._keys["zone"].values()
-        }
-        for control, number in _SUBSYSTEM_IDS.items():
-            if control in used:
-                name = control.subsystems[0]
-                yield {
-                    "id": number,
-                    "name": name,
-                    "label": name.title(),
-                    "device_id": None,
-                    "enabled": True,
-                    "sort_index": 0,
-                }
+        used = {}
+        for key in self._keys["zone"].values():
+            control = wire.control_of(self._entities.devices[key]) or wire.SENSOR
+            row = self._assigned.subsystem(key, control)
+            used[row["id"]] = row
+        for _, row in sorted(used.items()):
+            yield row | {"device_id": None, "enabled": True, "sort_index": 0}
 
     def _attributes(self) -> Iterator[Row]:
         for zone in self._rows["zone"]():
