@@ -494,3 +494,40 @@ get_homekit_code:
       selector:
         config_entry:
           integration: gateway_bridge
+
+list_served_ids:
+  fields:
+    config_entry_id: *entry
+
+set_served_id:
+  fields:
+    config_entry_id: *entry
+    entity_id:
+      required: true
+      selector:
+        entity:
+    id: *required_text
+    name:
+      selector:
+        text:
+    channel:
+      selector:
+        text:
+    replace: &unset
+      default: false
+      selector:
+        boolean:
+
+import_served_ids:
+  fields:
+    config_entry_id: *entry
+    source_entry_id:
+      selector:
+        config_entry:
+          integration: gateway_bridge
+    ids:
+      example: '[{"entity_id": "light.pendants", "id": 12, "name": "Pendants"}]'
+      selector:
+        object:
+    dry_run: *unset
+    replace: *unset

@@ -2,7 +2,7 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import gem, served, timers, wemo
+from . import gem, served, served_ids, timers, wemo
 from .ihost import cameras, cards, heating, irrigation, speaker
 
 
@@ -16,6 +16,7 @@ def async_setup_actions(hass: HomeAssistant) -> None:
         heating,
         irrigation,
         served,
+        served_ids,
         speaker,
         timers,
         wemo,

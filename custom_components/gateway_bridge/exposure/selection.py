@@ -103,6 +103,18 @@ def is_door(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
     return any(door in classes for door in _DOOR_CLASSES)
 
 
+def guards_access(hass: HomeAssistant, entity_id: str) -> bool:
+    """Return whether an entity is a lock, an alarm panel, a garage door or a gate."""
+    domain = entity_id.partition(".")[0]
+    if entry := er.async_get(hass).async_get(entity_id):
+        return domain in _SECURITY_DOMAINS or is_door(hass, entry)
+    state = hass.states.get(entity_id)
+    device_class = state.attributes.get(ATTR_DEVICE_CLASS) if state else None
+    return domain in _SECURITY_DOMAINS or (
+        domain == Platform.COVER and device_class in _DOOR_CLASSES
+    )
+
+
 def _needs_individual_selection(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
     """Return whether labels and areas skip an entity."""
     if entry.entity_category or entry.hidden_by or entry.domain in _SECURITY_DOMAINS:

@@ -1,0 +1,135 @@
+"""Actions that list, set and import the ids of a served API."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.const import ATTR_ENTITY_ID, CONF_ID, CONF_NAME
+from homeassistant.core import HomeAssistant, SupportsResponse, callback
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv, service
+
+from ..const import CONF_CONTRACT, DOMAIN
+from ..coordinator import GatewayEntry
+from ..helpers.errors import translate_errors
+from ..model import Client
+from ..serve.devices import ServedDevices
+from ..serve.id_admin import MAX_IDS, IdAdmin
+from ..serve.id_import import IdRow
+from ..systems.served.contracts import CONTRACTS
+from .entry import async_register_entry_action, need
+
+ATTR_CHANNEL = "channel"
+ATTR_DRY_RUN = "dry_run"
+ATTR_IDS = "ids"
+ATTR_REPLACE = "replace"
+ATTR_SOURCE = "source_entry_id"
+MAX_TEXT = 255
+
+
+def _text(value: Any) -> str:
+    """Return text without surrounding spaces. A whole number has no decimal point."""
+    if isinstance(value, bool):
+        raise vol.Invalid("expected text or a number")
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if len(text := cv.string(value).strip()) > MAX_TEXT or not text.isprintable():
+        raise vol.Invalid(f"expected one line of at most {MAX_TEXT} characters")
+    return text
+
+
+_DETAILS: dict[Any, Any] = {
+    vol.Required(CONF_ID): _text,
+    vol.Optional(CONF_NAME): vol.Any(None, _text),
+    vol.Optional(ATTR_CHANNEL): vol.Any(None, _text),
+}
+_REPLACE: dict[Any, Any] = {vol.Optional(ATTR_REPLACE, default=False): cv.boolean}
+_ROW = vol.Schema(
+    {
+        vol.Optional(ATTR_ENTITY_ID): vol.Any(None, cv.entity_id),
+        **_DETAILS,
+        vol.Optional("shape"): dict,
+    }
+)
+SET_FIELDS = {vol.Required(ATTR_ENTITY_ID): cv.entity_id, **_DETAILS, **_REPLACE}
+IMPORT_FIELDS = {
+    vol.Optional(ATTR_SOURCE): cv.string,
+    vol.Optional(ATTR_IDS): vol.All(cv.ensure_list, vol.Length(max=MAX_IDS), [_ROW]),
+    vol.Optional(ATTR_DRY_RUN, default=False): cv.boolean,
+    **_REPLACE,
+}
+
+
+def _admin(client: Client) -> IdAdmin:
+    api = need(client, ServedDevices, "a served API").api
+    contract = CONTRACTS[api.context.entry.data[CONF_CONTRACT]]
+    return IdAdmin(api.context, api.server, contract)
+
+
+def _row(fields: Mapping[str, Any]) -> IdRow:
+    return IdRow(
+        entity_id=fields.get(ATTR_ENTITY_ID),
+        id=fields[CONF_ID],
+        name=fields.get(CONF_NAME) or None,
+        channel=fields.get(ATTR_CHANNEL) or None,
+        shape=fields.get("shape", {}),
+    )
+
+
+async def async_list_ids(client: Client, data: Mapping[str, Any]) -> Any:
+    """Return every id of a served API."""
+    return {ATTR_IDS: await _admin(client).async_list()}
+
+
+async def async_set_id(client: Client, data: Mapping[str, Any]) -> Any:
+    """Serve an entity under an id, and return the entity's row."""
+    admin = _admin(client)
+    await admin.async_set(_row(data), replace=data[ATTR_REPLACE])
+    rows = await admin.async_list(automatic=False)
+    return {ATTR_IDS: [r for r in rows if r["entity_id"] == data[ATTR_ENTITY_ID]]}
+
+
+async def async_import_ids(
+    hass: HomeAssistant, client: Client, data: Mapping[str, Any]
+) -> Any:
+    """Import the ids of a connection, or the given rows."""
+    admin = _admin(client)
+    if (ATTR_SOURCE in data) == (ATTR_IDS in data):
+        raise ServiceValidationError(
+            translation_domain=DOMAIN, translation_key="id_source_or_rows"
+        )
+    if ATTR_IDS in data:
+        rows = list(map(_row, data[ATTR_IDS]))
+    else:
+        source: GatewayEntry = service.async_get_config_entry(
+            hass, DOMAIN, data[ATTR_SOURCE]
+        )
+        with translate_errors(source.title):
+            rows = await admin.async_read(source)
+    return await admin.async_import(
+        rows,
+        from_gateway=ATTR_SOURCE in data,
+        dry_run=data[ATTR_DRY_RUN],
+        replace=data[ATTR_REPLACE],
+    )
+
+
+@callback
+def async_register(hass: HomeAssistant) -> None:
+    """Register these actions."""
+    optional = SupportsResponse.OPTIONAL
+    async_register_entry_action(
+        hass, "list_served_ids", async_list_ids, response=SupportsResponse.ONLY
+    )
+    async_register_entry_action(
+        hass, "set_served_id", async_set_id, SET_FIELDS, response=optional
+    )
+    async_register_entry_action(
+        hass,
+        "import_served_ids",
+        partial(async_import_ids, hass),
+        IMPORT_FIELDS,
+        response=optional,
+    )

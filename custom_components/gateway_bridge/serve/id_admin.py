@@ -1,0 +1,246 @@
+"""Listing, setting and importing the ids of a served API."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from homeassistant.exceptions import ServiceValidationError
+
+from ..const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN
+from ..coordinator import GatewayEntry
+from ..model import InvalidValueError
+from ..protocols.serving import Server
+from ..protocols.serving.id_rules import AssignedId
+from .context import EntryServerContext
+from .contract import Contract
+from .id_entities import IdEntities, Obstacle
+from .id_import import IdRow, async_read_source
+from .id_plan import Conflict, IdPlan, Wish
+
+MAX_IDS = 10_000
+"""The most ids that one API has assigned, including the reserved ones."""
+_MAX_NAMED_CONFLICTS = 10
+_OBSTACLE_ERRORS = {
+    Obstacle.NO_ENTITY: "id_no_entity",
+    Obstacle.WOULD_LOOP: "id_would_loop",
+    Obstacle.DISABLED: "id_disabled",
+    Obstacle.UNSUPPORTED: "id_unsupported",
+}
+
+
+def _refusal(key: str, **placeholders: object) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN,
+        translation_key=key,
+        translation_placeholders={k: str(v) for k, v in placeholders.items()},
+    )
+
+
+def _conflict_error(conflicts: Sequence[Conflict]) -> ServiceValidationError:
+    named = "; ".join(
+        f"{conflict.id} = {conflict.entity_id or '-'}"
+        f" / {conflict.held_id} = {conflict.held_by or '-'}"
+        for conflict in conflicts[:_MAX_NAMED_CONFLICTS]
+    )
+    first, *others = conflicts
+    if others or not (first.entity_id and first.held_by):
+        return _refusal("id_conflicts", count=len(conflicts), conflicts=named)
+    if first.id != first.held_id:
+        key = "id_entity_has_another"
+    else:
+        key = "id_taken" if first.replaceable else "id_not_replaceable"
+    return _refusal(
+        key,
+        id=first.id,
+        entity_id=first.entity_id,
+        held_id=first.held_id,
+        held_by=first.held_by,
+    )
+
+
+class IdAdmin:
+    """Checks a whole change before it stores any of it, one change at a time."""
+
+    def __init__(
+        self, context: EntryServerContext, server: Server, contract: Contract
+    ) -> None:
+        """Manage the ids of one served API."""
+        self._context = context
+        self._server = server
+        self._contract = contract
+        self._rules = context.id_rules
+
+    async def async_list(self, *, automatic: bool = True) -> list[IdRow]:
+        """Return the assigned and reserved ids, and then the automatic ones."""
+        await self._async_wait_until_ready()
+        if automatic:
+            await self._server.settle_ids()
+        home = self._context.home
+        entities = self._entities()
+        rows: list[IdRow] = []
+        for key, assigned in home.assigned.items():
+            device = home.devices.get(key)
+            name = assigned.name or (device.name if device else None)
+            found: list[tuple[str | None, str]] = [
+                (entity_id, part.channel)
+                for part in assigned.parts
+                if (entity_id := entities.entity_id(part.device_id))
+            ]
+            for entity_id, channel in found or [(None, "")]:
+                rows.append(self._row(entity_id, key, name, channel))
+                if assigned.shape:
+                    rows[-1]["shape"] = dict(assigned.shape)
+        if not automatic:
+            return rows
+        # A device's id comes before the other things that it answers to.
+        keys = {own: key for key, own in reversed([*self._server.issued_ids().items()])}
+        rows += (
+            self._row(home.entity_id(device.id), keys[device.id], device.name, "")
+            for device in home.devices.values()
+            if device.id in keys and device.id not in home.assigned
+        )
+        return rows
+
+    async def async_set(self, row: IdRow, *, replace: bool = False) -> None:
+        """Serve an entity under an id. With `replace`, take it from another entity."""
+        await self._async_wait_until_ready()
+        async with self._context.id_store.lock:
+            entities = self._entities()
+            wish = self._wish(entities, row, self._obstacle(entities, row, strict=True))
+            plan = self._plan(entities)
+            plan.set(wish)
+            await self._async_apply(entities, plan, [wish], replace)
+
+    async def async_read(self, source: GatewayEntry) -> list[IdRow]:
+        """Return the rows of a loaded connection, which must be of this API's kind."""
+        entry = self._context.entry
+        if source.data[CONF_SYSTEM] != entry.data[CONF_CONTRACT]:
+            raise _refusal("id_wrong_source", source=source.title, title=entry.title)
+        if source.runtime_data.client.peer == self._context.installation:
+            raise _refusal("id_source_is_served", source=source.title)
+        return await async_read_source(self._context.hass, source, self._rules)
+
+    async def async_import(
+        self,
+        rows: Sequence[IdRow],
+        *,
+        from_gateway: bool,
+        dry_run: bool = False,
+        replace: bool = False,
+    ) -> dict[str, Any]:
+        """Assign all the rows' ids, or none. Return what was taken and left out.
+
+        A gateway's entity that cannot be served is left out. In the user's own rows it
+        is an error. Either way, a lock, alarm or garage door only has its id reserved.
+        """
+        await self._async_wait_until_ready()
+        async with self._context.id_store.lock:
+            entities = self._entities()
+            wishes: list[Wish] = []
+            report: dict[str, list[dict[str, Any]]] = {"taken": [], "skipped": []}
+            for row in rows:
+                obstacle = self._obstacle(entities, row, strict=not from_gateway)
+                if entity_id := row["entity_id"]:
+                    obstacle = obstacle or entities.import_obstacle(entity_id)
+                wishes.append(wish := self._wish(entities, row, obstacle))
+                shown = self._row(entity_id, wish.key, wish.name, row["channel"] or "")
+                if obstacle:
+                    report["skipped"].append({**shown, "reason": obstacle.value})
+                else:
+                    report["taken"].append({**shown})
+            plan = self._plan(entities)
+            plan.take_over(wishes, may_clash=not from_gateway)
+            if not dry_run:
+                await self._async_apply(entities, plan, wishes, replace)
+        return report | {"conflicts": [c._asdict() for c in plan.conflicts]}
+
+    async def _async_wait_until_ready(self) -> None:
+        if not await self._context.wait_until_ready():
+            raise _refusal("id_not_started")
+
+    def _entities(self) -> IdEntities:
+        return IdEntities(self._context, self._server, self._contract)
+
+    def _plan(self, entities: IdEntities) -> IdPlan:
+        table = self._context.home.assigned
+        return IdPlan(self._rules, table, self._server.issued_ids(), entities.holder)
+
+    def _row(
+        self, entity_id: str | None, key: str, name: str | None, channel: str
+    ) -> IdRow:
+        served_id = self._rules.id_of(key)
+        return IdRow(
+            entity_id=entity_id, id=served_id, name=name, channel=channel or None
+        )
+
+    def _obstacle(
+        self, entities: IdEntities, row: IdRow, *, strict: bool
+    ) -> Obstacle | None:
+        if (entity_id := row["entity_id"]) is None:
+            return Obstacle.NO_ENTITY
+        if (obstacle := entities.obstacle(entity_id)) and strict:
+            raise _refusal(_OBSTACLE_ERRORS[obstacle], entity_id=entity_id)
+        return obstacle
+
+    def _wish(
+        self, entities: IdEntities, row: IdRow, obstacle: Obstacle | None
+    ) -> Wish:
+        rules = self._rules
+        entity_id = row["entity_id"]
+        channel = row["channel"] or ""
+        device = entities.device(entity_id) if entity_id else None
+        try:
+            shape = rules.checked_shape(row.get("shape", {}))
+            key = rules.key_of(row["id"], device, shape)
+            if device and not obstacle:
+                stored = self._context.home.assigned.get(key, AssignedId())
+                rules.keys_of(device, channel, shape or stored.shape)
+        except InvalidValueError as err:
+            raise InvalidValueError(
+                f"{err.field} of {entity_id or row['id']}", err.expected
+            ) from None
+        return Wish(
+            key=key,
+            name=row["name"],
+            shape=shape,
+            part=entities.part(entity_id, channel)
+            if entity_id and not obstacle
+            else None,
+            entity_id=entity_id,
+        )
+
+    async def _async_apply(
+        self, entities: IdEntities, plan: IdPlan, wishes: Sequence[Wish], replace: bool
+    ) -> None:
+        if left := [c for c in plan.conflicts if not (replace and c.replaceable)]:
+            raise _conflict_error(left)
+        if len(plan.table) > MAX_IDS:
+            raise InvalidValueError("the ids", f"at most {MAX_IDS}")
+        context = self._context
+        selection = entities.selection
+        served = selection.entities - selection.excluded
+        granted = [wish.entity_id for wish in wishes if wish.part and wish.entity_id]
+        moves = {
+            context.home.key_for(wish.part.device_id): wish.key
+            for wish in wishes
+            if wish.part and context.exposed.is_picked(wish.part.device_id)
+        }
+        await context.id_store.async_save(
+            plan.table,
+            [entity_id for entity_id in granted if entity_id not in served],
+            [
+                entity_id
+                for part in plan.displaced()
+                if part.added and (entity_id := entities.entity_id(part.device_id))
+            ],
+        )
+        with context.home.changing_to(plan.table):
+            context.async_apply_options()
+            context.exposed.async_settle()
+        # An id that still has other entities keeps its timers and notes.
+        await self._server.carry_over(
+            {
+                old: new
+                for old, new in moves.items()
+                if old != new and not plan.table.get(old, AssignedId()).parts
+            }
+        )

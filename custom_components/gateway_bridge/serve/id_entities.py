@@ -1,0 +1,125 @@
+"""Looks up the entities behind served ids, whether or not they are exposed now."""
+
+from enum import StrEnum, auto
+from functools import cached_property
+
+from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.helpers import entity_registry as er
+
+from ..exposure import mapping
+from ..exposure.entities import served_id
+from ..exposure.selection import EntitySelection, guards_access, would_loop
+from ..exposure.supported import SupportedEntities
+from ..model import Device
+from ..protocols.serving import Server
+from ..protocols.serving.id_rules import Part
+from .context import EntryServerContext
+from .id_plan import Holder
+
+
+class Obstacle(StrEnum):
+    """Why an entity cannot be given an id, or why an import leaves it out."""
+
+    NO_ENTITY = auto()
+    WOULD_LOOP = auto()
+    DISABLED = auto()
+    UNSUPPORTED = auto()
+    EXCLUDED = auto()
+    SET_BY_NAME = auto()
+    """It is a lock, an alarm panel, a garage door or a gate that is not selected."""
+
+
+class IdEntities:
+    """Answers questions about entities for one change. Do not keep it across a wait."""
+
+    def __init__(
+        self, context: EntryServerContext, server: Server, supported: SupportedEntities
+    ) -> None:
+        """Read the selection and the assigned ids as they are now."""
+        self._context = context
+        self._hass = context.hass
+        self._server = server
+        self._supported = supported
+        self._registry = er.async_get(context.hass)
+        self.selection = EntitySelection.from_options(context.options)
+        self._references = {
+            part.device_id: part.entity
+            for assigned in context.home.assigned.values()
+            for part in assigned.parts
+        }
+        self._devices: dict[str, Device | None] = {}
+
+    def part(self, entity_id: str, channel: str) -> Part:
+        """Return an entity as a part of an id."""
+        known = self._registry.async_get(entity_id)
+        device_id = self._context.ids.id_of(entity_id, known)
+        self._references[device_id] = known.id if known else entity_id
+        is_new = entity_id not in self.selection.entities
+        return Part(device_id, self._references[device_id], channel, is_new)
+
+    def device(self, entity_id: str) -> Device | None:
+        """Return an entity as a device, or None if it has no usable state."""
+        if entity_id not in self._devices:
+            self._devices[entity_id] = self._context.exposed.device_of(
+                entity_id
+            ) or mapping.describe(self._hass, entity_id, entity_id)
+        return self._devices[entity_id]
+
+    def obstacle(self, entity_id: str) -> Obstacle | None:
+        """Return why an entity cannot be served at all."""
+        context = self._context
+        known = self._registry.async_get(entity_id)
+        state = self._hass.states.get(entity_id)
+        if known is None and state is None:
+            return Obstacle.NO_ENTITY
+        if known and would_loop(
+            self._hass, known, context.entry.entry_id, context.installation
+        ):
+            return Obstacle.WOULD_LOOP
+        if known and known.disabled:
+            return Obstacle.DISABLED
+        if not self._supported.has_domain_of(entity_id):
+            return Obstacle.UNSUPPORTED
+        # An unavailable entity may not show all that it can do.
+        is_known = state is not None and state.state != STATE_UNAVAILABLE
+        device = self.device(entity_id)
+        if is_known and not (device and self._supported.carries(device)):
+            return Obstacle.UNSUPPORTED
+        return None
+
+    def import_obstacle(self, entity_id: str) -> Obstacle | None:
+        """Return why an entity needs the owner's own word, and not just an import."""
+        if entity_id in self.selection.excluded:
+            return Obstacle.EXCLUDED
+        if entity_id not in self.selection.entities and guards_access(
+            self._hass, entity_id
+        ):
+            return Obstacle.SET_BY_NAME
+        return None
+
+    def entity_id(self, device_id: str) -> str | None:
+        """Return the entity that has an own device id, unless it is gone."""
+        exposed = self._context.exposed
+        if device_id in exposed.devices:
+            return exposed.entity_id(device_id)
+        reference = self._references.get(device_id, "")
+        if known := self._registry.async_get(reference):
+            return known.entity_id
+        return self._all_entities.get(device_id)
+
+    def holder(self, device_id: str) -> Holder | None:
+        """Return the entity or the external device that has a device id."""
+        external = self._server.guests
+        if external and (device := external.devices.get(device_id)):
+            return Holder(device.name, device, is_external=True)
+        own = next(iter(self._context.home.parts_of(device_id)), device_id)
+        entity_id = self.entity_id(device_id) or self.entity_id(own)
+        return Holder(entity_id, self.device(entity_id)) if entity_id else None
+
+    @cached_property
+    def _all_entities(self) -> dict[str, str]:
+        entity_ids = {*self._registry.entities, *self._hass.states.async_entity_ids()}
+        return {
+            served_id(entity_id, self._registry.async_get(entity_id)): entity_id
+            for entity_id in entity_ids
+        }

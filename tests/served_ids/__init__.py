@@ -1,0 +1,1 @@
+"""Tests of the ids that the owner sets or imports."""

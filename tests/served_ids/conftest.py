@@ -1,0 +1,12 @@
+"""Fixtures that serve each API with a caller."""
+
+import pytest
+
+from tests.guards.fixtures import addon, admin, api, serve_api
+
+__all__ = ["addon", "admin", "api", "serve_api"]
+
+
+@pytest.fixture(params=["ihost", "gem"])
+def name(request):
+    return request.param
