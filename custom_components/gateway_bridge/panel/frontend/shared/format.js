@@ -1,6 +1,7 @@
 /** Dates, times and lists, as the user's profile asks for them. */
 
 import { hass } from "./hass.js";
+import { t } from "./texts.js";
 
 /** @typedef {Date | string | number} Moment A date, ISO 8601 text or milliseconds. */
 
@@ -38,11 +39,35 @@ export function formatDateTime(moment) {
 }
 
 /**
- * Join names, as in "a, b and c".
- * @param {string[]} names
+ * Return a moment as the date-and-time selector holds it, in the user's time zone.
+ * @param {Moment} moment
  */
-export function formatList(names) {
-  return new Intl.ListFormat(hass.locale.language).format(names);
+export function toWallTime(moment) {
+  // Swedish writes a moment as "2027-01-31 18:00:00".
+  return new Date(moment).toLocaleString("sv", { timeZone: timeZone() });
+}
+
+/**
+ * Return the selector's value for the server, which reads a time without an offset in
+ * the home's time zone.
+ * @param {string} wallTime
+ */
+export function fromWallTime(wallTime) {
+  if (hass.locale.time_zone === "server") return wallTime;
+  return new Date(wallTime.replace(" ", "T")).toISOString();
+}
+
+/**
+ * Join names, as in "a, b and c" or "a, b and 5 more".
+ * @param {string[]} names
+ * @param {number} [limit] How many to name.
+ * @param {number} [total] How many there are, if `names` has only the first ones.
+ */
+export function formatList(names, limit = names.length, total = names.length) {
+  const named = names.slice(0, limit);
+  const count = total - named.length;
+  if (count > 0) named.push(t("common.more", { count }));
+  return new Intl.ListFormat(hass.locale.language).format(named);
 }
 
 function usesAmPm() {
