@@ -103,6 +103,13 @@ async def serve(hass, contract, **options):
     return await created(hass, await submit(hass, step, **options))
 
 
+def make_older(hass, entry):
+    """Give an entry the data of one from before the new entity types."""
+    data = dict(entry.data)
+    del data["include_new_types"]
+    hass.config_entries.async_update_entry(entry, data=data)
+
+
 async def set_options(hass, entry, **options):
     """Replace an entry's options through its flow, and return the last step."""
     flows = hass.config_entries.options

@@ -10,6 +10,7 @@ from .actions import async_setup_actions
 from .compat import install_aliases
 from .const import DOMAIN
 from .coordinator import GatewayEntry, async_get_coordinator
+from .exposure import new_types
 from .helpers import issues
 from .helpers.errors import translated
 from .helpers.storage import EntryStorage
@@ -70,6 +71,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: GatewayEntry) -> None:
         await remove(hass, entry)
     await EntryStorage(hass, entry).async_remove()
     issues.async_clear(hass, entry)
+    new_types.async_delete_repair(hass, entry)
 
 
 async def async_remove_config_entry_device(

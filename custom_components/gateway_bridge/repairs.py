@@ -11,6 +11,7 @@ import homeassistant.util.dt as dt_util
 
 from .connect.identity import async_keep_entities, async_replace_entities
 from .const import CONF_STORED, DOMAIN
+from .exposure import new_types
 from .helpers.confirm_flow import ConfirmFlow
 from .helpers.issues import ANOTHER_GATEWAY, STORAGE_DAMAGED
 from .helpers.storage import EntryStorage
@@ -28,6 +29,13 @@ class StartAfreshFlow(ConfirmFlow):
             entry, data=entry.data | {CONF_STORED: False}
         )
         self.hass.config_entries.async_schedule_reload(entry.entry_id)
+
+
+class NewTypesFlow(ConfirmFlow):
+    """Lets an entry's labels and areas include the newly supported entity types."""
+
+    async def _act(self, entry: ConfigEntry) -> None:
+        new_types.async_agree(self.hass, entry)
 
 
 class AnotherGatewayFlow(RepairsFlow):
@@ -95,6 +103,8 @@ async def async_create_fix_flow(
         return StartAfreshFlow(data)
     if data.get("problem") == ANOTHER_GATEWAY:
         return AnotherGatewayFlow(data)
+    if data.get("problem") == new_types.ISSUE:
+        return NewTypesFlow(data)
     for system in SYSTEMS.values():
         if system.fix_flow and (flow := system.fix_flow(data)):
             return flow

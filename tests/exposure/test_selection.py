@@ -170,8 +170,8 @@ async def test_entity_of_a_reloading_integration_stays(hass, serve_ihost, unique
 @pytest.mark.parametrize(
     ("api", "domain"),
     [
-        ("ihost", "siren"),
-        ("gem", "siren"),
+        ("ihost", "number"),
+        ("gem", "number"),
         ("izot", "humidifier"),
         ("open_wemo", "climate"),
     ],

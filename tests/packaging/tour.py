@@ -8,6 +8,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.gateway_bridge import config_flow, repairs  # noqa: F401
 from custom_components.gateway_bridge.const import CONF_SYSTEM, DOMAIN, SERVE
+from custom_components.gateway_bridge.exposure import new_types
 from custom_components.gateway_bridge.helpers import issues as our_issues
 from custom_components.gateway_bridge.systems import SYSTEMS
 from custom_components.gateway_bridge.systems.ihost import flow as ihost_flow
@@ -24,6 +25,7 @@ from tests.common import (
     finish_progress,
     fix_issue,
     issues,
+    make_older,
     serve,
     start_flow,
     submit,
@@ -101,6 +103,7 @@ async def _ihost(hass, ihost, monkeypatch):
         step = await submit(hass, await start_flow(hass, "ihost"), host=ihost.address)
         await finish_progress(hass, step)
     entry = await connect_ihost(hass, ihost)
+    make_older(hass, entry)
     await hass.config_entries.options.async_init(entry.entry_id)
 
 
@@ -190,11 +193,13 @@ async def _subentries(hass, entry):
 async def _served(hass, make_client):
     for name in CONTRACTS:
         entry = await serve(hass, name)
+        make_older(hass, entry)
         await hass.config_entries.options.async_init(entry.entry_id)
         await _subentries(hass, entry)
     client = await make_client()
     await client.get(f"/api/{DOMAIN}/ihost/open-api/v1/rest/bridge/access_token")
     our_issues.async_raise(hass, entry, our_issues.STORAGE_DAMAGED, "a file")
+    new_types.async_update_repair(hass, entry, ["siren.horn"])
     ir.async_create_issue(
         hass,
         DOMAIN,

@@ -33,8 +33,9 @@ from ..model import Category, Device, Key, Kind, Pressed, Values
 from ..model.gateway import tell_each
 from ..protocols.serving import EntitySource
 from ..protocols.serving.rights import Scope
-from . import mapping
+from . import mapping, momentary, new_types
 from .command import async_command, async_wait_until_shown
+from .mapping.base import ON_OFF
 from .mapping.cameras import StreamSources
 from .selection import EntitySelection, is_door, would_loop
 from .supported import SupportedEntities
@@ -78,7 +79,7 @@ class ExposedEntities(EntitySource):
         """
         super().__init__()
         self._hass = hass
-        self._entry_id = entry.entry_id
+        self._entry = entry
         self._installation = installation
         self._via = via
         self._supported = offer
@@ -93,6 +94,9 @@ class ExposedEntities(EntitySource):
         self._tracked: dict[str, _TrackedEntity] = {}
         self._skipped_doors: dict[str, CALLBACK_TYPE] = {}
         """Unsubscribers for the garage doors and gates that a label or area skips."""
+        self._unagreed: set[str] = set()
+        """The ids of the selected devices whose type the owner has yet to agree to."""
+        self._pulses = momentary.Pulses(hass, self._devices.get, self._put)
         self._peers: dict[str, str] = {}
         self._entity_ids: dict[str, str] = {}
         self._registry_ids: dict[str, str] = {}
@@ -107,13 +111,25 @@ class ExposedEntities(EntitySource):
 
     @override
     def is_picked(self, device_id: str) -> bool:
-        return device_id in self._entity_ids
+        return device_id in self._entity_ids and not self._is_held_back(device_id)
+
+    def _is_held_back(self, device_id: str) -> bool:
+        """Return whether only a label or an area selects a device of an unagreed type."""
+        return (
+            device_id in self._unagreed
+            and self._entity_ids[device_id] not in self._selection.entities
+        )
 
     @override
     def is_in_scope(self, device_id: str, scope: Scope) -> bool:
         if device_id not in self._entity_ids:
             return False
         entity_id = self._latest_entity_id(device_id)
+        if device_id in self._unagreed:
+            return entity_id in scope.entities
+        return self._matches(entity_id, scope)
+
+    def _matches(self, entity_id: str, scope: Scope) -> bool:
         selection = EntitySelection(
             scope.entities, scope.labels, scope.areas, excluded=frozenset()
         )
@@ -184,15 +200,34 @@ class ExposedEntities(EntitySource):
             if tracked is None or tracked.device_id != device_id:
                 self._entity_ids.pop(device_id, None)
                 self._registry_ids.pop(device_id, None)
+                self._unagreed.discard(device_id)
                 self._drop(device_id)
         reviewed = filter(None, map(self._tracked.get, dirty))
         tell_each(self._scope_listeners, [tracked.device_id for tracked in reviewed])
+        new_types.async_update_repair(self._hass, self._entry, self._waiting())
+
+    def _waiting(self) -> list[str]:
+        """Return the entities that the owner's agreement would add for any caller."""
+        if not self._unagreed:
+            return []
+        scopes = set(new_types.caller_scopes(self._entry))
+        return [
+            self._entity_ids[device_id]
+            for device_id in self._unagreed
+            if self._is_held_back(device_id)
+            or any(
+                self._matches(self._entity_ids[device_id], scope)
+                and not self.is_in_scope(device_id, scope)
+                for scope in scopes
+            )
+        ]
 
     @callback
     def async_stop(self) -> None:
         """Remove all listeners and clear the selection."""
         if self._flush:
             self._flush.cancel()
+        self._pulses.cancel()
         for stop in (
             *self._unsubscribers,
             *self._skipped_doors.values(),
@@ -208,6 +243,10 @@ class ExposedEntities(EntitySource):
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:
         old = self.require(device_id)
         old.check(values)
+        if momentary.is_momentary(old):
+            if values.get(ON_OFF):
+                await self._run_momentary(device_id, caller)
+            return
         sent = dt_util.utcnow()
         before = await async_command(
             self._hass, self.entity_id(device_id), values, caller=caller, via=self._via
@@ -216,6 +255,14 @@ class ExposedEntities(EntitySource):
         is_shown = now is not old and values.items() <= now.state.items()
         if self._wait_for_state and not is_shown:
             await async_wait_until_shown(self._hass, before, values, sent)
+
+    async def _run_momentary(self, device_id: str, caller: str) -> None:
+        entity_id = self.entity_id(device_id)
+        await async_command(
+            self._hass, entity_id, momentary.RUN, caller=caller, via=self._via
+        )
+        if entity_id in self._tracked:
+            self._pulses.schedule(device_id)
 
     def _queue_review(self, entity_ids: Iterable[str]) -> None:
         """Queue entities for review, so that other listeners handle a rename first."""
@@ -289,7 +336,7 @@ class ExposedEntities(EntitySource):
             return False
         return entry is None or not (
             entry.disabled
-            or would_loop(hass, entry, self._entry_id, self._installation)
+            or would_loop(hass, entry, self._entry.entry_id, self._installation)
         )
 
     def _update_device(self, device_id: str, entity_id: str) -> None:
@@ -297,21 +344,40 @@ class ExposedEntities(EntitySource):
         device = mapping.describe(
             self._hass, device_id, entity_id, old, self._group_id_of
         )
-        if device is None and old:
+        if device and (state := self._hass.states.get(entity_id)):
+            device = self._supported.adapt(device, state)
+        elif old:
             # The entity has no usable state. Keep its last device, marked as offline.
             device = replace(old, online=False)
         if device is None:
             return
+        self._note_type(device, entity_id)
         same_capabilities = (
             old is not None
             and old.category is device.category
             and old.capabilities == device.capabilities
         )
-        if same_capabilities or self._supported.carries(device):
+        is_carried = same_capabilities or self._supported.carries(device)
+        if is_carried and not self._is_held_back(device_id):
             is_camera = device.category is Category.CAMERA
             self._put(self._with_stream(device, entity_id) if is_camera else device)
         else:
             self._drop(device_id)
+
+    def _note_type(self, device: Device, entity_id: str) -> None:
+        """Record whether a device's type needs the owner's agreement."""
+        is_unagreed = not new_types.has_agreed(
+            self._entry
+        ) and self._supported.is_new_type(entity_id, device)
+        if is_unagreed == (device.id in self._unagreed):
+            return
+        if is_unagreed:
+            self._unagreed.add(device.id)
+            # Leave the scopes now, before they get the device in its new form.
+            tell_each(self._scope_listeners, [device.id])
+        else:
+            self._unagreed.remove(device.id)
+        self._queue_review([entity_id])
 
     def _with_stream(self, device: Device, entity_id: str) -> Device:
         """Add the stream URL if the camera was selected individually.
@@ -362,7 +428,9 @@ class ExposedEntities(EntitySource):
 
     @callback
     def _on_entry_change(self, change: ConfigEntryChange, entry: ConfigEntry) -> None:
-        """Review all entities when the installation behind a connection changes."""
+        """Follow the owner's agreement, callers, and the peers behind connections."""
+        if entry is self._entry:
+            self._queue_review(map(self._entity_ids.__getitem__, self._unagreed))
         if entry.domain == DOMAIN and (peers := self._read_peers()) != self._peers:
             self._peers = peers
             self._queue_review_of_all()

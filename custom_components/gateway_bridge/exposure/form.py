@@ -86,4 +86,4 @@ def _is_supported(
     if state is None or state.state == STATE_UNAVAILABLE:
         return True
     device = mapping.describe(hass, entity_id, entity_id)
-    return device is not None and supported.carries(device)
+    return device is not None and supported.carries(supported.adapt(device, state))

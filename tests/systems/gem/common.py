@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
-from homeassistant.components.lock import LockEntity
 from homeassistant.exceptions import HomeAssistantError
 from tests.common import call, connect
-from tests.serve.entities import Fake
 from tests.simulators.gem import PASSWORD
 
 PACKAGE = "custom_components.gateway_bridge"
@@ -66,19 +64,6 @@ def account(entry, name):
     return next(
         subentry for subentry in entry.subentries.values() if subentry.title == name
     )
-
-
-class Lock(Fake, LockEntity):
-    """A lock, locked at first."""
-
-    domain = "lock"
-    _attr_is_locked = True
-
-    async def async_lock(self, **kwargs):
-        self.obey("lock", is_locked=True)
-
-    async def async_unlock(self, **kwargs):
-        self.obey("unlock", is_locked=False)
 
 
 class Answer(NamedTuple):

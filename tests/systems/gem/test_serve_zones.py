@@ -14,15 +14,16 @@ from tests.serve.entities import (
     BinarySensor,
     Cover,
     Fan,
+    Humidifier,
     Light,
+    Lock,
     PositionValve,
     Sensor,
+    Siren,
     Switch,
     Valve,
     add,
 )
-
-from .common import Lock
 
 TABLES = ("zone", "subsystem", "device", "site_space", "macro", "attribute")
 ON_OFF_LIGHT = {"supported_color_modes": {"onoff"}, "color_mode": "onoff"}
@@ -234,3 +235,12 @@ async def test_level_may_be_quoted(serve_gem):
     caller = await serve_gem(Light("Lamp"))
     assert (await caller.command("lamp", "on", level="40")).status == 200
     assert (await caller.rows("zone"))[0]["level"] == 40
+
+
+@pytest.mark.parametrize("kind", [Siren, Humidifier])
+async def test_siren_and_humidifier_are_switch_zones(serve_gem, kind):
+    api = await serve_gem(entity := kind("Thing"))
+    assert (await api.command("thing", "on")).status == 200
+    [row] = await api.rows("zone")
+    assert (row["control"], row["state"]) == ("switch", "on")
+    assert entity.commands == ["turn_on"]

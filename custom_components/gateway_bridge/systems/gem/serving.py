@@ -148,6 +148,8 @@ def _create_server(context: EntryServerContext) -> GemServer:
     )
 
 
+_NEW_DOMAINS = ("siren", "humidifier")
+
 CONTRACT = Contract(
     title="GEM API",
     create=_create_server,
@@ -155,8 +157,9 @@ CONTRACT = Contract(
     domains=(
         *("light", "switch", "input_boolean", "fan", "cover", "valve", "lock"),
         *("climate", "sensor", "binary_sensor"),
-        *("script", "scene", "button", "input_button"),
+        *("script", "scene", "button", "input_button", *_NEW_DOMAINS),
     ),
+    new_domains=_NEW_DOMAINS,
     platforms=(Platform.SENSOR, Platform.SWITCH),
     new_caller=lambda: {ALLOW: list(PERMISSIONS), DENY: [], TWO_FACTOR: False},
     id_rules=GemIds(),

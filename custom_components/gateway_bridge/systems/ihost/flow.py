@@ -21,6 +21,7 @@ from ...connect.flow import (
 from ...connect.transport import async_transport
 from ...const import DOMAIN, IHOST
 from ...exposure.installation import async_installation
+from ...exposure.new_types import CONF_NEW_TYPES
 from ...model import ErrorCode, GatewayError, UnauthorizedError
 from ...protocols.common.deadline import deadline
 from ...protocols.common.transport import Transport
@@ -165,9 +166,11 @@ class IHostFlow(ConnectionFlow):
                     errors={"base": ErrorCode.IHOST_SIGNED_OUT},
                     description_placeholders={"name": self._gateway_info.name},
                 )
+        data = dict(self._ihost_data)
         if self._entry is None:
             self._abort_if_unique_id_configured()
-        return self._finish(IHOST, self._gateway_info.name, self._ihost_data)
+            data[CONF_NEW_TYPES] = True
+        return self._finish(IHOST, self._gateway_info.name, data)
 
     @property
     def _link_placeholders(self) -> dict[str, str]:

@@ -16,9 +16,10 @@ from ...const import (
     PUBLISH_PREFIX,
 )
 from ...exposure.form import async_check_picks, pick_fields
+from ...exposure.new_types import agreement_field, async_take_agreement
 from ...helpers.form_alert import async_with_alert
 from ...helpers.form_edits import merge_edits
-from .serving import THIRD_PARTY
+from .entity_types import THIRD_PARTY
 
 _ENTITIES = PUBLISH_PREFIX + CONF_ENTITIES
 _EMPTY_SELECTION: dict[str, list[str]] = {
@@ -52,9 +53,12 @@ class PublishFlow(OptionsFlow):
                 edited = merge_edits(
                     self._options_at_start, _EMPTY_SELECTION | user_input, entry.options
                 )
-                return self.async_create_entry(data=_EMPTY_SELECTION | edited)
+                options = _EMPTY_SELECTION | edited
+                async_take_agreement(self.hass, entry, options)
+                return self.async_create_entry(data=options)
         schema = vol.Schema(pick_fields(THIRD_PARTY, PUBLISH_PREFIX)).extend(
-            {vol.Optional(CONF_RING_UNTIL_STOPPED): BooleanSelector()}
+            agreement_field(entry, THIRD_PARTY)
+            | {vol.Optional(CONF_RING_UNTIL_STOPPED): BooleanSelector()}
         )
         form = self.async_show_form(
             step_id="publish",

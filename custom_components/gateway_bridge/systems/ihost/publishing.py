@@ -27,7 +27,7 @@ from ...protocols.serving import ApiRequest, digest, json_response
 from ...protocols.serving.targets import parse_address
 from ...serve.context import is_local_call
 from ...serve.urls import local_origin
-from .serving import THIRD_PARTY
+from .entity_types import THIRD_PARTY
 
 _PATH = f"/api/{DOMAIN}/directives"
 _PUBLISHERS: HassKey[dict[str, Publisher]] = HassKey(f"{DOMAIN}_publishers")

@@ -22,11 +22,9 @@ from homeassistant.helpers.script import ATTR_CUR, ATTR_MAX, SCRIPT_MODE_SINGLE
 from ...const import CONF_ENTITIES, DOMAIN
 from ...exposure.command import async_act
 from ...exposure.mapping.base import Step
-from ...exposure.supported import SupportedEntities
 from ...helpers.notifications import async_text
 from ...helpers.tasks import entry_spawn
 from ...model import RejectedError, UnsupportedError
-from ...protocols.ihost import wire
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
 from ...protocols.ihost.server.tokens import link_details
 from ...protocols.serving import digest
@@ -35,6 +33,7 @@ from ...serve.contract import Contract
 from ...serve.devices import served_api_of
 from ...serve.runtime import ServedEntry
 from .announcer import CONF_ANNOUNCE, async_announce
+from .entity_types import THIRD_PARTY
 from .health import HealthMonitor
 from .tokens import IHostTokenFlow, SubentryTokens
 
@@ -168,15 +167,6 @@ def _validate_options(options: dict[str, Any]) -> dict[str, str]:
     return errors
 
 
-THIRD_PARTY = SupportedEntities(
-    carries=wire.carries,
-    domains=(
-        *("switch", "input_boolean", "light", "fan", "cover", "valve", "climate"),
-        *("sensor", "binary_sensor", "event"),
-    ),
-)
-"""The entities that can be published to an iHost. It accepts no third-party cameras."""
-
 _SCRIPT = selector.EntitySelector(selector.EntitySelectorConfig(domain="script"))
 
 CONTRACT = Contract(
@@ -184,6 +174,9 @@ CONTRACT = Contract(
     create=_create_server,
     carries=carries,
     domains=(*THIRD_PARTY.domains, "camera", "alarm_control_panel"),
+    adapt=THIRD_PARTY.adapt,
+    new_domains=THIRD_PARTY.new_domains,
+    new_kinds=THIRD_PARTY.new_kinds,
     platforms=(
         *(Platform.BINARY_SENSOR, Platform.CAMERA, Platform.CLIMATE, Platform.COVER),
         *(Platform.EVENT, Platform.FAN, Platform.LIGHT, Platform.NUMBER),

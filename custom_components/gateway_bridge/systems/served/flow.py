@@ -8,6 +8,7 @@ from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
 from homeassistant.helpers import selector
 
 from ...const import CONF_CONTRACT, CONF_SYSTEM, SERVE
+from ...exposure.new_types import CONF_NEW_TYPES
 from ...serve.urls import unique_id
 from .contracts import CONTRACTS
 from .form import ExposeForm, url_placeholders
@@ -59,7 +60,11 @@ class ServeFlow(ConfigFlow):
         self._abort_if_unique_id_configured(error="already_served")
         return self.async_create_entry(
             title=CONTRACTS[self._contract].title,
-            data={CONF_SYSTEM: SERVE, CONF_CONTRACT: self._contract},
+            data={
+                CONF_SYSTEM: SERVE,
+                CONF_CONTRACT: self._contract,
+                CONF_NEW_TYPES: True,
+            },
             options=options,
             description=f"serve_{self._contract}",
             description_placeholders=url_placeholders(

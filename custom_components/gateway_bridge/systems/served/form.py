@@ -17,6 +17,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ...const import CONF_ALLOW_REMOTE, CONF_ENTITIES, CONF_EXCLUDE_ENTITIES
 from ...exposure.form import async_check_picks, entity_picker, pick_fields
+from ...exposure.new_types import agreement_field
 from ...helpers.form_alert import async_with_alert
 from ...helpers.form_section import ADVANCED, folded_schema, section_errors
 from ...serve.urls import curl_line, served_urls
@@ -98,6 +99,7 @@ class ExposeForm:
         return {
             **pick_fields(contract),
             vol.Optional(CONF_EXCLUDE_ENTITIES): entity_picker(contract),
+            **agreement_field(self._entry, contract),
             vol.Optional(CONF_ALLOW_REMOTE, default=False): selector.BooleanSelector(),
             **PORT_FIELDS,
             **contract.fields,

@@ -6,6 +6,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
 
 from ...const import CONF_CONTRACT, CONF_ENTITIES, CONF_EXCLUDE_ENTITIES
+from ...exposure.new_types import async_take_agreement
 from ...helpers.form_edits import merge_edits
 from ...serve.withdrawals import async_forget_withdrawals, withdrawn_by_callers
 from .form import ExposeForm
@@ -46,6 +47,7 @@ class ServeOptionsFlow(OptionsFlow):
         )
         async_forget_withdrawals(self.hass, entry, edited)
         options = merge_edits(self._opened, options, entry.options)
+        async_take_agreement(self.hass, entry, options)
         if entry.state is ConfigEntryState.SETUP_RETRY:
             # Reload now: the entry has no update listener, and may not retry for minutes.
             self.hass.config_entries.async_update_entry(entry, options=options)

@@ -189,7 +189,7 @@ async def test_one_refused_removal_does_not_stop_the_others(
 
 async def test_a_label_publishes_only_what_the_form_offers(hass, ihost, publish):
     registry = er.async_get(hass)
-    for domain in ("siren", "switch"):
+    for domain in ("number", "switch"):
         row = registry.async_get_or_create(
             domain, "fake", "1", suggested_object_id=domain
         )

@@ -104,14 +104,16 @@ DETECTORS = (
     (Kind.SMOKE, "smokeDetector", "smoke", "smoke"),
 )
 # The vendor's code names these capabilities, but no source shows their fields or units.
-# They are read with guessed field names, and never written.
-_UNCONFIRMED = (
+# The field names follow the pattern of the others. Only the first table is written.
+_AIR_AND_LIGHT = (
     (Kind.ILLUMINANCE, "illumination", "illumination"),
     (Kind.CO2, "co2", "co2"),
     (Kind.PM25, "pm25", "pm25"),
+    (Kind.PRESSURE, "barometric-pressure", "barometricPressure"),
+)
+_UNCONFIRMED = (
     (Kind.VOC_INDEX, "voc-index", "vocIndex"),
     (Kind.SOIL_MOISTURE, "moisture", "moisture"),
-    (Kind.PRESSURE, "barometric-pressure", "barometricPressure"),
     (Kind.WIND_SPEED, "wind-speed", "windSpeed"),
     (Kind.WIND_DIRECTION, "wind-direction", "windDirection"),
     (Kind.RAINFALL, "rainfall", "rainfall"),
@@ -184,6 +186,7 @@ TRAITS = (
     Trait(Kind.POWER, "toggle-electric-power", ("activePower", "electricPower"), _HUNDREDTHS, name=...),
     Trait(Kind.VOLTAGE, "toggle-voltage", ("voltage",), _HUNDREDTHS, name=...),
     Trait(Kind.CURRENT, "toggle-electric-current", ("electricCurrent",), _HUNDREDTHS, name=...),
+    *(Trait(kind, name, (field, name), _DECIMAL) for kind, name, field in _AIR_AND_LIGHT),
     *(Trait(kind, name, (field, name), _DECIMAL, versions=()) for kind, name, field in _UNCONFIRMED),
     Trait(Kind.GAS, "gas", ("gas",), _BOOL, versions=()),
 )
