@@ -79,7 +79,7 @@ class CallerAdmin:
             while True:
                 stored = self._require(caller_id)
                 data = self._changed(caller_id, stored, fields) | hashed
-                recheck = partial(self._check_unchanged, caller_id, stored)
+                recheck = partial(self._check_update, caller_id, stored, fields)
                 with suppress(_OutdatedError):
                     await self._context.callers.async_put(
                         self._kind, caller_id, data, recheck=recheck
@@ -97,10 +97,13 @@ class CallerAdmin:
             raise NotFoundError(caller_id, code=ErrorCode.NO_SUCH_CLIENT)
         return row
 
-    def _check_unchanged(self, caller_id: str, stored: Mapping[str, Any]) -> None:
-        """Raise if an update would undo a deletion, a form's edit or a rename."""
+    def _check_update(
+        self, caller_id: str, stored: Mapping[str, Any], fields: Mapping[str, Any]
+    ) -> None:
+        """Raise if an update would undo another change, or take a name now in use."""
         if self._require(caller_id) != stored:
             raise _OutdatedError(caller_id)
+        self._changed(caller_id, stored, fields)
 
     async def _async_hash(self, fields: Mapping[str, Any]) -> dict[str, str]:
         if CONF_PASSWORD not in fields:

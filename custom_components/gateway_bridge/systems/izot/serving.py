@@ -86,7 +86,8 @@ class IzotHooks:
         self, account_id: str | None, data: Mapping[str, Any] | None
     ) -> str:
         """Add, change or delete an account."""
-        return await self._context.callers.async_put(SUBENTRY, account_id, data)
+        async with self._context.callers.lock:
+            return await self._context.callers.async_put(SUBENTRY, account_id, data)
 
     def _put_account(self, change: Mapping[str, Any]) -> None:
         self._context.callers.async_put_now(SUBENTRY, change["id"], change["data"])

@@ -182,15 +182,14 @@ class Users:
         self._presenter(call)  # A bad query must fail before anything is changed.
         fields = clean(await read_body(call), STAFF_EDITABLE, REQUIRED)
         async with self._lock:
-            if len(self._accounts.all()) >= MAX_ACCOUNTS:
-                raise FieldErrors.of_body(f"There can be at most {MAX_ACCOUNTS} users.")
+            call.require(self._check_room)
             data = {IS_STAFF: False, READ_ONLY: False} | await _hashed(fields)
             # The API has no fields for rights, so a new user gets those of its creator.
             creator = self._access.account(call).data
             data |= {name: creator[name] for name in FIELDS if name in creator}
             data |= _shared_budget(call, data)
             call.require(partial(_check_covers, call, data))
-            account = await self._store(None, data)
+            account = await self._store(call, None, data)
         with unchecked():
             await self._assign_ids()
         return await self._send(call, account, HTTPStatus.CREATED)
@@ -214,7 +213,7 @@ class Users:
                 data |= _shared_budget(call, data)
             if data[USERNAME] != old.username:
                 data.pop("name", None)  # A new username is also the new name.
-            account = await self._store(old.id, data)
+            account = await self._store(call, old.id, data)
         return await self._send(call, account)
 
     def _check_staff(self, call: ApiRequest) -> None:
@@ -237,12 +236,23 @@ class Users:
                 await self._numbers.retire([account.id])
         return web.Response(status=HTTPStatus.NO_CONTENT)
 
-    async def _store(self, account_id: str | None, data: Mapping[str, Any]) -> Account:
+    def _check_room(self) -> None:
+        if len(self._accounts.all()) >= MAX_ACCOUNTS:
+            raise FieldErrors.of_body(f"There can be at most {MAX_ACCOUNTS} users.")
+
+    def _check_username(self, account_id: str | None, username: str) -> None:
         if any(
-            account.username == data[USERNAME] and account.id != account_id
+            account.username == username and account.id != account_id
             for account in self._accounts.all()
         ):
             raise FieldErrors({USERNAME: ["User with this Username already exists."]})
+
+    async def _store(
+        self, call: ApiRequest, account_id: str | None, data: Mapping[str, Any]
+    ) -> Account:
+        # An action or a form can take the username until the account is saved, so the
+        # check must run again then.
+        call.require(partial(self._check_username, account_id, data[USERNAME]))
         account_id = await self._hooks.store_account(account_id, data)
         self._accounts.review()
         return Account(account_id, data)
