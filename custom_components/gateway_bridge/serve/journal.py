@@ -78,7 +78,9 @@ class Journal:
                 *(record["number"] for record in records.values()),
             )
             for name, old in list(records.items()):
-                if old["number"] <= self._last_applied and old["time"] < time() - _KEEP:
+                # A record's time is in the future if the clock has been set back.
+                is_old = abs(time() - old["time"]) > _KEEP
+                if old["number"] <= self._last_applied and is_old:
                     del records[name]
             records[subject or str(number)] = _Record(
                 number=number, time=time(), kind=kind, change=change

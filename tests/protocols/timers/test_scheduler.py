@@ -235,7 +235,7 @@ async def test_retry_outlasts_a_restart_and_runs_once(
         await harness.wait(downtime)
         await harness.start()
     assert len(harness.switched) == runs
-    assert list(harness.storage.data) == ["done"] or not runs
+    assert "plug/0/on" not in harness.storage.data or not runs
 
 
 async def test_retry_is_superseded_across_a_restart(harness):
@@ -255,7 +255,7 @@ async def test_flush_saves_an_attempt_when_the_stop_is_cancelled_too(harness):
     harness.task.cancel()
     await asyncio.sleep(0)
     await harness.stop()
-    assert list(harness.storage.data) == ["done"]
+    assert "plug/0/on" not in harness.storage.data
     await harness.scheduler.flush()
     del harness.switch
     await harness.start()

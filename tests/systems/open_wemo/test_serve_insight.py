@@ -1,7 +1,12 @@
 """Any brand's metering plug as an Insight."""
 
+from datetime import timedelta
+
 import pytest
 
+from custom_components.gateway_bridge.protocols.open_wemo.server import plugs
+import homeassistant.util.dt as dt_util
+from tests.clock import stop_clock
 from tests.common import set_options
 from tests.serve.entities import Sensor, Switch, add
 
@@ -56,6 +61,17 @@ async def test_energy_and_on_time_are_computed_from_power(
         "30m",
         0,
     )
+
+
+@pytest.mark.parametrize("days", [-3000, 3000])
+async def test_wrong_clock_neither_adds_usage_nor_stops_the_count(
+    hass, serve_api, freezer, monkeypatch, days
+):
+    api = await serve_api(*washer())
+    for error, total in ((timedelta(days=days), 0.5), (timedelta(), 1)):
+        stop_clock(monkeypatch, dt_util.now() + timedelta(minutes=30) + error, plugs)
+        await pass_time(hass, freezer, minutes=30)
+        assert (await api.power())["totalKwh"] == total
 
 
 async def test_restart_keeps_the_counters_and_skips_the_downtime(

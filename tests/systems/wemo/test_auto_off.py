@@ -17,14 +17,22 @@ NUMBER = "number.washing_machine_auto_off"
 
 
 @pytest.fixture
-def wait(monkeypatch):
-    """Return a function that moves the clock on, and lets the counts see it."""
+def clock(monkeypatch):
     clock = stop_clock(monkeypatch, datetime(2027, 1, 4, tzinfo=UTC), auto_off)
+    clock.uptime = 0
+    monkeypatch.setattr(auto_off, "monotonic", lambda: clock.uptime)
+    return clock
+
+
+@pytest.fixture
+def wait(clock, monkeypatch):
+    """Return a function that lets time pass, and lets the counts see it."""
     monkeypatch.setattr(auto_off, "MAX_SLEEP", 0.002)
     monkeypatch.setattr(auto_off, "RETRY", 0.002)
 
     async def wait(minutes):
         clock.moment += timedelta(minutes=minutes)
+        clock.uptime += minutes * 60
         await asyncio.sleep(0.05)
 
     return wait
@@ -85,6 +93,38 @@ async def test_count_continues_through_a_restart(hass, wait, entry, plug, downti
         await wait(4)
         assert plug.on
         await wait(1)
+    await until(lambda: not plug.on)
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.parametrize("days", [-3000, 3000])
+async def test_setting_the_clock_does_not_change_a_count(
+    hass, clock, wait, entry, plug, days, restarts
+):
+    await set_minutes(hass, 30)
+    await press(hass, plug)
+    await wait(20)
+    clock.moment += timedelta(days=days)
+    await wait(5)
+    if restarts:
+        await hass.config_entries.async_reload(entry.entry_id)
+    await wait(4)
+    assert plug.on
+    await wait(1)
+    await until(lambda: not plug.on)
+
+
+async def test_count_stored_by_a_fast_clock_starts_again(
+    hass, clock, wait, entry, plug
+):
+    await set_minutes(hass, 30)
+    await press(hass, plug)
+    await hass.config_entries.async_unload(entry.entry_id)
+    clock.moment -= timedelta(days=3000)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await wait(29)
+    assert plug.on
+    await wait(1)
     await until(lambda: not plug.on)
 
 

@@ -29,6 +29,8 @@ from .ledger import COMPARED, DAY, HOUR, MINUTE, Ledger, count
 _LOGGER = logging.getLogger(__name__)
 
 _CAPABILITIES = ("power-consumption", "toggle-power-consumption")
+_WRONG_CLOCK = 180 * DAY
+"""A longer gap between two readings, either way, means that the clock has been set."""
 _CATCH_UP = 31 * DAY
 _UNITS_PER_KWH = 100
 
@@ -108,9 +110,19 @@ class EnergyTotals:
     async def _query(self, meter: Meter) -> Ledger:
         now = datetime.now(meter.zone)
         midnight = now.replace(hour=0, minute=0, second=0, microsecond=0).timestamp()
-        ledger = self._ledgers.data.get(meter.id) or Ledger(
-            total=0, since=midnight, counted={}
-        )
+        new = Ledger(total=0, since=midnight, counted={})
+        old = self._ledgers.data.get(meter.id) or new
+        if abs(now.timestamp() - old.get("read", old["since"])) <= _WRONG_CLOCK:
+            return await self._count(meter, old, midnight, now)
+        # The old intervals cannot be compared with the new ones, so start again from
+        # the same total.
+        new = await self._count(meter, new, midnight, now)
+        new["total"] = old["total"]
+        return new if "read" in new or not old["total"] else old
+
+    async def _count(
+        self, meter: Meter, ledger: Ledger, midnight: float, now: datetime
+    ) -> Ledger:
         start, end = _range(ledger, meter.resolution, midnight, now.timestamp())
         try:
             intervals = await self._fetch_intervals(meter, start, end)

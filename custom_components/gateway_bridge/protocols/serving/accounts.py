@@ -49,7 +49,8 @@ class Session(NamedTuple):
         return (
             _is_usable(account)
             and account.get(PASSWORD_HASH) == self.password_hash
-            and time() < self.expires
+            # A clock that is set back must not extend a session by years.
+            and abs(time() - self.issued) < self.expires - self.issued
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 import logging
+from time import monotonic
 from typing import NamedTuple
 
 import voluptuous as vol
@@ -29,6 +30,13 @@ GRACE = timedelta(minutes=5)
 RETRY = 15.0
 MAX_SLEEP = 60.0
 """The longest sleep in seconds. The clock or the time zone can change during one."""
+REMEMBER = 3600.0
+"""For how many seconds after an action has run no change of the clock can repeat it.
+
+There is a limit, so that an action that a wrong clock ran days early runs again on time.
+"""
+
+_RAN = "ran/"
 
 type Zone = Callable[[], tzinfo]
 
@@ -44,6 +52,16 @@ class _Action(NamedTuple):
     def key(self) -> str:
         """Return the name under which a retry of the action is stored."""
         return f"{self.device_id}/{self.timer.id}/{'on' if self.on else 'off'}"
+
+    @property
+    def run_key(self) -> str:
+        """Return the name under which it is stored that the action has run."""
+        return f"{_RAN}{self.key}/{self.moment.timestamp():.0f}"
+
+
+def _is_near(timestamp: float) -> bool:
+    """Return whether the clock, which may have been set back, is close to a time."""
+    return abs(datetime.now(UTC).timestamp() - timestamp) < GRACE.total_seconds()
 
 
 class Scheduler:
@@ -72,9 +90,18 @@ class Scheduler:
         self._done_until = datetime.now(UTC)
         if (stored := self._stored.data.get("done")) is not None:
             self._done_until = datetime.fromtimestamp(stored, UTC)
-        self._retries = dict(self._stored.data)
+        self._ran = {
+            key: (moment, monotonic() + REMEMBER)
+            for key, moment in self._stored.data.items()
+            if key.startswith(_RAN)
+        }
+        """The due time of each action that ran lately, and when to forget it."""
+        self._retries = {
+            key: moment
+            for key, moment in self._stored.data.items()
+            if key != "done" and key not in self._ran
+        }
         """The due time of each action that is waiting for a retry, by action key."""
-        self._retries.pop("done", None)
         self._edited = asyncio.Event()
         self._seen: set[tuple[str, Timer]] = set()
         self._running: dict[str, tuple[_Action, asyncio.Task[None]]] = {}
@@ -84,7 +111,7 @@ class Scheduler:
     async def note_edit(self) -> None:
         """Apply changed timers. An edit never runs an action whose time has passed."""
         timers = self._enabled()
-        now = datetime.now(UTC)
+        now = self._read_clock()
         for action, task in self._running.values():
             if not self._is_still_scheduled(action):
                 task.cancel()
@@ -99,12 +126,9 @@ class Scheduler:
         try:
             while True:
                 self._edited.clear()
+                await self._forget_old_runs()
                 self._seen = self._enabled()
-                now = datetime.now(UTC)
-                if self._done_until > now + timedelta(hours=1):
-                    # The clock was set far back. Reset the progress, or no timer would
-                    # run.
-                    self._done_until = now
+                now = self._read_clock()
                 until = now + timedelta(seconds=MAX_SLEEP)
                 actions = self._resumed(now) + self._actions(self._seen, now, until)
                 pause = (
@@ -138,6 +162,21 @@ class Scheduler:
             await self._save()
             self._interrupted = []
 
+    def _read_clock(self) -> datetime:
+        """Return the time. If the clock was set back, continue from there."""
+        now = datetime.now(UTC)
+        if self._done_until > now + GRACE:
+            self._done_until = now - GRACE  # Catch up, as after a restart.
+        self._done_until = min(self._done_until, now)
+        return now
+
+    async def _forget_old_runs(self) -> None:
+        old = [key for key, (_, until) in self._ran.items() if until <= monotonic()]
+        moments = [self._ran.pop(key)[0] for key in old]
+        # A past run can stay on disk until the next save, as it blocks nothing.
+        if max(moments, default=0) > datetime.now(UTC).timestamp():
+            await self._save()
+
     def _enabled(self) -> set[tuple[str, Timer]]:
         return {
             (device_id, timer) for device_id, timer in self._timers() if timer.enabled
@@ -147,7 +186,8 @@ class Scheduler:
         self, timers: Iterable[tuple[str, Timer]], now: datetime, until: datetime
     ) -> list[_Action]:
         """Return the actions up to `until` that have not run and are not too late."""
-        return self._between(timers, max(self._done_until, now - GRACE), until)
+        actions = self._between(timers, max(self._done_until, now - GRACE), until)
+        return [action for action in actions if action.run_key not in self._ran]
 
     def _resumed(self, now: datetime) -> list[_Action]:
         """Return the retries stored before a restart that are not too late to run."""
@@ -209,7 +249,13 @@ class Scheduler:
             if earlier := self._running.get(device_id):
                 earlier[1].cancel()
             self._forget_retry(device_id)
-        self._done_until = max(self._done_until, now)
+        for action in actions:
+            self._retries.pop(action.key, None)
+            self._ran[action.run_key] = (
+                action.moment.timestamp(),
+                monotonic() + REMEMBER,
+            )
+        self._done_until = now
         # Save progress before switching. A power cut may then skip an action, but
         # cannot repeat one.
         await self._save()
@@ -230,14 +276,14 @@ class Scheduler:
             await self._save()
 
     async def _save(self) -> None:
-        oldest = (datetime.now(UTC) - GRACE).timestamp()
         self._retries = {
-            key: moment for key, moment in self._retries.items() if moment > oldest
+            key: moment for key, moment in self._retries.items() if _is_near(moment)
         }
         with suppress(StorageError):  # Timers must run even on a full disk.
             async with self._stored.edit() as stored:
                 stored.clear()
                 stored.update(self._retries, done=self._done_until.timestamp())
+                stored.update({key: moment for key, (moment, _) in self._ran.items()})
 
     def _start(self, action: _Action) -> None:
         if earlier := self._running.get(action.device_id):
@@ -256,7 +302,7 @@ class Scheduler:
                     await self._switch(action.device_id, action.on, action.timer.name)
             except GatewayError as err:
                 is_offline = isinstance(err, OfflineError | UnreachableError)
-                if is_offline and datetime.now(UTC) < action.moment + GRACE:
+                if is_offline and _is_near(action.moment.timestamp()):
                     await self._save_retry(action)
                     await asyncio.sleep(RETRY)
                     continue

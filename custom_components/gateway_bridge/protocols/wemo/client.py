@@ -531,9 +531,10 @@ class WemoClient(BaseWemoClient):
 
 
 def _hour(now: datetime) -> object:
-    """Return a value that changes every hour, and when the UTC offset changes.
+    """Return a value that changes every hour, and with the UTC offset or a clock jump.
 
     The plug's clock is set whenever it changes, because a short power cut can clear the
     clock without being noticed.
     """
-    return now.date(), now.hour, now.utcoffset()
+    boot_minute = round((now.timestamp() - monotonic()) / 60)
+    return now.date(), now.hour, now.utcoffset(), boot_minute

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 import logging
+from time import monotonic
 
 import voluptuous as vol
 
@@ -32,6 +33,7 @@ _LOGGER = logging.getLogger(__name__)
 
 RETRY = 15.0
 
+_MAX_DRIFT = 10.0
 _AUTO_OFF = Key(Kind.AUTO_OFF)
 _MINUTES = Capability(writable=True, minimum=0, maximum=24 * 60, step=1)
 
@@ -49,7 +51,13 @@ class AutoOff:
         self._spawn = spawn
         self._minutes: Section[float] = storage.section("auto_off", vol.Coerce(float))
         self._stored: Section[float] = storage.section("on_since", vol.Coerce(float))
-        self._on_since = dict(self._stored.data)
+        self._clock_offset = _clock_offset()
+        # A stored time is in the future if the clock has been set back since.
+        self._on_since = {
+            device_id: min(since - self._clock_offset, monotonic())
+            for device_id, since in self._stored.data.items()
+        }
+        """When each count began, in monotonic time, so that setting the clock is harmless."""
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._unsubscribe = gateway.subscribe(self._on_change)
 
@@ -83,7 +91,7 @@ class AutoOff:
             or not isinstance(change, Updated)
             or change.touches(_AUTO_OFF)  # A new setting, or the end of an outage
         ):
-            self._on_since.setdefault(device.id, _now())
+            self._on_since.setdefault(device.id, monotonic())
             self._replace_task(device.id)
 
     def _replace_task(self, device_id: str) -> None:
@@ -95,9 +103,10 @@ class AutoOff:
         await self._save()
         has_warned = False
         while (since := self._on_since.get(device_id)) is not None:
-            # If the clock was set back, count from now.
-            self._on_since[device_id] = since = min(since, _now())
-            left = since + self._minutes.data[device_id] * 60 - _now()
+            if self._was_clock_set():
+                await self._save()
+                continue
+            left = since + self._minutes.data[device_id] * 60 - monotonic()
             if left > 0:
                 await asyncio.sleep(min(left, MAX_SLEEP))
                 continue
@@ -109,12 +118,19 @@ class AutoOff:
                 has_warned = True
             await asyncio.sleep(RETRY)
 
+    def _was_clock_set(self) -> bool:
+        return abs(_clock_offset() - self._clock_offset) > _MAX_DRIFT
+
     async def _save(self) -> None:
+        if self._was_clock_set():
+            self._clock_offset = _clock_offset()
         with suppress(StorageError):  # The plug must go off even on a full disk.
             async with self._stored.edit() as stored:
                 stored.clear()
-                stored.update(self._on_since)
+                for device_id, since in self._on_since.items():
+                    stored[device_id] = round(since + self._clock_offset, 3)
 
 
-def _now() -> float:
-    return datetime.now(UTC).timestamp()
+def _clock_offset() -> float:
+    """Return what turns a monotonic time into a Unix time."""
+    return datetime.now(UTC).timestamp() - monotonic()

@@ -4,6 +4,7 @@ from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 import json
 from random import Random
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -176,3 +177,23 @@ async def test_an_inflated_total_from_0_1_0_continues_without_a_jump(clock, reso
     assert await gateway.read() == 34985
     meter.use(7)
     assert await gateway.read() == 34992
+
+
+@pytest.mark.parametrize("cut", CUTS)
+@pytest.mark.parametrize("days", [-3000, 3000])
+async def test_clock_that_was_years_off_neither_adds_usage_nor_stops_the_total(
+    clock, days, cut
+):
+    meter = Meter(SimpleNamespace(moment=clock.moment), cut=cut)
+    meter.use(7, ago=timedelta(hours=2))
+    meter.use(3)
+    gateway = FakeGateway(meter, resolution=HOUR)
+    assert await gateway.read() == 10
+    if cut == "clock" and days < 0:
+        meter.intervals = lambda *_: []
+    for error in (timedelta(days=days), timedelta()):
+        clock.moment = meter.clock.moment + error
+        assert await gateway.read() == 10
+        vars(meter).pop("intervals", None)
+    meter.use(5)
+    assert await gateway.read() == 15

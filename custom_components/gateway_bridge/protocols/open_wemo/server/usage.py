@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
+from time import monotonic
 from typing import Any
 
 import voluptuous as vol
@@ -10,6 +11,8 @@ from ....model import Device, Kind
 from ...common.metering import COUNTER, Counter
 from ...wemo_common.insight import InsightReading
 
+_MAX_DRIFT = 60.0
+"""How many seconds the clock can gain or lose before it counts as having been set."""
 _NUMBER = vol.Coerce(float)
 USAGE = vol.Schema(
     {
@@ -43,6 +46,7 @@ class Usage:
         self._running = False
         self._watts = 0.0
         self._counted = now
+        self._counted_at = monotonic()
         self._roll_over_day(now)
 
     def stored(self) -> dict[str, Any]:
@@ -92,7 +96,12 @@ class Usage:
         )
 
     def count_until(self, now: datetime) -> None:
-        """Count the time since the last update."""
+        """Count the time that has really passed since the last update."""
+        passed = monotonic() - self._counted_at
+        self._counted_at += passed
+        if abs(now.timestamp() - passed - self._counted.timestamp()) > _MAX_DRIFT:
+            self._counted = datetime.fromtimestamp(now.timestamp() - passed, now.tzinfo)
+            self._roll_over_day(self._counted)
         while self._counted.timestamp() < now.timestamp():
             tomorrow = self._counted.astimezone(now.tzinfo).date() + timedelta(days=1)
             midnight = datetime.combine(tomorrow, time(), now.tzinfo)

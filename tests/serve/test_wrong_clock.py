@@ -1,0 +1,29 @@
+"""What a served API noted while the clock was years ahead does not last for years."""
+
+from time import time
+
+from custom_components.gateway_bridge.protocols.serving import accounts
+from custom_components.gateway_bridge.serve import journal
+from tests.common import serve
+from tests.protocols.memory import Memory
+
+YEAR = 365 * 86400
+
+
+def test_login_ends_when_the_clock_is_corrected():
+    def holds(issued):
+        session = accounts.Session("id", "hash", issued, issued + 3600)
+        return session.holds({accounts.PASSWORD_HASH: "hash"})
+
+    assert holds(time() + 60)
+    assert not holds(time() + YEAR)
+
+
+async def test_journal_makes_room_when_the_clock_is_corrected(hass, monkeypatch):
+    storage = Memory()
+    changes = journal.Journal(hass, await serve(hass, "izot"), storage)
+    changes.register("note", lambda _: None)
+    for error in (YEAR, 0):
+        monkeypatch.setattr(journal, "time", lambda error=error: time() + error)
+        await changes.async_make("note", {"error": error})
+    assert [record["change"] for record in storage.data.values()] == [{"error": 0}]
