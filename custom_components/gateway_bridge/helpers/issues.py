@@ -9,12 +9,19 @@ from homeassistant.helpers import issue_registry as ir
 from ..const import DOMAIN
 
 ANOTHER_GATEWAY = "another_gateway"
+NO_CERTIFICATE = "no_certificate"
 PORT_IN_USE = "port_in_use"
 PUBLISHED_LEFT_BEHIND = "published_left_behind"
 STORAGE_DAMAGED = "storage_damaged"
 STORAGE_NEWER = "storage_newer"
 TASK_FAILED = "task_failed"
-_PROBLEMS = {ANOTHER_GATEWAY, PORT_IN_USE, STORAGE_DAMAGED, STORAGE_NEWER}
+_PROBLEMS = {
+    ANOTHER_GATEWAY,
+    NO_CERTIFICATE,
+    PORT_IN_USE,
+    STORAGE_DAMAGED,
+    STORAGE_NEWER,
+}
 """The problems that stop a whole entry. It has at most one of them at a time."""
 _RUNNING = {ConfigEntryState.SETUP_IN_PROGRESS, ConfigEntryState.LOADED}
 

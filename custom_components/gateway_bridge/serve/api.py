@@ -6,6 +6,7 @@ from typing import Any
 from aiohttp import web
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_SSL
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_point_in_utc_time
 
@@ -14,6 +15,7 @@ from ..protocols.serving import Server
 from ..protocols.serving.callers import name_of
 from .context import EntryServerContext
 from .port import async_open_port, binding
+from .tls import tls_context
 
 
 class ServedApi[S: Server]:
@@ -41,7 +43,11 @@ class ServedApi[S: Server]:
         port, address = binding(entry.options)
         if port:
             self._runner = await async_open_port(
-                hass, self.server.dispatch, port, address
+                hass,
+                self.server.dispatch,
+                port,
+                address,
+                tls_context(hass, entry.options),
             )
         self.context.async_start()
         self.async_review()
@@ -102,7 +108,7 @@ class ServedApi[S: Server]:
     async def _async_on_update(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Apply options without a reload, so that callers stay connected.
 
-        Reload only if the port, the bind address or an option in `reload_on` changed.
+        Reload only if an option of the own port or one in `reload_on` changed.
         """
         self.async_review()
         if self._options_needing_reload() != self._started_with:
@@ -115,5 +121,5 @@ class ServedApi[S: Server]:
         options = self.context.entry.options
         # An option that is off is the same as one that was never set.
         return *binding(options), *(
-            options.get(name) or None for name in self._reload_on
+            options.get(name) or None for name in (CONF_SSL, *self._reload_on)
         )

@@ -14,6 +14,7 @@ from ...serve.context import EntryServerContext
 from ...serve.devices import ServedDevices
 from ...serve.history import History
 from ...serve.port import binding
+from ...serve.tls import NoCertificateError
 from ...serve.view import ContractView
 from ...serve.withdrawals import async_clear_repairs
 from .contracts import CONTRACTS
@@ -53,10 +54,15 @@ async def async_create(
     except OSError as err:
         await devices.close()
         port = str(binding(entry.options)[0])
-        issues.async_raise(hass, entry, issues.PORT_IN_USE, port)
+        problem = (
+            issues.NO_CERTIFICATE
+            if isinstance(err, NoCertificateError)
+            else issues.PORT_IN_USE
+        )
+        issues.async_raise(hass, entry, problem, port)
         raise ConfigEntryNotReady(
             translation_domain=DOMAIN,
-            translation_key=issues.PORT_IN_USE,
+            translation_key=problem,
             translation_placeholders={"detail": port},
         ) from err
     await _async_review_withdrawals(hass, entry)

@@ -8,13 +8,14 @@ from aiohttp import web
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
-from homeassistant.const import CONF_PORT
+from homeassistant.const import CONF_PORT, CONF_SSL
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ...const import CONF_BIND_ADDRESS
 from ...serve.port import async_open_port, binding
+from ...serve.tls import NoCertificateError, tls_context
 
 PORT_FIELDS: VolDictType = {
     vol.Optional(CONF_PORT): selector.NumberSelector(
@@ -23,6 +24,7 @@ PORT_FIELDS: VolDictType = {
         )
     ),
     vol.Optional(CONF_BIND_ADDRESS): selector.TextSelector(),
+    vol.Optional(CONF_SSL): selector.BooleanSelector(),
 }
 
 
@@ -36,7 +38,23 @@ async def async_clean_port(
         options[CONF_BIND_ADDRESS] = address
     is_running = entry and entry.state is ConfigEntryState.LOADED
     current_port = entry.options.get(CONF_PORT) if entry and is_running else None
-    return await _async_check_port(hass, *binding(options), current_port)
+    errors = await _async_check_port(hass, *binding(options), current_port)
+    return _clean_tls(hass, options, entry) | errors
+
+
+def _clean_tls(
+    hass: HomeAssistant, options: dict[str, Any], entry: ConfigEntry | None
+) -> dict[str, str]:
+    # A program that does not know this option must not turn TLS off by leaving it out.
+    stays_on = entry and entry.options.get(CONF_SSL) and CONF_PORT in options
+    if not options.pop(CONF_SSL, stays_on):
+        return {}
+    options[CONF_SSL] = True
+    try:
+        tls_context(hass, options)
+    except NoCertificateError:
+        return {CONF_SSL: "no_certificate"}
+    return {} if CONF_PORT in options else {CONF_PORT: "ssl_needs_port"}
 
 
 async def _async_check_port(
