@@ -10,6 +10,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.http import HomeAssistantView
 
 from ..const import DOMAIN
+from ..protocols.serving.cors import add_cors_headers, is_allowed_preflight
 from .runtime import ServedEntry
 from .urls import prefix, unique_id
 
@@ -41,10 +42,19 @@ class ContractView(HomeAssistantView):
         if entry is None or entry.disabled_by:
             return web.Response(status=HTTPStatus.NOT_FOUND, text="404: Not Found")
         if entry.state is not ConfigEntryState.LOADED:
-            # A 404 during a reload would tell callers that their devices are gone.
-            return web.Response(
-                status=HTTPStatus.SERVICE_UNAVAILABLE,
-                text="503: Service Unavailable",
-                headers={hdrs.RETRY_AFTER: "5"},
-            )
+            return _not_running(request, entry)
         return await entry.runtime_data.api.server.dispatch(request, self._prefix)
+
+
+def _not_running(request: web.Request, entry: ServedEntry) -> web.Response:
+    """Ask the caller to try again. A 404 would tell it that its devices are gone."""
+    if is_allowed_preflight(request, entry.options):
+        response = web.Response(status=HTTPStatus.NO_CONTENT)
+    else:
+        response = web.Response(
+            status=HTTPStatus.SERVICE_UNAVAILABLE,
+            text="503: Service Unavailable",
+            headers={hdrs.RETRY_AFTER: "5"},
+        )
+    add_cors_headers(request, response, entry.options)
+    return response

@@ -25,6 +25,7 @@ from ..common.transport import PEER_HEADER
 from .budgets import Budgets
 from .callers import CallerRows, Callers
 from .context import Outcome, RequestRecord, ServerContext
+from .cors import add_cors_headers, is_allowed_preflight
 from .rechecks import acting_for
 from .request import ApiRequest, RequestError, scope_changed
 from .rights import Access
@@ -181,6 +182,7 @@ class Server(ABC):
             response = self.refuse(call, fault)
         response.headers.update(self.headers)
         self.finish(call, response)
+        add_cors_headers(call.request, response, self.host.options)
         self.host.record(
             RequestRecord(
                 time(),
@@ -230,6 +232,11 @@ class Server(ABC):
         call.identity = caller
 
     async def _handle(self, call: ApiRequest) -> web.StreamResponse:
+        # A preflight carries no credential. It passes for any path, so that the page can
+        # read the error that its request then gets.
+        is_preflight = is_allowed_preflight(call.request, self.host.options)
+        if is_preflight and self.host.admits(call.address):
+            return web.Response(status=HTTPStatus.NO_CONTENT)
         # Later checks may run in another task. Run them in this request's context,
         # which is what shows whether it came through Home Assistant Cloud.
         call.watch_for_waits()

@@ -10,13 +10,10 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ...const import CONF_KEY
-from ...protocols.open_wemo.server.access import (
-    ALLOW_MANAGE,
-    ALLOWED_NETWORKS,
-    ALLOWED_ORIGINS,
-)
+from ...protocols.open_wemo.server.access import ALLOW_MANAGE, ALLOWED_NETWORKS
 from ...protocols.open_wemo.server.server import DIALECT
 from ...protocols.open_wemo.wire import Dialect
+from ...protocols.serving.cors import ALLOWED_ORIGINS
 from ...serve.caller_fields import MIN_TOKEN
 from ...serve.origins import LINES, clean_lines, parse_origin
 from ...serve.token_flow import TokenFlow
@@ -25,7 +22,6 @@ MIN_KEY = MIN_TOKEN
 
 FIELDS: VolDictType = {
     vol.Optional(ALLOWED_NETWORKS): LINES,
-    vol.Optional(ALLOWED_ORIGINS): LINES,
     vol.Optional(ALLOW_MANAGE, default=False): selector.BooleanSelector(),
     vol.Optional(DIALECT, default=Dialect.DOCUMENTED.value): selector.SelectSelector(
         selector.SelectSelectorConfig(

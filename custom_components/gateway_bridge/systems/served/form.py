@@ -20,6 +20,8 @@ from ...exposure.form import async_check_picks, entity_picker, pick_fields
 from ...exposure.new_types import agreement_field
 from ...helpers.form_alert import async_with_alert
 from ...helpers.form_section import ADVANCED, folded_schema, section_errors
+from ...protocols.serving.cors import ALLOWED_ORIGINS
+from ...serve.origins import LINES, clean_lines, parse_origin
 from ...serve.urls import curl_line, served_urls
 from .contracts import CONTRACTS
 from .port_fields import PORT_FIELDS, async_clean_port
@@ -81,6 +83,8 @@ class ExposeForm:
         entry = self._entry
         options = {name: user_input[name] for name in user_input if name != ADVANCED}
         port_errors = await async_clean_port(hass, options, entry)
+        if ALLOWED_ORIGINS in options:
+            self._errors |= clean_lines(options, ALLOWED_ORIGINS, parse_origin)
         self._errors |= self._contract.clean(options)
         if problem := await async_check_picks(
             hass,
@@ -101,6 +105,7 @@ class ExposeForm:
             vol.Optional(CONF_EXCLUDE_ENTITIES): entity_picker(contract),
             **agreement_field(self._entry, contract),
             vol.Optional(CONF_ALLOW_REMOTE, default=False): selector.BooleanSelector(),
+            vol.Optional(ALLOWED_ORIGINS): LINES,
             **PORT_FIELDS,
             **contract.fields,
         }

@@ -8,6 +8,7 @@ from ipaddress import ip_network
 from aiohttp import hdrs, web
 
 from ...serving import ApiRequest, RequestError, ServerContext, digest
+from ...serving.cors import ALLOWED_ORIGINS, add_cors_headers
 from ...serving.limits import LoginThrottle
 from ...serving.targets import parse_address
 from .hooks import OpenWemoServerHooks
@@ -16,14 +17,7 @@ SUBENTRY = "key"
 ALLOWED_NETWORKS = "allowed_networks"
 NETWORK_CALLER = ALLOWED_NETWORKS
 """The id of the one caller that stands for all who call from those networks."""
-ALLOWED_ORIGINS = "allowed_origins"
 ALLOW_MANAGE = "allow_manage"
-
-_PREFLIGHT = {
-    hdrs.ACCESS_CONTROL_ALLOW_METHODS: "GET,POST,PUT,DELETE,PATCH,OPTIONS",
-    hdrs.ACCESS_CONTROL_ALLOW_HEADERS: "Content-Type,Authorization",
-    hdrs.ACCESS_CONTROL_MAX_AGE: "86400",
-}
 
 
 class OpenWemoAccess:
@@ -52,13 +46,8 @@ class OpenWemoAccess:
             )
 
     def add_cors(self, call: ApiRequest, response: web.StreamResponse) -> None:
-        """Add CORS headers if the request comes from an allowed origin."""
-        origin = call.request.headers.get(hdrs.ORIGIN)
-        if origin and origin in self._context.options.get(ALLOWED_ORIGINS, ()):
-            response.headers[hdrs.ACCESS_CONTROL_ALLOW_ORIGIN] = origin
-            response.headers[hdrs.VARY] = hdrs.ORIGIN
-            if call.request.method == hdrs.METH_OPTIONS:
-                response.headers.update(_PREFLIGHT.items())
+        """Add CORS headers to a reply. The server does this for all of its own."""
+        add_cors_headers(call.request, response, self._context.options)
 
     def _check_key(self, call: ApiRequest, key: str) -> None:
         attempt = self._throttle.attempt("", key)

@@ -140,10 +140,6 @@ class OpenWemoServer(Server):
         return failure(call, error, self._dialect())
 
     @override
-    def finish(self, call: ApiRequest, response: web.StreamResponse) -> None:
-        self._access.add_cors(call, response)
-
-    @override
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self.timers.scheduler.run())
