@@ -87,3 +87,9 @@ async def test_form_refuses_tls_without_a_port(hass, get):
     entry = await serve(hass, "gem")
     step = await set_options(hass, entry, ssl=True)
     assert step["errors"] == {"port": "ssl_needs_port"}
+
+
+async def test_ihost_port_with_tls_cannot_be_announced(hass, get, port):
+    entry = await serve(hass, "ihost")
+    step = await set_options(hass, entry, **port, ssl=True, announce=True)
+    assert step["errors"] == {"ssl": "announce_needs_http"}

@@ -9,6 +9,7 @@ from homeassistant.components import persistent_notification
 from homeassistant.const import (
     ATTR_MODE,
     CONF_PORT,
+    CONF_SSL,
     CONF_TOKEN,
     SERVICE_TURN_OFF,
     SERVICE_TURN_ON,
@@ -159,6 +160,8 @@ def _validate_options(options: dict[str, Any]) -> dict[str, str]:
     errors = {}
     if options.get(CONF_ANNOUNCE) and not options.get(CONF_PORT):
         errors[CONF_PORT] = "announce_needs_port"
+    elif options.get(CONF_ANNOUNCE) and options.get(CONF_SSL):
+        errors[CONF_SSL] = "announce_needs_http"
     domains = [
         entity_id.partition(".")[0] for entity_id in options.get(CONF_ENTITIES, ())
     ]
