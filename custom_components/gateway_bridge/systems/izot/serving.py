@@ -112,6 +112,8 @@ def _create_server(context: EntryServerContext) -> IzotServer:
     return IzotServer(context, IzotHooks(context), spawn=spawn)
 
 
+_NEW_DOMAINS = ("climate", "lock", "number", "input_number", "select", "input_select")
+
 CONTRACT = Contract(
     title="IzoT API",
     create=_create_server,
@@ -119,8 +121,9 @@ CONTRACT = Contract(
     domains=(
         *("light", "switch", "input_boolean", "fan", "cover", "valve"),
         *("sensor", "binary_sensor", "script", "scene", "button", "input_button"),
-        *("climate", "lock", "number", "input_number", "select", "input_select"),
+        *_NEW_DOMAINS,
     ),
+    new_domains=_NEW_DOMAINS,
     new_caller=lambda: {IS_STAFF: True, READ_ONLY: False, IS_ACTIVE: True},
     first_call="/api/",
     subentries={SUBENTRY: IzotAccountFlow},
