@@ -33,7 +33,7 @@ SAVE_DELAY = 900.0
 
 _READS = {"GET", "HEAD", "OPTIONS"}
 _MISSES = {HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED}
-"""A request that gets one of these statuses has changed nothing."""
+"""A request that is refused with one of these statuses has changed nothing."""
 _LAPSES = {"paused", "not_yet_valid", "expired"}
 """The reasons for refusing a known credential. The iHost API sends them with HTTP 200."""
 
@@ -144,6 +144,8 @@ class History:
     def add(self, visit: RequestRecord) -> None:
         """Record a request."""
         self._keep(_Row(*visit[:10], _values(visit), visit.outcome.value))
+        if visit.is_part:
+            return
         if (
             visit.client_id
             and not visit.anonymous
@@ -246,7 +248,8 @@ def _kind(row: _Row) -> str:
     if row.reason:
         return "denial"
     is_logout = row.path.rstrip("/").endswith("/logout")
-    if row.method in _READS or row.status in _MISSES or is_logout:
+    is_miss = row.status in _MISSES and row.outcome != Outcome.DONE
+    if row.method in _READS or is_miss or is_logout:
         return "read"
     return "command"
 

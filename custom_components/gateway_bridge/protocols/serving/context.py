@@ -90,6 +90,8 @@ class RequestRecord(NamedTuple):
     targets: tuple[tuple[str, Values], ...] = ()
     """Each entity that it acted on, and the values that it sent."""
     outcome: Outcome = Outcome.DONE
+    is_part: bool = False
+    """Whether this is the applied part of a failed request, which has its own row."""
 
 
 class ServerContext(Protocol):

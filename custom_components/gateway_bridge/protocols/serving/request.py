@@ -100,6 +100,8 @@ class ApiRequest:
     has_saved: bool = field(default=False, init=False)
     """Whether the request has been counted as one that saves a change."""
     _targeted: set[str] = field(default_factory=set, init=False)
+    applied: Mapping[str, Values] = field(default_factory=dict, init=False)
+    """What a request had sent with success when it failed for its `targets`."""
     _has_waited: bool = field(default=True, init=False)
     _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
 

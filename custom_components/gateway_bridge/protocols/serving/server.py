@@ -183,22 +183,30 @@ class Server(ABC):
         response.headers.update(self.headers)
         self.finish(call, response)
         add_cors_headers(call.request, response, self.host.options)
-        self.host.record(
-            RequestRecord(
-                time(),
-                call.request.method,
-                call.path[:_MAX_RECORDED],
-                response.status,
-                (perf_counter() - started) * 1000,
-                call.address,
-                call.username and call.username[:_MAX_RECORDED],
-                reason,
-                anonymous=not (call.is_authenticated or call.caller_id),
-                client_id=call.caller_id or call.client_id,
-                targets=tuple(call.targets.items()),
-                outcome=call.outcome or Outcome.DONE,
-            )
+        record = RequestRecord(
+            time(),
+            call.request.method,
+            call.path[:_MAX_RECORDED],
+            response.status,
+            (perf_counter() - started) * 1000,
+            call.address,
+            call.username and call.username[:_MAX_RECORDED],
+            reason,
+            anonymous=not (call.is_authenticated or call.caller_id),
+            client_id=call.caller_id or call.client_id,
+            targets=tuple(call.targets.items()),
+            outcome=call.outcome or Outcome.DONE,
         )
+        if call.applied:
+            self.host.record(
+                record._replace(
+                    reason=None,
+                    targets=tuple(call.applied.items()),
+                    outcome=Outcome.DONE,
+                    is_part=True,
+                )
+            )
+        self.host.record(record)
         return response
 
     def _stored_callers(self) -> CallerRows:

@@ -16,6 +16,7 @@ from ...serving import ApiRequest, RequestError, json_response
 from . import pages
 from .access import CSRF_FIELD, FORMS, NO_LOGIN, IzotAccess
 from .formats import Format, negotiate, to_xml, to_yaml
+from .progress import RESULTS
 
 _PATH_TRAVERSAL = re.compile(r"\\|/(\.|%2e)", re.IGNORECASE)
 _MAX_INLINE_ROWS = 20
@@ -87,6 +88,8 @@ class Replies:
         )
         if problem == NO_LOGIN and call.request.method == hdrs.METH_GET:
             problem = None  # Show the login form without an error at first.
+        if results := call.request.get(RESULTS):
+            body = {**body, "results": results}
         needs_login = status is HTTPStatus.FORBIDDEN and not call.caller_id
         title = "Log in" if needs_login else status.phrase
         response, write = self._prepare(

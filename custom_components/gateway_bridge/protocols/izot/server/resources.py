@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from functools import partial
 from http import HTTPStatus
-from typing import Any, NamedTuple
+from typing import Any
 
 from aiohttp import web
 import voluptuous as vol
 
-from ....model import NotFoundError, OfflineError, Values
+from ....model import NotFoundError, OfflineError
 from ...common import schema
 from ...common.jsonio import as_dict
 from ...serving import (
@@ -29,6 +29,7 @@ from .hooks import IzotServerHooks
 from .lists import CachedLists
 from .pacing import Pacer
 from .presenter import Presenter
+from .progress import Edit, Progress
 from .query import Query
 from .replies import Replies, base_of
 
@@ -50,12 +51,6 @@ _COLLECTIONS: Mapping[Collection, str] = {
     "devices": "Device",
     "datapoints": "Datapoint",
 }
-
-
-class _Edit(NamedTuple):
-    resource: Resource
-    notes: Row
-    values: Values
 
 
 def _is_unchanged_copy(row: Row, body: Any) -> bool:
@@ -128,7 +123,7 @@ class Resources:
     async def change(self, collection: Collection, call: ApiRequest, body: Any) -> None:
         """Change the resource that a call's path names."""
         edit = self._check(call, await self._target(collection, call), body)
-        await self._apply(collection, call, [edit])
+        await self._apply(collection, call, [edit], is_bulk=False)
 
     def _on_change(self, collection: Collection, number: int) -> None:
         for lists in self._lists.all():
@@ -240,7 +235,7 @@ class Resources:
                 errors.append(err.body)
         if any(errors):
             raise FieldErrors(errors)
-        await self._apply(collection, call, edits)
+        await self._apply(collection, call, edits, is_bulk=True)
         await self.catalog.settle()
         now = self.catalog.resources[collection]
         rows = [
@@ -282,40 +277,50 @@ class Resources:
             return None
         return row | {"device": self.catalog.find("devices", row["device"]).row["name"]}
 
-    def _check(self, call: ApiRequest, resource: Resource, body: Any) -> _Edit:
+    def _check(self, call: ApiRequest, resource: Resource, body: Any) -> Edit:
         if resource.point is None:
-            return _Edit(resource, clean(body, _NOTES | {"hidden": flag}), {})
+            return Edit(resource, clean(body, _NOTES | {"hidden": flag}), {})
         if _is_unchanged_copy(resource.row, body):
-            return _Edit(resource, clean(body, _NOTES), {})
+            return Edit(resource, clean(body, _NOTES), {})
         parse = partial(
             points.parse, call.entities.require(resource.device_id), resource.point
         )
         fields = clean(body, _NOTES | {"value": parse})
         values = fields.pop("value", {})
-        return _Edit(resource, fields, values)
+        return Edit(resource, fields, values)
 
     async def _apply(
-        self, collection: Collection, call: ApiRequest, edits: list[_Edit]
+        self,
+        collection: Collection,
+        call: ApiRequest,
+        edits: list[Edit],
+        *,
+        is_bulk: bool,
     ) -> None:
         # Check everything first, so that a refused request changes nothing.
         notes: dict[int, Row] = {}
-        for resource, fields, _ in edits:
-            if (
-                any(resource.row[name] != value for name, value in fields.items())
-                or resource.row["id"] in notes
-            ):
-                call.target(resource.device_id)
-                notes.setdefault(resource.row["id"], {}).update(fields)
+        changes = []
+        for edit in edits:
+            row = edit.resource.row
+            if edit.notes.items() <= row.items() and row["id"] not in notes:
+                changes.append(edit._replace(notes={}))
+            else:
+                call.target(edit.resource.device_id)
+                notes.setdefault(row["id"], {}).update(edit.notes)
+                changes.append(edit)
         if notes:
             call.need(Access.MANAGE)
-        commands = [edit for edit in edits if edit.values]
-        for edit in commands:
+        commands = {place: edit for place, edit in enumerate(edits) if edit.values}
+        for edit in commands.values():
             if not (device := call.target(edit.resource.device_id)).online:
                 raise OfflineError(f"{device.name} is unavailable")
+        progress = Progress(call, changes, is_bulk=is_bulk)
         pacer = Pacer()
-        for edit in commands:
+        for place, edit in commands.items():
             # Yield here, because an entity that responds at once never does.
             await pacer.breathe()
-            await call.command(edit.resource.device_id, edit.values)
+            with progress.commanding(place):
+                await call.command(edit.resource.device_id, edit.values)
         if notes:
-            await self.catalog.annotate(collection, notes)
+            with progress.annotating():
+                await self.catalog.annotate(collection, notes)
