@@ -63,6 +63,7 @@ async def test_user_can_log_in_browse_and_write(hass, api, page):
     await expect(page.get_by_role("alert")).to_have_text("Must be on or off.")
     await page.get_by_role("link", name="Back").click()
     await write(page, "on")
+    await expect(page.get_by_role("status")).to_have_text("The value was written.")
     await expect(content).to_contain_text('"value": "on"')
     assert (await hass.state(KETTLE))["state"] == "on"
 
@@ -96,6 +97,9 @@ async def test_the_browser_refuses_scripts(hass, api, page):
 async def test_page_fits_a_phone_screen(hass, api, browser):
     async with open_page(browser, viewport={"width": 360, "height": 640}) as page:
         await page.goto(f"{api}datapoints/1/")
+        username = await page.get_by_label("Username").bounding_box()
+        password = await page.get_by_label("Password").bounding_box()
+        assert username | {"y": 0} == password | {"y": 0}
         await log_in(page)
         await expect(page.get_by_label("Value")).to_be_visible()
         for element in ("html", "pre"):

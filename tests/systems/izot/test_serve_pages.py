@@ -2,9 +2,11 @@
 
 from html.parser import HTMLParser
 import json
+import re
 
 import pytest
 
+from tests.common import call
 from tests.simulators.izot import PASSWORD
 
 HTML = {"Accept": "text/html"}
@@ -163,3 +165,75 @@ async def test_no_reply_may_run_a_script(api, browser):
                 "frame-ancestors 'none'",
                 "form-action 'self'",
             } <= set(headers["Content-Security-Policy"].split("; "))
+
+
+def cells(page):
+    return [
+        re.sub(r"<[^>]*>", "", cell)
+        for cell in re.findall(r"<td>(.*)</td>", page.reply.text)
+    ]
+
+
+async def test_datapoints_show_the_names_of_the_callers_devices(hass, api, browser):
+    await call(
+        hass,
+        "create_client",
+        config_entry_id=api.entry.entry_id,
+        response=True,
+        name="guest",
+        password=PASSWORD,
+        access="read",
+        scope="selected",
+        entities=["switch.pump"],
+    )
+    await log_in(browser, "guest")
+    for path in (
+        "datapoints/",
+        "datapoints/?fields=value",
+        "datapoints/4/",
+        "devices/2/datapoints/",
+    ):
+        page = await open_page(browser, path)
+        assert cells(page) == ["Pump", "state", "off"]
+        assert "Lamp" not in page.reply.text
+
+
+async def test_write_is_confirmed_once_on_its_own_page(browser):
+    async def is_confirmed(number):
+        page = await open_page(browser, f"datapoints/{number}/")
+        return "The value was written." in page.reply.text
+
+    await log_in(browser)
+    page = await open_page(browser, "datapoints/4/")
+    await post(browser, page, "/forms/datapoints/4/", value="perhaps")
+    assert not await is_confirmed(4)
+    await post(browser, page, "/forms/datapoints/4/", value="on")
+    assert [await is_confirmed(number) for number in (1, 4, 4)] == [False, True, False]
+
+
+@pytest.mark.parametrize("form", ["login", "logout", "datapoints/4"])
+async def test_form_from_before_a_restart_is_refused_with_a_way_back(
+    hass, api, browser, pump, form
+):
+    login = {"username": "bridge", "password": PASSWORD}
+    if form != "login":
+        await log_in(browser)
+    page = await open_page(browser, "datapoints/4/")
+    await hass.config_entries.async_reload(api.entry.entry_id)
+
+    reply = await post(browser, page, f"/forms/{form}/", value="on", **login)
+
+    assert reply.status == 403
+    assert "That page had expired, so nothing was changed." in reply.text
+    assert "CSRF" not in reply.text
+    assert (await browser.send("GET", "devices/")).status == 403
+    reply = await post(browser, Page(reply), "/forms/login/", **login)
+    assert (reply.headers["Location"], pump.commands) == ("/api/datapoints/4/", [])
+
+
+async def test_form_without_a_cookie_says_that_cookies_are_needed(browser):
+    page = await open_page(browser, "")
+    browser.session.cookie_jar.clear()
+    reply = await post(browser, page, "/forms/login/", username="a", password="b")
+    assert reply.status == 403
+    assert "These pages need cookies." in reply.text

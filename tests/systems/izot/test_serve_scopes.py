@@ -254,9 +254,9 @@ async def test_list_drops_an_entity_that_leaves_the_scope_while_it_is_written(
     guest = await create(scope="selected", entities=["switch.pump", "light.lamp"])
     send = Replies.send
 
-    async def narrow_and_send(*arguments):
+    async def narrow_and_send(*arguments, **page):
         await asyncio.create_task(act("update_client", client_id=guest.id, **PUMP_ONLY))
-        return await send(*arguments)
+        return await send(*arguments, **page)
 
     monkeypatch.setattr(Replies, "send", narrow_and_send)
 

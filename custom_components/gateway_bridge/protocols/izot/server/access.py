@@ -21,6 +21,10 @@ CSRF_HEADER = "X-CSRFToken"
 SESSION_LIFE = 12 * 3600
 NO_LOGIN = "Authentication credentials were not provided."
 
+STALE_FORM = {"csrf_failed", "invalid_session", "missing_credential"}
+"""The reasons for refusing a form whose page is older than the session or the key."""
+
+_WRITTEN_LIFE = 60
 _READS = {hdrs.METH_GET, hdrs.METH_OPTIONS}
 
 
@@ -33,6 +37,43 @@ def _denied(message: str, reason: str) -> RequestError:
 def _cookie_name(call: ApiRequest) -> str:
     # Browsers share cookies between ports, so the own port needs a different name.
     return "izot_session" if call.prefix else "izot_port_session"
+
+
+def _written_name(call: ApiRequest) -> str:
+    return f"{_cookie_name(call)}_written"
+
+
+def _set_cookie(
+    call: ApiRequest,
+    response: web.StreamResponse,
+    name: str,
+    value: str,
+    max_age: int | None = None,
+) -> None:
+    response.set_cookie(
+        name,
+        value,
+        max_age=max_age,
+        path=call.prefix or "/",
+        httponly=True,
+        samesite="Lax",
+        secure=call.request.secure,
+    )
+
+
+def note_write(call: ApiRequest, response: web.StreamResponse) -> None:
+    """Have the page of the datapoint that a form wrote confirm the write.
+
+    This uses a cookie, because a link or a reload would repeat a query parameter.
+    """
+    _set_cookie(call, response, _written_name(call), call.params["id"], _WRITTEN_LIFE)
+
+
+def take_write(call: ApiRequest, response: web.StreamResponse, number: int) -> bool:
+    """Return whether a form has just written a datapoint. This is true only once."""
+    if is_written := call.request.cookies.get(_written_name(call)) == str(number):
+        _set_cookie(call, response, _written_name(call), "", 0)
+    return is_written
 
 
 class IzotAccess:
@@ -90,14 +131,7 @@ class IzotAccess:
         self, call: ApiRequest, response: web.StreamResponse, value: str
     ) -> None:
         """Set a cookie that the browser sends only to this served API."""
-        response.set_cookie(
-            _cookie_name(call),
-            value,
-            path=call.prefix or "/",
-            httponly=True,
-            samesite="Lax",
-            secure=call.request.secure,
-        )
+        _set_cookie(call, response, _cookie_name(call), value)
 
     def csrf_token(self, cookie: str) -> str:
         """Return the CSRF token for a cookie."""

@@ -1,7 +1,7 @@
 """Turning data into a reply in the format that was asked for."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 from http import HTTPStatus
 import re
@@ -14,7 +14,7 @@ from yarl import URL
 from ...common.jsonio import as_dict
 from ...serving import ApiRequest, RequestError, json_response
 from . import pages
-from .access import CSRF_FIELD, FORMS, NO_LOGIN, IzotAccess
+from .access import CSRF_FIELD, FORMS, NO_LOGIN, IzotAccess, take_write
 from .formats import Format, negotiate, to_xml, to_yaml
 from .progress import RESULTS
 
@@ -58,10 +58,20 @@ class Replies:
         status: HTTPStatus = HTTPStatus.OK,
         *,
         datapoint: Mapping[str, Any] | None = None,
+        table: Sequence[Mapping[str, Any]] = (),
     ) -> web.Response:
-        """Return a reply. If `datapoint` is given, an HTML page has a form for it."""
+        """Return a reply.
+
+        An HTML page also has a form for `datapoint`, and lists the datapoints in `table`.
+        """
         response, write = self._prepare(
-            call, negotiate(call.request), data, title, status, datapoint=datapoint
+            call,
+            negotiate(call.request),
+            data,
+            title,
+            status,
+            datapoint=datapoint,
+            table=table,
         )
         if write and isinstance(data, list) and len(data) > _MAX_INLINE_ROWS:
             async with self._lock:
@@ -71,9 +81,18 @@ class Replies:
         return response
 
     def error(
-        self, call: ApiRequest, status: HTTPStatus, body: Any, back: object = None
+        self,
+        call: ApiRequest,
+        status: HTTPStatus,
+        body: Any,
+        back: object = None,
+        *,
+        is_stale: bool = False,
     ) -> web.Response:
-        """Return an error reply. It is JSON if the requested format is unsupported."""
+        """Return an error reply. It is JSON if the requested format is unsupported.
+
+        With `is_stale`, an HTML page explains that the form came from an expired page.
+        """
         try:
             format_ = negotiate(call.request)
         except RequestError:
@@ -93,7 +112,14 @@ class Replies:
         needs_login = status is HTTPStatus.FORBIDDEN and not call.caller_id
         title = "Log in" if needs_login else status.phrase
         response, write = self._prepare(
-            call, format_, body, title, status, problem=problem, back=back
+            call,
+            format_,
+            body,
+            title,
+            status,
+            problem=problem,
+            back=back,
+            is_stale=is_stale,
         )
         if write:
             response.body = write()
@@ -108,6 +134,8 @@ class Replies:
         status: HTTPStatus,
         *,
         datapoint: Mapping[str, Any] | None = None,
+        table: Sequence[Mapping[str, Any]] = (),
+        is_stale: bool = False,
         problem: str | None = None,
         back: object = None,
     ) -> tuple[web.Response, Callable[[], bytes] | None]:
@@ -132,6 +160,10 @@ class Replies:
                 status=status,
                 problem=problem,
                 datapoint=datapoint,
+                is_written=datapoint and take_write(call, response, datapoint["id"]),
+                table=table,
+                is_stale=is_stale,
+                has_cookie=self._access.cookie(call) is not None,
                 method=call.request.method,
                 prefix=call.prefix,
                 path=call.path,

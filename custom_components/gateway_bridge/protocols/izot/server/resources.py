@@ -157,7 +157,8 @@ class Resources:
         selected = await query.select(resource.row for resource in visible)
         rows = [present(collection, row) for row in selected]
         title = f"{_COLLECTIONS[collection]} List"
-        response = await self._replies.send(call, rows, title)
+        table = self._table(collection, call, selected)
+        response = await self._replies.send(call, rows, title, table=table)
         if call.who.rights.scope and any(
             resource.device_id not in devices for resource in visible
         ):
@@ -193,12 +194,14 @@ class Resources:
     ) -> web.Response:
         row = (await self._find(collection, call)).row
         presenter = presenter or self._presenter(collection, call)
-        is_page = negotiate(call.request) is Format.HTML
+        table = self._table(collection, call, [row])
+        has_form = table and self._may_write(call, row)
         return await self._replies.send(
             call,
             presenter.present(collection, row),
             f"{_COLLECTIONS[collection]} Instance",
-            datapoint=self._form(call, row) if is_page else None,
+            datapoint=table[0] if has_form else None,
+            table=() if has_form else table,
         )
 
     async def _change_one(
@@ -267,15 +270,29 @@ class Resources:
             self.catalog, base_of(call), Query(query, collection) if query else None
         )
 
-    def _form(self, call: ApiRequest, row: Row) -> Row | None:
-        """Return what a page's form shows, if the caller may write this resource."""
-        if (
-            row.get("read_only", True)
-            or self._access.account(call).data.get(READ_ONLY)
-            or not call.who.rights.access.covers(Access.CONTROL)
-        ):
-            return None
-        return row | {"device": self.catalog.find("devices", row["device"]).row["name"]}
+    def _table(
+        self,
+        collection: Collection,
+        call: ApiRequest,
+        rows: Iterable[Mapping[str, Any]],
+    ) -> list[Row]:
+        """Return the datapoints of an HTML page, each with its device's name."""
+        if collection != "datapoints" or negotiate(call.request) is not Format.HTML:
+            return []
+        listed = self.catalog.resources["devices"]
+        devices = call.entities.devices
+        return [
+            {**row, "device_name": devices[owner.device_id].name}
+            for row in rows
+            if (owner := listed.get(row["device"])) and owner.device_id in devices
+        ]
+
+    def _may_write(self, call: ApiRequest, row: Row) -> bool:
+        return (
+            not row["read_only"]
+            and not self._access.account(call).data.get(READ_ONLY)
+            and call.who.rights.access.covers(Access.CONTROL)
+        )
 
     def _check(self, call: ApiRequest, resource: Resource, body: Any) -> Edit:
         if resource.point is None:

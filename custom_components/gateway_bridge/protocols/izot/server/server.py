@@ -9,7 +9,7 @@ from typing import Any, override
 from aiohttp import hdrs, web
 
 from ....model import GatewayError
-from ...common.jsonio import as_dict
+from ...common.jsonio import as_dict, as_id
 from ...common.tasks import Spawn, spawn_logged
 from ...serving import (
     Access,
@@ -23,7 +23,16 @@ from ...serving import (
 )
 from ...serving.accounts import SUBENTRY, Accounts
 from . import pages
-from .access import CSRF_FIELD, FORMS, IS_STAFF, READ_ONLY, SESSION_LIFE, IzotAccess
+from .access import (
+    CSRF_FIELD,
+    FORMS,
+    IS_STAFF,
+    READ_ONLY,
+    SESSION_LIFE,
+    STALE_FORM,
+    IzotAccess,
+    note_write,
+)
 from .bodies import read_body
 from .errors import FieldErrors, describe, not_permitted
 from .formats import SUFFIX, Format, negotiate
@@ -153,7 +162,15 @@ class IzotServer(Server):
         if status is HTTPStatus.NOT_FOUND and not call.caller_id:
             # Look up the session, or the 404 page would ask the user to log in again.
             self._access.resume(call)
-        response = self._replies.error(call, status, body, call.params.get("next"))
+        back = call.params.get("next")
+        is_form = call.path.startswith(FORMS)
+        if is_form and not back and (number := as_id(call.params.get("id"))):
+            # The form was refused before it was read.
+            back = f"{call.prefix}/api/datapoints/{number}/"
+        reason = error.reason if isinstance(error, RequestError) else None
+        response = self._replies.error(
+            call, status, body, back, is_stale=is_form and reason in STALE_FORM
+        )
         if isinstance(error, RequestError) and error.headers:
             response.headers.update(error.headers)
         return response
@@ -222,3 +239,4 @@ class IzotServer(Server):
         self, call: ApiRequest, form: dict[str, Any], response: web.Response
     ) -> None:
         await self._resources.change("datapoints", call, {"value": form.get("value")})
+        note_write(call, response)
