@@ -40,7 +40,7 @@ MAX_BULK = 1000
 CACHED_BASES = 4
 """How many base URLs the unscoped lists are cached for. A scoped caller gets one."""
 
-_NOTES = {
+NOTES = {
     "notes": schema.text(MAX_NOTES, empty=True),
     "categories": schema.text(MAX_CATEGORIES, empty=True),
 }
@@ -296,13 +296,13 @@ class Resources:
 
     def _check(self, call: ApiRequest, resource: Resource, body: Any) -> Edit:
         if resource.point is None:
-            return Edit(resource, clean(body, _NOTES | {"hidden": flag}), {})
+            return Edit(resource, clean(body, NOTES | {"hidden": flag}), {})
         if _is_unchanged_copy(resource.row, body):
-            return Edit(resource, clean(body, _NOTES), {})
+            return Edit(resource, clean(body, NOTES), {})
         parse = partial(
             points.parse, call.entities.require(resource.device_id), resource.point
         )
-        fields = clean(body, _NOTES | {"value": parse})
+        fields = clean(body, NOTES | {"value": parse})
         values = fields.pop("value", {})
         return Edit(resource, fields, values)
 
