@@ -33,10 +33,16 @@ class Progress:
         self._edits = edits
         self._is_bulk = is_bulk
         # Look the entities up now, because a failure may be that one has gone.
-        self._entity_ids = {
-            place: call.entities.entity_id(edit.resource.device_id)
+        self._sent = {
+            place: call.entities.by_entity(edit.resource.device_id, edit.values)
             for place, edit in enumerate(edits)
-            if edit.values or edit.notes
+            if edit.values
+        }
+        self._annotated: dict[str, Values] = {
+            entity_id: {}
+            for edit in edits
+            if edit.notes
+            for entity_id in call.entities.entity_ids(edit.resource.device_id)
         }
         self._applied: dict[str, Values] = {}
         self._results = [
@@ -49,15 +55,15 @@ class Progress:
     @contextmanager
     def commanding(self, place: int) -> Iterator[None]:
         """Note the result of a block that sends the value of one item."""
-        entity_id, values = self._entity_ids[place], self._edits[place].values
         try:
             yield
         except Exception:
             self._results[place]["value"] = "failed"
-            self._fail({entity_id: values})
+            self._fail(dict(self._sent[place]))
             raise
         self._results[place]["value"] = "applied"
-        self._applied[entity_id] = {**self._applied.get(entity_id, {}), **values}
+        for entity_id, values in self._sent[place].items():
+            self._applied[entity_id] = {**self._applied.get(entity_id, {}), **values}
 
     @contextmanager
     def annotating(self) -> Iterator[None]:
@@ -65,12 +71,9 @@ class Progress:
         try:
             yield
         except Exception:
-            targets: dict[str, Values] = {}
-            for place, edit in enumerate(self._edits):
-                if edit.notes:
-                    self._results[place] |= dict.fromkeys(edit.notes, "failed")
-                    targets[self._entity_ids[place]] = {}
-            self._fail(targets)
+            for result, edit in zip(self._results, self._edits, strict=True):
+                result.update(dict.fromkeys(edit.notes, "failed"))
+            self._fail(self._annotated)
             raise
 
     def _fail(self, targets: dict[str, Values]) -> None:
