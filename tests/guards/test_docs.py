@@ -28,7 +28,13 @@ from custom_components.gateway_bridge.protocols.serving import (
 )
 from custom_components.gateway_bridge.protocols.serving.limits import LoginThrottle
 from custom_components.gateway_bridge.protocols.timers import stored
-from custom_components.gateway_bridge.serve import context, history, journal
+from custom_components.gateway_bridge.serve import (
+    connection,
+    context,
+    history,
+    journal,
+    listener,
+)
 
 PAGE = Path(__file__).parents[2] / "docs" / "security.md"
 KB = 1024
@@ -36,6 +42,11 @@ MB = 1024**2
 MINUTE = 60
 HOUR = 3600
 FIGURES = {
+    "Connections to an own port": [listener.MAX_CONNECTIONS],
+    "Of those, from one address and not being answered": [
+        listener.MAX_WAITING_PER_ADDRESS
+    ],
+    "Time for headers to arrive on an own port": [connection.HEADER_TIMEOUT],
     "Request body, unpacked": [request.MAX_BODY / KB],
     "Time for a body to arrive": [request.BODY_TIMEOUT],
     "Nesting of JSON": [jsonio.MAX_DEPTH],
@@ -73,6 +84,10 @@ FIGURES = {
     "Denial events": [context.DENIAL_EVENTS_PER_MINUTE],
 }
 DURATIONS_TRIED_ELSEWHERE = {
+    "Time for headers to arrive on an own port": (
+        "tests.serve.test_port_limits",
+        "test_unfinished_headers_are_dropped_after_15_seconds",
+    ),
     "Time for a body to arrive": (
         "tests.protocols.serving.test_requests",
         "test_incomplete_body_times_out",

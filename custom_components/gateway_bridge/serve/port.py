@@ -1,11 +1,9 @@
 """A served API's own port, where its paths have no prefix."""
 
-import asyncio
 from collections.abc import Mapping
-from contextvars import Context
 import logging
 from ssl import SSLContext
-from typing import Any
+from typing import Any, cast
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -14,6 +12,8 @@ from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 
 from ..const import CONF_BIND_ADDRESS
+from .connection import Connection
+from .listener import LimitedSite
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -40,8 +40,14 @@ async def async_open_port(
 ) -> web.AppRunner:
     """Listen where Home Assistant does, or on one address. Raises OSError."""
     hosts = [address] if address else hass.http.server_host
+
+    async def answer(request: web.Request) -> web.StreamResponse:
+        if transport := request.transport:
+            cast(Connection, transport.get_protocol()).note_request(request)
+        return await handler(request)
+
     app = web.Application()
-    app.router.add_route("*", "/{tail:(?s:.*)}", handler)
+    app.router.add_route("*", "/{tail:(?s:.*)}", answer)
     runner = web.AppRunner(
         app,
         handler_cancellation=True,
@@ -51,11 +57,7 @@ async def async_open_port(
     )
     await runner.setup()
     try:
-        # Given all hosts at once, asyncio skips IPv6 on a machine that has none.
-        site = web.TCPSite(runner, hosts, port, ssl_context=ssl_context)  # type: ignore[arg-type]
-        # Start in an empty context, because connections inherit it. If an administrator
-        # opened the port through Home Assistant Cloud, all callers would count as remote.
-        await asyncio.create_task(site.start(), context=Context())
+        await LimitedSite(runner, hosts, port, ssl_context).start()
     except BaseException:
         await runner.cleanup()
         raise
