@@ -22,11 +22,14 @@ from ...model import (
     Value,
     Values,
 )
+from ..common import schema
 from ..common.jsonio import as_dict, as_number, as_text
-from ..common.schema import unquoted
 
 PORT = 3000
 LEVEL_NAMES = ("level", "brightness", "position")
+ACTIONS = ("on", "off", "set_level", "lock", "unlock", *map(str, Motor))
+"""Every action that a served zone can have."""
+LEVEL = schema.number(0, 100)
 
 type Rows = dict[int, dict[str, Any]]
 
@@ -271,15 +274,13 @@ def parse_command(
     Raise InvalidValueError for the field `action` or `level` if it is invalid.
     """
     action = body.get("action")
-    level = unquoted(body.get("level"))
+    level = body.get("level")
     verbs = _verbs(device, control)
-    if not isinstance(action, str) or (values := verbs.get(action)) is None:
+    if action not in ACTIONS or (values := verbs.get(str(action))) is None:
         raise InvalidValueError("action", "one that the zone has")
     if level is None and action != "set_level":
         return values
-    level = None if isinstance(level, str) else as_number(level)
-    if level is None or not 0 <= level <= 100:
-        raise InvalidValueError("level", "a number from 0 to 100")
+    level = schema.check(LEVEL, level, "level")
     if action not in {"on", "open", "set_level"}:
         return values
     level = round(level)

@@ -1,6 +1,7 @@
 """JSON Schemas for the OpenAPI documents: from validators, and written by hand."""
 
 from collections.abc import Mapping
+from inspect import isfunction
 from typing import Any
 
 import probatio
@@ -41,12 +42,18 @@ def _convert(validator: Any) -> Any:
         return dict(own)
     if validator is dict:
         return dict(OBJECT)
-    if validator is list:
-        return {"type": "array"}
+    if validator is schema.array:
+        return array({})  # Generators need `items`.
+    if isinstance(validator, vol.All):
+        first, *rest = validator.validators
+        if first is schema.array:
+            return accepted_by(vol.All(*rest))
+        if rest and "enum" in (last := accepted_by(rest[-1])):
+            return last  # The earlier rules only tidy the spelling of a choice.
     if validator is as_id:
         return dict(INTEGER)
-    if any(validator is change for change in (vol.Lower, vol.Upper, vol.Strip)):
-        return {}
+    if isfunction(validator):
+        return {}  # Its type hint says what it gets from the rule before it.
     if isinstance(validator, schema.AbsoluteUrl):
         schemes = " or ".join(validator.schemes)
         return described(URL, f"An absolute URL that starts with {schemes}.")

@@ -26,6 +26,7 @@ from .budgets import Budgets
 from .callers import CallerRows, Callers
 from .context import Outcome, RequestRecord, ServerContext
 from .cors import add_cors_headers, is_allowed_preflight
+from .documents import OpenApiDocument
 from .rechecks import acting_for
 from .request import ApiRequest, RequestError, scope_changed
 from .rights import Access
@@ -59,6 +60,8 @@ class Server(ABC):
     """The base class of a served API, on Home Assistant's port or its own port."""
 
     guests: ExternalDeviceSource | None = None
+    openapi_module: str | None = None
+    """The name of the module whose `describe` returns the routes' OpenAPI document."""
 
     def __init__(self, host: ServerContext, *, spawn: Spawn = spawn_logged) -> None:
         """Serve the context's exposed entities. `spawn` starts background tasks."""
@@ -161,7 +164,10 @@ class Server(ABC):
 
     @cached_property
     def _router(self) -> Router:
-        return Router(self.routes())
+        routes = self.routes()
+        if self.openapi_module:
+            routes = [*routes, OpenApiDocument(self.openapi_module, routes).route]
+        return Router(routes)
 
     async def _answer(self, call: ApiRequest) -> web.StreamResponse:
         started = perf_counter()

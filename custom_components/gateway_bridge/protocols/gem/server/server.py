@@ -68,6 +68,8 @@ def _invalid_action() -> RequestError:
 class GemServer(Server):
     """Acts as a GEM controller whose zones and macros are the exposed entities."""
 
+    openapi_module = f"{__package__}.openapi"
+
     def __init__(
         self, host: ServerContext, send_code: SendCode, *, spawn: Spawn = spawn_logged
     ) -> None:

@@ -44,8 +44,11 @@ def _value(trait: Trait) -> JsonSchema:
     return INTEGER | {"minimum": codec.minimum, "maximum": codec.maximum}
 
 
-def _command(capability: str, kind: Kind) -> JsonSchema:
-    trait = next(t for t in TRAITS if (t.capability, t.kind) == (capability, kind))
+def _command(capability: str) -> JsonSchema:
+    kind = _COMMANDS[capability]
+    trait = next(
+        row for row in TRAITS if row.capability == capability and row.kind is kind
+    )
     content = (
         accepted_by(Rgb.SCHEMA)
         if isinstance(trait.codec, Rgb)
@@ -60,27 +63,31 @@ def _command(capability: str, kind: Kind) -> JsonSchema:
     }
 
 
+def _new_camera() -> JsonSchema:
+    camera = accepted_by(
+        cameras.NEW_CAMERA,
+        capabilities="The stream's URL is `configuration.streamUrl` or"
+        " `settings.streamSetting.value.streamUrl`.",
+    )
+    # The handler checks the protocol, after it has also tried the vendor's misspelling.
+    del camera["properties"]["protocal"]
+    camera["properties"]["protocol"] = choice(*camera_wire.PROTOCOLS.values())
+    camera["required"].append("protocol")
+    return camera
+
+
 DEVICE_CHANGE = named(
     "DeviceChange",
     accepted_by(
         devices.UPDATE,
         state=named(
             "Commands",
-            record(optional={name: _command(name, k) for name, k in _COMMANDS.items()}),
+            record(optional={name: _command(name) for name in _COMMANDS}),
         ),
         capabilities={"items": OBJECT},
     ),
 )
-NEW_CAMERA = named(
-    "NewCamera",
-    accepted_by(
-        cameras.NEW_CAMERA,
-        capabilities="The stream's URL is `configuration.streamUrl` or"
-        " `settings.streamSetting.value.streamUrl`.",
-        protocol=choice(*camera_wire.PROTOCOLS.values()),
-        protocal={"deprecated": True, "description": "The vendor's spelling."},
-    ),
-)
+NEW_CAMERA = named("NewCamera", _new_camera())
 PLAY = either(
     *(
         named(

@@ -68,6 +68,7 @@ def _invalid_token() -> RequestError:
 class IHostServer(Server):
     """Answers as an iHost whose devices are the exposed entities."""
 
+    openapi_module = f"{__package__}.openapi"
     guests: ExternalDevices
 
     def __init__(

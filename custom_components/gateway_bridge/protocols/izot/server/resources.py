@@ -44,6 +44,7 @@ NOTES = {
     "notes": schema.text(MAX_NOTES, empty=True),
     "categories": schema.text(MAX_CATEGORIES, empty=True),
 }
+DEVICE_NOTES = NOTES | {"hidden": flag}
 # Any id passes here. One that names no resource is reported as "Not found".
 _ID_FIELD = {"id": vol.Schema(object)}
 _FETCHED = frozenset({"url", "name", "read_only", "device", "source", "timestamp"})
@@ -296,7 +297,7 @@ class Resources:
 
     def _check(self, call: ApiRequest, resource: Resource, body: Any) -> Edit:
         if resource.point is None:
-            return Edit(resource, clean(body, NOTES | {"hidden": flag}), {})
+            return Edit(resource, clean(body, DEVICE_NOTES), {})
         if _is_unchanged_copy(resource.row, body):
             return Edit(resource, clean(body, NOTES), {})
         parse = partial(
