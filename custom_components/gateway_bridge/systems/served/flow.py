@@ -1,6 +1,6 @@
 """Adding a served API."""
 
-from typing import Any
+from typing import Any, override
 
 import voluptuous as vol
 
@@ -11,6 +11,7 @@ from ...const import CONF_CONTRACT, CONF_SYSTEM, SERVE
 from ...exposure.new_types import CONF_NEW_TYPES
 from ...serve.urls import unique_id
 from .contracts import CONTRACTS
+from .first_import import CONF_SOURCE, FirstImport
 from .form import ExposeForm, url_placeholders
 from .options_flow import ServeOptionsFlow
 
@@ -21,6 +22,7 @@ class ServeFlow(ConfigFlow):
     """The steps that add a served API."""
 
     _contract: str
+    _first_import: FirstImport | None = None
 
     async def async_step_serve(
         self, user_input: dict[str, Any] | None = None
@@ -48,13 +50,23 @@ class ServeFlow(ConfigFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask what to expose, and where."""
-        form = ExposeForm(self, self._contract)
-        if (
-            user_input is None
-            or (options := await form.async_accept(user_input)) is None
-        ):
-            return form.show("expose", user_input or {})
+        offer = FirstImport(self.hass, self._contract)
+        form = ExposeForm(self, self._contract, first_fields=await offer.async_fields())
+        if user_input is None:
+            return form.show("expose", {})
+        if not await offer.async_read(user_input.get(CONF_SOURCE)):
+            form.add_error("cannot_import")
+        if (options := await form.async_accept(user_input)) is None:
+            return form.show("expose", user_input)
+        self._first_import = offer
         return self._create_served_entry(options)
+
+    @override
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Import the gateway that the user chose, now that the API is served."""
+        if self._first_import:
+            await self._first_import.async_finish(result["result"])
+        return await super().async_on_create_entry(result)
 
     def _create_served_entry(self, options: dict[str, Any]) -> ConfigFlowResult:
         self._abort_if_unique_id_configured(error="already_served")

@@ -24,6 +24,7 @@ from ...protocols.serving.cors import ALLOWED_ORIGINS
 from ...serve.origins import LINES, clean_lines, parse_origin
 from ...serve.urls import curl_line, served_urls
 from .contracts import CONTRACTS
+from .first_import import CONF_SOURCE
 from .port_fields import PORT_FIELDS, async_clean_port
 
 
@@ -45,11 +46,17 @@ class ExposeForm:
     """Asks what to expose, and where."""
 
     def __init__(
-        self, flow: ConfigEntryBaseFlow, name: str, entry: ConfigEntry | None = None
+        self,
+        flow: ConfigEntryBaseFlow,
+        name: str,
+        entry: ConfigEntry | None = None,
+        *,
+        first_fields: VolDictType | None = None,
     ) -> None:
         """Prepare the form for one request. `entry` is None during the set-up."""
         self._flow = flow
         self._entry = entry
+        self._first_fields = first_fields or {}
         self._contract = CONTRACTS[name]
         self._folded = (*map(str, PORT_FIELDS), *self._contract.advanced)
         self._errors: dict[str, str] = {}
@@ -75,13 +82,21 @@ class ExposeForm:
             form["errors"] = section_errors(self._errors, self._folded)
         return form
 
+    def add_error(self, error: str) -> None:
+        """Show an error that belongs to no field."""
+        self._errors["base"] = error
+
     async def async_accept(
         self, user_input: Mapping[str, Any]
     ) -> dict[str, Any] | None:
         """Return the options to store, or None if the form has errors to show."""
         hass = self._flow.hass
         entry = self._entry
-        options = {name: user_input[name] for name in user_input if name != ADVANCED}
+        options = {
+            name: value
+            for name, value in user_input.items()
+            if name not in {ADVANCED, CONF_SOURCE}
+        }
         port_errors = await async_clean_port(hass, options, entry)
         if ALLOWED_ORIGINS in options:
             self._errors |= clean_lines(options, ALLOWED_ORIGINS, parse_origin)
@@ -101,6 +116,7 @@ class ExposeForm:
     def _fields(self) -> VolDictType:
         contract = self._contract
         return {
+            **self._first_fields,
             **pick_fields(contract),
             vol.Optional(CONF_EXCLUDE_ENTITIES): entity_picker(contract),
             **agreement_field(self._entry, contract),
