@@ -105,10 +105,15 @@ class IdAdmin:
         await self._async_wait_until_ready()
         async with self._context.id_store.lock:
             entities = self._entities()
-            wish = self._wish(entities, row, self._obstacle(entities, row, strict=True))
+            self._obstacle(entities, row, strict=True)
+            if not self._has_id(entities, row):
+                raise _refusal("id_unsupported", entity_id=row["entity_id"])
+            wish = self._wish(entities, row, None)
             plan = self._plan(entities)
             plan.set(wish)
             await self._async_apply(entities, plan, [wish], replace)
+            if wish.name:
+                await self._server.forget_names([wish.key])
 
     async def async_read(self, source: GatewayEntry) -> list[IdRow]:
         """Return the rows of a loaded connection, which must be of this API's kind."""
@@ -136,12 +141,17 @@ class IdAdmin:
         async with self._context.id_store.lock:
             entities = self._entities()
             wishes: list[Wish] = []
+            without_id: list[str] = []
             report: dict[str, list[dict[str, Any]]] = {"taken": [], "skipped": []}
             for row in rows:
                 obstacle = self._obstacle(entities, row, strict=not from_gateway)
                 if entity_id := row["entity_id"]:
                     obstacle = obstacle or entities.import_obstacle(entity_id)
-                wishes.append(wish := self._wish(entities, row, obstacle))
+                wish = self._wish(entities, row, obstacle)
+                if entity_id and not obstacle and not self._has_id(entities, row):
+                    without_id.append(entity_id)
+                else:
+                    wishes.append(wish)
                 shown = self._row(entity_id, wish.key, wish.name, row["channel"] or "")
                 if obstacle:
                     report["skipped"].append({**shown, "reason": obstacle.value})
@@ -150,7 +160,7 @@ class IdAdmin:
             plan = self._plan(entities)
             plan.take_over(wishes, may_clash=not from_gateway)
             if not dry_run:
-                await self._async_apply(entities, plan, wishes, replace)
+                await self._async_apply(entities, plan, wishes, replace, without_id)
         return report | {"conflicts": [c._asdict() for c in plan.conflicts]}
 
     async def _async_wait_until_ready(self) -> None:
@@ -171,6 +181,10 @@ class IdAdmin:
         return IdRow(
             entity_id=entity_id, id=served_id, name=name, channel=channel or None
         )
+
+    def _has_id(self, entities: IdEntities, row: IdRow) -> bool:
+        device = entities.device(row["entity_id"] or "")
+        return device is None or self._rules.has_id(device)
 
     def _obstacle(
         self, entities: IdEntities, row: IdRow, *, strict: bool
@@ -209,7 +223,12 @@ class IdAdmin:
         )
 
     async def _async_apply(
-        self, entities: IdEntities, plan: IdPlan, wishes: Sequence[Wish], replace: bool
+        self,
+        entities: IdEntities,
+        plan: IdPlan,
+        wishes: Sequence[Wish],
+        replace: bool,
+        without_id: Sequence[str] = (),
     ) -> None:
         if left := [c for c in plan.conflicts if not (replace and c.replaceable)]:
             raise _conflict_error(left)
@@ -226,7 +245,11 @@ class IdAdmin:
         }
         await context.id_store.async_save(
             plan.table,
-            [entity_id for entity_id in granted if entity_id not in served],
+            [
+                entity_id
+                for entity_id in (*granted, *without_id)
+                if entity_id not in served
+            ],
             [
                 entity_id
                 for part in plan.displaced()

@@ -60,9 +60,8 @@ class IdEntities:
     def device(self, entity_id: str) -> Device | None:
         """Return an entity as a device, or None if it has no usable state."""
         if entity_id not in self._devices:
-            self._devices[entity_id] = self._context.exposed.device_of(
-                entity_id
-            ) or mapping.describe(self._hass, entity_id, entity_id)
+            exposed = self._context.exposed.device_of(entity_id)
+            self._devices[entity_id] = exposed or self._describe(entity_id)
         return self._devices[entity_id]
 
     def obstacle(self, entity_id: str) -> Obstacle | None:
@@ -115,6 +114,11 @@ class IdEntities:
         own = next(iter(self._context.home.parts_of(device_id)), device_id)
         entity_id = self.entity_id(device_id) or self.entity_id(own)
         return Holder(entity_id, self.device(entity_id)) if entity_id else None
+
+    def _describe(self, entity_id: str) -> Device | None:
+        state = self._hass.states.get(entity_id)
+        device = mapping.describe(self._hass, entity_id, entity_id)
+        return self._supported.adapt(device, state) if device and state else None
 
     @cached_property
     def _all_entities(self) -> dict[str, str]:

@@ -31,7 +31,7 @@ from ...model import (
     Value,
     Values,
 )
-from ..common.jsonio import as_number, as_text, masked
+from ..common.jsonio import as_dict, as_number, as_text, masked
 from ..common.refresh import RefreshAfterCommand
 from ..common.tasks import Spawn, spawn_logged
 from ..common.waiting import cancel
@@ -203,6 +203,12 @@ class OpenWemoClient(Client):
     async def forget_lost_timers(self, device_id: str) -> None:
         """Discard the timers that a plug has lost."""
         await self._plugs[self.require(device_id).id].timers.forget_lost()
+
+    async def listed_rows(self) -> list[dict[str, Any]]:
+        """Return the bridge's device list, after checking that it is the same bridge."""
+        await self._identity_check.read()
+        rows = await self._api.devices(with_state=True)
+        return [row for row in map(as_dict, rows) if as_text(row.get("id"))]
 
     @override
     def diagnostics(self) -> dict[str, Any]:

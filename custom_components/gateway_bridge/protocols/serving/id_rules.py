@@ -87,6 +87,10 @@ class IdRules:
         """Return all that a connected gateway of this kind has given an id."""
         raise UnsupportedError("this API has no import")
 
+    def has_id(self, device: Device) -> bool:
+        """Return whether callers address an entity. An import only exposes any other."""
+        return True
+
     def checked_shape(self, shape: Shape) -> Shape:
         """Return a shape that the user gave, or raise InvalidValueError."""
         if shape:

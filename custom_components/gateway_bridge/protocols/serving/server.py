@@ -132,6 +132,9 @@ class Server(ABC):
     async def carry_over(self, moves: Mapping[str, str]) -> None:  # noqa: B027
         """Move what is stored for some device ids to the ids that replace them."""
 
+    async def forget_names(self, device_ids: Sequence[str]) -> None:  # noqa: B027
+        """Drop the names that callers gave to devices, which the owner has now named."""
+
     def diagnostics(self) -> dict[str, Any]:
         """Return the diagnostics that are specific to this API, without secrets."""
         return {}

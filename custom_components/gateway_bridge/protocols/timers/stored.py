@@ -1,6 +1,6 @@
 """Timers that are stored in Home Assistant."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any, TypedDict
@@ -126,6 +126,22 @@ class StoredTimers:
         """Store a copy of a timer that is on a plug, or delete the copy if None."""
         async with self._rows.edit() as rows:
             _put(rows, device_id, timer_id, timer)
+
+    async def move(self, moves: Mapping[str, str]) -> None:
+        """Move timers to other device ids. A timer keeps its id unless that was in use."""
+        async with self._rows.edit() as rows:
+            moved = [
+                (new, self.schedule(old).timers)
+                for old, new in moves.items()
+                if old in rows
+            ]
+            for old in moves:
+                rows.pop(old, None)
+            for device_id, timers in moved:
+                for timer in timers:
+                    last_id = rows.get(device_id, _EMPTY_ROW)["last_id"]
+                    timer_id = max(timer.id, last_id + 1)
+                    _put(rows, device_id, timer_id, replace(timer, id=timer_id))
 
     async def replace_all(self, device_id: str, timers: Iterable[Timer]) -> None:
         """Store these timers under their own ids, in place of all the others."""

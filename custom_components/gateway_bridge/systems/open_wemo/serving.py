@@ -40,6 +40,7 @@ from ...protocols.open_wemo.server.access import (
     NETWORK_CALLER,
     SUBENTRY,
 )
+from ...protocols.open_wemo.server.ids import OpenWemoIds
 from ...protocols.open_wemo.server.server import DIALECT
 from ...protocols.serving import RequestError, confirm_caller
 from ...protocols.wemo import discovery
@@ -321,6 +322,7 @@ CONTRACT = Contract(
         "sensor",
     ),
     platforms=(Platform.CALENDAR, Platform.SENSOR),
+    id_rules=OpenWemoIds(),
     first_call="/api/health",
     fields=key_flow.FIELDS,
     advanced=(DIALECT,),

@@ -1,7 +1,7 @@
 """Presents the exposed entities as plugs, and those with a power sensor as Insights."""
 
 import asyncio
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -24,29 +24,25 @@ from ....model import (
 )
 from ...common.timestamps import write_time
 from ...serving import CachedJsonList, EntitySource, ScopeCache, ServerContext
+from ...serving.id_rules import Shape
 from ...wemo_common.insight import DEFAULT_THRESHOLD, InsightReading, InsightState
 from .hooks import OpenWemoServerHooks
+from .ids import COLUMNS, device_id_for, is_switch, plug_id_for
 from .usage import USAGE, Usage
 
-_PREFIX = "uuid:Socket-1_0-"
 _NO_HOST = "homeassistant"
 _NO_PORT = 49153
 _NOTES = vol.Schema({"name": str, "threshold": vol.Coerce(float), "updated": str})
 
 
-def _is_switch(device: Device) -> bool:
-    capability = device.capability(Kind.ON_OFF)
-    return capability is not None and capability.writable
-
-
 def carries(device: Device) -> bool:
     """Return whether the API uses a device: a switch, or a power or energy sensor."""
-    return _is_switch(device) or any(map(device.capability, (Kind.POWER, Kind.ENERGY)))
+    return is_switch(device) or any(map(device.capability, (Kind.POWER, Kind.ENERGY)))
 
 
 def plug_id_of(device: Device) -> str:
     """Return a plug's id. It stays the same if the plug becomes an Insight."""
-    return _PREFIX + device.id
+    return plug_id_for(device.id)
 
 
 class _Meter(NamedTuple):
@@ -136,9 +132,9 @@ class Plugs:
 
     def require(self, plug_id: str, view: EntitySource | None = None) -> Device:
         """Return the plug with a served id, or raise."""
-        device_id = plug_id.removeprefix(_PREFIX)
+        device_id = device_id_for(plug_id)
         is_visible = view is None or device_id in view.devices
-        if device_id == plug_id or device_id not in self._switches or not is_visible:
+        if device_id not in self._switches or not is_visible:
             raise NotFoundError(plug_id)
         return self._entities.require(device_id)
 
@@ -156,12 +152,21 @@ class Plugs:
         row: dict[str, Any] = {
             "id": plug_id_of(device),
             "name": notes.get("name", device.name),
-            "deviceType": "Insight" if self._meter(device, view) else "Switch",
-            "host": plug.host if plug else _NO_HOST,
-            "port": plug.port if plug else _NO_PORT,
+            "deviceType": "Switch",
+            "host": _NO_HOST,
+            "port": _NO_PORT,
             "createdAt": created,
-            "updatedAt": notes.get("updated", created),
+            "updatedAt": created,
         }
+        if shape := self._shape(device):
+            row |= {name: shape[name] for name in COLUMNS if name in shape}
+        if self._meter(device, view):
+            row["deviceType"] = "Insight"
+        elif row["deviceType"] == "Insight":
+            row["deviceType"] = "Switch"
+        if plug:
+            row |= {"host": plug.host, "port": plug.port}
+        row["updatedAt"] = notes.get("updated", row["updatedAt"])
         if not with_state:
             return row
         if (state := self.state(device, view)) is None:
@@ -182,9 +187,8 @@ class Plugs:
 
     def threshold(self, device: Device) -> float:
         """Return the power in watts below which a plug is in standby."""
-        return float(
-            self._notes.data.get(device.id, {}).get("threshold", DEFAULT_THRESHOLD)
-        )
+        stored = {**self._shape(device), **self._notes.data.get(device.id, {})}
+        return float(stored.get("threshold", DEFAULT_THRESHOLD))
 
     def measure(
         self, device: Device, view: EntitySource | None = None
@@ -214,6 +218,33 @@ class Plugs:
                 stored.update(
                     {key: usage.stored() for key, usage in self._usage.items()}
                 )
+
+    async def carry_over(self, moves: Mapping[str, str]) -> None:
+        """Move the notes and counters of some plugs to new ids that have none."""
+        for table in (self._notes, self._stored):
+            async with table.edit() as rows:
+                moved = {
+                    new: rows.pop(old) for old, new in moves.items() if old in rows
+                }
+                rows.update(moved | rows)
+        counted = {
+            new: self._usage.pop(old)
+            for old, new in moves.items()
+            if old in self._usage
+        }
+        self._usage |= counted
+        self._invalidate_all()
+
+    async def forget_names(self, device_ids: Iterable[str]) -> None:
+        """Drop the names that callers gave to some plugs."""
+        async with self._notes.edit() as notes:
+            for device_id in device_ids:
+                notes.get(device_id, {}).pop("name", None)
+        self._invalidate_all()
+
+    def _shape(self, device: Device) -> Shape:
+        assigned = self._entities.assigned.get(device.id)
+        return assigned.shape if assigned else {}
 
     def siblings(self, device: Device) -> list[Device]:
         """Return the exposed entities of the same Home Assistant device."""
@@ -270,7 +301,7 @@ class Plugs:
         old = change.old if isinstance(change, Updated) else device
         if not isinstance(change, Added) and old.group:
             self._groups.get(old.group.id, set()).discard(device.id)
-        if isinstance(change, Removed) or not _is_switch(device):
+        if isinstance(change, Removed) or not is_switch(device):
             self._pause(device.id)
             if device.id in self._switches:
                 del self._switches[device.id]

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -11,7 +12,7 @@ from typing import Any, override
 
 from aiohttp import web
 
-from ....model import Device, GatewayError, Key, Kind, OfflineError, Timer
+from ....model import Device, GatewayError, Key, Kind, OfflineError, StorageError, Timer
 from ...common import schema
 from ...common.tasks import Spawn, spawn_logged
 from ...common.timestamps import write_time
@@ -140,7 +141,31 @@ class OpenWemoServer(Server):
         return failure(call, error, self._dialect())
 
     @override
+    def issued_ids(self) -> Mapping[str, str]:
+        return {plug.id: plug.id for plug in self.plugs}
+
+    @override
+    async def carry_over(self, moves: Mapping[str, str]) -> None:
+        await self.timers.carry_over(moves)
+        await self.plugs.carry_over(moves)
+
+    @override
+    async def forget_names(self, device_ids: Sequence[str]) -> None:
+        await self.plugs.forget_names(device_ids)
+
+    @override
     async def run(self) -> None:
+        # A power cut or a full disk may have come between setting an id and this move.
+        assigned = self.host.home.assigned
+        with suppress(StorageError):
+            await self.timers.carry_over(
+                {
+                    part.device_id: key
+                    for key, row in assigned.items()
+                    for part in row.parts
+                    if part.device_id not in assigned
+                }
+            )
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self.timers.scheduler.run())
             while True:

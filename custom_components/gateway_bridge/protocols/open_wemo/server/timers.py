@@ -126,6 +126,12 @@ class ServedTimers:
             await store.delete_timer(stored_id, timer_id)
         await self._note_edit()
 
+    async def carry_over(self, moves: Mapping[str, str]) -> None:
+        """Move the stored timers of some entities to their new device ids."""
+        if any(self.stored(old).timers for old in moves):
+            await self._stored.move(moves)
+            await self._note_edit()
+
     async def _note_edit(self) -> None:
         # The edit is already stored, so update the scheduler even if the caller has
         # since lost access.
