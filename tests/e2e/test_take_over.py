@@ -1,0 +1,146 @@
+"""An old gateway's client gets the same replies from Home Assistant, and moves the same loads.
+
+Each test records the client against one simulator. It then connects a second simulator
+in the same starting state, imports it, and replays the requests against Home Assistant.
+"""
+
+import pytest
+
+from tests.simulators.gem import PASSWORD, GemSimulator
+from tests.simulators.open_wemo import OpenWemoSimulator
+from tests.simulators.open_wemo.plugs import LAMP, PORCH, WASHER
+
+from .take_over import Step, act, base_of, play, without
+
+NATIVE = "input_boolean.native"
+
+
+@pytest.fixture(scope="module")
+def configuration():
+    return """
+input_boolean:
+  native:
+"""
+
+
+async def native_state(hass):
+    return {NATIVE: (await hass.state(NATIVE))["state"]}
+
+
+def command(zone, action, **more):
+    return Step(
+        "POST", "/api/control/command", {"zone": zone, "action": action, **more}
+    )
+
+
+GEM_STEPS = (
+    Step("GET", "/api/data/zone?name=coffee_machine"),
+    Step("GET", "/api/data/zone?site_space_id=3&subsystem_id=4"),
+    Step("GET", "/api/data/macro?id=2"),
+    command(12, "on", level=30),
+    command(13, "on"),
+    command(14, "on"),
+    command(15, "set_level", level=33),
+    command(17, "close"),
+    command(21, "unlock"),
+    Step("GET", "/api/data/zone?id=14"),
+    Step("POST", "/api/control/macro", {"macro": "good_night"}),
+    Step("POST", "/api/control/macro", {"macro_id": 2}),
+    command(99, "on"),
+)
+
+
+async def run_gem_client(hass, base, gem, steps=GEM_STEPS):
+    login = {"username": "bridge", "password": PASSWORD}
+    async with hass.session.post(f"{base}/api/token", json=login) as reply:
+        headers = {"gem-api-token": (await reply.json())["token"]}
+
+    async def loads():
+        zones = {row["name"]: dict(row) for row in gem.tables["zone"]}
+        return zones | await native_state(hass)
+
+    # Home Assistant adds `online` to each zone.
+    normalize = without("online")
+    return await play(
+        hass, base, steps, headers=headers, loads=loads, normalize=normalize
+    )
+
+
+async def test_gem(hass):
+    async with GemSimulator() as old:
+        recorded = await run_gem_client(hass, old.url, old)
+    assert sum(bool(outcome.moved) for outcome in recorded) == 8
+
+    async with GemSimulator() as gem:
+        flow = await (await hass.config_flow()).choose("gem")
+        await flow.submit(host=gem.address, username="bridge", password=PASSWORD)
+        await hass.wait_for_entry(source := flow.entry_id)
+        served = await hass.serve("gem", entities=[NATIVE], source_entry_id=source)
+        await act(hass, "create_client", served, name="bridge", password=PASSWORD)
+        [notice] = await hass.ws("persistent_notification/get")
+        door = "lock.living_room_front_door"
+        assert f"`{door}`: `21`" in notice["message"]
+        await act(hass, "set_served_id", served, entity_id=door, id=21)
+        base = base_of(hass, "gem")
+        assert await run_gem_client(hass, base, gem) == recorded
+
+        await act(hass, "set_served_id", served, entity_id=NATIVE, id=14, replace=True)
+        await hass.remove_entry(source)
+        await hass.restart()
+        steps = (command(14, "on"), GEM_STEPS[9], command(13, "off"))
+        moved, listed, gone = await run_gem_client(hass, base, gem, steps)
+    assert moved.moved == {NATIVE: "on"}
+    assert listed.reply == recorded[9].reply
+    assert (gone.status, gone.moved) == (404, {})
+    await hass.call("input_boolean.turn_off", entity_id=NATIVE)
+
+
+def plug(method, plug_id, path="", body=None):
+    return Step(method, f"/api/devices/{plug_id}{path}", body)
+
+
+WEMO_KEY = "the-key-of-the-old-client"
+WEMO_STEPS = (
+    plug("GET", LAMP),
+    plug("POST", LAMP, "/on"),
+    plug("GET", LAMP, "/state"),
+    plug("POST", PORCH, "/toggle"),
+    plug("GET", WASHER),
+    plug("GET", WASHER, "/threshold"),
+    plug("POST", WASHER, "/off"),
+    plug("POST", "uuid:Socket-1_0-000000K0000000", "/on"),
+)
+
+
+async def run_wemo_client(hass, base, bridge, steps=WEMO_STEPS):
+    async def loads():
+        plugs = {plug_id: plug.on for plug_id, plug in bridge.plugs.items()}
+        return plugs | await native_state(hass)
+
+    headers = {"Authorization": f"Bearer {WEMO_KEY}"}
+    return await play(hass, base, steps, headers=headers, loads=loads)
+
+
+async def test_open_wemo(hass):
+    async with OpenWemoSimulator() as old:
+        recorded = await run_wemo_client(hass, old.url, old)
+    assert sum(bool(outcome.moved) for outcome in recorded) == 3
+
+    async with OpenWemoSimulator() as bridge:
+        flow = await (await hass.config_flow()).choose("open_wemo")
+        await flow.submit(host=bridge.address)
+        await hass.wait_for_state("sensor.washer_energy", "12.0")
+        served = await hass.serve("open_wemo", dialect="bridge")
+        await act(hass, "import_served_ids", served, source_entry_id=flow.entry_id)
+        await act(hass, "create_client", served, name="app", token=WEMO_KEY)
+        base = base_of(hass, "open_wemo")
+        assert await run_wemo_client(hass, base, bridge) == recorded
+
+        await act(
+            hass, "set_served_id", served, entity_id=NATIVE, id=LAMP, replace=True
+        )
+        await hass.remove_entry(flow.entry_id)
+        replayed = await run_wemo_client(hass, base, bridge, WEMO_STEPS[:3])
+    assert [step.reply for step in replayed] == [step.reply for step in recorded[:3]]
+    assert replayed[1].moved == {NATIVE: "on"}
+    await hass.call("input_boolean.turn_off", entity_id=NATIVE)
