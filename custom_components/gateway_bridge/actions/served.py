@@ -12,7 +12,8 @@ from homeassistant.helpers import config_validation as cv
 
 from ..const import CONF_CONTRACT
 from ..model import Client
-from ..protocols.serving import Access, rights
+from ..protocols.serving import Access, Server, rights
+from ..serve.api import ServedApi
 from ..serve.caller_admin import CallerAdmin
 from ..serve.caller_fields import parse_moment
 from ..serve.devices import ServedDevices
@@ -22,7 +23,7 @@ from .fields import TEXT
 
 _MOMENT = vol.Any(None, date, cv.string)
 _NAMES = vol.All(cv.ensure_list, [cv.string])
-_CALLER_FIELDS = {
+CALLER_FIELDS = {
     vol.Optional(CONF_PASSWORD): cv.string,
     vol.Optional(CONF_TOKEN): cv.string,
     vol.Optional(rights.ACCESS): vol.In([access.value for access in Access]),
@@ -37,10 +38,14 @@ _CALLER_FIELDS = {
 }
 
 
-def _admin(client: Client) -> CallerAdmin:
-    api = need(client, ServedDevices, "a served API").api
+def caller_admin(api: ServedApi[Server]) -> CallerAdmin:
+    """Return what manages the callers of a served API."""
     contract = CONTRACTS[api.context.entry.data[CONF_CONTRACT]]
     return CallerAdmin(api.context, api.server, contract)
+
+
+def _admin(client: Client) -> CallerAdmin:
+    return caller_admin(need(client, ServedDevices, "a served API").api)
 
 
 async def _request_history(client: Client, data: Mapping[str, Any]) -> Any:
@@ -99,14 +104,14 @@ def async_register(hass: HomeAssistant) -> None:
     changes: dict[str, tuple[EntryAction, dict[Any, Any]]] = {
         "create_client": (
             _create_client,
-            {vol.Required(CONF_NAME): cv.string, **_CALLER_FIELDS},
+            {vol.Required(CONF_NAME): cv.string, **CALLER_FIELDS},
         ),
         "update_client": (
             _update_client,
             {
                 vol.Required("client_id"): TEXT,
                 vol.Optional(CONF_NAME): cv.string,
-                **_CALLER_FIELDS,
+                **CALLER_FIELDS,
             },
         ),
         "revoke_client": (_revoke_client, {vol.Required("client_id"): TEXT}),

@@ -8,23 +8,40 @@ from uuid import uuid4
 
 from homeassistant.const import CONF_NAME, CONF_PASSWORD, CONF_TOKEN, CONF_USERNAME
 
+from ..helpers.form_edits import merge_edits
 from ..model import ErrorCode, GatewayError, InvalidValueError, NotFoundError
 from ..protocols.serving import Access, CallerRows, Rights, Server
 from ..protocols.serving.accounts import PASSWORD_HASH, is_username
 from ..protocols.serving.callers import name_of
 from ..protocols.serving.passwords import hash_password
-from ..protocols.serving.rights import ACCESS, FIELDS
+from ..protocols.serving.rights import ACCESS, FIELDS, SHARES_BUDGET_WITH
 from .account_flow import AccountFlow
-from .caller_fields import MAX_CALLERS, changed_rights, checked_name, token_digest
+from .caller_fields import (
+    MAX_CALLERS,
+    CallerFieldError,
+    changed_rights,
+    checked_name,
+    token_digest,
+)
 from .context import EntryServerContext
 from .contract import Contract
 
-_SHOWN = ("username", "app_name", "address", "created")
+_SHOWN = ("username", "app_name", "address", "created", SHARES_BUDGET_WITH)
 """The stored fields that are listed for the APIs that have them."""
 
 
 class _OutdatedError(GatewayError):
     """A caller changed while an update of it was being saved."""
+
+
+def _with_merged_lists(
+    fields: Mapping[str, Any],
+    opened: Mapping[str, list[str]],
+    stored: Mapping[str, Any],
+) -> dict[str, Any]:
+    edited = {name: fields[name] for name in opened if name in fields}
+    current = {name: list(stored.get(name, ())) for name in edited}
+    return {**fields, **merge_edits(opened, edited, current)}
 
 
 class CallerAdmin:
@@ -63,7 +80,9 @@ class CallerAdmin:
         hashed = await self._async_hash(fields)
         async with self._lock:
             if len(self._callers.rows()) >= MAX_CALLERS:
-                raise InvalidValueError("the callers", f"at most {MAX_CALLERS}")
+                raise CallerFieldError(
+                    "the callers", f"at most {MAX_CALLERS}", "too_many_callers"
+                )
             stored = {**self._contract.new_caller(), ACCESS: Access.CONTROL.value}
             checked = partial(self._changed, None, stored, fields)
             caller_id = await self._context.callers.async_put(
@@ -72,13 +91,24 @@ class CallerAdmin:
         token = {CONF_TOKEN: fields[CONF_TOKEN].strip()} if CONF_TOKEN in fields else {}
         return {"client_id": caller_id, **token}
 
-    async def async_update(self, caller_id: str, fields: Mapping[str, Any]) -> None:
-        """Change the given fields of a caller."""
+    async def async_update(
+        self,
+        caller_id: str,
+        fields: Mapping[str, Any],
+        *,
+        opened: Mapping[str, list[str]] | None = None,
+    ) -> None:
+        """Change the given fields of a caller.
+
+        `opened` has the lists as a form first showed them. Of those lists, only the
+        items that the user added or removed are applied.
+        """
         hashed = await self._async_hash(fields)
         async with self._lock:
             while True:
-                stored = self._require(caller_id)
-                data = self._changed(caller_id, stored, fields) | hashed
+                stored = self.require(caller_id)
+                edits = _with_merged_lists(fields, opened or {}, stored)
+                data = self._changed(caller_id, stored, edits) | hashed
                 recheck = partial(self._check_update, caller_id, stored, fields)
                 with suppress(_OutdatedError):
                     await self._context.callers.async_put(
@@ -89,10 +119,11 @@ class CallerAdmin:
     async def async_revoke(self, caller_id: str) -> None:
         """Delete a caller."""
         async with self._lock:
-            self._require(caller_id)
+            self.require(caller_id)
             await self._context.callers.async_put(self._kind, caller_id, None)
 
-    def _require(self, caller_id: str) -> Mapping[str, Any]:
+    def require(self, caller_id: str) -> Mapping[str, Any]:
+        """Return a stored caller, or raise."""
         if (row := self._callers.rows().get(caller_id)) is None:
             raise NotFoundError(caller_id, code=ErrorCode.NO_SUCH_CLIENT)
         return row
@@ -101,7 +132,7 @@ class CallerAdmin:
         self, caller_id: str, stored: Mapping[str, Any], fields: Mapping[str, Any]
     ) -> None:
         """Raise if an update would undo another change, or take a name now in use."""
-        if self._require(caller_id) != stored:
+        if self.require(caller_id) != stored:
             raise _OutdatedError(caller_id)
         self._changed(caller_id, stored, fields)
 
@@ -136,7 +167,9 @@ class CallerAdmin:
             return {CONF_NAME: name}
         limit = self._account_flow.max_username
         if not is_username(name, limit):
-            raise InvalidValueError(
-                CONF_NAME, f"a username: at most {limit} characters, and no colon"
+            raise CallerFieldError(
+                CONF_NAME,
+                f"a username: at most {limit} characters, and no colon",
+                "invalid_username",
             )
         return {CONF_USERNAME: name}

@@ -100,6 +100,10 @@ class Streams:
         """Return how many streams are open."""
         return len(self._open)
 
+    def count(self, owner: str) -> int:
+        """Return how many streams one owner has open."""
+        return sum(stream.owner == owner for stream in self._open)
+
     def open(
         self, owner: str, is_allowed: Callable[[], bool] = lambda: True
     ) -> web.StreamResponse:

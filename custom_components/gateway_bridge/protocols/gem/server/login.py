@@ -1,11 +1,12 @@
 """Logging in to the served API, including two-factor login."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from hmac import compare_digest
 from http import HTTPStatus
 import secrets
 from time import time
+from typing import Any
 
 from ....model import GatewayError, InvalidValueError, NotFoundError
 from ...common import schema
@@ -36,6 +37,13 @@ type SendCode = Callable[[Account, str], Awaitable[None]]
 
 NotFoundError means that the account has no working notify target.
 """
+
+
+def permits(account: Mapping[str, Any], permission: str) -> bool:
+    """Return whether an account's rules allow a permission, and do not deny it."""
+    words = {permission, "*"}
+    is_allowed = not words.isdisjoint(account.get(ALLOW, ()))
+    return is_allowed and words.isdisjoint(account.get(DENY, ()))
 
 
 def _failure(reason: str) -> RequestError:

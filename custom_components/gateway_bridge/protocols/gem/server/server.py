@@ -34,7 +34,7 @@ from ...serving import (
 from ...serving.accounts import SUBENTRY, Account, Accounts, Session
 from ...serving.numeric_ids import NumericIds
 from .. import const, wire
-from .login import ALLOW, CHALLENGED, CODE_LIFE, DENY, TWO_FACTOR, Login, SendCode
+from .login import ALLOW, CHALLENGED, CODE_LIFE, TWO_FACTOR, Login, SendCode, permits
 from .tables import Tables, matches
 
 TOKEN_LIFE = "token_life"
@@ -146,9 +146,7 @@ class GemServer(Server):
         if route.right is None:
             return
         rules = self._account(call).data
-        words = {route.right, "*"}
-        is_allowed = words.intersection(rules.get(ALLOW, ()))
-        if not is_allowed or words.intersection(rules.get(DENY, ())):
+        if not permits(rules, route.right):
             reason = "role_denied" if rules.get(ALLOW) else "no_roles"
             raise RequestError(HTTPStatus.FORBIDDEN, "role denied", reason=reason)
 

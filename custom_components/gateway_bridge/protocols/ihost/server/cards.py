@@ -85,6 +85,11 @@ class ServedCards:
             for card_id, record in self._records.data.items()
         ]
 
+    def count(self, client_id: str) -> int:
+        """Return how many cards a caller owns."""
+        owners = (Owner(*record["owner"]) for record in self._records.data.values())
+        return sum(owner.client_id == client_id for owner in owners)
+
     async def delete(self, card_id: str, call: ApiRequest | None = None) -> None:
         """Delete a card. Without a request, as for an action, any card may go."""
         async with self._records.edit() as records:

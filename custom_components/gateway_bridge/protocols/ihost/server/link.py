@@ -74,7 +74,7 @@ class LinkButton:
 
     def confirm(self, request_id: str, fields: Mapping[str, Any] | None = None) -> bool:
         """Let one caller fetch a token, and return whether it was still waiting."""
-        for request in self._waiting():
+        for request in self.waiting():
             if request.id == request_id:
                 request.confirmed = True
                 request.fields = fields
@@ -85,7 +85,7 @@ class LinkButton:
 
     def deny(self, request_id: str) -> None:
         """Refuse one caller, and ignore its requests for as long as one would wait."""
-        for request in self._waiting():
+        for request in self.waiting():
             if request.id == request_id:
                 request.denied = True
                 self._extend(request)
@@ -107,7 +107,8 @@ class LinkButton:
         for request in list(self._requests.values()):
             self._end(request)
 
-    def _waiting(self) -> list[LinkRequest]:
+    def waiting(self) -> list[LinkRequest]:
+        """Return the requests that no administrator has answered yet."""
         return [
             request
             for request in self._requests.values()
@@ -121,7 +122,7 @@ class LinkButton:
         address that has several, so that one address cannot block the others. Otherwise
         the new request is ignored.
         """
-        waiting = self._waiting()
+        waiting = self.waiting()
         if len(waiting) < MAX_WAITING:
             return True
         counts = Counter(request.address for request in waiting)

@@ -89,6 +89,14 @@ class Views:
         broadcaster = self.of(call).broadcaster
         return broadcaster.streams[version].open(call.caller_id, call.holds)
 
+    def count_streams(self, client_id: str) -> int:
+        """Return how many streams a caller has open."""
+        return sum(
+            open_streams.count(client_id)
+            for view in self._all()
+            for open_streams in view.broadcaster.streams.values()
+        )
+
     def review(self, callers: Callers) -> None:
         """End the views and the streams that callers no longer have a right to."""
         for client_id, view in list(self._scoped.items()):
