@@ -12,7 +12,8 @@ from tests.simulators.wemo import WemoSimulator
 
 from .browser import open_page
 from .frontend import FlowDialog, assert_translated, log_in, pick, press
-from .harness import DOMAIN, wait_until
+from .harness import DOMAIN, LOOPBACK, wait_until
+from .harness.config import free_port
 from .shell import paste
 
 pytestmark = pytest.mark.slow
@@ -209,3 +210,23 @@ async def test_user_can_run_an_action(hass, page):
             return gem.macros_run
 
         assert await wait_until(macros, what="the macro to run") == ["good_night"]
+
+
+async def test_user_sets_an_own_port_under_advanced(hass, page):
+    for entry in await hass.entries():
+        await hass.remove_entry(entry["entry_id"])
+    dialog = await FlowDialog.add_integration(page, hass.url, "Serve an API")
+    await dialog.area.get_by_role("radio", name="Open Wemo Bridge").click()
+    await dialog.submit()
+    await dialog.shows("Advanced")
+    field = dialog.area.get_by_role("spinbutton", name="Own port")
+    await expect(field).to_be_hidden()
+    await press(dialog.area, "Advanced")
+    await field.fill(str(hass.port))
+    await dialog.submit()
+    await expect(dialog.area.get_by_text("is in use or not allowed")).to_be_visible()
+    await field.fill(str(port := free_port()))
+    await dialog.submit()
+    await dialog.shows(f"http://{LOOPBACK}:{port}")
+    await dialog.finish()
+    assert (await paste(f"curl http://{LOOPBACK}:{port}/api/health"))["status"] == "ok"
