@@ -13,6 +13,7 @@ from .coordinator import GatewayEntry, async_get_coordinator
 from .exposure import new_types
 from .helpers import issues
 from .helpers.errors import translated
+from .helpers.leftovers import async_delete_leftovers
 from .helpers.storage import EntryStorage
 from .model import DamagedStorageError
 from .panel import async_setup_panel
@@ -25,6 +26,7 @@ install_aliases()
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions, views and panel, which stay when an entry is unloaded."""
+    await async_delete_leftovers(hass)
     async_setup_actions(hass)
     for system in SYSTEMS.values():
         if system.setup:
