@@ -13,6 +13,7 @@ from custom_components import gateway_bridge
 from custom_components.gateway_bridge.helpers import storage
 from custom_components.gateway_bridge.helpers.storage import TABLES, EntryStorage
 from custom_components.gateway_bridge.model import DamagedStorageError, StorageError
+from custom_components.gateway_bridge.protocols.common import pacing
 from homeassistant.helpers.storage import Store
 from tests.common import serve
 from tests.disk import full_disk, hass_config_dir, hass_storage
@@ -138,20 +139,47 @@ async def test_rows_of_a_newer_minor_version_are_not_reported_as_damage(load):
     assert caught.value.code == "storage_newer"
 
 
-async def test_file_is_laid_out_as_core_writes_it(hass, load, file):
+async def test_file_has_the_content_that_core_would_write(hass, load, file):
     opened = await load({"cards": {"a": {"b": [1, "two\nlines"]}}, "ids": {}})
     await put(opened, "notes", a={"name": "Küche"})
-    ours = file.read_bytes()
+    ours = json.loads(file.read_bytes())
     store = Store(hass, 1, file.name, minor_version=1 + len(storage.MIGRATIONS))
     await store.async_save(opened.tables)
-    assert file.read_bytes() == ours
+    assert json.loads(file.read_bytes()) == ours
 
 
 async def test_edit_encodes_only_its_own_table(load, monkeypatch):
     opened = await load({"cards": {"a": 1}})
     monkeypatch.setattr(storage, "_encode", encode := Mock(wraps=storage._encode))  # noqa: SLF001
     await put(opened, "notes", b=2)
-    encode.assert_called_once_with({"b": 2})
+    encode.assert_called_once_with(2)
+
+
+async def test_edit_lets_other_tasks_run_between_rows(hass, load, monkeypatch):
+    opened = await load({"notes": {"a": 1, "b": 2}})
+    monkeypatch.setattr(pacing, "SLICE", 0)
+    steps = []
+
+    def noting(convert):
+        def convert_and_note(row):
+            steps.append("row")
+            hass.loop.call_soon(steps.append, "other")
+            return convert(row)
+
+        return convert_and_note
+
+    monkeypatch.setattr(storage, "_encode", noting(storage._encode))  # noqa: SLF001
+    monkeypatch.setattr(storage.orjson, "loads", noting(json.loads))
+    await put(opened, "notes", c=3)
+    assert steps == ["row", "other"] * 5
+
+
+async def test_edit_keeps_the_objects_of_unchanged_rows(load):
+    opened = await load({"notes": {"a": [1], "b": [1]}})
+    unchanged = opened.tables["notes"]["a"]
+    await put(opened, "notes", b=[True])
+    assert opened.tables["notes"]["a"] is unchanged
+    assert opened.tables["notes"]["b"][0] is True
 
 
 async def test_save_fails_if_core_stops_calling_the_write_override(load, monkeypatch):

@@ -21,8 +21,10 @@ from homeassistant.helpers.storage import Store
 
 from ..const import CONF_STORED, DOMAIN
 from ..model import DamagedStorageError, ErrorCode, StorageError
+from ..protocols.common.pacing import Pacer
 
 type _Tables = dict[str, dict[str, Any]]
+type _EncodedRows = dict[str, bytes]
 
 VERSION = 1
 """Raise this only for a change that older releases must refuse to open."""
@@ -141,11 +143,25 @@ class _StrictStore(Store[dict[str, Any]]):
         self._was_written = True
 
 
-def _encode(table: object) -> bytes:
-    """Return a table as JSON, indented for its place in the file."""
-    options = orjson.OPT_INDENT_2 | orjson.OPT_NON_STR_KEYS
-    encoded = orjson.dumps(table, default=json_encoder_default, option=options)
-    return encoded.replace(b"\n", b"\n    ")
+def _encode(row: object) -> bytes:
+    return orjson.dumps(
+        row, default=json_encoder_default, option=orjson.OPT_NON_STR_KEYS
+    )
+
+
+async def _convert[A, B](
+    rows: Mapping[str, A], convert: Callable[[A], B]
+) -> dict[str, B]:
+    """Convert a table row by row, so that a large one does not hold the event loop.
+
+    A whole table in a thread would still hold it, because orjson keeps the GIL.
+    """
+    pacer = Pacer()
+    converted = {}
+    for key, row in rows.items():
+        converted[key] = convert(row)
+        await pacer.breathe()
+    return converted
 
 
 class EntryStorage:
@@ -160,8 +176,7 @@ class EntryStorage:
         self._closed = False
         self.tables: _Tables = {}
         # Each table as it is on disk, so that an edit encodes only its own table.
-        # Encoding in a thread would not free the event loop, as orjson holds the GIL.
-        self._encoded: dict[str, bytes] = {}
+        self._encoded: dict[str, _EncodedRows] = {}
 
     @property
     def path(self) -> str:
@@ -191,7 +206,11 @@ class EntryStorage:
         if not isinstance(tables, dict):
             raise DamagedStorageError(self.path)
         self.tables = tables
-        self._encoded = {name: _encode(table) for name, table in tables.items()}
+        self._encoded = {
+            name: await _convert(table, _encode)
+            for name, table in tables.items()
+            if isinstance(table, dict)
+        }
 
     async def async_close(self) -> None:
         """Wait for a running write, and refuse all later ones."""
@@ -210,7 +229,7 @@ class EntryStorage:
             # Rows from a newer release are not damage, so do not offer to discard them.
             code = ErrorCode.STORAGE_NEWER if self._store.is_newer else None
             raise DamagedStorageError(self.path, code=code) from None
-        self._encoded.setdefault(name, b"{}")
+        self._encoded.setdefault(name, {})
         return _Section(self, name)
 
     @asynccontextmanager
@@ -218,7 +237,7 @@ class EntryStorage:
         """Yield a copy of a table to change, and save it when the block ends."""
         await self._lock.acquire()
         try:
-            table = orjson.loads(self._encoded[name])
+            table = await _convert(self._encoded[name], orjson.loads)
             yield table
         except BaseException:
             self._lock.release()
@@ -232,16 +251,26 @@ class EntryStorage:
         await saved
 
     async def _commit(self, name: str, table: dict[str, Any]) -> None:
-        # Compare the JSON, because Python treats 1 and True as equal.
-        encoded = self._encoded | {name: _encode(table)}
-        if encoded[name] == self._encoded[name]:
+        rows = await _convert(table, _encode)
+        old = self._encoded[name]
+        pacer = Pacer()
+        for key, row in rows.items():
+            # Compare the JSON, because Python treats 1 and True as equal.
+            if row == old.get(key):
+                # Keep the same object, so that what was parsed from it stays cached.
+                table[key] = self.tables[name][key]
+                rows[key] = old[key]
+            await pacer.breathe()
+        if rows == old and list(rows) == list(old):
             return
         if self._closed:
             raise StorageError("the change came during a shutdown")
-        await self._store.async_save(
-            {key: orjson.Fragment(value) for key, value in encoded.items()}
-        )
-        self._encoded = encoded
+        fragments = {
+            key: await _convert(value, orjson.Fragment)
+            for key, value in (self._encoded | {name: rows}).items()
+        }
+        await self._store.async_save(self.tables | fragments)
+        self._encoded[name] = rows
         self.tables = self.tables | {name: table}
         if not self._entry.data.get(CONF_STORED):
             self._hass.config_entries.async_update_entry(

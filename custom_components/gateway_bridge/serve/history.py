@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.json import json_bytes, json_fragment
 from homeassistant.helpers.storage import Store
 import homeassistant.util.dt as dt_util
 
@@ -95,8 +96,13 @@ class History:
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Start empty; `async_load` brings back the stored rows."""
+        self._hass = hass
         self._store: Store[dict[str, Any]] = Store(
-            hass, VERSION, f"{DOMAIN}.{entry.entry_id}.history", private=True
+            hass,
+            VERSION,
+            f"{DOMAIN}.{entry.entry_id}.history",
+            private=True,
+            serialize_in_event_loop=False,
         )
         self._reads = _Rings(RING_SIZE)
         self._by_caller = _Rings(MAX_CALLER_ROWS)
@@ -135,7 +141,8 @@ class History:
         # reloaded entry's file.
         self._closed = True
         if self._unsaved:
-            await self._store.async_save(self._stored())
+            stored = await self._hass.async_add_executor_job(self._stored)
+            await self._store.async_save(stored)
 
     async def async_remove(self) -> None:
         """Delete the stored rows."""
@@ -216,17 +223,19 @@ class History:
 
     def _rings(self) -> list[deque[_Row]]:
         groups = self._reads, self._by_caller, self._by_kind
-        return [ring for group in groups for ring in group.rings.values()]
+        return [ring for group in groups for ring in list(group.rings.values())]
 
     def _all(self) -> list[_Row]:
-        return [row for ring in self._rings() for row in ring]
+        return [row for ring in self._rings() for row in list(ring)]
 
     def _stored(self) -> dict[str, Any]:
+        """Return what to save. This runs in a thread, so it reads only from copies."""
         self._unsaved = False
         return {
-            "rows": [list(row) for row in self._all()],
+            # Encode one row at a time, because orjson keeps the GIL while it works.
+            "rows": [json_fragment(json_bytes(list(row))) for row in self._all()],
             "counts": [self.requests, self.denials],
-            "last_uses": [[key, *use] for key, use in self._last_uses.items()],
+            "last_uses": [[key, *use] for key, use in self._last_uses.copy().items()],
         }
 
 

@@ -6,7 +6,7 @@ from unittest.mock import ANY, AsyncMock, patch
 import pytest
 
 from custom_components.gateway_bridge.model import StorageError
-from custom_components.gateway_bridge.protocols.izot.server import pacing
+from custom_components.gateway_bridge.protocols.common import pacing
 from homeassistant.components.cover import CoverEntityFeature
 from homeassistant.components.light import ColorMode
 from homeassistant.exceptions import HomeAssistantError

@@ -9,11 +9,11 @@ import voluptuous as vol
 
 from ....model import Change, Device, NotFoundError, Pressed, Removed, Section, Updated
 from ...common.jsonio import as_id
+from ...common.pacing import Pacer
 from ...common.timestamps import write_time
 from ...serving import ServerContext, unchecked
 from ...serving.numeric_ids import NumericIds
 from . import points
-from .pacing import Pacer
 from .points import ServedDatapoint
 
 type Collection = Literal["devices", "datapoints"]

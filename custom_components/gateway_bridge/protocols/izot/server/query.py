@@ -11,8 +11,8 @@ from multidict import MultiMapping
 
 from ....model import InvalidValueError
 from ...common.jsonio import as_id, as_number
+from ...common.pacing import Pacer
 from ...common.timestamps import read_time
-from .pacing import Pacer
 
 type Row = Mapping[str, Any]
 type _Test = Callable[[Row], bool]

@@ -11,6 +11,7 @@ import voluptuous as vol
 from ....model import NotFoundError, OfflineError
 from ...common import schema
 from ...common.jsonio import as_dict
+from ...common.pacing import Pacer
 from ...serving import (
     Access,
     ApiRequest,
@@ -27,7 +28,6 @@ from .errors import FieldErrors
 from .formats import Format, negotiate
 from .hooks import IzotServerHooks
 from .lists import CachedLists
-from .pacing import Pacer
 from .presenter import Presenter
 from .progress import Edit, Progress
 from .query import Query
