@@ -94,6 +94,7 @@ ALIASES: Final[Mapping[str, str | None]] = {
     "protocols.izot.server:Hooks": "protocols.izot.server:IzotServerHooks",
     "protocols.izot.server.access:Access": "protocols.izot.server.access:IzotAccess",
     "protocols.izot.server.hooks:Hooks": "protocols.izot.server.hooks:IzotServerHooks",
+    "protocols.izot.server.pacing": "protocols.common.pacing",
     "protocols.izot.server.points:Point": "protocols.izot.server.points:ServedDatapoint",
     "protocols.izot.server.query:Shape": "protocols.izot.server.query:CollectionFields",
     "protocols.izot.wire:Point": "protocols.izot.wire:DatapointBinding",
