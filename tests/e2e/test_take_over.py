@@ -118,7 +118,11 @@ async def run_wemo_client(hass, base, bridge, steps=WEMO_STEPS):
         return plugs | await native_state(hass)
 
     headers = {"Authorization": f"Bearer {WEMO_KEY}"}
-    return await play(hass, base, steps, headers=headers, loads=loads)
+    # Home Assistant's errors also have the `details` of the API's documentation.
+    normalize = without("details")
+    return await play(
+        hass, base, steps, headers=headers, loads=loads, normalize=normalize
+    )
 
 
 async def test_open_wemo(hass):

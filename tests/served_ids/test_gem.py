@@ -3,7 +3,7 @@
 import pytest
 
 from homeassistant.helpers import entity_registry as er
-from tests.guards.contracts import CHIME, PUMP, Gem
+from tests.guards.contracts import CHIME, PUMP, SPARE, Gem
 from tests.simulators.gem import GemSimulator, household
 from tests.systems.gem.common import connect_as
 
@@ -164,3 +164,14 @@ async def test_connection_of_another_kind_is_refused(api):
 async def test_only_a_sensor_can_be_a_zones_temperature(hass, api):
     with refused("invalid_value", "channel"):
         await set_id(api, PRIVATE, 5, channel="temperature")
+
+
+async def test_saved_rows_undo_the_renumbering_after_a_restored_backup(hass, admin):
+    api = Gem(admin)
+    api.attach(await admin.serve("gem", entities=[PUMP, PRIVATE]))
+    saved = await rows(api)
+    await hass.config_entries.async_remove(api.entry_id)
+    api.attach(await admin.serve("gem", entities=[SPARE]))
+    assert await ids(api) == {SPARE: 1}
+    await import_ids(api, ids=saved, replace=True)
+    assert await ids(api) == {PRIVATE: 1, PUMP: 2, SPARE: 3}
