@@ -253,6 +253,17 @@ class _HangUp(web.Response):
         raise ConnectionResetError
 
 
+async def test_a_request_to_slow_down_is_not_blamed_on_the_device(
+    hass, ihost, publish, caplog
+):
+    body = {"error": 500, "data": {}, "message": "too many requests"}
+    busy = [web.json_response(body, headers={"Retry-After": "1"}) for _ in range(5)]
+    ihost.screen_event = lambda _: busy.pop() if busy else None
+    await publish(Switch("Pump"))
+    assert await take_reports(hass, ihost) == ["register Pump"]
+    assert not complaints(caplog)
+
+
 async def test_an_unanswered_device_blocks_no_other(hass, ihost, publish, caplog):
     ihost.screen_event = lambda event: _HangUp() if "Bad" in repr(event) else None
     await publish(bad := Switch("Bad"), good := Switch("Good"))
