@@ -22,7 +22,7 @@ _CODES = {
     const.BAD_PARAMETERS: "the request is invalid",
     const.BAD_TOKEN: "the token is invalid, or the caller is not on the local network",
     const.NOT_OWNER: "the caller lacks a right",
-    const.SERVER_FAULT: "Home Assistant is busy, or could not save or answer",
+    const.SERVER_FAULT: "too many requests (see `Retry-After`), or an internal error",
     const.NO_SUCH_DEVICE: "there is no such device",
     const.DEVICE_OFFLINE: "the device is offline",
     const.UPDATE_FAILED: "the command failed",

@@ -63,19 +63,6 @@ def _command(capability: str) -> JsonSchema:
     }
 
 
-def _new_camera() -> JsonSchema:
-    camera = accepted_by(
-        cameras.NEW_CAMERA,
-        capabilities="The stream's URL is `configuration.streamUrl` or"
-        " `settings.streamSetting.value.streamUrl`.",
-    )
-    # The handler checks the protocol, after it has also tried the vendor's misspelling.
-    del camera["properties"]["protocal"]
-    camera["properties"]["protocol"] = choice(*camera_wire.PROTOCOLS.values())
-    camera["required"].append("protocol")
-    return camera
-
-
 DEVICE_CHANGE = named(
     "DeviceChange",
     accepted_by(
@@ -87,7 +74,17 @@ DEVICE_CHANGE = named(
         capabilities={"items": OBJECT},
     ),
 )
-NEW_CAMERA = named("NewCamera", _new_camera())
+NEW_CAMERA = named(
+    "NewCamera",
+    accepted_by(
+        cameras.NEW_CAMERA,
+        capabilities="The stream's URL is `configuration.streamUrl` or"
+        " `settings.streamSetting.value.streamUrl`.",
+        protocol=f"{' or '.join(camera_wire.PROTOCOLS.values())}. A camera needs this"
+        " or `protocal`.",
+        protocal="The vendor's spelling of `protocol`.",
+    ),
+)
 PLAY = either(
     *(
         named(

@@ -61,7 +61,7 @@ _DATED = {
     "min_age": described(_AGE, "Only what has not changed for so many seconds."),
 }
 _VALUE = described(
-    STRING, "Such as on, off, a percentage, or a colour in the form 255,128,0."
+    STRING, "Such as on, off, locked, a number, or a colour in the form 255,128,0."
 )
 
 

@@ -11,13 +11,30 @@ from ...serving.json_schema import (
     TIME,
     URL,
     array,
+    choice,
     described,
     either,
     named,
     record,
 )
 
-REFUSAL = named("Refusal", record({"detail": STRING}))
+_RESULT = named(
+    "WriteResult",
+    record(
+        {"id": INTEGER},
+        dict.fromkeys(
+            ("value", "notes", "categories", "hidden"),
+            choice("applied", "failed", "skipped"),
+        ),
+    ),
+)
+REFUSAL = named(
+    "Refusal",
+    record(
+        {"detail": STRING},
+        {"results": described(array(_RESULT), "What a failed write did to each item.")},
+    ),
+)
 _FIELD_ERRORS = named(
     "FieldErrors",
     OBJECT
