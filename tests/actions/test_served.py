@@ -62,6 +62,7 @@ async def test_history_is_newest_first_and_filtered(hass, caller):
         "entity_ids": [],
         "values": {},
         "outcome": "done",
+        "error": None,
         "username": "Panel",
         "granted": True,
         "reason": None,

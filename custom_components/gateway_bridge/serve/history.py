@@ -1,7 +1,7 @@
 """The bounded record of a served entry's requests."""
 
 from collections import defaultdict, deque
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from datetime import datetime
 from heapq import nlargest
 from http import HTTPStatus
@@ -39,7 +39,7 @@ _LAPSES = {"paused", "not_yet_valid", "expired"}
 """The reasons for refusing a known credential. The iHost API sends them with HTTP 200."""
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     """A request, in the order of its stored list. Release 0.1.0 stored the first eight."""
 
     time: float
@@ -55,9 +55,11 @@ class _Row(NamedTuple):
     values: dict[str, dict[str, Any]] | None = None
     """What was sent to each entity that the request acted on."""
     outcome: str | None = None
+    error: str | None = None
 
     @property
     def is_granted(self) -> bool:
+        """Return whether the request was let through."""
         # The iHost API answers a refusal with HTTP 200, so its status does not show it.
         is_hidden_refusal = (
             self.outcome == Outcome.REFUSED and self.status == HTTPStatus.OK
@@ -65,16 +67,38 @@ class _Row(NamedTuple):
         return self.reason is None and not is_hidden_refusal
 
 
+class RowFilter(NamedTuple):
+    """Selects the rows that match every field that is given."""
+
+    denied_only: bool = False
+    username: str | None = None
+    entity_id: str | None = None
+    client_id: str | None = None
+    earliest: float = 0
+    outcome: str | None = None
+
+    def matches(self, row: Row) -> bool:
+        """Return whether a row is selected."""
+        return (
+            not (self.denied_only and row.is_granted)
+            and self.username in {None, row.username}
+            and self.client_id in {None, row.client_id}
+            and (self.entity_id is None or self.entity_id in (row.values or ()))
+            and row.time >= self.earliest
+            and (self.outcome is None or self.outcome == outcome_of(row))
+        )
+
+
 class _Rings:
     """Ring buffers with a limit on their total. The longest one loses its oldest row."""
 
     def __init__(self, limit: float) -> None:
-        self.rings: defaultdict[Hashable, deque[_Row]] = defaultdict(
+        self.rings: defaultdict[Hashable, deque[Row]] = defaultdict(
             lambda: deque(maxlen=RING_SIZE)
         )
         self._room = limit
 
-    def add(self, key: Hashable, row: _Row) -> None:
+    def add(self, key: Hashable, row: Row) -> None:
         ring = self.rings[key]
         self._room -= len(ring) < RING_SIZE
         ring.append(row)
@@ -112,14 +136,16 @@ class History:
         self._closed = False
         self.requests = 0
         self.denials = 0
+        self.watchers: list[Callable[[Row], None]] = []
+        """Called with each new row."""
 
     async def async_load(self) -> None:
         """Read the stored rows. A damaged history is logged and does not stop set-up."""
         try:
             if stored := await self._store.async_load():
                 for row in stored["rows"]:
-                    record = _Row(*row)
-                    _describe(record)  # Raises if the row is damaged.
+                    record = Row(*row)
+                    describe(record)  # Raises if the row is damaged.
                     self._keep(record)
                 for client_id, time, address in stored.get("last_uses", ()):
                     self._last_uses[client_id] = float(time), address
@@ -150,7 +176,10 @@ class History:
 
     def add(self, visit: RequestRecord) -> None:
         """Record a request."""
-        self._keep(_Row(*visit[:10], _values(visit), visit.outcome.value))
+        row = Row(*visit[:10], _values(visit), visit.outcome.value, visit.error)
+        self._keep(row)
+        for watcher in self.watchers:
+            watcher(row)
         if visit.is_part:
             return
         if (
@@ -184,18 +213,15 @@ class History:
     ) -> list[dict[str, Any]]:
         """Return the newest rows that match all the given filters, newest first."""
         earliest = since.timestamp() if since else 0
-        wanted = [
-            row
-            for row in reversed(self._all())
-            if not (denied_only and row.is_granted)
-            and username in {None, row.username}
-            and client_id in {None, row.client_id}
-            and (entity_id is None or entity_id in (row.values or ()))
-            and row.time >= earliest
-        ]
+        wanted = RowFilter(denied_only, username, entity_id, client_id, earliest)
+        found = filter(wanted.matches, reversed(self.all()))
         return [
-            _describe(row) for row in nlargest(limit, wanted, key=lambda row: row.time)
+            describe(row) for row in nlargest(limit, found, key=lambda row: row.time)
         ]
+
+    def all(self) -> list[Row]:
+        """Return every row. Only those of one kind and caller are in order."""
+        return [row for ring in self._rings() for row in list(ring)]
 
     def rename(self, client_id: str, name: str) -> None:
         """Give a caller's rows its new name."""
@@ -212,7 +238,7 @@ class History:
             self._unsaved = True
             self._store.async_delay_save(self._stored, SAVE_DELAY)
 
-    def _keep(self, row: _Row) -> None:
+    def _keep(self, row: Row) -> None:
         kind = _kind(row)
         if kind == "read":
             self._reads.add(row.client_id, row)
@@ -221,19 +247,16 @@ class History:
         else:
             self._by_kind.add(kind, row)
 
-    def _rings(self) -> list[deque[_Row]]:
+    def _rings(self) -> list[deque[Row]]:
         groups = self._reads, self._by_caller, self._by_kind
         return [ring for group in groups for ring in list(group.rings.values())]
-
-    def _all(self) -> list[_Row]:
-        return [row for ring in self._rings() for row in list(ring)]
 
     def _stored(self) -> dict[str, Any]:
         """Return what to save. This runs in a thread, so it reads only from copies."""
         self._unsaved = False
         return {
             # Encode one row at a time, because orjson keeps the GIL while it works.
-            "rows": [json_fragment(json_bytes(list(row))) for row in self._all()],
+            "rows": [json_fragment(json_bytes(list(row))) for row in self.all()],
             "counts": [self.requests, self.denials],
             "last_uses": [[key, *use] for key, use in self._last_uses.copy().items()],
         }
@@ -251,7 +274,7 @@ def _values(record: RequestRecord) -> dict[str, dict[str, Any]] | None:
     } or None
 
 
-def _kind(row: _Row) -> str:
+def _kind(row: Row) -> str:
     if row.anonymous:
         return "anonymous denial" if row.reason else "anonymous"
     if row.reason:
@@ -263,7 +286,7 @@ def _kind(row: _Row) -> str:
     return "command"
 
 
-def _outcome(row: _Row) -> str:
+def outcome_of(row: Row) -> str:
     """Return a row's outcome. For a row of release 0.1.0, derive it from the status."""
     if row.outcome:
         return row.outcome
@@ -277,7 +300,8 @@ def _iso(time: float) -> str:
     return dt_util.utc_from_timestamp(time).isoformat(timespec="milliseconds")
 
 
-def _describe(row: _Row) -> dict[str, Any]:
+def describe(row: Row) -> dict[str, Any]:
+    """Return a row as the action and the panel receive it."""
     values = row.values or {}
     return {
         "time": _iso(row.time),
@@ -293,5 +317,6 @@ def _describe(row: _Row) -> dict[str, Any]:
         "client_id": row.client_id,
         "entity_ids": list(values),
         "values": {entity_id: sent for entity_id, sent in values.items() if sent},
-        "outcome": _outcome(row),
+        "outcome": outcome_of(row),
+        "error": row.error,
     }

@@ -292,6 +292,7 @@ async def test_served_api_follows_the_reference(
             "entity_ids": ANY,
             "values": ANY,
             "outcome": "refused" if row.reason or row.status >= 400 else "done",
+            "error": None,
         }
     ]
     assert complaints(caplog) == []

@@ -92,6 +92,8 @@ class RequestRecord(NamedTuple):
     outcome: Outcome = Outcome.DONE
     is_part: bool = False
     """Whether this is the applied part of a failed request, which has its own row."""
+    error: str | None = None
+    """The error code of a request that was not denied, and yet was not carried out."""
 
 
 class ServerContext(Protocol):
