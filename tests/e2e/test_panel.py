@@ -7,10 +7,11 @@ Home Assistant for each frontend.
 import pytest
 
 from .harness import ROOT, Hass
+from .panel.callers import TestCallers
 from .panel.driver import open_panel
 from .panel.shell import TestShell
 
-__all__ = ["TestShell"]
+__all__ = ["TestCallers", "TestShell"]
 
 pytestmark = pytest.mark.slow
 

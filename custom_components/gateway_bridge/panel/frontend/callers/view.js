@@ -1,36 +1,60 @@
 /** The Callers view: who has access to the served APIs. */
 
 import { emptyState, fill, h } from "../shared/dom.js";
-import { LongList } from "../shared/long-list.js";
+import { searchField } from "../shared/search.js";
 import { t } from "../shared/texts.js";
 import { View } from "../shared/view.js";
+import { ApiCard, ENTRIES_URL } from "./api-card.js";
+import { LinksCard } from "./links.js";
 
-/** @typedef {{client_id: string, name: string, api: string}} Caller */
+/** @import { Overview } from "./types.js" */
 
 export class CallersView extends View {
   static path = "callers";
   static icon = "mdi:account-key";
-  /** @type {URL[]} */
-  static styles = [];
+  static styles = [new URL("view.css", import.meta.url)];
+
+  /** @type {Overview} */
+  #overview = { apis: [], new_caller: {} };
+  /** @type {import("../shared/search.js").Matcher} */
+  #matches = () => true;
+  /** @type {Map<string, ApiCard>} */
+  #cards = new Map();
+  #apis = h("div", { class: "apis" });
+  #links = new LinksCard(this, () => this.#overview.new_caller);
+  #search = searchField(t("callers.search"), (matches) => {
+    this.#matches = matches;
+    this.#update();
+  });
 
   connectedCallback() {
-    const list = new LongList({
-      label: t("callers.title"),
-      key: (/** @type {Caller} */ caller) => caller.client_id,
-      draw: (caller) =>
-        h(
-          "div",
-          { class: "row" },
-          h("div", { class: "grow" }, caller.name),
-          caller.api,
-        ),
+    this.#search.hidden = true;
+    fill(this, this.#links.element, this.#search, this.#apis);
+    this.subscribe("callers/subscribe", {}, (overview) => {
+      this.#overview = overview;
+      this.#update();
     });
-    const empty = emptyState("mdi:account-key", t("callers.empty"));
-    empty.hidden = true;
-    fill(this, h("section", { class: "card" }, list, empty));
-    this.subscribe("callers/subscribe", {}, (/** @type {Caller[]} */ callers) => {
-      list.items = callers;
-      empty.hidden = callers.length > 0;
-    });
+  }
+
+  #update() {
+    const { apis, new_caller: suggested } = this.#overview;
+    this.#links.update(apis.flatMap((api) => api.links));
+    this.#search.hidden =
+      !this.#search.value && apis.every((api) => api.callers.length === 0);
+
+    const before = this.#cards;
+    this.#cards = new Map();
+    for (const api of apis) {
+      const card = before.get(api.config_entry_id) ?? new ApiCard(this, api, suggested);
+      card.update(api, this.#matches);
+      this.#cards.set(api.config_entry_id, card);
+    }
+    if (apis.length === 0) {
+      const link = h("a", { href: ENTRIES_URL }, t("callers.open_entries"));
+      fill(this.#apis, emptyState("mdi:api", t("callers.nothing_served"), link));
+    } else if ([...before.keys()].join() !== [...this.#cards.keys()].join()) {
+      const cards = [...this.#cards.values()].map((card) => card.element);
+      fill(this.#apis, cards);
+    }
   }
 }

@@ -214,6 +214,10 @@ class IHostServer(Server):
         self._feed.close()
         await self.guests.roster.close()
 
+    def count_streams(self, client_id: str) -> int:
+        """Return how many event streams a caller has open."""
+        return self._views.count_streams(client_id)
+
     async def revoke(self, client_id: str) -> None:
         """Revoke a caller's token, end its streams and mark its devices offline."""
         await self.clients.revoke(client_id)
