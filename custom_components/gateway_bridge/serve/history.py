@@ -215,9 +215,10 @@ class History:
         earliest = since.timestamp() if since else 0
         wanted = RowFilter(denied_only, username, entity_id, client_id, earliest)
         found = filter(wanted.matches, reversed(self.all()))
-        return [
-            describe(row) for row in nlargest(limit, found, key=lambda row: row.time)
-        ]
+        # Rows that a wrong clock dated in the future must not hide the new ones.
+        latest = dt_util.utcnow().timestamp() + 60
+        newest = nlargest(limit, found, key=lambda row: (row.time < latest, row.time))
+        return [describe(row) for row in newest]
 
     def all(self) -> list[Row]:
         """Return every row. Only those of one kind and caller are in order."""

@@ -40,7 +40,8 @@ async def test_code_works_once_in_any_letter_case(api, ask):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "guesses", "opens"), [(299, 4, True), (300, 0, False), (0, 5, False)]
+    ("seconds", "guesses", "opens"),
+    [(299, 4, True), (300, 0, False), (-300, 0, False), (0, 5, False)],
 )
 async def test_code_expires_after_five_minutes_or_five_wrong_tries(
     api, ask, clock, seconds, guesses, opens

@@ -101,7 +101,9 @@ class Login:
         code = self._codes.get(account.id)
         if code is None or code.password_hash != account.data[PASSWORD_HASH]:
             return None
-        return code if code.attempts and time() < code.expires else None
+        # A clock that is set back must not extend a code by years.
+        age = abs(time() - (code.expires - CODE_LIFE))
+        return code if code.attempts and age < CODE_LIFE else None
 
     async def _send(self, account: Account) -> None:
         bucket = self._send_limits.setdefault(
