@@ -1,6 +1,6 @@
 """A timer as the fields of an action, and as an item of a response."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, time
 from typing import Any
 
@@ -144,6 +144,13 @@ def exported(timer: Timer) -> dict[str, Any]:
         "skipped_dates": [day.isoformat() for day in sorted(timer.skipped_dates)],
         "enabled": timer.enabled,
     }
+
+
+def export_of(timers: Sequence[Timer]) -> dict[str, Any]:
+    """Return a device's timers as `export_timers` does."""
+    export = {"timers": [exported(timer) for timer in timers if timer.is_runnable]}
+    left_out = [timer.name for timer in timers if not timer.is_runnable]
+    return export | {"left_out": left_out} if left_out else export
 
 
 def described(timer: Timer) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Actions for the timers of WeMo plugs and of entities exposed to the Open Wemo API."""
 
-import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,10 +7,6 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
-from homeassistant.components.light import (
-    ATTR_SUPPORTED_COLOR_MODES,
-    brightness_supported,
-)
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -26,29 +21,27 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import DOMAIN
 from ..helpers.errors import translate_errors
 from ..helpers.timer_errors import naming_timer, timer_name
-from ..model import (
-    ErrorCode,
-    Gateway,
-    InvalidValueError,
-    SupportsTimers,
-    Timer,
-    UnsupportedError,
-)
-from ..model.features import SupportsPlugRules
+from ..model import ErrorCode, Gateway, SupportsTimers, UnsupportedError
 from ..protocols.timers.stored import MAX_TIMERS
 from ..protocols.timers.transfer import plan_import
-from ..systems.open_wemo.serving import async_owner_name, async_served_keeper
-from ..systems.wemo.timers import async_wemo_keeper, async_wrapped_keeper
+from ..systems.open_wemo.serving import async_owner_name
 from .fields import whole_id
 from .timer_fields import (
     CHANGED_FIELDS,
     NEW_FIELDS,
     changes_of,
     described,
-    exported,
-    imported_timer,
-    invalid_item,
+    export_of,
     new_timer,
+)
+from .timer_stores import (
+    Keeper,
+    adopt,
+    async_check_brightness,
+    async_checked_items,
+    async_entity_name,
+    async_keeper,
+    one_at_a_time,
 )
 
 type _Action = Callable[
@@ -76,10 +69,7 @@ async def _list(
 async def _export(
     store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    timers = (await store.list_timers(device_id)).timers
-    response = {"timers": [exported(timer) for timer in timers if timer.is_runnable]}
-    left_out = [timer.name for timer in timers if not timer.is_runnable]
-    return response | {"left_out": left_out} if left_out else response
+    return export_of((await store.list_timers(device_id)).timers)
 
 
 async def _create(
@@ -106,31 +96,13 @@ async def _delete(
 async def _adopt(
     store: SupportsTimers, device_id: str, data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    if not isinstance(store, SupportsPlugRules):
-        return {"timers": []}  # Home Assistant already runs a served entity's timers.
-    return {"timers": list(map(described, await store.adopt_timers(device_id)))}
+    return {"timers": list(map(described, await adopt(store, device_id)))}
 
 
 _READING = (_list, _export)
 
 
-def _name_of(hass: HomeAssistant, entity_id: str) -> str:
-    state = hass.states.get(entity_id)
-    return state.name if state else entity_id
-
-
-def _check_brightness(hass: HomeAssistant, entity_id: str, level: int | None) -> None:
-    state = hass.states.get(entity_id)
-    modes = state.attributes.get(ATTR_SUPPORTED_COLOR_MODES) if state else None
-    if level is not None and not brightness_supported(modes):
-        raise InvalidValueError(
-            "brightness", f"left out, as {_name_of(hass, entity_id)} cannot be dimmed"
-        )
-
-
-async def _async_targets(
-    call: ServiceCall, policy: str
-) -> dict[str, tuple[SupportsTimers, str]]:
+async def _async_targets(call: ServiceCall, policy: str) -> dict[str, Keeper]:
     """Check permissions, and return each target's timer store and device id."""
     hass = call.hass
     selected = target.async_extract_referenced_entity_ids(
@@ -140,15 +112,10 @@ async def _async_targets(
     user_id = call.context.user_id
     if user_id and (user := await hass.auth.async_get_user(user_id)) is None:
         raise UnknownUser(context=call.context)
-    stores: dict[str, tuple[SupportsTimers, str]] = {}
+    stores: dict[str, Keeper] = {}
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         named = entity_id in selected.referenced
-        with translate_errors(_name_of(hass, entity_id)):
-            store = (
-                async_wemo_keeper(hass, entity_id)
-                or async_served_keeper(hass, entity_id)
-                or async_wrapped_keeper(hass, entity_id)
-            )
+        store = async_keeper(hass, entity_id)
         if (
             (named or store)
             and user
@@ -183,43 +150,34 @@ async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
             # Timer ids are per device, so one id means different timers on each.
             raise UnsupportedError(", ".join(targets), code=ErrorCode.ONE_TARGET)
         for entity_id in targets:
-            _check_brightness(call.hass, entity_id, call.data.get("brightness"))
+            async_check_brightness(call.hass, entity_id, call.data.get("brightness"))
     results: dict[str, Any] = {}
     for entity_id, (store, device_id) in targets.items():
         device = store.devices.get(device_id) if isinstance(store, Gateway) else None
         timer = timer_name(device, call.data.get("timer_id")) or call.data.get("name")
-        with naming_timer(timer), translate_errors(_name_of(call.hass, entity_id)):
+        name = async_entity_name(call.hass, entity_id)
+        with naming_timer(timer), translate_errors(name):
             response = await action(store, device_id, call.data)
         results[entity_id] = _with_owner_names(call.hass, response)
     return results if call.return_response else None
 
 
-async def _async_import(lock: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
+async def _async_import(call: ServiceCall) -> ServiceResponse:
     """Check every item against every target, and only then change anything."""
     hass = call.hass
-    timers: list[Timer] = []
     with translate_errors():
         targets = await _async_targets(call, POLICY_CONTROL)
-        for_plug = any(
-            isinstance(store, SupportsPlugRules) for store, _ in targets.values()
-        )
-        for number, item in enumerate(call.data["timers"], 1):
-            try:
-                timers.append(imported_timer(item, for_plug=for_plug))
-                for entity_id in targets:
-                    _check_brightness(hass, entity_id, timers[-1].brightness)
-            except (vol.Invalid, InvalidValueError) as err:
-                raise invalid_item(number, item, err) from err
+        timers = async_checked_items(hass, call.data["timers"], targets)
     plans = {}
     results: dict[str, Any] = {}
-    async with lock:  # Two imports at once would each find the timers missing.
+    async with one_at_a_time(hass, targets.values()):
         for entity_id, (store, device_id) in targets.items():
-            with translate_errors(_name_of(hass, entity_id)):
+            with translate_errors(async_entity_name(hass, entity_id)):
                 plans[entity_id] = await plan_import(
                     store, device_id, timers, replacing=call.data["replace"]
                 )
         for entity_id, plan in plans.items():
-            with translate_errors(_name_of(hass, entity_id)):
+            with translate_errors(async_entity_name(hass, entity_id)):
                 added = list(map(described, await plan.apply()))
             results[entity_id] = _with_owner_names(hass, {"timers": added})
     return results if call.return_response else None
@@ -247,7 +205,7 @@ def async_register(hass: HomeAssistant) -> None:
     hass.services.async_register(
         DOMAIN,
         "import_timers",
-        partial(_async_import, asyncio.Lock()),
+        _async_import,
         cv.make_entity_service_schema(_IMPORT),
         SupportsResponse.OPTIONAL,
     )
