@@ -13,6 +13,10 @@ from homeassistant.components.websocket_api import ActiveConnection
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.debounce import Debouncer
+from homeassistant.helpers.dispatcher import (
+    async_dispatcher_connect,
+    async_dispatcher_send,
+)
 from homeassistant.helpers.event import async_track_time_interval
 
 from ..const import DOMAIN
@@ -24,6 +28,7 @@ _LOGGER = logging.getLogger(__name__)
 ERR_INVALID_FIELD = "invalid_field"
 SNAPSHOT_INTERVAL = timedelta(seconds=2)
 SNAPSHOT_COOLDOWN = 0.1
+_COMMAND_ENDED = f"{DOMAIN}_panel_command_ended"
 
 type Message = Mapping[str, Any]
 type Fields = Mapping[Any, Any]
@@ -57,6 +62,7 @@ def async_register_command(
     ) -> None:
         with _sending_errors(connection, message):
             connection.send_result(message["id"], await handler(hass, message))
+        async_dispatcher_send(hass, _COMMAND_ENDED)
 
     _register(hass, name, handle, fields)
 
@@ -91,47 +97,57 @@ def async_register_snapshots(
     build: Callable[[HomeAssistant, Message], Any],
     fields: Fields | None = None,
 ) -> None:
-    """Register a subscription that sends what `build` returns, whenever that differs.
-
-    While a view is subscribed, `build` runs every few seconds and after an entry changes.
-    """
+    """Register a subscription that sends what `build` returns, when that differs."""
 
     @callback
     def start(hass: HomeAssistant, message: Message, send: Send) -> CALLBACK_TYPE:
-        sent = build(hass, message)
-        send(sent)
-
-        @callback
-        def refresh() -> None:
-            nonlocal sent
-            if (snapshot := build(hass, message)) != sent:
-                sent = snapshot
-                send(snapshot)
-
-        debouncer = Debouncer(
-            hass,
-            _LOGGER,
-            cooldown=SNAPSHOT_COOLDOWN,
-            immediate=False,
-            function=refresh,
-        )
-
-        @callback
-        def schedule(_: object) -> None:
-            debouncer.async_schedule_call()
-
-        stop_following = async_follow_entries(hass, schedule)
-        stop_timer = async_track_time_interval(hass, schedule, SNAPSHOT_INTERVAL)
-
-        @callback
-        def stop() -> None:
-            stop_following()
-            stop_timer()
-            debouncer.async_shutdown()
-
-        return stop
+        return async_send_snapshots(hass, lambda: build(hass, message), send)
 
     async_register_subscription(hass, name, start, fields)
+
+
+@callback
+def async_send_snapshots(
+    hass: HomeAssistant, build: Callable[[], Any], send: Send
+) -> CALLBACK_TYPE:
+    """Send what `build` returns, now and whenever that differs. Return how to stop.
+
+    `build` runs every few seconds, after a command and after an entry changes.
+    """
+    sent = build()
+    send(sent)
+
+    @callback
+    def refresh() -> None:
+        nonlocal sent
+        if (snapshot := build()) != sent:
+            sent = snapshot
+            send(snapshot)
+
+    debouncer = Debouncer(
+        hass,
+        _LOGGER,
+        cooldown=SNAPSHOT_COOLDOWN,
+        immediate=False,
+        function=refresh,
+    )
+
+    @callback
+    def schedule(*_: object) -> None:
+        debouncer.async_schedule_call()
+
+    stop_following = async_follow_entries(hass, schedule)
+    stop_listening = async_dispatcher_connect(hass, _COMMAND_ENDED, schedule)
+    stop_timer = async_track_time_interval(hass, schedule, SNAPSHOT_INTERVAL)
+
+    @callback
+    def stop() -> None:
+        stop_following()
+        stop_listening()
+        stop_timer()
+        debouncer.async_shutdown()
+
+    return stop
 
 
 def _register(
