@@ -6,8 +6,8 @@ from custom_components.gateway_bridge.panel.sidebar import fingerprint
 from homeassistant.components.frontend import DATA_PANELS
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_PANELS_UPDATED
-from tests.common import serve
-from tests.systems.wemo.common import act
+from tests.common import connect_ihost, serve
+from tests.simulators.ihost import IHostSimulator
 from tests.systems.wemo.conftest import entry, loopback_only, make_plug, plug, responder  # noqa: F401
 
 
@@ -29,9 +29,7 @@ async def test_panel_is_there_while_an_api_is_served(hass):
     assert not panel(hass)
 
 
-async def test_panel_is_there_while_a_plug_has_timers(hass, entry):  # noqa: F811
-    assert not panel(hass)
-    created = await act(hass, "create_timer", start="07:00")
+async def test_panel_is_there_for_a_plugs_first_timer(hass, entry):  # noqa: F811
     assert panel(hass)
 
     updates = async_capture_events(hass, EVENT_PANELS_UPDATED)
@@ -39,8 +37,15 @@ async def test_panel_is_there_while_a_plug_has_timers(hass, entry):  # noqa: F81
     await hass.async_block_till_done(wait_background_tasks=False)
     assert updates == []
 
-    await act(hass, "delete_timer", timer_id=created["timer_id"])
+    await hass.config_entries.async_remove(entry.entry_id)
     assert not panel(hass)
+
+
+async def test_panel_is_absent_for_a_gateway_without_timers(hass, socket_enabled):
+    async with IHostSimulator() as ihost:
+        connection = await connect_ihost(hass, ihost)
+        assert not panel(hass)
+        await hass.config_entries.async_unload(connection.entry_id)
 
 
 async def test_the_module_is_served(hass, hass_client_no_auth):

@@ -16,6 +16,14 @@ from .connection import plug_of
 _SHOW_AS = "switch_as_x"
 
 
+def connects_plugs(entry: GatewayEntry) -> bool:
+    """Return whether an entry is for a WeMo that can have timers, or for a bridge."""
+    if (system := entry.data.get(CONF_SYSTEM)) == WEMO:
+        # A bulb or a Maker is served like any other entity.
+        return bool(plug_of(entry.data).type)
+    return system == OPEN_WEMO
+
+
 @callback
 def async_wemo_entry(hass: HomeAssistant, entity_id: str) -> GatewayEntry | None:
     """Return the config entry of an entity that is a WeMo's switch or light."""
@@ -23,10 +31,7 @@ def async_wemo_entry(hass: HomeAssistant, entity_id: str) -> GatewayEntry | None
     if known is None or not known.unique_id.endswith(f"_{Kind.ON_OFF}"):
         return None
     entry = source_of(hass, known)
-    if entry and entry.data[CONF_SYSTEM] == WEMO:
-        # A bulb or a Maker is served like any other entity.
-        return entry if plug_of(entry.data).type else None
-    return entry if entry and entry.data[CONF_SYSTEM] == OPEN_WEMO else None
+    return entry if entry and connects_plugs(entry) else None
 
 
 @callback
