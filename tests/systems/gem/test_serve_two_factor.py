@@ -5,6 +5,7 @@ import re
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
+from custom_components.gateway_bridge.protocols.gem.server import login
 from homeassistant.exceptions import HomeAssistantError
 from tests.serve.common import coming_from, complaints
 
@@ -40,8 +41,7 @@ async def test_code_works_once_in_any_letter_case(api, ask):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "guesses", "opens"),
-    [(299, 4, True), (300, 0, False), (-300, 0, False), (0, 5, False)],
+    ("seconds", "guesses", "opens"), [(299, 4, True), (300, 0, False), (0, 5, False)]
 )
 async def test_code_expires_after_five_minutes_or_five_wrong_tries(
     api, ask, clock, seconds, guesses, opens
@@ -52,6 +52,14 @@ async def test_code_expires_after_five_minutes_or_five_wrong_tries(
         with coming_from(f"192.168.1.{guess}"):
             assert await api.log_in(two_factor_token="000000") == WRONG
     assert ("token" in await api.log_in(two_factor_token=code)) is opens
+
+
+async def test_code_from_a_clock_that_ran_ahead_ends_with_the_correction(
+    api, ask, clock, monkeypatch
+):
+    code = await ask()
+    monkeypatch.setattr(login, "time", lambda: clock.now - 86400)
+    assert await api.log_in(two_factor_token=code) == WRONG
 
 
 async def test_new_code_or_password_invalidates_the_old_code(hass, api, ask):
