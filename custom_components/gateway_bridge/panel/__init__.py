@@ -2,10 +2,10 @@
 
 from homeassistant.core import HomeAssistant
 
-from . import callers
+from . import activity, callers
 from .sidebar import async_setup_sidebar
 
-VIEWS = (callers,)
+VIEWS = (callers, activity)
 """The modules that hold the commands, one for each view."""
 
 

@@ -1,6 +1,7 @@
 /** The panel's views, in the order of their tabs. */
 
+import { ActivityView } from "./activity/view.js";
 import { CallersView } from "./callers/view.js";
 
 /** @type {import("./shared/view.js").ViewClass[]} */
-export const VIEWS = [CallersView];
+export const VIEWS = [CallersView, ActivityView];

@@ -9,7 +9,7 @@ import { viewUrl } from "../shared/view.js";
 /** @import { Caller } from "./types.js" */
 
 /** The name that the server gives the caller that needs no key, until it is renamed. */
-const NETWORKS_NAME = "Allowed networks";
+export const NETWORKS_NAME = "Allowed networks";
 const TONES = {
   active: "success",
   expired: "error",

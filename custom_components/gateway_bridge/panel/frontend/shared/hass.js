@@ -28,11 +28,14 @@
  * @property {Connection} connection
  * @property {string} language
  * @property {Locale} locale
- * @property {{time_zone: string}} config
+ * @property {{time_zone: string, unit_system: {temperature: string}}} config
  * @property {Record<string, State | undefined>} states
  * @property {Record<string, {name: string} | undefined>} areas
  * @property {(message: object) => Promise<any>} callWS
  * @property {(key: string, values?: object) => string} localize
+ * @property {(state: State, value?: string) => string} formatEntityState
+ * @property {(state: State, attribute: string, value?: unknown) => string}
+ *   formatEntityAttributeValue
  * @property {(category: string, domain: string) => Promise<Hass["localize"]>}
  *   loadBackendTranslation
  */
