@@ -141,6 +141,8 @@ async def test_chart_covers_the_last_hour_and_moves_on(
     ):
         row = record(client_id="old", time=now - minutes * 60, outcome=outcome)
         history_of(hass, api).add(row)
+    # The applied part of a failed bulk write is no request of its own.
+    history_of(hass, api).add(record(client_id="old", time=now, is_part=True))
     socket = await open_socket()
     await socket.call("activity/subscribe", client_id="old")
     oldest, *between, newest = (await socket.event())["minutes"]

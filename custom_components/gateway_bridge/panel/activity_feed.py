@@ -39,6 +39,8 @@ class _Chart:
         self._refusals = Counter[int]()
 
     def count(self, row: Row) -> None:
+        if row.is_part:
+            return
         minute = _minute(row.time)
         self._requests[minute] += 1
         self._refusals[minute] += outcome_of(row) == Outcome.REFUSED

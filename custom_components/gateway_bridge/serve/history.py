@@ -56,6 +56,7 @@ class Row(NamedTuple):
     """What was sent to each entity that the request acted on."""
     outcome: str | None = None
     error: str | None = None
+    is_part: bool = False
 
     @property
     def is_granted(self) -> bool:
@@ -176,7 +177,9 @@ class History:
 
     def add(self, visit: RequestRecord) -> None:
         """Record a request."""
-        row = Row(*visit[:10], _values(visit), visit.outcome.value, visit.error)
+        row = Row(
+            *visit[:10], _values(visit), visit.outcome.value, visit.error, visit.is_part
+        )
         self._keep(row)
         for watcher in self.watchers:
             watcher(row)
