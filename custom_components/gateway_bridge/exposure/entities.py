@@ -52,6 +52,15 @@ def served_id(entity_id: str, entry: er.RegistryEntry | None) -> str:
     return str(uuid5(_NAMESPACE, entry.id if entry else entity_id))
 
 
+def entities_by_served_id(hass: HomeAssistant) -> dict[str, str]:
+    """Return every entity's id, by its `served_id`."""
+    registry = er.async_get(hass)
+    return {
+        served_id(entity_id, registry.async_get(entity_id)): entity_id
+        for entity_id in {*registry.entities, *hass.states.async_entity_ids()}
+    }
+
+
 @dataclass(frozen=True, slots=True)
 class _TrackedEntity:
     device_id: str
@@ -72,10 +81,12 @@ class ExposedEntities(EntitySource):
         settle: bool = True,
         id_of: Callable[[str, er.RegistryEntry | None], str] = served_id,
         group_id_of: Callable[[str], str] = str,
+        has_channel: Callable[[str], bool] = lambda _: False,
     ) -> None:
         """Prepare to expose the entities that an entry's API supports (`offer`).
 
         With `settle`, a write waits briefly until the entity's state shows the change.
+        `has_channel` takes a registry id, or the entity id of an unregistered entity.
         """
         super().__init__()
         self._hass = hass
@@ -86,6 +97,7 @@ class ExposedEntities(EntitySource):
         self._wait_for_state = settle
         self._id_of = id_of
         self._group_id_of = group_id_of
+        self._has_channel = has_channel
         self._sources = StreamSources(
             hass, entry, lambda entity_id: self._queue_review([entity_id])
         )
@@ -329,14 +341,20 @@ class ExposedEntities(EntitySource):
     def _should_expose(self, entity_id: str, entry: er.RegistryEntry | None) -> bool:
         hass = self._hass
         is_supported = (
-            self._supported.has_domain_of(entity_id)
-            and entity_id not in self._skipped_doors
-        )
+            self._supported.has_domain_of(entity_id) or self._is_part(entity_id)
+        ) and entity_id not in self._skipped_doors
         if not (is_supported and self._selection.includes(hass, entity_id, entry)):
             return False
         return entry is None or not (
             entry.disabled
             or would_loop(hass, entry, self._entry.entry_id, self._installation)
+        )
+
+    def _is_part(self, entity_id: str) -> bool:
+        """Return whether an entity is a channel of an assigned id, such as a setting."""
+        entry = self._registry.async_get(entity_id)
+        return self._supported.can_be_part(entity_id) and self._has_channel(
+            entry.id if entry else entity_id
         )
 
     def _update_device(self, device_id: str, entity_id: str) -> None:
@@ -357,7 +375,11 @@ class ExposedEntities(EntitySource):
             and old.category is device.category
             and old.capabilities == device.capabilities
         )
-        is_carried = same_capabilities or self._supported.carries(device)
+        is_carried = (
+            same_capabilities
+            or self._supported.carries(device)
+            or self._is_part(entity_id)
+        )
         if is_carried and not self._is_held_back(device_id):
             is_camera = device.category is Category.CAMERA
             self._put(self._with_stream(device, entity_id) if is_camera else device)

@@ -65,10 +65,15 @@ async def async_check_picks(
         if (entry := registry.async_get(entity_id))
         and would_loop(hass, entry, entry_id, installation)
     ]
+    # An assigned id may have selected a setting, which the form could not have added.
+    saved = hass.config_entries.async_get_entry(entry_id or "")
+    parts = set(
+        filter(offer.can_be_part, saved.options.get(CONF_ENTITIES, ()) if saved else ())
+    )
     unsupported = [
         entity_id
         for entity_id in entity_ids
-        if not _is_supported(hass, offer, entity_id)
+        if entity_id not in parts and not _is_supported(hass, offer, entity_id)
     ]
     for error, names in (("would_loop", looping), ("cannot_carry", unsupported)):
         if names:

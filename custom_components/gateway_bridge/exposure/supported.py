@@ -20,6 +20,12 @@ class SupportedEntities:
     """The domains that release 0.1.0 did not support on this API."""
     new_kinds: tuple[Kind, ...] = ()
     """Likewise the measurements, in domains that it did support."""
+    part_domains: tuple[str, ...] = ()
+    """The domains whose other entities can still be a channel of an assigned id."""
+
+    def can_be_part(self, entity_id: str) -> bool:
+        """Return whether an entity can be a channel, even if it is not supported."""
+        return entity_id.partition(".")[0] in self.part_domains
 
     def has_domain_of(self, entity_id: str) -> bool:
         """Return whether an entity is in a supported domain."""

@@ -86,6 +86,7 @@ class EntryServerContext:
             offer=offer,
             id_of=self.ids.id_of,
             group_id_of=self.ids.group_id_of,
+            has_channel=lambda entity: entity in self.id_store.with_channel,
         )
         self.history = History(hass, entry)
         self.journal = Journal(hass, entry, self.storage)
@@ -182,8 +183,9 @@ class EntryServerContext:
             for known in (registry.async_get(entity_id),)
         )
         await self.journal.async_make("withdraw", {**first, "others": others})
-        self.async_apply_options()
-        self.home.async_settle()
+        with self.home.changing_to(self.home.assigned):
+            self.async_apply_options()
+            self.home.async_settle()
 
     def _exclude(self, change: Mapping[str, Any]) -> None:
         # The entity may have been renamed since. If a power cut lost its registry

@@ -5,7 +5,7 @@ from typing import Any
 
 from homeassistant.exceptions import ServiceValidationError
 
-from ..const import CONF_CONTRACT, CONF_SYSTEM, DOMAIN
+from ..const import CONF_CONTRACT, CONF_ENTITIES, CONF_SYSTEM, DOMAIN
 from ..coordinator import GatewayEntry
 from ..model import InvalidValueError
 from ..protocols.serving import Server
@@ -160,7 +160,15 @@ class IdAdmin:
             plan = self._plan(entities)
             plan.take_over(wishes, may_clash=not from_gateway)
             if not dry_run:
+                before = self._context.home.assigned
                 await self._async_apply(entities, plan, wishes, replace, without_id)
+                await self._server.forget_names(
+                    [
+                        key
+                        for key, assigned in plan.table.items()
+                        if assigned.name != before.get(key, AssignedId()).name
+                    ]
+                )
         return report | {"conflicts": [c._asdict() for c in plan.conflicts]}
 
     async def _async_wait_until_ready(self) -> None:
@@ -191,7 +199,7 @@ class IdAdmin:
     ) -> Obstacle | None:
         if (entity_id := row["entity_id"]) is None:
             return Obstacle.NO_ENTITY
-        if (obstacle := entities.obstacle(entity_id)) and strict:
+        if (obstacle := entities.obstacle(entity_id, row["channel"])) and strict:
             raise _refusal(_OBSTACLE_ERRORS[obstacle], entity_id=entity_id)
         return obstacle
 
@@ -243,19 +251,17 @@ class IdAdmin:
             for wish in wishes
             if wish.part and context.exposed.is_picked(wish.part.device_id)
         }
-        await context.id_store.async_save(
-            plan.table,
-            [
-                entity_id
-                for entity_id in (*granted, *without_id)
-                if entity_id not in served
-            ],
-            [
-                entity_id
-                for part in plan.displaced()
-                if part.added and (entity_id := entities.entity_id(part.device_id))
-            ],
-        )
+        select = [name for name in (*granted, *without_id) if name not in served]
+        deselect = [
+            entity_id
+            for part in plan.displaced()
+            if part.added and (entity_id := entities.entity_id(part.device_id))
+        ]
+        selected = [*selection.entities.union(select).difference(deselect)]
+        errors = self._contract.clean({**context.options, CONF_ENTITIES: selected})
+        if select and (error := errors.get(CONF_ENTITIES)):
+            raise _refusal(error)
+        await context.id_store.async_save(plan.table, select, deselect)
         with context.home.changing_to(plan.table):
             context.async_apply_options()
             context.exposed.async_settle()

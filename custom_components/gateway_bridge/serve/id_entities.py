@@ -7,7 +7,7 @@ from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.helpers import entity_registry as er
 
 from ..exposure import mapping
-from ..exposure.entities import served_id
+from ..exposure.entities import entities_by_served_id
 from ..exposure.selection import EntitySelection, guards_access, would_loop
 from ..exposure.supported import SupportedEntities
 from ..model import Device
@@ -64,7 +64,7 @@ class IdEntities:
             self._devices[entity_id] = exposed or self._describe(entity_id)
         return self._devices[entity_id]
 
-    def obstacle(self, entity_id: str) -> Obstacle | None:
+    def obstacle(self, entity_id: str, channel: str | None = None) -> Obstacle | None:
         """Return why an entity cannot be served at all."""
         context = self._context
         known = self._registry.async_get(entity_id)
@@ -77,6 +77,8 @@ class IdEntities:
             return Obstacle.WOULD_LOOP
         if known and known.disabled:
             return Obstacle.DISABLED
+        if channel and self._supported.can_be_part(entity_id):
+            return None
         if not self._supported.has_domain_of(entity_id):
             return Obstacle.UNSUPPORTED
         # An unavailable entity may not show all that it can do.
@@ -122,8 +124,4 @@ class IdEntities:
 
     @cached_property
     def _all_entities(self) -> dict[str, str]:
-        entity_ids = {*self._registry.entities, *self._hass.states.async_entity_ids()}
-        return {
-            served_id(entity_id, self._registry.async_get(entity_id)): entity_id
-            for entity_id in entity_ids
-        }
+        return entities_by_served_id(self._hass)

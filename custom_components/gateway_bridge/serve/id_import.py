@@ -6,6 +6,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ..coordinator import GatewayEntry
+from ..exposure.entities import entities_by_served_id
 from ..protocols.serving.id_rules import IdRules, ServedId
 
 
@@ -35,6 +36,11 @@ async def async_read_source(
             er.async_get(hass), source.entry_id
         )
     }
+    published = (
+        entities_by_served_id(hass)
+        if any(old.published_id for old in old_devices)
+        else {}
+    )
     rows: list[IdRow] = []
     for old in old_devices:
         unique_ids = {
@@ -46,6 +52,8 @@ async def async_read_source(
             for unique_id, channel in unique_ids.items()
             if unique_id in entity_ids
         ]
+        if entity_id := published.get(old.published_id or ""):
+            found = [(entity_id, "")]
         rows += (
             IdRow(
                 entity_id=entity_id,

@@ -27,6 +27,11 @@ _ROW = vol.Schema(
 )
 
 
+def _with_channel(table: Mapping[str, AssignedId]) -> set[str]:
+    parts = (part for assigned in table.values() for part in assigned.parts)
+    return {part.entity for part in parts if part.channel}
+
+
 class IdStore:
     """Saves the table of ids first, and then the selection that goes with it."""
 
@@ -44,6 +49,8 @@ class IdStore:
         self._stored: Section[dict[str, Any]] = storage.section("assigned_ids", _ROW)
         self.lock = asyncio.Lock()
         """Held from planning a change until it is applied."""
+        self.with_channel = _with_channel(self.read())
+        """The entities that are a channel of an id, as `Part.entity` names them."""
         journal.register("select", self._select)
 
     def read(self) -> dict[str, AssignedId]:
@@ -83,6 +90,7 @@ class IdStore:
                     "parts": [list(part) for part in assigned.parts],
                     "shape": assigned.shape,
                 }
+        self.with_channel = _with_channel(table)
 
     def _refer(self, entity_ids: Collection[str]) -> dict[str, str]:
         registry = er.async_get(self._hass)

@@ -1,6 +1,10 @@
 """Numbers and selects, and the helpers of the same two kinds."""
 
-from homeassistant.const import ATTR_OPTION, SERVICE_SELECT_OPTION
+from homeassistant.const import (
+    ATTR_OPTION,
+    ATTR_UNIT_OF_MEASUREMENT,
+    SERVICE_SELECT_OPTION,
+)
 from homeassistant.core import HomeAssistant, State
 
 from ...model import Capability, Category, Key, Kind, Values
@@ -17,6 +21,7 @@ def read_number(hass: HomeAssistant, state: State) -> MappedState:
         writable=True,
         minimum=as_number(state.attributes.get("min")),
         maximum=as_number(state.attributes.get("max")),
+        unit=state.attributes.get(ATTR_UNIT_OF_MEASUREMENT),
     )
     values = {_NUMBER: as_number(state.state)}
     return MappedState(Category.SENSOR, {_NUMBER: capability}, values)

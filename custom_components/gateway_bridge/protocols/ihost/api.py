@@ -81,6 +81,8 @@ class IHostApi:
         path: str,
         json: Any = None,
         query: Mapping[str, str] | None = None,
+        *,
+        version: int | None = None,
     ) -> Reply:
         """Send a request with the token, and return the raw reply."""
         if self._must_identify and self._mac:
@@ -89,7 +91,7 @@ class IHostApi:
         try:
             return await self.transport.request(
                 method,
-                f"/open-api/v{self.version}/rest{path}",
+                f"/open-api/v{version or self.version}/rest{path}",
                 json=json,
                 query=query,
                 headers=headers,
@@ -102,10 +104,10 @@ class IHostApi:
         """Send a request with the token, and return the reply's `data`."""
         return unwrap(await self.send(method, path, json))
 
-    async def list_devices(self) -> list[Any]:
-        """Return the rows of the device list."""
+    async def list_devices(self, *, version: int | None = None) -> list[Any]:
+        """Return the rows of the device list, by default in the newest API version."""
         try:
-            data = await self.call("GET", "/devices")
+            data = unwrap(await self.send("GET", "/devices", version=version))
         except RejectedError as err:
             # This request has no parameters. An NSPanel Pro is assumed to give the
             # error when it is signed out of eWeLink.

@@ -56,6 +56,8 @@ class OldDevice(NamedTuple):
     """The device in the connection's client."""
     channels: Mapping[Key, str]
     """The key of each entity to import, and the channel that the entity gets."""
+    published_id: str | None = None
+    """For an entity that this installation published to the gateway, its device id."""
 
 
 def is_control(device: Device) -> bool:

@@ -27,6 +27,7 @@ from ...helpers.notifications import async_text
 from ...helpers.tasks import entry_spawn
 from ...model import RejectedError, UnsupportedError
 from ...protocols.ihost.server import Health, IHostServer, LinkRequest, Script, carries
+from ...protocols.ihost.server.ids import IHostIds
 from ...protocols.ihost.server.tokens import link_details
 from ...protocols.serving import digest
 from ...serve.context import EntryServerContext
@@ -177,6 +178,7 @@ CONTRACT = Contract(
     create=_create_server,
     carries=carries,
     domains=(*THIRD_PARTY.domains, "camera", "alarm_control_panel"),
+    part_domains=("sensor", "select", "input_select", "number", "input_number"),
     adapt=THIRD_PARTY.adapt,
     new_domains=THIRD_PARTY.new_domains,
     new_kinds=THIRD_PARTY.new_kinds,
@@ -193,5 +195,6 @@ CONTRACT = Contract(
     clean=_validate_options,
     reload_on=(CONF_ANNOUNCE,),
     subentries={CONF_TOKEN: IHostTokenFlow},
+    id_rules=IHostIds(),
     new_caller=link_details,
 )

@@ -20,9 +20,12 @@ from ....model import (
     Kind,
     Motor,
     ThermostatMode,
+    UnsupportedError,
     Value,
+    Values,
 )
 from .. import wire
+from ..wire.shapes import Layout
 
 _ON_OFF = Key(Kind.ON_OFF)
 _POSITION = Key(Kind.POSITION)
@@ -41,8 +44,14 @@ _HVAC_MODES: Mapping[Value, HvacMode] = {
 }
 
 
-def present(device: Device, version: int) -> Device:
-    """Return a device with the capabilities that callers expect of its type."""
+def present(device: Device, version: int, layout: Layout | None = None) -> Device:
+    """Return a device with the capabilities that callers expect of its type.
+
+    `layout` is that of an imported device.
+    """
+    if layout and _MODE in layout.bindings:
+        # If the old thermostat had a `power` of its own, ECO did not stand for off.
+        return _as_thermostat(device, off_is_eco=_ON_OFF not in layout.bindings)
     if _POSITION in device.capabilities:
         return _as_curtain(device)
     # Version 2 has a category for air conditioners; version 1 has only thermostats.
@@ -53,21 +62,33 @@ def present(device: Device, version: int) -> Device:
     return device
 
 
+def bind(shown: Device, version: int, layout: Layout | None) -> wire.Bindings:
+    """Return the bindings for the result of `present`."""
+    return layout.bind(shown, version) if layout else wire.bind(shown, version)
+
+
 def parse_command(
-    device: Device, version: int, state: Mapping[str, Any], *, eco_is_off: bool = False
+    device: Device,
+    version: int,
+    state: Mapping[str, Any],
+    *,
+    eco_is_off: bool = False,
+    layout: Layout | None = None,
 ) -> dict[Key, Value]:
     """Turn a command for the result of `present` into values for the entity.
 
     With `eco_is_off`, `ECO` turns the thermostat off even if it has an eco preset.
     """
-    shown = present(device, version)
+    shown = present(device, version, layout)
     if _CALIBRATING in shown.capabilities:
         # A caller may send back the state that it read, with a new percentage.
         state = dict(item for item in state.items() if item != _CALIBRATED)
-    values = wire.parse_command(shown, wire.bind(shown, version), state)
+    values = wire.parse_command(shown, bind(shown, version, layout), state)
+    if layout:
+        _check_imported(device, shown, values)
     if _POSITION in values and not device.capabilities[_POSITION].writable:
         values[_MOTOR] = _motor_command(device, values.pop(_POSITION))
-    if _ECO_TARGET in values:
+    if _ECO_TARGET in values and _ECO_TARGET not in device.capabilities:
         # The entity has only one target. Outside ECO mode, a frost protection
         # temperature would overwrite the normal one.
         if values.get(_MODE, shown.state[_MODE]) != ThermostatMode.ECO:
@@ -89,9 +110,25 @@ def parse_command(
     return values
 
 
+def _check_imported(device: Device, shown: Device, values: Values) -> None:
+    """Refuse what the old device could do, but its entities cannot."""
+    for key, value in values.items():
+        if (capability := shown.capabilities.get(key)) is None:
+            raise UnsupportedError(f"no entity of this device provides its {key.kind}")
+        capability.check(key, value)
+    mode = values.get(_MODE, device.state.get(_MODE))
+    if _TARGET in values and mode == ThermostatMode.ECO:
+        # The entity has one target, which is now the frost protection temperature.
+        raise InvalidValueError(
+            "state.thermostat-target-setpoint.manual-mode", "set only outside ECO mode"
+        )
+
+
 def _as_curtain(device: Device) -> Device:
     position = device.capabilities[_POSITION]
     if position.writable:
+        if _CALIBRATING in device.capabilities:
+            return device
         return _with_capability(device, _CALIBRATING, READ_ONLY, False)
     # Do not report it as calibrated. Homebridge then sends only 0 and 100.
     if any(command in _options(device, _MOTOR) for command in _ENDS.values()):
@@ -99,7 +136,7 @@ def _as_curtain(device: Device) -> Device:
     return _with_capability(device, _POSITION, position, device.state.get(_POSITION))
 
 
-def _as_thermostat(device: Device) -> Device:
+def _as_thermostat(device: Device, *, off_is_eco: bool = True) -> Device:
     modes = _options(device, _MODE)
     mode = device.state.get(_MODE)
     if _HVAC in device.capabilities:
@@ -111,7 +148,7 @@ def _as_thermostat(device: Device) -> Device:
             mode = ThermostatMode.AUTO if is_auto else ThermostatMode.MANUAL
     if _ON_OFF in device.capabilities and ThermostatMode.ECO not in modes:
         modes += (ThermostatMode.ECO,)
-    if device.state.get(_ON_OFF) is False:
+    if off_is_eco and device.state.get(_ON_OFF) is False:
         mode = ThermostatMode.ECO
     device = _with_capability(
         device, _MODE, Capability(writable=bool(modes), options=modes), mode
@@ -120,7 +157,7 @@ def _as_thermostat(device: Device) -> Device:
         # Callers read the setpoint of the current mode. An entity has only one target,
         # so show that target for every mode.
         for other in modes:
-            if (key := Key(Kind.TARGET_TEMPERATURE, other)) != _TARGET:
+            if (key := Key(Kind.TARGET_TEMPERATURE, other)) not in device.capabilities:
                 setpoint = replace(target, writable=key == _ECO_TARGET)
                 device = _with_capability(
                     device, key, setpoint, device.state.get(_TARGET)

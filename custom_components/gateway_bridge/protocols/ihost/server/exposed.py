@@ -1,6 +1,6 @@
 """The exposed entities as iHost devices, with the names and tags that callers set."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypedDict, assert_never
@@ -19,12 +19,15 @@ from ....model import (
     Pressed,
     Removed,
     Section,
+    UnsupportedError,
     Updated,
 )
 from ...serving import Access, ApiRequest, EntitySource, ServerContext
+from ...serving.id_rules import Shape
 from .. import wire
+from ..wire.shapes import Layout
 from .broadcaster import DeviceBroadcaster, DeviceEvent
-from .conventions import parse_command, present
+from .conventions import bind, parse_command, present
 from .tags import merge_tags
 
 
@@ -34,6 +37,7 @@ class _Notes(TypedDict, total=False):
 
 
 _NOTES = vol.Schema({"name": str, "tags": dict})
+_DESCRIPTION = ("display_category", "capabilities", "tags")
 
 
 class ExposedDevices:
@@ -61,6 +65,8 @@ class ExposedDevices:
         """Every view of these entities. They share the names and tags."""
         self._views.append(self)
         self._broadcaster = feed
+        self._assigned = host.home.assigned
+        """The assigned ids that callers have been told of."""
         self._ids = {
             device.id: None
             for device in self._entities.devices.values()
@@ -91,10 +97,17 @@ class ExposedDevices:
     def row(self, serial: str, version: int) -> dict[str, Any]:
         """Return a device's row in the device list."""
         device = self._with_stored_name(self._require(serial))
+        shape = self._shape(serial)
+        shown = present(device, version, self._layout(serial))
+        tags = self._notes.data.get(serial, {}).get("tags", {})
         return {
             "serial_number": serial,
-            **wire.write_device(present(device, version), version),
-            "tags": self._notes.data.get(serial, {}).get("tags", {}),
+            **(
+                wire.shapes.write(shape, shown, version)
+                if shape
+                else wire.write_device(shown, version)
+            ),
+            "tags": shape.get("tags", {}) | tags,
             "online": device.online,
         }
 
@@ -114,13 +127,22 @@ class ExposedDevices:
         device = call.target(self._require(serial).id)
         if "name" in body or "tags" in body:
             call.need(Access.MANAGE)
+        layout = self._layout(serial)
+        values = parse_command(
+            device,
+            version,
+            body.get("state", {}),
+            eco_is_off=eco_is_off and not layout,
+            layout=layout,
+        )
         for field in ("configuration", "capabilities"):
-            if body.get(field):
+            if body.get(field) and not (layout and field == "capabilities"):
                 raise InvalidValueError(
                     field, "left out for this device: it has no calibration or settings"
                 )
-        state = body.get("state", {})
-        values = parse_command(device, version, state, eco_is_off=eco_is_off)
+        if layout and (changes := body.get("capabilities")):
+            call.need(Access.MANAGE)
+            values |= wire.settings.parse_changes(layout.forms[version].row, changes)
         if "tags" in body:
             merge_tags(self._notes.data.get(serial, {}).get("tags", {}), body["tags"])
         if values:
@@ -133,12 +155,49 @@ class ExposedDevices:
         row = self.row(serial, version)
         if not any(wire.entries(row, name)):
             raise InvalidValueError("capability", "one of this device's")
-        self._require(serial).check({})
+        device = self._require(serial)
+        if layout := self._layout(serial):
+            shown = present(device, version, layout)
+            if not any(
+                binding.trait.capability == name and key in shown.capabilities
+                for key, binding in layout.bind(shown, version).items()
+            ):
+                raise UnsupportedError(f"no entity of this device provides its {name}")
+        device.check({})
         return row["state"].get(name, {})
 
     async def delete(self, serial: str) -> None:
         """Stop exposing a device through this API."""
         await self._context.withdraw(self._require(serial).id)
+
+    async def carry_over(self, moves: Mapping[str, str]) -> None:
+        """Move names and tags to new serial numbers, and announce changed shapes."""
+        before = self._assigned
+        self._assigned = self._context.home.assigned
+        for serial, old in before.items():
+            if old.shape != self._shape(serial):
+                for view in self._views:
+                    view._announce(serial, _DESCRIPTION)  # noqa: SLF001
+        for old_serial, serial in moves.items():
+            if moved := self._notes.data.get(old_serial):
+                # The new serial number's own notes win.
+                await self._save(serial, moved | self._notes.data.get(serial, {}))
+                await self._save(old_serial, {})
+
+    async def forget_names(self, serials: Iterable[str]) -> None:
+        """Drop the names that callers gave to some devices."""
+        for serial in serials:
+            if "name" in (notes := self._notes.data.get(serial, {}).copy()):
+                del notes["name"]
+                await self._save(serial, notes)
+
+    def _shape(self, serial: str) -> Shape:
+        assigned = self._context.home.assigned.get(serial)
+        return assigned.shape if assigned else {}
+
+    def _layout(self, serial: str) -> Layout | None:
+        shape = self._shape(serial)
+        return wire.shapes.layout_of(shape) if shape else None
 
     def _require(self, serial: str) -> Device:
         if serial not in self._ids:
@@ -156,15 +215,29 @@ class ExposedDevices:
                 notes["name"] = body["name"]
             if "tags" in body:
                 notes["tags"] = merge_tags(old.get("tags", {}), body["tags"])
+        self._on_saved(device.id, old, notes)
+
+    async def _save(self, serial: str, notes: _Notes) -> None:
+        async with self._notes.edit() as all_notes:
+            old = all_notes.pop(serial, {})
+            if notes:
+                all_notes[serial] = notes
+        self._on_saved(serial, old, notes)
+
+    def _on_saved(self, serial: str, old: _Notes, notes: _Notes) -> None:
         # Compare as JSON, because in Python 1 == True.
         retagged = orjson.dumps(notes.get("tags")) != orjson.dumps(old.get("tags"))
         for view in self._views:
-            view._on_notes(device.id, old, retagged)  # noqa: SLF001
+            view._announce(serial, ("tags",) if retagged else (), old)  # noqa: SLF001
 
-    def _on_notes(self, serial: str, old: _Notes, retagged: bool) -> None:
-        if current := self._entities.devices.get(serial):
-            before = replace(current, name=old.get("name", current.name))
-            self._notify(Updated(self._with_stored_name(current), before), retagged)
+    def _announce(
+        self, serial: str, fields: Sequence[str], old: _Notes | None = None
+    ) -> None:
+        """Announce some fields of a row, and its name if that differs from `old`'s."""
+        if serial in self._ids:
+            current = self._entities.devices[serial]
+            before = replace(current, name=(old or {}).get("name", current.name))
+            self._notify(Updated(self._with_stored_name(current), before), fields)
 
     def _with_stored_name(self, device: Device) -> Device:
         name = self._notes.data.get(device.id, {}).get("name")
@@ -172,7 +245,10 @@ class ExposedDevices:
 
     def _on_change(self, change: Change) -> None:
         device = change.device
-        if not _is_listed(device):
+        if isinstance(change, Updated) and _is_listed(change.old) != _is_listed(device):
+            # The serial number has moved from or to an alarm panel.
+            change = Added(device) if _is_listed(device) else Removed(change.old)
+        elif not _is_listed(device):
             return
         if isinstance(change, Added):
             self._ids[device.id] = None
@@ -182,28 +258,30 @@ class ExposedDevices:
             change = Updated(
                 self._with_stored_name(device), self._with_stored_name(change.old)
             )
-        self._notify(change, False)
+        self._notify(change, ())
 
-    def _notify(self, change: Change, retagged: bool) -> None:
+    def _notify(self, change: Change, fields: Sequence[str]) -> None:
         endpoint = {"serial_number": change.device.id}
-        self._broadcaster.tell(endpoint, partial(self._events, change, retagged))
+        self._broadcaster.tell(endpoint, partial(self._events, change, fields))
 
     def _events(
-        self, change: Change, retagged: bool, version: int
+        self, change: Change, changed: Sequence[str], version: int
     ) -> Iterator[DeviceEvent]:
-        device = present(change.device, version)
+        layout = self._layout(change.device.id)
+        device = present(change.device, version, layout)
+        bindings = bind(device, version, layout)
         match change:
             case Added():
                 yield "addDevice", self.row(device.id, version)
             case Removed():
                 yield "deleteDevice", None
             case Pressed(key=key, gesture=gesture):
-                bindings = wire.bind(device, version)
-                yield "updateDeviceState", wire.write_state(bindings, {key: gesture})
+                if state := wire.write_state(bindings, {key: gesture}):
+                    yield "updateDeviceState", state
             case Updated():
-                old = present(change.old, version)
-                fields = ["tags"] if retagged else []
-                if _shape(device) != _shape(old):
+                old = present(change.old, version, layout)
+                fields = list(changed)
+                if _outline(device, version, layout) != _outline(old, version, layout):
                     fields += ["display_category", "capabilities"]
                 if fields or device.name != old.name:
                     row = self.row(device.id, version)
@@ -215,7 +293,7 @@ class ExposedDevices:
                     yield "updateDeviceOnline", {"online": device.online}
                 # Send one event per capability, because some callers read only the
                 # first.
-                for state in wire.state_changes(device, old, version):
+                for state in wire.state_changes(device, old, version, bindings):
                     yield "updateDeviceState", state
             case _:
                 assert_never(change)
@@ -225,5 +303,8 @@ def _is_listed(device: Device) -> bool:
     return device.category is not Category.ALARM
 
 
-def _shape(device: Device) -> tuple[object, ...]:
+def _outline(device: Device, version: int, layout: Layout | None) -> object:
+    """Return what decides a row's category and capabilities."""
+    if layout:
+        return layout.describe(device, version)
     return device.category, device.capabilities, device.text(Kind.STREAM)

@@ -20,6 +20,7 @@ from ....model import (
     Storage,
     StorageError,
 )
+from ...common.origin import mark
 from ...common.tasks import Spawn, spawn_logged
 from ...common.waiting import cancel
 from ...serving import confirm_caller
@@ -94,6 +95,8 @@ class ExternalDeviceStore:
             )
             for serial, record in self._records.data.items()
         }
+        self.is_reserved: Callable[[str], bool] = lambda _: False
+        """Tells whether the owner has assigned a serial number."""
         self._lock = asyncio.Lock()
         self._unsaved = False
         self._closed = False
@@ -110,17 +113,21 @@ class ExternalDeviceStore:
             raise NotFoundError("no such device")
         return external
 
-    def serial_for(self, client_id: str, identity: str) -> str:
+    def serial_for(
+        self, client_id: str, identity: str, origin: str | None = None
+    ) -> str:
         """Return an unused serial number, derived from the caller and the device.
 
         Home Assistant's registries remember deleted devices and entities. A device that
         is registered again gets the same serial number, so it reuses those entries and
-        the registries do not grow.
+        the registries do not grow. `origin` is the installation that the device came from.
         """
         serial = uuid5(NAMESPACE_OID, f"{client_id} {identity}")
-        while str(serial) in self._devices:
+        while True:
+            text = mark(origin, str(serial)) if origin else str(serial)
+            if text not in self._devices and not self.is_reserved(text):
+                return text
             serial = uuid5(serial, "next")
-        return str(serial)
 
     @asynccontextmanager
     async def edit(self) -> AsyncIterator[dict[str, ExternalDevice]]:

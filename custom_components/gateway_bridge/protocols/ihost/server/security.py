@@ -85,9 +85,7 @@ class SecurityModes:
 
     def _on_change(self, change: Change) -> None:
         device = change.device
-        if device.category is not Category.ALARM:
-            return
-        if isinstance(change, Removed):
+        if isinstance(change, Removed) or device.category is not Category.ALARM:
             if self._panel and self._panel.id == device.id:
                 self._panel = None
             return

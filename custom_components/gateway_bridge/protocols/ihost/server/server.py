@@ -1,7 +1,7 @@
 """The iHost API's server: authentication, and the table of routes."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from http import HTTPStatus
 from typing import Any, override
@@ -90,6 +90,7 @@ class IHostServer(Server):
         self.guests = ExternalDevices(
             storage, self._feed, self.clients, hooks.session, spawn=spawn
         )
+        self.guests.roster.is_reserved = lambda serial: serial in host.home.assigned
         self._hardware = Hardware(storage, hooks, lambda: self.on_controls())  # noqa: PLW0108
         self._exposed = ExposedDevices(host, self._feed)
         self._security = SecurityModes(host.home, self._feed)
@@ -172,6 +173,14 @@ class IHostServer(Server):
             version = 1 if "/v1/" in call.path else 2
             return json_response(thirdparty.refusal(None, version, error))
         return failure(error)
+
+    @override
+    async def carry_over(self, moves: Mapping[str, str]) -> None:
+        await self._exposed.carry_over(moves)
+
+    @override
+    async def forget_names(self, device_ids: Sequence[str]) -> None:
+        await self._exposed.forget_names(device_ids)
 
     @override
     def controls(self) -> Values:

@@ -13,7 +13,7 @@ from yarl import URL
 from ....model import GatewayError, InvalidValueError, NotFoundError, StorageError
 from ...common import schema
 from ...common.jsonio import as_dict, dig
-from ...common.origin import mark, origin_of
+from ...common.origin import origin_of
 from ...serving import ApiRequest, Outcome, json_response
 from .. import const, wire
 from ..wire import endpoints, messages
@@ -229,9 +229,9 @@ class ThirdPartyRoutes:
     ) -> dict[str, Any]:
         """Return the list row for a device being registered, with an empty state."""
         third_serial = row["third_serial_number"]
-        serial = self._store.serial_for(call.caller_id, f"device {third_serial}")
-        if origin := origin_of(third_serial):
-            serial = mark(origin, serial)
+        serial = self._store.serial_for(
+            call.caller_id, f"device {third_serial}", origin_of(third_serial)
+        )
         tags = as_dict(old and old.mirror.row["tags"])
         # Add-ons register again at each start. Keep a name that was set since, unless
         # the add-on's own name for the device has changed.

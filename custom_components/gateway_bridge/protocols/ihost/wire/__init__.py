@@ -4,7 +4,7 @@ Only this package knows the API's units and inverted scales. A "row" is one devi
 the iHost's device list, and an "entry" is one item of a row's `capabilities`.
 """
 
-from . import cameras, cards, endpoints, messages, schedules, settings
+from . import cameras, cards, endpoints, messages, schedules, settings, shapes
 from .binding import Bindings, parse_command, read_state, write_commands, write_state
 from .hub import SECURITY_MODES, is_alarm, read_alarm_state, read_runtime, read_security
 from .mirror import CachedDevice, merge_capabilities
@@ -34,6 +34,7 @@ __all__ = [
     "read_state",
     "schedules",
     "settings",
+    "shapes",
     "state_changes",
     "write_commands",
     "write_device",

@@ -11,7 +11,7 @@ from itertools import islice
 import re
 from typing import Any, NamedTuple
 
-from ....model import Capability, InvalidValueError, Key, Kind, Setting, Value
+from ....model import Capability, InvalidValueError, Key, Kind, Setting, Value, Values
 from ...common import schema
 from ...common.jsonio import as_dict, as_list, as_number, as_text, dig, merge
 from .control import Control, Controls, as_words, named_entries, nested
@@ -141,15 +141,17 @@ class _DeviceSetting:
             rule = schema.one_of(*self.choices.values())
         return self.read(schema.check(rule, raw, self.name))
 
+    def write(self, value: Any) -> Any:
+        """Return the API's form of a value."""
+        if self.kind is Kind.SELECT_SETTING:
+            return self.choices[value]
+        return int(value) if isinstance(value, float) and value.is_integer() else value
+
     def request(self, value: Any) -> dict[str, Any]:
         """Return the device update that writes a value."""
         if self.read(value) is None:
             raise InvalidValueError(self.name, f"of type {self.description['type']}")
-        if self.kind is Kind.SELECT_SETTING:
-            value = self.choices[value]
-        elif isinstance(value, float) and value.is_integer():
-            value = int(value)
-        change = nested(self.value_path(self.version), value)
+        change = nested(self.value_path(self.version), self.write(value))
         if (self.name, self.version) == (_CALIBRATION, 2):
             # The vendor's Node-RED node sends this, whatever the device lists.
             change["permission"] = "1010"
@@ -184,6 +186,43 @@ def update(entry: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any
 
 def controls(row: Mapping[str, Any]) -> Controls:
     """Yield a control for each writable number, boolean or enum setting."""
+    for key, capability, setting in _with_keys(row):
+        value = setting.read(setting.description.get("value"))
+        yield key, Control(capability, setting.request, value)
+
+
+def with_values(row: Mapping[str, Any], values: Values) -> list[dict[str, Any]]:
+    """Return a row's capability entries, with any known values of their settings."""
+    changes: dict[int, dict[str, Any]] = {}
+    for key, _, setting in _with_keys(row):
+        value = setting.read(values.get(key))
+        if value is not None and (not setting.choices or value in setting.choices):
+            change = nested(setting.value_path(setting.version), setting.write(value))
+            changes[id(setting.entry)] = merge(changes.get(id(setting.entry)), change)
+    return [merge(entry, changes.get(id(entry), {})) for entry in row["capabilities"]]
+
+
+def parse_changes(row: Mapping[str, Any], changes: list[Any]) -> dict[Key, Value]:
+    """Return the settings that a caller's entries change, or raise if any is unknown."""
+    values: dict[Key, Value] = {}
+    for change in map(as_dict, changes):
+        path = tuple(filter(None, (change.get("capability"), change.get("name"))))
+        known = {
+            key: setting.parse(raw)
+            for key, _, setting in _with_keys(row)
+            if setting.entry_path == path
+            and (raw := dig(change, *setting.value_path(setting.version))) is not None
+        }
+        given = as_dict(change.get("settings")) | as_dict(change.get("configuration"))
+        if not known or len(known) != len(given):
+            raise InvalidValueError("capabilities", "settings that this device has")
+        values |= known
+    return values
+
+
+def _with_keys(
+    row: Mapping[str, Any],
+) -> Iterator[tuple[Key, Capability, _DeviceSetting]]:
     used: set[Setting] = set()
     for setting in islice(_find(row), MAX_SETTINGS):
         capability = setting.capability()
@@ -199,8 +238,7 @@ def controls(row: Mapping[str, Any]) -> Controls:
             channel = known.setting
             used.add(known.setting)
             capability = replace(capability, label=None)
-        value = setting.read(setting.description.get("value"))
-        yield Key(setting.kind, channel), Control(capability, setting.request, value)
+        yield Key(setting.kind, channel), capability, setting
 
 
 def for_device(

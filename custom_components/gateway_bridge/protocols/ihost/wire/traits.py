@@ -149,6 +149,7 @@ TRAITS = (
     Trait(Kind.CALIBRATING, "motor-clb", ("motorClb",), EnumCodec({"calibration": True, "normal": False})),
 
     Trait(Kind.SPEED, "mode", _MODE, FanLevel(), name="fanLevel", categories=("fanLight",), channel="2", versions=(), defaults=FanLevel.LEVELS),
+    Trait(Kind.SPEED, "mode", _MODE, FanLevel(), name="fanLevel", categories=("fanLight",), channel="2"),
     Trait(Kind.SPEED, "mode", _MODE, FanLevel(), name="fanLevel", categories=("fan",), versions=(2,), defaults=FanLevel.LEVELS),
     Trait(Kind.LEVEL, "percentage", ("percentage",), _PERCENT),
     Trait(Kind.SPEED, "percentage", ("percentage",), _PERCENT, versions=(1,)),

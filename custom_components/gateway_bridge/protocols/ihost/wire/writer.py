@@ -25,9 +25,10 @@ _BY_KIND: Mapping[Kind, str] = {
     Kind.HVAC_MODE: "airConditioner",
     Kind.THERMOSTAT_MODE: "thermostat",
     Kind.ON_OFF: "switch",
+    **{kind: category for kind, category, _, _ in DETECTORS},
     Kind.TEMPERATURE: "temperatureSensor",
     Kind.HUMIDITY: "humiditySensor",
-} | {kind: category for kind, category, _, _ in DETECTORS}
+}
 PERMISSIONS = {
     1: {(False, True): "read", (True, False): "write", (True, True): "readWrite"},
     2: {(False, True): "0100", (True, False): "1000", (True, True): "1100"},
@@ -65,10 +66,12 @@ def write_device(
 
 
 def state_changes(
-    device: Device, old: Device, version: int
+    device: Device, old: Device, version: int, bindings: Bindings | None = None
 ) -> Iterator[dict[str, Any]]:
     """Yield a state object for each value that has changed in the API's format."""
-    for key, binding in bind(device, version).items():
+    if bindings is None:
+        bindings = bind(device, version)
+    for key, binding in bindings.items():
         if (value := device.state.get(key)) != (before := old.state.get(key)):
             state = binding.write(value)
             if state and state != binding.write(before):
@@ -76,14 +79,19 @@ def state_changes(
 
 
 def _category(device: Device, version: int) -> str:
-    if device.category is Category.FAN and version > 1:
-        return "fan"
+    if device.category is Category.FAN:
+        if device.capability(Kind.ON_OFF, "2") and not device.capability(Kind.ON_OFF):
+            return "fanLight"
+        if version > 1:
+            return "fan"
     if category := _CATEGORIES.get(device.category):
         return category
     kinds = {key.kind for key in device.capabilities}
     category = next(
         (name for kind, name in _BY_KIND.items() if kind in kinds), "sensor"
     )
+    if category == "temperatureSensor" and Kind.HUMIDITY in kinds:
+        return "temperatureAndHumiditySensor"
     return "thermostat" if (category, version) == ("airConditioner", 1) else category
 
 
@@ -99,7 +107,10 @@ def _bind(
                 name = key.channel if trait.name is ... else trait.name
                 bindings[key] = Binding(trait, name, capability)
                 break
-    return bindings
+    # Several detectors can fit version 1's `detect`. The one of the category gets it.
+    detectors = [key for key, bound in bindings.items() if bound.path == ("detect",)]
+    detectors.sort(key=lambda key: not bindings[key].trait.categories)
+    return {key: bound for key, bound in bindings.items() if key not in detectors[1:]}
 
 
 def _fits(trait: Trait, key: Key, category: str, version: int) -> bool:
