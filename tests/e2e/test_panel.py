@@ -37,10 +37,16 @@ async def module_hass(request, tmp_path_factory):
 
 
 @pytest.fixture
-async def panel(hass, browser):
+def browser_zone():
+    """Return the browser's time zone, by default the home's."""
+    return "UTC"
+
+
+@pytest.fixture
+async def panel(hass, browser, browser_zone):
     """Return a logged-in tab. The entries that the test adds are removed after it."""
     try:
-        async with open_panel(hass, browser) as panel:
+        async with open_panel(hass, browser, timezone_id=browser_zone) as panel:
             yield panel
     finally:
         for entry in await hass.entries():

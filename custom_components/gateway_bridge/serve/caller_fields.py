@@ -151,13 +151,13 @@ def changed_rights(
     for name in _SELECTION:
         if name not in changes:
             continue
-        before = stored.get(name, ())
+        before = set(stored.get(name, ()))
         data[name] = _ids(hass, name, changes[name], before)
         if SCOPE not in changes:
             # Someone who gives a selection means to limit the caller to it. That also
             # holds for an empty one, such as from a template that found nothing.
             data[SCOPE] = SCOPE_SELECTED
-        elif changes[SCOPE] == SCOPE_ALL and set(data[name]) - set(before):
+        elif changes[SCOPE] == SCOPE_ALL and set(data[name]) - before:
             raise CallerFieldError(
                 SCOPE, f"selected if {name} are given", "scope_not_selected"
             )

@@ -3,11 +3,14 @@
 import re
 
 from playwright.async_api import expect
+import pytest
 
-from tests.e2e.frontend import pick, press
+from tests.e2e.frontend import press
 from tests.e2e.harness import wait_until
 from tests.e2e.shell import paste
 from tests.serve.common import IHOST_PREFIX, IHostCaller
+
+from .driver import pick_entity
 
 ENTITIES = ["input_boolean.kettle", "input_boolean.lamp", "input_boolean.safe"]
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -24,6 +27,7 @@ async def create(hass, entry_id, name, **fields):
 class TestCallers:
     """An administrator's jobs, checked against what the callers then get."""
 
+    @pytest.mark.parametrize("browser_zone", ["Asia/Tokyo"])
     async def test_a_caller_from_adding_to_revoking(self, hass, panel):
         entry_id = await hass.serve("ihost", entities=ENTITIES)
         await create(hass, entry_id, "Wall panel")
@@ -35,7 +39,13 @@ class TestCallers:
         await press(panel.area, "Add caller")
         await name.fill("Wall panel")
         await dialog.get_by_role("radio", name="Only the selected").click()
-        await pick(dialog, "Select an entity", "Kettle", "Kettle")
+        await pick_entity(dialog, "Kettle")
+        await dialog.locator("ha-switch").last.click()
+        await dialog.locator("ha-date-input").click()
+        calendar = panel.page.locator("ha-dialog-date-picker")
+        await press(calendar, "Next")
+        await calendar.get_by_text("15", exact=True).click()
+        await press(calendar, "OK")
         await press(dialog, "Add caller")
         await expect(dialog).to_contain_text("already in use")
         await panel.page.keyboard.press("Escape")
@@ -56,14 +66,17 @@ class TestCallers:
         assert await reached() == ["Kettle"]
         guest = panel.row("Guest")
         await expect(guest).to_contain_text("Last used")
+        await expect(guest).to_contain_text(re.compile(r"Until .*15.*(00|12):00"))
 
         # Another tab changes the caller while this one has its form open.
         await press(guest, "Edit Guest")
-        await pick(dialog, "Select an entity", "Lamp", "Lamp")
+        await pick_entity(dialog, "Lamp")
         target = {"config_entry_id": entry_id}
         listed = await hass.call(
             "gateway_bridge.list_clients", return_response=True, **target
         )
+        # The browser is in Tokyo, nine hours ahead of the home.
+        assert listed["clients"][-1]["valid_until"].endswith("-14T15:00:00+00:00")
         await hass.call(
             "gateway_bridge.update_client",
             **target,

@@ -4,6 +4,7 @@ from contextlib import asynccontextmanager
 import json
 import os
 from pathlib import Path
+import re
 
 from playwright.async_api import expect
 
@@ -53,6 +54,15 @@ class Panel:
                     await self.page.screenshot(path=path)
             if size == "phone":
                 assert not await self.area.evaluate(OVERFLOW)
+
+
+async def pick_entity(area, name):
+    """Add an entity in a selector. The picker's roles differ between the frontends."""
+    await area.get_by_text(re.compile("Select an entity|Add entity")).first.click()
+    choices = area.locator("ha-picker-combo-box")
+    await choices.get_by_placeholder("Search").fill(name)
+    await choices.get_by_text(name, exact=True).first.click()
+    await expect(choices).to_have_count(0)
 
 
 @asynccontextmanager

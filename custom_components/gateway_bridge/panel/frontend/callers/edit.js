@@ -11,6 +11,8 @@ import { callerName } from "./row.js";
 /** @import { View } from "../shared/view.js" */
 /** @import { Api, Caller, CallerId, Fields } from "./types.js" */
 
+/** The entity selector draws a picker for each entity, which takes too long for more. */
+const MAX_LISTED = 30;
 const PASSWORD = { text: { type: "password", autocomplete: "new-password" } };
 
 /**
@@ -52,7 +54,8 @@ export async function addCaller(view, api, suggested) {
 export async function editCaller(view, api, id, caller) {
   const { fields: stored } = await call("callers/get", id);
   const name = callerName({ ...caller, name: stored.name });
-  const shown = toForm({ ...stored, name });
+  const isLong = stored.entities.length > MAX_LISTED;
+  const shown = toForm({ ...stored, name, entities: isLong ? [] : stored.entities });
   const before = fromForm(shown);
   const helper = t("callers.help.password");
   await formDialog(view, {
@@ -62,19 +65,38 @@ export async function editCaller(view, api, id, caller) {
     fields: (data) => [
       nameField(api),
       ...(api.has_accounts ? [field("password", PASSWORD, { helper })] : []),
-      ...rightsFields(data),
+      ...rightsFields(data, isLong ? addAndRemoveFields(stored.entities) : undefined),
     ],
     save: (data) => {
-      const edited = Object.entries(fromForm(data)).filter(
-        ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key]),
+      const fields = Object.fromEntries(
+        Object.entries(fromForm(data)).filter(
+          ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key]),
+        ),
       );
-      return call("callers/update", {
-        ...id,
-        fields: Object.fromEntries(edited),
-        opened: Object.fromEntries(LISTS.map((key) => [key, stored[key]])),
-      });
+      // The server removes what is in `opened` and not in `fields`, and adds the reverse.
+      const opened = Object.fromEntries(LISTS.map((key) => [key, shown[key]]));
+      if (data.scope === "selected" && data.removed_entities?.length) {
+        opened.entities = data.removed_entities;
+        fields.entities ??= [];
+      }
+      return call("callers/update", { ...id, fields, opened });
     },
   });
+}
+
+/** @param {string[]} selected */
+function addAndRemoveFields(selected) {
+  const helper = t("callers.help.long_selection", { count: selected.length });
+  return [
+    field(
+      "entities",
+      { entity: { multiple: true } },
+      { label: t("callers.field.added_entities"), helper },
+    ),
+    field("removed_entities", {
+      entity: { multiple: true, include_entities: selected },
+    }),
+  ];
 }
 
 /** @param {Api} api */

@@ -19,11 +19,14 @@ export function field(name, selector, more) {
   return { name, selector, label: t(`callers.field.${name}`), ...more };
 }
 
-/** @param {Data} data */
-export function rightsFields(data) {
+/**
+ * @param {Data} data
+ * @param {Field[]} [entityFields] What to show in place of the list of entities.
+ */
+export function rightsFields(data, entityFields) {
   const skipped = { helper: t("callers.help.selection") };
   const selection = [
-    field("entities", { entity: { multiple: true } }),
+    ...(entityFields ?? [field("entities", { entity: { multiple: true } })]),
     field("labels", { label: { multiple: true } }),
     field("areas", { area: { multiple: true } }, skipped),
   ];
