@@ -2,10 +2,10 @@
 
 from homeassistant.core import HomeAssistant
 
-from . import activity, callers
+from . import activity, callers, timers
 from .sidebar import async_setup_sidebar
 
-VIEWS = (callers, activity)
+VIEWS = (callers, activity, timers)
 """The modules that hold the commands, one for each view."""
 
 

@@ -2,6 +2,7 @@
 
 import { ActivityView } from "./activity/view.js";
 import { CallersView } from "./callers/view.js";
+import { TimersView } from "./timers/view.js";
 
 /** @type {import("./shared/view.js").ViewClass[]} */
-export const VIEWS = [CallersView, ActivityView];
+export const VIEWS = [CallersView, ActivityView, TimersView];
