@@ -1,8 +1,11 @@
 """The frame around the views, and the pieces that they share."""
 
+import json
+
 from playwright.async_api import expect
 
 from tests.e2e.frontend import press
+from tests.e2e.harness import wait_until
 
 from .driver import PHONE
 
@@ -12,12 +15,47 @@ ELEMENTS = [
 ]
 
 
+class Relay:
+    """Passes on the page's messages, or answers as if the integration were not loaded."""
+
+    def __init__(self):
+        self.is_loaded = False
+        self.subscriptions = set()
+
+    def attach(self, page_socket):
+        server = page_socket.connect_to_server()
+
+        def on_message(text):
+            message = json.loads(text)
+            if message["type"].startswith("gateway_bridge/"):
+                if not self.is_loaded:
+                    error = {"code": "unknown_command", "message": "Unknown command."}
+                    refusal = {"type": "result", "success": False, "error": error}
+                    page_socket.send(json.dumps({"id": message["id"], **refusal}))
+                    return
+                self.subscriptions.add(message["id"])
+            self.subscriptions.discard(message.get("subscription"))
+            server.send(text)
+
+        page_socket.on_message(on_message)
+
+    async def is_idle(self):
+        return not self.subscriptions
+
+
 class TestShell:
     """The shell, with the panel as the first page that the tab loads."""
 
-    async def test_panel_loads_what_it_needs_and_works_on_a_phone(self, hass, panel):
+    async def test_panel_from_its_first_load_to_leaving_on_a_phone(self, hass, panel):
         await hass.serve("ihost")
+        relay = Relay()
+        await panel.page.route_web_socket("**/api/websocket", relay.attach)
         await panel.open("no-such-view")
+        await expect(panel.area).to_contain_text("Home Assistant is starting")
+        relay.is_loaded = True
+        await expect(panel.area).to_contain_text("No program has access")
+        await expect(panel.area).not_to_contain_text("Home Assistant is starting")
+
         tab = panel.area.get_by_role("link", name="Callers")
         await expect(tab).to_have_attribute("aria-current", "page")
         missing = "names => names.filter(name => !customElements.get(name))"
@@ -26,4 +64,6 @@ class TestShell:
 
         await panel.page.set_viewport_size(PHONE)
         await press(panel.area, "Sidebar toggle")
-        await expect(panel.page.locator("ha-sidebar")).to_be_in_viewport()
+        assert relay.subscriptions
+        await panel.page.locator("ha-sidebar").get_by_text("Settings").click()
+        await wait_until(relay.is_idle, what="the subscription to end")

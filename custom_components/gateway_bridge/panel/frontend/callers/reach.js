@@ -43,7 +43,7 @@ export async function showReach(view, id, caller) {
       h(
         "div",
         { class: "row" },
-        h("div", {}, name, h("div", { class: "secondary" }, detail)),
+        h("div", {}, name, h("div", { class: "secondary code" }, detail)),
       ),
   });
   list.items = items;

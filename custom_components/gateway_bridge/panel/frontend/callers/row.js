@@ -41,7 +41,7 @@ export function callerRow(caller, buttons) {
     cell([name, status], origin(caller)),
     cell(t(`callers.access.${caller.access}`), entities(caller)),
     cell(validity(caller), budget(caller)),
-    cell(lastUse(caller), caller.last_address),
+    lastUse(caller),
     h("div", { class: "buttons" }, buttons),
   );
 }
@@ -87,8 +87,10 @@ function budget({ requests_per_minute: count, shares_budget_with: name }) {
 }
 
 /** @param {Caller} caller */
-function lastUse({ client_id, last_used: moment }) {
-  if (!moment) return t("callers.row.never_used");
-  const text = t("callers.row.last_used", { time: formatDateTime(moment) });
-  return h("a", { href: viewUrl("activity", { client_id }) }, text);
+function lastUse({ client_id, last_used: moment, last_address: address }) {
+  if (!moment) return cell(t("callers.row.never_used"), null);
+  return cell(
+    h("a", { href: viewUrl("activity", { client_id }) }, formatDateTime(moment)),
+    t("callers.row.last_used", { address: address ?? "" }),
+  );
 }
