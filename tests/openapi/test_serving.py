@@ -86,6 +86,7 @@ async def test_it_is_built_once_while_other_requests_are_answered(api, monkeypat
     assert thread is not threading.current_thread()
 
 
+@pytest.mark.slow
 def test_importing_the_servers_imports_no_description():
     program = """
 import importlib, sys

@@ -101,18 +101,20 @@ def _no_other_connections(hass, api, monkeypatch):
     monkeypatch.setattr(hass.loop, "sock_connect", guarded)
 
 
-@pytest.mark.usefixtures("document", "_no_other_connections")
-async def test_schemathesis_finds_no_fault(api, run, tmp_path, caplog, monkeypatch):
-    # The fuzzer tries wrong credentials too, and must not lock itself out with them.
-    monkeypatch.setattr(LoginThrottle, "FAILURES_PER_MINUTE", 10**9)
-    spare = json.dumps(api.ids["Spare"])
-    (tmp_path / "schemathesis.toml").write_text(f"""
-        [dictionaries.ids]
-        values = {json.dumps(list(api.ids.values()))}
+def fuzzer_settings(api):
+    """Return a schemathesis.toml with real ids, so that requests reach the handlers."""
 
+    def ids(name):
+        known = json.dumps(api.ids.get(name, 0))
+        return f'{{ "path.id" = {known}, "path.serial" = {known} }}'
+
+    return f"""
         [parameters]
-        "path.id" = {{ dictionary = "ids", probability = 0.9 }}
-        "path.serial" = {{ dictionary = "ids", probability = 0.9 }}
+        "path.id" = {json.dumps(api.ids["Washer" if api.name == "open_wemo" else "Lamp"])}
+        "path.serial" = {json.dumps(api.ids["Lamp"])}
+        "body.zone" = {json.dumps(api.ids["Lamp"])}
+        "path.ruleId" = 1
+        "path.capability" = "power"
 
         [checks]
         not_a_server_error.expected-statuses = ["2xx", "3xx", "4xx", 501, 502, 503]
@@ -122,16 +124,41 @@ async def test_schemathesis_finds_no_fault(api, run, tmp_path, caplog, monkeypat
         include-operation-id-regex = "_v1$"
         phases.coverage.enabled = false
 
-        # Leave the other devices for the operations that come later.
-        [[operations]]
-        include-method = "DELETE"
-        parameters = {{ "path.id" = {spare}, "path.serial" = {spare} }}
-
         # Keep the fuzzer away from its own IzoT account.
         [[operations]]
-        include-path = "/api/users/{{id}}/"
-        parameters = {{ "path.id" = {api.ids.get("ann", 0)} }}
-    """)
+        include-tag = "users"
+        parameters = {ids("ann")}
+
+        # Leave the other devices for the operations that come later.
+        [[operations]]
+        include-operation-id-regex = "^delete_(device|datapoint)"
+        parameters = {ids("Spare")}
+
+        [[operations]]
+        include-operation-id-regex = "^update_card"
+        parameters = {ids("Weather")}
+
+        [[operations]]
+        include-operation-id-regex = "^(get_debug_log|query_state)"
+        parameters = {ids("Kettle")}
+
+        [[operations]]
+        include-tag = "timers"
+        parameters = {ids("Pump")}
+    """
+
+
+@pytest.mark.usefixtures("document", "_no_other_connections")
+async def test_schemathesis_finds_no_fault(
+    hass, api, run, tmp_path, caplog, monkeypatch
+):
+    if api.name == "open_wemo":
+        entry = api.admin.entry(api.entry_id)
+        options = {**entry.options, "allow_manage": True}
+        hass.config_entries.async_update_entry(entry, options=options)
+    # The fuzzer tries wrong credentials too, and must not lock itself out with them.
+    monkeypatch.setattr(LoginThrottle, "FAILURES_PER_MINUTE", 10**9)
+    (tmp_path / "schemathesis.toml").write_text(fuzzer_settings(api))
     credential = (
         Api.present(api, api.secret) if api.name == "gem" else api.present(api.secret)
     )
