@@ -4,11 +4,13 @@ import argparse
 import asyncio
 import sys
 
-from . import events, idle, pushing, scale, scopes, serving, wemo
+from . import events, holds, idle, pushing, scale, scopes, serving, wemo
 from .report import Report
 
 GROUPS = {
     "serving": serving.run,
+    "imported": serving.run_imported,
+    "holds": holds.run,
     "scopes": scopes.run,
     "events": events.run,
     "pushing": pushing.run,

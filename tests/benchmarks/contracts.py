@@ -1,6 +1,6 @@
 """Sets up each served API, and builds its list and command requests."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 import json
 import secrets
 
@@ -26,6 +26,7 @@ class Served:
     list_path: str = ""
     commands: list = None
     """The two requests that turn the first switch on and off."""
+    login: dict = field(default_factory=lambda: ACCOUNT)
 
     def request(self, method, path, body=None):
         path = f"/api/{DOMAIN}/{self.name}{path}"
@@ -69,9 +70,9 @@ class Served:
             entities=entities,
             **{"password": login["password"]} if has_accounts else {},
         )
-        caller = replace(self)
+        caller = replace(self, login=login)
         if self.name == "gem":
-            _log_in(caller, login)
+            _log_in(caller)
         elif self.name == "izot":
             caller.headers = {"Authorization": encode_basic_auth(*login.values())}
         else:
@@ -111,9 +112,10 @@ async def _gem(served):
     ]
 
 
-def _log_in(served, login=ACCOUNT):
+def _log_in(served):
     """Start a GEM session, which ends with the entry."""
-    token = json.loads(fetch(served.request("POST", "/api/token", login)))["token"]
+    request = served.request("POST", "/api/token", served.login)
+    token = json.loads(fetch(request))["token"]
     served.headers = {"gem-api-token": token}
 
 
@@ -146,12 +148,31 @@ CONTRACTS = {
 }
 
 
-async def serve(rig, name, entities):
+def _old_ids(name, entities):
+    """Return a row for each entity, with an id such as an old gateway would have."""
+    texts = {"ihost": "00124b00{:08x}", "open_wemo": "uuid:Socket-1_0-2215K{:09d}"}
+    return [
+        {
+            "entity_id": entity_id,
+            "id": texts.get(name, "{}").format(5000 + number),
+            "name": f"Bench {number}",
+        }
+        for number, entity_id in enumerate(entities)
+    ]
+
+
+async def serve(rig, name, entities, *, imported=False):
     """Serve entities, and check that the list and the commands work."""
     port = free_port()
     entry_id = await rig.serve(
-        name, entities=entities, port=port, bind_address=LOOPBACK
+        name, entities=[] if imported else entities, port=port, bind_address=LOOPBACK
     )
+    if imported:
+        await rig.call(
+            f"{DOMAIN}.import_served_ids",
+            config_entry_id=entry_id,
+            ids=_old_ids(name, entities),
+        )
     served = Served(rig, name, entry_id, port)
     served.commands = [
         served.request(*command) for command in await CONTRACTS[name][1](served)

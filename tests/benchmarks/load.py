@@ -1,10 +1,11 @@
 """An HTTP client on bare sockets, so that the server is what is measured.
 
-It blocks, so it is run in a thread. It sends no Accept-Encoding.
+It blocks, so it is run in a thread. It sends only the headers that it is given, and does
+not unpack a compressed reply.
 """
 
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import cycle, islice
 import json
@@ -30,10 +31,18 @@ class Request:
     path: str
     headers: dict = field(default_factory=dict)
     body: object = None
+    """JSON, or bytes to send as they are."""
+    status: int = 200
+    """The status that the reply must have."""
+
+    def with_header(self, name, value, status=200):
+        return replace(self, headers={**self.headers, name: value}, status=status)
 
     @cached_property
     def encoded(self):
-        body = b"" if self.body is None else json.dumps(self.body).encode()
+        body = b"" if self.body is None else self.body
+        if not isinstance(body, bytes):
+            body = json.dumps(body).encode()
         headers = {"Host": f"{LOOPBACK}:{self.port}", **self.headers}
         if self.method != "GET":
             headers |= {"Content-Type": "application/json", "Content-Length": len(body)}
@@ -42,12 +51,15 @@ class Request:
 
 
 class Connection:
-    """A keep-alive connection that reads whole replies, and accepts only status 200."""
+    """A keep-alive connection that reads whole replies, and checks their status."""
 
     def __init__(self, port):
         self.socket = socket.create_connection((LOOPBACK, port), timeout=60)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._buffer = memoryview(bytearray(16 * 1024 * 1024))
+        self._start = b""
+        self.head = b""
+        """The status line and headers of the latest reply."""
 
     def __enter__(self):
         return self
@@ -56,6 +68,7 @@ class Connection:
         self.socket.close()
 
     def send(self, request):
+        self._start = b"HTTP/1.1 %d" % request.status
         self.socket.sendall(request.encoded)
 
     def receive(self):
@@ -63,10 +76,11 @@ class Connection:
         filled = self._fill(0)
         while (end := bytes(self._buffer[:2048][:filled]).find(b"\r\n\r\n")) < 0:
             filled = self._fill(filled)
-        head = bytes(self._buffer[:end])
-        if not head.startswith(b"HTTP/1.1 200"):
+        head = self.head = bytes(self._buffer[:end])
+        if not head.startswith(self._start):
             raise RuntimeError(bytes(self._buffer[:filled][:1000]))
-        total = end + 4 + int(_LENGTH.search(head)[1])
+        length = _LENGTH.search(head)
+        total = end + 4 + (0 if self._start.endswith(b"304") else int(length[1]))
         while filled < total:
             filled = self._fill(filled)
         return self._buffer[end + 4 : total]
@@ -85,6 +99,13 @@ def fetch(request):
     """Return one reply's body."""
     with Connection(request.port) as connection:
         return bytes(connection.exchange(request))
+
+
+def header(request, name):
+    """Return a header of a request's reply."""
+    with Connection(request.port) as connection:
+        connection.exchange(request)
+        return re.search(rf"(?im)^{name}: ([^\r]*)", connection.head.decode())[1]
 
 
 def rate(request):

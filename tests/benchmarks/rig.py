@@ -7,7 +7,7 @@ import tempfile
 
 from tests.e2e.harness import Hass
 
-from .load import Request
+from .load import Request, fetch
 
 
 class Rig(Hass):
@@ -22,6 +22,11 @@ class Rig(Hass):
         """Return a request to Home Assistant's own API."""
         headers = {"Authorization": f"Bearer {self.token}"}
         return Request(self.port, method, path, headers, body)
+
+    def bare(self, like, body):
+        """Have a bare view return some bytes. Return a request like `like` to that view."""
+        fetch(self.own("PUT", "/api/bench/bare", body))
+        return Request(self.port, "GET", "/api/bench/bare", like.headers)
 
     def switching(self, entity_id):
         """Return the requests that turn a switch on and off."""

@@ -6,8 +6,28 @@ import threading
 from time import perf_counter, process_time
 import tracemalloc
 
+from aiohttp import web
+
+from homeassistant.components.http import HomeAssistantView
 from homeassistant.core import SupportsResponse
 from homeassistant.helpers.discovery import async_load_platform
+
+
+class BareView(HomeAssistantView):
+    """The least that any view can do: it checks nothing, and returns fixed bytes."""
+
+    url = "/api/bench/bare"
+    name = "api:bench:bare"
+    requires_auth = False
+    _body = b""
+
+    async def get(self, request):
+        return web.Response(body=self._body, content_type="application/json")
+
+    async def put(self, request):
+        """Set the bytes to return."""
+        self._body = await request.read()
+        return web.Response(text="set")
 
 
 class Instruments:
@@ -70,6 +90,7 @@ class Instruments:
 
 async def async_setup(hass, config):
     instruments = Instruments(hass)
+    hass.http.register_view(BareView())
 
     async def handle(call):
         return {"value": await getattr(instruments, call.service)(**call.data)}
