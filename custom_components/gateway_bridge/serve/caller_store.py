@@ -35,6 +35,12 @@ class SubentryRows(Mapping[str, CallerData]):
         return subentry.data
 
     @override
+    def get(self, caller_id: str, default: Any = None) -> Any:
+        subentry = self._entry.subentries.get(caller_id)
+        is_ours = subentry and subentry.subentry_type == self._kind
+        return subentry.data if subentry and is_ours else default
+
+    @override
     def __iter__(self) -> Iterator[str]:
         subentries = self._entry.get_subentries_of_type(self._kind)
         return (subentry.subentry_id for subentry in subentries)

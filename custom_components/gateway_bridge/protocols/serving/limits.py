@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 from .request import RequestError
 
+THROTTLED = "throttled"
+"""The reason for refusing a caller that has guessed too often."""
+
 
 class TokenBucket:
     """Allows a burst of some size, and refills evenly over a period."""
@@ -170,6 +173,6 @@ def _too_many() -> RequestError:
     return RequestError(
         HTTPStatus.TOO_MANY_REQUESTS,
         "too many failed attempts; try again in a minute",
-        reason="throttled",
+        reason=THROTTLED,
         headers={"Retry-After": "60"},
     )

@@ -6,8 +6,8 @@ be revoked meanwhile. So code that commands an entity or stores a change calls
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import AbstractContextManager, asynccontextmanager
 from typing import Any
 
 from aiohttp import hdrs
@@ -22,19 +22,29 @@ from .request import ApiRequest
 _CALLS: dict[asyncio.Task[Any] | None, ApiRequest | None] = {}
 
 
-@contextmanager
-def acting_for(call: ApiRequest | None) -> Iterator[None]:
-    """Associate the current task with a request, within a `with` block."""
-    task = asyncio.current_task()
-    outer = _CALLS.get(task)
-    _CALLS[task] = call
-    try:
-        yield
-    finally:
-        if outer:
-            _CALLS[task] = outer
+class _Acting:
+    """Every request enters one of these, and a class costs less than a generator."""
+
+    __slots__ = ("_call", "_outer", "_task")
+
+    def __init__(self, call: ApiRequest | None) -> None:
+        self._call = call
+
+    def __enter__(self) -> None:
+        task = self._task = asyncio.current_task()
+        self._outer = _CALLS.get(task)
+        _CALLS[task] = self._call
+
+    def __exit__(self, *_: object) -> None:
+        if self._outer:
+            _CALLS[self._task] = self._outer
         else:
-            _CALLS.pop(task, None)
+            _CALLS.pop(self._task, None)
+
+
+def acting_for(call: ApiRequest | None) -> AbstractContextManager[None]:
+    """Associate the current task with a request, within a `with` block."""
+    return _Acting(call)
 
 
 def unchecked() -> AbstractContextManager[None]:

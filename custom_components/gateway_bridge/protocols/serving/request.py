@@ -1,7 +1,7 @@
 """A request to a served API, and the error that refuses one."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -109,6 +109,11 @@ class ApiRequest:
         """Run a check now, and again at each `confirm`. It may raise RequestError."""
         condition()
         self._conditions.append(condition)
+
+    @property
+    def checks(self) -> Sequence[Callable[[], object]]:
+        """Return the checks that are required so far."""
+        return self._conditions
 
     def confirm(self) -> None:
         """Raise RequestError if a required check fails, or has failed before."""

@@ -7,6 +7,7 @@ commands are parsed strictly: an invalid value raises vol.Invalid.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from math import ceil, inf
 from typing import Any, cast, override
 
@@ -19,6 +20,10 @@ from ...common.jsonio import as_dict, as_number, as_text
 WARMEST = 2700
 COLDEST = 6500
 """The kelvin range assumed for an iHost's lights; the API has only a percentage."""
+
+# Building a validator takes longer than all the rest of parsing a command.
+_one_of = lru_cache(maxsize=256, typed=True)(schema.one_of)
+_whole = lru_cache(maxsize=256)(schema.whole)
 
 
 class Codec(ABC):
@@ -62,7 +67,7 @@ class EnumCodec(Codec):
             for word, meaning in self.meanings.items()
             if not capability.options or meaning in (*capability.options, True, False)
         )
-        return self.meanings[schema.one_of(*offered)(raw)]
+        return self.meanings[_one_of(*offered)(raw)]
 
 
 class TextCodec(Codec):
@@ -79,7 +84,7 @@ class TextCodec(Codec):
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
         if capability.options:
-            return schema.one_of(*capability.options)(as_text(raw))
+            return _one_of(*capability.options)(as_text(raw))
         return super().parse(raw, capability)
 
 
@@ -109,7 +114,7 @@ class NumberCodec(Codec):
     def parse(self, raw: Any, capability: Capability) -> Value:
         raw = schema.unquoted(raw)
         if self.whole and self.maximum != inf:
-            schema.whole(int(self.minimum), int(self.maximum))(raw)
+            _whole(int(self.minimum), int(self.maximum))(raw)
         elif isinstance(raw, str) or as_number(raw) is None:
             raise vol.Invalid("a number")
         elif capability.minimum is not None and raw < capability.minimum * self.scale:
@@ -194,4 +199,4 @@ class FanLevel(Codec):
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
         levels = capability.options or self.LEVELS
-        return self.read(schema.one_of(*levels)(raw), capability)
+        return self.read(_one_of(*levels)(raw), capability)

@@ -53,11 +53,17 @@ class OpenWemoAccess:
         attempt = self._throttle.attempt("", key)
         self._throttle.check(call.address, attempt)
         try:
-            call.require(partial(self._find_key, call, digest(key)))
+            self._find_key(call, given := digest(key))
         except RequestError:
             self._throttle.fail(call.address, attempt)
             raise
         self._throttle.succeed(call.address, attempt)
+        call.require(partial(self._check_unchanged, call.caller_id, given))
+
+    def _check_unchanged(self, key_id: str, given: str) -> None:
+        """Raise if the caller has been revoked, or has been given another key."""
+        if self._context.subentries(SUBENTRY).get(key_id, {}).get("digest") != given:
+            raise _unauthorized("Invalid key", "invalid_credential")
 
     def _find_key(self, call: ApiRequest, given: str) -> None:
         for key_id, row in self._context.subentries(SUBENTRY).items():
