@@ -1,9 +1,21 @@
 """A JSON list reply that is cached row by row."""
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property, lru_cache
+from http import HTTPStatus
+import re
 from typing import Any
+import zlib
 
+from aiohttp import hdrs, web
+from multidict import CIMultiDict
 import orjson
+
+MIN_COMPRESSED = 1024
+"""A shorter list fits in one packet, and is sent as it is."""
+
+_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
+_GZIP_FORMAT = 16 + zlib.MAX_WBITS
 
 
 def encode_for_keeping(value: Any) -> bytes:
@@ -12,6 +24,39 @@ def encode_for_keeping(value: Any) -> bytes:
     orjson returns its whole working buffer, a kilobyte or more. The copy is exact.
     """
     return bytes(memoryview(orjson.dumps(value)))
+
+
+@lru_cache(maxsize=16)
+def _accepts_gzip(accept_encoding: str) -> bool:
+    return _GZIP.search(accept_encoding) is not None
+
+
+class _Version:
+    """The replies for one state of a list. Each form is built when it is first sent."""
+
+    def __init__(self, head: bytes, rows: tuple[bytes, ...], tail: bytes) -> None:
+        self._frame = head, tail
+        self._rows = rows
+        # The tag follows from these rows alone, so it tells nothing about any others.
+        # Python keeps each row's hash, which it makes with a key that is new at each start.
+        self.tag = f'"{hash(rows) % 2**64:016x}"'
+        self.headers = CIMultiDict(
+            {hdrs.ETAG: f"W/{self.tag}", hdrs.VARY: str(hdrs.ACCEPT_ENCODING)}
+        )
+
+    @cached_property
+    def plain(self) -> bytes:
+        # Attach the head and tail to the first and last rows, so that the whole body is
+        # copied only once.
+        head, tail = self._frame
+        rows = list(self._rows) or [b""]
+        rows[0] = head + b"[" + rows[0]
+        rows[-1] += b"]" + tail
+        return b",".join(rows)
+
+    @cached_property
+    def compressed(self) -> bytes:
+        return zlib.compress(self.plain, zlib.Z_BEST_SPEED, _GZIP_FORMAT)
 
 
 class CachedJsonList[K: Hashable = str]:
@@ -31,41 +76,63 @@ class CachedJsonList[K: Hashable = str]:
         self._ids = ids
         self._row = row
         self._frame = (head, tail)
-        self._order: list[K] = []
         self._rows: dict[K, bytes] = {}
         self._stale: set[K] = set()
-        self._body: bytes | None = None
+        self._has_same_ids = False
+        self._version: _Version | None = None
 
-    def forget(self, row_id: K) -> None:
-        """Mark a row as changed, added or removed."""
-        if row_id in self._rows:
+    def forget(self, row_id: K, *, is_listed: bool = False) -> None:
+        """Mark a row as changed, added or removed.
+
+        `is_listed` says that the row is in the list now, which saves reading all ids.
+        """
+        is_known = row_id in self._rows
+        if is_known:
             self._stale.add(row_id)
-        self._body = None
+        if not (is_known and is_listed):
+            self._has_same_ids = False
+        self._version = None
 
     def body(self) -> bytes:
-        """Return the whole reply."""
-        if self._body is None:
-            self._refresh()
-            head, tail = self._frame
-            # Attach the head and tail to the first and last rows, so that the whole
-            # body is copied only once.
-            rows = list(self._rows.values()) or [b""]
-            rows[0] = head + b"[" + rows[0]
-            rows[-1] += b"]" + tail
-            self._body = b",".join(rows)
-        return self._body
+        """Return the whole reply's body."""
+        return (self._version or self._refresh()).plain
 
-    def _refresh(self) -> None:
-        if (order := list(self._ids())) == self._order:
-            self._rows.update({row_id: self._encode(row_id) for row_id in self._stale})
+    def response(self, request: web.Request) -> web.Response:
+        """Return the list, compressed if that is accepted, or 304 if it is known."""
+        version = self._version or self._refresh()
+        asked = request.headers
+        known = asked.get(hdrs.IF_NONE_MATCH, "")
+        if version.tag in known or known == "*":
+            return web.Response(status=HTTPStatus.NOT_MODIFIED, headers=version.headers)
+        body = version.plain
+        is_compressed = len(body) >= MIN_COMPRESSED and _accepts_gzip(
+            asked.get(hdrs.ACCEPT_ENCODING, "")
+        )
+        response = web.Response(
+            body=version.compressed if is_compressed else body,
+            headers=version.headers,
+            content_type="application/json",
+        )
+        if is_compressed:
+            response.headers[hdrs.CONTENT_ENCODING] = "gzip"
+        return response
+
+    def _refresh(self) -> _Version:
+        rows = self._rows
+        if self._has_same_ids:
+            for row_id in self._stale:
+                rows[row_id] = self._encode(row_id)
         else:
-            kept = self._rows.keys() - self._stale
-            self._rows = {
-                row_id: self._rows[row_id] if row_id in kept else self._encode(row_id)
-                for row_id in order
+            kept = rows.keys() - self._stale
+            rows = self._rows = {
+                row_id: rows[row_id] if row_id in kept else self._encode(row_id)
+                for row_id in self._ids()
             }
-            self._order = order
+            self._has_same_ids = True
         self._stale.clear()
+        head, tail = self._frame
+        self._version = _Version(head, tuple(rows.values()), tail)
+        return self._version
 
     def _encode(self, row_id: K) -> bytes:
         return encode_for_keeping(self._row(row_id))

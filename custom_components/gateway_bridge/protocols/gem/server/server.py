@@ -299,9 +299,9 @@ class GemServer(Server):
     async def _query(self, call: ApiRequest) -> web.Response:
         tables = await self._tables_of(call)
         table = call.params["entity"]
+        if table == "zone" and not call.request.query_string:
+            return tables.zones.response(call.request)
         where = set(call.request.query.items())
-        if table == "zone" and not where:
-            return json_response(tables.zones.body())
         return json_response([row for row in tables.rows(table) if matches(row, where)])
 
     async def _write(self, call: ApiRequest) -> web.Response:

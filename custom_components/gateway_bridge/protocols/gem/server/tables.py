@@ -210,7 +210,7 @@ class Tables:
     def _on_change(self, change: Change) -> None:
         device = change.device
         if isinstance(change, Updated) and _metadata(device) == _metadata(change.old):
-            self.zones.forget(device.id)
+            self.zones.forget(device.id, is_listed=True)
         elif not isinstance(change, Pressed):
             self._stale = True
 

@@ -57,8 +57,10 @@ class DeviceBroadcaster:
         """
         if own := self.scoped.get(owner_id):
             own.tell(endpoint, events)
+        serial = endpoint["serial_number"]
+        is_listed = any(source.has(serial) for source in self.sources)
         for version, streams in self.streams.items():
-            self.listings[version].forget(endpoint["serial_number"])
+            self.listings[version].forget(serial, is_listed=is_listed)
             for name, payload in events(version) if streams else ():
                 data: dict[str, Any] = (
                     {} if name == "addDevice" else {"endpoint": endpoint}

@@ -5,7 +5,7 @@ from aiohttp import web
 from ....model import InvalidValueError
 from ...common import schema
 from ...common.jsonio import dig
-from ...serving import Access, ApiRequest, json_response
+from ...serving import Access, ApiRequest
 from .access import need_manage_unless_own
 from .broadcaster import DeviceBroadcaster
 from .envelope import Routes, success
@@ -53,7 +53,7 @@ class DeviceRoutes:
         return self._external if is_external else view.exposed
 
     async def _list(self, version: int, call: ApiRequest) -> web.Response:
-        return json_response(self.views.device_list(call, version))
+        return self.views.device_list(call, version)
 
     async def _read(self, version: int, call: ApiRequest) -> web.Response:
         serial = call.params["serial"]

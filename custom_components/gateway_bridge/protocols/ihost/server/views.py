@@ -75,11 +75,11 @@ class Views:
         view = self._scoped[client_id] = View(broadcaster, exposed, own)
         return view
 
-    def device_list(self, call: ApiRequest, version: int) -> bytes:
+    def device_list(self, call: ApiRequest, version: int) -> web.Response:
         """Return the whole reply that lists a caller's devices."""
         view = self.of(call)
         self._lists.of(call.entities)  # Counts the list against the cache's limit.
-        return view.broadcaster.listings[version].body()
+        return view.broadcaster.listings[version].response(call.request)
 
     def open_stream(self, call: ApiRequest, version: int) -> web.StreamResponse:
         """Return a stream of the events in a caller's view."""

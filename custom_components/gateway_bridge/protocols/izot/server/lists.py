@@ -21,30 +21,30 @@ class CachedLists:
         """Stop following the view."""
         self._unsubscribe()
 
-    def body(self, collection: Collection, base: str) -> bytes:
-        """Return a list as JSON."""
+    def of(self, collection: Collection, base: str) -> CachedJsonList[int]:
+        """Return a list whose links begin with a base URL."""
         if base not in self._by_base:
             if len(self._by_base) >= self._max_bases:
                 del self._by_base[next(iter(self._by_base))]
             self._by_base[base] = {
                 name: self._build(name, base) for name in self._catalog.resources
             }
-        return self._by_base[base][collection].body()
+        return self._by_base[base][collection]
 
     def row_changed(self, collection: Collection, number: int) -> None:
         """Note a changed or deleted row. A change outside the view keeps the cache."""
         resource = self._catalog.resources[collection].get(number)
         if resource is None or resource.device_id in self._view.devices:
-            self._forget(collection, number)
+            self._forget(collection, number, is_listed=resource is not None)
 
     def _on_view_change(self, change: Change) -> None:
         if isinstance(change, Added | Removed):
             for collection, number in self._catalog.rows_of(change.device.id):
-                self._forget(collection, number)
+                self._forget(collection, number, is_listed=False)
 
-    def _forget(self, collection: Collection, number: int) -> None:
+    def _forget(self, collection: Collection, number: int, *, is_listed: bool) -> None:
         for lists in self._by_base.values():
-            lists[collection].forget(number)
+            lists[collection].forget(number, is_listed=is_listed)
 
     def _build(self, collection: Collection, base: str) -> CachedJsonList[int]:
         catalog = self._catalog

@@ -12,14 +12,7 @@ from ....model import NotFoundError, OfflineError
 from ...common import schema
 from ...common.jsonio import as_dict
 from ...common.pacing import Pacer
-from ...serving import (
-    Access,
-    ApiRequest,
-    Route,
-    ScopeCache,
-    ServerContext,
-    json_response,
-)
+from ...serving import Access, ApiRequest, Route, ScopeCache, ServerContext
 from . import points
 from .access import READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
@@ -174,7 +167,7 @@ class Resources:
             and negotiate(call.request) is Format.JSON
         ):
             lists = self._lists.of(call.entities)
-            return json_response(lists.body(collection, base_of(call)))
+            return lists.of(collection, base_of(call)).response(call.request)
         return await self._send_list(
             collection, call, self.catalog.resources[collection].values()
         )

@@ -62,9 +62,10 @@ class _Lists:
     def close(self) -> None:
         self._unsubscribe()
 
-    def forget(self, device_id: str) -> None:
+    def forget(self, device_id: str, *, is_plug: bool = False) -> None:
+        is_listed = is_plug and device_id in self._view.devices
         for cached_list in self.by_state.values():
-            cached_list.forget(device_id)
+            cached_list.forget(device_id, is_listed=is_listed)
 
     def _new_list(self, with_state: bool) -> CachedJsonList:
         view = self._view
@@ -126,9 +127,9 @@ class Plugs:
             return self._switches
         return filter(self._switches.__contains__, view.devices)
 
-    def list_body(self, view: EntitySource, *, with_state: bool) -> bytes:
-        """Return the encoded list of a view's plugs."""
-        return self._lists.of(view).by_state[with_state].body()
+    def list_of(self, view: EntitySource, *, with_state: bool) -> CachedJsonList:
+        """Return the list of a view's plugs."""
+        return self._lists.of(view).by_state[with_state]
 
     def require(self, plug_id: str, view: EntitySource | None = None) -> Device:
         """Return the plug with a served id, or raise."""
@@ -293,8 +294,9 @@ class Plugs:
             self._invalidate(device_id)
 
     def _invalidate(self, device_id: str) -> None:
+        is_plug = device_id in self._switches
         for lists in self._lists.all():
-            lists.forget(device_id)
+            lists.forget(device_id, is_plug=is_plug)
 
     def _on_change(self, change: Change) -> None:
         device = change.device

@@ -217,7 +217,8 @@ class OpenWemoServer(Server):
 
     async def _list(self, call: ApiRequest) -> web.Response:
         with_state = call.request.query.get("includeState", "").lower() in {"true", "1"}
-        return json_response(self.plugs.list_body(call.entities, with_state=with_state))
+        plugs = self.plugs.list_of(call.entities, with_state=with_state)
+        return plugs.response(call.request)
 
     async def _device(self, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"], call.entities)
