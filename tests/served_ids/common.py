@@ -53,7 +53,7 @@ async def turn_on(api, served_id, **options):
         "open_wemo": ("POST", f"{api.listing}/{served_id}/on"),
     }.get(api.name)
     if request is None:
-        path = f"{api.listing}{served_id}/?ref_type=id"
+        path = f"{api.listing}{served_id}/?ref_type=id&depth=1"
         device = await api.send("GET", path, **options)
         if not api.succeeded(device):
             return False

@@ -39,7 +39,7 @@ async def test_set_id_exposes_the_entity_and_changes_no_other_id(hass, api):
     reply = await set_id(api, PRIVATE, old_id(api), name="Hall")
     row = {"entity_id": PRIVATE, "id": old_id(api), "name": "Hall", "channel": None}
     assert reply == {"ids": [row]}
-    assert row in await rows(api)
+    assert any(row.items() <= listed.items() for listed in await rows(api))
     assert await shown(api) == before | {old_id(api): "Hall"}
     assert await turn_on(api, old_id(api))
     assert switched_on(hass) == {PRIVATE}

@@ -1,6 +1,8 @@
 """Listing, setting and importing the ids of a served API."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+import dataclasses
 from typing import Any
 
 from homeassistant.exceptions import ServiceValidationError
@@ -9,7 +11,7 @@ from ..const import CONF_CONTRACT, CONF_ENTITIES, CONF_SYSTEM, DOMAIN
 from ..coordinator import GatewayEntry
 from ..model import InvalidValueError
 from ..protocols.serving import Server
-from ..protocols.serving.id_rules import AssignedId
+from ..protocols.serving.id_rules import AssignedId, Shape
 from .context import EntryServerContext
 from .contract import Contract
 from .id_entities import IdEntities, Obstacle
@@ -33,6 +35,15 @@ def _refusal(key: str, **placeholders: object) -> ServiceValidationError:
         translation_key=key,
         translation_placeholders={k: str(v) for k, v in placeholders.items()},
     )
+
+
+@contextmanager
+def _naming(row: object) -> Iterator[None]:
+    """Say in an InvalidValueError which row it is about."""
+    try:
+        yield
+    except InvalidValueError as err:
+        raise InvalidValueError(f"{err.field} of {row}", err.expected) from None
 
 
 def _conflict_error(conflicts: Sequence[Conflict]) -> ServiceValidationError:
@@ -85,16 +96,23 @@ class IdAdmin:
                 for part in assigned.parts
                 if (entity_id := entities.entity_id(part.device_id))
             ]
+            shape = assigned.shape
+            if automatic:
+                shape = self._server.listed_shape(key, shape)
             for entity_id, channel in found or [(None, "")]:
-                rows.append(self._row(entity_id, key, name, channel))
-                if assigned.shape:
-                    rows[-1]["shape"] = dict(assigned.shape)
+                rows.append(self._row(entity_id, key, name, channel, shape))
         if not automatic:
             return rows
         # A device's id comes before the other things that it answers to.
         keys = {own: key for key, own in reversed([*self._server.issued_ids().items()])}
         rows += (
-            self._row(home.entity_id(device.id), keys[device.id], device.name, "")
+            self._row(
+                home.entity_id(device.id),
+                keys[device.id],
+                device.name,
+                "",
+                self._server.listed_shape(device.id, {}),
+            )
             for device in home.devices.values()
             if device.id in keys and device.id not in home.assigned
         )
@@ -108,7 +126,7 @@ class IdAdmin:
             self._obstacle(entities, row, strict=True)
             if not self._has_id(entities, row):
                 raise _refusal("id_unsupported", entity_id=row["entity_id"])
-            wish = self._wish(entities, row, None)
+            [wish] = self._fitted(entities, [self._wish(entities, row, None)])
             plan = self._plan(entities)
             plan.set(wish)
             await self._async_apply(entities, plan, [wish], replace)
@@ -157,6 +175,7 @@ class IdAdmin:
                     report["skipped"].append({**shown, "reason": obstacle.value})
                 else:
                     report["taken"].append({**shown})
+            wishes = self._fitted(entities, wishes)
             plan = self._plan(entities)
             plan.take_over(wishes, may_clash=not from_gateway)
             if not dry_run:
@@ -183,12 +202,20 @@ class IdAdmin:
         return IdPlan(self._rules, table, self._server.issued_ids(), entities.holder)
 
     def _row(
-        self, entity_id: str | None, key: str, name: str | None, channel: str
+        self,
+        entity_id: str | None,
+        key: str,
+        name: str | None,
+        channel: str,
+        shape: Shape | None = None,
     ) -> IdRow:
         served_id = self._rules.id_of(key)
-        return IdRow(
+        row = IdRow(
             entity_id=entity_id, id=served_id, name=name, channel=channel or None
         )
+        if shape:
+            row["shape"] = dict(shape)
+        return row
 
     def _has_id(self, entities: IdEntities, row: IdRow) -> bool:
         device = entities.device(row["entity_id"] or "")
@@ -210,16 +237,9 @@ class IdAdmin:
         entity_id = row["entity_id"]
         channel = row["channel"] or ""
         device = entities.device(entity_id) if entity_id else None
-        try:
+        with _naming(entity_id or row["id"]):
             shape = rules.checked_shape(row.get("shape", {}))
             key = rules.key_of(row["id"], device, shape)
-            if device and not obstacle:
-                stored = self._context.home.assigned.get(key, AssignedId())
-                rules.keys_of(device, channel, shape or stored.shape)
-        except InvalidValueError as err:
-            raise InvalidValueError(
-                f"{err.field} of {entity_id or row['id']}", err.expected
-            ) from None
         return Wish(
             key=key,
             name=row["name"],
@@ -229,6 +249,25 @@ class IdAdmin:
             else None,
             entity_id=entity_id,
         )
+
+    def _fitted(self, entities: IdEntities, wishes: Sequence[Wish]) -> list[Wish]:
+        """Give all the rows of an id one shape, and check their channels against it."""
+        rules = self._rules
+        shapes = {key: row.shape for key, row in self._context.home.assigned.items()}
+        for wish in wishes:
+            if wish.shape:
+                old = shapes.get(wish.key, {})
+                shapes[wish.key] = rules.merged_shape(old, wish.shape)
+        fitted = []
+        for wish in wishes:
+            shape = shapes.get(wish.key, {})
+            part = wish.part
+            if part and wish.entity_id and (device := entities.device(wish.entity_id)):
+                with _naming(wish.entity_id):
+                    channel = rules.checked_channel(device, part.channel, shape)
+                part = part._replace(channel=channel)
+            fitted.append(dataclasses.replace(wish, shape=shape, part=part))
+        return fitted
 
     async def _async_apply(
         self,

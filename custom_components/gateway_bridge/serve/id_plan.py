@@ -79,7 +79,8 @@ class IdPlan:
         self._issued = {
             claim: device_id
             for claim, device_id in issued.items()
-            if claim not in self._claims and device_id not in self._before
+            if claim not in self._claims
+            and (device_id not in self._before or rules.follows_entity(claim))
         }
         self._granted: set[str] = set()
         self.table = dict(table)
@@ -188,16 +189,23 @@ class IdPlan:
         """Check that no other device answers to what an id's callers send."""
         wish = wishes[0]
         assigned = self.table[wish.key]
-        own = {part.device_id for part in assigned.parts}
+        channels = {part.device_id: part.channel for part in assigned.parts}
         wanted = {wish.entity_id for wish in wishes}
         for claim in self._rules.claims(wish.key, assigned):
             if (key := self._claims.setdefault(claim, wish.key)) != wish.key:
                 holders = (self._holder_of(p.device_id) for p in self.table[key].parts)
                 name = next((holder.name for holder in holders if holder), None)
                 self._note(wish, claim, claim, name, replaceable=False)
-            elif (device_id := self._issued.get(claim)) and device_id not in own:
-                holder = self._holder_of(device_id)
-                if holder and holder.name not in wanted:
+            elif (device_id := self._issued.get(claim)) and (
+                holder := self._holder_of(device_id)
+            ):
+                if device_id in channels:
+                    is_kept = not holder.device or self._rules.answers_to(
+                        claim, (holder.device, channels[device_id]), assigned.shape
+                    )
+                else:
+                    is_kept = holder.name in wanted
+                if not is_kept:
                     self._note(wish, claim, claim, holder.name, not holder.is_external)
 
     def _note(

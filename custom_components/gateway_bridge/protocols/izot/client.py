@@ -45,7 +45,7 @@ def _datapoints_in(row: Mapping[str, Any]) -> Iterable[Datapoint]:
 
 
 @dataclass(slots=True)
-class _DeviceRecord:
+class DeviceRecord:
     """A device, with the numeric ids that the server gave it at the last full read."""
 
     id: str
@@ -55,6 +55,7 @@ class _DeviceRecord:
     points: Mapping[Key, DatapointBinding]
 
     def device(self) -> Device:
+        """Return the device with its values as they are now."""
         return wire.read_device(self.id, self.row, self.points)
 
     def unread(self) -> dict[str, str]:
@@ -97,8 +98,8 @@ class IzotClient(Client):
         self._api = api
         self.identity = Identity()
         self._numeric: Section[dict[str, bool]] = storage.section("numeric", dict)
-        self._nodes: dict[str, _DeviceRecord] = {}
-        self._datapoints: dict[int, tuple[_DeviceRecord, Datapoint]] = {}
+        self._nodes: dict[str, DeviceRecord] = {}
+        self._datapoints: dict[int, tuple[DeviceRecord, Datapoint]] = {}
         self._orphan_ids: set[int] = set()
         self._newest: datetime | None = None
         self._full_read_due = 0.0
@@ -165,6 +166,13 @@ class IzotClient(Client):
             ]
         }
 
+    async def read_records(self) -> list[DeviceRecord]:
+        """Read every device again, and return each as the server lists it."""
+        async with self._refresher.turn:
+            self._full_read_due = 0
+            await self._read()
+        return list(self._nodes.values())
+
     async def _confirm_identity(self) -> None:
         self.identity.confirm(await holdings.read(self._api))
 
@@ -175,9 +183,7 @@ class IzotClient(Client):
         texts = {datapoint.id: datapoint.text for datapoint in _datapoints_in(row)}
         return values.read(key.kind, texts.get(point.read.id, "")) if point else None
 
-    async def _current_row(
-        self, node: _DeviceRecord | None
-    ) -> Mapping[str, Any] | None:
+    async def _current_row(self, node: DeviceRecord | None) -> Mapping[str, Any] | None:
         """Read a device again. Return None if its numeric ids have changed."""
         if node is None:
             return None
@@ -185,9 +191,7 @@ class IzotClient(Client):
         return next(filter(node.matches, await self._api.rows("devices", query)), None)
 
     async def _renumber(self, device_id: str, values: Values) -> None:
-        async with self._refresher.turn:
-            self._full_read_due = 0
-            await self._read()
+        await self.read_records()
         self.require(device_id).check(values)
 
     async def _write(self, device_id: str, key: Key, value: Value) -> None:
@@ -251,7 +255,7 @@ class IzotClient(Client):
             for _, datapoint in fresh
             if datapoint.stamp != self._datapoints[datapoint.id][1].stamp
         )
-        changed: dict[str, _DeviceRecord] = {}
+        changed: dict[str, DeviceRecord] = {}
         for _, point in fresh:
             node, known = self._datapoints[point.id]
             known.stamp = point.stamp
@@ -295,7 +299,7 @@ class IzotClient(Client):
             number = wire.read_id(row["id"])
             datapoints = list(filter(None, map(wire.read_datapoint, owned[number])))
             points = wire.bind(row, datapoints, numeric.setdefault(device_id, {}))
-            self._nodes[device_id] = _DeviceRecord(
+            self._nodes[device_id] = DeviceRecord(
                 device_id, number, row, datapoints, points
             )
         # The ids may have been reassigned, so compare the timestamps without them.

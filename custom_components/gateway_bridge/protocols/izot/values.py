@@ -25,6 +25,7 @@ _SWITCH = {word: word == pair[1] for pair in _SWITCH_WORDS for word in pair}
 _OCCUPANCY = dict.fromkeys(("occupied", "bypass", "0", "2"), True) | dict.fromkeys(
     ("unoccupied", "standby", "1", "3"), False
 )
+_PADDED_NUMBER = re.compile(r"-?\d{1,15}\.(\d{0,5}0)", re.ASCII)
 _DECIMAL_COLOR = re.compile(r"(\d{1,3}) *, *(\d{1,3}) *, *(\d{1,3})", re.ASCII)
 _HEX_COLOR = re.compile(r"#[0-9a-fA-F]{6}")
 
@@ -58,20 +59,45 @@ def read(kind: Kind, text: str) -> Value:
 
 def write(kind: Kind, value: Value, like: str = "") -> str:
     """Return a value as text, in the style of `like`, an earlier value of it."""
-    if kind is Kind.OCCUPANCY and value is not None:
-        return "occupied" if value else "unoccupied"
     if isinstance(value, bool):
-        pairs = (pair for pair in _SWITCH_WORDS if like.lower() in pair)
-        word = next(pairs, _SWITCH_WORDS[0])[value]
+        word = _words(kind, like.lower())[value]
         if like.isupper():
             return word.upper()
         return word.title() if like.istitle() else word
     if isinstance(value, tuple):
-        is_hex = like.startswith("#")
-        return f"#{bytes(value).hex()}" if is_hex else ",".join(map(str, value))
+        if not like.startswith("#"):
+            return ",".join(map(str, value))
+        text = f"#{bytes(value).hex()}"
+        return text.upper() if like.isupper() else text
     if isinstance(value, int | float):
         return f"{value:z.6f}".rstrip("0").removesuffix(".")
     return "" if value is None else str(value)
+
+
+def report(kind: Kind, value: Value, like: str) -> str:
+    """Return a value as a server would report it that has reported `like`."""
+    if value is None and kind in _INVALID and as_number(like) == _INVALID[kind]:
+        return like
+    text = write(kind, value, like)
+    if type(value) in {int, float} and (padded := _PADDED_NUMBER.fullmatch(like)):
+        whole, _, decimals = text.partition(".")
+        return f"{whole}.{decimals.ljust(len(padded[1]), '0')}"
+    return text
+
+
+def shows_style(text: str) -> bool:
+    """Return whether a value of an unknown kind is in a style that `report` follows."""
+    return text.lower() in _SWITCH or _PADDED_NUMBER.fullmatch(text) is not None
+
+
+def _words(kind: Kind, like: str) -> tuple[str, str]:
+    """Return the words for false and true."""
+    if kind is Kind.OCCUPANCY:
+        if like.isdigit():
+            return "1", "0"
+        prefix = "oc_" if like.startswith("oc_") else ""
+        return f"{prefix}unoccupied", f"{prefix}occupied"
+    return next((pair for pair in _SWITCH_WORDS if like in pair), _SWITCH_WORDS[0])
 
 
 def _read_color(text: str) -> Color | None:

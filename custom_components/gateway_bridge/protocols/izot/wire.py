@@ -36,6 +36,17 @@ class Datapoint:
     text: str
     read_only: bool
     stamp: datetime | None
+    notes: str = ""
+    categories: str = ""
+
+
+class NameParts(NamedTuple):
+    """The parts of a datapoint's name. A missing one is empty."""
+
+    prefix: str
+    base: str
+    setting: str
+    number: str
 
 
 class DatapointBinding(NamedTuple):
@@ -65,7 +76,24 @@ def read_datapoint(row: Mapping[str, Any]) -> Datapoint | None:
     read_only = values.text_of(row.get("read_only")).lower() in {"true", "1"}
     text = values.text_of(row.get("value"))
     stamp = as_text(row.get("timestamp"))
-    return Datapoint(number, name, text, read_only, read_time(stamp))
+    notes = (values.text_of(row.get(field)) for field in ("notes", "categories"))
+    return Datapoint(number, name, text, read_only, read_time(stamp), *notes)
+
+
+def plain_name(name: str) -> str:
+    """Return a datapoint's name in lower case, with hyphens for underscores."""
+    return name.lower().replace("_", "-")
+
+
+def split_name(name: str) -> NameParts:
+    """Return the parts of a datapoint's name."""
+    found = _NAME.fullmatch(plain_name(name))
+    return NameParts(*found.groups("")) if found else NameParts("", name, "", "")
+
+
+def is_hidden(row: Mapping[str, Any]) -> bool:
+    """Return whether the server hides a device."""
+    return values.text_of(row.get("hidden")).lower() == "true"
 
 
 def identities(
@@ -141,10 +169,7 @@ def read_device(
     """Return a device with its values as they are now."""
     capabilities = {key: point.capability for key, point in points.items()}
     capabilities |= {Key(Kind.IDENTIFY): WRITE_ONLY, Key(Kind.POLL): WRITE_ONLY}
-    if (
-        values.text_of(row.get("hidden")).lower() == "true"
-        or row.get("source") == "localhost"
-    ):
+    if is_hidden(row) or row.get("source") == "localhost":
         capabilities = {
             key: replace(capability, enabled=False)
             for key, capability in capabilities.items()
@@ -175,23 +200,15 @@ type _Group = dict[str, tuple[Datapoint, Datapoint | None]]
 def _groups(datapoints: Iterable[Datapoint]) -> dict[tuple[str, str], _Group]:
     """Return the datapoint to read, and the one to write, for each base of each group."""
     groups: dict[tuple[str, str], _Group] = {}
-    parsed = [
-        (_NAME.fullmatch(datapoint.name.lower().replace("_", "-")), datapoint)
-        for datapoint in datapoints
-    ]
+    parsed = [(split_name(datapoint.name), datapoint) for datapoint in datapoints]
     # Sort `-setting` datapoints last, so that they replace the plain name for writing.
-    for found, point in sorted(
-        parsed, key=lambda pair: (bool(pair[0] and pair[0]["setting"]), pair[1].name)
-    ):
-        parts = found.groupdict("") if found else {}
-        group = groups.setdefault(
-            (parts.get("prefix", ""), parts.get("number", "")), {}
-        )
-        base = parts.get("base", point.name)
+    parsed.sort(key=lambda pair: (pair[0].setting, pair[1].name))
+    for (prefix, base, setting, number), point in parsed:
+        group = groups.setdefault((prefix, number), {})
         write = None if point.read_only else point
         if base not in group:
             group[base] = (point, write)
-        elif parts.get("setting") and write:
+        elif setting and write:
             group[base] = (group[base][0], write)
         else:
             # Keep a duplicate or a read-only setting under its own key. No base begins
@@ -234,7 +251,7 @@ def _generic(
     capability = Capability(label=_label(read))
     if base in _INFO:
         return Key(Kind.INFO, read.name), replace(capability, enabled=False)
-    if read.name.lower().replace("_", "-") in _RAW_COUNTERS:
+    if plain_name(read.name) in _RAW_COUNTERS:
         # These are two halves of one counter, whose scale is unknown.
         return Key(Kind.READING, read.name), replace(capability, enabled=False)
     if write is None or base == "color":

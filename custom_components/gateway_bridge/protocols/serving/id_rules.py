@@ -99,6 +99,23 @@ class IdRules:
             raise InvalidValueError("shape", "left out for this API")
         return shape
 
+    def merged_shape(self, old: Shape, new: Shape) -> Shape:
+        """Return an id's shape when a row gives one while it already has one."""
+        return new
+
+    def checked_channel(self, device: Device, channel: str, shape: Shape) -> str:
+        """Return a channel as it is stored, or raise InvalidValueError."""
+        self.keys_of(device, channel, shape)
+        return channel
+
+    def follows_entity(self, claim: str) -> bool:
+        """Return whether an automatic claim stays valid when its entity gets an id."""
+        return False
+
+    def answers_to(self, claim: str, entity: tuple[Device, str], shape: Shape) -> bool:
+        """Return whether one of an id's claims reaches an entity in its channel."""
+        return True
+
     def claims(self, key: str, assigned: AssignedId) -> Iterable[str]:
         """Return all by which callers address a device. No other device may have any."""
         return (key,)

@@ -68,6 +68,10 @@ class NumericIds:
         number = self._stored.data.get(key)
         return None if number in self._reserved else number
 
+    def stored(self, key: str) -> int | None:
+        """Return the automatic number of a key, even if the key has lost it since."""
+        return self._stored.data.get(key)
+
     async def try_assign(self, keys: Iterable[str]) -> bool:
         """Give each new key a number, and return whether the save succeeded."""
         try:

@@ -27,6 +27,7 @@ from .callers import CallerRows, Callers
 from .context import Outcome, RequestRecord, ServerContext
 from .cors import add_cors_headers, is_allowed_preflight
 from .documents import OpenApiDocument
+from .id_rules import Shape
 from .rechecks import acting_for
 from .request import ApiRequest, RequestError, scope_changed
 from .rights import Access
@@ -128,6 +129,10 @@ class Server(ABC):
 
     async def settle_ids(self) -> None:  # noqa: B027
         """Give an automatic id to each device that has none yet."""
+
+    def listed_shape(self, device_id: str, assigned: Shape) -> Shape:
+        """Return the shape with which an import rebuilds a device as it is served now."""
+        return assigned
 
     async def carry_over(self, moves: Mapping[str, str]) -> None:  # noqa: B027
         """Move what is stored for some device ids to the ids that replace them."""

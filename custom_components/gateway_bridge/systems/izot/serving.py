@@ -1,6 +1,7 @@
 """The served IzoT API in Home Assistant: its accounts, and wink and poll requests."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any, override
 
 import voluptuous as vol
@@ -14,7 +15,7 @@ from homeassistant.helpers.typing import VolDictType
 from ...exposure.command import async_command
 from ...helpers.tasks import entry_spawn
 from ...model import Key, Kind, UnsupportedError
-from ...protocols.izot.server import IzotServer, carries
+from ...protocols.izot.server import IzotIds, IzotServer, carries
 from ...protocols.izot.server.access import IS_STAFF, READ_ONLY
 from ...protocols.izot.server.catalog import MAX_NAME
 from ...protocols.serving import current_call
@@ -37,11 +38,13 @@ class IzotHooks:
         host.journal.register("account", self._put_account)
 
     async def wink(self, device_id: str, caller: str) -> None:
-        """Press the identify button of an entity's device."""
+        """Press the identify button of the first entity whose device has one."""
         registry = er.async_get(self._hass)
-        own = registry.async_get(self._context.home.entity_id(device_id))
-        for entry in er.async_entries_for_device(
-            registry, (own and own.device_id) or ""
+        own = map(registry.async_get, self._context.home.entity_ids(device_id))
+        for entry in chain.from_iterable(
+            er.async_entries_for_device(registry, known.device_id)
+            for known in own
+            if known and known.device_id
         ):
             if (entry.domain, entry.original_device_class) == (
                 Platform.BUTTON,
@@ -73,8 +76,11 @@ class IzotHooks:
         return True
 
     async def poll(self, device_id: str) -> None:
-        """Start an update of an entity, unless one is already in progress."""
-        entity_id = self._context.home.entity_id(device_id)
+        """Start an update of each entity of a device."""
+        for entity_id in self._context.home.entity_ids(device_id):
+            self._start_update(entity_id)
+
+    def _start_update(self, entity_id: str) -> None:
         if entity_id not in self._polling:
             self._polling.add(entity_id)
             task = self._spawn(
@@ -118,6 +124,7 @@ CONTRACT = Contract(
     title="IzoT API",
     create=_create_server,
     carries=carries,
+    id_rules=IzotIds(),
     domains=(
         *("light", "switch", "input_boolean", "fan", "cover", "valve"),
         *("sensor", "binary_sensor", "script", "scene", "button", "input_button"),

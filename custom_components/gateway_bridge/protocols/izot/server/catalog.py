@@ -1,9 +1,9 @@
 """The exposed entities as numbered devices and datapoints, with the notes on them."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Any
 
 import voluptuous as vol
 
@@ -12,17 +12,23 @@ from ...common.jsonio import as_id
 from ...common.pacing import Pacer
 from ...common.timestamps import write_time
 from ...serving import ServerContext, unchecked
-from ...serving.numeric_ids import NumericIds
-from . import points
+from ...serving.id_rules import Shape
+from . import numbering, points, shapes
+from .ids import AssignedDevice, datapoints_of, entity_of, path_of
+from .numbering import Numbering, datapoint_key
 from .points import ServedDatapoint
 
-type Collection = Literal["devices", "datapoints"]
+type Collection = numbering.Collection
 type Row = dict[str, Any]
 
 MAX_NAME = 30
 SOURCE = "homeassistant"
 
 _NOTES = vol.Schema({"notes": str, "categories": str, "hidden": bool})
+_NO_NOTES: Mapping[Collection, Row] = {
+    "devices": {"categories": "", "notes": "", "hidden": False},
+    "datapoints": {"categories": "", "notes": ""},
+}
 
 
 @dataclass(slots=True)
@@ -34,6 +40,8 @@ class Resource:
     point: ServedDatapoint | None
     row: Row
     """Its fields in the order in which they are sent, with ids in place of links."""
+    entity: str = ""
+    """The own device id of the entity that provides a datapoint."""
 
 
 def _metadata(device: Device) -> tuple[object, ...]:
@@ -44,7 +52,28 @@ def _metadata(device: Device) -> tuple[object, ...]:
         device.category,
         device.online,
         device.capabilities,
+        isinstance(device, AssignedDevice) and (device.shape, device.datapoints),
     )
+
+
+def _fields(device: Device) -> Row:
+    """Return the fields that describe a device."""
+    shape: Shape = {}
+    main = device
+    if isinstance(device, AssignedDevice):
+        shape = device.shape
+        main = next(iter(device.entities.values()))
+    uid = main.id.replace("-", "")[-12:].upper()
+    fields = {
+        "devid": uid,
+        "uid": uid,
+        "pid": "0" * 16,
+        "name": device.name[:MAX_NAME],
+        "brand": (device.manufacturer or "Home Assistant")[:MAX_NAME],
+        "type": points.type_of(main),
+        "source": SOURCE,
+    }
+    return fields | {name: shape[name] for name in shapes.FIELDS if name in shape}
 
 
 class Catalog:
@@ -56,10 +85,7 @@ class Catalog:
         """Load the stored ids and notes. `on_change` is called for each changed row."""
         self._entities = host.home
         self._on_change = on_change
-        self._numbers: dict[Collection, NumericIds] = {
-            "devices": NumericIds(host.storage, "device"),
-            "datapoints": NumericIds(host.storage, "datapoint"),
-        }
+        self._numbering = Numbering(host.storage)
         self._notes: Section[Row] = host.storage.section("notes", _NOTES)
         self.resources: dict[Collection, dict[int, Resource]] = {
             "devices": {},
@@ -75,10 +101,11 @@ class Catalog:
 
         A resource whose id cannot be saved is left out, and the next call tries again.
         """
+        self._follow_assigned()
         is_saved = True
         while self._waiting and is_saved:
             waiting = [self._entities.devices[device_id] for device_id in self._waiting]
-            is_saved = await self._assign(waiting)
+            is_saved = await self._numbering.try_assign(waiting)
             await self._refresh(list(self._waiting))
         if self._unsorted:
             self._unsorted = False
@@ -87,43 +114,80 @@ class Catalog:
                 for name, by_id in self.resources.items()
             }
 
-    async def _assign(self, devices: list[Device]) -> bool:
-        """Number datapoints first, so that no new device is listed without them."""
-        keys = (
-            f"{device.id}/{name}"
-            for device in devices
-            for name in points.points_of(device)
-        )
-        if not await self._numbers["datapoints"].try_assign(keys):
-            return False
-        return await self._numbers["devices"].try_assign(
-            device.id for device in devices
-        )
-
     def find(self, collection: Collection, number: object) -> Resource:
         """Return a resource, or raise."""
-        resource = self.resources[collection].get(as_id(number) or 0)
-        if resource is None:
+        wanted = as_id(number)
+        if wanted is None or wanted not in self.resources[collection]:
             raise NotFoundError("no such resource")
-        return resource
+        return self.resources[collection][wanted]
 
     def rows_of(self, device_id: str) -> Iterable[tuple[Collection, int]]:
         """Return the ids of a device and of its datapoints."""
         return self._listed.get(device_id, ())
 
+    def issued(self) -> dict[str, str]:
+        """Return the automatic ids, each with its entity's own device id."""
+        self._follow_assigned()
+        return self._numbering.issued()
+
+    def shape_of(self, device_id: str, assigned: Shape) -> Shape:
+        """Return the shape that gives a device the datapoint ids and notes it has now."""
+        shape = dict(assigned)
+        datapoints = {row["id"]: row for row in shapes.datapoints_of(assigned)}
+        for collection, number in self.rows_of(device_id):
+            notes = self._notes.data.get(self._notes_key(collection, number), {})
+            if collection == "devices":
+                shape |= notes
+            else:
+                name = self.resources[collection][number].row["name"]
+                row = datapoints.get(number, {"id": number, "name": name})
+                datapoints[number] = row | notes
+        if datapoints:
+            shape["datapoints"] = [datapoints[number] for number in sorted(datapoints)]
+            if not shapes.is_fixed(assigned):
+                shape["extensible"] = True
+        return shape
+
     async def annotate(self, collection: Collection, edits: Mapping[int, Row]) -> None:
         """Store notes, categories and flags, for several resources in one write."""
+        keys = {number: self._notes_key(collection, number) for number in edits}
         async with self._notes.edit() as notes:
             for number, fields in edits.items():
-                name = f"{collection}/{number}"
-                notes[name] = notes.get(name, {}) | fields
+                notes[keys[number]] = notes.get(keys[number], {}) | fields
         listed = self.resources[collection]
         await self._refresh(
             {listed[number].device_id for number in edits if number in listed}
         )
 
+    async def carry_over(self, moves: Mapping[str, str]) -> None:
+        """Copy notes from the ids that entities had to their new ids that have none."""
+        copies = {}
+        for old, new in moves.items():
+            for collection, number in self.rows_of(new):
+                resource = self.resources[collection][number]
+                key = old if collection == "devices" else resource.key
+                if old in self._entities.assigned and collection == "devices":
+                    source = f"assigned/{old}"
+                else:
+                    source = path_of(
+                        collection, self._numbering.stored(collection, key)
+                    )
+                has_notes = any(resource.row[name] for name in _NO_NOTES[collection])
+                if source in self._notes.data and not has_notes:
+                    copies[self._notes_key(collection, number)] = source
+        if copies:
+            async with self._notes.edit() as notes:
+                notes.update({new: notes.get(old, {}) for new, old in copies.items()})
+            await self._refresh(set(moves.values()))
+
     async def delete(self, collection: Collection, resource: Resource) -> None:
-        """Delete a resource's id and notes. Its entity stays, and gets a new id."""
+        """Delete a resource's id and notes. Its entity stays, and gets a new id.
+
+        An id that the owner assigned stays, and so do the datapoints of such a device.
+        """
+        if self._numbering.is_assigned(collection, resource.row["id"]):
+            await self.annotate(collection, {resource.row["id"]: _NO_NOTES[collection]})
+            return
         deleted = [(collection, resource.row["id"])]
         if collection == "devices":
             deleted = list(self._listed[resource.device_id])
@@ -135,23 +199,43 @@ class Catalog:
             await self._refresh([resource.device_id])
             async with self._notes.edit() as notes:
                 for name, number in deleted:
-                    notes.pop(f"{name}/{number}", None)
+                    notes.pop(path_of(name, number), None)
 
     async def _retire(
         self, collection: Collection, keys: list[tuple[Collection, str]]
     ) -> None:
-        await self._numbers[collection].retire(
-            key for table, key in keys if table == collection
+        await self._numbering.retire(
+            collection, (key for table, key in keys if table == collection)
         )
+
+    def _notes_key(self, collection: Collection, number: int) -> str:
+        """Keep an assigned id from showing the notes of the entity that it displaced."""
+        path = path_of(collection, number)
+        is_assigned = self._numbering.is_assigned(collection, number)
+        return f"assigned/{path}" if is_assigned else path
+
+    def _notes_of(self, collection: Collection, number: int, shape: Shape) -> Row:
+        stored = self._notes.data.get(self._notes_key(collection, number), {})
+        blank = _NO_NOTES[collection]
+        return {name: shape.get(name, blank[name]) for name in blank} | stored
+
+    def _follow_assigned(self) -> None:
+        """Unlist the devices that have an automatic id which is now assigned."""
+        for collection, number in self._numbering.follow(self._entities.assigned):
+            if resource := self.resources[collection].get(number):
+                self._unlist(self._listed.pop(resource.device_id))
+                self._waiting[resource.device_id] = None
 
     async def _refresh(self, device_ids: Iterable[str]) -> None:
         pacer = Pacer()
         for device_id in device_ids:
+            self._follow_assigned()
             if device := self._entities.devices.get(device_id):
                 self._update(device)
             await pacer.breathe()
 
     def _on_entity_change(self, change: Change) -> None:
+        self._follow_assigned()
         if isinstance(change, Removed):
             self._waiting.pop(change.device.id, None)
             self._unlist(self._listed.pop(change.device.id, set()))
@@ -170,61 +254,58 @@ class Catalog:
         for collection, number in self._listed[device.id]:
             old = self.resources[collection][number]
             if old.point:
-                row = old.row | {"value": points.text_of(device, old.point.key)}
-                self._list(collection, Resource(old.key, device.id, old.point, row))
+                value = points.shown(entity_of(device, old.entity), old.point)
+                if value != old.row["value"]:
+                    self._list(collection, replace(old, row=old.row | {"value": value}))
 
     def _update(self, device: Device) -> None:
-        numbers = self._numbers["datapoints"]
-        named = points.points_of(device)
+        number = self._numbering.of_device(device.id)
+        named = datapoints_of(device)
         own = {
-            key: (name, point)
-            for name, point in named.items()
-            if (key := f"{device.id}/{name}") in numbers
+            found: (entity, datapoint)
+            for entity, datapoint in named
+            if (found := self._numbering.of_datapoint(entity, datapoint)) is not None
         }
-        has_id = device.id in self._numbers["devices"]
-        if has_id and len(own) == len(named):
+        if number is not None and len(own) == len(named):
             self._waiting.pop(device.id, None)
         else:
             self._waiting[device.id] = None
-        if not has_id:
+        if number is None:
             self._unlist(self._listed.pop(device.id, set()))
             return
-        number = self._numbers["devices"][device.id]
-        uid = device.id.replace("-", "")[-12:].upper()
-        notes = self._notes.data.get(f"devices/{number}", {})
+        shape = device.shape if isinstance(device, AssignedDevice) else {}
+        notes = self._notes_of("devices", number, shape)
+        fields = _fields(device)
+        source = fields.pop("source")
         row = {
             "id": number,
             "url": number,
-            "devid": uid,
-            "uid": uid,
-            "pid": "0" * 16,
-            "name": device.name[:MAX_NAME],
-            "brand": (device.manufacturer or "Home Assistant")[:MAX_NAME],
-            "type": points.type_of(device),
-            "categories": notes.get("categories", ""),
-            "notes": notes.get("notes", ""),
+            **fields,
+            "categories": notes["categories"],
+            "notes": notes["notes"],
             "active": "true" if device.online else "false",
-            "datapoints": sorted(numbers[key] for key in own),
-            "source": SOURCE,
+            "datapoints": sorted(own),
+            "source": source,
             "timestamp": "",
-            "hidden": notes.get("hidden", False),
+            "hidden": notes["hidden"],
         }
         listed = {self._list("devices", Resource(device.id, device.id, None, row))}
-        for key, (name, point) in own.items():
-            notes = self._notes.data.get(f"datapoints/{numbers[key]}", {})
+        for own_number, (entity, datapoint) in own.items():
+            point = datapoint.point
             row = {
-                "id": numbers[key],
-                "url": numbers[key],
-                "name": name,
-                "value": points.text_of(device, point.key),
-                "categories": notes.get("categories", ""),
-                "notes": notes.get("notes", ""),
-                "read_only": point.read_only,
+                "id": own_number,
+                "url": own_number,
+                "name": datapoint.name,
+                "value": points.shown(entity_of(device, entity), point),
+                **self._notes_of("datapoints", own_number, datapoint.fields),
+                "read_only": datapoint.fields.get("read_only", point.read_only),
                 "device": number,
-                "source": SOURCE,
+                "source": source,
                 "timestamp": "",
             }
-            listed.add(self._list("datapoints", Resource(key, device.id, point, row)))
+            key = datapoint_key(entity, datapoint)
+            resource = Resource(key, device.id, point, row, entity)
+            listed.add(self._list("datapoints", resource))
         self._unlist(self._listed.get(device.id, set()) - listed)
         self._listed[device.id] = listed
 
@@ -233,6 +314,11 @@ class Catalog:
     ) -> tuple[Collection, int]:
         number = resource.row["id"]
         old = self.resources[collection].get(number)
+        if old and old.device_id != resource.device_id:
+            # A datapoint has moved with its entity, maybe out of a caller's scope.
+            self._listed[old.device_id].remove((collection, number))
+            self._unlist([(collection, number)])
+            old = None
         resource.row["timestamp"] = old.row["timestamp"] if old else ""
         if resource != old:
             resource.row["timestamp"] = write_time(datetime.now(UTC))

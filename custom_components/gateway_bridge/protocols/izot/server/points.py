@@ -35,6 +35,7 @@ _DETECTIONS = {
     Kind.TAMPER,
     Kind.DETECTED,
 }
+TWO_STATES = {*_DETECTIONS, Kind.ON_OFF, Kind.RUN, Kind.MOTION, Kind.OCCUPANCY}
 _EXPECTED = {
     Kind.ON_OFF: "on or off",
     Kind.RUN: "on or off",
@@ -60,6 +61,10 @@ class ServedDatapoint(NamedTuple):
 
     key: Key
     read_only: bool
+    example: str = ""
+    """A value of the old datapoint that this one replaces, whose style it keeps."""
+    shown_as: Kind | None = None
+    """The kind of that old datapoint, if its name implies one."""
 
 
 def points_of(device: Device) -> dict[str, ServedDatapoint]:
@@ -92,6 +97,12 @@ def type_of(device: Device) -> str:
 
 def text_of(device: Device, key: Key) -> str:
     """Return a datapoint's value; empty while it is unknown."""
+    return shown(device, ServedDatapoint(key, read_only=True))
+
+
+def shown(device: Device, point: ServedDatapoint) -> str:
+    """Return a datapoint's value in its own style."""
+    key = point.key
     if not device.online:
         return ""
     if key.kind in choices.KINDS:
@@ -101,7 +112,8 @@ def text_of(device: Device, key: Key) -> str:
         value = False
     elif key.kind is Kind.BRIGHTNESS and device.flag(Kind.ON_OFF) is False:
         value = 0
-    return values.write(Kind.OCCUPANCY if key.kind is Kind.MOTION else key.kind, value)
+    kind = Kind.OCCUPANCY if key.kind is Kind.MOTION else key.kind
+    return values.report(point.shown_as or kind, value, point.example)
 
 
 def parse(device: Device, point: ServedDatapoint, raw: Any) -> Values:

@@ -13,7 +13,7 @@ from ...common import schema
 from ...common.jsonio import as_dict
 from ...common.pacing import Pacer
 from ...serving import Access, ApiRequest, Route, ScopeCache, ServerContext
-from . import points
+from . import ids
 from .access import READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
 from .catalog import Catalog, Collection, Resource, Row
@@ -293,9 +293,8 @@ class Resources:
             return Edit(resource, clean(body, DEVICE_NOTES), {})
         if _is_unchanged_copy(resource.row, body):
             return Edit(resource, clean(body, NOTES), {})
-        parse = partial(
-            points.parse, call.entities.require(resource.device_id), resource.point
-        )
+        device = call.entities.require(resource.device_id)
+        parse = partial(ids.parse, device, resource.entity, resource.point)
         fields = clean(body, NOTES | {"value": parse})
         values = fields.pop("value", {})
         return Edit(resource, fields, values)
@@ -323,7 +322,8 @@ class Resources:
             call.need(Access.MANAGE)
         commands = {place: edit for place, edit in enumerate(edits) if edit.values}
         for edit in commands.values():
-            if not (device := call.target(edit.resource.device_id)).online:
+            device = call.target(edit.resource.device_id)
+            if not ids.entity_of(device, edit.resource.entity).online:
                 raise OfflineError(f"{device.name} is unavailable")
         progress = Progress(call, changes, is_bulk=is_bulk)
         pacer = Pacer()

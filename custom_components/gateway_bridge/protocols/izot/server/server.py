@@ -1,6 +1,6 @@
 """The IzoT API: its root, OPTIONS, the pages' forms, and the rules for all routes."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from functools import partial
 from http import HTTPStatus
 import secrets
@@ -22,6 +22,7 @@ from ...serving import (
     ServerContext,
 )
 from ...serving.accounts import SUBENTRY, Accounts
+from ...serving.id_rules import Shape
 from . import pages
 from .access import (
     CSRF_FIELD,
@@ -174,6 +175,23 @@ class IzotServer(Server):
         if isinstance(error, RequestError) and error.headers:
             response.headers.update(error.headers)
         return response
+
+    @override
+    def issued_ids(self) -> Mapping[str, str]:
+        return self._resources.catalog.issued()
+
+    @override
+    async def settle_ids(self) -> None:
+        await self._resources.catalog.settle()
+
+    @override
+    def listed_shape(self, device_id: str, assigned: Shape) -> Shape:
+        return self._resources.catalog.shape_of(device_id, assigned)
+
+    @override
+    async def carry_over(self, moves: Mapping[str, str]) -> None:
+        await self._resources.catalog.settle()
+        await self._resources.catalog.carry_over(moves)
 
     @override
     def review(self) -> None:
