@@ -161,6 +161,9 @@ class Catalog:
 
     async def carry_over(self, moves: Mapping[str, str]) -> None:
         """Copy notes from the ids that entities had to their new ids that have none."""
+        if not (moves and self._notes.data):
+            return
+        await self.settle()
         copies = {}
         for old, new in moves.items():
             for collection, number in self.rows_of(new):

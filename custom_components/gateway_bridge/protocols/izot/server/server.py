@@ -190,7 +190,6 @@ class IzotServer(Server):
 
     @override
     async def carry_over(self, moves: Mapping[str, str]) -> None:
-        await self._resources.catalog.settle()
         await self._resources.catalog.carry_over(moves)
 
     @override

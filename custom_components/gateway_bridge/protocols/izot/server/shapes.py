@@ -53,13 +53,14 @@ def datapoints_of(shape: Shape) -> list[dict[str, Any]]:
 
 def is_fixed(shape: Shape) -> bool:
     """Return whether a device has only the datapoints that its shape lists."""
-    return "datapoints" in shape and not shape.get("extensible")
+    has_names = any("name" in datapoint for datapoint in datapoints_of(shape))
+    return has_names and not shape.get("extensible")
 
 
 def merged(old: Shape, new: Shape) -> Shape:
     """Return a shape with another laid over it. No datapoint id is ever set free."""
-    if "datapoints" not in new:
-        return {**old, **new}
+    if not datapoints_of(new):
+        return {**old, **{name: new[name] for name in new if name != "datapoints"}}
     by_id = {datapoint["id"]: datapoint for datapoint in datapoints_of(new)}
     names = {datapoint.get("name") for datapoint in by_id.values()}
     for datapoint in datapoints_of(old):
