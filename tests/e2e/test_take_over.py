@@ -4,9 +4,13 @@ Each test records the client against one simulator. It then connects a second si
 in the same starting state, imports it, and replays the requests against Home Assistant.
 """
 
+import json
+
+from aiohttp import encode_basic_auth
 import pytest
 
 from tests.simulators.gem import PASSWORD, GemSimulator
+from tests.simulators.izot import PASSWORD as IZOT_PASSWORD, IzotSimulator
 from tests.simulators.open_wemo import OpenWemoSimulator
 from tests.simulators.open_wemo.plugs import LAMP, PORCH, WASHER
 
@@ -147,4 +151,77 @@ async def test_open_wemo(hass):
         replayed = await run_wemo_client(hass, base, bridge, WEMO_STEPS[:3])
     assert [step.reply for step in replayed] == [step.reply for step in recorded[:3]]
     assert replayed[1].moved == {NATIVE: "on"}
+    await hass.call("input_boolean.turn_off", entity_id=NATIVE)
+
+
+def datapoint(number, value=None):
+    path = f"/api/datapoints/{number}/"
+    return Step("GET", path) if value is None else Step("PUT", path, {"value": value})
+
+
+IZOT_STEPS = (
+    Step("GET", "/api/devices/?ids=3,4,5,8,10,11,12,13&depth=2"),
+    Step("GET", "/api/devices/4/datapoints/?ref_type=id"),
+    datapoint(8, "true"),  # Porch Lamp
+    datapoint(8),
+    datapoint(22, "on"),  # Garden Relays, the first one's setting
+    datapoint(21),
+    datapoint(24, "off"),  # The second one's
+    datapoint(2, "80"),  # Desk Lamp's brightness
+    datapoint(16, "0,0,255"),  # Colour Lamp
+    datapoint(42, "20"),  # Study Blind
+    Step("PUT", "/api/devices/4/wink/"),
+    Step("PATCH", "/api/devices/4/", {"notes": "Behind the shed"}),
+    datapoint(999, "on"),
+)
+
+
+async def run_izot_client(hass, base, server, steps=IZOT_STEPS):
+    async def loads():
+        values = {
+            point.id: point.actual
+            for device in server.devices
+            for point in device.datapoints.values()
+        }
+        return values | {"winks": list(server.winks)} | await native_state(hass)
+
+    def normalize(reply):
+        # Home Assistant sends `devid` only on request, as the API's document says.
+        text = json.dumps(without("timestamp", "devid")(reply))
+        return json.loads(text.replace(base, ""))
+
+    headers = {
+        "Authorization": encode_basic_auth("bridge", IZOT_PASSWORD),
+        "Accept": "application/json",
+    }
+    return await play(
+        hass, base, steps, headers=headers, loads=loads, normalize=normalize
+    )
+
+
+async def test_izot(hass):
+    async with IzotSimulator() as old:
+        recorded = await run_izot_client(hass, old.url, old)
+    assert sum(bool(outcome.moved) for outcome in recorded) == 7
+
+    async with IzotSimulator() as server:
+        flow = await (await hass.config_flow()).choose("izot")
+        login = {"password": IZOT_PASSWORD}
+        await flow.submit(host=server.address, username="bridge", **login)
+        await hass.wait_for_entry(source := flow.entry_id)
+        served = await hass.serve("izot", source_entry_id=source)
+        await act(
+            hass, "create_client", served, name="bridge", access="manage", **login
+        )
+        base = base_of(hass, "izot")
+        assert await run_izot_client(hass, base, server) == recorded
+
+        move = {"entity_id": NATIVE, "id": 8, "channel": "state-1", "replace": True}
+        await act(hass, "set_served_id", served, **move)
+        await hass.remove_entry(source)
+        await hass.restart()
+        moved, read, gone = await run_izot_client(hass, base, server, IZOT_STEPS[4:7])
+    assert moved.moved == {NATIVE: "on"}
+    assert (moved.reply, read.reply) == (recorded[4].reply, recorded[5].reply)
+    assert (gone.status, gone.moved) == (404, {})
     await hass.call("input_boolean.turn_off", entity_id=NATIVE)
