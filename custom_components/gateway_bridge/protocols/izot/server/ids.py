@@ -147,9 +147,9 @@ class IzotIds(IdRules):
         channels = {wire.plain_name(part.channel) for part in assigned.parts}
         datapoints: dict[str, tuple[str, Placed]] = {}
         for entity, channel, _ in members:
-            others = channels - {wire.plain_name(channel)}
+            own = wire.plain_name(channel)
             for found in placed(entity, channel, assigned.shape):
-                if (name := wire.plain_name(found.name)) not in others:
+                if (name := wire.plain_name(found.name)) == own or name not in channels:
                     datapoints.setdefault(name, (entity.id, found))
         device = super().combine(key, assigned, members)
         return AssignedDevice(

@@ -5,6 +5,7 @@ brightness, are those with the same prefix and number.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -38,9 +39,43 @@ class _Slot(NamedTuple):
     write: int | None
 
 
-class _Layout(NamedTuple):
-    by_name: Mapping[str, _Slot]
-    by_key: Mapping[Key, _Slot]
+class _Layout:
+    """A shape's datapoints, paired and classified as a connection does that."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.is_fixed = shapes.is_fixed(shape)
+        self.listed = [row for row in shapes.datapoints_of(shape) if "name" in row]
+        """A slot holds positions in this list."""
+        self.fields = {wire.plain_name(row["name"]): row for row in self.listed}
+        self.by_name: dict[str, _Slot] = {}
+        self.by_key: dict[Key, _Slot] = {}
+        datapoints = (
+            wire.Datapoint(
+                place,
+                row["name"],
+                row.get("example", ""),
+                row.get("read_only", False),
+                stamp=None,
+            )
+            for place, row in enumerate(self.listed)
+        )
+        for key, (read, write, _) in wire.bind(shape, datapoints, {}).items():
+            slot = self.by_key[key] = _Slot(key, read.id, write.id if write else None)
+            for datapoint in (read, write or read):
+                self.by_name.setdefault(wire.plain_name(datapoint.name), slot)
+
+
+@dataclass(frozen=True, slots=True)
+class _CacheKey:
+    """Identifies a shape without reading it. Shapes are replaced, and never changed."""
+
+    identity: int
+    shape: Shape = field(compare=False)
+
+
+@lru_cache(maxsize=_CACHED_LAYOUTS)
+def _layout(key: _CacheKey) -> _Layout:
+    return _Layout(key.shape)
 
 
 def placed(device: Device, channel: str, shape: Shape) -> list[Placed]:
@@ -50,13 +85,10 @@ def placed(device: Device, channel: str, shape: Shape) -> list[Placed]:
     """
     own = points.points_of(device)
     names = _names(list(own), channel)
-    if shapes.is_fixed(shape):
-        return _in_old_datapoints(own, names, channel, shape)
-    listed = {
-        wire.plain_name(fields["name"]): fields
-        for fields in shapes.datapoints_of(shape)
-        if "name" in fields
-    }
+    layout = _layout(_CacheKey(id(shape), shape)) if shape else None
+    if layout and layout.is_fixed:
+        return _in_old_datapoints(own, names, channel, layout)
+    listed = layout.fields if layout else {}
     return [
         _place(name, own_name, own[own_name], listed.get(wire.plain_name(name), {}))
         for own_name, name in names.items()
@@ -96,37 +128,13 @@ def _place(
     return Placed(fields.get("name", name), own_name, point, fields)
 
 
-@lru_cache(maxsize=_CACHED_LAYOUTS)
-def _layout(device_type: str, datapoints: tuple[tuple[str, str, bool], ...]) -> _Layout:
-    """Pair and classify datapoints as a connection does. Slots hold their positions."""
-    bindings = wire.bind(
-        {"type": device_type},
-        (wire.Datapoint(place, *row, None) for place, row in enumerate(datapoints)),
-        {},
-    )
-    by_name: dict[str, _Slot] = {}
-    by_key = {}
-    for key, (read, write, _) in bindings.items():
-        slot = by_key[key] = _Slot(key, read.id, write.id if write else None)
-        for datapoint in (read, write or read):
-            by_name.setdefault(wire.plain_name(datapoint.name), slot)
-    return _Layout(by_name, by_key)
-
-
 def _in_old_datapoints(
     own: Mapping[str, ServedDatapoint],
     names: Mapping[str, str],
     channel: str,
-    shape: Shape,
+    layout: _Layout,
 ) -> list[Placed]:
-    listed = [fields for fields in shapes.datapoints_of(shape) if "name" in fields]
-    layout = _layout(
-        shape.get("type", ""),
-        tuple(
-            (fields["name"], fields.get("example", ""), fields.get("read_only", False))
-            for fields in listed
-        ),
-    )
+    listed = layout.listed
     slots = _slots(own, names, channel, layout)
     if not slots:
         offered = ", ".join(fields["name"] for fields in listed)
