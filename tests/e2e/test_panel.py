@@ -7,11 +7,12 @@ Home Assistant for each frontend.
 import pytest
 
 from .harness import ROOT, Hass
+from .panel.activity import TestActivity
 from .panel.callers import TestCallers
 from .panel.driver import open_panel
 from .panel.shell import TestShell
 
-__all__ = ["TestCallers", "TestShell"]
+__all__ = ["TestActivity", "TestCallers", "TestShell"]
 
 pytestmark = pytest.mark.slow
 
