@@ -196,7 +196,7 @@ async def test_held_back_body_ends_with_its_entry(
 ):
     del api.mounts["port"]  # The own port closes when the entry unloads.
     finish = await hold(api, with_bodies(api))
-    home = served_of(api).context.home
+    home = served_of(api).context.exposed
     stopping = spy(monkeypatch, type(home), "async_stop")
     disabling = asyncio.create_task(
         hass.config_entries.async_set_disabled_by(
@@ -365,7 +365,7 @@ async def test_work_triggered_by_a_request_is_not_tied_to_its_caller(hass, api):
 
     async def switch_later():
         await revoked.wait()
-        home = served_of(api).context.home
+        home = served_of(api).context.exposed
         await home.set(home.device_of(SPARE).id, {Key(Kind.ON_OFF): True})
 
     hass.bus.async_listen_once(

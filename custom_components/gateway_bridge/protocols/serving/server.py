@@ -11,6 +11,7 @@ from time import perf_counter, time
 from typing import Any
 
 from aiohttp import hdrs, web
+from multidict import CIMultiDict
 
 from ...model import (
     Gateway,
@@ -22,12 +23,14 @@ from ...model import (
 )
 from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import PEER_HEADER
+from .admissions import Admissions
 from .budgets import Budgets
 from .callers import CallerRows, Callers
 from .context import Outcome, RequestRecord, ServerContext
 from .cors import add_cors_headers, is_allowed_preflight
 from .documents import OpenApiDocument
 from .id_rules import Shape
+from .limits import THROTTLED
 from .rechecks import acting_for
 from .request import ApiRequest, RequestError, scope_changed
 from .rights import Access
@@ -69,6 +72,7 @@ class Server(ABC):
         self.host = host
         self.callers = Callers(host, self._stored_callers)
         self.budgets = Budgets()
+        self._admissions = Admissions()
         self._spawn = spawn
         self._is_stopped = False
         self.on_controls: Callable[[], None] = lambda: None
@@ -153,6 +157,7 @@ class Server(ABC):
     def stop(self) -> None:
         """Refuse every request from now on, including those in progress."""
         self._is_stopped = True
+        self._admissions.clear()
         self.callers.close()
 
     async def close(self) -> None:  # noqa: B027
@@ -167,8 +172,13 @@ class Server(ABC):
         )
         if request.method in _SAFE_METHODS:
             return await self._answer(call)
+        change = self.host.run(self._answer(call))
         # Shield the change, so that it completes even if the caller disconnects.
-        return await asyncio.shield(self.host.run(self._answer(call)))
+        return change.result() if change.done() else await asyncio.shield(change)
+
+    @cached_property
+    def _common_headers(self) -> CIMultiDict[str]:
+        return CIMultiDict(self.headers)
 
     @cached_property
     def _router(self) -> Router:
@@ -186,6 +196,9 @@ class Server(ABC):
         except GatewayError as err:
             error = call.revoked or err
             reason = error.reason if isinstance(error, RequestError) else None
+            if reason == THROTTLED:
+                # A repeat is not throttled, so it would give away a right guess.
+                self._admissions.clear()
             _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, error)
             call.outcome = call.outcome or _outcome(error)
             response = self.refuse(call, error)
@@ -194,7 +207,7 @@ class Server(ABC):
             fault = RequestError(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
             call.outcome = Outcome.FAILED
             response = self.refuse(call, fault)
-        response.headers.update(self.headers)
+        response.headers.update(self._common_headers)
         self.finish(call, response)
         add_cors_headers(call.request, response, self.host.options)
         record = RequestRecord(
@@ -263,6 +276,28 @@ class Server(ABC):
         # which is what shows whether it came through Home Assistant Cloud.
         call.watch_for_waits()
         call.require(partial(copy_context().run, self._admit, call))
+        if route := self._admissions.repeat(call):
+            self.budgets.count_request(call.who)
+        else:
+            route = await self._find_route(call)
+        if not route.public:
+            # While entities are loading, a list would be incomplete, and callers would
+            # take the missing devices as removed.
+            if not await self.host.wait_until_ready():
+                raise RequestError(
+                    HTTPStatus.SERVICE_UNAVAILABLE, "Home Assistant is not running yet"
+                )
+            call.confirm_if_waited()
+        response = await route.handler(call)
+        # Check the rights again before sending data that was read. A completed change
+        # is reported as successful, even if the caller has been revoked since.
+        if call.revoked or call.request.method in _SAFE_METHODS:
+            call.confirm_if_waited()
+        return response
+
+    async def _find_route(self, call: ApiRequest) -> Route:
+        """Return a request's route, once its caller is known to be allowed to use it."""
+        general_checks = len(call.checks)
         methods, call.params = self._router.match(call.path)
         if not methods:
             raise RequestError(HTTPStatus.NOT_FOUND, "not found")
@@ -285,16 +320,6 @@ class Server(ABC):
             if call.identity:
                 call.need(route.access or Access.MANAGE)
             call.require(partial(self.authorize, call, route))
-            # While entities are loading, a list would be incomplete, and callers would
-            # take the missing devices as removed.
-            if not await self.host.wait_until_ready():
-                raise RequestError(
-                    HTTPStatus.SERVICE_UNAVAILABLE, "Home Assistant is not running yet"
-                )
-            call.confirm_if_waited()
-        response = await route.handler(call)
-        # Check the rights again before sending data that was read. A completed change
-        # is reported as successful, even if the caller has been revoked since.
-        if call.revoked or call.request.method in _SAFE_METHODS:
-            call.confirm_if_waited()
-        return response
+            if call.identity:
+                self._admissions.remember(call, route, call.checks[general_checks:])
+        return route

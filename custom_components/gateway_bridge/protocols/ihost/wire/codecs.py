@@ -67,7 +67,8 @@ class EnumCodec(Codec):
             for word, meaning in self.meanings.items()
             if not capability.options or meaning in (*capability.options, True, False)
         )
-        return self.meanings[_one_of(*offered)(raw)]
+        meaning: Value = self.meanings[_one_of(*offered)(raw)]
+        return meaning
 
 
 class TextCodec(Codec):

@@ -75,7 +75,7 @@ class IzotServer(Server):
         self.headers = {
             **self.headers,
             "Content-Security-Policy": pages.POLICY,
-            "Vary": "Accept",
+            "Vary": "Accept, Accept-Encoding",
         }
         self._accounts = Accounts(host, spawn=spawn)
         self._access = IzotAccess(self._accounts)
