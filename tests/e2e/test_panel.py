@@ -10,9 +10,10 @@ from .harness import ROOT, Hass
 from .panel.activity import TestActivity
 from .panel.callers import TestCallers
 from .panel.driver import open_panel
+from .panel.entities import TestEntities
 from .panel.shell import TestShell
 
-__all__ = ["TestActivity", "TestCallers", "TestShell"]
+__all__ = ["TestActivity", "TestCallers", "TestEntities", "TestShell"]
 
 pytestmark = pytest.mark.slow
 

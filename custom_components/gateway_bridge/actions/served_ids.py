@@ -15,6 +15,8 @@ from ..const import CONF_CONTRACT, DOMAIN
 from ..coordinator import GatewayEntry
 from ..helpers.errors import translate_errors
 from ..model import Client
+from ..protocols.serving import Server
+from ..serve.api import ServedApi
 from ..serve.devices import ServedDevices
 from ..serve.id_admin import MAX_IDS, IdAdmin
 from ..serve.id_import import IdRow
@@ -62,13 +64,18 @@ IMPORT_FIELDS = {
 }
 
 
-def _admin(client: Client) -> IdAdmin:
-    api = need(client, ServedDevices, "a served API").api
+def id_admin(api: ServedApi[Server]) -> IdAdmin:
+    """Return what manages the ids of a served API."""
     contract = CONTRACTS[api.context.entry.data[CONF_CONTRACT]]
     return IdAdmin(api.context, api.server, contract)
 
 
-def _row(fields: Mapping[str, Any]) -> IdRow:
+def _admin(client: Client) -> IdAdmin:
+    return id_admin(need(client, ServedDevices, "a served API").api)
+
+
+def id_row(fields: Mapping[str, Any]) -> IdRow:
+    """Return the row that some validated fields describe."""
     return IdRow(
         entity_id=fields.get(ATTR_ENTITY_ID),
         id=fields[CONF_ID],
@@ -86,9 +93,18 @@ async def async_list_ids(client: Client, data: Mapping[str, Any]) -> Any:
 async def async_set_id(client: Client, data: Mapping[str, Any]) -> Any:
     """Serve an entity under an id, and return the entity's row."""
     admin = _admin(client)
-    await admin.async_set(_row(data), replace=data[ATTR_REPLACE])
+    await admin.async_set(id_row(data), replace=data[ATTR_REPLACE])
     rows = await admin.async_list(automatic=False)
     return {ATTR_IDS: [r for r in rows if r["entity_id"] == data[ATTR_ENTITY_ID]]}
+
+
+async def async_read_gateway(
+    hass: HomeAssistant, admin: IdAdmin, entry_id: str
+) -> list[IdRow]:
+    """Return the rows to import from a connected gateway."""
+    source: GatewayEntry = service.async_get_config_entry(hass, DOMAIN, entry_id)
+    with translate_errors(source.title):
+        return await admin.async_read(source)
 
 
 async def async_import_ids(
@@ -101,13 +117,9 @@ async def async_import_ids(
             translation_domain=DOMAIN, translation_key="id_source_or_rows"
         )
     if ATTR_IDS in data:
-        rows = list(map(_row, data[ATTR_IDS]))
+        rows = list(map(id_row, data[ATTR_IDS]))
     else:
-        source: GatewayEntry = service.async_get_config_entry(
-            hass, DOMAIN, data[ATTR_SOURCE]
-        )
-        with translate_errors(source.title):
-            rows = await admin.async_read(source)
+        rows = await async_read_gateway(hass, admin, data[ATTR_SOURCE])
     return await admin.async_import(
         rows,
         from_gateway=ATTR_SOURCE in data,

@@ -178,6 +178,15 @@ class ExposedEntities(EntitySource):
         tracked = self._tracked.get(entity_id)
         return self._devices.get(tracked.device_id) if tracked else None
 
+    def awaits_agreement(self, entity_id: str) -> bool:
+        """Return whether an entity is left out because it is of a new type."""
+        tracked = self._tracked.get(entity_id)
+        return tracked is not None and self._is_held_back(tracked.device_id)
+
+    def is_skipped_door(self, entity_id: str) -> bool:
+        """Return whether labels and areas skip an entity as a garage door or a gate."""
+        return entity_id in self._skipped_doors
+
     @callback
     def async_pick(self, picks: EntitySelection) -> None:
         """Replace the selection. The first call also starts listening for changes."""

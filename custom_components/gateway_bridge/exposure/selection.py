@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
@@ -26,6 +27,17 @@ from ..protocols.common.origin import origin_of
 
 _SECURITY_DOMAINS = {Platform.LOCK, Platform.ALARM_CONTROL_PANEL}
 _DOOR_CLASSES = {"garage", "gate"}
+
+
+class Skipped(StrEnum):
+    """Why labels and areas skip an entity."""
+
+    GUARDS_ACCESS = auto()
+    HIDDEN = auto()
+    CATEGORY = auto()
+    """It is a configuration or diagnostic entity."""
+    COPY = auto()
+    """It is connected from another Gateway Bridge."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +70,7 @@ class EntitySelection:
             return True
         if entry is None or not self._matches_label_or_area(hass, entry):
             return False
-        return not _needs_individual_selection(hass, entry)
+        return why_skipped(hass, entry) is None
 
     def only_by_group(self, hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
         """Return whether an entity matches only through a label or an area."""
@@ -115,16 +127,19 @@ def guards_access(hass: HomeAssistant, entity_id: str) -> bool:
     )
 
 
-def _needs_individual_selection(hass: HomeAssistant, entry: er.RegistryEntry) -> bool:
-    """Return whether labels and areas skip an entity."""
-    if entry.entity_category or entry.hidden_by or entry.domain in _SECURITY_DOMAINS:
-        return True
-    if is_door(hass, entry):
-        return True
+def why_skipped(hass: HomeAssistant, entry: er.RegistryEntry) -> Skipped | None:
+    """Return why labels and areas skip an entity, if they do."""
+    if entry.domain in _SECURITY_DOMAINS or is_door(hass, entry):
+        return Skipped.GUARDS_ACCESS
+    if entry.entity_category:
+        return Skipped.CATEGORY
+    if entry.hidden_by:
+        return Skipped.HIDDEN
     # Skip copies from another Gateway Bridge. Two installations that serve an area to
     # each other would otherwise create copies of copies without end.
     source = source_of(hass, entry)
-    return source is not None and _origin(source, entry) is not None
+    is_copy = source is not None and _origin(source, entry) is not None
+    return Skipped.COPY if is_copy else None
 
 
 def _origin(source: ConfigEntry, entry: er.RegistryEntry) -> str | None:

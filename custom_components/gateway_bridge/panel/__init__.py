@@ -2,10 +2,10 @@
 
 from homeassistant.core import HomeAssistant
 
-from . import activity, callers, timers
+from . import activity, callers, entities, timers
 from .sidebar import async_setup_sidebar
 
-VIEWS = (callers, activity, timers)
+VIEWS = (callers, activity, entities, timers)
 """The modules that hold the commands, one for each view."""
 
 

@@ -30,6 +30,13 @@ def async_served_apis(hass: HomeAssistant) -> list[ServedApi[Server]]:
 
 
 @callback
+def async_running_api(hass: HomeAssistant, entry_id: str) -> ServedApi[Server] | None:
+    """Return the API that an entry serves, if it is loaded."""
+    apis = async_served_apis(hass)
+    return next((api for api in apis if api.context.entry.entry_id == entry_id), None)
+
+
+@callback
 def async_served_api(hass: HomeAssistant, entry_id: str) -> ServedApi[Server]:
     """Return the API that an entry serves, or raise the error that an action would."""
     entry: GatewayEntry = service.async_get_config_entry(hass, DOMAIN, entry_id)

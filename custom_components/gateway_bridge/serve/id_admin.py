@@ -1,8 +1,9 @@
 """Listing, setting and importing the ids of a served API."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 import dataclasses
+from itertools import chain
 from typing import Any
 
 from homeassistant.exceptions import ServiceValidationError
@@ -16,7 +17,11 @@ from .context import EntryServerContext
 from .contract import Contract
 from .id_entities import IdEntities, Obstacle
 from .id_import import IdRow, async_read_source
+from .id_listing import assigned_ids, other_ids
 from .id_plan import Conflict, IdPlan, Wish
+
+type Replace = bool | Collection[Conflict]
+"""Whether to take ids from other entities, or the only conflicts in which to do so."""
 
 MAX_IDS = 10_000
 """The most ids that one API has assigned, including the reserved ones."""
@@ -46,7 +51,21 @@ def _naming(row: object) -> Iterator[None]:
         raise InvalidValueError(f"{err.field} of {row}", err.expected) from None
 
 
-def _conflict_error(conflicts: Sequence[Conflict]) -> ServiceValidationError:
+class IdConflictError(ServiceValidationError):
+    """A change was refused, because some of its conflicts were not to be replaced."""
+
+    def __init__(self, conflicts: Sequence[Conflict], left: Sequence[Conflict]) -> None:
+        """Keep all the conflicts, and name those that are `left` in the message."""
+        refusal = _conflict_refusal(left)
+        super().__init__(
+            translation_domain=DOMAIN,
+            translation_key=refusal.translation_key,
+            translation_placeholders=refusal.translation_placeholders,
+        )
+        self.conflicts = conflicts
+
+
+def _conflict_refusal(conflicts: Sequence[Conflict]) -> ServiceValidationError:
     named = "; ".join(
         f"{conflict.id} = {conflict.entity_id or '-'}"
         f" / {conflict.held_id} = {conflict.held_by or '-'}"
@@ -82,45 +101,29 @@ class IdAdmin:
 
     async def async_list(self, *, automatic: bool = True) -> list[IdRow]:
         """Return the assigned and reserved ids, and then the automatic ones."""
-        await self._async_wait_until_ready()
+        await self.async_wait_until_ready()
         if automatic:
             await self._server.settle_ids()
-        home = self._context.home
-        entities = self._entities()
+        listing = assigned_ids(self._context, self._entities())
+        if automatic:
+            listing = chain(listing, other_ids(self._context, self._server))
         rows: list[IdRow] = []
-        for key, assigned in home.assigned.items():
-            device = home.devices.get(key)
-            name = assigned.name or (device.name if device else None)
-            found: list[tuple[str | None, str]] = [
-                (entity_id, part.channel)
-                for part in assigned.parts
-                if (entity_id := entities.entity_id(part.device_id))
-            ]
-            shape = assigned.shape
+        for listed in listing:
+            if listed.key is None:
+                continue
+            shape = listed.assigned.shape if listed.assigned else {}
             if automatic:
-                shape = self._server.listed_shape(key, shape)
-            for entity_id, channel in found or [(None, "")]:
-                rows.append(self._row(entity_id, key, name, channel, shape))
-        if not automatic:
-            return rows
-        # A device's id comes before the other things that it answers to.
-        keys = {own: key for key, own in reversed([*self._server.issued_ids().items()])}
-        rows += (
-            self._row(
-                home.entity_id(device.id),
-                keys[device.id],
-                device.name,
-                "",
-                self._server.listed_shape(device.id, {}),
+                shape = self._server.listed_shape(listed.device_id, shape)
+            found: Sequence[tuple[str | None, str]] = listed.entities
+            rows += (
+                self._row(entity_id, listed.key, listed.name, channel, shape)
+                for entity_id, channel in found or [(None, "")]
             )
-            for device in home.devices.values()
-            if device.id in keys and device.id not in home.assigned
-        )
         return rows
 
-    async def async_set(self, row: IdRow, *, replace: bool = False) -> None:
+    async def async_set(self, row: IdRow, *, replace: Replace = False) -> None:
         """Serve an entity under an id. With `replace`, take it from another entity."""
-        await self._async_wait_until_ready()
+        await self.async_wait_until_ready()
         async with self._context.id_store.lock:
             entities = self._entities()
             self._obstacle(entities, row, strict=True)
@@ -148,14 +151,14 @@ class IdAdmin:
         *,
         from_gateway: bool,
         dry_run: bool = False,
-        replace: bool = False,
+        replace: Replace = False,
     ) -> dict[str, Any]:
         """Assign all the rows' ids, or none. Return what was taken and left out.
 
         A gateway's entity that cannot be served is left out. In the user's own rows it
         is an error. Either way, a lock, alarm or garage door only has its id reserved.
         """
-        await self._async_wait_until_ready()
+        await self.async_wait_until_ready()
         async with self._context.id_store.lock:
             entities = self._entities()
             wishes: list[Wish] = []
@@ -190,7 +193,8 @@ class IdAdmin:
                 )
         return report | {"conflicts": [c._asdict() for c in plan.conflicts]}
 
-    async def _async_wait_until_ready(self) -> None:
+    async def async_wait_until_ready(self) -> None:
+        """Wait briefly for the entities to be exposed, or raise."""
         if not await self._context.wait_until_ready():
             raise _refusal("id_not_started")
 
@@ -274,11 +278,12 @@ class IdAdmin:
         entities: IdEntities,
         plan: IdPlan,
         wishes: Sequence[Wish],
-        replace: bool,
+        replace: Replace,
         without_id: Sequence[str] = (),
     ) -> None:
-        if left := [c for c in plan.conflicts if not (replace and c.replaceable)]:
-            raise _conflict_error(left)
+        agreed = set(plan.conflicts if replace is True else replace or ())
+        if left := [c for c in plan.conflicts if not (c.replaceable and c in agreed)]:
+            raise IdConflictError(plan.conflicts, left)
         if len(plan.table) > MAX_IDS:
             raise InvalidValueError("the ids", f"at most {MAX_IDS}")
         context = self._context

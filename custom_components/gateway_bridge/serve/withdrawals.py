@@ -96,3 +96,16 @@ def async_forget_withdrawals(
         hass.config_entries.async_update_entry(
             entry, data=entry.data | {CONF_WITHDRAWN: kept}
         )
+
+
+@callback
+def async_undo_withdrawals(
+    hass: HomeAssistant, entry: ConfigEntry, entity_ids: Collection[str]
+) -> None:
+    """End the exclusion of those of these entities that a caller withdrew."""
+    undone = withdrawn_by_callers(hass, entry).intersection(entity_ids)
+    excluded = entry.options.get(CONF_EXCLUDE_ENTITIES, ())
+    kept = [entity_id for entity_id in excluded if entity_id not in undone]
+    options = entry.options | {CONF_EXCLUDE_ENTITIES: kept}
+    hass.config_entries.async_update_entry(entry, options=options)
+    async_forget_withdrawals(hass, entry, undone)

@@ -2,7 +2,8 @@
 
 import { ActivityView } from "./activity/view.js";
 import { CallersView } from "./callers/view.js";
+import { EntitiesView } from "./entities/view.js";
 import { TimersView } from "./timers/view.js";
 
 /** @type {import("./shared/view.js").ViewClass[]} */
-export const VIEWS = [CallersView, ActivityView, TimersView];
+export const VIEWS = [CallersView, ActivityView, EntitiesView, TimersView];

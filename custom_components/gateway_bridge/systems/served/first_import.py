@@ -24,6 +24,18 @@ from .contracts import CONTRACTS
 CONF_SOURCE = "source_entry_id"
 
 
+def import_sources(
+    hass: HomeAssistant, contract: str, installation: str
+) -> list[GatewayEntry]:
+    """Return the connected gateways whose ids an API can import."""
+    return [
+        entry
+        for entry in hass.config_entries.async_loaded_entries(DOMAIN)
+        if entry.data[CONF_SYSTEM] == contract
+        and entry.data.get(CONF_PEER) != installation
+    ]
+
+
 class FirstImport:
     """Reads the gateway while the form can show an error, and imports after set-up."""
 
@@ -39,9 +51,7 @@ class FirstImport:
         installation = await async_installation(self._hass)
         options = [
             selector.SelectOptionDict(value=entry.entry_id, label=entry.title)
-            for entry in self._hass.config_entries.async_loaded_entries(DOMAIN)
-            if entry.data[CONF_SYSTEM] == self._name
-            and entry.data.get(CONF_PEER) != installation
+            for entry in import_sources(self._hass, self._name, installation)
         ]
         config = selector.SelectSelectorConfig(
             options=options, mode=selector.SelectSelectorMode.DROPDOWN
