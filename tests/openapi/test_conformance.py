@@ -151,6 +151,25 @@ async def test_rows_of_every_type_of_entity_are_documented(hass, serve_api, name
             document.check_reply(request, await api.send(*request[:3]))
 
 
+async def test_exactly_the_lists_with_an_etag_are_documented_as_having_one(
+    api, document
+):
+    tagged = set()
+    for request in every_request(api):
+        if request.method != "GET":
+            continue
+        if tag := (await api.send(*request[:2])).headers.get("ETag"):
+            reply = await api.send(*request[:2], headers={"If-None-Match": tag})
+            assert reply.status == 304
+            document.check_reply(request, reply)
+            tagged.add(document.operation(*request[:2])["operationId"])
+    assert tagged == {
+        operation["operationId"]
+        for operation in document.operations.values()
+        if "304" in operation["responses"]
+    }
+
+
 async def test_rows_may_have_the_extra_fields_of_an_imported_device(document):
     assert '"additionalProperties": false' not in json.dumps(document.content)
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from aiohttp import hdrs
 
-from .json_schema import STRING, JsonSchema, record
+from .json_schema import STRING, JsonSchema, described, record
 from .request import MAX_BODY
 from .rights import Access
 from .routing import Route
@@ -34,6 +34,10 @@ _WITHOUT_SERVER = {
     HTTPStatus.SERVICE_UNAVAILABLE: "The API is being reloaded.",
 }
 """The replies that Home Assistant's port sends as plain text while there is no server."""
+_ETAG = {"schema": STRING, "description": "The version of a whole list in JSON."}
+_IF_NONE_MATCH = record(
+    optional={"If-None-Match": described(STRING, "The `ETag` of an earlier reply.")}
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +68,8 @@ class Operation:
     """The schema of each path parameter that is more than any text."""
     fixed: Mapping[str, str] = field(default_factory=dict)
     """Values for path parameters, where each value is an operation of its own."""
+    has_etag: bool = False
+    """Whether it answers from a `CachedJsonList`, at least when nothing is filtered."""
     more_security: Sequence[str] = ()
     """The security schemes that it accepts besides those that its route needs."""
 
@@ -144,6 +150,8 @@ def _operation(
         status: {"$ref": f"#/components/responses/{_name(status)}"}
         for status in _common_statuses(api)
     } | {status: _response(reply) for status, reply in operation.replies.items()}
+    if operation.has_etag:
+        responses[HTTPStatus.NOT_MODIFIED] = {"description": "The list is unchanged."}
     in_path = {
         name: operation.path.get(name, STRING) for name in re.findall(r"{(\w+)}", path)
     }
@@ -159,6 +167,9 @@ def _operation(
         ],
         "responses": {f"{status:d}": responses[status] for status in sorted(responses)},
     }
+    if operation.has_etag:
+        result["parameters"] += _parameters("header", _IF_NONE_MATCH)
+        result["responses"]["200"]["headers"] = {"ETag": _ETAG}
     if operation.body:
         result["requestBody"] = {
             "required": not operation.is_body_optional,

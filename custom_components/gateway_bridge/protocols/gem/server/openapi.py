@@ -57,6 +57,7 @@ def _table(name: str, row: JsonSchema) -> Operation:
         tag="data",
         description="Any column is a filter. The account needs the `query` right.",
         query=record(optional=dict.fromkeys(row["properties"], STRING)),
+        has_etag=name == "zone",
         fixed={"entity": name},
     )
 

@@ -73,7 +73,9 @@ _IN_BOTH_VERSIONS = {
         description=_UNSCOPED,
         body=named("Pairing", accepted_by(hardware.PAIRING)),
     ),
-    "GET /devices": _devices("list_devices", "List the devices", replies.DEVICES),
+    "GET /devices": _devices(
+        "list_devices", "List the devices", replies.DEVICES, has_etag=True
+    ),
     "POST /devices": _devices(
         "add_camera", "Add a camera", replies.NEW_CAMERA, body=requests.NEW_CAMERA
     ),

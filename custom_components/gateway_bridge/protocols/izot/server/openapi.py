@@ -113,7 +113,11 @@ def _collection(name: str, fields: dict[str, JsonSchema], note: str) -> _Operati
     yield (
         f"GET /api/{name}/",
         operation(
-            f"list_{name}", f"List the {name}", _ok(array(row)), query=_filters(name)
+            f"list_{name}",
+            f"List the {name}",
+            _ok(array(row)),
+            query=_filters(name),
+            has_etag=name != "users",
         ),
     )
     yield f"GET /api/{name}/{{id}}/", operation(f"get_{one}", f"Get a {one}", _ok(row))

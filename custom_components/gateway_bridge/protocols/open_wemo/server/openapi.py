@@ -62,6 +62,7 @@ _OPERATIONS = {
         "list_devices",
         "List the plugs",
         _ok(replies.DEVICES),
+        has_etag=True,
         query=record(
             optional={
                 "includeState": described(BOOLEAN, "Adds `isOnline` and `state`.")
