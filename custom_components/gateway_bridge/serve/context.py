@@ -115,20 +115,20 @@ class EntryServerContext:
         def on_started(_: HomeAssistant) -> None:
             self._started.set()
             self.async_apply_options()
-            self.home.async_settle()
+            self.exposed.async_settle()
 
         self.entry.async_on_unload(async_at_started(self.hass, on_started))
 
     async def async_close(self) -> None:
         """Stop following entities, and save the history."""
-        self.home.async_stop()
+        self.exposed.async_stop()
         await self.history.async_close()
 
     @callback
     def async_apply_options(self) -> None:
         """Expose the entities that the entry's options select."""
         if self._started.is_set():
-            self.home.async_pick(EntitySelection.from_options(self.options))
+            self.exposed.async_pick(EntitySelection.from_options(self.options))
 
     async def async_wait_for_start(self) -> None:
         """Wait until the entities are exposed."""
@@ -185,7 +185,7 @@ class EntryServerContext:
         await self.journal.async_make("withdraw", {**first, "others": others})
         with self.home.changing_to(self.home.assigned):
             self.async_apply_options()
-            self.home.async_settle()
+            self.exposed.async_settle()
 
     def _exclude(self, change: Mapping[str, Any]) -> None:
         # The entity may have been renamed since. If a power cut lost its registry
