@@ -7,8 +7,10 @@ from pathlib import Path
 
 from playwright.async_api import expect
 
-from tests.e2e.frontend import pick, press
+from tests.e2e.frontend import press
 from tests.serve.common import IHOST_PREFIX, OFF, ON, IHostCaller
+
+from .driver import pick_entity
 
 ENTITIES = ["input_boolean.kettle", "input_boolean.lamp"]
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -58,9 +60,8 @@ class TestActivity:
         rows = panel.area.get_by_role("list", name="Requests").get_by_role("listitem")
 
         await panel.open(f"activity?client_id={guest.id}&outcome=nonsense")
-        await expect(rows).to_contain_text(
-            ["access does not allow", "Read all devices"]
-        )
+        await expect(rows).to_contain_text(["Lamp: Send a command", "Read all devices"])
+        await expect(rows.first).to_contain_text("access does not allow this")
         await press(panel.area, "Clear filters")
         await expect(panel.row("Kettle: Turn on")).to_contain_text("Wäll")
 
@@ -104,7 +105,7 @@ class TestActivity:
         await expect(panel.area).to_contain_text("609 requests")
         await panel.check("activity-flood")
 
-        await pick(panel.area, "Select an entity", "Kettle", "Kettle")
+        await pick_entity(panel.area, "Kettle")
         await expect(rows).to_have_count(2)
         await expect(rows).to_contain_text(["Kettle: Turn off", "Kettle: Turn on"])
         await choose(panel, "outcome", "Failed")

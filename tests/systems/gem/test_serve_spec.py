@@ -292,7 +292,7 @@ async def test_served_api_follows_the_reference(
             "entity_ids": ANY,
             "values": ANY,
             "outcome": "refused" if row.reason or row.status >= 400 else "done",
-            "error": None,
+            "error": ANY if row.status >= 400 and not row.reason else None,
         }
     ]
     assert complaints(caplog) == []

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from contextvars import copy_context
 from functools import cached_property, partial
 from http import HTTPStatus
@@ -14,10 +15,13 @@ from aiohttp import hdrs, web
 from multidict import CIMultiDict
 
 from ...model import (
+    ErrorCode,
     Gateway,
     GatewayError,
     InvalidValueError,
     NotFoundError,
+    OfflineError,
+    StorageError,
     UnsupportedError,
     Values,
 )
@@ -40,6 +44,11 @@ _LOGGER = logging.getLogger(__name__)
 
 _SAFE_METHODS = {hdrs.METH_GET, hdrs.METH_HEAD, hdrs.METH_OPTIONS}
 _MAX_RECORDED = 200
+_STATUS_CODES = {
+    HTTPStatus.BAD_REQUEST: ErrorCode.INVALID_VALUE,
+    HTTPStatus.NOT_FOUND: ErrorCode.NOT_FOUND,
+    HTTPStatus.METHOD_NOT_ALLOWED: ErrorCode.UNSUPPORTED,
+}
 
 
 def _outcome(error: GatewayError) -> Outcome:
@@ -50,6 +59,20 @@ def _outcome(error: GatewayError) -> Outcome:
             error, InvalidValueError | NotFoundError | UnsupportedError
         )
     return Outcome.REFUSED if is_refusal else Outcome.FAILED
+
+
+def _error_code(error: GatewayError) -> str | None:
+    """Return the history's code for an error. A denial has its reason instead."""
+    if isinstance(error, RequestError):
+        return None if error.reason else _STATUS_CODES.get(error.status)
+    kinds = (
+        InvalidValueError,
+        NotFoundError,
+        OfflineError,
+        StorageError,
+        UnsupportedError,
+    )
+    return next((kind.code for kind in kinds if isinstance(error, kind)), None)
 
 
 class ExternalDeviceSource(Gateway):
@@ -111,6 +134,10 @@ class Server(ABC):
 
     def authorize(self, call: ApiRequest, route: Route) -> None:  # noqa: B027
         """Raise RequestError unless the caller has the route's permission."""
+
+    def device_in_path(self, call: ApiRequest) -> str | None:
+        """Return the id of the device that a path names. It may raise NotFoundError."""
+        return None
 
     def finish(self, call: ApiRequest, response: web.StreamResponse) -> None:  # noqa: B027
         """Add this API's headers to a reply."""
@@ -189,7 +216,7 @@ class Server(ABC):
 
     async def _answer(self, call: ApiRequest) -> web.StreamResponse:
         started = perf_counter()
-        reason = None
+        reason = code = None
         try:
             with acting_for(call):
                 response = await self._handle(call)
@@ -201,6 +228,7 @@ class Server(ABC):
                 self._admissions.clear()
             _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, error)
             call.outcome = call.outcome or _outcome(error)
+            code = None if call.outcome is Outcome.DONE else _error_code(error)
             response = self.refuse(call, error)
         except Exception:
             _LOGGER.exception("Failed to answer %r", call.path)
@@ -223,6 +251,7 @@ class Server(ABC):
             client_id=call.caller_id or call.client_id,
             targets=tuple(call.targets.items()),
             outcome=call.outcome or Outcome.DONE,
+            error=code,
         )
         if call.applied:
             self.host.record(
@@ -231,6 +260,7 @@ class Server(ABC):
                     targets=tuple(call.applied.items()),
                     outcome=Outcome.DONE,
                     is_part=True,
+                    error=None,
                 )
             )
         self.host.record(record)
@@ -265,6 +295,20 @@ class Server(ABC):
             # The request or its stream already uses the view that was replaced.
             raise scope_changed()
         call.identity = caller
+
+    def _require_rights(self, call: ApiRequest, route: Route) -> None:
+        try:
+            if call.identity:
+                call.need(route.access or Access.MANAGE)
+            call.require(partial(self.authorize, call, route))
+        except RequestError:
+            # Tell the history what was tried. The body stays unread, and the caller gets
+            # the same reply whether or not the device exists.
+            with suppress(NotFoundError):
+                if device_id := self.device_in_path(call):
+                    entity_ids = self.host.home.entity_ids(device_id)
+                    call.targets = {entity_id: {} for entity_id in entity_ids}
+            raise
 
     async def _handle(self, call: ApiRequest) -> web.StreamResponse:
         # A preflight carries no credential. It passes for any path, so that the page can
@@ -317,9 +361,7 @@ class Server(ABC):
                 headers={hdrs.ALLOW: ", ".join(methods)},
             )
         if not route.public:
-            if call.identity:
-                call.need(route.access or Access.MANAGE)
-            call.require(partial(self.authorize, call, route))
+            self._require_rights(call, route)
             if call.identity:
                 self._admissions.remember(call, route, call.checks[general_checks:])
         return route

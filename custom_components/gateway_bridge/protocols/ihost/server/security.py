@@ -50,6 +50,11 @@ class SecurityModes:
             ),
         ]
 
+    @property
+    def panel_id(self) -> str | None:
+        """Return the id of the alarm panel that the routes act on."""
+        return self._panel.id if self._panel else None
+
     def _panel_of(self, call: ApiRequest) -> Device | None:
         return call.entities.devices.get(self._panel.id) if self._panel else None
 

@@ -163,6 +163,12 @@ class IHostServer(Server):
             raise _invalid_token()
 
     @override
+    def device_in_path(self, call: ApiRequest) -> str | None:
+        if "/rest/security" in call.path:
+            return self._security.panel_id
+        return call.params.get("serial")
+
+    @override
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         if isinstance(error, CodedError | ForbiddenError):
             call.outcome = Outcome.REFUSED

@@ -119,6 +119,13 @@ class Resources:
         edit = self._check(call, await self._target(collection, call), body)
         await self._apply(collection, call, [edit], is_bulk=False)
 
+    def device_in_path(self, call: ApiRequest) -> str | None:
+        """Return the device whose resource a call's path names, whatever its scope."""
+        for name in _COLLECTIONS:
+            if call.path.split("/")[2] == name:
+                return self.catalog.find(name, call.params.get("id")).device_id
+        return None
+
     def _on_change(self, collection: Collection, number: int) -> None:
         for lists in self._lists.all():
             lists.row_changed(collection, number)

@@ -156,6 +156,10 @@ class IzotServer(Server):
                 raise not_permitted()
 
     @override
+    def device_in_path(self, call: ApiRequest) -> str | None:
+        return self._resources.device_in_path(call)
+
+    @override
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         status, body = describe(error, call.request.method)
         if isinstance(error, FieldErrors):
