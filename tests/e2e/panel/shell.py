@@ -65,5 +65,5 @@ class TestShell:
         await panel.page.set_viewport_size(PHONE)
         await press(panel.area, "Sidebar toggle")
         assert relay.subscriptions
-        await panel.page.locator("ha-sidebar").get_by_text("Settings").click()
+        await panel.page.locator("#sidebar-config").click()
         await wait_until(relay.is_idle, what="the subscription to end")
