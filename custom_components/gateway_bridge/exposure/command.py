@@ -27,7 +27,7 @@ from ..const import DOMAIN
 from ..model import OfflineError, RejectedError, Values
 from ..protocols.common.waiting import wait_briefly
 from ..protocols.common.warn_once import WarnOnce
-from ..protocols.serving import confirm_caller
+from ..protocols.serving import current_call
 from . import mapping
 from .activity import async_log_command
 from .mapping.base import Step
@@ -61,7 +61,8 @@ async def async_act(
     hass: HomeAssistant, entity_id: str, steps: list[Step], *, caller: str, via: str
 ) -> None:
     """Call actions of the entity's domain on behalf of a caller."""
-    confirm_caller()
+    if call := current_call():
+        call.confirm_if_waited()
     domain = _require_online(hass, entity_id).domain
     overdue = hass.data.get(_OVERDUE)
     if overdue and overdue[entity_id] >= MAX_OVERDUE:

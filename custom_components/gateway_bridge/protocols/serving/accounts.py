@@ -133,17 +133,20 @@ class Accounts:
 
     def resume(self, call: ApiRequest, token: str | None) -> Session | None:
         """Return a token's session if valid, and record its account on the request."""
-        key = digest(token or "")
+        return self.resume_by_digest(call, digest(token or ""))
+
+    def resume_by_digest(self, call: ApiRequest, key: str) -> Session | None:
+        """Like `resume`, for a token that has been hashed already."""
         if not call.caller_id and (names := self._session_names.get(key)):
             call.client_id, call.username = names
         if (session := self._sessions.get(key)) is None:
             return None
-        account = self.get(session.account_id)
-        if account is None or not session.holds(account.data):
+        account = self._context.subentries(SUBENTRY).get(session.account_id)
+        if account is None or not session.holds(account):
             del self._sessions[key]
             return None
-        call.caller_id = account.id
-        call.username = account.username
+        call.caller_id = session.account_id
+        call.username = account[USERNAME]
         return session
 
     def end_session(self, token: str | None) -> None:

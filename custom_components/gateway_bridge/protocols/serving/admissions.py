@@ -63,13 +63,17 @@ class Admissions:
         try:
             call.require(recheck)
         except RequestError:
-            del self._known[_key(call)]
+            self.forget(call)
             return None
         call.caller_id = first.caller_id
         call.username = first.username
         call.params = first.params
         call.is_authenticated = True
         return route
+
+    def forget(self, call: ApiRequest) -> None:
+        """Have the next request like this one start from the beginning."""
+        self._known.pop(_key(call), None)
 
     def clear(self) -> None:
         """Have every caller present its credential again."""

@@ -201,7 +201,11 @@ class ApiRequest:
                 self.targets[entity_id] = {**earlier, **reached[entity_id]}
             elif not earlier:
                 self.targets.pop(entity_id, None)
-        await entities.set(device_id, values, self.caller)
+        try:
+            await entities.set(device_id, values, self.caller)
+        finally:
+            # An automation may have changed the caller's rights, even without a wait.
+            self._note_wait()
 
     @property
     def address(self) -> str:

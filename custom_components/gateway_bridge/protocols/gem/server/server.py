@@ -29,6 +29,7 @@ from ...serving import (
     ScopeCache,
     Server,
     ServerContext,
+    digest,
     json_response,
 )
 from ...serving.accounts import SUBENTRY, Account, Accounts, Session
@@ -139,7 +140,7 @@ class GemServer(Server):
 
     @override
     async def authenticate(self, call: ApiRequest) -> None:
-        call.require(partial(self._session, call))
+        call.require(partial(self._session, call, digest(_token(call) or "")))
 
     @override
     def authorize(self, call: ApiRequest, route: Route) -> None:
@@ -194,8 +195,8 @@ class GemServer(Server):
         self._tables.close()
         self._accounts.close()
 
-    def _session(self, call: ApiRequest) -> Session:
-        if session := self._accounts.resume(call, _token(call)):
+    def _session(self, call: ApiRequest, token_digest: str) -> Session:
+        if session := self._accounts.resume_by_digest(call, token_digest):
             return session
         raise RequestError(
             HTTPStatus.UNAUTHORIZED, "invalid session", reason="invalid_session"
@@ -247,7 +248,7 @@ class GemServer(Server):
         return json_response(_SUCCESS)
 
     async def _me(self, call: ApiRequest) -> web.Response:
-        session = self._session(call)
+        session = self._session(call, digest(_token(call) or ""))
         account = self._account(call)
         await self._users.assign([account.id])
         return json_response(

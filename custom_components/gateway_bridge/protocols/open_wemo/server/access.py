@@ -34,7 +34,9 @@ class OpenWemoAccess:
         if (key := call.credential("bearer")) is not None:
             self._check_key(call, key)
         else:
-            call.require(partial(self._check_keyless, call))
+            # Read this now: the checks may run again after the connection has closed.
+            own = call.request.get_extra_info("sockname", ("",))[0]
+            call.require(partial(self._check_keyless, call, own))
 
     def require_manage(self) -> None:
         """Raise unless callers may add plugs and change their addresses."""
@@ -73,10 +75,10 @@ class OpenWemoAccess:
                 return
         raise _unauthorized("Invalid key", "invalid_credential")
 
-    def _check_keyless(self, call: ApiRequest) -> None:
+    def _check_keyless(self, call: ApiRequest, own: str) -> None:
         if call.prefix or not self._is_allowed_network(call.address):
             raise _unauthorized("A key is required", "missing_credential")
-        self._check_browser(call)
+        self._check_browser(call, own)
         call.caller_id = NETWORK_CALLER
 
     def _is_allowed_network(self, text: str) -> bool:
@@ -86,7 +88,7 @@ class OpenWemoAccess:
             address in ip_network(network) for network in networks
         )
 
-    def _check_browser(self, call: ApiRequest) -> None:
+    def _check_browser(self, call: ApiRequest, own: str) -> None:
         """Refuse foreign web pages that call from a browser on an allowed network."""
         origin = call.request.headers.get(hdrs.ORIGIN)
         allowed = self._context.options.get(ALLOWED_ORIGINS, ())
@@ -98,7 +100,6 @@ class OpenWemoAccess:
             )
         # Check the host name too. With DNS rebinding, a page bypasses CORS.
         name = (call.origin.host or "").rstrip(".")
-        own = call.request.get_extra_info("sockname", ("",))[0]
         address = parse_address(name)
         is_own_address = address is not None and address == parse_address(own)
         if not is_own_address and name not in self._hooks.own_names():
