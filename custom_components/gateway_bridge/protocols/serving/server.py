@@ -223,6 +223,7 @@ class Server(ABC):
         except GatewayError as err:
             error = call.revoked or err
             reason = error.reason if isinstance(error, RequestError) else None
+            self._admissions.forget(call)
             if reason == THROTTLED:
                 # A repeat is not throttled, so it would give away a right guess.
                 self._admissions.clear()
