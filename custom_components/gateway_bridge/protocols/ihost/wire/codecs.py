@@ -67,8 +67,7 @@ class EnumCodec(Codec):
             for word, meaning in self.meanings.items()
             if not capability.options or meaning in (*capability.options, True, False)
         )
-        meaning: Value = self.meanings[_one_of(*offered)(raw)]
-        return meaning
+        return self.meanings[_one_of(*offered)(raw)]
 
 
 class TextCodec(Codec):
@@ -85,7 +84,7 @@ class TextCodec(Codec):
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
         if capability.options:
-            return _one_of(*capability.options)(as_text(raw))
+            return str(_one_of(*capability.options)(as_text(raw)))
         return super().parse(raw, capability)
 
 
