@@ -11,6 +11,7 @@ from homeassistant.components.calendar import (
     CalendarEvent,
 )
 from homeassistant.components.calendar.const import EVENT_SUMMARY, CalendarEntityFeature
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 import homeassistant.util.dt as dt_util
@@ -248,10 +249,17 @@ async def async_setup_entry(
 
     @callback
     def add_calendars(*device_ids: str) -> None:
+        # A save that ends during an unload must not add an entity.
+        if entry.state is ConfigEntryState.UNLOAD_IN_PROGRESS:
+            return
         for device_id in device_ids:
             if device_id not in added and api.server.timers.stored(device_id).version:
                 added.add(device_id)
                 async_add_entities([_ServedCalendar(coordinator, api, device_id)])
+
+    @callback
+    def add_all() -> None:
+        add_calendars(*exposed.devices)
 
     @callback
     def on_change(change: Change) -> None:
@@ -259,5 +267,7 @@ async def async_setup_entry(
             add_calendars(change.device.id)
 
     entry.async_on_unload(exposed.subscribe(on_change))
-    api.server.timers.edit_listeners.append(lambda: add_calendars(*exposed.devices))
-    add_calendars(*exposed.devices)
+    listeners = api.server.timers.edit_listeners
+    listeners.append(add_all)
+    entry.async_on_unload(lambda: listeners.remove(add_all))
+    add_all()

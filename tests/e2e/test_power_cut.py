@@ -2,15 +2,21 @@
 
 import pytest
 
-from tests.guards.contracts import APIS, CHANGE, CREATE, DELETE, PASSWORD
+from tests.callers.common import act
+from tests.guards import owner_changes
+from tests.guards.contracts import APIS, CHANGE, CREATE, DELETE, PASSWORD, PUMP, TIMER
+from tests.served_ids.common import old_id, turn_on
 from tests.simulators.addon import AddOn
 from tests.simulators.open_wemo import OpenWemoSimulator
 
-from .harness import wait_until
+from .harness import DOMAIN, wait_until
+from .harness.api import ENTRIES
 
 pytestmark = pytest.mark.slow
 
 GEM_SWITCH = "switch.gem_api_enabled"
+PORCH = "switch.porch"
+AUTO_OFF = "number.porch_auto_off"
 
 
 @pytest.fixture(scope="module")
@@ -21,6 +27,12 @@ input_boolean:
     name: Pump
   spare:
     name: Spare
+  private:
+    name: Private
+  heir:
+    name: Heir
+  extra:
+    name: Extra
 input_button:
   chime:
     name: Chime
@@ -56,6 +68,11 @@ class Admin:
 
     async def state_of(self, entity_id):
         return (await self.hass.state(entity_id))["state"]
+
+
+@pytest.fixture
+def hass(fresh_hass):
+    return fresh_hass
 
 
 @pytest.fixture
@@ -146,3 +163,60 @@ async def test_what_was_acknowledged_is_kept(hass, apis, cut_power):
         "POST", "/api/users/", {"username": "di", "password": PASSWORD}
     )
     assert user["id"] == 5
+
+
+async def test_owners_changes_are_kept(hass, apis, cut_power):
+    wemo = apis["open_wemo"]
+
+    async def timers(action="list_timers", **fields):
+        fields = {"entity_id": [PUMP, PORCH], "return_response": True} | fields
+        return await hass.call(f"{DOMAIN}.{action}", **fields)
+
+    async def read():
+        return {name: await owner_changes.settings(api) for name, api in apis.items()}
+
+    async def commands():
+        return [
+            await act(api, "request_history", entity_id=PUMP) for api in apis.values()
+        ]
+
+    for api in apis.values():
+        assert await turn_on(api, api.ids["Pump"])
+        await hass.rest("POST", f"{ENTRIES}/entry/{api.entry_id}/reload")
+        await api.resume()
+    saved_history = await commands()
+    assert all(history["requests"] for history in saved_history)
+
+    guests = {name: await owner_changes.prepare(api) for name, api in apis.items()}
+    owner, _ = guests["open_wemo"]
+    await owner.ok("POST", f"{wemo.listing}/{wemo.ids['Pump']}/timers", TIMER)
+    await timers("create_timer", **owner_changes.NEW_TIMER)
+    for name, api in apis.items():
+        for action, fields in owner_changes.changes(api, *guests[name]).values():
+            await act(api, action, **fields)
+    await hass.call("number.set_value", entity_id=AUTO_OFF, value=45)
+    settings, schedule = await read(), await timers()
+    assert owner.id in {timer.get("owner") for timer in schedule[PUMP]["timers"]}
+
+    await cut_power()
+
+    await apis["gem"].resume()
+    assert await read() == settings
+    assert await timers() == schedule
+    assert await commands() == saved_history
+    assert float((await hass.state(AUTO_OFF))["state"]) == 45
+    for name, api in apis.items():
+        limited, former = guests[name]
+        if name == "gem":
+            limited.secret = await api.log_in("limited")
+        assert await limited.names() == {"Well"}
+        assert not await turn_on(api, old_id(api), secret=limited.secret)
+        assert await former.is_refused()
+        for number, load in ((40, "pump"), (50, "heir"), (60, "spare"), (61, "extra")):
+            await hass.call("input_boolean.turn_off", entity_id="all")
+            assert await turn_on(api, old_id(api, number))
+            assert [
+                entity_id
+                for entity_id, state in (await hass.states()).items()
+                if entity_id.startswith("input_boolean.") and state["state"] == "on"
+            ] == [f"input_boolean.{load}"]

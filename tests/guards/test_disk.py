@@ -15,6 +15,7 @@ from homeassistant.helpers import (
 from tests.common import issues, set_options
 from tests.disk import full_disk
 from tests.serve.entities import Switch, add
+from tests.served_ids.common import import_ids, old_id, set_id, shown, turn_on
 
 from .admin import served_of
 
@@ -204,6 +205,40 @@ async def test_id_outlasts_a_registry_entry_that_was_never_saved(hass, api):
     await reload(api)
     await expose(api, *newcomer)
     assert await id_of(api, "Fan") != await id_of(api, "Heater") == served
+
+
+async def test_assigned_id_outlasts_a_registry_entry_that_was_never_saved(hass, api):
+    await add(hass, heater := Switch("Heater"))
+    await set_id(api, heater.entity_id, old_id(api))
+    heater = await lose_registry_entry(api, heater)
+    assert await turn_on(api, old_id(api))
+    assert heater.is_on
+
+
+@pytest.mark.parametrize("name", ["ihost"])
+async def test_channel_outlasts_a_registry_entry_that_was_never_saved(hass, api):
+    registry = er.async_get(hass)
+
+    def add_select():
+        select = registry.async_get_or_create("select", "fake", "mode").entity_id
+        hass.states.async_set(select, "on", {"options": ["on", "off", "stay"]})
+        return select
+
+    select = add_select()
+    mode = {"capability": "startup", "permission": "1110"}
+    shape = {"display_category": "plug", "capabilities": [mode]}
+    row = {"entity_id": select, "id": old_id(api), "channel": "startup", "shape": shape}
+    await import_ids(api, ids=[row])
+    before = await shown(api)
+    assert old_id(api) in before
+    await hass.config_entries.async_unload(api.entry_id)
+    registry.async_remove(select)
+    hass.states.async_remove(select)
+    await hass.async_block_till_done()
+    registry.deleted_entities.clear()
+    add_select()
+    await reload(api)
+    assert await shown(api) == before
 
 
 @pytest.mark.parametrize("name", ["gem"])

@@ -233,8 +233,13 @@ class EntryStorage:
         return _Section(self, name)
 
     @asynccontextmanager
-    async def edit(self, name: str) -> AsyncIterator[dict[str, Any]]:
-        """Yield a copy of a table to change, and save it when the block ends."""
+    async def edit(
+        self, name: str, *, replacing: _Tables | None = None
+    ) -> AsyncIterator[dict[str, Any]]:
+        """Yield a copy of a table to change, and save it when the block ends.
+
+        `replacing` has new contents for other open tables, to save in the same write.
+        """
         await self._lock.acquire()
         try:
             table = await _convert(self._encoded[name], orjson.loads)
@@ -243,14 +248,18 @@ class EntryStorage:
             self._lock.release()
             raise
         # Finish the write even if the caller is cancelled, or memory and disk would differ.
-        commit = self._hass.async_create_task(self._commit(name, table))
+        changed = {**(replacing or {}), name: table}
+        commit = self._hass.async_create_task(self._commit(changed))
         saved = asyncio.shield(commit)
         # Wake this editor before the next one, so that a saved revocation is applied
         # before a waiting request has its rights checked.
         commit.add_done_callback(lambda _: self._lock.release())
         await saved
 
-    async def _commit(self, name: str, table: dict[str, Any]) -> None:
+    async def _encode_changed(
+        self, name: str, table: dict[str, Any]
+    ) -> _EncodedRows | None:
+        """Return a table's encoded rows, or None if they are the stored ones."""
         rows = await _convert(table, _encode)
         old = self._encoded[name]
         pacer = Pacer()
@@ -261,17 +270,25 @@ class EntryStorage:
                 table[key] = self.tables[name][key]
                 rows[key] = old[key]
             await pacer.breathe()
-        if rows == old and list(rows) == list(old):
+        return None if rows == old and list(rows) == list(old) else rows
+
+    async def _commit(self, tables: _Tables) -> None:
+        encoded = {
+            name: rows
+            for name, table in tables.items()
+            if (rows := await self._encode_changed(name, table)) is not None
+        }
+        if not encoded:
             return
         if self._closed:
             raise StorageError("the change came during a shutdown")
         fragments = {
             key: await _convert(value, orjson.Fragment)
-            for key, value in (self._encoded | {name: rows}).items()
+            for key, value in (self._encoded | encoded).items()
         }
         await self._store.async_save(self.tables | fragments)
-        self._encoded[name] = rows
-        self.tables = self.tables | {name: table}
+        self._encoded |= encoded
+        self.tables = self.tables | {name: tables[name] for name in encoded}
         if not self._entry.data.get(CONF_STORED):
             self._hass.config_entries.async_update_entry(
                 self._entry, data=self._entry.data | {CONF_STORED: True}

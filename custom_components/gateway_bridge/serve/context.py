@@ -20,6 +20,7 @@ from ..const import CONF_ALLOW_REMOTE, CONF_CONTRACT, DOMAIN, EVENT_REQUEST_DENI
 from ..exposure.entities import ExposedEntities
 from ..exposure.selection import EntitySelection
 from ..exposure.supported import SupportedEntities
+from ..helpers.storage import EntryStorage
 from ..model import Storage
 from ..protocols.common.waiting import wait_briefly
 from ..protocols.serving import RequestRecord
@@ -65,7 +66,7 @@ class EntryServerContext:
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        storage: Storage,
+        storage: EntryStorage,
         installation: str,
         offer: SupportedEntities,
         id_rules: IdRules | None = None,
@@ -86,16 +87,17 @@ class EntryServerContext:
             offer=offer,
             id_of=self.ids.id_of,
             group_id_of=self.ids.group_id_of,
-            has_channel=lambda entity: entity in self.id_store.with_channel,
+            has_channel=lambda entity: self.id_store.has_channel(entity),  # noqa: PLW0108
         )
         self.history = History(hass, entry)
         self.journal = Journal(hass, entry, self.storage)
         self.journal.register("withdraw", self._exclude)
         self.id_rules = id_rules or IdRules()
-        self.id_store = IdStore(hass, entry, storage, self.journal)
+        self.id_store = IdStore(hass, entry, storage, self.journal, self.ids)
         self.home = ServedEntities(self.exposed, self.id_rules, self.id_store.read())
         self.callers = CallerStore(hass, entry, self.journal)
         self._started = asyncio.Event()
+        self._is_closed = False
         self._denial_events = TokenBucket(DENIAL_EVENTS_PER_MINUTE, 60)
         self._budget_events: defaultdict[str | None, TokenBucket] = defaultdict(
             partial(TokenBucket, 1, 60)
@@ -121,13 +123,15 @@ class EntryServerContext:
 
     async def async_close(self) -> None:
         """Stop following entities, and save the history."""
+        self._is_closed = True
         self.exposed.async_stop()
         await self.history.async_close()
 
     @callback
     def async_apply_options(self) -> None:
         """Expose the entities that the entry's options select."""
-        if self._started.is_set():
+        # A change that was being saved during an unload must not start listeners again.
+        if self._started.is_set() and not self._is_closed:
             self.exposed.async_pick(EntitySelection.from_options(self.options))
 
     async def async_wait_for_start(self) -> None:

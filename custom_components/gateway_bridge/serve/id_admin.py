@@ -4,13 +4,14 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 import dataclasses
 from itertools import chain
+import logging
 from typing import Any
 
 from homeassistant.exceptions import ServiceValidationError
 
 from ..const import CONF_CONTRACT, CONF_ENTITIES, CONF_SYSTEM, DOMAIN
 from ..coordinator import GatewayEntry
-from ..model import InvalidValueError
+from ..model import InvalidValueError, StorageError
 from ..protocols.serving import Server
 from ..protocols.serving.id_rules import AssignedId, Shape
 from .context import EntryServerContext
@@ -22,6 +23,8 @@ from .id_plan import Conflict, IdPlan, Wish
 
 type Replace = bool | Collection[Conflict]
 """Whether to take ids from other entities, or the only conflicts in which to do so."""
+
+_LOGGER = logging.getLogger(__name__)
 
 MAX_IDS = 10_000
 """The most ids that one API has assigned, including the reserved ones."""
@@ -40,6 +43,17 @@ def _refusal(key: str, **placeholders: object) -> ServiceValidationError:
         translation_key=key,
         translation_placeholders={k: str(v) for k, v in placeholders.items()},
     )
+
+
+@contextmanager
+def _after_saving() -> Iterator[None]:
+    """Log a failed write. The ids are saved, so an error would wrongly deny that."""
+    try:
+        yield
+    except StorageError as err:
+        _LOGGER.warning(
+            "The ids were set, but timers, names or notes could not be moved: %s", err
+        )
 
 
 @contextmanager
@@ -134,7 +148,8 @@ class IdAdmin:
             plan.set(wish)
             await self._async_apply(entities, plan, [wish], replace)
             if wish.name:
-                await self._server.forget_names([wish.key])
+                with _after_saving():
+                    await self._server.forget_names([wish.key])
 
     async def async_read(self, source: GatewayEntry) -> list[IdRow]:
         """Return the rows of a loaded connection, which must be of this API's kind."""
@@ -184,13 +199,14 @@ class IdAdmin:
             if not dry_run:
                 before = self._context.home.assigned
                 await self._async_apply(entities, plan, wishes, replace, without_id)
-                await self._server.forget_names(
-                    [
-                        key
-                        for key, assigned in plan.table.items()
-                        if assigned.name != before.get(key, AssignedId()).name
-                    ]
-                )
+                with _after_saving():
+                    await self._server.forget_names(
+                        [
+                            key
+                            for key, assigned in plan.table.items()
+                            if assigned.name != before.get(key, AssignedId()).name
+                        ]
+                    )
         return report | {"conflicts": [c._asdict() for c in plan.conflicts]}
 
     async def async_wait_until_ready(self) -> None:
@@ -310,10 +326,11 @@ class IdAdmin:
             context.async_apply_options()
             context.exposed.async_settle()
         # An id that still has other entities keeps its timers and notes.
-        await self._server.carry_over(
-            {
-                old: new
-                for old, new in moves.items()
-                if old != new and not plan.table.get(old, AssignedId()).parts
-            }
-        )
+        with _after_saving():
+            await self._server.carry_over(
+                {
+                    old: new
+                    for old, new in moves.items()
+                    if old != new and not plan.table.get(old, AssignedId()).parts
+                }
+            )

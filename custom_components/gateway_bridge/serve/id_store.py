@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from typing import Any
 
 import voluptuous as vol
@@ -12,11 +11,14 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_ENTITIES, CONF_EXCLUDE_ENTITIES
-from ..model import GatewayError, Section, Storage, StorageError
+from ..helpers.storage import EntryStorage
+from ..model import Section
 from ..protocols.serving.id_rules import AssignedId, Part
-from .journal import Journal
+from .ids import StableIds
+from .journal import TABLE as JOURNAL, Journal
 from .withdrawals import async_forget_withdrawals
 
+_TABLE = "assigned_ids"
 _ROW = vol.Schema(
     {
         "name": vol.Any(None, str),
@@ -29,29 +31,39 @@ _ROW = vol.Schema(
 
 def _with_channel(table: Mapping[str, AssignedId]) -> set[str]:
     parts = (part for assigned in table.values() for part in assigned.parts)
-    return {part.entity for part in parts if part.channel}
+    return {
+        name for part in parts if part.channel for name in (part.entity, part.device_id)
+    }
 
 
 class IdStore:
-    """Saves the table of ids first, and then the selection that goes with it."""
+    """Saves the table of ids, and the selection that goes with it, in one write."""
 
     def __init__(
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        storage: Storage,
+        storage: EntryStorage,
         journal: Journal,
+        ids: StableIds,
     ) -> None:
         """Open the table."""
         self._hass = hass
         self._entry = entry
+        self._storage = storage
         self._journal = journal
-        self._stored: Section[dict[str, Any]] = storage.section("assigned_ids", _ROW)
+        self._ids = ids
+        self._stored: Section[dict[str, Any]] = storage.section(_TABLE, _ROW)
         self.lock = asyncio.Lock()
         """Held from planning a change until it is applied."""
-        self.with_channel = _with_channel(self.read())
-        """The entities that are a channel of an id, as `Part.entity` names them."""
+        self._with_channel = _with_channel(self.read())
+        """The entities that are a channel of an id, by `entity` and by `device_id`."""
         journal.register("select", self._select)
+
+    def has_channel(self, entity: str) -> bool:
+        """Return whether an entity, named as in `Part.entity`, is a channel of an id."""
+        # If a power cut lost its registry entry, only its device id is still the same.
+        return not self._with_channel.isdisjoint((entity, self._ids.stored_id(entity)))
 
     def read(self) -> dict[str, AssignedId]:
         """Return the assigned ids by key."""
@@ -69,28 +81,24 @@ class IdStore:
         deselect: Collection[str],
     ) -> None:
         """Replace the table and change the selection, or raise and change nothing."""
-        before = self.read()
-        await self._async_write(table)
-        if not (select or deselect):
-            return
+        rows = {
+            key: {
+                "name": assigned.name,
+                "parts": [list(part) for part in assigned.parts],
+                "shape": assigned.shape,
+            }
+            for key, assigned in table.items()
+        }
         change = {"select": self._refer(select), "deselect": self._refer(deselect)}
-        try:
-            await self._journal.async_make("select", change)
-        except GatewayError:
-            with suppress(StorageError):
-                await self._async_write(before)
-            raise
-
-    async def _async_write(self, table: Mapping[str, AssignedId]) -> None:
-        async with self._stored.edit() as rows:
-            rows.clear()
-            for key, assigned in table.items():
-                rows[key] = {
-                    "name": assigned.name,
-                    "parts": [list(part) for part in assigned.parts],
-                    "shape": assigned.shape,
-                }
-        self.with_channel = _with_channel(table)
+        if self._ids.saving:  # The table refers to the ids that are being saved.
+            await asyncio.shield(self._ids.saving)
+        edit = self._storage.edit(JOURNAL, replacing={_TABLE: rows})
+        if select or deselect:
+            await self._journal.async_make("select", change, edit=edit)
+        else:
+            async with edit:
+                pass
+        self._with_channel = _with_channel(table)
 
     def _refer(self, entity_ids: Collection[str]) -> dict[str, str]:
         registry = er.async_get(self._hass)

@@ -74,6 +74,12 @@ class StableIds:
         """Return the id under which an entity is served."""
         return self._stable_id(entry) if entry else served_id(entity_id, None)
 
+    def stored_id(self, registry_id: str) -> str | None:
+        """Return the id that is stored for a registry entry, or for the lost one before it."""
+        if (entry := self._find(registry_id)) is None:
+            return None
+        return self._by_entry.get(registry_id) or self._lost.get(_identity(entry))
+
     def group_id_of(self, registry_id: str) -> str:
         """Return the id of the group that a device's entities form."""
         entry = self._devices.async_get(registry_id)

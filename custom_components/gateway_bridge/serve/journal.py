@@ -6,6 +6,7 @@ the entry turns out to have lost it.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import AbstractAsyncContextManager
 from http import HTTPStatus
 from time import time
 from typing import Any, TypedDict
@@ -21,6 +22,7 @@ from ..protocols.serving import RequestError, confirm_caller
 CONF_JOURNAL = "journal"
 """In an entry's data: the number of the last change that the entry includes."""
 
+TABLE = "journal"
 MAX_CHANGES = 2000
 """The most changes that the journal holds. Each is kept for an hour."""
 _KEEP = 3600.0
@@ -50,7 +52,7 @@ class Journal:
         """Open an entry's journal."""
         self._hass = hass
         self._entry = entry
-        self._records: Section[_Record] = storage.section("journal", _RECORD)
+        self._records: Section[_Record] = storage.section(TABLE, _RECORD)
         self._kinds: dict[str, Replay] = {}
 
     def register(self, kind: str, make: Replay) -> None:
@@ -64,14 +66,16 @@ class Journal:
         subject: str | None = None,
         *,
         recheck: Callable[[], object] = lambda: None,
+        edit: AbstractAsyncContextManager[dict[str, Any]] | None = None,
     ) -> None:
         """Save and apply a change, or raise and change nothing.
 
         A change with a `subject` replaces the journal's previous change to that
         subject, so it must hold the subject's whole state. `recheck` runs between
-        saving and applying, and drops the change by raising a GatewayError.
+        saving and applying, and drops the change by raising a GatewayError. `edit` is
+        an edit of the journal's table to use, such as one that also saves other tables.
         """
-        async with self._records.edit() as records:
+        async with edit or self._records.edit() as records:
             number = 1 + max(
                 self._last_applied,
                 0,

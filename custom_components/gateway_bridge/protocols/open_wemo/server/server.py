@@ -137,6 +137,11 @@ class OpenWemoServer(Server):
             self._access.require_manage()
 
     @override
+    def device_in_path(self, call: ApiRequest) -> str | None:
+        plug_id = call.params.get("id")
+        return self.plugs.require(plug_id).id if plug_id else None
+
+    @override
     def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
         return failure(call, error, self._dialect())
 
@@ -155,7 +160,16 @@ class OpenWemoServer(Server):
 
     @override
     async def run(self) -> None:
-        # A power cut or a full disk may have come between setting an id and this move.
+        await self._finish_moves()
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self.timers.scheduler.run())
+            while True:
+                await asyncio.sleep(SAVE_INTERVAL)
+                await self.plugs.save()
+                await self._finish_moves()
+
+    async def _finish_moves(self) -> None:
+        """Move the timers that a power cut or a full disk left under an automatic id."""
         assigned = self.host.home.assigned
         with suppress(StorageError):
             await self.timers.carry_over(
@@ -166,11 +180,6 @@ class OpenWemoServer(Server):
                     if part.device_id not in assigned
                 }
             )
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self.timers.scheduler.run())
-            while True:
-                await asyncio.sleep(SAVE_INTERVAL)
-                await self.plugs.save()
 
     @override
     async def close(self) -> None:
