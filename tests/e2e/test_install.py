@@ -1,5 +1,6 @@
 """The integration works when installed from a zip, a wheel or a Git repository."""
 
+import mimetypes
 import os
 from pathlib import Path
 import shutil
@@ -170,12 +171,25 @@ async def check_frontend_resources(hass, icon):
         assert await reply.read() == icon
 
 
+async def check_panel(hass, expected):
+    """Fetch each of the panel's files as a browser would."""
+    panel = (await hass.ws("get_panels"))["gateway-bridge"]
+    folder, _, module = panel["config"]["_panel_custom"]["module_url"].rpartition("/")
+    assert module in expected
+    for name, content in expected.items():
+        async with hass.session.get(f"{hass.url}{folder}/{name}") as reply:
+            assert await reply.read() == content, name
+            # A browser refuses a module or a style sheet of another type.
+            assert reply.content_type == mimetypes.guess_type(name)[0], name
+
+
 @pytest.mark.parametrize("install", [from_zip, from_wheel, from_git])
 async def test_installed_copy_connects_and_serves(
     install, source, python, bytecode, tmp_path
 ):
     config_dir = tmp_path / "config"
     expected = files(source / PACKAGE)
+    panel = files(source / PACKAGE / "panel" / "frontend")
     installed = install(source, python, config_dir)
     shutil.rmtree(source)
 
@@ -189,6 +203,7 @@ async def test_installed_copy_connects_and_serves(
     async with Hass(config_dir, CONFIGURATION, integration=None, python=python) as hass:
         await switch_a_plug(hass)
         await serve_a_kettle(hass)
+        await check_panel(hass, panel)
         await check_frontend_resources(hass, expected["brand/icon.png"])
     assert not hass.log.take_problems()
 

@@ -106,6 +106,13 @@ def test_the_zip_is_the_one_that_hacs_asks_for(checkout):
     assert [name for name in names if re.search(r"^\.|\.(orig|pyc)$", name)] == []
 
 
+def test_a_panel_file_that_would_be_left_out_is_refused(checkout):
+    (checkout / INTEGRATION.relative_to(ROOT) / "panel/frontend/logo.webp").touch()
+    done = release(checkout)
+    assert (done.returncode, (checkout / "dist").exists()) == (1, False)
+    assert "leaves out panel/frontend/logo.webp" in done.stderr
+
+
 def test_the_same_files_give_the_same_zip(checkout):
     release(checkout, "--output", checkout / "first")
     for path in checkout.rglob("*.py"):
