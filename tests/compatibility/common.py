@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 from functools import partial
+import json
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -29,9 +30,16 @@ METERS = {"plug-2": 1, ("meter-1", "1"): 2, ("meter-1", "2"): 3}
 """The iHost's meters. Each has its own factor, so their figures differ."""
 
 
-def recorded(pattern):
-    """Run a test once for each recording whose name matches, in every release."""
-    files = sorted(RELEASES.glob(f"*/{pattern}.json"))
+def recorded(pattern, having="entry"):
+    """Run a test once for each recording whose name matches, in every release.
+
+    `having` names a key that older recordings lack, to leave those out.
+    """
+    files = [
+        path
+        for path in sorted(RELEASES.glob(f"*/{pattern}.json"))
+        if having in json.loads(path.read_bytes())
+    ]
     return pytest.mark.parametrize(
         "release",
         files,
@@ -150,4 +158,14 @@ async def stored_timers(hass, system):
     """Return a WeMo's timers, or None for any other system."""
     if system.flow != "wemo":
         return None
-    return await call(hass, "list_timers", system.switch, response=True)
+    return await timers_of(hass, system.switch)
+
+
+async def timers_of(hass, entity_id):
+    """Return the response of `list_timers`."""
+    return await call(hass, "list_timers", entity_id, response=True)
+
+
+def auto_off_of(system):
+    """Return the entity id of the Auto-off number of a system's switch."""
+    return f"number.{system.switch.removeprefix('switch.')}_auto_off"

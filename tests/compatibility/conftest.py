@@ -1,6 +1,7 @@
 """Fixtures for recording a release and for opening the recording."""
 
 import json
+import ssl
 from unittest.mock import AsyncMock
 
 import pytest
@@ -13,14 +14,19 @@ from pytest_homeassistant_custom_component.common import (
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.helpers.storage import EntryStorage
 from custom_components.gateway_bridge.protocols.ihost import energy
-from custom_components.gateway_bridge.protocols.open_wemo.server import plugs
+from custom_components.gateway_bridge.protocols.open_wemo.server import plugs, usage
 from custom_components.gateway_bridge.protocols.timers import scheduler
 from custom_components.gateway_bridge.protocols.wemo import connection
-from custom_components.gateway_bridge.protocols.wemo_common import insight
+from custom_components.gateway_bridge.protocols.wemo_common import auto_off, insight
 from custom_components.gateway_bridge.systems.ihost import serving as ihost
 from custom_components.gateway_bridge.systems.open_wemo import serving as open_wemo
-from homeassistant.helpers import area_registry as ar, entity_registry as er
+from homeassistant.helpers import (
+    area_registry as ar,
+    entity_registry as er,
+    label_registry as lr,
+)
 from homeassistant.setup import async_setup_component
+from tests.certificates import write_certificate
 from tests.clock import stop_clock
 from tests.common import free_port, issues
 from tests.guards.contracts import APIS
@@ -50,13 +56,16 @@ def announce(monkeypatch):
 @pytest.fixture
 def clock(monkeypatch):
     """Stop the clock of meters and timers, until a test moves its `moment`."""
-    return stop_clock(monkeypatch, NOON, energy, insight, plugs, scheduler)
+    clock = stop_clock(monkeypatch, NOON, auto_off, energy, insight, plugs, scheduler)
+    monkeypatch.setattr(usage, "monotonic", lambda: clock.moment.timestamp())  # noqa: PLW0108
+    return clock
 
 
 @pytest.fixture
 async def home(hass, serve_api):
     """Add switches to select by area and by label, one to exclude, and two scripts."""
     await add(hass, Switch("Heater"))
+    lr.async_get(hass).async_create("Panel")
     hall = ar.async_get(hass).async_create("Hall")
     er.async_get(hass).async_update_entity("switch.heater", area_id=hall.id)
     for switch in ("Fountain", "Safe"):
@@ -73,6 +82,19 @@ async def plug(admin, monkeypatch):
     monkeypatch.setattr(open_wemo, "identify", connection.identify)
     async with WemoSimulator() as simulator:
         yield simulator
+
+
+@pytest.fixture
+def use_certificate(hass, admin, tmp_path):
+    """Return a function that gives Home Assistant a certificate, and a client's context."""
+
+    def use():
+        pem = write_certificate(tmp_path)
+        hass.http.context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        hass.http.context.load_cert_chain(pem)
+        return ssl.create_default_context(cafile=pem)
+
+    return use
 
 
 @pytest.fixture
@@ -121,13 +143,14 @@ def open_entry(hass, release, home, monkeypatch, caplog):
 
 
 @pytest.fixture
-def open_served(release, admin, open_entry):
+def open_served(release, admin, open_entry, use_certificate):
     """Return a function that opens a served API, and returns its caller."""
 
     async def start(which="entry"):
         row = release[which]
         port = row["options"]["port"] = free_port()
         api = APIS[row["data"]["contract"]](admin)
+        api.tls = use_certificate() if row["options"].get("ssl") else None
         api.attach((await open_entry(row)).entry_id)
         api.secret = release["secret"]
         api.ids = release["ids"]

@@ -15,9 +15,13 @@ import voluptuous as vol
 from custom_components import gateway_bridge
 from custom_components.gateway_bridge.serve import ids
 from homeassistant.config_entries import SOURCE_USER
+from homeassistant.data_entry_flow import section
 from homeassistant.helpers import entity_registry as er
+from tests.callers.common import act, add_guest
 from tests.common import call, created, set_options, until
 from tests.guards.contracts import PASSWORD, PUMP, TIMER
+from tests.guards.owner_changes import NEW_TIMER, RIGHTS, settings
+from tests.served_ids.common import PRIVATE, import_ids, old_id, turn_on
 from tests.systems.ihost.connect.common import until_published
 from tests.systems.open_wemo.common import energy
 
@@ -29,8 +33,10 @@ from .common import (
     RELEASES,
     Insight,
     add_labelled,
+    auto_off_of,
     identities,
     stored_timers,
+    timers_of,
 )
 
 MANIFEST = Path(gateway_bridge.__file__).with_name("manifest.json")
@@ -46,7 +52,6 @@ OPTIONS = {
     "izot": {},
     "open_wemo": {
         "allowed_networks": ["127.0.0.2/32"],
-        "allowed_origins": ["http://panel.example"],
         "allow_manage": True,
         "dialect": "bridge",
     },
@@ -56,6 +61,7 @@ COMMON_OPTIONS = {
     "labels": ["panel"],
     "exclude_entities": ["switch.safe"],
     "allow_remote": True,
+    "allowed_origins": ["http://panel.example"],
 }
 ACCOUNTS = {
     "gem": {
@@ -69,6 +75,30 @@ ACCOUNTS = {
     },
     "izot": {"viewer": {"read_only": True}, "former": {"is_active": False}},
 }
+UNUSED = {
+    "ihost": ["clients"],  # Only release 0.1.0 stored tokens there.
+    "gem": ["revoked_tokens"],  # Accounts have no lasting token.
+    "izot": ["revoked_tokens"],
+    "open_wemo": [],
+}
+ID_DETAILS = {
+    "ihost": {
+        "channel": "1",
+        "shape": {
+            "display_category": "switch",
+            "model": "Old",
+            "capabilities": [
+                {"capability": "toggle", "permission": "1100", "name": "1"}
+            ],
+        },
+    },
+    "gem": {"shape": {"name": "old_name", "address": "1.2", "sort_index": 3}},
+    "izot": {
+        "channel": "relay",
+        "shape": {"datapoints": [{"id": 70, "name": "relay"}]},
+    },
+    "open_wemo": {"shape": {"threshold": 5}},
+}
 
 pytestmark = pytest.mark.usefixtures("home", "clock")
 
@@ -80,22 +110,28 @@ def row_of(entry):
     }
 
 
+def fields_of(schema):
+    """Yield a form's fields, including those in its sections."""
+    for field, value in schema.schema.items():
+        yield from fields_of(value.schema) if isinstance(value, section) else [field]
+
+
 def left_at_default(flows, step, rows):
     """Close a form, and return the fields that every row leaves at the default."""
     flows.async_abort(step["flow_id"])
     unused = set()
-    for field in step["data_schema"].schema:
+    for field in fields_of(step["data_schema"]):
         default = None if field.default is vol.UNDEFINED else field.default()
         if all(row.get(field.schema) in (None, [], default) for row in rows):
             unused.add(field.schema)
-    return unused - {"password", "key"}  # These are stored as hashes.
+    return unused - {"password", "key", "token"}  # These are stored as hashes.
 
 
-async def check_forms_are_used(hass, entry):
+async def check_forms_are_used(hass, entry, unused):
     if entry.supports_options:
         flows = hass.config_entries.options
         step = await flows.async_init(entry.entry_id)
-        assert not left_at_default(flows, step, [entry.options])
+        assert not left_at_default(flows, step, [entry.options]) - {*unused}
     for kind in entry.supported_subentry_types:
         flows = hass.config_entries.subentries
         step = await flows.async_init(
@@ -110,7 +146,7 @@ def record(hass, hass_storage, addon):
     """Return a function that unloads an entry, and records everything that it stored."""
 
     async def write(name, entry, unused=(), **more):
-        await check_forms_are_used(hass, entry)
+        await check_forms_are_used(hass, entry, unused)
         assert await hass.config_entries.async_unload(entry.entry_id)
         stores = {
             key: store
@@ -152,6 +188,28 @@ async def run_the_washer(hass, api, clock):
     await api.ok("POST", f"{api.listing}/{api.ids['Heater']}/timers", timer)
 
 
+async def add_callers(api):
+    """Add a revoked, a paused and a limited caller. Return the limited one."""
+    await act(api, "revoke_client", client_id=(await add_guest(api, "revoked")).id)
+    await (await add_guest(api, "paused")).update(enabled=False)
+    limits = RIGHTS | {"access": "control", "labels": ["panel"], "areas": ["hall"]}
+    return await add_guest(api, **limits)
+
+
+async def make_owners_changes(hass, api):
+    """Assign and reserve an id, and let a limited caller act. Return its secret."""
+    row = {"entity_id": PRIVATE, "id": old_id(api), "name": "Old"} | ID_DETAILS[
+        api.name
+    ]
+    await import_ids(api, ids=[row, {"id": old_id(api, 41)}])
+    guest = await add_callers(api)
+    if api.name == "open_wemo":
+        await guest.ok("POST", f"{api.listing}/{api.ids['Pump']}/timers", TIMER)
+        await call(hass, "create_timer", PUMP, **NEW_TIMER)
+    assert await turn_on(api, api.ids["Pump"], secret=guest.secret)
+    return guest.secret
+
+
 async def test_record_served(hass, serve_api, name, record, clock, monkeypatch):
     # Make the ids of the lamp and of devices stored ids, and the others derived ids.
     monkeypatch.setattr(
@@ -174,6 +232,12 @@ async def test_record_served(hass, serve_api, name, record, clock, monkeypatch):
         await api.ok("PATCH", f"/api/users/{api.ids['ann']}/", {"last_name": "Lee"})
     if name == "open_wemo":
         await run_the_washer(hass, api, clock)
+    owners = {
+        "guest": await make_owners_changes(hass, api),
+        "settings": await settings(api),
+        "id_rows": await act(api, "list_served_ids"),
+        "timers": await timers_of(hass, PUMP) if name == "open_wemo" else None,
+    }
     seen = await api.read()
     denial = await api.send("GET", api.listing, secret=None)
     if name == "gem":
@@ -182,18 +246,22 @@ async def test_record_served(hass, serve_api, name, record, clock, monkeypatch):
     await record(
         f"served_{name}",
         entry,
-        unused=["journal"] if name == "gem" else [],
+        unused=[*UNUSED[name], "ssl"],  # The added plug's recording uses TLS.
         entry_after_power_cut=unsaved,
         installation=denial.headers["X-Gateway-Bridge"],
         secret=api.secret,
         ids=api.ids,
         seen=seen,
         history=await api.admin.act("request_history", api.entry_id),
+        **owners,
     )
 
 
-async def test_record_added_plug(serve_api, plug, record):
-    api = await serve_api("open_wemo", **COMMON_OPTIONS | OPTIONS["open_wemo"])
+async def test_record_added_plug(serve_api, plug, record, use_certificate):
+    use_certificate()
+    options = COMMON_OPTIONS | OPTIONS["open_wemo"]
+    api = await serve_api("open_wemo", ssl=True, **options)
+    await add_callers(api)
     entry = api.admin.entry(api.entry_id)
     unsaved = row_of(entry)
     body = {"name": "Added", "host": "127.0.0.1", "port": plug.port}
@@ -201,7 +269,7 @@ async def test_record_added_plug(serve_api, plug, record):
     await record(
         "added_plug",
         entry,
-        unused=["timers", "scheduler"],
+        unused=["assigned_ids", "timers", "scheduler"],
         entry_after_power_cut=unsaved,
         secret=api.secret,
         ids={},
@@ -212,17 +280,26 @@ async def publish(hass, system):
     """Publish entities, one of which the user renames. Return the iHost's rows."""
     selection = {"entities": [PUMP], "labels": ["panel"], "areas": ["hall"]}
     options = {f"publish_{name}": value for name, value in selection.items()}
-    await set_options(hass, system.entry, **options)
+    await set_options(hass, system.entry, ring_until_stopped=True, **options)
     await until_published(hass)
     ihost = system.simulator
     await ihost.rename(ihost.third_party()["Pump"]["serial_number"], "Well")
     return list(ihost.third_party().values())
 
 
+async def schedule(hass, system):
+    """Add a timer that a plug cannot store, and start an auto-off count."""
+    await call(hass, "create_timer", system.switch, **NEW_TIMER)
+    await call(hass, "number.set_value", auto_off_of(system), value=30)
+    await call(hass, "switch.turn_on", system.switch)
+    return {"timers": await timers_of(hass, system.switch), "auto_off": 30}
+
+
 @pytest.mark.parametrize("kind", CONNECTIONS)
 async def test_record_connected(hass, hass_storage, kind, record):
     system = CONNECTIONS[kind]()
     gateway = None
+    more = {}
     async with system.simulator as simulator:
         if kind == "ihost":
             system.show_history({-2: 100, -1: 25})
@@ -235,6 +312,8 @@ async def test_record_connected(hass, hass_storage, kind, record):
                 lambda: any(system.entry.entry_id in key for key in hass_storage)
             )
             gateway = await publish(hass, system)
+        if system.flow == "gem":
+            await set_options(hass, system.entry, temperature_unit="°F")
         if kind == "gem_two_factor":
             gateway = simulator.sessions
         if kind == "wemo":
@@ -243,10 +322,12 @@ async def test_record_connected(hass, hass_storage, kind, record):
             )
         if isinstance(system, Insight):
             await system.show_counter(1)  # It had counted 12 kWh, and was reset.
+            more = await schedule(hass, system)
         await record(
             f"connected_{kind}",
             system.entry,
             kind=kind,
             gateway=gateway,
             seen=await stored_timers(hass, system),
+            **more,
         )

@@ -1,28 +1,37 @@
 """Each release's data opens without loss. Never edit a recording: write a migration."""
 
+import json
+from operator import itemgetter
+
 import pytest
 
 from custom_components.gateway_bridge.const import DOMAIN
 from custom_components.gateway_bridge.systems import SYSTEMS
 from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
-from tests.common import call, free_port, issues
-from tests.guards.contracts import SPARE
+from tests.callers.common import Guest, act
+from tests.common import call, free_port, issues, until
+from tests.guards.contracts import PUMP, SPARE
+from tests.guards.owner_changes import settings
+from tests.served_ids.common import old_id, switched_on, turn_on
 
-from .common import add_entry, identities, recorded, stored_timers
+from .common import (
+    HOUR,
+    add_entry,
+    auto_off_of,
+    identities,
+    recorded,
+    stored_timers,
+    timers_of,
+)
 from .record import FOLDER
+from .replies import as_released
 
 
-def as_released(response, recorded):
-    """Return an action's response without the fields that were added since a recording."""
-    if isinstance(response, dict) and isinstance(recorded, dict):
-        return {
-            key: as_released(value, recorded[key])
-            for key, value in response.items()
-            if key in recorded
-        }
-    if isinstance(response, list) and isinstance(recorded, list):
-        return list(map(as_released, response, recorded, strict=True))
-    return response
+def by_serial(seen):
+    """Sort the iHost API's devices, whose order a restart may change."""
+    if "cards" not in seen:
+        return seen
+    return seen | {"devices": sorted(seen["devices"], key=itemgetter("serial_number"))}
 
 
 def test_this_version_is_recorded():
@@ -49,7 +58,7 @@ async def test_served_api_gives_the_recorded_replies(
 
     await api.resume()
     for _ in api.each_mount():
-        assert await api.read() == release["seen"]
+        assert by_serial(await api.read()) == by_serial(release["seen"])
     assert set(release["identities"]) <= set(identities(hass, api.entry_id))
     denial = await api.send("GET", api.listing, secret=None)
     assert denial.headers["X-Gateway-Bridge"] == release["installation"]
@@ -76,11 +85,16 @@ async def test_plug_added_just_before_a_power_cut_is_kept(
     hass_storage, release, open_served, plug
 ):
     store = f"{DOMAIN}.{release['entry']['entry_id']}"
-    [change] = hass_storage[store]["data"]["journal"].values()
-    change["change"]["plug"]["port"] = plug.port
+    changes = (row["change"] for row in hass_storage[store]["data"]["journal"].values())
+    [added] = (change["plug"] for change in changes if "plug" in change)
+    added["port"] = plug.port
     api = await open_served("entry_after_power_cut")
     rows = (await api.ok("GET", api.listing))["devices"]
     assert [row["port"] for row in rows if row["host"] == "127.0.0.1"] == [plug.port]
+    if api.tls:
+        url = f"https://127.0.0.1:{api.port}/api/health"
+        async with api.admin.session.get(url, ssl=api.tls) as reply:
+            assert reply.status == 200
 
 
 @recorded("connected_*")
@@ -93,3 +107,42 @@ async def test_connection_keeps_its_entities_and_timers(hass, release, system):
     assert set(release["identities"]) <= set(identities(hass, system.entry.entry_id))
     timers = await stored_timers(hass, system)
     assert as_released(timers, release["seen"]) == release["seen"]
+
+
+@recorded("connected_*", having="auto_off")
+async def test_plug_keeps_its_timers_and_its_auto_off_count(
+    hass, release, system, clock
+):
+    clock.moment += HOUR
+    if not system.is_on():
+        await system.flip()
+    await system.open()
+    await until(lambda: not system.is_on())
+    assert float(hass.states.get(auto_off_of(system)).state) == release["auto_off"]
+    timers = await timers_of(hass, system.switch)
+    assert as_released(timers, release["timers"]) == release["timers"]
+
+
+@recorded("served_*", having="settings")
+@pytest.mark.parametrize("which", ["entry", "entry_after_power_cut"])
+async def test_callers_rights_and_assigned_ids_are_kept(
+    hass, release, open_served, clock, which
+):
+    api = await open_served(which)
+    guest = Guest(api, None, release["guest"])
+    if api.name == "gem":
+        await call(hass, "switch.turn_on", "switch.gem_api_enabled")
+        guest.secret = await api.log_in("guest")
+    await api.resume()
+    found = {
+        # In JSON, as in the recording, a numeric id that is a key becomes text.
+        "settings": json.loads(json.dumps(await settings(api))),
+        "id_rows": await act(api, "list_served_ids"),
+        "timers": release["timers"] and await timers_of(hass, PUMP),
+    }
+    expected = {name: release[name] for name in found}
+    assert as_released(found, expected) == expected
+    assert await guest.names() - {"Pump", "Well"} == {"Heater", "Fountain"}
+    assert await turn_on(api, api.ids["Pump"], secret=guest.secret)
+    assert not await turn_on(api, old_id(api), secret=guest.secret)
+    assert switched_on(hass) == {PUMP}
