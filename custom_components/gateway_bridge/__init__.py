@@ -14,6 +14,7 @@ from .exposure import new_types
 from .helpers import issues
 from .helpers.errors import translated
 from .helpers.leftovers import async_delete_leftovers
+from .helpers.phrases import async_follow_language
 from .helpers.storage import EntryStorage
 from .model import DamagedStorageError
 from .panel import async_setup_panel
@@ -27,6 +28,7 @@ install_aliases()
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions, views and panel, which stay when an entry is unloaded."""
     await async_delete_leftovers(hass)
+    async_follow_language(hass)
     async_setup_actions(hass)
     for system in SYSTEMS.values():
         if system.setup:

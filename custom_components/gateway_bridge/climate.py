@@ -25,6 +25,7 @@ from .model import (
     HeatingSchedule,
     Key,
     Kind,
+    Phrase,
     ThermostatMode,
     UnsupportedError,
     Value,
@@ -225,7 +226,7 @@ class GatewayClimate(GatewayEntity, ClimateEntity):
         schedule = self.device.state.get(_SCHEDULE)
         with self._calling():
             if not isinstance(schedule, HeatingSchedule):
-                raise UnsupportedError("a weekly schedule")
+                raise UnsupportedError(Phrase("a weekly schedule"))
         return schedule
 
     async def async_set_schedule(self, schedule: HeatingSchedule) -> None:

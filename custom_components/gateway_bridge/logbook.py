@@ -7,6 +7,8 @@ from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import Event, HomeAssistant, callback
 
 from .const import DOMAIN, EVENT_COMMAND
+from .helpers.phrases import async_translate
+from .model import Phrase
 
 type _Describe = Callable[[Event], dict[str, Any]]
 
@@ -22,10 +24,15 @@ def async_describe_events(
         entity_id = event.data[ATTR_ENTITY_ID]
         state = hass.states.get(entity_id)
         target = state.name if state else entity_id
+        message = Phrase(
+            "sent a command to {entity} through {api}",
+            entity=target,
+            api=event.data["via"],
+        )
         # Given an entity id, the frontend would show the entity's name for the caller's.
         return {
-            "name": event.data["caller"],
-            "message": f"sent a command to {target} through {event.data['via']}",
+            "name": event.data.get("translated_caller", event.data["caller"]),
+            "message": async_translate(hass, message),
         }
 
     async_describe_event(DOMAIN, EVENT_COMMAND, describe)

@@ -15,7 +15,7 @@ from homeassistant.helpers.event import async_call_later
 
 from .const import CONF_RING_UNTIL_STOPPED
 from .entity import GatewayEntity
-from .model import UNTIL_STOPPED, Kind, SupportsSounds, UnsupportedError
+from .model import UNTIL_STOPPED, Kind, Phrase, SupportsSounds, UnsupportedError
 from .model.features import DEFAULT_DURATION, DEFAULT_VOLUME
 from .platform_setup import platform_setup
 
@@ -88,7 +88,7 @@ class GatewaySiren(GatewayEntity, SirenEntity):
     def _speaker(self) -> SupportsSounds:
         client = self.coordinator.client
         if not isinstance(client, SupportsSounds):
-            raise UnsupportedError("playing sounds")
+            raise UnsupportedError(Phrase("playing sounds"))
         return client
 
     def _set_playing(self, seconds: int) -> None:

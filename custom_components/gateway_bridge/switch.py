@@ -10,7 +10,16 @@ from homeassistant.components.switch import (
 from homeassistant.const import EntityCategory
 
 from .entity import GatewayEntity, SettingEntity
-from .model import Category, Device, Irrigation, Key, Kind, Setting, UnsupportedError
+from .model import (
+    Category,
+    Device,
+    Irrigation,
+    Key,
+    Kind,
+    Phrase,
+    Setting,
+    UnsupportedError,
+)
 from .platform_setup import platform_setup, switched
 
 PARALLEL_UPDATES = 0
@@ -84,7 +93,7 @@ class GatewaySwitch(GatewayEntity, SwitchEntity):
                 self.key.kind is not Kind.ON_OFF
                 or irrigation not in self.device.capabilities
             ):
-                raise UnsupportedError("irrigation")
+                raise UnsupportedError(Phrase("irrigation"))
             await self.coordinator.client.set(
                 self.device.id, {irrigation: Irrigation(**fields)}
             )

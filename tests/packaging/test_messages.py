@@ -64,7 +64,7 @@ def test_every_section_has_a_test_against_the_code():
     assert texts.pop("title") == read_json("manifest.json")["name"]
     assert texts.keys() == {
         *("config", "config_subentries", "options", "issues", "selector"),
-        *("config_panel", "entity", "exceptions", "services"),
+        *("common", "config_panel", "entity", "exceptions", "services"),
     }
 
 

@@ -8,14 +8,14 @@ import voluptuous as vol
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 from homeassistant.helpers import config_validation as cv
 
-from ..model import Client
+from ..model import Client, Phrase
 from ..protocols.gem.client import GemClient
 from .entry import async_register_entry_action, need
 from .fields import TEXT, whole_id
 
 
 def _gem(client: Client) -> GemClient:
-    return need(client, GemClient, "a GEM controller")
+    return need(client, GemClient, Phrase("a GEM controller"))
 
 
 def _as_filter(value: Any) -> str:

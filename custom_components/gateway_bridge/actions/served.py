@@ -11,7 +11,7 @@ from homeassistant.core import HomeAssistant, SupportsResponse, callback
 from homeassistant.helpers import config_validation as cv
 
 from ..const import CONF_CONTRACT
-from ..model import Client
+from ..model import Client, Phrase
 from ..protocols.serving import Access, Server, rights
 from ..serve.api import ServedApi
 from ..serve.caller_admin import CallerAdmin
@@ -45,11 +45,11 @@ def caller_admin(api: ServedApi[Server]) -> CallerAdmin:
 
 
 def _admin(client: Client) -> CallerAdmin:
-    return caller_admin(need(client, ServedDevices, "a served API").api)
+    return caller_admin(need(client, ServedDevices, Phrase("a served API")).api)
 
 
 async def _request_history(client: Client, data: Mapping[str, Any]) -> Any:
-    history = need(client, ServedDevices, "a served API").api.history
+    history = need(client, ServedDevices, Phrase("a served API")).api.history
     rows = history.rows(
         data["limit"],
         data["denied_only"],

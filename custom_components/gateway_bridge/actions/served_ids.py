@@ -14,7 +14,7 @@ from homeassistant.helpers import config_validation as cv, service
 from ..const import CONF_CONTRACT, DOMAIN
 from ..coordinator import GatewayEntry
 from ..helpers.errors import translate_errors
-from ..model import Client
+from ..model import Client, Phrase
 from ..protocols.serving import Server
 from ..serve.api import ServedApi
 from ..serve.devices import ServedDevices
@@ -71,7 +71,7 @@ def id_admin(api: ServedApi[Server]) -> IdAdmin:
 
 
 def _admin(client: Client) -> IdAdmin:
-    return id_admin(need(client, ServedDevices, "a served API").api)
+    return id_admin(need(client, ServedDevices, Phrase("a served API")).api)
 
 
 def id_row(fields: Mapping[str, Any]) -> IdRow:

@@ -10,7 +10,15 @@ from homeassistant.const import STATE_OFF, STATE_ON, WEEKDAYS
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 
-from ..model import ErrorCode, InvalidValueError, Timer, UnsupportedError
+from ..helpers.errors import error_detail
+from ..model import (
+    ErrorCode,
+    GatewayError,
+    InvalidValueError,
+    Phrase,
+    Timer,
+    UnsupportedError,
+)
 from ..model.timer import DAY, SunEvent
 from ..protocols.common.jsonio import as_number
 
@@ -115,7 +123,7 @@ def imported_timer(item: Any, *, for_plug: bool) -> Timer:
         return timer  # Home Assistant will store it, with its seconds.
     start, end = timer.start, timer.end
     if start is not None and end is not None and start // 60 == end // 60:
-        raise InvalidValueError("end", "in another minute than the start")
+        raise InvalidValueError("end", Phrase("in another minute than the start"))
     return timer
 
 
@@ -123,7 +131,8 @@ def invalid_item(number: int, item: Any, error: Exception) -> UnsupportedError:
     """Return the error for an item that cannot be imported. The first is number 1."""
     name = item.get("name") if isinstance(item, Mapping) else None
     label = f'{number} ("{str(name)[:100]}")' if name else str(number)
-    return UnsupportedError(f"{label}: {error}", code=ErrorCode.INVALID_TIMER_ITEM)
+    reason = error_detail(error) if isinstance(error, GatewayError) else error
+    return UnsupportedError(f"{label}: {reason}", code=ErrorCode.INVALID_TIMER_ITEM)
 
 
 def exported(timer: Timer) -> dict[str, Any]:

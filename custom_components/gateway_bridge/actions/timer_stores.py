@@ -17,7 +17,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..helpers.errors import translate_errors
-from ..model import InvalidValueError, SupportsTimers, Timer
+from ..model import InvalidValueError, Phrase, SupportsTimers, Timer
 from ..model.features import SupportsPlugRules
 from ..systems.open_wemo.serving import async_served_keeper
 from ..systems.wemo.timers import async_wemo_keeper, async_wrapped_keeper
@@ -56,7 +56,9 @@ def async_check_brightness(
     modes = state.attributes.get(ATTR_SUPPORTED_COLOR_MODES) if state else None
     if level is not None and not brightness_supported(modes):
         name = async_entity_name(hass, entity_id)
-        raise InvalidValueError("brightness", f"left out, as {name} cannot be dimmed")
+        raise InvalidValueError(
+            "brightness", Phrase("left out, as {name} cannot be dimmed", name=name)
+        )
 
 
 @callback

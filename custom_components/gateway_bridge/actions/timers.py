@@ -21,7 +21,7 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import DOMAIN
 from ..helpers.errors import translate_errors
 from ..helpers.timer_errors import naming_timer, timer_name
-from ..model import ErrorCode, Gateway, SupportsTimers, UnsupportedError
+from ..model import ErrorCode, Gateway, Phrase, SupportsTimers, UnsupportedError
 from ..protocols.timers.stored import MAX_TIMERS
 from ..protocols.timers.transfer import plan_import
 from ..systems.open_wemo.serving import async_owner_name
@@ -129,7 +129,7 @@ async def _async_targets(call: ServiceCall, policy: str) -> dict[str, Keeper]:
         elif named and not store:
             raise UnsupportedError(entity_id, code=ErrorCode.NO_TIMERS)
     if not stores:
-        raise UnsupportedError("the target", code=ErrorCode.NO_TIMERS)
+        raise UnsupportedError(Phrase("the target"), code=ErrorCode.NO_TIMERS)
     return stores
 
 

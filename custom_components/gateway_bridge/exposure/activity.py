@@ -1,5 +1,6 @@
 """Shows a caller's command, with its values, in the entity's own Activity."""
 
+from functools import cache, reduce
 from typing import Any
 
 from homeassistant.const import (
@@ -11,6 +12,8 @@ from homeassistant.const import (
 from homeassistant.core import Context, HomeAssistant, callback
 
 from ..const import DOMAIN, EVENT_COMMAND
+from ..helpers.phrases import async_translate
+from ..model import Phrase
 from .mapping.base import Step
 
 
@@ -20,21 +23,24 @@ def async_log_command(
 ) -> Context:
     """Record a command that is about to be sent, and return the context to send it in."""
     context = Context()
+    # Automations match on `caller`, so it is the same in every language.
+    data = {ATTR_ENTITY_ID: entity_id, "caller": str(caller), "via": via}
+    if (name := async_translate(hass, caller)) != caller:
+        data["translated_caller"] = name
     # The logbook attributes a state change to the first event of its context.
-    hass.bus.async_fire(
-        EVENT_COMMAND,
-        {ATTR_ENTITY_ID: entity_id, "caller": caller, "via": via},
-        context=context,
-    )
+    hass.bus.async_fire(EVENT_COMMAND, data, context=context)
     # An entity's Activity leaves out other integrations' events, and changes of only
     # an attribute. It does show a plain logbook entry, but with the entity's name in
     # place of this one, so the message names the caller.
-    command = " and ".join(map(describe_step, steps)) or "a command"
+    command = (
+        reduce(_joined, map(describe_step, steps)) if steps else Phrase("a command")
+    )
+    message = Phrase("was sent {command} by {caller}", command=command, caller=name)
     hass.bus.async_fire(
         EVENT_LOGBOOK_ENTRY,
         {
-            ATTR_NAME: caller,
-            "message": f"was sent {command} by {caller}",
+            ATTR_NAME: name,
+            "message": async_translate(hass, message),
             ATTR_DOMAIN: DOMAIN,
             ATTR_ENTITY_ID: entity_id,
         },
@@ -47,13 +53,30 @@ def describe_step(step: Step) -> str:
     """Return an action in words, such as "turn on, brightness 40%"."""
     action, data = step
     fields = data.get("variables", data)
-    words = action.replace("_", " ")
-    for name, value in fields.items():
+    words = _in_words(action)
+    for name, given in fields.items():
+        value = _describe_value(name, given)
         # An action such as set_temperature already names its only field.
-        is_named = len(fields) == 1 and action.endswith(name)
-        words += " to" if is_named else f", {name.replace('_', ' ')}"
-        words += f" {_describe_value(name, value)}"
-    return f'"{words}"'
+        if len(fields) == 1 and action.endswith(name):
+            words = Phrase("{action} to {value}", action=words, value=value)
+        else:
+            words = Phrase(
+                "{action}, {field} {value}",
+                action=words,
+                field=_in_words(name),
+                value=value,
+            )
+    return Phrase('"{action}"', action=words)
+
+
+@cache
+def _in_words(name: str) -> Phrase:
+    """Return the name of an action or a field as a phrase."""
+    return Phrase(name.replace("_", " "))
+
+
+def _joined(first: str, second: str) -> str:
+    return Phrase("{first} and {second}", first=first, second=second)
 
 
 def _describe_value(name: str, value: Any) -> str:

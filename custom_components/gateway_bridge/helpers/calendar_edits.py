@@ -14,6 +14,7 @@ from ..model import (
     GatewayError,
     InvalidValueError,
     NotFoundError,
+    Phrase,
     SupportsTimers,
     Timer,
 )
@@ -104,7 +105,9 @@ class CalendarEdits:
         try:
             day = date.fromisoformat(recurrence_id.partition("T")[0])
         except ValueError:
-            raise InvalidValueError("recurrence_id", "that of an event") from None
+            raise InvalidValueError(
+                "recurrence_id", Phrase("that of an event")
+            ) from None
         if run := run_on(timer, day, self.sun):
             return run
         raise NotFoundError(str(day), code=ErrorCode.CALENDAR_NO_SUCH_RUN)

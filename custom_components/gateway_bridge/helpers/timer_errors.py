@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from homeassistant.exceptions import HomeAssistantError
 
-from ..model import Device
+from ..model import Device, Phrase
+from .errors import in_language
 
 
 def timer_name(device: Device | None, timer_id: object) -> str | None:
@@ -24,5 +25,11 @@ def naming_timer(name: str | None) -> Iterator[None]:
     except HomeAssistantError as err:
         placeholders = err.translation_placeholders or {}
         if name and "name" in placeholders and placeholders.get("detail") != name:
-            placeholders["name"] += f' (timer "{name}")'
+            placeholders["name"] = in_language(
+                Phrase(
+                    '{device} (timer "{timer}")',
+                    device=placeholders["name"],
+                    timer=name,
+                )
+            )
         raise

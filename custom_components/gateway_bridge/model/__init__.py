@@ -57,7 +57,7 @@ from .gateway import (
 from .identity import Holdings, Identity
 from .programs import DAYS, HeatingSchedule, Irrigation, Period
 from .storage import Section, Storage
-from .text import one_line
+from .text import Phrase, one_line
 from .timer import EVERY_DAY, Schedule, Timer, TimerChanges
 
 __all__ = [
@@ -97,6 +97,7 @@ __all__ = [
     "NotFoundError",
     "OfflineError",
     "Period",
+    "Phrase",
     "Place",
     "Pressed",
     "RejectedError",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .errors import InvalidValueError, UnsupportedError
 from .programs import HeatingSchedule, Irrigation
+from .text import Phrase
 
 type Color = tuple[int, int, int]
 type Value = bool | float | str | Color | datetime | HeatingSchedule | Irrigation | None
@@ -204,14 +205,20 @@ class Capability:
     def check(self, key: Key, value: Value) -> None:
         """Raise unless the value may be written."""
         if not self.writable:
-            raise UnsupportedError(f"{key.kind} is read-only")
+            raise UnsupportedError(Phrase("{kind} is read-only", kind=key.kind))
         if self.options and isinstance(value, str) and value not in self.options:
-            raise InvalidValueError(key.kind, f"one of {', '.join(self.options)}")
+            raise InvalidValueError(
+                key.kind, Phrase("one of {choices}", choices=", ".join(self.options))
+            )
         if isinstance(value, int | float):
             if self.minimum is not None and value < self.minimum:
-                raise InvalidValueError(key.kind, f"at least {self.minimum:g}")
+                raise InvalidValueError(
+                    key.kind, Phrase("at least {minimum}", minimum=f"{self.minimum:g}")
+                )
             if self.maximum is not None and value > self.maximum:
-                raise InvalidValueError(key.kind, f"at most {self.maximum:g}")
+                raise InvalidValueError(
+                    key.kind, Phrase("at most {maximum}", maximum=f"{self.maximum:g}")
+                )
 
 
 READ_ONLY = Capability()

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from .capability import WRITABLE, Capability, Category, Key, Kind, Value, Values
 from .errors import OfflineError, UnsupportedError
+from .text import Phrase
 from .timer import Timer
 
 HUB_ID = "hub"
@@ -87,7 +88,9 @@ class Device:
         """Raise unless all the values may be written now."""
         for key, value in values.items():
             if (capability := self.capabilities.get(key)) is None:
-                raise UnsupportedError(f"{self.name} has no {key.kind}")
+                raise UnsupportedError(
+                    Phrase("{name} has no {kind}", name=self.name, kind=key.kind)
+                )
             capability.check(key, value)
         if not self.online:
-            raise OfflineError(f"{self.name} is offline")
+            raise OfflineError(Phrase("{name} is offline", name=self.name))

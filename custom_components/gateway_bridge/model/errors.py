@@ -1,14 +1,15 @@
 """The errors of the model, grouped by how they should be handled."""
 
 from .error_codes import ErrorCode
-from .text import one_line
+from .text import Phrase, one_line
 
 
 class GatewayError(Exception):
     """The gateway did not do what was asked.
 
     The message is safe to log and to show: it is one line, and never holds a secret.
-    The code selects the translated text in which the message is shown.
+    The code selects the translated text in which the message is shown. `detail` is
+    the message as it was given, which is translated too if it is a `Phrase`.
     """
 
     code: str = ErrorCode.REJECTED
@@ -16,6 +17,7 @@ class GatewayError(Exception):
     def __init__(self, message: str, *, code: str | None = None) -> None:
         """Describe the failure, optionally with a more specific code than the class's."""
         super().__init__(one_line(message))
+        self.detail = message
         if code:
             self.code = code
 
@@ -85,7 +87,9 @@ class InvalidValueError(GatewayError):
 
     def __init__(self, field: str, expected: str) -> None:
         """Name the field and what it must be."""
-        super().__init__(f"{field} must be {expected}")
+        super().__init__(
+            Phrase("{field} must be {expected}", field=field, expected=expected)
+        )
         self.field = field
         self.expected = expected
 

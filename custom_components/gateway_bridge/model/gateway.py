@@ -12,6 +12,7 @@ from .device import HUB_ID, Device
 from .enums import Gesture
 from .errors import NotFoundError
 from .identity import Identity
+from .text import Phrase
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -90,7 +91,7 @@ class Gateway(ABC):
     def require(self, device_id: str) -> Device:
         """Return a device, or raise NotFoundError."""
         if (device := self._devices.get(device_id)) is None:
-            raise NotFoundError("no such device")
+            raise NotFoundError(Phrase("no such device"))
         return device
 
     @abstractmethod

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 from .error_codes import ErrorCode
 from .errors import InvalidValueError, NotFoundError, UnsupportedError
+from .text import Phrase
 
 DAY = 86400
 EVERY_DAY = frozenset(range(7))
@@ -134,16 +135,18 @@ class Timer:
             or len(self.name) > MAX_TIMER_NAME
             or "\0" in self.name
         ):
-            raise InvalidValueError("name", f"1 to {MAX_TIMER_NAME} characters")
+            raise InvalidValueError(
+                "name", Phrase("1 to {maximum} characters", maximum=MAX_TIMER_NAME)
+            )
         if not self.days:
-            raise InvalidValueError("days", "at least one day")
+            raise InvalidValueError("days", Phrase("at least one day"))
         self._check_times()
         self._check_dates()
         if self.brightness is not None:
             if not 1 <= self.brightness <= 100:
-                raise InvalidValueError("brightness", "from 1 to 100")
+                raise InvalidValueError("brightness", Phrase("from 1 to 100"))
             if not (self.start_action or self.end_action):
-                raise InvalidValueError("brightness", "used with an on action")
+                raise InvalidValueError("brightness", Phrase("used with an on action"))
         return self
 
     def changed(self, changes: TimerChanges) -> Self:
@@ -263,30 +266,39 @@ class Timer:
             ("end_offset", self.end_sun, self.end_offset),
         ):
             if offset and not event:
-                raise InvalidValueError(name, "used with sunrise or sunset")
+                raise InvalidValueError(name, Phrase("used with sunrise or sunset"))
             if abs(offset) > MAX_OFFSET:
-                raise InvalidValueError(name, f"from -{MAX_OFFSET} to {MAX_OFFSET}")
+                raise InvalidValueError(
+                    name, Phrase("from -{maximum} to {maximum}", maximum=MAX_OFFSET)
+                )
         if not 0 <= self.random_minutes <= MAX_RANDOM_MINUTES:
-            raise InvalidValueError("random_minutes", f"from 0 to {MAX_RANDOM_MINUTES}")
+            raise InvalidValueError(
+                "random_minutes",
+                Phrase("from 0 to {maximum}", maximum=MAX_RANDOM_MINUTES),
+            )
         if not self.has_end:
             if self.end_action is not None:
-                raise InvalidValueError("end", "given with an end action")
+                raise InvalidValueError("end", Phrase("given with an end action"))
         elif self.has_start and (
             (self.start_sun, self.start_offset, (self.start or 0) % DAY)
             == (self.end_sun, self.end_offset, (self.end or 0) % DAY)
         ):
-            raise InvalidValueError("end", "another time than the start")
+            raise InvalidValueError("end", Phrase("another time than the start"))
 
     def _check_dates(self) -> None:
         if len(self.skipped_dates) > MAX_SKIPPED_DATES:
-            raise InvalidValueError("skipped_dates", f"{MAX_SKIPPED_DATES} at most")
+            raise InvalidValueError(
+                "skipped_dates", Phrase("{maximum} at most", maximum=MAX_SKIPPED_DATES)
+            )
         if not (self.first_date and self.last_date):
             return
         if (span := (self.last_date - self.first_date).days) < 0:
-            raise InvalidValueError("last_date", "on or after the first date")
+            raise InvalidValueError("last_date", Phrase("on or after the first date"))
         first = self.first_date.weekday()
         if not any((day - first) % 7 <= span for day in self.days):
-            raise InvalidValueError("days", "a day between the first and last date")
+            raise InvalidValueError(
+                "days", Phrase("a day between the first and last date")
+            )
 
 
 class Schedule(NamedTuple):

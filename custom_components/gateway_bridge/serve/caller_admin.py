@@ -9,7 +9,7 @@ from uuid import uuid4
 from homeassistant.const import CONF_NAME, CONF_PASSWORD, CONF_TOKEN, CONF_USERNAME
 
 from ..helpers.form_edits import merge_edits
-from ..model import ErrorCode, GatewayError, InvalidValueError, NotFoundError
+from ..model import ErrorCode, GatewayError, InvalidValueError, NotFoundError, Phrase
 from ..protocols.serving import Access, CallerRows, Rights, Server
 from ..protocols.serving.accounts import PASSWORD_HASH, is_username
 from ..protocols.serving.callers import name_of
@@ -76,12 +76,14 @@ class CallerAdmin:
         if self._account_flow is None:
             fields = {CONF_TOKEN: str(uuid4()), **fields}
         elif CONF_PASSWORD not in fields and CONF_TOKEN not in fields:
-            raise InvalidValueError(CONF_PASSWORD, "given for this API")
+            raise InvalidValueError(CONF_PASSWORD, Phrase("given for this API"))
         hashed = await self._async_hash(fields)
         async with self._lock:
             if len(self._callers.rows()) >= MAX_CALLERS:
                 raise CallerFieldError(
-                    "the callers", f"at most {MAX_CALLERS}", "too_many_callers"
+                    Phrase("the callers"),
+                    Phrase("at most {maximum}", maximum=MAX_CALLERS),
+                    "too_many_callers",
                 )
             stored = {**self._contract.new_caller(), ACCESS: Access.CONTROL.value}
             checked = partial(self._changed, None, stored, fields)
@@ -140,9 +142,11 @@ class CallerAdmin:
         if CONF_PASSWORD not in fields:
             return {}
         if self._account_flow is None:
-            raise InvalidValueError(CONF_PASSWORD, "left out: this API uses tokens")
+            raise InvalidValueError(
+                CONF_PASSWORD, Phrase("left out: this API uses tokens")
+            )
         if not fields[CONF_PASSWORD]:
-            raise InvalidValueError(CONF_PASSWORD, "at least one character")
+            raise InvalidValueError(CONF_PASSWORD, Phrase("at least one character"))
         return {PASSWORD_HASH: await hash_password(fields[CONF_PASSWORD])}
 
     def _changed(
@@ -157,7 +161,9 @@ class CallerAdmin:
             data |= self._named(fields[CONF_NAME], others)
         if CONF_TOKEN in fields:
             if self._account_flow or (own_id and "digest" not in stored):
-                raise InvalidValueError(CONF_TOKEN, "left out: this caller has none")
+                raise InvalidValueError(
+                    CONF_TOKEN, Phrase("left out: this caller has none")
+                )
             data["digest"] = token_digest(CONF_TOKEN, fields[CONF_TOKEN], others)
         return data
 
@@ -169,7 +175,10 @@ class CallerAdmin:
         if not is_username(name, limit):
             raise CallerFieldError(
                 CONF_NAME,
-                f"a username: at most {limit} characters, and no colon",
+                Phrase(
+                    "a username: at most {maximum} characters, and no colon",
+                    maximum=limit,
+                ),
                 "invalid_username",
             )
         return {CONF_USERNAME: name}

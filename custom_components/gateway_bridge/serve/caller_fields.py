@@ -17,7 +17,7 @@ from homeassistant.helpers import (
 from homeassistant.helpers.typing import VolDictType
 import homeassistant.util.dt as dt_util
 
-from ..model import InvalidValueError
+from ..model import InvalidValueError, Phrase
 from ..protocols.serving import Access, CallerRows, Rights, digest
 from ..protocols.serving.accounts import MAX_ACCOUNTS
 from ..protocols.serving.callers import name_of
@@ -159,7 +159,9 @@ def changed_rights(
             data[SCOPE] = SCOPE_SELECTED
         elif changes[SCOPE] == SCOPE_ALL and set(data[name]) - before:
             raise CallerFieldError(
-                SCOPE, f"selected if {name} are given", "scope_not_selected"
+                SCOPE,
+                Phrase("selected if {name} are given", name=name),
+                "scope_not_selected",
             )
     rights = Rights.from_data(data)
     if (
@@ -167,7 +169,9 @@ def changed_rights(
         and rights.valid_until
         and rights.valid_until <= rights.valid_from
     ):
-        raise CallerFieldError(VALID_UNTIL, f"after {VALID_FROM}", "ends_before_start")
+        raise CallerFieldError(
+            VALID_UNTIL, Phrase("after {field}", field=VALID_FROM), "ends_before_start"
+        )
     if data.get(SCOPE) == SCOPE_ALL and SCOPE not in stored:
         del data[SCOPE]
     return {name: value for name, value in data.items() if value not in (None, [])}
@@ -178,10 +182,14 @@ def checked_name(field: str, name: str, others: CallerRows) -> str:
     name = name.strip()
     if not (0 < len(name) <= MAX_NAME and name.isprintable()):
         raise CallerFieldError(
-            field, f"one line of 1 to {MAX_NAME} characters", "name_taken"
+            field,
+            Phrase("one line of 1 to {maximum} characters", maximum=MAX_NAME),
+            "name_taken",
         )
     if any(name in (name_of(row), row.get("username")) for row in others.values()):
-        raise CallerFieldError(field, "one that no other caller has", "name_taken")
+        raise CallerFieldError(
+            field, Phrase("one that no other caller has"), "name_taken"
+        )
     return name
 
 
@@ -191,11 +199,19 @@ def token_digest(field: str, token: str, others: CallerRows) -> str:
     is_text = token.isascii() and token.isprintable()
     if not (MIN_TOKEN <= len(token) <= MAX_TOKEN and is_text):
         raise CallerFieldError(
-            field, f"{MIN_TOKEN} to {MAX_TOKEN} ASCII characters", "weak_key"
+            field,
+            Phrase(
+                "{minimum} to {maximum} ASCII characters",
+                minimum=MIN_TOKEN,
+                maximum=MAX_TOKEN,
+            ),
+            "weak_key",
         )
     stored = digest(token)
     if any(row.get("digest") == stored for row in others.values()):
-        raise CallerFieldError(field, "one that no other caller has", "key_taken")
+        raise CallerFieldError(
+            field, Phrase("one that no other caller has"), "key_taken"
+        )
     return stored
 
 
@@ -211,7 +227,7 @@ def parse_moment(field: str, given: str | date | None) -> datetime | None:
         dt_util.as_local(dt_util.as_utc(moment))
     except ValueError, OverflowError:
         raise CallerFieldError(
-            field, "a date and time, such as 2027-01-31 18:00", "invalid_moment"
+            field, Phrase("a date and time, such as 2027-01-31 18:00"), "invalid_moment"
         ) from None
     return moment
 
@@ -225,7 +241,10 @@ def _parse_budget(given: object) -> int | None:
             return int(number)
     raise CallerFieldError(
         REQUESTS_PER_MINUTE,
-        f"a whole number from 1 to {MAX_BUDGET}, or empty for no limit",
+        Phrase(
+            "a whole number from 1 to {maximum}, or empty for no limit",
+            maximum=MAX_BUDGET,
+        ),
         "invalid_budget",
     )
 
@@ -240,7 +259,7 @@ def _ids(
         if found is None:
             raise CallerFieldError(
                 field,
-                f"known to Home Assistant, and {text} is not",
+                Phrase("known to Home Assistant, and {value} is not", value=text),
                 "unknown_selection",
             )
         ids[found] = None

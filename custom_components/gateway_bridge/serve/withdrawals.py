@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er, issue_registry as ir
 
 from ..const import CONF_EXCLUDE_ENTITIES, DOMAIN
+from ..helpers.phrases import async_translate
 from ..protocols.serving import current_call
 
 CONF_WITHDRAWN = "withdrawn"
@@ -46,7 +47,7 @@ def async_withdraw(hass: HomeAssistant, entry: ConfigEntry, entity_id: str) -> N
             "name": state.name if state else entity_id,
             "entity_id": entity_id,
             # The text shows this as code, which only a backtick could end.
-            "caller": call.caller.replace("`", "'"),
+            "caller": async_translate(hass, call.caller).replace("`", "'"),
         },
     )
 

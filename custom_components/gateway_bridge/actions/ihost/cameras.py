@@ -7,14 +7,14 @@ import voluptuous as vol
 
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 
-from ...model import Client
+from ...model import Client, Phrase
 from ...protocols.ihost.client import IHostClient
 from ..entry import async_register_entry_action, need
 from ..fields import TEXT
 
 
 def _ihost(client: Client) -> IHostClient:
-    return need(client, IHostClient, "a connected iHost")
+    return need(client, IHostClient, Phrase("a connected iHost"))
 
 
 async def _add_camera(client: Client, data: Mapping[str, Any]) -> Any:

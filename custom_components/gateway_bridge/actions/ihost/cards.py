@@ -8,7 +8,7 @@ import voluptuous as vol
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 from homeassistant.helpers import config_validation as cv
 
-from ...model import Client
+from ...model import Client, Phrase
 from ...protocols.common import schema
 from ...protocols.ihost.cards import ConnectedCards
 from ...protocols.ihost.client import IHostClient
@@ -26,11 +26,11 @@ _WEB_URL = schema.url("http", "https")
 def _cards(client: Client) -> ConnectedCards | ServedCards:
     if api := served_api_of(client, IHostServer):
         return api.server.cards
-    return need(client, IHostClient, "an iHost, connected or served").cards
+    return need(client, IHostClient, Phrase("an iHost, connected or served")).cards
 
 
 async def _set_card(client: Client, data: Mapping[str, Any]) -> Any:
-    cards = need(client, IHostClient, "a connected iHost").cards
+    cards = need(client, IHostClient, Phrase("a connected iHost")).cards
     for name in data.keys() & _URLS:
         schema.check(_WEB_URL, data[name], name)
     if card_id := data.get("card_id"):

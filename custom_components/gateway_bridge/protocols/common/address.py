@@ -6,7 +6,7 @@ import re
 
 from yarl import URL
 
-from ...model import InvalidValueError
+from ...model import InvalidValueError, Phrase
 
 _HOST = re.compile(r"[\w.-]+|[0-9a-f:.]+(%[\w.-]+)?")
 # Pasted text often includes invisible characters, quotes or brackets.
@@ -40,7 +40,7 @@ def candidates(text: str, *, ports: Sequence[int], api_path: str) -> list[URL]:
     except ValueError:
         valid = False
     if not valid:
-        raise InvalidValueError("host", "a name, host:port or URL")
+        raise InvalidValueError("host", Phrase("a name, host:port or URL"))
 
     origins = [url.origin()]
     if not has_scheme and url.explicit_port is None:

@@ -13,6 +13,7 @@ from ...model import (
     InvalidReplyError,
     InvalidValueError,
     NotFoundError,
+    Phrase,
     RejectedError,
     UnauthorizedError,
     UnreachableError,
@@ -111,7 +112,7 @@ class GemApi:
     ) -> list[dict[str, Any]]:
         """Return the rows of a table."""
         if not re.fullmatch(r"\w+", table, re.ASCII):
-            raise InvalidValueError("table", "letters, digits and underscores")
+            raise InvalidValueError("table", Phrase("letters, digits and underscores"))
         _, body = await self._call("query", "GET", f"data/{table}", query=where)
         rows = wire.read_rows(body, table)
         if rows is None:

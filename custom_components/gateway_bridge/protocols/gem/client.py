@@ -20,6 +20,7 @@ from ...model import (
     Key,
     Kind,
     NotFoundError,
+    Phrase,
     Place,
     RejectedError,
     UnreachableError,
@@ -132,7 +133,9 @@ class GemClient(Client):
         if device_id == HUB_ID:
             for key in values:
                 if key.kind is not Kind.RUN:
-                    raise UnsupportedError(f"GEM has no command for {key.kind}")
+                    raise UnsupportedError(
+                        Phrase("GEM has no command for {kind}", kind=key.kind)
+                    )
                 await self.run_macro(key.channel)
             return
         target = {"zone": int(device_id)}

@@ -18,6 +18,7 @@ from ...model import (
     Key,
     Kind,
     Motor,
+    Phrase,
     UnsupportedError,
     Value,
     Values,
@@ -187,7 +188,9 @@ def write_commands(device: Device, values: Values) -> list[dict[str, Any]]:
     """Return the commands that write the values. The client adds the zone id."""
     for key in values:
         if key not in _WRITABLE:
-            raise UnsupportedError(f"GEM has no command for {key.kind}")
+            raise UnsupportedError(
+                Phrase("GEM has no command for {kind}", kind=key.kind)
+            )
     if _LOCK in values:
         return [{"action": "lock" if values[_LOCK] else "unlock"}]
     if _MOTOR in values:
@@ -277,7 +280,7 @@ def parse_command(
     level = body.get("level")
     verbs = _verbs(device, control)
     if action not in ACTIONS or (values := verbs.get(str(action))) is None:
-        raise InvalidValueError("action", "one that the zone has")
+        raise InvalidValueError("action", Phrase("one that the zone has"))
     if level is None and action != "set_level":
         return values
     level = schema.check(LEVEL, level, "level")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote
 
-from ...model import InvalidReplyError, InvalidValueError
+from ...model import InvalidReplyError, InvalidValueError, Phrase
 from ..common.jsonio import as_text, dig
 from .api import IHostApi
 from .wire import cards
@@ -27,7 +27,7 @@ class ConnectedCards:
     async def create(self, fields: Mapping[str, str]) -> str:
         """Add a card, and return its id."""
         if "url" not in fields:
-            raise InvalidValueError("url", "given for a new card")
+            raise InvalidValueError("url", Phrase("given for a new card"))
         data = await self._api.call("POST", "/ui/cards", cards.write_new(fields))
         if (card_id := as_text(dig(data, "id"))) is None:
             raise InvalidReplyError("the reply has no card id")
@@ -38,14 +38,14 @@ class ConnectedCards:
         listed = map(cards.read_card, await self.read())
         card = next((row for row in listed if row["card_id"] == card_id), None)
         if card is None:
-            raise InvalidValueError("card_id", "the id of an existing card")
+            raise InvalidValueError("card_id", Phrase("the id of an existing card"))
         if fields.get("drawer_url", card["drawer_url"]) != card["drawer_url"]:
             raise InvalidValueError(
-                "drawer_url", "the same as when the card was created"
+                "drawer_url", Phrase("the same as when the card was created")
             )
         if "cast_url" in fields and not card["cast_url"]:
             raise InvalidValueError(
-                "cast_url", "left out for a card created without one"
+                "cast_url", Phrase("left out for a card created without one")
             )
         if "size" in fields and card["url"]:
             # Each size has its own URL. Send the current URL too, because the new size

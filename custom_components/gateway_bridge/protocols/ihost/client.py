@@ -26,6 +26,7 @@ from ...model import (
     Key,
     Kind,
     NotFoundError,
+    Phrase,
     Pressed,
     Storage,
     UnreachableError,
@@ -188,7 +189,7 @@ class IHostClient(Client):
         device = self._devices.get(serial)
         if device is None or device.category is not Category.CAMERA:
             raise InvalidValueError(
-                "serial_number", "the serial number of a camera on this iHost"
+                "serial_number", Phrase("the serial number of a camera on this iHost")
             )
         await self.api.delete_device(serial)
         self._cache.pop(serial, None)
@@ -197,7 +198,10 @@ class IHostClient(Client):
     async def play_sound(self, sound: str, volume: int, duration: int) -> None:
         """Play a sound for some seconds, or until it is stopped."""
         if duration > MAX_SOUND_SECONDS:
-            raise InvalidValueError("duration", f"at most {MAX_SOUND_SECONDS} seconds")
+            raise InvalidValueError(
+                "duration",
+                Phrase("at most {maximum} seconds", maximum=MAX_SOUND_SECONDS),
+            )
         content = {"name": sound, "volume": volume, "countdown": duration}
         body = {"type": "play_sound", "sound": content}
         await self.api.call("POST", "/hardware/speaker", body)
@@ -239,7 +243,7 @@ class IHostClient(Client):
 
     def _cached(self, serial: str) -> wire.CachedDevice:
         if (cached := self._cache.get(serial)) is None:
-            raise NotFoundError("no such device")
+            raise NotFoundError(Phrase("no such device"))
         return cached
 
     async def _send(self, serial: str, updates: list[dict[str, Any]]) -> None:

@@ -17,6 +17,7 @@ from ...model import (
     GatewayError,
     Key,
     Kind,
+    Phrase,
     RejectedError,
     Security,
     UnsupportedError,
@@ -144,14 +145,18 @@ class Hub:
             case _ if key in screen.CAPABILITIES:
                 await self._screen.write(key, value)
             case _:
-                raise UnsupportedError(f"the gateway has no control for {key.kind}")
+                raise UnsupportedError(
+                    Phrase("the gateway has no control for {kind}", kind=key.kind)
+                )
 
     async def _set_security_mode(self, mode: Security) -> None:
         if sid := self._mode_ids.get(mode):
             await self._api.call("PUT", f"/security/{quote(sid, safe='')}/enable")
             return
         if mode is not Security.DISARMED:
-            raise UnsupportedError(f"the gateway has no security mode {mode}")
+            raise UnsupportedError(
+                Phrase("the gateway has no security mode {mode}", mode=mode)
+            )
         await self._api.call("PUT", "/security/disable")
         self.triggered = False
         # Also cancel the siren. The API cannot tell us whether it is sounding.

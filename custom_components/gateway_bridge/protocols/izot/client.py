@@ -16,6 +16,7 @@ from ...model import (
     Key,
     Kind,
     NotFoundError,
+    Phrase,
     Section,
     Storage,
     StorageError,
@@ -196,7 +197,7 @@ class IzotClient(Client):
 
     async def _write(self, device_id: str, key: Key, value: Value) -> None:
         if (node := self._nodes.get(device_id)) is None:
-            raise NotFoundError("the server no longer lists this device")
+            raise NotFoundError(Phrase("the server no longer lists this device"))
         if (point := node.points.get(key)) and point.write:
             text = values.write(key.kind, value, point.write.text or point.read.text)
             await self._api.write(
@@ -204,7 +205,9 @@ class IzotClient(Client):
             )
             return
         if (action := _DEVICE_ACTIONS.get(key.kind)) is None:
-            raise UnsupportedError(f"IzoT has no command for {key.kind}")
+            raise UnsupportedError(
+                Phrase("IzoT has no command for {kind}", kind=key.kind)
+            )
         path = f"devices/{node.number}/{action}"
         try:
             await self._api.write("PUT", path)

@@ -23,6 +23,7 @@ from ...model import (
     Kind,
     NotConfirmedError,
     OfflineError,
+    Phrase,
     Schedule,
     Storage,
     Timer,
@@ -297,7 +298,9 @@ class OpenWemoClient(Client):
             case Kind.THRESHOLD_RESET:
                 await self._set_threshold(plug, "POST", "threshold/reset")
             case _:
-                raise UnsupportedError(f"an Open Wemo Bridge cannot set {kind}")
+                raise UnsupportedError(
+                    Phrase("an Open Wemo Bridge cannot set {kind}", kind=kind)
+                )
 
     async def _switch(self, plug: _Plug, value: Value) -> None:
         action = "on" if value else "off"

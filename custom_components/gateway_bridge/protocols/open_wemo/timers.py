@@ -13,6 +13,7 @@ from ...model import (
     GatewayError,
     InvalidReplyError,
     OfflineError,
+    Phrase,
     RejectedError,
     Schedule,
     Timer,
@@ -94,7 +95,8 @@ class BridgeTimers:
                 self._record_write(timer_id, None)
             if any(timer.id == timer_id for timer in await self._reread()):
                 raise RejectedError(
-                    "the bridge still lists the timer", code=ErrorCode.RULES_NOT_STORED
+                    Phrase("the bridge still lists the timer"),
+                    code=ErrorCode.RULES_NOT_STORED,
                 )
 
     @contextmanager
@@ -143,7 +145,9 @@ class BridgeTimers:
                 and self._api.dialect is Dialect.BRIDGE
             ):
                 self.known = self.known._replace(version=0)
-                raise OfflineError("the bridge could not read the plug's timers")
+                raise OfflineError(
+                    Phrase("the bridge could not read the plug's timers")
+                )
         timers = (wire.read_timer(row, self._api.dialect) for row in rows)
         self.known = Schedule(tuple(filter(None, timers)), version)
         return self.known
@@ -157,7 +161,7 @@ class BridgeTimers:
             if timer == rounded and drift <= 60:
                 return timer
         raise RejectedError(
-            "the change is missing from the bridge's timers",
+            Phrase("the change is missing from the bridge's timers"),
             code=ErrorCode.RULES_NOT_STORED,
         )
 

@@ -44,7 +44,8 @@ class Caller:
 
 def name_of(row: Mapping[str, Any]) -> str:
     """Return a stored caller's name."""
-    return str(row.get("name") or row.get("username", ""))
+    name = row.get("name") or row.get("username", "")
+    return name if isinstance(name, str) else str(name)  # A phrase must stay one.
 
 
 class Callers:

@@ -14,7 +14,7 @@ from aiohttp.http import HttpProcessingError
 import orjson
 from yarl import URL
 
-from ...model import Device, GatewayError, Values
+from ...model import Device, GatewayError, Phrase, Values
 from ..common import jsonio
 from ..common.deadline import deadline
 from .callers import Caller
@@ -215,7 +215,9 @@ class ApiRequest:
     @property
     def caller(self) -> str:
         """Return the caller's name and address, as shown to the user."""
-        return f"{self.username} at {self.address}" if self.username else self.address
+        if not self.username:
+            return self.address
+        return Phrase("{name} at {address}", name=self.username, address=self.address)
 
     @property
     def origin(self) -> URL:

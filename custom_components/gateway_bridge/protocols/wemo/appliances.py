@@ -16,6 +16,7 @@ from ...model import (
     InvalidReplyError,
     Key,
     Kind,
+    Phrase,
     RejectedError,
     UnsupportedError,
     Value,
@@ -72,7 +73,7 @@ class Appliance(ABC):
 
     async def write(self, device_id: str, values: Values) -> None:
         """Send values that have been checked against the device's capabilities."""
-        raise UnsupportedError("this WeMo is read-only")
+        raise UnsupportedError(Phrase("this WeMo is read-only"))
 
 
 class _SingleAppliance(Appliance):
@@ -162,7 +163,7 @@ class Maker(_SingleAppliance):
         await self.read()
         [(key, on)] = values.items()
         if key.kind not in self._features():
-            raise RejectedError("the Maker's relay mode has changed")
+            raise RejectedError(Phrase("the Maker's relay mode has changed"))
         await self._connection.call_once(
             "basicevent", "SetBinaryState", BinaryState=int(bool(on))
         )
@@ -242,7 +243,7 @@ class CrockPot(_SingleAppliance):
             mode = _code(COOKING_MODES, name)
         minutes = as_number(values.get(Key(Kind.COOKING_TIME)))
         if minutes and not mode:
-            raise RejectedError("choose a cooking mode before setting the time")
+            raise RejectedError(Phrase("choose a cooking mode before setting the time"))
         if minutes is None:
             minutes = self._numbers.get("time", 0) if mode else 0
         await self._connection.call(

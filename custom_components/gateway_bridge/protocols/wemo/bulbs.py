@@ -18,6 +18,7 @@ from ...model import (
     Key,
     Kind,
     LightMode,
+    Phrase,
     RejectedError,
     Value,
     Values,
@@ -136,7 +137,7 @@ class Link(Appliance):
             "bridge", "SetDeviceStatus", DeviceStatusList=escape(status)
         )
         if reply.get("ErrorDeviceIDs"):
-            raise RejectedError("the Link could not reach the bulb")
+            raise RejectedError(Phrase("the Link could not reach the bulb"))
 
 
 def _read_light(info: Element) -> Device:

@@ -22,6 +22,7 @@ from ...model import (
     InvalidReplyError,
     Key,
     Kind,
+    Phrase,
     Pressed,
     Schedule,
     Storage,
@@ -366,7 +367,9 @@ class WemoClient(BaseWemoClient):
                     case Kind.THRESHOLD | Kind.THRESHOLD_RESET:
                         await self._set_threshold(as_number(value))
                     case _:
-                        raise UnsupportedError(f"a WeMo cannot set {key.kind}")
+                        raise UnsupportedError(
+                            Phrase("a WeMo cannot set {kind}", kind=key.kind)
+                        )
         except UnreachableError:
             self._wake.set()
             raise

@@ -17,6 +17,7 @@ from ...model import (
     ErrorCode,
     GatewayError,
     InvalidReplyError,
+    Phrase,
     UnreachableError,
     UnsupportedError,
 )
@@ -203,7 +204,9 @@ def _action(device: BoundedDevice, service: str, action: str) -> Action:
     try:
         return device.services[service].actions[action]
     except KeyError:
-        raise UnsupportedError(f"this WeMo has no {action}") from None
+        raise UnsupportedError(
+            Phrase("this WeMo has no {action}", action=action)
+        ) from None
 
 
 async def identify_any(

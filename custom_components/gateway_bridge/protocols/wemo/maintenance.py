@@ -5,6 +5,7 @@ import re
 from ...model import (
     ErrorCode,
     NotConfirmedError,
+    Phrase,
     RejectedError,
     UnreachableError,
     UnsupportedError,
@@ -23,7 +24,7 @@ async def reset(connection: WemoConnection, what: str) -> None:
 
     def send(device: BoundedDevice) -> str:
         if not device.offers("basicevent", "ReSetup"):
-            raise UnsupportedError("a reset over the network")
+            raise UnsupportedError(Phrase("a reset over the network"))
         action = device.services["basicevent"].actions["ReSetup"]
         try:
             return action(Reset=RESET_CODES[what]).get("Reset", "")
@@ -35,7 +36,7 @@ async def reset(connection: WemoConnection, what: str) -> None:
     if not outcome:
         raise NotConfirmedError("the WeMo did not answer")
     if outcome not in {"success", "reset_remote"}:
-        raise RejectedError(f"the WeMo answered {outcome[:100]}")
+        raise RejectedError(Phrase("the WeMo answered {reply}", reply=outcome[:100]))
 
 
 async def read_homekit_code(connection: WemoConnection) -> str:

@@ -17,6 +17,7 @@ from ...model import (
     GatewayError,
     InvalidReplyError,
     NotFoundError,
+    Phrase,
     RejectedError,
     Schedule,
     StorageError,
@@ -207,7 +208,7 @@ class PlugTimers:
             self.known = schedule
             if not upload.is_in(schedule):
                 raise RejectedError(
-                    "the change is missing from the plug's timers",
+                    Phrase("the change is missing from the plug's timers"),
                     code=ErrorCode.RULES_NOT_STORED,
                 )
             await self._copy(self._udn, upload.timer_id, copy)

@@ -19,8 +19,9 @@ from homeassistant.helpers import selector
 from homeassistant.helpers.typing import VolDictType
 
 from ...helpers.notifications import async_text
+from ...helpers.phrases import async_translate
 from ...helpers.tasks import entry_spawn
-from ...model import NotFoundError, RejectedError
+from ...model import NotFoundError, Phrase, RejectedError
 from ...protocols.common.deadline import deadline
 from ...protocols.gem.const import PERMISSIONS
 from ...protocols.gem.server import GemServer, carries
@@ -38,23 +39,28 @@ CONF_NOTIFY_ACTION = "notify_action"
 NOTIFY_TIMEOUT = 8.0
 
 _NOTIFY = f"{Platform.NOTIFY}."
-# These labels are not translated, because "*" is not a valid translation key.
+# The selector cannot translate these itself, as "*" is not a valid translation key.
 _RULE_LABELS = {
-    "command": "Control zones (command)",
-    "macro": "Run scripts, scenes and buttons (macro)",
-    "query": "Read the tables (query)",
-    "*": "Everything (*)",
+    "command": Phrase("Control zones (command)"),
+    "macro": Phrase("Run scripts, scenes and buttons (macro)"),
+    "query": Phrase("Read the tables (query)"),
+    "*": Phrase("Everything (*)"),
 }
-_RULES = selector.SelectSelector(
-    selector.SelectSelectorConfig(
-        options=[
-            selector.SelectOptionDict(value=rule, label=label)
-            for rule, label in _RULE_LABELS.items()
-        ],
-        multiple=True,
-        mode=selector.SelectSelectorMode.LIST,
+
+
+def _rules_selector(hass: HomeAssistant) -> selector.SelectSelector:
+    return selector.SelectSelector(
+        selector.SelectSelectorConfig(
+            options=[
+                selector.SelectOptionDict(
+                    value=rule, label=async_translate(hass, label)
+                )
+                for rule, label in _RULE_LABELS.items()
+            ],
+            multiple=True,
+            mode=selector.SelectSelectorMode.LIST,
+        )
     )
-)
 
 
 def _notify_actions(hass: HomeAssistant) -> list[str]:
@@ -110,9 +116,10 @@ class GemAccountFlow(AccountFlow):
             custom_value=True,
             mode=selector.SelectSelectorMode.DROPDOWN,
         )
+        rules = _rules_selector(self.hass)
         return {
-            vol.Optional(ALLOW, default=list(PERMISSIONS)): _RULES,
-            vol.Optional(DENY, default=list): _RULES,
+            vol.Optional(ALLOW, default=list(PERMISSIONS)): rules,
+            vol.Optional(DENY, default=list): rules,
             vol.Optional(TWO_FACTOR, default=False): selector.BooleanSelector(),
             vol.Optional(CONF_NOTIFY_ACTION): selector.SelectSelector(notify),
             vol.Optional(CONF_EMAIL): selector.TextSelector(

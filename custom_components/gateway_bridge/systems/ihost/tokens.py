@@ -6,6 +6,7 @@ from uuid import uuid4
 
 from homeassistant.const import CONF_TOKEN
 
+from ...helpers.phrases import async_translate
 from ...protocols.ihost.server.tokens import TokenStore, link_details
 from ...protocols.serving import CallerRows
 from ...serve.caller_store import SubentryRows
@@ -42,7 +43,9 @@ class SubentryTokens(SubentryRows, TokenStore):
     @override
     async def put(self, client_id: str | None, row: Mapping[str, Any] | None) -> None:
         async with self._context.callers.lock:
-            await self._context.callers.async_put(CONF_TOKEN, client_id, row)
+            await self._context.callers.async_put(
+                CONF_TOKEN, client_id, row and self._named(row)
+            )
 
     @override
     def adopt(self, rows: CallerRows) -> None:
@@ -56,8 +59,12 @@ class SubentryTokens(SubentryRows, TokenStore):
         if new := [client_id for client_id in rows if client_id not in adopted]:
             for client_id in new:
                 self._context.callers.async_put_now(
-                    CONF_TOKEN, client_id, rows[client_id]
+                    CONF_TOKEN, client_id, self._named(rows[client_id])
                 )
             self._context.hass.config_entries.async_update_entry(
                 self._entry, data=self._entry.data | {CONF_ADOPTED: [*adopted, *new]}
             )
+
+    def _named(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        """Translate the name that a caller gets if it gave none."""
+        return {**row, "name": async_translate(self._context.hass, row["name"])}

@@ -13,7 +13,7 @@ from ...const import CONF_PEER, CONF_SYSTEM, DOMAIN
 from ...coordinator import GatewayEntry
 from ...exposure.installation import async_installation
 from ...helpers.errors import translate_errors
-from ...helpers.notifications import async_text
+from ...helpers.notifications import async_error_text, async_text
 from ...model import GatewayError
 from ...serve.id_admin import IdAdmin
 from ...serve.id_entities import Obstacle
@@ -90,7 +90,9 @@ class FirstImport:
             with translate_errors(entry.title):
                 report = await admin.async_import(self._rows, from_gateway=True)
         except HomeAssistantError as err:
-            self._notify(entry, "id_import_failed", detail=str(err))
+            self._notify(
+                entry, "id_import_failed", detail=async_error_text(self._hass, err)
+            )
             return
         if waiting := "\n".join(
             f"- `{row['entity_id']}`: `{row['id']}`"

@@ -11,8 +11,9 @@ from homeassistant.helpers.selector import BooleanSelector
 
 from ...const import DOMAIN
 from ...coordinator import GatewayEntry
+from ...helpers.errors import error_detail
 from ...helpers.timer_issues import TIMERS_FOUND, TIMERS_LOST
-from ...model import GatewayError, OfflineError
+from ...model import GatewayError, OfflineError, Phrase
 from ...model.features import SupportsPlugRules
 from ...protocols.timers.transfer import plan_import
 
@@ -44,7 +45,7 @@ class TimerRepairFlow(RepairsFlow):
                 await self._async_repair(agreed=user_input[field])
             except GatewayError as err:
                 errors = {"base": "timers_not_changed"}
-                placeholders["detail"] = str(err)
+                placeholders["detail"] = error_detail(err)
             else:
                 return self.async_create_entry(data={})
         return self.async_show_form(
@@ -63,7 +64,7 @@ class TimerRepairFlow(RepairsFlow):
             self._data["entry_id"]
         )
         if entry is None or entry.state is not ConfigEntryState.LOADED:
-            raise OfflineError("the plug is not connected")
+            raise OfflineError(Phrase("the plug is not connected"))
         client = entry.runtime_data.client
         assert isinstance(client, SupportsPlugRules)
         device_id = self._data["device_id"]

@@ -10,7 +10,7 @@ from homeassistant.helpers import entity_registry as er
 from ...const import CONF_SYSTEM, OPEN_WEMO, WEMO
 from ...coordinator import GatewayEntry
 from ...exposure.selection import source_of
-from ...model import Key, Kind, OfflineError, SupportsTimers
+from ...model import Key, Kind, OfflineError, Phrase, SupportsTimers
 from .connection import plug_of
 
 _SHOW_AS = "switch_as_x"
@@ -50,7 +50,7 @@ def async_wemo_keeper(
                 return (
                     (client, device_id) if isinstance(client, SupportsTimers) else None
                 )
-    raise OfflineError(f"{entry.title} is not connected")
+    raise OfflineError(Phrase("{title} is not connected", title=entry.title))
 
 
 @callback

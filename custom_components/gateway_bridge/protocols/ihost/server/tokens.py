@@ -13,6 +13,7 @@ from ....model import (
     ErrorCode,
     ForbiddenError,
     NotFoundError,
+    Phrase,
     Section,
     Storage,
     StorageError,
@@ -20,7 +21,7 @@ from ....model import (
 )
 from ...serving import Access, CallerRows, Rights, confirm_caller, digest
 
-UNNAMED = "Unnamed app"
+UNNAMED = Phrase("Unnamed app")
 _KEEPS_ECO = "keeps_eco_preset"
 
 

@@ -13,6 +13,7 @@ from ....model import (
     InvalidValueError,
     Key,
     Kind,
+    Phrase,
     Value,
     Values,
 )
@@ -130,7 +131,7 @@ def parse_command(
             key: binding for key, binding in bindings.items() if binding.path == path
         }
         if not matches:
-            raise InvalidValueError(field, "a capability of this device")
+            raise InvalidValueError(field, Phrase("a capability of this device"))
         given = {
             key: binding
             for key, binding in matches.items()
@@ -138,7 +139,9 @@ def parse_command(
         }
         for key, binding in (given or matches).items():
             if not binding.capability.writable:
-                raise InvalidValueError(field, "a capability that can be written")
+                raise InvalidValueError(
+                    field, Phrase("a capability that can be written")
+                )
             values[key] = _parse(device, key, binding, binding.find(state), field)
     return values
 

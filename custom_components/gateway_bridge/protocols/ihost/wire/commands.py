@@ -5,7 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ....model import WRITE_ONLY, Capability, InvalidValueError, Irrigation, Key, Kind
+from ....model import (
+    WRITE_ONLY,
+    Capability,
+    InvalidValueError,
+    Irrigation,
+    Key,
+    Kind,
+    Phrase,
+)
 from ...common.jsonio import as_number, dig
 from . import remotes
 from .binding import Bindings
@@ -54,9 +62,13 @@ def _irrigate(limits: Capability, run: Irrigation) -> dict[str, Any]:
     if run.volume is None:
         kind, amount = "time", {"perDuration": run.duration}
     elif limits.minimum is not None and run.volume < limits.minimum:
-        raise InvalidValueError("volume", f"at least {limits.minimum:g} L")
+        raise InvalidValueError(
+            "volume", Phrase("at least {minimum} L", minimum=f"{limits.minimum:g}")
+        )
     elif limits.maximum is not None and run.volume > limits.maximum:
-        raise InvalidValueError("volume", f"at most {limits.maximum:g} L")
+        raise InvalidValueError(
+            "volume", Phrase("at most {maximum} L", maximum=f"{limits.maximum:g}")
+        )
     else:
         kind, amount = "volume", {"perConsumedVolume": run.volume}
     action = amount | {"count": run.count, "intervalDuration": run.interval}

@@ -9,7 +9,7 @@ from typing import Any
 
 import voluptuous as vol
 
-from ....model import InvalidValueError, Kind
+from ....model import InvalidValueError, Kind, Phrase
 from ...common import schema
 from ...common.jsonio import as_dict, as_number, as_text, dig, merge
 from . import cameras, remotes, settings
@@ -111,7 +111,7 @@ def declared_state(mirror: CachedDevice, state: Mapping[str, Any]) -> dict[str, 
             continue
         if key.kind not in _MAY_BE_UNKNOWN or as_number(raw) not in {-1, 255}:
             field = ".".join(("state", *binding.path))
-            raise InvalidValueError(field, "a value of this capability")
+            raise InvalidValueError(field, Phrase("a value of this capability"))
     return known
 
 
@@ -127,7 +127,7 @@ def _with_numbers(binding: Binding, state: dict[str, Any]) -> dict[str, Any]:
         if isinstance(text := content.get(field), str):
             path = (*binding.path, field)
             if isinstance(change := schema.unquoted(text), str):
-                raise InvalidValueError(".".join(("state", *path)), "a number")
+                raise InvalidValueError(".".join(("state", *path)), Phrase("a number"))
             for key in reversed(path):
                 change = {key: change}
             state = merge(state, change)

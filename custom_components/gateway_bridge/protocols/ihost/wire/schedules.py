@@ -13,6 +13,7 @@ from ....model import (
     Key,
     Kind,
     Period,
+    Phrase,
     ThermostatMode,
 )
 from ...common.jsonio import as_dict, as_list, as_number, dig
@@ -71,9 +72,13 @@ def _request(
     most = as_number(week.get("maxEntryPerDay")) or _DEFAULT_MAX_PERIODS
     for day, periods in schedule.days.items():
         if len(periods) > most:
-            raise InvalidValueError(day, f"a list of at most {most:g} entries")
+            raise InvalidValueError(
+                day, Phrase("a list of at most {maximum} entries", maximum=f"{most:g}")
+            )
         if len({period.start for period in periods}) < len(periods):
-            raise InvalidValueError(day, "a list in which each time occurs once")
+            raise InvalidValueError(
+                day, Phrase("a list in which each time occurs once")
+            )
         week[day.capitalize()] = [
             _write(day, period, limits) for period in sorted(periods)
         ]
@@ -86,9 +91,13 @@ def _write(day: str, period: Period, limits: Capability) -> dict[str, float]:
     target = period.temperature
     field = f"the temperature on {day} at {period.start:%H:%M}"
     if limits.minimum is not None and target < limits.minimum:
-        raise InvalidValueError(field, f"at least {limits.minimum:g} °C")
+        raise InvalidValueError(
+            field, Phrase("at least {minimum} °C", minimum=f"{limits.minimum:g}")
+        )
     if limits.maximum is not None and target > limits.maximum:
-        raise InvalidValueError(field, f"at most {limits.maximum:g} °C")
+        raise InvalidValueError(
+            field, Phrase("at most {maximum} °C", maximum=f"{limits.maximum:g}")
+        )
     if limits.step:
         target = round(round(target / limits.step) * limits.step, 2)
     return {

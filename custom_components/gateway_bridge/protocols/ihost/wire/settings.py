@@ -11,7 +11,16 @@ from itertools import islice
 import re
 from typing import Any, NamedTuple
 
-from ....model import Capability, InvalidValueError, Key, Kind, Setting, Value, Values
+from ....model import (
+    Capability,
+    InvalidValueError,
+    Key,
+    Kind,
+    Phrase,
+    Setting,
+    Value,
+    Values,
+)
 from ...common import schema
 from ...common.jsonio import as_dict, as_list, as_number, as_text, dig, merge
 from .control import Control, Controls, as_words, named_entries, nested
@@ -150,7 +159,9 @@ class _DeviceSetting:
     def request(self, value: Any) -> dict[str, Any]:
         """Return the device update that writes a value."""
         if self.read(value) is None:
-            raise InvalidValueError(self.name, f"of type {self.description['type']}")
+            raise InvalidValueError(
+                self.name, Phrase("of type {type}", type=self.description["type"])
+            )
         change = nested(self.value_path(self.version), self.write(value))
         if (self.name, self.version) == (_CALIBRATION, 2):
             # The vendor's Node-RED node sends this, whatever the device lists.
@@ -215,7 +226,9 @@ def parse_changes(row: Mapping[str, Any], changes: list[Any]) -> dict[Key, Value
         }
         given = as_dict(change.get("settings")) | as_dict(change.get("configuration"))
         if not known or len(known) != len(given):
-            raise InvalidValueError("capabilities", "settings that this device has")
+            raise InvalidValueError(
+                "capabilities", Phrase("settings that this device has")
+            )
         values |= known
     return values
 
@@ -267,7 +280,11 @@ def for_device(
             converted.append(reduce(merge, known))
         else:
             raise InvalidValueError(
-                "capabilities", f"settings that API version {device_version} has too"
+                "capabilities",
+                Phrase(
+                    "settings that API version {device_version} has too",
+                    device_version=device_version,
+                ),
             )
     return converted
 

@@ -12,6 +12,7 @@ from ....model import (
     Key,
     Kind,
     OfflineError,
+    Phrase,
     Schedule,
     SupportsTimers,
     Timer,
@@ -163,7 +164,9 @@ class ServedTimers:
         dims = self._entities.require(device_id).capability(Kind.BRIGHTNESS)
         if on and dims and timer.brightness:
             values[Key(Kind.BRIGHTNESS)] = timer.brightness
-        await self._entities.set(device_id, values, f"Timer {timer.name}")
+        await self._entities.set(
+            device_id, values, Phrase("Timer {name}", name=timer.name)
+        )
 
 
 class TimerRoutes:
