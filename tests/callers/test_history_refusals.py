@@ -32,7 +32,7 @@ def turn_on(api, served_id):
     }[api.name]
 
 
-@pytest.mark.parametrize("name", ["ihost", "izot"])
+@in_path
 @pytest.mark.parametrize("entities", [[PUMP], [SPARE]])
 async def test_command_beyond_the_access_names_its_entity_only_in_the_history(
     hass, api, entities
