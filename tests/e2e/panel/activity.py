@@ -38,8 +38,9 @@ async def add_caller(hass, entry_id, name, **fields):
 
 
 async def choose(panel, field, option):
-    await panel.area.locator(f"ha-form.{field}").click()
-    await panel.area.get_by_text(option, exact=True).filter(visible=True).first.click()
+    form = panel.area.locator(f"ha-form.{field}")
+    await form.click()
+    await form.get_by_text(option, exact=True).filter(visible=True).first.click()
 
 
 def parse_csv(text):
@@ -105,6 +106,10 @@ class TestActivity:
         await expect(panel.area).to_contain_text("609 requests")
         await panel.check("activity-flood")
 
+        await choose(panel, "client_id", "Guest (iHost API)")
+        await panel.area.locator("ha-form.hide_reads ha-switch").click()
+        await expect(rows).to_have_count(1)
+        await press(panel.area, "Clear filters")
         await pick_entity(panel.area, "Kettle")
         await expect(rows).to_have_count(2)
         await expect(rows).to_contain_text(["Kettle: Turn off", "Kettle: Turn on"])

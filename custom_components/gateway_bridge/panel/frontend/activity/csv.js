@@ -8,7 +8,7 @@ import { what, who, why } from "./words.js";
 
 /** Without this mark, Excel does not read the file as UTF-8. */
 const BYTE_ORDER_MARK = "\ufeff";
-const ROWS_AT_ONCE = 200;
+const ROWS_AT_ONCE = 100;
 
 /**
  * Each place where a formula could start. A spreadsheet that expects another separator

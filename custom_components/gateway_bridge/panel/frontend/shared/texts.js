@@ -32,13 +32,10 @@ export async function loadTexts() {
  */
 export function t(key, values = {}) {
   const path = `config_panel.${key}`;
+  const text = find(path, values);
+  if (text !== undefined) return text;
   const form = new Intl.PluralRules(hass.language).select(Number(values.count));
-  return (
-    find(path, values) ??
-    find(`${path}.${form}`, values) ??
-    find(`${path}.other`, values) ??
-    key
-  );
+  return find(`${path}.${form}`, values) ?? find(`${path}.other`, values) ?? key;
 }
 
 /**
