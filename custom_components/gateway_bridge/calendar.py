@@ -30,6 +30,7 @@ from .model import (
     Key,
     Kind,
     NotFoundError,
+    Phrase,
     SupportsTimers,
     Timer,
     UnsupportedError,
@@ -215,7 +216,8 @@ class _ServedCalendar(_TimerCalendar):
     @override
     async def _start_now(self, timer: Timer) -> None:
         values = {Key(Kind.ON_OFF): timer.start_action}
-        await self._exposed.set(self._device_id, values, f"Timer {timer.name}")
+        caller = Phrase("Timer {name}", name=timer.name)
+        await self._exposed.set(self._device_id, values, caller)
 
     @override
     async def async_added_to_hass(self) -> None:

@@ -24,7 +24,7 @@ from homeassistant.helpers.event import (
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..model import OfflineError, RejectedError, Values
+from ..model import OfflineError, Phrase, RejectedError, Values
 from ..protocols.common.waiting import wait_briefly
 from ..protocols.common.warn_once import WarnOnce
 from ..protocols.serving import current_call
@@ -66,7 +66,9 @@ async def async_act(
     domain = _require_online(hass, entity_id).domain
     overdue = hass.data.get(_OVERDUE)
     if overdue and overdue[entity_id] >= MAX_OVERDUE:
-        raise RejectedError("the command was not sent: earlier ones are still running")
+        raise RejectedError(
+            Phrase("the command was not sent: earlier ones are still running")
+        )
     context = async_log_command(hass, entity_id, steps, caller=caller, via=via)
 
     async def call_each() -> str | None:
@@ -105,11 +107,13 @@ async def async_act(
             _follow_overdue(hass, task, entity_id, caller)
     if not task.done():
         raise RejectedError(
-            f"the command is still running after {ACTION_TIMEOUT:g} s,"
-            " and may yet take effect"
+            Phrase(
+                "the command is still running after {seconds} s, and may yet take effect",
+                seconds=f"{ACTION_TIMEOUT:g}",
+            )
         )
     if task.cancelled() or task.result():
-        raise RejectedError("the entity did not carry out the command")
+        raise RejectedError(Phrase("the entity did not carry out the command"))
 
 
 def _follow_overdue(
@@ -139,7 +143,7 @@ def _follow_overdue(
 def _require_online(hass: HomeAssistant, entity_id: str) -> State:
     state = hass.states.get(entity_id)
     if state is None or state.state == STATE_UNAVAILABLE:
-        raise OfflineError("the entity is offline")
+        raise OfflineError(Phrase("the entity is offline"))
     return state
 
 

@@ -20,7 +20,7 @@ from homeassistant.helpers.json import json_encoder_default
 from homeassistant.helpers.storage import Store
 
 from ..const import CONF_STORED, DOMAIN
-from ..model import DamagedStorageError, ErrorCode, StorageError
+from ..model import DamagedStorageError, ErrorCode, Phrase, StorageError
 from ..protocols.common.pacing import Pacer
 
 type _Tables = dict[str, dict[str, Any]]
@@ -132,14 +132,14 @@ class _StrictStore(Store[dict[str, Any]]):
             # During a shutdown, core postpones the write. The caller needs it now.
             await self._async_handle_write_data()  # type: ignore[no-untyped-call]
         if not self._was_written:
-            raise StorageError("Home Assistant did not confirm the save")
+            raise StorageError(Phrase("Home Assistant did not confirm the save"))
 
     @override
     async def _async_write_data(self, data: dict[str, Any]) -> None:
         try:
             await super()._async_write_data(data)
         except (HomeAssistantError, OSError) as err:
-            raise StorageError("the change could not be saved") from err
+            raise StorageError(Phrase("the change could not be saved")) from err
         self._was_written = True
 
 
@@ -281,7 +281,7 @@ class EntryStorage:
         if not encoded:
             return
         if self._closed:
-            raise StorageError("the change came during a shutdown")
+            raise StorageError(Phrase("the change came during a shutdown"))
         fragments = {
             key: await _convert(value, orjson.Fragment)
             for key, value in (self._encoded | encoded).items()

@@ -11,7 +11,7 @@ from homeassistant.exceptions import ServiceValidationError
 
 from ..const import CONF_CONTRACT, CONF_ENTITIES, CONF_SYSTEM, DOMAIN
 from ..coordinator import GatewayEntry
-from ..model import InvalidValueError, StorageError
+from ..model import InvalidValueError, Phrase, StorageError
 from ..protocols.serving import Server
 from ..protocols.serving.id_rules import AssignedId, Shape
 from .context import EntryServerContext
@@ -62,7 +62,9 @@ def _naming(row: object) -> Iterator[None]:
     try:
         yield
     except InvalidValueError as err:
-        raise InvalidValueError(f"{err.field} of {row}", err.expected) from None
+        raise InvalidValueError(
+            Phrase("{field} of {row}", field=err.field, row=row), err.expected
+        ) from None
 
 
 class IdConflictError(ServiceValidationError):
@@ -301,7 +303,9 @@ class IdAdmin:
         if left := [c for c in plan.conflicts if not (c.replaceable and c in agreed)]:
             raise IdConflictError(plan.conflicts, left)
         if len(plan.table) > MAX_IDS:
-            raise InvalidValueError("the ids", f"at most {MAX_IDS}")
+            raise InvalidValueError(
+                Phrase("the ids"), Phrase("at most {maximum}", maximum=MAX_IDS)
+            )
         context = self._context
         selection = entities.selection
         served = selection.entities - selection.excluded

@@ -12,7 +12,16 @@ from typing import Any, override
 
 from aiohttp import web
 
-from ....model import Device, GatewayError, Key, Kind, OfflineError, StorageError, Timer
+from ....model import (
+    Device,
+    GatewayError,
+    Key,
+    Kind,
+    OfflineError,
+    Phrase,
+    StorageError,
+    Timer,
+)
 from ...common import schema
 from ...common.tasks import Spawn, spawn_logged
 from ...common.timestamps import write_time
@@ -128,7 +137,10 @@ class OpenWemoServer(Server):
             return keys
         return {
             **keys,
-            NETWORK_CALLER: {"name": "Allowed networks", **self._network_caller()},
+            NETWORK_CALLER: {
+                "name": Phrase("Allowed networks"),
+                **self._network_caller(),
+            },
         }
 
     @override
