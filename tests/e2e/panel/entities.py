@@ -1,5 +1,7 @@
 """The Entities view."""
 
+import re
+
 from playwright.async_api import expect
 
 from tests.e2e.frontend import pick, press
@@ -35,8 +37,8 @@ class TestEntities:
 
     async def set_ids(self, hass, panel, entry_id):
         dialog = panel.dialog
-        served_id = dialog.get_by_role("textbox", name="ID")
-        await pick(panel.area, "Select an entity", "Safe", "Safe")
+        served_id = dialog.get_by_role("textbox", name=re.compile("^ID"))
+        await pick(panel.area.locator("ha-form"), "Select an entity", "Safe", "Safe")
         await expect(panel.area).to_contain_text("The entity is not selected")
         await panel.check("entities-start")
 
@@ -66,7 +68,7 @@ class TestEntities:
         await press(panel.area, "Import")
         await press(dialog, "Preview")
         await expect(dialog).to_contain_text("Conflicts (1)")
-        await expect(dialog).to_contain_text("Left out (5)")
+        await expect(dialog).to_contain_text("Left out (6)")
         await panel.check("entities-preview")
         await press(dialog, "Import")
         await press(dialog, "Replace")
@@ -84,8 +86,8 @@ class TestEntities:
         await panel.area.get_by_role("searchbox").fill("")
         await panel.row("Zone 21").scroll_into_view_if_needed()
         await panel.check("entities-list")
-        await press(panel.area, "Reserved (4)")
-        await expect(panel.row("Reserved")).to_have_count(4)
+        await press(panel.area, "Reserved (5)")
+        await expect(panel.row("Reserved")).to_have_count(5)
         await expect(panel.row(DOOR)).to_have_count(0)
 
     async def undo_withdrawal(self, hass, panel):
