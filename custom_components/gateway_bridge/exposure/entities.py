@@ -203,8 +203,18 @@ class ExposedEntities(EntitySource):
             self._peers = self._read_peers()
         elif picks == self._selection:
             return
-        self._selection = picks
-        self._queue_review_of_all()
+        old, self._selection = self._selection, picks
+        if (old.labels, old.areas) == (picks.labels, picks.areas):
+            named = (old.entities ^ picks.entities) | (old.excluded ^ picks.excluded)
+            self._queue_review(sorted(named))
+        else:
+            self._queue_review_of_all()
+
+    @callback
+    def async_review(self, entity_ids: Iterable[str]) -> None:
+        """Decide anew on some entities, and apply all pending changes now."""
+        self._queue_review(entity_ids)
+        self.async_settle()
 
     @callback
     def async_settle(self) -> None:

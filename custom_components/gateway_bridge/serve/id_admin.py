@@ -316,11 +316,12 @@ class IdAdmin:
             if wish.part and context.exposed.is_picked(wish.part.device_id)
         }
         select = [name for name in (*granted, *without_id) if name not in served]
-        deselect = [
-            entity_id
+        displaced = {
+            entity_id: part
             for part in plan.displaced()
-            if part.added and (entity_id := entities.entity_id(part.device_id))
-        ]
+            if (entity_id := entities.entity_id(part.device_id))
+        }
+        deselect = [entity_id for entity_id, part in displaced.items() if part.added]
         selected = [*selection.entities.union(select).difference(deselect)]
         errors = self._contract.clean({**context.options, CONF_ENTITIES: selected})
         if select and (error := errors.get(CONF_ENTITIES)):
@@ -328,7 +329,8 @@ class IdAdmin:
         await context.id_store.async_save(plan.table, select, deselect)
         with context.home.changing_to(plan.table):
             context.async_apply_options()
-            context.exposed.async_settle()
+            # Some entities are supported only while they have a channel.
+            context.exposed.async_review([*granted, *displaced])
         # An id that still has other entities keeps its timers and notes.
         with _after_saving():
             await self._server.carry_over(

@@ -1,6 +1,13 @@
 """The exposed entities under the ids that the owner assigned."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import (
+    Callable,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+    Set as AbstractSet,
+)
 from contextlib import contextmanager, suppress
 from typing import override
 from uuid import NAMESPACE_OID, uuid5
@@ -36,6 +43,10 @@ class AssignedEntities(EntitySource):
         self._rules = rules
         self._scope_listeners: list[Callable[[Iterable[str]], None]] = []
         self._is_changing = False
+        self._changed: set[str] = set()
+        """The exposed entities that have changed within `changing_to`."""
+        self._rescoped: set[str] = set()
+        """Likewise those that may have entered or left a scope."""
         self._index(table)
         exposed.subscribe(self._on_change)
         exposed.watch_scopes(self._on_scope_change)
@@ -56,10 +67,14 @@ class AssignedEntities(EntitySource):
             yield
         finally:
             self._is_changing = False
-            self._index(table)
+            changed, self._changed = self._changed, set()
+            rescoped, self._rescoped = self._rescoped, set()
+            stale = self._reindex(table) | set(map(self.key_for, changed))
             wanted = dict.fromkeys(map(self.key_for, self._exposed.devices))
-            for key in [*(self._devices.keys() - wanted.keys()), *wanted]:
+            gone = self._devices.keys() - wanted.keys()
+            for key in [*gone, *filter(stale.__contains__, wanted)]:
                 self._rebuild(key)
+            self._on_scope_change(rescoped)
 
     def key_for(self, device_id: str) -> str:
         """Return the id of the device that an exposed entity is served as, or in."""
@@ -153,6 +168,17 @@ class AssignedEntities(EntitySource):
             self._keys[key] = spare
             self._groups[spare] = [(key, "")]
 
+    def _reindex(self, table: Mapping[str, AssignedId]) -> AbstractSet[str]:
+        """Index a new table, and return the keys whose entities, name or shape differ."""
+        old_table, old_groups, old_keys = self._table, self._groups, self._keys
+        self._index(table)
+        return (old_keys.keys() ^ self._keys.keys()) | {
+            key
+            for key in old_groups.keys() | self._groups.keys()
+            if old_groups.get(key) != self._groups.get(key)
+            or old_table.get(key) != table.get(key)
+        }
+
     def _members(self, key: str) -> list[Member]:
         shape = self._table.get(key, _UNASSIGNED).shape
         members = []
@@ -196,6 +222,7 @@ class AssignedEntities(EntitySource):
 
     def _on_change(self, change: Change) -> None:
         if self._is_changing:
+            self._changed.add(change.device.id)
             return
         device = change.device
         if (key := self._keys.get(device.id)) is None:
@@ -218,7 +245,9 @@ class AssignedEntities(EntitySource):
                     self._emit(Pressed(self._devices[key], served, press.gesture))
 
     def _on_scope_change(self, device_ids: Iterable[str]) -> None:
-        if not self._is_changing:
+        if self._is_changing:
+            self._rescoped.update(device_ids)
+        else:
             tell_each(self._scope_listeners, list(map(self.key_for, device_ids)))
 
 
