@@ -48,6 +48,13 @@ async def test_panel_is_absent_for_a_gateway_without_timers(hass, socket_enabled
         await hass.config_entries.async_unload(connection.entry_id)
 
 
+async def test_panel_opens_on_timers_until_an_api_is_served(hass, entry, open_socket):  # noqa: F811
+    socket = await open_socket()
+    assert await socket.call("first_view") == "timers"
+    await serve(hass, "ihost")
+    assert await socket.call("first_view") == "callers"
+
+
 async def test_the_module_is_served(hass, hass_client_no_auth):
     await serve(hass, "ihost")
     client = await hass_client_no_auth()

@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_CONTRACT, DOMAIN
 from ..systems.wemo.timers import connects_plugs
+from .commands import Message, async_register_command
 from .entries import async_follow_entries
 
 URL_PATH = "gateway-bridge"
@@ -50,8 +51,16 @@ async def async_setup_sidebar(hass: HomeAssistant) -> None:
                 )
             )
 
+    async_register_command(hass, "first_view", _first_view)
     async_follow_entries(hass, update)
     update()
+
+
+async def _first_view(hass: HomeAssistant, _: Message) -> str:
+    """Return the view that the sidebar opens. Without a served API there are no callers."""
+    entries = hass.config_entries.async_entries(DOMAIN, include_disabled=False)
+    is_serving = any(CONF_CONTRACT in entry.data for entry in entries)
+    return "callers" if is_serving else "timers"
 
 
 def _is_needed(hass: HomeAssistant) -> bool:

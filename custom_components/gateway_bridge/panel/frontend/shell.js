@@ -1,5 +1,6 @@
 /** The frame around the views: the title, the tabs and the view that the URL names. */
 
+import { call } from "./shared/api.js";
 import { button, h, icon } from "./shared/dom.js";
 import { loadElements } from "./shared/ha-elements.js";
 import { hass, setHass } from "./shared/hass.js";
@@ -27,6 +28,8 @@ export class Shell extends HTMLElement {
   #language = "";
   #isLoaded = false;
   #shownUrl = "";
+  /** The view to show if the URL names none. */
+  #firstView = VIEWS[0];
 
   /** @param {import("./shared/hass.js").Hass} value */
   set hass(value) {
@@ -52,12 +55,15 @@ export class Shell extends HTMLElement {
 
   async #load() {
     try {
-      const [sheets] = await Promise.all([
+      const [sheets, first] = await Promise.all([
         Promise.all(STYLES.map(loadStyleSheet)),
+        // This fails while Home Assistant is starting, which the view then says.
+        call("first_view").catch(() => undefined),
         loadTexts(),
         loadElements(),
       ]);
       this.#root.adoptedStyleSheets = sheets;
+      this.#firstView = VIEWS.find((view) => view.path === first) ?? VIEWS[0];
     } catch (error) {
       // The panel's own texts may be what failed to load.
       const retry = button(hass.localize("ui.common.refresh"), () => location.reload());
@@ -84,7 +90,7 @@ export class Shell extends HTMLElement {
     if (url === this.#shownUrl) return;
     this.#shownUrl = url;
     const path = location.pathname.split("/")[2];
-    const Shown = VIEWS.find((view) => view.path === path) ?? VIEWS[0];
+    const Shown = VIEWS.find((view) => view.path === path) ?? this.#firstView;
     for (const [index, tab] of [...this.#tabs.children].entries()) {
       tab.ariaCurrent = VIEWS[index] === Shown ? "page" : null;
     }
