@@ -6,7 +6,7 @@ import { formDialog } from "../shared/form.js";
 import { hass } from "../shared/hass.js";
 import { optionText, t } from "../shared/texts.js";
 import { timerCommand } from "./commands.js";
-import { followsSun, formatClock, hasSeconds, weekdays } from "./dates.js";
+import { followsSun, hasSeconds, weekdays } from "./dates.js";
 
 /** @import { Data, Field } from "../shared/form.js" */
 /** @import { View } from "../shared/view.js" */
@@ -40,11 +40,12 @@ export async function addTimer(view, plug) {
       enabled: true,
     },
     save: (data) => {
+      /** @type {Partial<Settings>} */
       const timer = settingsOf(data);
       if (!canDim(data.entity_id)) timer.brightness = null;
-      timer.name ||= followsSun(timer.start)
-        ? t(`timers.edge.${timer.start}`)
-        : formatClock(data.start);
+      // Without a name, the server uses the start, which is English for a sun event.
+      const kind = data.start_kind;
+      timer.name ||= followsSun(kind) ? t(`timers.edge.${kind}`) : undefined;
       return call("timers/create", { entity_id: data.entity_id, timer });
     },
   });
