@@ -48,8 +48,8 @@ async def test_command_beyond_the_access_names_its_entity_only_in_the_history(
 
     missed = await guest.send(*turn_on(api, UNKNOWN))
     assert missed.status == reply.status
-    # An Open Wemo error repeats the path.
-    assert missed.text == reply.text.replace(f"/{served_id}/", f"/{UNKNOWN}/")
+    # An Open Wemo error repeats the id that was asked for.
+    assert missed.text == reply.text.replace(str(served_id), UNKNOWN)
     assert (await newest(api))["entity_ids"] == []
 
 
