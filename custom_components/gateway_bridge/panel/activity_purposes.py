@@ -56,13 +56,11 @@ PURPOSES = {
 }
 """The patterns of each purpose. The first match counts. The panel has a text for each."""
 
-_PATTERN = re.compile(
-    "|".join(f"(?P<{name}>{pattern})" for name, pattern in PURPOSES.items()), re.DOTALL
-)
+_PATTERN = "|".join(f"(?P<{name}>{pattern})" for name, pattern in PURPOSES.items())
 
 
 def purpose_of(method: str, path: str) -> str:
     """Return one of `PURPOSES`."""
-    found = _PATTERN.fullmatch(f"{method} {path.rstrip('/')}")
+    found = re.fullmatch(_PATTERN, f"{method} {path.rstrip('/')}", re.DOTALL)
     assert found is not None
     return str(found.lastgroup)

@@ -2,19 +2,18 @@
 
 from base64 import b64encode
 from collections.abc import Iterator
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup, escape
 import orjson
 
 _FOLDER = Path(__file__).parent / "templates"
 _STYLE = (_FOLDER / "page.css").read_text()
-_PAGE = Environment(
-    autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-).from_string((_FOLDER / "page.html").read_text(encoding="utf-8"))
+_PAGE = (_FOLDER / "page.html").read_text(encoding="utf-8")
 
 POLICY = "; ".join(
     (
@@ -31,10 +30,18 @@ POLICY = "; ".join(
 _LINKS = {"url", "device", "devices", "datapoints", "users"}
 
 
+@cache
+def _template() -> Template:
+    """Compile the page when it is first shown. Most installations never show one."""
+    return Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    ).from_string(_PAGE)
+
+
 def render(data: Any, base: str, **page: Any) -> str:
     """Return the page for a reply. Only the fields that are links become links."""
     content = Markup("".join(_pretty(data, "", "", base)))  # Every piece is escaped.
-    return _PAGE.render(content=content, style=_STYLE, **page)
+    return _template().render(content=content, style=_STYLE, **page)
 
 
 def _pretty(data: Any, field: str, indent: str, base: str) -> Iterator[str]:
