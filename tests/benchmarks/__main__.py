@@ -4,7 +4,7 @@ import argparse
 import asyncio
 import sys
 
-from . import events, holds, idle, pushing, scale, scopes, serving, wemo
+from . import events, holds, idle, importing, pushing, scale, scopes, serving, wemo
 from .report import Report
 
 GROUPS = {
@@ -15,6 +15,7 @@ GROUPS = {
     "events": events.run,
     "pushing": pushing.run,
     "wemo": wemo.run,
+    "import": importing.run,
     "idle": idle.run,
     "scale": scale.run,
 }

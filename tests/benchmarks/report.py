@@ -26,9 +26,11 @@ class Report:
         if at_least:
             target = f"≥ {at_least}×"
             met = ratio >= at_least
-        else:
+        elif at_most:
             target = f"≤ {at_most}×"
             met = ratio <= at_most
+        else:
+            target, met = "", True
         figures = (
             f"{_figure(ours)} {unit}",
             f"{_figure(theirs)} {unit}",

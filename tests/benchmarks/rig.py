@@ -1,9 +1,11 @@
 """A real Home Assistant that runs the `bench` helper integration."""
 
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, contextmanager
+import os
 from pathlib import Path
 import shutil
 import tempfile
+from unittest.mock import patch
 
 from tests.e2e.harness import Hass
 
@@ -41,6 +43,18 @@ class Rig(Hass):
 def switches(count):
     """Return the ids of the first switches."""
     return [f"switch.bench_{number}" for number in range(count)]
+
+
+@contextmanager
+def cached_bytecode():
+    """Have new processes keep their bytecode, as an installed Home Assistant does."""
+    with (
+        tempfile.TemporaryDirectory(prefix="bytecode-") as directory,
+        patch.dict(
+            os.environ, PYTHONPYCACHEPREFIX=directory, PYTHONDONTWRITEBYTECODE=""
+        ),
+    ):
+        yield
 
 
 @asynccontextmanager

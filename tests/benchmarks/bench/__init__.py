@@ -7,6 +7,7 @@ from time import perf_counter, process_time
 import tracemalloc
 
 from aiohttp import web
+import psutil
 
 from homeassistant.components.http import HomeAssistantView
 from homeassistant.core import SupportsResponse
@@ -41,6 +42,10 @@ class Instruments:
     async def cpu(self):
         """Return the CPU seconds of the whole process so far."""
         return process_time()
+
+    async def resident(self):
+        """Return the bytes of physical memory that the whole process holds."""
+        return psutil.Process().memory_info().rss
 
     async def threads(self):
         """Return the number of running threads."""
@@ -95,7 +100,7 @@ async def async_setup(hass, config):
     async def handle(call):
         return {"value": await getattr(instruments, call.service)(**call.data)}
 
-    for name in ("cpu", "threads", "hold", "memory", "unload", "set_up"):
+    for name in ("cpu", "resident", "threads", "hold", "memory", "unload", "set_up"):
         hass.services.async_register("bench", name, handle, None, SupportsResponse.ONLY)
     hass.async_create_task(
         async_load_platform(hass, "switch", "bench", config["bench"], config)
