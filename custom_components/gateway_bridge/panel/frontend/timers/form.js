@@ -13,6 +13,8 @@ import { followsSun, hasSeconds, weekdays } from "./dates.js";
 /** @import { Settings, Target, Timer } from "./types.js" */
 
 const EDGES = /** @type {const} */ (["start", "end"]);
+/** Home Assistant's date selector cannot be emptied again, and the browser's can. */
+const DATE = { type: "date" };
 const MAX_OFFSET = 720;
 const MAX_RANDOM_MINUTES = 240;
 
@@ -100,9 +102,9 @@ function fields(data, timer) {
     (canDim(data.entity_id) || Boolean(timer?.brightness)) &&
       field("brightness", number(1, 100, "%"), t("timers.help.brightness")),
     field("random_minutes", number(0, MAX_RANDOM_MINUTES), t("timers.help.random")),
-    field("first_date", { date: {} }),
-    field("last_date", { date: {} }, t("timers.help.last_date")),
-    field("skipped_dates", { text: { type: "date", multiple: true } }),
+    field("first_date", { text: DATE }),
+    field("last_date", { text: DATE }, t("timers.help.last_date")),
+    field("skipped_dates", { text: { ...DATE, multiple: true } }),
     field("enabled", { boolean: {} }),
   ].filter((shown) => shown !== false);
 }
