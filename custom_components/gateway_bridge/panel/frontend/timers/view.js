@@ -119,6 +119,8 @@ export class TimersView extends View {
       (/** @type {Week} */ week) => {
         const order = new Intl.Collator(hass.language, { numeric: true });
         week.plugs.sort((one, other) => order.compare(one.name, other.name));
+        // Another week changes every row, so start again with the first few.
+        if (week.days[0].date !== this.#week?.days[0].date) this.#list.items = [];
         this.#week = week;
         this.#draw();
       },
