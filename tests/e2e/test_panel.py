@@ -12,8 +12,9 @@ from .panel.callers import TestCallers
 from .panel.driver import open_panel
 from .panel.entities import TestEntities
 from .panel.shell import TestShell
+from .panel.timers import TestTimers
 
-__all__ = ["TestActivity", "TestCallers", "TestEntities", "TestShell"]
+__all__ = ["TestActivity", "TestCallers", "TestEntities", "TestShell", "TestTimers"]
 
 pytestmark = pytest.mark.slow
 
