@@ -4,10 +4,12 @@ import re
 
 from playwright.async_api import expect
 
-from tests.e2e.frontend import pick, press
+from tests.e2e.frontend import press
 from tests.e2e.take_over import act
 from tests.serve.common import IHOST_PREFIX, own_port
 from tests.simulators.gem import PASSWORD, GemSimulator
+
+from .driver import pick_entity
 
 KETTLE, LAMP, SAFE = (f"input_boolean.{name}" for name in ("kettle", "lamp", "safe"))
 DOOR = "lock.living_room_front_door"
@@ -38,7 +40,7 @@ class TestEntities:
     async def set_ids(self, hass, panel, entry_id):
         dialog = panel.dialog
         served_id = dialog.get_by_role("textbox", name=re.compile("^ID"))
-        await pick(panel.area.locator("ha-form"), "Select an entity", "Safe", "Safe")
+        await pick_entity(panel.area, "Safe")
         await expect(panel.area).to_contain_text("The entity is not selected")
         await panel.check("entities-start")
 
@@ -92,14 +94,14 @@ class TestEntities:
 
     async def undo_withdrawal(self, hass, panel):
         entry_id = await hass.serve("ihost", entities=[SAFE, LAMP])
-        token = (await act(hass, "create_client", entry_id, name="App"))["token"]
+        caller = await act(hass, "create_client", entry_id, name="App", access="manage")
         serial = (await served_ids(hass, entry_id))[SAFE]
         await press(panel.area.get_by_role("group", name="Served APIs"), "iHost")
         await expect(panel.area).to_contain_text("This API serves the entity")
         base = panel.area.get_by_role("group", name="Base URL").locator("code")
         await expect(base).to_contain_text(IHOST_PREFIX)
         url = f"{await base.inner_text()}/open-api/v2/rest/devices/{serial}"
-        headers = {"Authorization": f"Bearer {token}"}
+        headers = {"Authorization": f"Bearer {caller['token']}"}
         async with hass.session.delete(url, headers=headers) as reply:
             assert (await reply.json())["error"] == 0
 
