@@ -531,3 +531,8 @@ import_served_ids:
         object:
     dry_run: *unset
     replace: *unset
+
+release_served_id:
+  fields:
+    config_entry_id: *entry
+    id: *required_text
