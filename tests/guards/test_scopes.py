@@ -16,7 +16,9 @@ from .test_revocation import change_options, commands, entry_of, hold, with_bodi
 
 __all__ = ["commands", "hold"]
 
-TIME_OR_CSRF_TOKEN = re.compile(r'\d{4}-\d\d-\d\dT[\d:.]+|"[0-9a-f]{64}"')
+TIME_OR_CSRF_TOKEN = re.compile(
+    r'\d{4}-\d\d-\d\dT[\d:.]+|"(?:elapsed|duration)": ?\d+|"[0-9a-f]{64}"'
+)
 VOLATILE = ("/bridge/runtime", "/debug-log/")
 """The replies that change by themselves: the machine's load, and the caller's own log."""
 DISRUPTIVE = ("reboot", "logout", "/forms/")

@@ -17,6 +17,12 @@ def old_id(api, number=40):
     return texts.get(api.name, number)
 
 
+async def reload(hass, api):
+    assert await hass.config_entries.async_reload(api.entry_id)
+    await hass.async_block_till_done()
+    await api.resume()
+
+
 async def set_id(api, entity_id, served_id, **fields):
     return await act(api, "set_served_id", entity_id=entity_id, id=served_id, **fields)
 

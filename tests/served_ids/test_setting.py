@@ -15,18 +15,13 @@ from .common import (
     import_ids,
     old_id,
     refused,
+    reload,
     rows,
     set_id,
     shown,
     switched_on,
     turn_on,
 )
-
-
-async def reload(hass, api):
-    assert await hass.config_entries.async_reload(api.entry_id)
-    await hass.async_block_till_done()
-    await api.resume()
 
 
 async def test_listed_ids_are_the_ones_that_callers_see(api):

@@ -1,12 +1,13 @@
-"""Actions that list, set and import the ids of a served API."""
+"""Actions that list, set, import and release the ids of a served API."""
 
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
+from unicodedata import category
 
 import voluptuous as vol
 
-from homeassistant.const import ATTR_ENTITY_ID, CONF_ID, CONF_NAME
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, ATTR_ENTITY_ID, CONF_ID, CONF_NAME
 from homeassistant.core import HomeAssistant, SupportsResponse, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv, service
@@ -29,33 +30,50 @@ ATTR_IDS = "ids"
 ATTR_REPLACE = "replace"
 ATTR_SOURCE = "source_entry_id"
 MAX_TEXT = 255
+_NOT_IN_A_LINE = {"Cc", "Cs", "Zl", "Zp"}
+
+
+def _any_text(value: Any) -> str:
+    """Return text without surrounding spaces. A whole number has no decimal point."""
+    if isinstance(value, bool):
+        raise vol.Invalid("expected text in quotes, or a number")
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else cv.string(value).strip()
 
 
 def _text(value: Any) -> str:
-    """Return text without surrounding spaces. A whole number has no decimal point."""
-    if isinstance(value, bool):
-        raise vol.Invalid("expected text or a number")
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if len(text := cv.string(value).strip()) > MAX_TEXT or not text.isprintable():
+    text = _any_text(value)
+    if len(text) > MAX_TEXT or any(category(c) in _NOT_IN_A_LINE for c in text):
         raise vol.Invalid(f"expected one line of at most {MAX_TEXT} characters")
     return text
 
 
-_DETAILS: dict[Any, Any] = {
-    vol.Required(CONF_ID): _text,
-    vol.Optional(CONF_NAME): vol.Any(None, _text),
-    vol.Optional(ATTR_CHANNEL): vol.Any(None, _text),
-}
+def _id(value: Any) -> str:
+    """Refuse what YAML makes of an id such as 1.10 or 1234e56, which is another id."""
+    if isinstance(value, float) and not (value.is_integer() and value < 2**53):
+        raise vol.Invalid("expected a whole number, or text in quotes")
+    return _text(value)
+
+
+_ID: dict[Any, Any] = {vol.Required(CONF_ID): _id}
+_DETAILS: dict[Any, Any] = {**_ID, vol.Optional(ATTR_CHANNEL): _text}
 _REPLACE: dict[Any, Any] = {vol.Optional(ATTR_REPLACE, default=False): cv.boolean}
 _ROW = vol.Schema(
     {
         vol.Optional(ATTR_ENTITY_ID): vol.Any(None, cv.entity_id),
         **_DETAILS,
+        # A listed name is whatever the gateway or the entity had.
+        vol.Optional(CONF_NAME): _any_text,
         vol.Optional("shape"): dict,
     }
 )
-SET_FIELDS = {vol.Required(ATTR_ENTITY_ID): cv.entity_id, **_DETAILS, **_REPLACE}
+SET_FIELDS = {
+    vol.Required(ATTR_ENTITY_ID): cv.entity_id,
+    **_DETAILS,
+    vol.Optional(CONF_NAME): _text,
+    **_REPLACE,
+}
 IMPORT_FIELDS = {
     vol.Optional(ATTR_SOURCE): cv.string,
     vol.Optional(ATTR_IDS): vol.All(cv.ensure_list, vol.Length(max=MAX_IDS), [_ROW]),
@@ -98,6 +116,11 @@ async def async_set_id(client: Client, data: Mapping[str, Any]) -> Any:
     return {ATTR_IDS: [r for r in rows if r["entity_id"] == data[ATTR_ENTITY_ID]]}
 
 
+async def async_release_id(client: Client, data: Mapping[str, Any]) -> None:
+    """End the reservation of an id that was set by mistake."""
+    await _admin(client).async_release(data[CONF_ID])
+
+
 async def async_read_gateway(
     hass: HomeAssistant, admin: IdAdmin, entry_id: str
 ) -> list[IdRow]:
@@ -120,6 +143,9 @@ async def async_import_ids(
         rows = list(map(id_row, data[ATTR_IDS]))
     else:
         rows = await async_read_gateway(hass, admin, data[ATTR_SOURCE])
+        # The entry may have been reloaded while the gateway was read.
+        entry = service.async_get_config_entry(hass, DOMAIN, data[ATTR_CONFIG_ENTRY_ID])
+        admin = _admin(entry.runtime_data.client)
     return await admin.async_import(
         rows,
         from_gateway=ATTR_SOURCE in data,
@@ -138,6 +164,7 @@ def async_register(hass: HomeAssistant) -> None:
     async_register_entry_action(
         hass, "set_served_id", async_set_id, SET_FIELDS, response=optional
     )
+    async_register_entry_action(hass, "release_served_id", async_release_id, _ID)
     async_register_entry_action(
         hass,
         "import_served_ids",

@@ -124,7 +124,9 @@ class EntryServerContext:
     async def async_close(self) -> None:
         """Stop following entities, and save the history."""
         self._is_closed = True
-        self.exposed.async_stop()
+        # A change of ids that is being saved would start following entities again.
+        async with self.id_store.lock:
+            self.exposed.async_stop()
         await self.history.async_close()
 
     @callback

@@ -13,7 +13,7 @@ from ..const import CONF_CONTRACT, CONF_ENTITIES, CONF_SYSTEM, DOMAIN
 from ..coordinator import GatewayEntry
 from ..model import InvalidValueError, Phrase, StorageError
 from ..protocols.serving import Server
-from ..protocols.serving.id_rules import AssignedId, Shape
+from ..protocols.serving.id_rules import AssignedId, ServedId, Shape
 from .context import EntryServerContext
 from .contract import Contract
 from .id_entities import IdEntities, Obstacle
@@ -65,6 +65,13 @@ def _naming(row: object) -> Iterator[None]:
         raise InvalidValueError(
             Phrase("{field} of {row}", field=err.field, row=row), err.expected
         ) from None
+
+
+def _check_size(plan: IdPlan) -> None:
+    if len(plan.table) > MAX_IDS:
+        raise InvalidValueError(
+            Phrase("the ids"), Phrase("at most {maximum}", maximum=MAX_IDS)
+        )
 
 
 class IdConflictError(ServiceValidationError):
@@ -146,8 +153,9 @@ class IdAdmin:
             if not self._has_id(entities, row):
                 raise _refusal("id_unsupported", entity_id=row["entity_id"])
             [wish] = self._fitted(entities, [self._wish(entities, row, None)])
-            plan = self._plan(entities)
+            plan = self._plan(entities, [wish])
             plan.set(wish)
+            _check_size(plan)
             await self._async_apply(entities, plan, [wish], replace)
             if wish.name:
                 with _after_saving():
@@ -178,26 +186,10 @@ class IdAdmin:
         await self.async_wait_until_ready()
         async with self._context.id_store.lock:
             entities = self._entities()
-            wishes: list[Wish] = []
-            without_id: list[str] = []
-            report: dict[str, list[dict[str, Any]]] = {"taken": [], "skipped": []}
-            for row in rows:
-                obstacle = self._obstacle(entities, row, strict=not from_gateway)
-                if entity_id := row["entity_id"]:
-                    obstacle = obstacle or entities.import_obstacle(entity_id)
-                wish = self._wish(entities, row, obstacle)
-                if entity_id and not obstacle and not self._has_id(entities, row):
-                    without_id.append(entity_id)
-                else:
-                    wishes.append(wish)
-                shown = self._row(entity_id, wish.key, wish.name, row["channel"] or "")
-                if obstacle:
-                    report["skipped"].append({**shown, "reason": obstacle.value})
-                else:
-                    report["taken"].append({**shown})
-            wishes = self._fitted(entities, wishes)
-            plan = self._plan(entities)
+            wishes, without_id, report = self._sorted(entities, rows, from_gateway)
+            plan = self._plan(entities, wishes)
             plan.take_over(wishes, may_clash=not from_gateway)
+            _check_size(plan)
             if not dry_run:
                 before = self._context.home.assigned
                 await self._async_apply(entities, plan, wishes, replace, without_id)
@@ -211,6 +203,28 @@ class IdAdmin:
                     )
         return report | {"conflicts": [c._asdict() for c in plan.conflicts]}
 
+    async def async_release(self, served_id: ServedId) -> None:
+        """End the reservation of an id that has no entity, unless it was imported."""
+        await self.async_wait_until_ready()
+        context = self._context
+        async with context.id_store.lock:
+            entities = self._entities()
+            wanted = self._rules.id_of(self._rules.key_of(served_id, None, {}))
+            table = context.home.assigned
+            kept = {
+                key: assigned
+                for key, assigned in table.items()
+                if self._rules.id_of(key) != wanted
+                or assigned.shape
+                or entities.holder(key)
+                or any(entities.holder(part.device_id) for part in assigned.parts)
+            }
+            if len(kept) == len(table):
+                raise _refusal("id_not_releasable", id=wanted)
+            await context.id_store.async_save(kept, (), ())
+            with context.home.changing_to(kept):
+                context.exposed.async_settle()
+
     async def async_wait_until_ready(self) -> None:
         """Wait briefly for the entities to be exposed, or raise."""
         if not await self._context.wait_until_ready():
@@ -219,9 +233,48 @@ class IdAdmin:
     def _entities(self) -> IdEntities:
         return IdEntities(self._context, self._server, self._contract)
 
-    def _plan(self, entities: IdEntities) -> IdPlan:
-        table = self._context.home.assigned
-        return IdPlan(self._rules, table, self._server.issued_ids(), entities.holder)
+    def _plan(self, entities: IdEntities, wishes: Sequence[Wish]) -> IdPlan:
+        context = self._context
+        # A selected entity keeps its automatic id while it has no state.
+        issued = {w.key: w.key for w in wishes if context.exposed.is_picked(w.key)}
+        issued |= self._server.issued_ids()
+        return IdPlan(self._rules, context.home.assigned, issued, entities.holder)
+
+    def _sorted(
+        self, entities: IdEntities, rows: Sequence[IdRow], from_gateway: bool
+    ) -> tuple[list[Wish], list[str], dict[str, list[dict[str, Any]]]]:
+        """Return an import's wishes, the entities that it only exposes, and its report."""
+        wishes: list[Wish] = []
+        without_id: list[str] = []
+        report: dict[str, list[dict[str, Any]]] = {"taken": [], "skipped": []}
+        for row in rows:
+            if from_gateway and not self._is_valid(row["id"]):
+                unshaped = {name: row.get(name) for name in IdRow.__required_keys__}
+                report["skipped"].append(
+                    unshaped | {"reason": Obstacle.UNSUPPORTED.value}
+                )
+                continue
+            obstacle = self._obstacle(entities, row, strict=not from_gateway)
+            if entity_id := row["entity_id"]:
+                obstacle = obstacle or entities.import_obstacle(entity_id)
+            wish = self._wish(entities, row, obstacle)
+            if entity_id and not obstacle and not self._has_id(entities, row):
+                without_id.append(entity_id)
+            else:
+                wishes.append(wish)
+            shown = self._row(entity_id, wish.key, wish.name, row["channel"] or "")
+            if obstacle:
+                report["skipped"].append({**shown, "reason": obstacle.value})
+            else:
+                report["taken"].append({**shown})
+        return self._fitted(entities, wishes), without_id, report
+
+    def _is_valid(self, served_id: ServedId) -> bool:
+        try:
+            self._rules.key_of(served_id, None, {})
+        except InvalidValueError:
+            return False
+        return True
 
     def _row(
         self,
@@ -250,6 +303,11 @@ class IdAdmin:
             return Obstacle.NO_ENTITY
         if (obstacle := entities.obstacle(entity_id, row["channel"])) and strict:
             raise _refusal(_OBSTACLE_ERRORS[obstacle], entity_id=entity_id)
+        # Without a state or a shape, a GEM macro could not be told from a zone.
+        if strict and not (
+            row.get("shape") or self._context.hass.states.get(entity_id)
+        ):
+            raise _refusal("id_not_loaded", entity_id=entity_id)
         return obstacle
 
     def _wish(
@@ -302,10 +360,6 @@ class IdAdmin:
         agreed = set(plan.conflicts if replace is True else replace or ())
         if left := [c for c in plan.conflicts if not (c.replaceable and c in agreed)]:
             raise IdConflictError(plan.conflicts, left)
-        if len(plan.table) > MAX_IDS:
-            raise InvalidValueError(
-                Phrase("the ids"), Phrase("at most {maximum}", maximum=MAX_IDS)
-            )
         context = self._context
         selection = entities.selection
         served = selection.entities - selection.excluded

@@ -3,7 +3,7 @@
 from enum import StrEnum, auto
 from functools import cached_property
 
-from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.const import ATTR_DEVICE_CLASS, STATE_UNAVAILABLE, Platform
 from homeassistant.helpers import entity_registry as er
 
 from ..exposure import mapping
@@ -92,11 +92,21 @@ class IdEntities:
         """Return why an entity needs the owner's own word, and not just an import."""
         if entity_id in self.selection.excluded:
             return Obstacle.EXCLUDED
-        if entity_id not in self.selection.entities and guards_access(
-            self._hass, entity_id
+        if entity_id not in self.selection.entities and (
+            guards_access(self._hass, entity_id) or self._may_be_door(entity_id)
         ):
             return Obstacle.SET_BY_NAME
         return None
+
+    def _may_be_door(self, entity_id: str) -> bool:
+        """Return whether an entity is a cover that has yet to show its device class."""
+        if not entity_id.startswith(f"{Platform.COVER}."):
+            return False
+        state = self._hass.states.get(entity_id)
+        return state is None or (
+            state.state == STATE_UNAVAILABLE
+            and not state.attributes.get(ATTR_DEVICE_CLASS)
+        )
 
     def entity_id(self, device_id: str) -> str | None:
         """Return the entity that has an own device id, unless it is gone."""
@@ -104,7 +114,8 @@ class IdEntities:
         if device_id in exposed.devices:
             return exposed.entity_id(device_id)
         reference = self._references.get(device_id, "")
-        if known := self._registry.async_get(reference):
+        # An entity that has been registered since then has another device id.
+        if known := self._registry.entities.get_entry(reference):
             return known.entity_id
         return self._all_entities.get(device_id)
 

@@ -45,7 +45,7 @@ class Conflict(NamedTuple):
     """The entity that the id is wanted for."""
     held_id: ServedId
     held_by: str | None
-    """What has `held_id` now. None if that id is only reserved."""
+    """What has `held_id` now, or the name that it is reserved for. None if neither."""
     replaceable: bool
 
 
@@ -102,6 +102,7 @@ class IdPlan:
         for wish in wishes:
             by_key.setdefault(wish.key, []).append(wish)
         for key, group in by_key.items():
+            self._check_reservation(group[0])
             wanted = {wish.entity_id for wish in group}
             for part in self.table.get(key, AssignedId()).parts:
                 holder = self._holder_of(part.device_id)
@@ -155,6 +156,17 @@ class IdPlan:
                 replaceable = part.device_id not in self._granted
                 self._note(wish, wish.key, wish.key, holder.name, replaceable)
             self._remove(part.device_id)
+
+    def _check_reservation(self, wish: Wish) -> None:
+        """Keep an id that is reserved for one device from passing to another."""
+        old = self.table.get(wish.key, AssignedId())
+        if (
+            old.name
+            and wish.name
+            and old.name.casefold() != wish.name.casefold()
+            and not any(self._holder_of(part.device_id) for part in old.parts)
+        ):
+            self._note(wish, wish.key, wish.key, old.name, replaceable=True)
 
     def _check_other_id(self, wish: Wish) -> None:
         if wish.part and (key := self._keys.get(wish.part.device_id)):

@@ -1,6 +1,7 @@
 """Numeric ids, for the APIs that identify things by small integers."""
 
 from collections.abc import Iterable, Mapping
+from itertools import count
 import logging
 
 from ...model import InvalidValueError, Section, Storage, StorageError
@@ -11,6 +12,8 @@ _LOGGER = logging.getLogger(__name__)
 
 MAX_NUMBER = 999_999_999
 """The highest id that the owner can assign."""
+_MAX_PASSED = 900_000_000
+"""Automatic ids do not start above a higher id, so that they stay within MAX_NUMBER."""
 _LAST = ""
 """The key that stores the highest number assigned, so that none is reused."""
 
@@ -91,12 +94,12 @@ class NumericIds:
         """Give each new key a number, in one write to storage."""
         if new := [key for key in keys if key not in self]:
             async with self._stored.edit() as numbers:
-                last = max((*numbers.values(), *self._reserved), default=0)
+                passed = (number for number in self._reserved if number <= _MAX_PASSED)
+                last = max((*numbers.values(), *passed), default=0)
+                free = (n for n in count(last + 1) if n not in self._reserved)
                 for key in new:
                     if key not in numbers or numbers[key] in self._reserved:
-                        last += 1
-                        numbers[key] = last
-                        numbers[_LAST] = last
+                        numbers[key] = numbers[_LAST] = next(free)
 
     async def retire(self, keys: Iterable[str]) -> None:
         """Delete the keys' numbers. They will not be assigned again."""

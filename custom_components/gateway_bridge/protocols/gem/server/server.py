@@ -33,6 +33,7 @@ from ...serving import (
     json_response,
 )
 from ...serving.accounts import SUBENTRY, Account, Accounts, Session
+from ...serving.id_rules import Shape
 from ...serving.numeric_ids import NumericIds
 from .. import const, wire
 from .login import ALLOW, CHALLENGED, CODE_LIFE, TWO_FACTOR, Login, SendCode, permits
@@ -181,6 +182,10 @@ class GemServer(Server):
     @override
     def issued_ids(self) -> Mapping[str, str]:
         return self._tables.everything.issued()
+
+    @override
+    def listed_shape(self, device_id: str, assigned: Shape) -> Shape:
+        return self._tables.everything.listed_shape(device_id, assigned)
 
     @override
     async def settle_ids(self) -> None:

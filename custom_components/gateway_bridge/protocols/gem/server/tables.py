@@ -6,6 +6,7 @@ from typing import Any
 from ....model import Change, Device, Kind, NotFoundError, Place, Pressed, Updated
 from ...common.jsonio import as_number
 from ...serving import CachedJsonList, EntitySource, ServerContext
+from ...serving.id_rules import Shape
 from ...serving.numeric_ids import NumericIds
 from .. import wire
 from .assigned_rows import AssignedRows
@@ -139,6 +140,18 @@ class Tables:
             key_in(MACRO_NAME, name.casefold()): self._keys[MACRO][number]
             for number, name in self._names[MACRO].items()
         }
+
+    def listed_shape(self, device_id: str, shape: Shape) -> Shape:
+        """Add what an import could not tell from a row's entity and label."""
+        if device_id.startswith(key_in(MACRO, "")):
+            shape = {"table": MACRO, **shape}
+        for table in (ZONE, MACRO):
+            number = self._numbers[table].get(device_id)
+            if number is not None and number in self._names[table]:
+                name = self._names[table][number]
+                if name != wire.write_name(self._labels[table][number]):
+                    shape = {"name": name, **shape}
+        return shape
 
     def _follow_assigned(self) -> None:
         if (assigned := self._exposed.assigned) is not self._assigned.source:

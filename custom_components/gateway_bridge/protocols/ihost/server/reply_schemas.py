@@ -104,6 +104,7 @@ _DEVICE = named(
             **dict.fromkeys(("manufacturer", "model", "firmware_version"), STRING),
             **dict.fromkeys(("third_serial_number", "service_address"), STRING),
             **dict.fromkeys(("app_name", "protocol"), STRING),
+            "protocal": described(STRING, "As an imported iHost spelled `protocol`."),
             "tags": OBJECT,
         },
     ),

@@ -1,9 +1,10 @@
 """Plug ids that the owner sets, or imports from an Open Wemo Bridge."""
 
-from collections.abc import Sequence
-from typing import override
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any, override
 
-from ....model import Client, Device, Key, Kind
+from ....model import Client, Device, InvalidValueError, Key, Kind
 from ...common import schema
 from ...common.jsonio import as_text
 from ...serving.id_rules import IdRules, OldDevice, ServedId, Shape
@@ -52,6 +53,15 @@ def device_id_for(plug_id: str) -> str:
     return rest if rest != plug_id and rest[:1].isalnum() else _VERBATIM + plug_id
 
 
+def _columns(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the fields of a bridge's row that a shape can hold."""
+    columns = {}
+    for name, validator in COLUMNS.items():
+        with suppress(InvalidValueError):
+            columns[name] = schema.check(validator, row.get(name))
+    return columns
+
+
 class OpenWemoIds(IdRules):
     """A plug is one entity. An Insight's sensors are exposed, and have no id."""
 
@@ -80,7 +90,7 @@ class OpenWemoIds(IdRules):
         old_devices = []
         for row in rows:
             device_id = device_ids.get(row["id"], "")
-            shape = {name: row[name] for name in COLUMNS if row.get(name)}
+            shape = _columns(row)
             device = client.devices.get(device_id)
             if device and (watts := device.number(Kind.THRESHOLD)) is not None:
                 shape["threshold"] = watts
