@@ -132,7 +132,7 @@ ALIASES: Final[Mapping[str, str | None]] = {
     "protocols.serving.listing:Listing": "protocols.serving.cached_list:CachedJsonList",
     "protocols.serving.numbers": "protocols.serving.numeric_ids",
     "protocols.serving.numbers:Numbers": "protocols.serving.numeric_ids:NumericIds",
-    "protocols.serving.server:Guests": "protocols.serving.server:ExternalDeviceSource",
+    "protocols.serving.server:Guests": "protocols.serving:ExternalDeviceSource",
     "protocols.sse": "protocols.common.sse",
     "protocols.sse:Event": "protocols.common.sse:ServerSentEvent",
     "protocols.stored_timers": "protocols.timers.stored",
