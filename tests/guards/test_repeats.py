@@ -1,7 +1,12 @@
 """A request that repeats an admitted one is held to the same checks."""
 
+import asyncio
+import gc
+import gzip
+
 import pytest
 
+from custom_components.gateway_bridge.protocols.serving import ApiRequest, passwords
 from tests.callers.common import act, add_guest
 from tests.serve.common import coming_from
 
@@ -59,3 +64,57 @@ async def test_repeat_does_not_give_away_a_right_guess(api):
         for guess in (*range(30), PASSWORD)
     ]
     assert statuses[-2:] == [429, 429]
+
+
+async def rename(api, old, new):
+    users = await api.ok("GET", "/api/users/")
+    [number] = (user["id"] for user in users if user["username"] == old)
+    await api.ok("PATCH", f"/api/users/{number}/", {"username": new})
+
+
+@pytest.mark.parametrize("name", ["izot"])
+async def test_repeat_ends_with_its_username(api):
+    guest = await add_guest(api)
+    await repeat(guest)
+    await rename(api, "guest", "visitor")
+    assert await guest.is_refused()
+
+
+@pytest.mark.parametrize("name", ["izot"])
+async def test_username_that_changes_during_its_login_is_refused(api, monkeypatch):
+    guest = await add_guest(api)
+    check = passwords.Passwords.check
+
+    async def check_and_rename(self, username, *args):
+        is_correct = await check(self, username, *args)
+        if username == "guest":
+            monkeypatch.setattr(passwords.Passwords, "check", check)
+            await asyncio.create_task(rename(api, "guest", "visitor"))
+        return is_correct
+
+    monkeypatch.setattr(passwords.Passwords, "check", check_and_rename)
+    assert await guest.is_refused()
+
+
+async def chunks():
+    yield b"[]"
+
+
+@pytest.mark.parametrize("name", ["izot"])
+async def test_large_requests_are_not_kept_in_memory(api):
+    path = "/api/datapoints/"
+    await api.ok("GET", path, headers={"X-Case": "small"})
+    await api.ok("GET", path, headers={"X-Case": "headers", "X-Long": "x" * 8000})
+    await api.ok("GET", f"{path}?search={'x' * 5000}", headers={"X-Case": "query"})
+    body = b"[]".ljust(100_000)
+    for case, content, more in (
+        ("body", body, {}),
+        ("packed", gzip.compress(body), {"Content-Encoding": "gzip"}),
+        ("chunked", chunks(), {}),
+    ):
+        headers = {"X-Case": case, "Content-Type": "application/json"} | more
+        await api.ok("PATCH", path, content, headers=headers)
+    await api.ok("GET", path)
+    gc.collect()
+    kept = (thing for thing in gc.get_objects() if type(thing) is ApiRequest)
+    assert {call.request.headers.get("X-Case") for call in kept} == {None, "small"}

@@ -68,7 +68,7 @@ class ServedApi[S: Server]:
     def async_review(self, _: datetime | None = None) -> None:
         """Apply the callers' present rights to their views, sessions and streams."""
         self.context.callers.async_follow_titles()
-        self.server.callers.review()
+        self.server.review_callers()
         names = {key: name_of(row) for key, row in self.server.callers.rows().items()}
         for caller_id, name in names.items():
             if self._names.get(caller_id, name) != name:

@@ -103,7 +103,11 @@ class Accounts:
         call.confirm()
         # The account may have changed while the password was being hashed.
         account = self.get(account_id) if account_id and is_correct else None
-        if account is None or account.data[PASSWORD_HASH] != hashed:
+        if (
+            account is None
+            or account.username != username
+            or account.data[PASSWORD_HASH] != hashed
+        ):
             self.throttle.fail(call.address, attempt)
             call.client_id = account_id
             return None

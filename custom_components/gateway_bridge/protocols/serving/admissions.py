@@ -7,12 +7,15 @@ that the first request passed run again, just as they do while a stream is open.
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
+from aiohttp import hdrs, web
+
 from .request import ApiRequest, RequestError
 from .routing import Route
 
 MAX_REMEMBERED = 256
 MAX_HEADERS = 32
-"""A request with more headers is not remembered, which bounds the memory."""
+MAX_SIZE = 4096
+"""In bytes, with the body. A remembered request stays in memory, so it must be small."""
 
 
 class _Admission(NamedTuple):
@@ -33,6 +36,15 @@ def _key(call: ApiRequest) -> Hashable:
     )
 
 
+def _is_small(request: web.Request) -> bool:
+    headers = request.headers
+    if hdrs.TRANSFER_ENCODING in headers or hdrs.CONTENT_ENCODING in headers:
+        return False  # The body's size is not known.
+    size = len(request.raw_path) + (request.content_length or 0)
+    size += sum(len(name) + len(value) for name, value in request.raw_headers)
+    return len(headers) <= MAX_HEADERS and size <= MAX_SIZE
+
+
 class Admissions:
     """The latest admitted requests of one server."""
 
@@ -44,7 +56,7 @@ class Admissions:
         self, call: ApiRequest, route: Route, checks: Sequence[Callable[[], object]]
     ) -> None:
         """Note a request whose caller has passed some checks for a route."""
-        if len(call.request.raw_headers) <= MAX_HEADERS:
+        if _is_small(call.request):
             self._known[_key(call)] = _Admission(call, route, checks)
             if len(self._known) > MAX_REMEMBERED:
                 del self._known[next(iter(self._known))]

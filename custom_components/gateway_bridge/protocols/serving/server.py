@@ -181,6 +181,11 @@ class Server(ABC):
     def review(self) -> None:  # noqa: B027
         """End the sessions and streams that the entry's settings no longer allow."""
 
+    def review_callers(self) -> None:
+        """Apply a change of the stored callers, who then present their credentials again."""
+        self._admissions.clear()
+        self.callers.review()
+
     def stop(self) -> None:
         """Refuse every request from now on, including those in progress."""
         self._is_stopped = True
