@@ -78,7 +78,7 @@ FIGURES = {
     "iHost debug logs": [debug_log.MAX_ROWS, debug_log.MAX_BYTES / MB],
     "Timers of one plug": [stored.MAX_TIMERS],
     "Entities withdrawn and users changed through an API": [journal.MAX_CHANGES],
-    "Saved changes of one caller": [budgets.SAVES_PER_HOUR],
+    "Saved changes of a caller with a budget": [budgets.SAVES_PER_HOUR],
     "iHost reboots": [budgets.REBOOTS, budgets.REBOOT_PERIOD / MINUTE],
     "Request history": [history.RING_SIZE],
     "Denial events": [context.DENIAL_EVENTS_PER_MINUTE],

@@ -12,7 +12,7 @@ from .request import ApiRequest, RequestError
 
 OVER_BUDGET = "over_budget"
 SAVES_PER_HOUR = 2000
-"""For each caller. Each save writes the entry's whole storage file."""
+"""For each caller with a budget. Each save writes the entry's whole storage file."""
 REBOOTS = 3
 REBOOT_PERIOD = 600
 """For all callers together. Each reboot writes the history and ends every stream."""
@@ -61,9 +61,10 @@ class Budgets:
 
         A request counts once, so that it is never refused between two of its saves.
         """
-        if call.identity and not call.has_saved:
+        caller = call.identity
+        if caller and caller.rights.requests_per_minute and not call.has_saved:
             _spend(
-                self._saves[budget_holder(call.identity)],
+                self._saves[budget_holder(caller)],
                 "too_many_changes",
                 f"{SAVES_PER_HOUR} saved changes an hour",
             )

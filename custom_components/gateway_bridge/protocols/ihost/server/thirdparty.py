@@ -14,7 +14,7 @@ from ....model import GatewayError, InvalidValueError, NotFoundError, StorageErr
 from ...common import schema
 from ...common.jsonio import as_dict, dig
 from ...common.origin import origin_of
-from ...serving import ApiRequest, Outcome, json_response
+from ...serving import ApiRequest, Outcome, RequestError, json_response
 from .. import const, wire
 from ..wire import endpoints, messages
 from .access import can_see, need_manage_unless_own
@@ -91,6 +91,8 @@ class ThirdPartyRoutes:
                 call, version, schema.check(_BODY, body)["event"]
             )
         except GatewayError as err:
+            if isinstance(err, RequestError) and err.status is HTTPStatus.TOO_MANY_REQUESTS:
+                raise  # The event is valid. Only the API's own error says when to retry.
             reply = refusal(event, version, err)
             is_fault = isinstance(err, StorageError)
             call.outcome = Outcome.FAILED if is_fault else Outcome.REFUSED
