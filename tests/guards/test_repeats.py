@@ -22,7 +22,9 @@ async def test_repeat_is_recorded_under_its_caller(api):
     guest = await add_guest(api)
     await repeat(guest)
     rows = (await act(api, "request_history", limit=3))["requests"]
-    assert {(row["client_id"], row["username"]) for row in rows} == {(guest.id, "guest")}
+    assert {(row["client_id"], row["username"]) for row in rows} == {
+        (guest.id, "guest")
+    }
 
 
 async def test_repeat_ends_with_its_credential(api):

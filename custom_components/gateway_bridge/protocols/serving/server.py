@@ -1,29 +1,25 @@
 """The steps of every request: admit, route, authorise, answer and record."""
 
-from abc import ABC, abstractmethod
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from contextvars import copy_context
 from functools import cached_property, partial
 from http import HTTPStatus
 import logging
 from time import perf_counter, time
-from typing import Any
 
 from aiohttp import hdrs, web
 from multidict import CIMultiDict
 
 from ...model import (
     ErrorCode,
-    Gateway,
     GatewayError,
     InvalidValueError,
     NotFoundError,
     OfflineError,
     StorageError,
     UnsupportedError,
-    Values,
 )
 from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import PEER_HEADER
@@ -33,7 +29,7 @@ from .callers import CallerRows, Callers
 from .context import Outcome, RequestRecord, ServerContext
 from .cors import add_cors_headers, is_allowed_preflight
 from .documents import OpenApiDocument
-from .id_rules import Shape
+from .interface import ApiInterface
 from .limits import THROTTLED
 from .rechecks import acting_for
 from .request import ApiRequest, RequestError, scope_changed
@@ -75,111 +71,23 @@ def _error_code(error: GatewayError) -> str | None:
     return next((kind.code for kind in kinds if isinstance(error, kind)), None)
 
 
-class ExternalDeviceSource(Gateway):
-    """The devices that callers have registered, which become entities."""
-
-    @abstractmethod
-    async def delete(self, device_id: str) -> None:
-        """Delete a device permanently."""
-
-
-class Server(ABC):
+class Server(ApiInterface):
     """The base class of a served API, on Home Assistant's port or its own port."""
-
-    guests: ExternalDeviceSource | None = None
-    openapi_module: str | None = None
-    """The name of the module whose `describe` returns the routes' OpenAPI document."""
 
     def __init__(self, host: ServerContext, *, spawn: Spawn = spawn_logged) -> None:
         """Serve the context's exposed entities. `spawn` starts background tasks."""
-        self.host = host
+        super().__init__(host)
         self.callers = Callers(host, self._stored_callers)
         self.budgets = Budgets()
         self._admissions = Admissions()
         self._spawn = spawn
         self._is_stopped = False
-        self.on_controls: Callable[[], None] = lambda: None
-        """Called when a caller has changed one of the `controls`."""
         self.headers: Mapping[str, str] = {
             hdrs.SERVER: "",
             hdrs.CACHE_CONTROL: "no-store",
             "X-Content-Type-Options": "nosniff",
             PEER_HEADER: host.installation,
         }
-
-    @abstractmethod
-    def routes(self) -> Sequence[Route]:
-        """Return every route."""
-
-    @abstractmethod
-    async def authenticate(self, call: ApiRequest) -> None:
-        """Record the caller's identity on the request, or raise RequestError.
-
-        Also pass `call.require` a check that the credential is still valid.
-        """
-
-    @abstractmethod
-    def refuse(self, call: ApiRequest, error: GatewayError) -> web.StreamResponse:
-        """Return the reply for an error, in this API's format."""
-
-    def caller_rows(self) -> CallerRows | None:
-        """Return the stored callers by the id that `authenticate` notes as `caller_id`.
-
-        None means that the server applies no scopes or access levels.
-        """
-        return None
-
-    def screen(self, call: ApiRequest) -> None:  # noqa: B027
-        """Check a request before routing. Raise RequestError to refuse it."""
-
-    def authorize(self, call: ApiRequest, route: Route) -> None:  # noqa: B027
-        """Raise RequestError unless the caller has the route's permission."""
-
-    def device_in_path(self, call: ApiRequest) -> str | None:
-        """Return the id of the device that a path names. It may raise NotFoundError."""
-        return None
-
-    def finish(self, call: ApiRequest, response: web.StreamResponse) -> None:  # noqa: B027
-        """Add this API's headers to a reply."""
-
-    def controls(self) -> Values:
-        """Return the server's own settings, which become entities."""
-        return {}
-
-    async def set_controls(self, values: Values) -> None:  # noqa: B027
-        """Change some of the settings that `controls` returns."""
-
-    def issued_ids(self) -> Mapping[str, str]:
-        """Return the automatic ids that callers may have seen, each with its device id.
-
-        Each is given as `IdRules.claims` would give it, and a device's own id comes
-        before anything else that it answers to. External devices are included.
-        """
-        external = self.guests.devices if self.guests else ()
-        return {key: key for key in (*self.host.home.devices, *external)}
-
-    async def settle_ids(self) -> None:  # noqa: B027
-        """Give an automatic id to each device that has none yet."""
-
-    def listed_shape(self, device_id: str, assigned: Shape) -> Shape:
-        """Return the shape with which an import rebuilds a device as it is served now."""
-        return assigned
-
-    async def carry_over(self, moves: Mapping[str, str]) -> None:  # noqa: B027
-        """Move what is stored for some device ids to the ids that replace them."""
-
-    async def forget_names(self, device_ids: Sequence[str]) -> None:  # noqa: B027
-        """Drop the names that callers gave to devices, which the owner has now named."""
-
-    def diagnostics(self) -> dict[str, Any]:
-        """Return the diagnostics that are specific to this API, without secrets."""
-        return {}
-
-    async def run(self) -> None:  # noqa: B027
-        """Do background work, from when the entities are exposed until cancelled."""
-
-    def review(self) -> None:  # noqa: B027
-        """End the sessions and streams that the entry's settings no longer allow."""
 
     def review_callers(self) -> None:
         """Apply a change of the stored callers, who then present their credentials again."""
@@ -191,9 +99,6 @@ class Server(ABC):
         self._is_stopped = True
         self._admissions.clear()
         self.callers.close()
-
-    async def close(self) -> None:  # noqa: B027
-        """End streams and timers."""
 
     async def dispatch(
         self, request: web.Request, prefix: str = ""

@@ -91,7 +91,10 @@ class ThirdPartyRoutes:
                 call, version, schema.check(_BODY, body)["event"]
             )
         except GatewayError as err:
-            if isinstance(err, RequestError) and err.status is HTTPStatus.TOO_MANY_REQUESTS:
+            if (
+                isinstance(err, RequestError)
+                and err.status is HTTPStatus.TOO_MANY_REQUESTS
+            ):
                 raise  # The event is valid. Only the API's own error says when to retry.
             reply = refusal(event, version, err)
             is_fault = isinstance(err, StorageError)
