@@ -38,18 +38,19 @@ CALLER_FIELDS = {
 }
 
 
+def served_api(client: Client) -> ServedApi[Server]:
+    """Return the API that an entry serves, or tell the user which entry to select."""
+    return need(client, ServedDevices, Phrase("a served API")).api
+
+
 def caller_admin(api: ServedApi[Server]) -> CallerAdmin:
     """Return what manages the callers of a served API."""
     contract = CONTRACTS[api.context.entry.data[CONF_CONTRACT]]
     return CallerAdmin(api.context, api.server, contract)
 
 
-def _admin(client: Client) -> CallerAdmin:
-    return caller_admin(need(client, ServedDevices, Phrase("a served API")).api)
-
-
 async def _request_history(client: Client, data: Mapping[str, Any]) -> Any:
-    history = need(client, ServedDevices, Phrase("a served API")).api.history
+    history = served_api(client).history
     rows = history.rows(
         data["limit"],
         data["denied_only"],
@@ -62,20 +63,20 @@ async def _request_history(client: Client, data: Mapping[str, Any]) -> Any:
 
 
 async def _list_clients(client: Client, data: Mapping[str, Any]) -> Any:
-    return {"clients": _admin(client).describe()}
+    return {"clients": caller_admin(served_api(client)).describe()}
 
 
 async def _create_client(client: Client, data: Mapping[str, Any]) -> Any:
-    return await _admin(client).async_create(data)
+    return await caller_admin(served_api(client)).async_create(data)
 
 
 async def _update_client(client: Client, data: Mapping[str, Any]) -> Any:
-    await _admin(client).async_update(data["client_id"], data)
+    await caller_admin(served_api(client)).async_update(data["client_id"], data)
     return await _list_clients(client, data)
 
 
 async def _revoke_client(client: Client, data: Mapping[str, Any]) -> Any:
-    await _admin(client).async_revoke(data["client_id"])
+    await caller_admin(served_api(client)).async_revoke(data["client_id"])
     return await _list_clients(client, data)
 
 

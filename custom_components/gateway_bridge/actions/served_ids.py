@@ -15,14 +15,14 @@ from homeassistant.helpers import config_validation as cv, service
 from ..const import CONF_CONTRACT, DOMAIN
 from ..coordinator import GatewayEntry
 from ..helpers.errors import translate_errors
-from ..model import Client, Phrase
+from ..model import Client
 from ..protocols.serving import Server
 from ..serve.api import ServedApi
-from ..serve.devices import ServedDevices
 from ..serve.id_admin import MAX_IDS, IdAdmin
 from ..serve.id_import import IdRow
 from ..systems.served.contracts import CONTRACTS
-from .entry import async_register_entry_action, need
+from .entry import async_register_entry_action
+from .served import served_api
 
 ATTR_CHANNEL = "channel"
 ATTR_DRY_RUN = "dry_run"
@@ -88,10 +88,6 @@ def id_admin(api: ServedApi[Server]) -> IdAdmin:
     return IdAdmin(api.context, api.server, contract)
 
 
-def _admin(client: Client) -> IdAdmin:
-    return id_admin(need(client, ServedDevices, Phrase("a served API")).api)
-
-
 def id_row(fields: Mapping[str, Any]) -> IdRow:
     """Return the row that some validated fields describe."""
     return IdRow(
@@ -105,12 +101,12 @@ def id_row(fields: Mapping[str, Any]) -> IdRow:
 
 async def async_list_ids(client: Client, data: Mapping[str, Any]) -> Any:
     """Return every id of a served API."""
-    return {ATTR_IDS: await _admin(client).async_list()}
+    return {ATTR_IDS: await id_admin(served_api(client)).async_list()}
 
 
 async def async_set_id(client: Client, data: Mapping[str, Any]) -> Any:
     """Serve an entity under an id, and return the entity's row."""
-    admin = _admin(client)
+    admin = id_admin(served_api(client))
     await admin.async_set(id_row(data), replace=data[ATTR_REPLACE])
     rows = await admin.async_list(automatic=False)
     return {ATTR_IDS: [r for r in rows if r["entity_id"] == data[ATTR_ENTITY_ID]]}
@@ -118,7 +114,7 @@ async def async_set_id(client: Client, data: Mapping[str, Any]) -> Any:
 
 async def async_release_id(client: Client, data: Mapping[str, Any]) -> None:
     """End the reservation of an id that was set by mistake."""
-    await _admin(client).async_release(data[CONF_ID])
+    await id_admin(served_api(client)).async_release(data[CONF_ID])
 
 
 async def async_read_gateway(
@@ -134,7 +130,7 @@ async def async_import_ids(
     hass: HomeAssistant, client: Client, data: Mapping[str, Any]
 ) -> Any:
     """Import the ids of a connection, or the given rows."""
-    admin = _admin(client)
+    admin = id_admin(served_api(client))
     if (ATTR_SOURCE in data) == (ATTR_IDS in data):
         raise ServiceValidationError(
             translation_domain=DOMAIN, translation_key="id_source_or_rows"
@@ -145,7 +141,7 @@ async def async_import_ids(
         rows = await async_read_gateway(hass, admin, data[ATTR_SOURCE])
         # The entry may have been reloaded while the gateway was read.
         entry = service.async_get_config_entry(hass, DOMAIN, data[ATTR_CONFIG_ENTRY_ID])
-        admin = _admin(entry.runtime_data.client)
+        admin = id_admin(served_api(entry.runtime_data.client))
     return await admin.async_import(
         rows,
         from_gateway=ATTR_SOURCE in data,

@@ -112,7 +112,6 @@ class ExposedEntities(EntitySource):
         self._peers: dict[str, str] = {}
         self._entity_ids: dict[str, str] = {}
         self._registry_ids: dict[str, str] = {}
-        self._scope_listeners: list[Callable[[Iterable[str]], None]] = []
         self._dirty: dict[str, None] = {}
         self._flush: asyncio.Handle | None = None
         self._unsubscribers: list[CALLBACK_TYPE] = []
@@ -165,13 +164,6 @@ class ExposedEntities(EntitySource):
         """
         entry = self._registry.async_get(self._registry_ids.get(device_id, ""))
         return entry.entity_id if entry else self._entity_ids[device_id]
-
-    @override
-    def watch_scopes(
-        self, listener: Callable[[Iterable[str]], None]
-    ) -> Callable[[], None]:
-        self._scope_listeners.append(listener)
-        return lambda: self._scope_listeners.remove(listener)
 
     def device_of(self, entity_id: str) -> Device | None:
         """Return the device for an entity, if it is exposed."""

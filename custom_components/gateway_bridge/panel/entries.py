@@ -11,13 +11,11 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import service
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ..actions.entry import need
+from ..actions.served import served_api
 from ..const import CONF_CONTRACT, DOMAIN
 from ..coordinator import GatewayEntry
-from ..model import Phrase
 from ..protocols.serving import Server
 from ..serve.api import ServedApi
-from ..serve.devices import ServedDevices
 
 
 @callback
@@ -41,7 +39,7 @@ def async_running_api(hass: HomeAssistant, entry_id: str) -> ServedApi[Server] |
 def async_served_api(hass: HomeAssistant, entry_id: str) -> ServedApi[Server]:
     """Return the API that an entry serves, or raise the error that an action would."""
     entry: GatewayEntry = service.async_get_config_entry(hass, DOMAIN, entry_id)
-    return need(entry.runtime_data.client, ServedDevices, Phrase("a served API")).api
+    return served_api(entry.runtime_data.client)
 
 
 @callback

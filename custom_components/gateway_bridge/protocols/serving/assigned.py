@@ -1,13 +1,6 @@
 """The exposed entities under the ids that the owner assigned."""
 
-from collections.abc import (
-    Callable,
-    Iterable,
-    Iterator,
-    Mapping,
-    Sequence,
-    Set as AbstractSet,
-)
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set as AbstractSet
 from contextlib import contextmanager, suppress
 from typing import override
 from uuid import NAMESPACE_OID, uuid5
@@ -41,7 +34,6 @@ class AssignedEntities(EntitySource):
         super().__init__()
         self._exposed = exposed
         self._rules = rules
-        self._scope_listeners: list[Callable[[Iterable[str]], None]] = []
         self._is_changing = False
         self._changed: set[str] = set()
         """The exposed entities that have changed within `changing_to`."""
@@ -111,13 +103,6 @@ class AssignedEntities(EntitySource):
             for member in members
         ]
         return device if seen == members else self._combine(device.id, seen)
-
-    @override
-    def watch_scopes(
-        self, listener: Callable[[Iterable[str]], None]
-    ) -> Callable[[], None]:
-        self._scope_listeners.append(listener)
-        return lambda: self._scope_listeners.remove(listener)
 
     @override
     def entity_id(self, device_id: str) -> str:

@@ -14,6 +14,11 @@ from .rights import Scope
 class EntitySource(Gateway):
     """The exposed entities, as devices."""
 
+    def __init__(self) -> None:
+        """Start without devices."""
+        super().__init__()
+        self._scope_listeners: list[Callable[[Iterable[str]], None]] = []
+
     @override
     @abstractmethod
     async def set(self, device_id: str, values: Values, caller: str = "") -> None:
@@ -58,7 +63,8 @@ class EntitySource(Gateway):
 
         Return a function that removes the listener.
         """
-        return lambda: None
+        self._scope_listeners.append(listener)
+        return lambda: self._scope_listeners.remove(listener)
 
 
 class Outcome(StrEnum):

@@ -1,6 +1,6 @@
 """The repair flows that adopt a plug's found rules, and restore its lost ones."""
 
-from typing import Any
+from typing import Any, override
 
 import voluptuous as vol
 
@@ -9,8 +9,8 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.selector import BooleanSelector
 
-from ...const import DOMAIN
 from ...coordinator import GatewayEntry
+from ...helpers.confirm_flow import OneStepFlow
 from ...helpers.errors import error_detail
 from ...helpers.timer_issues import TIMERS_FOUND, TIMERS_LOST
 from ...model import GatewayError, OfflineError, Phrase
@@ -21,22 +21,14 @@ _FIELDS = {TIMERS_FOUND: "adopt", TIMERS_LOST: "restore"}
 """The checkbox of each repair. Clearing it declines the offer."""
 
 
-class TimerRepairFlow(RepairsFlow):
+class TimerRepairFlow(OneStepFlow):
     """Shows the timers that an issue is about, and acts when the user agrees."""
 
-    def __init__(self, data: dict[str, Any]) -> None:
-        """Keep the issue's data, which names the entry and the plug."""
-        self._data = data
-
-    async def async_step_init(self, user_input: Any = None) -> RepairsFlowResult:
-        """Go to the only step."""
-        return await self.async_step_confirm()
-
-    async def async_step_confirm(self, user_input: Any = None) -> RepairsFlowResult:
-        """Ask for confirmation. The form stays open if the plug does not answer."""
-        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
-        if issue is None:
-            return self.async_abort(reason="expired")
+    @override
+    async def _async_confirm(
+        self, issue: ir.IssueEntry, user_input: Any
+    ) -> RepairsFlowResult:
+        """Keep the form open if the plug does not answer."""
         placeholders = dict(issue.translation_placeholders or {})
         field = _FIELDS[self._data["problem"]]
         errors = None
