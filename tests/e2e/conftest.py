@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.simulators.wemo import WemoSimulator
+
 from .browser import open_browser, open_page
 from .harness import Hass
 
@@ -27,6 +29,13 @@ def hass(module_hass):
     """Return the module's Home Assistant, and fail a test that logs a problem."""
     yield module_hass
     assert not module_hass.log.take_problems()
+
+
+@pytest.fixture
+async def plug():
+    """Run a simulated plug. Ask for it first, so that it outlives Home Assistant."""
+    async with WemoSimulator() as simulator:
+        yield simulator
 
 
 @pytest.fixture

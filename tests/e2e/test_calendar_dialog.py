@@ -3,18 +3,10 @@
 from playwright.async_api import expect
 import pytest
 
-from tests.simulators.wemo import WemoSimulator
-
 from .frontend import log_in, press
 from .harness import DOMAIN, wait_until
 
 SWITCH = "switch.washing_machine"
-
-
-@pytest.fixture
-async def plug():
-    async with WemoSimulator() as simulator:
-        yield simulator
 
 
 @pytest.mark.slow

@@ -2,18 +2,10 @@
 
 import pytest
 
-from tests.simulators.wemo import WemoSimulator
-
 from .frontend import FlowDialog, log_in, press
 from .harness import DOMAIN
 
 SWITCH = "switch.washing_machine"
-
-
-@pytest.fixture
-async def plug():
-    async with WemoSimulator() as simulator:
-        yield simulator
 
 
 @pytest.mark.slow

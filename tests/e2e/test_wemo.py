@@ -1,9 +1,5 @@
 """A WeMo in a real Home Assistant, which runs the newest pywemo."""
 
-import pytest
-
-from tests.simulators.wemo import WemoSimulator
-
 from .harness import DOMAIN, wait_until
 
 SWITCH = "switch.washing_machine"
@@ -16,13 +12,6 @@ EVENT = {
 }
 
 
-@pytest.fixture
-async def plug():
-    async with WemoSimulator() as simulator:
-        yield simulator
-
-
-# The `plug` fixture comes first, so that it outlives Home Assistant.
 async def test_plug_switches_pushes_and_keeps_its_timer_across_a_restart(
     plug, fresh_hass
 ):

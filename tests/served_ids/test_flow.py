@@ -9,22 +9,9 @@ from homeassistant.components.persistent_notification import (
     _async_get_or_create_notifications,
 )
 from tests.common import call, created, start_flow, submit
-from tests.simulators.gem import GemSimulator
-from tests.systems.gem.common import connect_as
 
 FIELD = "source_entry_id"
 PACKAGE = "custom_components.gateway_bridge"
-
-
-@pytest.fixture
-async def gem(socket_enabled):
-    async with GemSimulator() as simulator:
-        yield simulator
-
-
-@pytest.fixture
-async def source(hass, gem, admin):
-    return await connect_as(hass, gem)
 
 
 async def form(hass, contract="gem"):

@@ -4,8 +4,7 @@ import pytest
 
 from homeassistant.helpers import entity_registry as er
 from tests.guards.contracts import CHIME, PUMP, SPARE, Gem
-from tests.simulators.gem import GemSimulator, household
-from tests.systems.gem.common import connect_as
+from tests.simulators.gem import household
 
 from .common import (
     PRIVATE,
@@ -25,28 +24,12 @@ COLUMNS = ("name", "label", "subsystem_id", "device_id", "site_space_id", "addre
 
 
 @pytest.fixture
-async def gem(socket_enabled):
-    async with GemSimulator() as simulator:
-        yield simulator
-
-
-@pytest.fixture
-async def source(hass, admin, gem):
-    return await connect_as(hass, gem)
-
-
-@pytest.fixture
 async def api(admin, source):
     """Serve a GEM API that has not given out any id yet."""
     api = Gem(admin)
     api.attach(await admin.serve("gem", entities=[PUMP, CHIME]))
     api.secret = await api.admit("panel")
     return api
-
-
-@pytest.fixture
-async def report(api, source):
-    return await import_ids(api, source_entry_id=source.entry_id)
 
 
 async def table(api, name):

@@ -80,11 +80,6 @@ async def api(admin, source):
 
 
 @pytest.fixture
-async def report(api, source):
-    return await import_ids(api, source_entry_id=source.entry_id)
-
-
-@pytest.fixture
 def caller(api, report, version):
     return caller_of(api, version)
 

@@ -41,11 +41,6 @@ async def api(admin, source):
     return api
 
 
-@pytest.fixture
-async def report(api, source):
-    return await import_ids(api, source_entry_id=source.entry_id)
-
-
 async def table(api, name):
     fields = ",".join((*DEVICE_FIELDS, "value", "read_only", "device", "active"))
     listed = await api.ok("GET", f"/api/{name}/?ref_type=id&fields={fields}")
