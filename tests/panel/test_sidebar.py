@@ -3,7 +3,7 @@
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.gateway_bridge.panel.sidebar import fingerprint
-from homeassistant.components.frontend import DATA_PANELS
+from homeassistant.components.frontend import DATA_PANELS, async_register_built_in_panel
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.const import EVENT_PANELS_UPDATED
 from tests.common import connect_ihost, serve
@@ -46,6 +46,13 @@ async def test_panel_is_absent_for_a_gateway_without_timers(hass, socket_enabled
         connection = await connect_ihost(hass, ihost)
         assert not panel(hass)
         await hass.config_entries.async_unload(connection.entry_id)
+
+
+async def test_a_dashboard_at_the_panels_address_is_left_alone(hass):
+    async_register_built_in_panel(hass, "lovelace", frontend_url_path="gateway-bridge")
+    served = await serve(hass, "ihost")
+    await hass.config_entries.async_remove(served.entry_id)
+    assert panel(hass).component_name == "lovelace"
 
 
 async def test_panel_opens_on_timers_until_an_api_is_served(hass, entry, open_socket):  # noqa: F811

@@ -33,11 +33,18 @@ async def async_setup_sidebar(hass: HomeAssistant) -> None:
     url = f"/{DOMAIN}_panel/{version}"
     await hass.http.async_register_static_paths([StaticPathConfig(url, str(FILES))])
 
+    # One of the user's dashboards can have the same address, and must not be removed.
+    is_ours = False
+
     @callback
     def update(*_: object) -> None:
+        nonlocal is_ours
         if not _is_needed(hass):
-            frontend.async_remove_panel(hass, URL_PATH, warn_if_unknown=False)
+            if is_ours:
+                frontend.async_remove_panel(hass, URL_PATH, warn_if_unknown=False)
+            is_ours = False
         elif not frontend.async_panel_exists(hass, URL_PATH):
+            is_ours = True
             hass.async_create_task(
                 panel_custom.async_register_panel(
                     hass,
