@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from tests.e2e.harness import PASSWORD, USERNAME, Hass, StartError, free_port
 
-from . import dashboard, gem, home, ihost, ihost_addon, izot, open_wemo, wemo
+from . import dashboard, gem, home, ihost, ihost_addon, izot, open_wemo, panel, wemo
 
 DEFAULT_PORT = 8123
 SYSTEMS = {
@@ -20,6 +20,7 @@ SYSTEMS = {
     "IzoT Server": izot.set_up,
     "WeMo plugs": wemo.set_up,
     "Open Wemo": open_wemo.set_up,
+    "The panel": panel.set_up,
 }
 
 

@@ -6,7 +6,7 @@ import yaml
 
 from tests.e2e.harness import Hass
 
-URL_PATH = "gateway-bridge"
+URL_PATH = "demo-home"
 LAYOUT = Path(__file__).with_suffix(".yaml")
 METERS = ("sensor.laundry_energy", "sensor.dryer_energy", "sensor.pond_pump_energy")
 
@@ -17,8 +17,8 @@ async def set_up(hass: Hass) -> None:
     await hass.ws(
         "lovelace/dashboards/create",
         url_path=URL_PATH,
-        title="Gateway Bridge",
-        icon="mdi:bridge",
+        title="Demo home",
+        icon="mdi:home",
     )
     await hass.ws("lovelace/config/save", url_path=URL_PATH, config=layout)
     await hass.ws(

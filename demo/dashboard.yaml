@@ -1,5 +1,5 @@
 views:
-  - title: Gateway Bridge
+  - title: Demo home
     type: sections
     max_columns: 3
     sections:

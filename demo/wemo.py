@@ -1,4 +1,4 @@
-"""The demo's WeMos: an Insight on a washing machine, and a dimmer."""
+"""The demo's WeMos: an Insight on a washing machine, a dimmer, and a plug left to add."""
 
 from contextlib import AsyncExitStack
 from functools import partial
@@ -16,6 +16,7 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
     """Start the WeMo part of the demo, and return what to tell the user."""
     washer = await stack.enter_async_context(WemoSimulator(name="Laundry"))
     dimmer = await stack.enter_async_context(WemoSimulator("Dimmer"))
+    spare = await stack.enter_async_context(WemoSimulator("Socket", name="Heater"))
     washer.rules.add_belkin_rules()
     await washer.press()
     loads.run(stack, PROGRAMME, partial(_draw, washer))
@@ -28,7 +29,10 @@ async def set_up(hass: Hass, stack: AsyncExitStack) -> str:
 Two simulated WeMos are connected: the dimmer {dimmer.name}, and the Insight {washer.name},
 whose washing machine starts a load every six minutes. It has rules left by Belkin's app.
 
-Its timers, to see and edit: {hass.url}/calendar"""
+Add a third under Settings > Devices & services > Add integration > Gateway Bridge:
+  Address:  {spare.address}
+
+Their timers are in the panel, and in the calendar: {hass.url}/calendar"""
 
 
 async def _draw(plug: WemoSimulator, watts: float) -> None:

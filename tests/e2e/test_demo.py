@@ -103,6 +103,22 @@ async def test_dashboard_shows_every_system_with_live_data(output, page):
 
 
 @pytest.mark.slow
+async def test_panel_has_something_in_every_view(output, page):
+    await log_in(page, re.search(r"Panel: +(.*)", output)[1])
+    panel = page.locator("gateway-bridge-panel")
+    for view, text in (
+        ("Activity", "Refused"),
+        ("Entities", "Desk lamp"),
+        ("Timers", "15 min before sunset"),
+        ("Callers", "Temperature logger"),
+    ):
+        await panel.get_by_role("navigation").get_by_text(view).click()
+        await expect(
+            panel.get_by_role("listitem").filter(has_text=text).first
+        ).to_be_visible()
+
+
+@pytest.mark.slow
 async def test_automations_built_in_the_editor_run(output, page):
     url = re.search(r"URL: +(.*)", output)[1]
     editor = AutomationEditor(page)
