@@ -14,9 +14,14 @@ rules:
     status: done
     comment: >-
       The full test run fails unless every line and branch of the flow modules and
-      repairs.py is run. The GEM and IzoT account forms, in each system's serving.py, are
-      tested too, but are outside that check.
-  dependency-transparency: done
+      repairs.py is run. The GEM and IzoT account forms, the iHost token form and the WeMo
+      timer repairs are tested too, but are outside that check.
+  dependency-transparency:
+    status: done
+    comment: >-
+      The requirements are pywemo and async-timeout. The clients and servers of the four
+      APIs are in protocols/, which imports nothing from Home Assistant. A built-in
+      integration would have to publish them as a library.
   docs-actions: done
   docs-conditions:
     status: exempt
@@ -40,8 +45,8 @@ rules:
   unique-config-entry:
     status: done
     comment: >-
-      An iHost and a WeMo are identified by their own ids. GEM, IzoT and the Open Wemo
-      Bridge report no id, so a second entry with the same address is refused, and the
+      An iHost and a WeMo are identified by their own IDs. GEM, IzoT and the Open Wemo
+      Bridge report no ID, so a second entry with the same address is refused, and the
       flow warns if another entry lists the same devices.
 
   # Silver
@@ -85,7 +90,9 @@ rules:
   entity-translations: done
   exception-translations:
     status: done
-    comment: The detail that a message quotes is in English, or is the gateway's own text.
+    comment: >-
+      Every message is translated. The detail that it quotes can be a gateway's own text,
+      or a technical reason in English.
   icon-translations: done
   reconfiguration-flow:
     status: done
