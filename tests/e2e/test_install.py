@@ -23,7 +23,7 @@ NOT_CODE = {
     "panel/frontend/shared/theme.css",
     "protocols/izot/server/templates/page.html",
     "services.yaml",
-    "translations/en.json",
+    *(f"translations/{language}.json" for language in ("de", "en", "es", "fr")),
 }
 KETTLE = "input_boolean.kettle"
 CONFIGURATION = "input_boolean:\n  kettle:\n    name: Kettle\n"

@@ -49,6 +49,10 @@ def translation_faults(english, texts):
     return sorted(faults)
 
 
+def test_the_languages_that_the_manual_names_exist():
+    assert {path.name for path in FILES} >= {"de.json", "es.json", "fr.json"}
+
+
 @pytest.mark.parametrize("name", [path.name for path in FILES if path.stem != "en"])
 def test_a_translation_matches_the_english_texts(name):
     texts = leaves(read_json(f"translations/{name}"))
