@@ -171,9 +171,11 @@ class IHost(Api):
         return isinstance(body := reply.json, dict) and body.get("error") == 401
 
     def faulted(self, reply):
+        # The API has no code for a rate limit, so that is error 500 with Retry-After.
+        is_limited = "Retry-After" in reply.headers
         return (
             super().faulted(reply)
-            or reply.text.startswith('{"error":500,')
+            or (reply.text.startswith('{"error":500,') and not is_limited)
             or '"type":"INTERNAL_ERROR"' in reply.text
         )
 
