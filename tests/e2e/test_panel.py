@@ -40,16 +40,16 @@ async def module_hass(request, tmp_path_factory):
 
 
 @pytest.fixture
-def browser_zone():
-    """Return the browser's time zone, by default the home's."""
-    return "UTC"
+def browser_options():
+    """Return options for the browser, whose time zone is by default the home's."""
+    return {}
 
 
 @pytest.fixture
-async def panel(hass, browser, browser_zone):
+async def panel(hass, browser, browser_options):
     """Return a logged-in tab. The entries that the test adds are removed after it."""
     try:
-        async with open_panel(hass, browser, timezone_id=browser_zone) as panel:
+        async with open_panel(hass, browser, **browser_options) as panel:
             yield panel
     finally:
         for entry in await hass.entries():

@@ -10,6 +10,8 @@ from custom_components.gateway_bridge.model import NotFoundError
 from custom_components.gateway_bridge.panel import commands
 from homeassistant.components.websocket_api.const import DATA_CONNECTIONS
 from homeassistant.exceptions import Unauthorized
+from homeassistant.helpers.dispatcher import DATA_DISPATCHER
+from homeassistant.util.async_ import get_scheduled_timer_handles
 import homeassistant.util.dt as dt_util
 from tests.common import serve, set_options, until
 from tests.serve.common import complaints
@@ -72,3 +74,39 @@ async def test_snapshots_are_built_only_while_a_page_is_open(hass, entry, open_s
     await set_options(hass, entry, allow_remote=True)
     await tick()
     build.assert_not_called()
+
+
+async def test_a_closed_page_leaves_no_listener_or_timer(hass, entry, open_socket):
+    def running():
+        # Storage saves by timer too, so count only the panel's kinds.
+        timers = [
+            repr(timer)
+            for timer in get_scheduled_timer_handles(hass.loop)
+            if not timer.cancelled()
+        ]
+        return (
+            hass.bus.async_listeners(),
+            sum(map(len, hass.data[DATA_DISPATCHER].values())),
+            sum(
+                "TrackTimeInterval" in timer or "Debouncer" in timer for timer in timers
+            ),
+            len(entry.runtime_data.api.history.watchers),
+        )
+
+    async def close(socket):
+        await socket.client.close()
+        await until(lambda: not hass.data[DATA_CONNECTIONS])
+
+    await close(await open_socket())
+    before = running()
+    socket = await open_socket()
+    target = {"config_entry_id": entry.entry_id}
+    await socket.call("keep_open")
+    await socket.call("callers/subscribe")
+    await socket.call("activity/subscribe")
+    await socket.call("entities/subscribe", **target)
+    await socket.call("entities/explain", entity_id="light.desk", **target)
+    await socket.call("timers/subscribe", first_day="2027-01-04")
+    assert all(now != then for now, then in zip(running(), before, strict=True))
+    await close(socket)
+    assert running() == before

@@ -5,11 +5,14 @@ from pathlib import Path
 
 from homeassistant.components import frontend, panel_custom
 from homeassistant.components.http import StaticPathConfig
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_CONTRACT, DOMAIN
+from ..coordinator import GatewayEntry
+from ..model import Kind
 from ..systems.wemo.timers import connects_plugs
-from .commands import Message, async_register_command
+from .commands import Message, async_register_command, async_register_subscription
 from .entries import async_follow_entries
 
 URL_PATH = "gateway-bridge"
@@ -26,7 +29,7 @@ def fingerprint(folder: Path) -> str:
 
 
 async def async_setup_sidebar(hass: HomeAssistant) -> None:
-    """Serve the files, and start following the entries."""
+    """Serve the files, and start following the entries and their timers."""
     # The modules import each other by relative URLs. With the digest in the folder's
     # URL, a browser can cache them all and still never mixes two releases.
     version = await hass.async_add_executor_job(fingerprint, FILES)
@@ -35,11 +38,12 @@ async def async_setup_sidebar(hass: HomeAssistant) -> None:
 
     # One of the user's dashboards can have the same address, and must not be removed.
     is_ours = False
+    open_pages = 0
 
     @callback
     def update(*_: object) -> None:
         nonlocal is_ours
-        if not _is_needed(hass):
+        if not (open_pages or _is_needed(hass)):
             if is_ours:
                 frontend.async_remove_panel(hass, URL_PATH, warn_if_unknown=False)
             is_ours = False
@@ -58,7 +62,21 @@ async def async_setup_sidebar(hass: HomeAssistant) -> None:
                 )
             )
 
+    @callback
+    def count_page(change: int) -> None:
+        nonlocal open_pages
+        open_pages += change
+        update()
+
+    @callback
+    def keep_open(*_: object) -> CALLBACK_TYPE:
+        """Keep the panel for an open page, which the frontend would close with it."""
+        count_page(1)
+        return lambda: count_page(-1)
+
     async_register_command(hass, "first_view", _first_view)
+    async_register_subscription(hass, "keep_open", keep_open)
+    hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, update, _may_be_a_timer)
     async_follow_entries(hass, update)
     update()
 
@@ -70,15 +88,29 @@ async def _first_view(hass: HomeAssistant, _: Message) -> str:
     return "callers" if is_serving else "timers"
 
 
-def _is_needed(hass: HomeAssistant) -> bool:
-    """Return whether an API is served, or a plug that can have timers is set up.
+@callback
+def _may_be_a_timer(data: er.EventEntityRegistryUpdatedData) -> bool:
+    return data["action"] != "update" and data["entity_id"].startswith("switch.")
 
-    A plug counts without a timer, because the panel is where its first one is added.
+
+def _is_needed(hass: HomeAssistant) -> bool:
+    """Return whether an API is served, or a plug has a timer.
+
     An entry counts while it is not loaded, so that a reload does not close the page.
     """
     return any(
-        CONF_CONTRACT in entry.data or connects_plugs(entry)
+        CONF_CONTRACT in entry.data or _has_timers(hass, entry)
         for entry in hass.config_entries.async_entries(
             DOMAIN, include_ignore=False, include_disabled=False
+        )
+    )
+
+
+def _has_timers(hass: HomeAssistant, entry: GatewayEntry) -> bool:
+    """Look for the timers' switches, which stay registered while a plug is offline."""
+    return connects_plugs(entry) and any(
+        known.unique_id.rpartition("_")[0].endswith(f"_{Kind.TIMER}")
+        for known in er.async_entries_for_config_entry(
+            er.async_get(hass), entry.entry_id
         )
     )

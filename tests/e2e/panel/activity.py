@@ -43,9 +43,9 @@ async def choose(panel, field, option):
     await form.get_by_text(option, exact=True).filter(visible=True).first.click()
 
 
-def parse_csv(text):
+def parse_csv(text, separator=","):
     assert text.startswith("\ufeff")
-    return list(csv.DictReader(io.StringIO(text[1:], newline="")))
+    return list(csv.DictReader(io.StringIO(text[1:], newline=""), delimiter=separator))
 
 
 class TestActivity:

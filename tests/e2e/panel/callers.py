@@ -27,7 +27,7 @@ async def create(hass, entry_id, name, **fields):
 class TestCallers:
     """An administrator's jobs, checked against what the callers then get."""
 
-    @pytest.mark.parametrize("browser_zone", ["Asia/Tokyo"])
+    @pytest.mark.parametrize("browser_options", [{"timezone_id": "Asia/Tokyo"}])
     async def test_a_caller_from_adding_to_revoking(self, hass, panel):
         entry_id = await hass.serve("ihost", entities=ENTITIES)
         await create(hass, entry_id, "Wall panel")

@@ -36,11 +36,15 @@ class Panel:
         return self.area.get_by_role("listitem").filter(has_text=text)
 
     async def check(self, name):
-        """Check that what is shown is translated, and fits a desktop and a phone.
+        """Check that what is shown is translated, and fits a desktop and a phone."""
+        await assert_translated(self.area)
+        await self.check_layout(name)
+
+    async def check_layout(self, name):
+        """Check that what is shown fits a desktop and a phone.
 
         If $PANEL_SCREENSHOTS names a folder, also save screenshots in both themes.
         """
-        await assert_translated(self.area)
         for size, viewport in (("phone", PHONE), ("desktop", DESKTOP)):
             await self.page.set_viewport_size(viewport)
             await expect(
@@ -67,7 +71,7 @@ async def pick_entity(area, name):
 
 @asynccontextmanager
 async def open_panel(hass, browser, **options):
-    """Open a tab that is logged in, and fail if the panel's code throws an error."""
+    """Open a tab that is logged in, and fail on a script error or an outside request."""
     tokens = {
         "hassUrl": hass.url,
         "clientId": f"{hass.url}/",
@@ -75,9 +79,14 @@ async def open_panel(hass, browser, **options):
         "expires": 2**52,
     }
     storage = [{"name": "hassTokens", "value": json.dumps(tokens)}]
+    if options.get("locale"):  # The profile stays English, whatever the browser's.
+        storage.append({"name": "selectedLanguage", "value": '"en"'})
     state = {"origins": [{"origin": hass.url, "localStorage": storage}]}
     async with open_page(browser, storage_state=state, **options) as page:
         errors = []
         page.on("pageerror", lambda error: errors.append(error.stack or ""))
+        urls = []
+        page.on("request", lambda request: urls.append(request.url))
         yield Panel(hass, page)
+    assert [url for url in urls if not url.startswith((f"{hass.url}/", "blob:"))] == []
     assert [error for error in errors if "gateway_bridge_panel" in error] == []

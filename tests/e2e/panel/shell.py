@@ -3,11 +3,13 @@
 import json
 
 from playwright.async_api import expect
+import pytest
 
 from tests.e2e.frontend import press
 from tests.e2e.harness import wait_until
 
 from .driver import PHONE
+from .every_view import Home
 
 ELEMENTS = [
     *("ha-alert", "ha-button", "ha-form", "ha-icon", "ha-icon-button"),
@@ -46,8 +48,12 @@ class Relay:
 class TestShell:
     """The shell, with the panel as the first page that the tab loads."""
 
+    @pytest.fixture
+    def browser_options(self):
+        return {"locale": "de-DE", "timezone_id": "Asia/Tokyo"}
+
     async def test_panel_from_its_first_load_to_leaving_on_a_phone(self, hass, panel):
-        await hass.serve("ihost")
+        entry_id = await hass.serve("ihost", entities=["input_boolean.kettle"])
         relay = Relay()
         await panel.page.route_web_socket("**/api/websocket", relay.attach)
         await panel.open("no-such-view")
@@ -61,6 +67,16 @@ class TestShell:
         missing = "names => names.filter(name => !customElements.get(name))"
         assert await panel.page.evaluate(missing, ELEMENTS) == []
         await panel.check("shell")
+
+        home = Home(hass, panel, entry_id)
+        await home.fill()
+        await home.names_stay_text()
+        await home.times_follow_the_profile()
+        await home.csv_follows_the_browser()
+        await home.the_tab_clears_the_filters()
+        await home.focus_survives_updates()
+        await home.focus_returns_to_a_changed_row()
+        await home.a_long_selection_is_edited()
 
         await panel.page.set_viewport_size(PHONE)
         await press(panel.area, "Sidebar toggle")

@@ -146,14 +146,18 @@ class TestTimers:
     """Every job of the view, in one page load."""
 
     @pytest.fixture
-    def browser_zone(self):
-        return "Asia/Tokyo"
+    def browser_options(self):
+        return {"timezone_id": "Asia/Tokyo"}
 
     async def test_owner_manages_the_timers_of_all_plugs(self, hass, panel):
         async with WemoSimulator() as plug, OpenWemoSimulator() as bridge:
             await connect(hass, "wemo", plug)
             await hass.wait_for_state(WASHER, "off")
+            # Only a timer brings the panel, and an open page outlasts the last one.
+            await act(hass, "create_timer", WASHER, name="Only", start="12:00")
             await panel.open("")
+            await press(panel.area, "Delete Only on")
+            await confirm(panel, "Delete")
             await add_the_first_timer(hass, panel)
 
             plug.rules.add_belkin_rules()

@@ -1,11 +1,11 @@
 /** The frame around the views: the title, the tabs and the view that the URL names. */
 
-import { call } from "./shared/api.js";
+import { call, subscribe } from "./shared/api.js";
 import { button, h, icon } from "./shared/dom.js";
 import { loadElements } from "./shared/ha-elements.js";
 import { hass, setHass } from "./shared/hass.js";
 import { errorText, loadTexts, t } from "./shared/texts.js";
-import { viewUrl } from "./shared/view.js";
+import { currentUrl, View, viewUrl } from "./shared/view.js";
 import { VIEWS } from "./views.js";
 
 const STYLES = [
@@ -26,8 +26,7 @@ export class Shell extends HTMLElement {
   #tabs = h("nav");
   #main = h("main");
   #language = "";
-  #isLoaded = false;
-  #shownUrl = "";
+  #closing = new AbortController();
   /** The view to show if the URL names none. */
   #firstView = VIEWS[0];
 
@@ -48,9 +47,20 @@ export class Shell extends HTMLElement {
     this.toggleAttribute("narrow", value);
   }
 
-  /** @param {unknown} _route */
-  set route(_route) {
-    if (this.#isLoaded) this.#showView();
+  connectedCallback() {
+    this.#closing = new AbortController();
+    const { signal } = this.#closing;
+    // Home Assistant's `route` property does not change with the URL's query.
+    for (const type of ["location-changed", "popstate"]) {
+      window.addEventListener(type, () => this.#followUrl(), { signal });
+    }
+    // Without this, deleting the last timer would close the page.
+    const ignore = () => undefined;
+    subscribe("keep_open", {}, { onEvent: ignore, onError: ignore, signal });
+  }
+
+  disconnectedCallback() {
+    this.#closing.abort();
   }
 
   async #load() {
@@ -80,15 +90,16 @@ export class Shell extends HTMLElement {
       h("header", {}, h("ha-menu-button"), h("h1", {}, "Gateway Bridge"), this.#tabs),
       this.#main,
     );
-    this.#isLoaded = true;
-    this.#shownUrl = "";
     this.#showView();
   }
 
+  #followUrl() {
+    const view = this.#main.firstElementChild;
+    const isOurs = `${location.pathname}/`.startsWith(viewUrl(""));
+    if (isOurs && view instanceof View && view.url !== currentUrl()) this.#showView();
+  }
+
   #showView() {
-    const url = location.pathname + location.search;
-    if (url === this.#shownUrl) return;
-    this.#shownUrl = url;
     const path = location.pathname.split("/")[2];
     const Shown = VIEWS.find((view) => view.path === path) ?? this.#firstView;
     for (const [index, tab] of [...this.#tabs.children].entries()) {

@@ -1,5 +1,6 @@
 /** Writes requests as a CSV file that is safe to open in a spreadsheet. */
 
+import { withoutDirectionControls } from "../shared/bidi.js";
 import { timeZone, toWallTime } from "../shared/format.js";
 import { t } from "../shared/texts.js";
 import { what, who, why } from "./words.js";
@@ -53,5 +54,6 @@ export async function toCsv(requests, apiName) {
 
 /** @param {string | number} value */
 function cell(value) {
-  return `"${String(value).replace(FORMULA_START, "'").replaceAll('"', '""')}"`;
+  const text = withoutDirectionControls(String(value));
+  return `"${text.replace(FORMULA_START, "'").replaceAll('"', '""')}"`;
 }

@@ -1,10 +1,9 @@
-/** The filters' fields. Their values are also kept in the page's URL. */
+/** The filters' fields. */
 
 import { h } from "../shared/dom.js";
 import { createForm } from "../shared/form.js";
-import { hass } from "../shared/hass.js";
+import { compareNames } from "../shared/format.js";
 import { t } from "../shared/texts.js";
-import { viewUrl } from "../shared/view.js";
 import { callerName } from "./words.js";
 
 const OUTCOMES = ["done", "refused", "failed"];
@@ -92,8 +91,6 @@ export class Filters {
   #change(given) {
     this.#read(given);
     for (const form of this.#forms) form.data = this.#formData();
-    const url = viewUrl("activity", this.isSet ? this.values : undefined);
-    history.replaceState(history.state, "", url);
     this.#onChange();
   }
 
@@ -122,7 +119,7 @@ export class Filters {
         return [id, hasOthers ? t("activity.caller_of", { name, api: title }) : name];
       }),
     );
-    return options.sort((a, b) => a[1].localeCompare(b[1], hass.language));
+    return options.sort((a, b) => compareNames(a[1], b[1]));
   }
 }
 

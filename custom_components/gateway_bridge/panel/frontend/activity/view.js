@@ -19,7 +19,11 @@ export class ActivityView extends View {
   static styles = [new URL("view.css", import.meta.url)];
 
   #log = new Log();
-  #filters = new Filters(this.query, () => this.#follow());
+  #filters = new Filters(this.query, () => {
+    const { isSet, values } = this.#filters;
+    this.replaceUrl(viewUrl("activity", isSet ? values : undefined));
+    this.#follow();
+  });
   /** @type {(() => void) | undefined} */
   #unsubscribe;
   /**

@@ -2,7 +2,8 @@
 
 import { call } from "../shared/api.js";
 import { button, emptyState, fill, h, iconButton } from "../shared/dom.js";
-import { DOMAIN } from "../shared/hass.js";
+import { compareNames } from "../shared/format.js";
+import { entryLink } from "../shared/links.js";
 import { LongList } from "../shared/long-list.js";
 import { hasText, t } from "../shared/texts.js";
 import { addCaller, editCaller } from "./edit.js";
@@ -12,8 +13,6 @@ import { callerName, callerRow } from "./row.js";
 
 /** @import { View } from "../shared/view.js" */
 /** @import { Api, Caller, Fields } from "./types.js" */
-
-export const ENTRIES_URL = `/config/integrations/integration/${DOMAIN}`;
 
 export class ApiCard {
   #view;
@@ -57,7 +56,7 @@ export class ApiCard {
       .filter((caller) =>
         matches(callerName(caller), caller.username, caller.last_address, api.title),
       )
-      .sort((one, other) => callerName(one).localeCompare(callerName(other)));
+      .sort((one, other) => compareNames(callerName(one), callerName(other)));
     this.#list.items = shown;
     this.#showEmpty(shown.length > 0 ? "" : whyEmpty(api));
   }
@@ -66,8 +65,7 @@ export class ApiCard {
   #showEmpty(text) {
     if (text === this.#emptyText) return;
     this.#emptyText = text;
-    const link =
-      !this.#api.is_running && h("a", { href: ENTRIES_URL }, t("callers.open_entries"));
+    const link = !this.#api.is_running && entryLink();
     fill(this.#empty, text !== "" && emptyState("mdi:account-key", text, link));
   }
 

@@ -3,7 +3,7 @@
 import { call } from "../shared/api.js";
 import { showDialog } from "../shared/dialog.js";
 import { h, notice } from "../shared/dom.js";
-import { formatList } from "../shared/format.js";
+import { compareNames, formatList, NAMED } from "../shared/format.js";
 import { entityName } from "../shared/hass.js";
 import { LongList } from "../shared/long-list.js";
 import { searchField } from "../shared/search.js";
@@ -24,7 +24,6 @@ import { callerName } from "./row.js";
  */
 
 const SEARCH_FROM = 8;
-const NAMED = 10;
 
 /**
  * @param {HTMLElement} view
@@ -69,11 +68,10 @@ export async function showReach(view, id, caller) {
  */
 function itemsOf({ entities, devices }) {
   const detail = t("callers.reach.external");
-  const { compare } = new Intl.Collator(undefined, { numeric: true });
   return [
     ...Object.entries(entities).map(([id, name]) => ({ id, name, detail: id })),
     ...Object.entries(devices).map(([id, name]) => ({ id, name, detail })),
-  ].sort((one, other) => compare(one.name, other.name));
+  ].sort((one, other) => compareNames(one.name, other.name));
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { call } from "../shared/api.js";
 import { confirmDialog } from "../shared/dialog.js";
-import { formatList } from "../shared/format.js";
+import { formatList, NAMED } from "../shared/format.js";
 import { t } from "../shared/texts.js";
 import { callerName } from "./row.js";
 
@@ -16,8 +16,6 @@ import { callerName } from "./row.js";
  * @property {number} [cards]
  * @property {number} [streams]
  */
-
-const NAMED = 10;
 
 /**
  * @param {HTMLElement} view

@@ -1,10 +1,11 @@
 /** The Callers view: who has access to the served APIs. */
 
 import { emptyState, fill, h } from "../shared/dom.js";
+import { entryLink } from "../shared/links.js";
 import { searchField } from "../shared/search.js";
 import { t } from "../shared/texts.js";
 import { View } from "../shared/view.js";
-import { ApiCard, ENTRIES_URL } from "./api-card.js";
+import { ApiCard } from "./api-card.js";
 import { LinksCard } from "./links.js";
 
 /** @import { Overview } from "./types.js" */
@@ -50,8 +51,7 @@ export class CallersView extends View {
       this.#cards.set(api.config_entry_id, card);
     }
     if (apis.length === 0) {
-      const link = h("a", { href: ENTRIES_URL }, t("callers.open_entries"));
-      fill(this.#apis, emptyState("mdi:api", t("callers.nothing_served"), link));
+      fill(this.#apis, emptyState("mdi:api", t("callers.nothing_served"), entryLink()));
     } else if ([...before.keys()].join() !== [...this.#cards.keys()].join()) {
       const cards = [...this.#cards.values()].map((card) => card.element);
       fill(this.#apis, cards);

@@ -2,8 +2,8 @@
 
 import { button, fill, h, notice } from "../shared/dom.js";
 import { createForm } from "../shared/form.js";
+import { entryLink } from "../shared/links.js";
 import { t } from "../shared/texts.js";
-import { entryLink } from "./links.js";
 import { canSetId, restore } from "./row.js";
 import { editId, setId } from "./set-id.js";
 

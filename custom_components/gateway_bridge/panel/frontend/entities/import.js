@@ -4,9 +4,9 @@ import { call } from "../shared/api.js";
 import { confirmDialog, showDialog } from "../shared/dialog.js";
 import { button, fill, h, notice } from "../shared/dom.js";
 import { formDialog } from "../shared/form.js";
+import { entryLink } from "../shared/links.js";
 import { t } from "../shared/texts.js";
 import { drawImportRow, drawReport } from "./import-report.js";
-import { entryLink } from "./links.js";
 import { setId } from "./set-id.js";
 import { conflictText } from "./words.js";
 

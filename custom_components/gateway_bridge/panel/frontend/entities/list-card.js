@@ -2,13 +2,14 @@
 
 import { call } from "../shared/api.js";
 import { button, emptyState, fill, h, notice } from "../shared/dom.js";
-import { entityName, hass } from "../shared/hass.js";
+import { compareNames } from "../shared/format.js";
+import { entityName } from "../shared/hass.js";
+import { entryLink } from "../shared/links.js";
 import { LongList } from "../shared/long-list.js";
 import { searchField } from "../shared/search.js";
 import { errorText, t } from "../shared/texts.js";
 import { Choices } from "./choices.js";
 import { importGateway } from "./import.js";
-import { entryLink } from "./links.js";
 import { drawRow, rowName } from "./row.js";
 import { setId } from "./set-id.js";
 import { idText } from "./words.js";
@@ -135,7 +136,6 @@ function textsOf(row) {
  * @param {Row[]} rows
  */
 function sorted(rows) {
-  const { compare } = new Intl.Collator(hass.locale.language, { numeric: true });
   /** @param {Row} row */
   function rank(row) {
     if (row.entities.some((part) => part.reason === "withdrawn")) return 0;
@@ -144,7 +144,7 @@ function sorted(rows) {
   return rows.sort(
     (one, other) =>
       rank(one) - rank(other) ||
-      compare(rowName(one), rowName(other)) ||
-      compare(one.key, other.key),
+      compareNames(rowName(one), rowName(other)) ||
+      compareNames(one.key, other.key),
   );
 }

@@ -2,11 +2,11 @@
 
 import { copyField } from "../shared/copy.js";
 import { emptyState, fill, h } from "../shared/dom.js";
+import { entryLink } from "../shared/links.js";
 import { t } from "../shared/texts.js";
 import { View } from "../shared/view.js";
 import { CheckCard } from "./check-card.js";
 import { Choices } from "./choices.js";
-import { entryLink } from "./links.js";
 import { ListCard } from "./list-card.js";
 
 /** @import { Api, Overview } from "./types.js" */

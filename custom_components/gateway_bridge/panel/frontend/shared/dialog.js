@@ -1,6 +1,7 @@
 /** Modal dialogs. The browser keeps the focus inside one, and returns it afterwards. */
 
 import { button, h, notice } from "./dom.js";
+import { rememberFocus } from "./focus.js";
 import { errorText, t } from "./texts.js";
 
 /** @typedef {import("./dom.js").Child} Child */
@@ -71,12 +72,14 @@ export function showDialog(owner, { title, content, action, role, isGuarded }) {
     problem,
     h("footer", {}, leave, main),
   );
+  const restoreFocus = rememberFocus(owner);
   owner.append(dialog);
   dialog.showModal();
   return new Promise((resolve) => {
     dialog.addEventListener("close", (event) => {
       if (event.target !== dialog) return;
       dialog.remove();
+      restoreFocus();
       resolve(dialog.returnValue === "done");
     });
   });

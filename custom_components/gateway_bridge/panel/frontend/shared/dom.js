@@ -1,5 +1,7 @@
 /** Builds elements. A string always becomes text, and never markup. */
 
+import { withoutDirectionControls } from "./bidi.js";
+
 /** @typedef {Node | string | number | false | null | undefined} Child */
 
 /**
@@ -40,7 +42,9 @@ export function fill(element, ...children) {
     ...children
       .flat()
       .filter(isGiven)
-      .map((child) => (child instanceof Node ? child : String(child))),
+      .map((child) =>
+        child instanceof Node ? child : withoutDirectionControls(String(child)),
+      ),
   );
 }
 

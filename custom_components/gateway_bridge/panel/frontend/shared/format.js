@@ -5,6 +5,11 @@ import { t } from "./texts.js";
 
 /** @typedef {Date | string | number} Moment A date, ISO 8601 text or milliseconds. */
 
+/** How many names a sentence lists before it counts the rest. */
+export const NAMED = 10;
+
+/** @type {Map<string, Intl.Collator>} */
+const collators = new Map();
 /** @type {Map<string, Intl.DateTimeFormat>} */
 const formats = new Map();
 
@@ -68,6 +73,19 @@ export function formatList(names, limit = names.length, total = names.length) {
   const count = total - named.length;
   if (count > 0) named.push(t("common.more", { count }));
   return new Intl.ListFormat(hass.locale.language).format(named);
+}
+
+/**
+ * Order names in the user's language, with "Lamp 2" before "Lamp 10".
+ * @param {string} one
+ * @param {string} other
+ */
+export function compareNames(one, other) {
+  const { language } = hass.locale;
+  const collator =
+    collators.get(language) ?? new Intl.Collator(language, { numeric: true });
+  collators.set(language, collator);
+  return collator.compare(one, other);
 }
 
 function usesAmPm() {

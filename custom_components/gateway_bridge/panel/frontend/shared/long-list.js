@@ -1,10 +1,10 @@
 /** A list that stays quick with thousands of items. */
 
 import { button, h } from "./dom.js";
+import { rememberFocus } from "./focus.js";
 import { t } from "./texts.js";
 
 const PAGE = 50;
-const CONTROLS = "a, button, input, ha-button, ha-icon-button";
 
 /**
  * Draws the first rows, and more as the user scrolls. A row is drawn again only if its
@@ -62,6 +62,7 @@ export class LongList extends HTMLElement {
   }
 
   #update() {
+    const restoreFocus = rememberFocus(this);
     const before = this.#drawn;
     this.#drawn = new Map();
     for (const item of this.#items.slice(0, this.#limit)) {
@@ -71,7 +72,9 @@ export class LongList extends HTMLElement {
       before.delete(key);
       const row = old?.json === json ? old.row : this.#draw(item);
       row.role = "listitem";
-      if (old && old.row !== row) replaceKeepingFocus(old.row, row);
+      row.tabIndex = -1;
+      row.dataset.key = key;
+      if (old && old.row !== row) old.row.replaceWith(row);
       this.#drawn.set(key, { json, row });
     }
     for (const { row } of before.values()) row.remove();
@@ -81,18 +84,6 @@ export class LongList extends HTMLElement {
       else this.#rows.insertBefore(row, next);
     }
     this.#more.hidden = this.#items.length <= this.#limit;
+    restoreFocus();
   }
-}
-
-/**
- * @param {HTMLElement} old
- * @param {HTMLElement} row
- */
-function replaceKeepingFocus(old, row) {
-  const controls = [...old.querySelectorAll(CONTROLS)];
-  const focused = controls.findIndex((control) => control.matches(":focus-within"));
-  old.replaceWith(row);
-  const control = row.querySelectorAll(CONTROLS)[focused];
-  // Home Assistant's buttons can take the focus only after they have drawn themselves.
-  if (control instanceof HTMLElement) requestAnimationFrame(() => control.focus());
 }

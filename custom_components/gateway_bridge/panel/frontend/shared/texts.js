@@ -1,5 +1,6 @@
 /** The panel's texts and error messages, in the user's language. */
 
+import { withoutDirectionControls } from "./bidi.js";
 import { DOMAIN, hass } from "./hass.js";
 
 /** @typedef {Record<string, string | number>} Values */
@@ -84,6 +85,8 @@ function isConnectionLost(error) {
 function find(path, values = {}) {
   return texts[`component.${DOMAIN}.${path}`]?.replace(/{(\w+)}/g, (whole, name) => {
     const value = values[name] ?? whole;
-    return typeof value === "number" ? value.toLocaleString(hass.language) : value;
+    return typeof value === "number"
+      ? value.toLocaleString(hass.language)
+      : withoutDirectionControls(String(value));
   });
 }

@@ -21,6 +21,10 @@ export function viewUrl(path, query) {
   return `/gateway-bridge/${path}${query ? `?${new URLSearchParams(query)}` : ""}`;
 }
 
+export function currentUrl() {
+  return location.pathname + location.search;
+}
+
 /**
  * The shell creates a view each time its tab is opened. A subclass builds its content in
  * `connectedCallback`, and has the static fields of `ViewDetails`.
@@ -30,9 +34,20 @@ export class View extends HTMLElement {
   /** Aborts when the view closes. */
   signal = this.#closing.signal;
   query = new URLSearchParams(location.search);
+  /** The shell opens a new view when the page's URL differs from this one. */
+  url = currentUrl();
 
   disconnectedCallback() {
     this.#closing.abort();
+  }
+
+  /**
+   * Change the page's URL, and stay open.
+   * @param {string} url
+   */
+  replaceUrl(url) {
+    history.replaceState(history.state, "", url);
+    this.url = currentUrl();
   }
 
   /**

@@ -3,14 +3,12 @@
 import { call } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { formDialog } from "../shared/form.js";
-import { formatList } from "../shared/format.js";
+import { formatList, NAMED } from "../shared/format.js";
 import { entityName } from "../shared/hass.js";
 import { errorText, t } from "../shared/texts.js";
 
 /** @import { View } from "../shared/view.js" */
 /** @import { Target, Timer } from "./types.js" */
-
-const NAMED = 10;
 
 /**
  * Each plug is asked by itself, so one that fails does not hold up the others.

@@ -4,15 +4,13 @@ import { call } from "../shared/api.js";
 import { showDialog } from "../shared/dialog.js";
 import { fill, h, notice } from "../shared/dom.js";
 import { createForm } from "../shared/form.js";
-import { formatList } from "../shared/format.js";
+import { formatList, NAMED } from "../shared/format.js";
 import { entityName } from "../shared/hass.js";
 import { errorText, t } from "../shared/texts.js";
 import { readBackup } from "./backup.js";
 
 /** @import { View } from "../shared/view.js" */
 /** @typedef {{added: string[], deleted: string[], may_delete: string[]}} Plan */
-
-const NAMED = 10;
 
 /** One plug's part of a restore. No plug waits for another. */
 class PlugRestore {

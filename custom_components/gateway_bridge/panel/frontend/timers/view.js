@@ -1,7 +1,9 @@
 /** The Timers view: one week of every plug's timers. */
 
 import { button, emptyState, fill, h, iconButton } from "../shared/dom.js";
+import { compareNames } from "../shared/format.js";
 import { hass } from "../shared/hass.js";
+import { entryLink } from "../shared/links.js";
 import { LongList } from "../shared/long-list.js";
 import { searchField } from "../shared/search.js";
 import { t } from "../shared/texts.js";
@@ -46,15 +48,7 @@ export class TimersView extends View {
   );
   #toolbar = this.#createToolbar();
   #card = this.#createCard();
-  #noPlugs = emptyState(
-    "mdi:power-plug-outline",
-    t("timers.no_plugs"),
-    h(
-      "a",
-      { href: "/config/integrations/integration/gateway_bridge" },
-      t("timers.open_entries"),
-    ),
-  );
+  #noPlugs = emptyState("mdi:power-plug-outline", t("timers.no_plugs"), entryLink());
 
   connectedCallback() {
     for (const part of [this.#toolbar, this.#card, this.#noPlugs]) {
@@ -117,8 +111,7 @@ export class TimersView extends View {
       "timers/subscribe",
       { first_day: firstDay },
       (/** @type {Week} */ week) => {
-        const order = new Intl.Collator(hass.language, { numeric: true });
-        week.plugs.sort((one, other) => order.compare(one.name, other.name));
+        week.plugs.sort((one, other) => compareNames(one.name, other.name));
         // Another week changes every row, so start again with the first few.
         if (week.days[0].date !== this.#week?.days[0].date) this.#list.items = [];
         this.#week = week;
