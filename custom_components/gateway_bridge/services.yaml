@@ -141,13 +141,14 @@ create_client:
     valid_from: *moment
     valid_until: *moment
     requests_per_minute: &budget
-      example: 6000
+      default: 6000
       selector:
         number:
           min: 1
           max: 1000000
           mode: box
-    enabled: &client_enabled
+    enabled:
+      default: true
       selector:
         boolean:
 
@@ -166,7 +167,9 @@ update_client:
     valid_from: *moment
     valid_until: *moment
     requests_per_minute: *budget
-    enabled: *client_enabled
+    enabled: &boolean
+      selector:
+        boolean:
 
 list_timers:
   target: &timed
@@ -189,6 +192,7 @@ create_timer:
           custom_value: true
           options: [sunrise, sunset]
     start_offset: &sun_offset
+      default: 0
       selector:
         number:
           min: -720
@@ -238,7 +242,8 @@ create_timer:
         text:
           type: date
           multiple: true
-    enabled: &boolean
+    enabled:
+      default: true
       selector:
         boolean:
 
