@@ -6,6 +6,7 @@ import pytest
 import voluptuous as vol
 
 from custom_components.gateway_bridge.const import DOMAIN
+from custom_components.gateway_bridge.serve.caller_fields import SUGGESTED_BUDGET
 from homeassistant.helpers import config_validation as cv, selector
 from homeassistant.setup import async_setup_component
 from homeassistant.util.yaml import load_yaml_dict, parse_yaml
@@ -13,6 +14,18 @@ from homeassistant.util.yaml import load_yaml_dict, parse_yaml
 from .common import INTEGRATION, Usage, assert_agreement, read_icons, read_texts
 
 TARGET = {str(name) for name in cv.ENTITY_SERVICE_FIELDS}
+# The action editor starts a ticked field at its default. Without one, it starts a number
+# at its minimum and a switch at off. These fields have a default for the editor alone.
+STARTING_VALUES = {
+    "create_client.enabled": True,
+    "create_client.requests_per_minute": SUGGESTED_BUDGET,
+    "update_client.requests_per_minute": SUGGESTED_BUDGET,
+    "create_timer.enabled": True,
+    "create_timer.start_offset": 0,
+    "create_timer.end_offset": 0,
+    "update_timer.start_offset": 0,
+    "update_timer.end_offset": 0,
+}
 
 
 def markers(schema):
@@ -54,12 +67,12 @@ def offered(field):
     ]
 
 
-def field_faults(field, marker, validator):
+def field_faults(field, marker, validator, starting_value):
     if field.keys() - {"default", "example", "required", "selector"}:
         yield "has an unknown key"
     if field.get("required", False) != isinstance(marker, vol.Required):
         yield "differs on being required"
-    default = None if marker.default is vol.UNDEFINED else marker.default()
+    default = starting_value if marker.default is vol.UNDEFINED else marker.default()
     if field.get("default") != (None if default == {} else default):
         yield "has another default"
     try:
@@ -86,7 +99,8 @@ def faults(described, schemas):
         for name in shown.keys() ^ taken.keys():
             yield f"{action}.{name} is on one side only"
         for name in shown.keys() & taken.keys():
-            for fault in field_faults(shown[name], *taken[name]):
+            starting_value = STARTING_VALUES.get(f"{action}.{name}")
+            for fault in field_faults(shown[name], *taken[name], starting_value):
                 yield f"{action}.{name} {fault}"
 
 
