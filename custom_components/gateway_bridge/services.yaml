@@ -534,7 +534,10 @@ import_served_ids:
       example: '[{"entity_id": "light.pendants", "id": 12, "name": "Pendants"}]'
       selector:
         object:
-    dry_run: *unset
+    dry_run:
+      default: true
+      selector:
+        boolean:
     replace: *unset
 
 release_served_id:

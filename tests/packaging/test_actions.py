@@ -20,6 +20,7 @@ STARTING_VALUES = {
     "create_client.enabled": True,
     "create_client.requests_per_minute": SUGGESTED_BUDGET,
     "update_client.requests_per_minute": SUGGESTED_BUDGET,
+    "import_served_ids.dry_run": True,
     "create_timer.enabled": True,
     "create_timer.start_offset": 0,
     "create_timer.end_offset": 0,

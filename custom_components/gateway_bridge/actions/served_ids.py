@@ -77,7 +77,7 @@ SET_FIELDS = {
 IMPORT_FIELDS = {
     vol.Optional(ATTR_SOURCE): cv.string,
     vol.Optional(ATTR_IDS): vol.All(cv.ensure_list, vol.Length(max=MAX_IDS), [_ROW]),
-    vol.Optional(ATTR_DRY_RUN, default=False): cv.boolean,
+    vol.Optional(ATTR_DRY_RUN): cv.boolean,
     **_REPLACE,
 }
 
@@ -145,7 +145,7 @@ async def async_import_ids(
     return await admin.async_import(
         rows,
         from_gateway=ATTR_SOURCE in data,
-        dry_run=data[ATTR_DRY_RUN],
+        dry_run=data.get(ATTR_DRY_RUN, False),
         replace=data[ATTR_REPLACE],
     )
 
