@@ -5,7 +5,15 @@ from dataclasses import dataclass, field, replace
 import re
 from typing import Any, NamedTuple
 
-from ...model import Client, Device, InvalidValueError, Key, UnsupportedError, Values
+from ...model import (
+    Client,
+    Device,
+    InvalidValueError,
+    Key,
+    Phrase,
+    UnsupportedError,
+    Values,
+)
 
 type ServedId = int | str
 """An id as callers see it."""
@@ -78,7 +86,9 @@ class IdRules:
     def key_of(self, served_id: ServedId, device: Device | None, shape: Shape) -> str:
         """Return the key for an id and its entity, or raise InvalidValueError."""
         if not _TEXT_ID.fullmatch(key := str(served_id)):
-            raise InvalidValueError("id", "1 to 128 letters, digits or any of - _ . :")
+            raise InvalidValueError(
+                "id", Phrase("1 to 128 letters, digits or any of - _ . :")
+            )
         return key
 
     def id_of(self, key: str) -> ServedId:
@@ -96,7 +106,7 @@ class IdRules:
     def checked_shape(self, shape: Shape) -> Shape:
         """Return a shape that the user gave, or raise InvalidValueError."""
         if shape:
-            raise InvalidValueError("shape", "left out for this API")
+            raise InvalidValueError("shape", Phrase("left out for this API"))
         return shape
 
     def merged_shape(self, old: Shape, new: Shape) -> Shape:
@@ -123,7 +133,7 @@ class IdRules:
     def keys_of(self, device: Device, channel: str, shape: Shape) -> Mapping[Key, Key]:
         """Return `Member.keys`. Raise InvalidValueError if the channel does not fit."""
         if channel:
-            raise InvalidValueError("channel", "left out for this API")
+            raise InvalidValueError("channel", Phrase("left out for this API"))
         return {key: key for key in device.capabilities}
 
     def overlap(

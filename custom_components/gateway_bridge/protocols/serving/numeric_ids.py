@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 import logging
 
-from ...model import InvalidValueError, Section, Storage, StorageError
+from ...model import InvalidValueError, Phrase, Section, Storage, StorageError
 from ..common.jsonio import as_id
 from ..common.warn_once import WarnOnce
 
@@ -22,7 +22,14 @@ def checked_number(served_id: object, field: str = "id") -> int:
     """Return an id that the owner gave, or raise InvalidValueError."""
     number = as_id(served_id)
     if number is None or not 0 <= number <= MAX_NUMBER:
-        raise InvalidValueError(field, f"a whole number from 0 to {MAX_NUMBER}")
+        raise InvalidValueError(
+            field,
+            Phrase(
+                "a whole number from {minimum} to {maximum}",
+                minimum=0,
+                maximum=MAX_NUMBER,
+            ),
+        )
     return number
 
 

@@ -16,6 +16,7 @@ from ....model import (
     InvalidValueError,
     Key,
     Kind,
+    Phrase,
     Place,
 )
 from ...common import schema
@@ -120,7 +121,9 @@ class GemIds(IdRules):
         if not channel:
             return {key: key for key in device.capabilities}
         if channel != TEMPERATURE.channel or device.category is not Category.SENSOR:
-            raise InvalidValueError("channel", "left out, or temperature for a sensor")
+            raise InvalidValueError(
+                "channel", Phrase("left out, or temperature for a sensor")
+            )
         return {TEMPERATURE: next(iter(device.capabilities))}
 
     @override

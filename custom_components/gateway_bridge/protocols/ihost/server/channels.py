@@ -6,9 +6,18 @@ settings and unusual readings it is their name, such as `child_lock` or `startup
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 import re
 
-from ....model import Category, Device, InvalidValueError, Key, Kind, ThermostatMode
+from ....model import (
+    Category,
+    Device,
+    InvalidValueError,
+    Key,
+    Kind,
+    Phrase,
+    ThermostatMode,
+)
 from .. import wire
 from ..wire.codecs import EnumCodec, NumberCodec
 from ..wire.shapes import Layout
@@ -40,9 +49,9 @@ _SETTINGS = {
 }
 """The kind that an entity must have to provide each kind of setting."""
 _ENTITY_TYPES = {
-    Kind.NUMBER_SETTING: "a number",
-    Kind.SELECT_SETTING: "a select",
-    Kind.ON_OFF: "a switch",
+    Kind.NUMBER_SETTING: Phrase("a number or a sensor"),
+    Kind.SELECT_SETTING: Phrase("a select or a sensor"),
+    Kind.ON_OFF: Phrase("a switch or a sensor"),
 }
 
 
@@ -75,10 +84,14 @@ def keys_without_shape(device: Device, channel: str) -> Mapping[Key, Key]:
     capabilities = {key: device.capabilities[own] for key, own in keys.items()}
     bound = wire.bind(replace(device, capabilities=capabilities), 2)
     if not bound or device.category is Category.CLIMATE:
-        raise InvalidValueError("channel", "left out for this type of entity")
+        raise InvalidValueError("channel", Phrase("left out for this type of entity"))
     if not _NUMBER.fullmatch(channel):
-        raise InvalidValueError("channel", "a number from 1 to 99")
+        raise InvalidValueError("channel", Phrase("a number from 1 to 99"))
     return {key: keys[key] for key in bound}
+
+
+def _either(one: str, other: str) -> str:
+    return Phrase("{one} or {other}", one=one, other=other)
 
 
 def keys_in(layout: Layout, device: Device, channel: str) -> Mapping[Key, Key]:
@@ -91,11 +104,16 @@ def keys_in(layout: Layout, device: Device, channel: str) -> Mapping[Key, Key]:
         return keys
     channels = dict.fromkeys(("", *map(channel_of, old)))
     if others := [
-        other or "left out" for other in channels if _fitting(old, device, other)
+        other or Phrase("left out")
+        for other in channels
+        if _fitting(old, device, other)
     ]:
-        raise InvalidValueError("channel", " or ".join(others))
+        raise InvalidValueError("channel", reduce(_either, others))
     category = layout.forms[2].row["display_category"]
-    raise InvalidValueError("type", f"one that can stand in for the old {category}")
+    raise InvalidValueError(
+        "type",
+        Phrase("one that can stand in for the old {category}", category=category),
+    )
 
 
 def _on_channel(device: Device, channel: str) -> dict[Key, Key]:
@@ -144,5 +162,5 @@ def _single_value(layout: Layout, key: Key, device: Device) -> Key:
         needed = Kind.ON_OFF
     own, *more = device.capabilities
     if more or (device.capabilities[own].writable and own.kind is not needed):
-        raise InvalidValueError("type", f"{_ENTITY_TYPES[needed]} or a sensor")
+        raise InvalidValueError("type", _ENTITY_TYPES[needed])
     return own

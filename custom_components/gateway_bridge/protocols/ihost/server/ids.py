@@ -18,6 +18,7 @@ from ....model import (
     InvalidValueError,
     Key,
     Kind,
+    Phrase,
     RejectedError,
     Value,
     Values,
@@ -56,7 +57,9 @@ class IHostIds(IdRules):
     @override
     def key_of(self, served_id: ServedId, device: Device | None, shape: Shape) -> str:
         if served_id == "discovery":
-            raise InvalidValueError("id", "anything but discovery, which is a route")
+            raise InvalidValueError(
+                "id", Phrase("anything but discovery, which is a route")
+            )
         return super().key_of(served_id, device, shape)
 
     @override

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ....model import Device, InvalidValueError, Key, Kind
+from ....model import Device, InvalidValueError, Key, Kind, Phrase
 from ...serving.id_rules import Shape
 from .. import values, wire
 from . import points, shapes
@@ -139,7 +139,10 @@ def _in_old_datapoints(
     if not slots:
         offered = ", ".join(fields["name"] for fields in listed)
         raise InvalidValueError(
-            "channel", f"a datapoint that suits the entity, out of: {offered}"
+            "channel",
+            Phrase(
+                "a datapoint that suits the entity, out of: {offered}", offered=offered
+            ),
         )
     found = []
     for own_name, slot in slots.items():
