@@ -15,6 +15,7 @@ ELEMENTS = [
     *("ha-alert", "ha-button", "ha-form", "ha-icon", "ha-icon-button"),
     *("ha-menu-button", "ha-selector"),
 ]
+SUBSCRIPTIONS = ("/subscribe", "/explain", "/keep_open")
 
 
 class Relay:
@@ -35,7 +36,8 @@ class Relay:
                     refusal = {"type": "result", "success": False, "error": error}
                     page_socket.send(json.dumps({"id": message["id"], **refusal}))
                     return
-                self.subscriptions.add(message["id"])
+                if message["type"].endswith(SUBSCRIPTIONS):
+                    self.subscriptions.add(message["id"])
             self.subscriptions.discard(message.get("subscription"))
             server.send(text)
 
