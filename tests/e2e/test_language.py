@@ -87,7 +87,9 @@ async def test_german_buttons_leave_room_for_a_heading_on_a_phone(hass, browser)
     entry_id = await hass.serve("ihost")
     small = {"width": 360, "height": 780}
     try:
-        async with open_panel(hass, browser, locale="de-DE", viewport=small) as panel:
+        async with open_panel(
+            hass, browser, "de", locale="de-DE", viewport=small
+        ) as panel:
             await panel.open("entities")
             heading = panel.area.get_by_role("heading", name="Entitäten und IDs")
             assert await heading.evaluate(COUNT_LINES) == 1

@@ -70,7 +70,7 @@ async def pick_entity(area, name):
 
 
 @asynccontextmanager
-async def open_panel(hass, browser, **options):
+async def open_panel(hass, browser, language="en", **options):
     """Open a tab that is logged in, and fail on a script error or an outside request."""
     tokens = {
         "hassUrl": hass.url,
@@ -79,8 +79,8 @@ async def open_panel(hass, browser, **options):
         "expires": 2**52,
     }
     storage = [{"name": "hassTokens", "value": json.dumps(tokens)}]
-    if options.get("locale"):  # The profile stays English, whatever the browser's.
-        storage.append({"name": "selectedLanguage", "value": '"en"'})
+    if options.get("locale"):  # The profile's language need not be the browser's.
+        storage.append({"name": "selectedLanguage", "value": json.dumps(language)})
     state = {"origins": [{"origin": hass.url, "localStorage": storage}]}
     async with open_page(browser, storage_state=state, **options) as page:
         errors = []
