@@ -70,17 +70,21 @@ class AutomationEditor:
         await press(dialog, kind)
         await expect(dialog.get_by_role("dialog")).to_have_count(0)
 
-    async def choose(self, option):
-        """Choose a dropdown option of the trigger or action that was added last."""
+    async def choose(self, option, value):
+        """Choose a dropdown option of the trigger or action that was added last.
+
+        The frontend shows an option's value while it has no translation for it.
+        """
         sidebar = self.page.locator("ha-automation-sidebar")
-        item = sidebar.get_by_text(option)
+        item = sidebar.get_by_text(re.compile(rf"^\s*({option}|{value})\s*$"))
         # The sidebar can be redrawn just after it opens, which closes the dropdown.
         for _ in range(5):
             await sidebar.locator("ha-select").click()
             with suppress(PlaywrightTimeoutError):
                 await item.click(timeout=10_000)
                 return
-        raise AssertionError(f"the dropdown never offered {option}")
+        shown = await sidebar.evaluate(VISIBLE_TEXTS)
+        raise AssertionError(f"the dropdown never offered {option}: {shown}")
 
     async def save(self):
         """Save under the suggested name, and wait until the automation is loaded."""

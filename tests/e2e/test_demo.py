@@ -125,7 +125,7 @@ async def test_automations_built_in_the_editor_run(output, page):
     await page.emulate_media(reduced_motion="reduce")
     await log_in(page, f"{url}/config/automation/edit/new")
     await editor.add("trigger", "Bell button", "Button pressed")
-    await editor.choose("Double press")
+    await editor.choose("Double press", "2")
     await editor.add("trigger", "Bell button", "Button held")
     await editor.add("action", "Stair Light", "Toggle")
     await editor.save()
