@@ -11,6 +11,8 @@ from tests.simulators.open_wemo import OpenWemoSimulator
 from .panel.driver import open_panel
 from .take_over import act, base_of
 
+pytestmark = pytest.mark.slow
+
 TOKEN = "a-token-that-the-caller-has"
 LISTS = {
     "ihost": "/open-api/v2/rest/devices",
@@ -82,7 +84,6 @@ async def sensor_name(hass):
     return (await hass.state(SENSOR))["attributes"]["friendly_name"]
 
 
-@pytest.mark.slow
 async def test_german_buttons_leave_room_for_a_heading_on_a_phone(hass, browser):
     entry_id = await hass.serve("ihost")
     small = {"width": 360, "height": 780}

@@ -9,6 +9,8 @@ from tests.serve.common import OFF, ON, SUCCESS
 from .harness import wait_until
 from .test_serve_ihost import serve
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def configuration():

@@ -4,6 +4,8 @@ import pytest
 
 from .harness import DOMAIN
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def configuration():

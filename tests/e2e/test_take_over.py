@@ -16,6 +16,8 @@ from tests.simulators.open_wemo.plugs import LAMP, PORCH, WASHER
 
 from .take_over import Step, act, base_of, play, without
 
+pytestmark = pytest.mark.slow
+
 NATIVE = "input_boolean.native"
 
 

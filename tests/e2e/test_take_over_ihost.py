@@ -7,6 +7,8 @@ from tests.simulators.ihost.household import household
 
 from .take_over import Step, act, base_of, play, without
 
+pytestmark = pytest.mark.slow
+
 SERIALS = {"plug-2", "switch-1", "light-2", "curtain-1", "fan-light-1", "relay-1"}
 GANGS = [f"input_boolean.gang_{number}" for number in "123"]
 
