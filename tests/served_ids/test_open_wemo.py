@@ -62,7 +62,9 @@ async def test_insight_without_sensors_becomes_a_switch(api, report):
 
 
 async def test_sensor_has_no_id(api, report):
-    assert not [entity_id for entity_id in await ids(api) if "sensor." in str(entity_id)]
+    assert not [
+        entity_id for entity_id in await ids(api) if "sensor." in str(entity_id)
+    ]
     with refused("id_unsupported"):
         await set_id(api, "sensor.washer_power", old_id(api))
 
