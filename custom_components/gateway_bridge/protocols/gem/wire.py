@@ -324,11 +324,11 @@ def read_rows(reply: Any, table: str) -> list[dict[str, Any]] | None:
     return [wrapped] if "id" in wrapped else None
 
 
-def by_id(rows: list[dict[str, Any]]) -> Rows:
-    """Return the rows that have an id and are not disabled."""
+def by_id(rows: list[dict[str, Any]], *, with_disabled: bool = False) -> Rows:
+    """Return the rows that have an id, without the disabled ones unless asked."""
     return {
         row_id: row
         for row in rows
         if (row_id := read_id(row.get("id"))) is not None
-        and read_flag(row.get("enabled")) is not False
+        and (with_disabled or read_flag(row.get("enabled")) is not False)
     }

@@ -21,7 +21,6 @@ class AssignedRows:
         tables = (ZONE, MACRO, *RELATED)
         self.numbers: dict[str, dict[str, int]] = {table: {} for table in tables}
         self.names: dict[str, dict[int, str]] = {table: {} for table in tables}
-        self._subsystems: dict[int, Mapping[str, Any]] = {}
         self._macro_labels: dict[str, int] = {}
         for key, row in assigned.items():
             table, _, number = key.partition("/")
@@ -31,8 +30,7 @@ class AssignedRows:
             for related in RELATED:
                 if old := row.shape.get(related):
                     self._add(related, old["id"], old.get("name"))
-            if old := row.shape.get("subsystem"):
-                self._subsystems[old["id"]] = old
+        self._subsystems = set(self.numbers["subsystem"].values())
         self._macro_names = {
             name.casefold(): number for number, name in self.names[MACRO].items()
         }

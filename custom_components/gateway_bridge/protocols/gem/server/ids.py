@@ -63,15 +63,6 @@ def _texts(row: Mapping[str, Any], *columns: str) -> dict[str, Any]:
     return {name: text[:255] for name in columns if (text := as_text(row.get(name)))}
 
 
-def _rows_by_id(rows: Iterable[dict[str, Any]]) -> wire.Rows:
-    """Keep disabled rows too, so that their ids are reserved."""
-    return {
-        number: row
-        for row in rows
-        if (number := wire.read_id(row.get("id"))) is not None
-    }
-
-
 def _shape(
     table: str, row: Mapping[str, Any], tables: Mapping[str, wire.Rows]
 ) -> Shape:
@@ -142,11 +133,14 @@ class GemIds(IdRules):
     @override
     async def read(self, client: Client) -> Sequence[OldDevice]:
         assert isinstance(client, GemClient)
+        # Keep disabled rows too, so that their ids are reserved.
         tables = {
-            table: _rows_by_id(await client.query(table, {})) for table in (ZONE, MACRO)
+            table: wire.by_id(await client.query(table, {}), with_disabled=True)
+            for table in (ZONE, MACRO)
         }
         for table in RELATED:
-            tables[table] = _rows_by_id(await client.optional_rows(table))
+            rows = await client.optional_rows(table)
+            tables[table] = wire.by_id(rows, with_disabled=True)
         old_devices = []
         for table in (ZONE, MACRO):
             for number, row in tables[table].items():

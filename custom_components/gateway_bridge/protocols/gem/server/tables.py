@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from ....model import Change, Device, Kind, NotFoundError, Place, Pressed, Updated
+from ....model import Change, Device, NotFoundError, Place, Pressed, Updated
 from ...common.jsonio import as_number
 from ...serving import CachedJsonList, EntitySource, ServerContext
 from ...serving.id_rules import Shape
 from ...serving.numeric_ids import NumericIds
 from .. import wire
 from .assigned_rows import AssignedRows
-from .ids import MACRO, MACRO_NAME, ZONE, key_in
+from .ids import MACRO, MACRO_NAME, ZONE, key_in, table_of
 
 type Row = dict[str, Any]
 
@@ -19,7 +19,7 @@ _ATTRIBUTES = ("state", "level", "brightness", "temperature")
 
 
 def _is_macro(device: Device) -> bool:
-    return device.capability(Kind.RUN) is not None
+    return table_of(device) == MACRO
 
 
 def carries(device: Device) -> bool:
