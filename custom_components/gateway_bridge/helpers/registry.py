@@ -26,6 +26,12 @@ type ShapeListener = Callable[[str, Device | None], None]
 """Receives a device's id and the device, or None if the device was removed."""
 
 
+def entity_reference(hass: HomeAssistant, entity_id: str) -> str:
+    """Return an entity's registry id, which survives a rename, or else its entity id."""
+    known = er.async_get(hass).async_get(entity_id)
+    return known.id if known else entity_id
+
+
 class DeviceRegistrySync:
     """Adds, updates and removes registry devices, and notifies the platforms."""
 

@@ -20,6 +20,7 @@ from ..const import CONF_ALLOW_REMOTE, CONF_CONTRACT, DOMAIN, EVENT_REQUEST_DENI
 from ..exposure.entities import ExposedEntities
 from ..exposure.selection import EntitySelection
 from ..exposure.supported import SupportedEntities
+from ..helpers.registry import entity_reference
 from ..helpers.storage import EntryStorage
 from ..model import Storage
 from ..protocols.common.waiting import wait_briefly
@@ -182,11 +183,9 @@ class EntryServerContext:
 
     async def withdraw(self, device_id: str) -> None:
         """Add a device's entities to the excluded ones, where the user can undo it."""
-        registry = er.async_get(self.hass)
         first, *others = (
-            {"entity": known.id if known else entity_id, "entity_id": entity_id}
+            {"entity": entity_reference(self.hass, entity_id), "entity_id": entity_id}
             for entity_id in self.home.entity_ids(device_id)
-            for known in (registry.async_get(entity_id),)
         )
         await self.journal.async_make("withdraw", {**first, "others": others})
         with self.home.changing_to(self.home.assigned):

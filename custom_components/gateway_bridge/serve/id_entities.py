@@ -10,6 +10,7 @@ from ..exposure import mapping
 from ..exposure.entities import entities_by_served_id
 from ..exposure.selection import EntitySelection, guards_access, would_loop
 from ..exposure.supported import SupportedEntities
+from ..helpers.registry import entity_reference
 from ..model import Device
 from ..protocols.serving import Server
 from ..protocols.serving.id_rules import Part
@@ -53,7 +54,7 @@ class IdEntities:
         """Return an entity as a part of an id."""
         known = self._registry.async_get(entity_id)
         device_id = self._context.ids.id_of(entity_id, known)
-        self._references[device_id] = known.id if known else entity_id
+        self._references[device_id] = entity_reference(self._hass, entity_id)
         is_new = entity_id not in self.selection.entities
         return Part(device_id, self._references[device_id], channel, is_new)
 

@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_ENTITIES, CONF_EXCLUDE_ENTITIES
+from ..helpers.registry import entity_reference
 from ..helpers.storage import EntryStorage
 from ..model import Section
 from ..protocols.serving.id_rules import AssignedId, Part
@@ -101,13 +102,7 @@ class IdStore:
         self._with_channel = _with_channel(table)
 
     def _refer(self, entity_ids: Collection[str]) -> dict[str, str]:
-        registry = er.async_get(self._hass)
-        return {
-            entity_id: known.id
-            if (known := registry.async_get(entity_id))
-            else entity_id
-            for entity_id in entity_ids
-        }
+        return {name: entity_reference(self._hass, name) for name in entity_ids}
 
     def _select(self, change: Mapping[str, Any]) -> None:
         registry = er.async_get(self._hass)

@@ -12,6 +12,7 @@ from homeassistant.helpers import entity_registry as er, issue_registry as ir
 
 from ..const import CONF_EXCLUDE_ENTITIES, DOMAIN
 from ..helpers.phrases import async_translate
+from ..helpers.registry import entity_reference
 from ..protocols.serving import current_call
 
 CONF_WITHDRAWN = "withdrawn"
@@ -25,8 +26,7 @@ def async_withdraw(hass: HomeAssistant, entry: ConfigEntry, entity_id: str) -> N
     excluded = entry.options.get(CONF_EXCLUDE_ENTITIES, [])
     if entity_id in excluded:
         return
-    known = er.async_get(hass).async_get(entity_id)
-    stored_id = known.id if known else entity_id
+    stored_id = entity_reference(hass, entity_id)
     data = dict(entry.data)
     data[CONF_WITHDRAWN] = sorted({*data.get(CONF_WITHDRAWN, ()), stored_id})
     options = {**entry.options, CONF_EXCLUDE_ENTITIES: [*excluded, entity_id]}
