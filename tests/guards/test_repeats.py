@@ -3,10 +3,17 @@
 import asyncio
 import gc
 import gzip
+from http import HTTPStatus
+from unittest.mock import Mock
 
 import pytest
 
-from custom_components.gateway_bridge.protocols.serving import ApiRequest, passwords
+from custom_components.gateway_bridge.protocols.serving import (
+    ApiRequest,
+    RequestError,
+    Server,
+    passwords,
+)
 from tests.callers.common import act, add_guest
 from tests.serve.common import coming_from
 
@@ -120,3 +127,32 @@ async def test_large_requests_are_not_kept_in_memory(api):
     gc.collect()
     kept = (thing for thing in gc.get_objects() if type(thing) is ApiRequest)
     assert {call.request.headers.get("X-Case") for call in kept} == {None, "small"}
+
+
+@pytest.mark.parametrize("name", ["open_wemo"])
+async def test_repeated_command_ends_with_its_access(api, monkeypatch):
+    guest = await add_guest(api)
+    path = f"{api.listing}/{api.ids['Pump']}/toggle"
+    for _ in range(2):
+        await guest.ok("POST", path)
+    monkeypatch.setattr(Server, "review_callers", Mock())
+    await guest.update(access="read")
+    assert (await guest.send("POST", path)).status == 403
+
+
+@pytest.mark.parametrize("name", ["ihost"])
+async def test_repeat_is_authorized_again_when_an_option_changes(
+    hass, api, monkeypatch
+):
+    def authorize(server, call, route):
+        if server.host.options.get("is_closed"):
+            raise RequestError(HTTPStatus.FORBIDDEN, "closed")
+
+    monkeypatch.setattr(Server, "authorize", authorize)
+    guest = await add_guest(api)
+    await repeat(guest)
+    monkeypatch.setattr(Server, "review_callers", Mock())
+    entry = hass.config_entries.async_get_entry(api.entry_id)
+    options = {**entry.options, "is_closed": True}
+    hass.config_entries.async_update_entry(entry, options=options)
+    assert await guest.is_refused()

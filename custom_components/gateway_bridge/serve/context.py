@@ -3,7 +3,7 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Coroutine, Mapping
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from ipaddress import ip_address
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -91,12 +91,14 @@ class EntryServerContext:
             has_channel=lambda entity: self.id_store.has_channel(entity),  # noqa: PLW0108
         )
         self.history = History(hass, entry)
+        self.record_again = self.history.add_again
         self.journal = Journal(hass, entry, self.storage)
         self.journal.register("withdraw", self._exclude)
         self.id_rules = id_rules or IdRules()
         self.id_store = IdStore(hass, entry, storage, self.journal, self.ids)
         self.home = ServedEntities(self.exposed, self.id_rules, self.id_store.read())
         self.callers = CallerStore(hass, entry, self.journal)
+        self._subentries = cache(partial(SubentryRows, entry))
         self._started = asyncio.Event()
         self._is_closed = False
         self._denial_events = TokenBucket(DENIAL_EVENTS_PER_MINUTE, 60)
@@ -143,7 +145,7 @@ class EntryServerContext:
 
     def subentries(self, kind: str) -> Mapping[str, Mapping[str, Any]]:
         """Return the entry's callers of one subentry type, by id."""
-        return SubentryRows(self.entry, kind)
+        return self._subentries(kind)
 
     def admits(self, address: str) -> bool:
         """Tell whether the current request may be answered at all."""
@@ -160,13 +162,17 @@ class EntryServerContext:
     def record(self, visit: RequestRecord) -> None:
         """Add a request to the history, and fire an event if it was denied."""
         self.history.add(visit)
+        if visit.reason:
+            self._fire_denial(visit)
+
+    def _fire_denial(self, visit: RequestRecord) -> None:
         # One event a minute is enough, and leaves the rest for other callers' denials.
         if (
             visit.reason == OVER_BUDGET
             and not self._budget_events[visit.client_id].take()
         ):
             return
-        if visit.reason and self._denial_events.take():
+        if self._denial_events.take():
             self.hass.bus.async_fire(
                 EVENT_REQUEST_DENIED,
                 {

@@ -23,6 +23,8 @@ class Contract(SupportedEntities):
     platforms: tuple[Platform, ...] = (Platform.SENSOR,)
     first_call: str
     """A path that needs no credentials. The config flow shows it as a first test."""
+    list_paths: tuple[str, ...] = ()
+    """The paths of the lists that callers poll."""
     fields: VolDictType = field(default_factory=dict)
     """The form fields of this API's own options."""
     advanced: tuple[str, ...] = ()

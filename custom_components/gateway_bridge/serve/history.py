@@ -7,6 +7,7 @@ from heapq import nlargest
 from http import HTTPStatus
 import logging
 from math import inf
+from time import time
 from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
@@ -98,6 +99,7 @@ class _Rings:
             lambda: deque(maxlen=RING_SIZE)
         )
         self._room = limit
+        self._half = limit / 2
 
     def add(self, key: Hashable, row: Row) -> None:
         ring = self.rings[key]
@@ -105,7 +107,8 @@ class _Rings:
         ring.append(row)
         if self._room < 0:
             self._room += 1
-            longest = max(self.rings.values(), key=len)
+            is_longest = len(ring) > self._half
+            longest = ring if is_longest else max(self.rings.values(), key=len)
             longest.popleft()
             if not longest:
                 del self.rings[next(key for key in self.rings if not self.rings[key])]
@@ -148,8 +151,8 @@ class History:
                     record = Row(*row)
                     describe(record)  # Raises if the row is damaged.
                     self._keep(record)
-                for client_id, time, address in stored.get("last_uses", ()):
-                    self._last_uses[client_id] = float(time), address
+                for client_id, used, address in stored.get("last_uses", ()):
+                    self._last_uses[client_id] = float(used), address
                 self.requests, self.denials = map(int, stored["counts"])
         except (
             AttributeError,
@@ -177,32 +180,51 @@ class History:
 
     def add(self, visit: RequestRecord) -> None:
         """Record a request."""
-        row = Row(
-            *visit[:10], _values(visit), visit.outcome.value, visit.error, visit.is_part
+        values = _values(visit) if visit.targets else None
+        row = Row._make(
+            (*visit[:10], values, visit.outcome, visit.error, visit.is_part)
         )
         self._keep(row)
-        for watcher in self.watchers:
-            watcher(row)
-        if visit.is_part:
-            return
-        if (
-            visit.client_id
-            and not visit.anonymous
+        self.denials += visit.reason is not None
+        is_use = (
+            not visit.anonymous
             and visit.status != HTTPStatus.UNAUTHORIZED
             and visit.reason not in _LAPSES
-        ):
-            self._last_uses.pop(visit.client_id, None)
-            self._last_uses[visit.client_id] = visit.time, visit.address
-            if len(self._last_uses) > MAX_LAST_USES:
-                del self._last_uses[next(iter(self._last_uses))]
-        self.requests += 1
-        self.denials += visit.reason is not None
-        self._schedule_save()
+        )
+        self._count(row, is_use)
+
+    def add_again(self, read: RequestRecord, status: int, elapsed_ms: float) -> None:
+        """Record a repeat of a caller's successful read. Most requests are such polls."""
+        row = Row(
+            time(),
+            read.method,
+            read.path,
+            status,
+            elapsed_ms,
+            *read[5:10],
+            None,
+            read.outcome,
+        )
+        self._reads.add(read.client_id, row)
+        self._count(row, True)
+
+    def _count(self, row: Row, is_use: bool) -> None:
+        """Pass on a new row, and note whether its caller was authenticated."""
+        for watcher in self.watchers:
+            watcher(row)
+        self.requests += not row.is_part
+        if is_use and (client_id := row.client_id):
+            uses = self._last_uses
+            if uses.pop(client_id, None) is None and len(uses) >= MAX_LAST_USES:
+                del uses[next(iter(uses))]
+            uses[client_id] = row.time, row.address
+        if not self._unsaved:
+            self._schedule_save()
 
     def last_use(self, client_id: str) -> dict[str, str | None]:
         """Return when a caller was last authenticated, and from which address."""
-        time, address = self._last_uses.get(client_id, (None, None))
-        return {"last_used": _iso(time) if time else None, "last_address": address}
+        used, address = self._last_uses.get(client_id, (None, None))
+        return {"last_used": _iso(used) if used else None, "last_address": address}
 
     def rows(
         self,
@@ -266,7 +288,7 @@ class History:
         }
 
 
-def _values(record: RequestRecord) -> dict[str, dict[str, Any]] | None:
+def _values(record: RequestRecord) -> dict[str, dict[str, Any]]:
     return {
         entity_id: {
             "/".join(filter(None, key)): (
@@ -275,7 +297,7 @@ def _values(record: RequestRecord) -> dict[str, dict[str, Any]] | None:
             for key, value in values.items()
         }
         for entity_id, values in record.targets[:MAX_ENTITIES]
-    } or None
+    }
 
 
 def _kind(row: Row) -> str:
@@ -283,25 +305,25 @@ def _kind(row: Row) -> str:
         return "anonymous denial" if row.reason else "anonymous"
     if row.reason:
         return "denial"
+    if row.method in _READS:
+        return "read"
     is_logout = row.path.rstrip("/").endswith("/logout")
     is_miss = row.status in _MISSES and row.outcome != Outcome.DONE
-    if row.method in _READS or is_miss or is_logout:
-        return "read"
-    return "command"
+    return "read" if is_miss or is_logout else "command"
 
 
 def outcome_of(row: Row) -> str:
     """Return a row's outcome. For a row of release 0.1.0, derive it from the status."""
     if row.outcome:
-        return row.outcome
+        return str(row.outcome)
     if row.reason or HTTPStatus(row.status).is_client_error:
         return Outcome.REFUSED.value
     is_failure = HTTPStatus(row.status).is_server_error
     return (Outcome.FAILED if is_failure else Outcome.DONE).value
 
 
-def _iso(time: float) -> str:
-    return dt_util.utc_from_timestamp(time).isoformat(timespec="milliseconds")
+def _iso(moment: float) -> str:
+    return dt_util.utc_from_timestamp(moment).isoformat(timespec="milliseconds")
 
 
 def describe(row: Row) -> dict[str, Any]:

@@ -49,9 +49,13 @@ class Session(NamedTuple):
         return (
             _is_usable(account)
             and account.get(PASSWORD_HASH) == self.password_hash
-            # A clock that is set back must not extend a session by years.
-            and abs(time() - self.issued) < self.expires - self.issued
+            and self.is_current()
         )
+
+    def is_current(self) -> bool:
+        """Return whether the session has yet to expire."""
+        # A clock that is set back must not extend a session by years.
+        return abs(time() - self.issued) < self.expires - self.issued
 
 
 def _is_usable(account: Mapping[str, Any]) -> bool:
@@ -152,6 +156,11 @@ class Accounts:
         call.caller_id = session.account_id
         call.username = account[USERNAME]
         return session
+
+    def is_open(self, key: str) -> bool:
+        """Return whether a hashed token's session has neither ended nor expired."""
+        session = self._sessions.get(key)
+        return session is not None and session.is_current()
 
     def end_session(self, token: str | None) -> None:
         """End a session, if there is one."""

@@ -4,12 +4,14 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property, lru_cache
 from http import HTTPStatus
 import re
-from typing import Any
+from typing import Any, NamedTuple
 import zlib
 
 from aiohttp import hdrs, web
 from multidict import CIMultiDict
 import orjson
+
+from .complete_response import CompleteResponse
 
 MIN_COMPRESSED = 1024
 """A shorter list fits in one packet, and is sent as it is."""
@@ -31,6 +33,14 @@ def _accepts_gzip(accept_encoding: str) -> bool:
     return _GZIP.search(accept_encoding) is not None
 
 
+class _Form(NamedTuple):
+    """One way of sending a list."""
+
+    status: int
+    headers: CIMultiDict[str]
+    body: bytes
+
+
 class _Version:
     """The replies for one state of a list. Each form is built when it is first sent."""
 
@@ -40,23 +50,35 @@ class _Version:
         # The tag follows from these rows alone, so it tells nothing about any others.
         # Python keeps each row's hash, which it makes with a key that is new at each start.
         self.tag = f'"{hash(rows) % 2**64:016x}"'
-        self.headers = CIMultiDict(
-            {hdrs.ETAG: f"W/{self.tag}", hdrs.VARY: str(hdrs.ACCEPT_ENCODING)}
-        )
+        self._headers = {hdrs.ETAG: f"W/{self.tag}", hdrs.VARY: "Accept-Encoding"}
 
     @cached_property
-    def plain(self) -> bytes:
+    def unchanged(self) -> _Form:
+        return _Form(HTTPStatus.NOT_MODIFIED, CIMultiDict(self._headers), b"")
+
+    @cached_property
+    def plain(self) -> _Form:
         # Attach the head and tail to the first and last rows, so that the whole body is
         # copied only once.
         head, tail = self._frame
         rows = list(self._rows) or [b""]
         rows[0] = head + b"[" + rows[0]
         rows[-1] += b"]" + tail
-        return b",".join(rows)
+        return self._form(b",".join(rows))
 
     @cached_property
-    def compressed(self) -> bytes:
-        return zlib.compress(self.plain, zlib.Z_BEST_SPEED, _GZIP_FORMAT)
+    def compressed(self) -> _Form:
+        body = self.plain.body
+        if len(body) < MIN_COMPRESSED:
+            return self.plain
+        form = self._form(zlib.compress(body, zlib.Z_BEST_SPEED, _GZIP_FORMAT))
+        form.headers[hdrs.CONTENT_ENCODING] = "gzip"
+        return form
+
+    def _form(self, body: bytes) -> _Form:
+        headers = CIMultiDict(self._headers)
+        headers[hdrs.CONTENT_TYPE] = "application/json"
+        return _Form(HTTPStatus.OK, headers, body)
 
 
 class CachedJsonList[K: Hashable = str]:
@@ -95,7 +117,7 @@ class CachedJsonList[K: Hashable = str]:
 
     def body(self) -> bytes:
         """Return the whole reply's body."""
-        return (self._version or self._refresh()).plain
+        return (self._version or self._refresh()).plain.body
 
     def response(self, request: web.Request) -> web.Response:
         """Return the list, compressed if that is accepted, or 304 if it is known."""
@@ -103,19 +125,14 @@ class CachedJsonList[K: Hashable = str]:
         asked = request.headers
         known = asked.get(hdrs.IF_NONE_MATCH, "")
         if version.tag in known or known == "*":
-            return web.Response(status=HTTPStatus.NOT_MODIFIED, headers=version.headers)
-        body = version.plain
-        is_compressed = len(body) >= MIN_COMPRESSED and _accepts_gzip(
-            asked.get(hdrs.ACCEPT_ENCODING, "")
+            form = version.unchanged
+        elif _accepts_gzip(asked.get(hdrs.ACCEPT_ENCODING, "")):
+            form = version.compressed
+        else:
+            form = version.plain
+        return CompleteResponse(
+            status=form.status, headers=form.headers, body=form.body
         )
-        response = web.Response(
-            body=version.compressed if is_compressed else body,
-            headers=version.headers,
-            content_type="application/json",
-        )
-        if is_compressed:
-            response.headers[hdrs.CONTENT_ENCODING] = "gzip"
-        return response
 
     def _refresh(self) -> _Version:
         rows = self._rows

@@ -133,6 +133,9 @@ class ServerContext(Protocol):
     def record(self, visit: RequestRecord) -> None:
         """Add a request to the history."""
 
+    def record_again(self, read: RequestRecord, status: int, elapsed_ms: float) -> None:
+        """Add a repeat of a caller's successful read to the history."""
+
     def run[T](self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
         """Start a task that must finish before the entry unloads."""
 

@@ -61,7 +61,11 @@ class ApiInterface(ABC):
         """Check a request before routing. Raise RequestError to refuse it."""
 
     def authorize(self, call: ApiRequest, route: Route) -> None:  # noqa: B027
-        """Raise RequestError unless the caller has the route's permission."""
+        """Raise RequestError unless the caller has the route's permission.
+
+        Read only the stored caller and the options. A repeated request skips this
+        check until one of them changes.
+        """
 
     def device_in_path(self, call: ApiRequest) -> str | None:
         """Return the id of the device that a path names. It may raise NotFoundError."""

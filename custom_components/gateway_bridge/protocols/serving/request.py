@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from http import HTTPStatus
 from time import monotonic
 from typing import Any
@@ -17,8 +17,10 @@ from yarl import URL
 from ...model import Device, GatewayError, Phrase, Values
 from ..common import jsonio
 from ..common.deadline import deadline
+from .cached_list import CachedJsonList
 from .callers import Caller
-from .context import EntitySource, Outcome
+from .complete_response import CompleteResponse
+from .context import EntitySource, Outcome, RequestRecord
 from .rights import Access
 
 MAX_BODY = 256 * 1024
@@ -54,7 +56,7 @@ def json_response(
     body: Any, status: int = HTTPStatus.OK, headers: Mapping[str, str] | None = None
 ) -> web.Response:
     """Return a JSON reply. A body of bytes is sent as it is."""
-    return web.Response(
+    return CompleteResponse(
         body=body if isinstance(body, bytes) else orjson.dumps(body),
         status=status,
         headers=headers,
@@ -70,6 +72,11 @@ def _origin(scheme: str, host: str) -> URL:
         if origin.host and origin.host.isprintable():
             return origin
     raise RequestError(HTTPStatus.BAD_REQUEST, "invalid Host header")
+
+
+@lru_cache(maxsize=64, typed=True)
+def _name_at(name: str, address: str) -> Phrase:
+    return Phrase("{name} at {address}", name=name, address=address)
 
 
 @dataclass(slots=True)
@@ -99,21 +106,37 @@ class ApiRequest:
     targets: dict[str, Values] = field(default_factory=dict, init=False)
     has_saved: bool = field(default=False, init=False)
     """Whether the request has been counted as one that saves a change."""
-    _targeted: set[str] = field(default_factory=set, init=False)
+    _targeted: dict[str, Sequence[str]] = field(default_factory=dict, init=False)
+    """The entities of each device that the request acts on."""
     applied: Mapping[str, Values] = field(default_factory=dict, init=False)
     """What a request had sent with success when it failed for its `targets`."""
     _has_waited: bool = field(default=True, init=False)
-    _conditions: list[Callable[[], object]] = field(default_factory=list, init=False)
+    checks: list[Callable[[], object]] = field(default_factory=list, init=False)
+    """The checks that are required so far."""
+    live_checks: list[Callable[[], object]] = field(default_factory=list, init=False)
+    """Those of them that a repeat of this request has to pass again."""
+    record: RequestRecord | None = field(default=None, init=False)
+    """The request's row in the history, once it has been answered."""
+    find_list: Callable[[], CachedJsonList[Any] | None] | None = field(
+        default=None, init=False
+    )
+    """Set by a handler whose whole reply is a cached list, so that repeats skip it.
+
+    It returns that list as it is now, or None if the handler has to run first.
+    """
 
     def require(self, condition: Callable[[], object]) -> None:
         """Run a check now, and again at each `confirm`. It may raise RequestError."""
-        condition()
-        self._conditions.append(condition)
+        self.require_stored(condition)
+        self.live_checks.append(condition)
 
-    @property
-    def checks(self) -> Sequence[Callable[[], object]]:
-        """Return the checks that are required so far."""
-        return self._conditions
+    def require_stored(self, condition: Callable[[], object]) -> None:
+        """Like `require`, for a check that reads only the stored caller and the options.
+
+        A repeat of the request skips it, unless one of those has changed or lapsed.
+        """
+        condition()
+        self.checks.append(condition)
 
     def confirm(self) -> None:
         """Raise RequestError if a required check fails, or has failed before."""
@@ -142,7 +165,7 @@ class ApiRequest:
         """Return whether every required check still passes."""
         if self.revoked is None:
             try:
-                for condition in self._conditions:
+                for condition in self.checks:
                     condition()
             except RequestError as err:
                 self.revoked = err
@@ -167,7 +190,7 @@ class ApiRequest:
                 message = f"this needs {access} access"
                 raise RequestError(HTTPStatus.FORBIDDEN, message, reason="role_denied")
 
-        self.require(check)
+        self.require_stored(check)
 
     def target(self, device_id: str) -> Device:
         """Return a device that the request will act on, and note it for the history.
@@ -176,31 +199,30 @@ class ApiRequest:
         """
         entities = self.entities
         device = entities.require(device_id)
-
-        def check() -> None:
-            if device_id not in self.entities.devices:
-                raise scope_changed()
-
         if device_id not in self._targeted:
-            self._targeted.add(device_id)
-            for entity_id in entities.entity_ids(device_id):
+            entity_ids = self._targeted[device_id] = entities.entity_ids(device_id)
+            for entity_id in entity_ids:
                 self.targets.setdefault(entity_id, {})
             if self.who.rights.scope:
-                self._conditions.append(check)
+                self.checks.append(partial(self._check_in_scope, device_id))
         return device
+
+    def _check_in_scope(self, device_id: str) -> None:
+        if device_id not in self.entities.devices:
+            raise scope_changed()
 
     async def command(self, device_id: str, values: Values) -> None:
         """Write values to one of the caller's entities, and note them for the history."""
-        self.target(device_id)
-        entities = self.entities
+        if device_id not in self._targeted:
+            self.target(device_id)
+        entities, targets = self.entities, self.targets
         reached = entities.by_entity(device_id, values)
+        for entity_id, sent in reached.items():
+            targets[entity_id] = {**targets.get(entity_id, {}), **sent}
         # A command to one channel is not one to the entities of the other channels.
-        for entity_id in entities.entity_ids(device_id):
-            earlier = self.targets.get(entity_id, {})
-            if entity_id in reached:
-                self.targets[entity_id] = {**earlier, **reached[entity_id]}
-            elif not earlier:
-                self.targets.pop(entity_id, None)
+        for entity_id in self._targeted[device_id]:
+            if entity_id not in reached and not targets.get(entity_id):
+                targets.pop(entity_id, None)
         try:
             await entities.set(device_id, values, self.caller)
         finally:
@@ -217,7 +239,7 @@ class ApiRequest:
         """Return the caller's name and address, as shown to the user."""
         if not self.username:
             return self.address
-        return Phrase("{name} at {address}", name=self.username, address=self.address)
+        return _name_at(self.username, self.address)
 
     @property
     def origin(self) -> URL:

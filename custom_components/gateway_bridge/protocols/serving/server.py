@@ -7,31 +7,24 @@ from contextvars import copy_context
 from functools import cached_property, partial
 from http import HTTPStatus
 import logging
-from time import perf_counter, time
+from time import perf_counter
 
 from aiohttp import hdrs, web
 from multidict import CIMultiDict
 
-from ...model import (
-    ErrorCode,
-    GatewayError,
-    InvalidValueError,
-    NotFoundError,
-    OfflineError,
-    StorageError,
-    UnsupportedError,
-)
+from ...model import GatewayError, NotFoundError
 from ..common.tasks import Spawn, spawn_logged
 from ..common.transport import PEER_HEADER
-from .admissions import Admissions
+from .admissions import Admission, Admissions
 from .budgets import Budgets
 from .callers import CallerRows, Callers
-from .context import Outcome, RequestRecord, ServerContext
+from .context import Outcome, ServerContext
 from .cors import add_cors_headers, is_allowed_preflight
 from .documents import OpenApiDocument
 from .interface import ApiInterface
 from .limits import THROTTLED
 from .rechecks import acting_for
+from .records import outcome_for, record_request
 from .request import ApiRequest, RequestError, scope_changed
 from .rights import Access
 from .routing import Route, Router
@@ -39,36 +32,6 @@ from .routing import Route, Router
 _LOGGER = logging.getLogger(__name__)
 
 _SAFE_METHODS = {hdrs.METH_GET, hdrs.METH_HEAD, hdrs.METH_OPTIONS}
-_MAX_RECORDED = 200
-_STATUS_CODES = {
-    HTTPStatus.BAD_REQUEST: ErrorCode.INVALID_VALUE,
-    HTTPStatus.NOT_FOUND: ErrorCode.NOT_FOUND,
-    HTTPStatus.METHOD_NOT_ALLOWED: ErrorCode.UNSUPPORTED,
-}
-
-
-def _outcome(error: GatewayError) -> Outcome:
-    if isinstance(error, RequestError):
-        is_refusal = bool(error.reason) or not error.status.is_server_error
-    else:
-        is_refusal = isinstance(
-            error, InvalidValueError | NotFoundError | UnsupportedError
-        )
-    return Outcome.REFUSED if is_refusal else Outcome.FAILED
-
-
-def _error_code(error: GatewayError) -> str | None:
-    """Return the history's code for an error. A denial has its reason instead."""
-    if isinstance(error, RequestError):
-        return None if error.reason else _STATUS_CODES.get(error.status)
-    kinds = (
-        InvalidValueError,
-        NotFoundError,
-        OfflineError,
-        StorageError,
-        UnsupportedError,
-    )
-    return next((kind.code for kind in kinds if isinstance(error, kind)), None)
 
 
 class Server(ApiInterface):
@@ -79,7 +42,7 @@ class Server(ApiInterface):
         super().__init__(host)
         self.callers = Callers(host, self._stored_callers)
         self.budgets = Budgets()
-        self._admissions = Admissions()
+        self._admissions = Admissions(host, self.callers)
         self._spawn = spawn
         self._is_stopped = False
         self.headers: Mapping[str, str] = {
@@ -104,10 +67,19 @@ class Server(ApiInterface):
         self, request: web.Request, prefix: str = ""
     ) -> web.StreamResponse:
         """Answer a request that arrived under a path prefix."""
+        is_read = request.method in _SAFE_METHODS
+        if (
+            is_read
+            and (known := self._admissions.find(request, prefix))
+            and known.first.find_list
+            and await self.host.wait_until_ready()
+            and (response := self._answer_again(known, request))
+        ):
+            return response
         call = ApiRequest(
             request, prefix, request.rel_url.raw_path.removeprefix(prefix)
         )
-        if request.method in _SAFE_METHODS:
+        if is_read:
             return await self._answer(call)
         change = self.host.run(self._answer(call))
         # Shield the change, so that it completes even if the caller disconnects.
@@ -124,58 +96,61 @@ class Server(ApiInterface):
             routes = [*routes, OpenApiDocument(self.openapi_module, routes).route]
         return Router(routes)
 
+    def _answer_again(
+        self, known: Admission, request: web.Request
+    ) -> web.StreamResponse | None:
+        """Answer a repeated poll of a list. Return None if it has to take every step."""
+        started = perf_counter()
+        call = known.first
+        if not (call.find_list and call.record):
+            return None
+        try:
+            self._admit(call)
+            if not (self._admissions.holds(known) and (rows := call.find_list())):
+                return None
+            response = rows.response(request)
+            self.budgets.count_request(known.caller)
+        except Exception:  # noqa: BLE001
+            return None  # The full steps meet the same error, and report it.
+        self._add_headers(call, response)
+        self.host.record_again(
+            call.record, response.status, (perf_counter() - started) * 1000
+        )
+        return response
+
     async def _answer(self, call: ApiRequest) -> web.StreamResponse:
         started = perf_counter()
-        reason = code = None
+        error: GatewayError | None = None
         try:
             with acting_for(call):
                 response = await self._handle(call)
         except GatewayError as err:
             error = call.revoked or err
-            reason = error.reason if isinstance(error, RequestError) else None
             self._admissions.forget(call)
-            if reason == THROTTLED:
+            if isinstance(error, RequestError) and error.reason == THROTTLED:
                 # A repeat is not throttled, so it would give away a right guess.
                 self._admissions.clear()
             _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, error)
-            call.outcome = call.outcome or _outcome(error)
-            code = None if call.outcome is Outcome.DONE else _error_code(error)
+            call.outcome = call.outcome or outcome_for(error)
             response = self.refuse(call, error)
         except Exception:
             _LOGGER.exception("Failed to answer %r", call.path)
             fault = RequestError(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
+            self._admissions.forget(call)
             call.outcome = Outcome.FAILED
             response = self.refuse(call, fault)
+        self._add_headers(call, response)
+        # Send the reply first. The row is there before the caller can ask for it.
+        seconds = perf_counter() - started
+        asyncio.get_running_loop().call_soon(
+            record_request, self.host, call, response.status, seconds, error
+        )
+        return response
+
+    def _add_headers(self, call: ApiRequest, response: web.StreamResponse) -> None:
         response.headers.update(self._common_headers)
         self.finish(call, response)
         add_cors_headers(call.request, response, self.host.options)
-        record = RequestRecord(
-            time(),
-            call.request.method,
-            call.path[:_MAX_RECORDED],
-            response.status,
-            (perf_counter() - started) * 1000,
-            call.address,
-            call.username and call.username[:_MAX_RECORDED],
-            reason,
-            anonymous=not (call.is_authenticated or call.caller_id),
-            client_id=call.caller_id or call.client_id,
-            targets=tuple(call.targets.items()),
-            outcome=call.outcome or Outcome.DONE,
-            error=code,
-        )
-        if call.applied:
-            self.host.record(
-                record._replace(
-                    reason=None,
-                    targets=tuple(call.applied.items()),
-                    outcome=Outcome.DONE,
-                    is_part=True,
-                    error=None,
-                )
-            )
-        self.host.record(record)
-        return response
 
     def _stored_callers(self) -> CallerRows:
         rows = self.caller_rows()
@@ -211,7 +186,7 @@ class Server(ApiInterface):
         try:
             if call.identity:
                 call.need(route.access or Access.MANAGE)
-            call.require(partial(self.authorize, call, route))
+            call.require_stored(partial(self.authorize, call, route))
         except RequestError:
             # Tell the history what was tried. The body stays unread, and the caller gets
             # the same reply whether or not the device exists.
@@ -231,8 +206,11 @@ class Server(ApiInterface):
         # which is what shows whether it came through Home Assistant Cloud.
         call.watch_for_waits()
         call.require(partial(copy_context().run, self._admit, call))
-        if route := self._admissions.repeat(call):
-            self.budgets.count_request(call.who)
+        known = self._admissions.find(call.request, call.prefix)
+        if known and self._admissions.holds(known):
+            known.extend_to(call)
+            self.budgets.count_request(known.caller)
+            route = known.route
         else:
             route = await self._find_route(call)
         if not route.public:
@@ -252,7 +230,6 @@ class Server(ApiInterface):
 
     async def _find_route(self, call: ApiRequest) -> Route:
         """Return a request's route, once its caller is known to be allowed to use it."""
-        general_checks = len(call.checks)
         methods, call.params = self._router.match(call.path)
         if not methods:
             raise RequestError(HTTPStatus.NOT_FOUND, "not found")
@@ -262,7 +239,7 @@ class Server(ApiInterface):
         ):
             await self.authenticate(call)
             if self.caller_rows() is not None:
-                call.require(partial(self._identify, call))
+                call.require_stored(partial(self._identify, call))
                 self.budgets.count_request(call.who)
             call.is_authenticated = True
         if route is None:
@@ -274,5 +251,5 @@ class Server(ApiInterface):
         if not route.public:
             self._require_rights(call, route)
             if call.identity:
-                self._admissions.remember(call, route, call.checks[general_checks:])
+                self._admissions.remember(call, route)
         return route

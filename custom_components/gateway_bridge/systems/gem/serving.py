@@ -170,6 +170,7 @@ CONTRACT = Contract(
     platforms=(Platform.SENSOR, Platform.SWITCH),
     new_caller=lambda: {ALLOW: list(PERMISSIONS), DENY: [], TWO_FACTOR: False},
     id_rules=GemIds(),
+    list_paths=("/api/data/zone",),
     first_call="/api/health",
     fields={
         vol.Optional(TOKEN_LIFE, default=DEFAULT_TOKEN_LIFE): selector.NumberSelector(

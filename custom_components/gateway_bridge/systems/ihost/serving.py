@@ -187,6 +187,7 @@ CONTRACT = Contract(
         *(Platform.EVENT, Platform.FAN, Platform.LIGHT, Platform.NUMBER),
         *(Platform.BUTTON, Platform.SELECT, Platform.SENSOR, Platform.SWITCH),
     ),
+    list_paths=("/open-api/v1/rest/devices", "/open-api/v2/rest/devices"),
     first_call="/open-api/v1/rest/bridge/access_token?app_name=curl",
     fields={
         vol.Optional(CONF_ANNOUNCE, default=False): selector.BooleanSelector(),

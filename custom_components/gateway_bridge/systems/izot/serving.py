@@ -132,6 +132,7 @@ CONTRACT = Contract(
     ),
     new_domains=_NEW_DOMAINS,
     new_caller=lambda: {IS_STAFF: True, READ_ONLY: False, IS_ACTIVE: True},
+    list_paths=("/api/devices/", "/api/datapoints/"),
     first_call="/api/",
     subentries={SUBENTRY: IzotAccountFlow},
 )

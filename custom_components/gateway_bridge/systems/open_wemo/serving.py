@@ -323,6 +323,7 @@ CONTRACT = Contract(
     ),
     platforms=(Platform.CALENDAR, Platform.SENSOR),
     id_rules=OpenWemoIds(),
+    list_paths=("/api/devices",),
     first_call="/api/health",
     fields=key_flow.FIELDS,
     advanced=(DIALECT,),

@@ -30,8 +30,8 @@ def async_setup_serving(hass: HomeAssistant) -> None:
 @callback
 def async_register_views(hass: HomeAssistant) -> None:
     """Register the view of every API that can be served."""
-    for contract in CONTRACTS:
-        hass.http.register_view(ContractView(hass, contract))
+    for name, contract in CONTRACTS.items():
+        hass.http.register_view(ContractView(hass, name, contract.list_paths))
 
 
 def platforms(entry: ConfigEntry) -> tuple[Platform, ...]:

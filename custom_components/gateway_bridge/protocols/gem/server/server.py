@@ -23,7 +23,9 @@ from ...common.tasks import Spawn, spawn_logged
 from ...serving import (
     Access,
     ApiRequest,
+    CachedJsonList,
     CallerRows,
+    EntitySource,
     RequestError,
     Route,
     ScopeCache,
@@ -59,6 +61,12 @@ def _token(call: ApiRequest) -> str | None:
 
 def _malformed() -> RequestError:
     return ApiRequest.malformed("malformed body")
+
+
+def _invalid_session() -> RequestError:
+    return RequestError(
+        HTTPStatus.UNAUTHORIZED, "invalid session", reason="invalid_session"
+    )
 
 
 def _invalid_action() -> RequestError:
@@ -134,14 +142,20 @@ class GemServer(Server):
 
     @override
     def screen(self, call: ApiRequest) -> None:
-        if not self.controls()[_ENABLED] and call.path != "/api/sync":
+        if (
+            not self._settings.data.get(_ENABLED.kind, True)
+            and call.path != "/api/sync"
+        ):
             raise RequestError(
                 HTTPStatus.UNAUTHORIZED, const.DISABLED, reason="api_disabled"
             )
 
     @override
     async def authenticate(self, call: ApiRequest) -> None:
-        call.require(partial(self._session, call, digest(_token(call) or "")))
+        key = digest(_token(call) or "")
+        # The first check covers the account, and the second the session itself.
+        call.require_stored(partial(self._session, call, key))
+        call.require(partial(self._check_open, key))
 
     @override
     def authorize(self, call: ApiRequest, route: Route) -> None:
@@ -203,9 +217,11 @@ class GemServer(Server):
     def _session(self, call: ApiRequest, token_digest: str) -> Session:
         if session := self._accounts.resume_by_digest(call, token_digest):
             return session
-        raise RequestError(
-            HTTPStatus.UNAUTHORIZED, "invalid session", reason="invalid_session"
-        )
+        raise _invalid_session()
+
+    def _check_open(self, token_digest: str) -> None:
+        if not self._accounts.is_open(token_digest):
+            raise _invalid_session()
 
     def _account(self, call: ApiRequest) -> Account:
         account = self._accounts.get(call.caller_id)
@@ -306,9 +322,15 @@ class GemServer(Server):
         tables = await self._tables_of(call)
         table = call.params["entity"]
         if table == "zone" and not call.request.query_string:
+            call.find_list = partial(self._settled_zones, call.entities)
             return tables.zones.response(call.request)
         where = set(call.request.query.items())
         return json_response([row for row in tables.rows(table) if matches(row, where)])
+
+    def _settled_zones(self, view: EntitySource) -> CachedJsonList | None:
+        # A view's tables are settled only once all of its entities have an id.
+        tables = self._tables.of(view)
+        return tables.zones if tables.is_settled else None
 
     async def _write(self, call: ApiRequest) -> web.Response:
         raise RequestError(

@@ -100,6 +100,11 @@ class Tables:
         """Stop following the entities."""
         self._unsubscribe()
 
+    @property
+    def is_settled(self) -> bool:
+        """Return whether `settle` and `index` would do nothing."""
+        return not self._stale and self._exposed.assigned is self._assigned.source
+
     def index(self) -> None:
         """Bring the rows up to date, with the ids that other tables have assigned."""
         self._follow_assigned()

@@ -1,5 +1,7 @@
 """The device routes, for both exposed entities and external devices."""
 
+from typing import Any
+
 from aiohttp import web
 
 from ....model import InvalidValueError
@@ -22,6 +24,19 @@ _UPDATE_FIELDS = {
 }
 UPDATE = schema.fields(optional=_UPDATE_FIELDS)
 QUERY = schema.fields(optional={"query_state": schema.mapping})
+
+
+def _read_update(given: Any) -> dict[str, Any]:
+    if isinstance(state := dig(given, "state"), dict) and len(given) == 1:
+        return {
+            "state": state
+        }  # Most updates are commands, which `UPDATE` only copies.
+    body = schema.check(UPDATE, given)
+    if given and given.keys().isdisjoint(_UPDATE_FIELDS):
+        # This is probably a command that is not wrapped in `state`. Refuse it,
+        # because it would otherwise succeed without doing anything.
+        raise InvalidValueError("body", "an object with name, tags or state")
+    return body
 
 
 class DeviceRoutes:
@@ -65,11 +80,7 @@ class DeviceRoutes:
         )
 
     async def _update(self, version: int, call: ApiRequest) -> web.Response:
-        body = schema.check(UPDATE, given := await call.json())
-        if given and given.keys().isdisjoint(_UPDATE_FIELDS):
-            # This is probably a command that is not wrapped in `state`. Refuse it,
-            # because it would otherwise succeed without doing anything.
-            raise InvalidValueError("body", "an object with name, tags or state")
+        body = _read_update(await call.json())
         serial = call.params["serial"]
         source = self._source_of(call)
         if isinstance(source, ExposedDevices):

@@ -155,7 +155,7 @@ class IHostServer(Server):
             raise _invalid_token()
         call.caller_id = caller.id
         call.username = self.clients.app_name(caller.id) or None
-        call.require(partial(self._check_token, caller.id, digest(token)))
+        call.require_stored(partial(self._check_token, caller.id, digest(token)))
 
     def _check_token(self, client_id: str, token_digest: str) -> None:
         """Raise if the caller has been revoked, or has been given another token."""

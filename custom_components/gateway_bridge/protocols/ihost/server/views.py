@@ -1,12 +1,20 @@
 """The devices, lists and event streams that each caller has."""
 
 from collections.abc import Iterable
+from functools import partial
 from http import HTTPStatus
 from typing import Any, NamedTuple
 
 from aiohttp import web
 
-from ...serving import ApiRequest, RequestError, ScopeCache, ScopedEntities, streams
+from ...serving import (
+    ApiRequest,
+    CachedJsonList,
+    RequestError,
+    ScopeCache,
+    ScopedEntities,
+    streams,
+)
 from ...serving.callers import Callers
 from .broadcaster import DeviceBroadcaster
 from .exposed import ExposedDevices
@@ -77,9 +85,8 @@ class Views:
 
     def device_list(self, call: ApiRequest, version: int) -> web.Response:
         """Return the whole reply that lists a caller's devices."""
-        view = self.of(call)
-        self._lists.of(call.entities)  # Counts the list against the cache's limit.
-        return view.broadcaster.listings[version].response(call.request)
+        call.find_list = partial(self._listing, call, version)
+        return self._listing(call, version).response(call.request)
 
     def open_stream(self, call: ApiRequest, version: int) -> web.StreamResponse:
         """Return a stream of the events in a caller's view."""
@@ -111,6 +118,11 @@ class Views:
         """End the scoped callers' views and streams."""
         for client_id in list(self._scoped):
             self._drop(client_id)
+
+    def _listing(self, call: ApiRequest, version: int) -> CachedJsonList:
+        view = self.of(call)
+        self._lists.of(call.entities)  # Counts the list against the cache's limit.
+        return view.broadcaster.listings[version]
 
     def _all(self) -> list[View]:
         return [self._everything, *self._scoped.values()]

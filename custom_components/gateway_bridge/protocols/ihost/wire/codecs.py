@@ -22,7 +22,6 @@ COLDEST = 6500
 """The kelvin range assumed for an iHost's lights; the API has only a percentage."""
 
 # Building a validator takes longer than all the rest of parsing a command.
-_one_of = lru_cache(maxsize=256, typed=True)(schema.one_of)
 _whole = lru_cache(maxsize=256)(schema.whole)
 
 
@@ -62,12 +61,12 @@ class EnumCodec(Codec):
 
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
-        offered = (
+        offered = [
             word
             for word, meaning in self.meanings.items()
             if not capability.options or meaning in (*capability.options, True, False)
-        )
-        return self.meanings[_one_of(*offered)(raw)]
+        ]
+        return self.meanings[schema.OneOf(tuple(offered))(raw)]
 
 
 class TextCodec(Codec):
@@ -84,7 +83,7 @@ class TextCodec(Codec):
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
         if capability.options:
-            return str(_one_of(*capability.options)(as_text(raw)))
+            return str(schema.OneOf(capability.options)(as_text(raw)))
         return super().parse(raw, capability)
 
 
@@ -199,4 +198,4 @@ class FanLevel(Codec):
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
         levels = capability.options or self.LEVELS
-        return self.read(_one_of(*levels)(raw), capability)
+        return self.read(schema.OneOf(tuple(levels))(raw), capability)

@@ -92,7 +92,7 @@ class IzotAccess:
         """Record the caller's account on the request, or raise."""
         if (encoded := call.credential("basic")) is not None:
             account = await self.log_in(call, *_decode(encoded))
-            call.require(partial(self._check_password, call, account))
+            call.require_stored(partial(self._check_password, call, account))
             return
         call.require(partial(self._check_session, call))
         if call.request.method not in _READS and not call.path.startswith(FORMS):

@@ -96,6 +96,12 @@ class Catalog:
         self._unsorted = False
         self.close = self._entities.subscribe(self._on_entity_change)
 
+    @property
+    def is_settled(self) -> bool:
+        """Return whether `settle` has nothing to do."""
+        self._follow_assigned()
+        return not (self._waiting or self._unsorted)
+
     async def settle(self) -> None:
         """Assign ids to new resources. Call this before reading.
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from enum import StrEnum
+from functools import lru_cache
 from http import HTTPStatus
 import re
 from typing import Any
 from xml.sax.saxutils import escape
 
-from aiohttp import web
+from aiohttp import hdrs, web
 import yaml
+from yarl import URL
 
 from ...common.jsonio import as_number
 from ...serving import RequestError
@@ -25,7 +27,6 @@ class Format(StrEnum):
 
 SUFFIX = re.compile(r"/\.([^/]*)$")
 
-_CHOSEN = web.RequestKey("format", Format)
 _NAMES = {"api": Format.HTML} | {
     media_type.name.lower(): media_type for media_type in Format
 }
@@ -40,20 +41,22 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def negotiate(request: web.Request) -> Format:
     """Return the format by suffix, `format`, `accept` or the Accept header, or raise."""
-    if (format_ := request.get(_CHOSEN)) is None:
-        format_ = request[_CHOSEN] = _choose(request)
-    return format_
+    url = request.rel_url
+    return _choose(
+        url.raw_path, url.raw_query_string, request.headers.get(hdrs.ACCEPT, "")
+    )
 
 
-def _choose(request: web.Request) -> Format:
-    suffix = SUFFIX.search(request.rel_url.raw_path)
-    name = suffix[1] if suffix else request.query.get("format")
+@lru_cache(maxsize=64)
+def _choose(path: str, query_string: str, header: str) -> Format:
+    query = URL.build(query_string=query_string, encoded=True).query
+    suffix = SUFFIX.search(path)
+    name = suffix[1] if suffix else query.get("format")
     if name is not None:
         if name.lower() not in _NAMES:
             raise RequestError(HTTPStatus.NOT_FOUND, "Not found")
         return _NAMES[name.lower()]
-    asked = request.query.get("accept") or request.headers.get("Accept", "")
-    accept = asked.strip().lower()
+    accept = (query.get("accept") or header).strip().lower()
     if accept in {"", "*/*", Format.JSON}:
         return Format.JSON
     ranges = dict(_ranges(accept))

@@ -12,7 +12,14 @@ from ....model import NotFoundError, OfflineError
 from ...common import schema
 from ...common.jsonio import as_dict
 from ...common.pacing import Pacer
-from ...serving import Access, ApiRequest, Route, ScopeCache, ServerContext
+from ...serving import (
+    Access,
+    ApiRequest,
+    CachedJsonList,
+    Route,
+    ScopeCache,
+    ServerContext,
+)
 from . import ids
 from .access import READ_ONLY, IzotAccess
 from .bodies import clean, flag, read_body
@@ -117,7 +124,11 @@ class Resources:
     async def change(self, collection: Collection, call: ApiRequest, body: Any) -> None:
         """Change the resource that a call's path names."""
         edit = self._check(call, await self._target(collection, call), body)
-        await self._apply(collection, call, [edit], is_bulk=False)
+        if edit.notes:
+            await self._apply(collection, call, [edit], is_bulk=False)
+        elif edit.values:  # One step cannot fail half-way.
+            self._require_online(call, edit.resource)
+            await call.command(edit.resource.device_id, edit.values)
 
     def device_in_path(self, call: ApiRequest) -> str | None:
         """Return the device whose resource a call's path names, whatever its scope."""
@@ -173,8 +184,13 @@ class Resources:
             call.request.query.keys() <= {"format", "accept"}
             and negotiate(call.request) is Format.JSON
         ):
-            lists = self._lists.of(call.entities)
-            return lists.of(collection, base_of(call)).response(call.request)
+            view, base = call.entities, base_of(call)
+
+            def cached() -> CachedJsonList[int]:
+                return self._lists.of(view).of(collection, base)
+
+            call.find_list = lambda: cached() if self.catalog.is_settled else None
+            return cached().response(call.request)
         return await self._send_list(
             collection, call, self.catalog.resources[collection].values()
         )
@@ -306,6 +322,11 @@ class Resources:
         values = fields.pop("value", {})
         return Edit(resource, fields, values)
 
+    def _require_online(self, call: ApiRequest, resource: Resource) -> None:
+        device = call.target(resource.device_id)
+        if not ids.entity_of(device, resource.entity).online:
+            raise OfflineError(f"{device.name} is unavailable")
+
     async def _apply(
         self,
         collection: Collection,
@@ -329,9 +350,7 @@ class Resources:
             call.need(Access.MANAGE)
         commands = {place: edit for place, edit in enumerate(edits) if edit.values}
         for edit in commands.values():
-            device = call.target(edit.resource.device_id)
-            if not ids.entity_of(device, edit.resource.entity).online:
-                raise OfflineError(f"{device.name} is unavailable")
+            self._require_online(call, edit.resource)
         progress = Progress(call, changes, is_bulk=is_bulk)
         pacer = Pacer()
         for place, edit in commands.items():

@@ -140,7 +140,8 @@ class IzotServer(Server):
     @override
     def screen(self, call: ApiRequest) -> None:
         negotiate(call.request)
-        call.path = SUFFIX.sub("/", call.path)
+        if "/." in call.path:
+            call.path = SUFFIX.sub("/", call.path)
 
     @override
     async def authenticate(self, call: ApiRequest) -> None:

@@ -60,7 +60,7 @@ class OpenWemoAccess:
             self._throttle.fail(call.address, attempt)
             raise
         self._throttle.succeed(call.address, attempt)
-        call.require(partial(self._check_unchanged, call.caller_id, given))
+        call.require_stored(partial(self._check_unchanged, call.caller_id, given))
 
     def _check_unchanged(self, key_id: str, given: str) -> None:
         """Raise if the caller has been revoked, or has been given another key."""

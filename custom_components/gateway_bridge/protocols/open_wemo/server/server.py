@@ -238,8 +238,9 @@ class OpenWemoServer(Server):
 
     async def _list(self, call: ApiRequest) -> web.Response:
         with_state = call.request.query.get("includeState", "").lower() in {"true", "1"}
-        plugs = self.plugs.list_of(call.entities, with_state=with_state)
-        return plugs.response(call.request)
+        plugs = partial(self.plugs.list_of, call.entities, with_state=with_state)
+        call.find_list = plugs
+        return plugs().response(call.request)
 
     async def _device(self, call: ApiRequest) -> web.Response:
         device = self.plugs.require(call.params["id"], call.entities)
