@@ -121,3 +121,15 @@ async def test_port_answers_503_while_the_form_tests_it(hass, session, port):
         entry = await serve(hass, "gem", **port)
     assert statuses == [503]
     await hass.config_entries.async_unload(entry.entry_id)
+
+
+async def test_caller_that_expects_100_continue_gets_it(serve_ihost, session, port):
+    caller = await serve_ihost(**port)
+    # The client sends the body only after that reply.
+    async with session.put(
+        f"http://127.0.0.1:{port['port']}/open-api/v2/rest/bridge/config",
+        json={"volume": 30},
+        headers={"Authorization": f"Bearer {caller.token}"},
+        expect100=True,
+    ) as reply:
+        assert (await reply.json())["error"] == 0

@@ -31,7 +31,7 @@ class ServedApi[S: Server]:
         self.history = context.history
         self._reload_on = reload_on
         self._started_with = self._options_needing_reload()
-        self._runner: web.AppRunner | None = None
+        self._runner: web.BaseRunner | None = None
         self._names: dict[str, str] = {}
         self._cancel_expiry: CALLBACK_TYPE | None = None
 

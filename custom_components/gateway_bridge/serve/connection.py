@@ -52,7 +52,7 @@ class Connection(asyncio.Protocol):
         self._timer: asyncio.TimerHandle | None = None
         self._set_timer()
 
-    def note_request(self, request: web.Request) -> None:
+    def note_request(self, request: web.BaseRequest) -> None:
         """Stop the deadline. Call this from the task that answers the request."""
         self.phase = Phase.BUSY
         self._body = request.content

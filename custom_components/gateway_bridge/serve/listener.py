@@ -47,7 +47,7 @@ class LimitedSite(web.BaseSite):
 
     def __init__(
         self,
-        runner: web.AppRunner,
+        runner: web.BaseRunner,
         hosts: Sequence[str] | None,
         port: int,
         ssl_context: SSLContext | None,

@@ -5,7 +5,7 @@ import logging
 from ssl import SSLContext
 from typing import Any, cast
 
-from aiohttp import web
+from aiohttp import HttpVersion11, hdrs, web
 from aiohttp.typedefs import Handler
 
 from homeassistant.const import CONF_PORT
@@ -37,24 +37,23 @@ async def async_open_port(
     port: int,
     address: str | None,
     ssl_context: SSLContext | None = None,
-) -> web.AppRunner:
+) -> web.BaseRunner:
     """Listen where Home Assistant does, or on one address. Raises OSError."""
     hosts = [address] if address else hass.http.server_host
 
-    async def answer(request: web.Request) -> web.StreamResponse:
+    async def answer(request: web.BaseRequest) -> web.StreamResponse:
         if transport := request.transport:
             cast(Connection, transport.get_protocol()).note_request(request)
-        return await handler(request)
+        expected = request.headers.get(hdrs.EXPECT, "").lower()
+        if expected == "100-continue" and request.version == HttpVersion11:
+            await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+        return await handler(cast(web.Request, request))
 
-    app = web.Application()
-    app.router.add_route("*", "/{tail:(?s:.*)}", answer)
-    runner = web.AppRunner(
-        app,
-        handler_cancellation=True,
-        shutdown_timeout=2,
-        access_log=None,
-        logger=_DebugLogger(_LOGGER),
+    # The handler has its own router, so it needs no aiohttp application.
+    server = web.Server(
+        answer, handler_cancellation=True, access_log=None, logger=_DebugLogger(_LOGGER)
     )
+    runner = web.ServerRunner(server, shutdown_timeout=2)
     await runner.setup()
     try:
         await LimitedSite(runner, hosts, port, ssl_context).start()
