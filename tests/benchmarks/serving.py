@@ -57,11 +57,13 @@ async def _commands(report, rig, caller, title):
     def after_change(listing):
         return 1000 / load.duration(*((change, listing) for change in changes))
 
-    results = await report.alternate(
-        _job(after_change, caller.listing),
-        _job(after_change, rig.own("GET", "/api/states")),
-    )
+    states = _job(after_change, rig.own("GET", "/api/states"))
+    results = await report.alternate(_job(after_change, caller.listing), states)
     report.ratio(f"{title}: a change, then the list", results, "/s", at_least=1.3)
+    # The limit for that row: the same bytes, with nothing to bring up to date.
+    bare = rig.bare(caller.listing, load.fetch(caller.listing))
+    results = await report.alternate(_job(after_change, bare), states)
+    report.ratio(f"{title}: a change, then a bare view", results, "/s")
     results = await report.alternate(
         _job(load.duration, *([command] for command in caller.commands)),
         _job(load.duration, *([change] for change in changes)),
