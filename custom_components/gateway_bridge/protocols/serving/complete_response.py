@@ -4,7 +4,7 @@ from email.utils import formatdate
 from functools import lru_cache
 from http import HTTPStatus
 from time import time
-from typing import Any, cast, override
+from typing import Any, override
 
 from aiohttp import HttpVersion11, hdrs, web
 from aiohttp.abc import AbstractStreamWriter
@@ -37,16 +37,17 @@ class CompleteResponse(web.Response):
 
     @override
     async def prepare(self, request: web.BaseRequest) -> AbstractStreamWriter | None:
-        headers, body = self.headers, cast(bytes, self.body)
+        status, headers, body = self.status, self.headers, self.body
         if (
             self._has_cookie
+            or not isinstance(body, bytes)
             or not request.keep_alive
             or request.version != HttpVersion11
         ):
             return await super().prepare(request)
-        if self.status == HTTPStatus.NOT_MODIFIED:
+        if status == HTTPStatus.NOT_MODIFIED:
             status_line = "HTTP/1.1 304 Not Modified"
-        elif self.status == HTTPStatus.OK and request.method != hdrs.METH_HEAD:
+        elif status == HTTPStatus.OK and request.method != hdrs.METH_HEAD:
             status_line = "HTTP/1.1 200 OK"
             headers[hdrs.CONTENT_LENGTH] = str(len(body))
         else:
