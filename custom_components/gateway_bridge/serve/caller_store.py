@@ -37,8 +37,9 @@ class SubentryRows(Mapping[str, CallerData]):
     @override
     def get(self, caller_id: str, default: Any = None) -> Any:
         subentry = self._entry.subentries.get(caller_id)
-        is_ours = subentry and subentry.subentry_type == self._kind
-        return subentry.data if subentry and is_ours else default
+        if subentry is None or subentry.subentry_type != self._kind:
+            return default
+        return subentry.data
 
     @override
     def __iter__(self) -> Iterator[str]:

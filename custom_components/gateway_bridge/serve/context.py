@@ -149,7 +149,9 @@ class EntryServerContext:
 
     def admits(self, address: str) -> bool:
         """Tell whether the current request may be answered at all."""
-        return self.options.get(CONF_ALLOW_REMOTE) or is_local_call(self.hass, address)
+        return is_local_call(self.hass, address) or bool(
+            self.options.get(CONF_ALLOW_REMOTE)
+        )
 
     async def wait_until_ready(self) -> bool:
         """Wait briefly for Home Assistant to start, and tell whether it is running."""

@@ -103,11 +103,14 @@ class _Rings:
 
     def add(self, key: Hashable, row: Row) -> None:
         ring = self.rings[key]
-        self._room -= len(ring) < RING_SIZE
+        length = len(ring)
         ring.append(row)
-        if self._room < 0:
-            self._room += 1
-            is_longest = len(ring) > self._half
+        if length == RING_SIZE:
+            return
+        if self._room:
+            self._room -= 1
+        else:
+            is_longest = length >= self._half
             longest = ring if is_longest else max(self.rings.values(), key=len)
             longest.popleft()
             if not longest:

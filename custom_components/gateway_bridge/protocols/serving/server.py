@@ -150,7 +150,8 @@ class Server(ApiInterface):
     def _add_headers(self, call: ApiRequest, response: web.StreamResponse) -> None:
         response.headers.update(self._common_headers)
         self.finish(call, response)
-        add_cors_headers(call.request, response, self.host.options)
+        if hdrs.ORIGIN in call.request.headers:
+            add_cors_headers(call.request, response, self.host.options)
 
     def _stored_callers(self) -> CallerRows:
         rows = self.caller_rows()
