@@ -138,6 +138,8 @@ class AssignedEntities(EntitySource):
 
     def _index(self, table: Mapping[str, AssignedId]) -> None:
         self._table = table
+        self._known_members: dict[str, list[Member]] = {}
+        """What `_members` has found, until one of those entities changes."""
         self._groups = {
             key: [(part.device_id, part.channel) for part in assigned.parts]
             for key, assigned in table.items()
@@ -165,6 +167,11 @@ class AssignedEntities(EntitySource):
         }
 
     def _members(self, key: str) -> list[Member]:
+        if (members := self._known_members.get(key)) is None:
+            members = self._known_members[key] = self._find_members(key)
+        return members
+
+    def _find_members(self, key: str) -> list[Member]:
         shape = self._table.get(key, _UNASSIGNED).shape
         members = []
         for part, channel in self._groups[key]:
@@ -206,11 +213,12 @@ class AssignedEntities(EntitySource):
                 self._emit(Updated(device, old))
 
     def _on_change(self, change: Change) -> None:
-        if self._is_changing:
-            self._changed.add(change.device.id)
-            return
         device = change.device
-        if (key := self._keys.get(device.id)) is None:
+        if key := self._keys.get(device.id):
+            self._known_members.pop(key, None)
+        if self._is_changing:
+            self._changed.add(device.id)
+        elif key is None:
             if isinstance(change, Removed):
                 del self._devices[device.id]
             else:

@@ -113,9 +113,14 @@ class IHostIds(IdRules):
     def split(
         self, assigned: AssignedId, members: Sequence[Member], values: Values
     ) -> dict[str, Values]:
+        is_for_gangs = POWER in values and not any(POWER in m.keys for m in members)
+        if not (
+            is_for_gangs or any(key.kind is Kind.TARGET_TEMPERATURE for key in values)
+        ):
+            return super().split(assigned, members, values)
         device = super().combine("", assigned, members)
         wanted = dict(values)
-        if POWER in values:
+        if is_for_gangs:
             gangs = _switched_together(device, assigned.shape)
             wanted = dict.fromkeys(gangs, values[POWER]) | wanted
         for key in wanted.keys() & _in_fahrenheit(device):
