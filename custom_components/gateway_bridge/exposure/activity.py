@@ -52,6 +52,8 @@ def async_log_command(
 def describe_step(step: Step) -> str:
     """Return an action in words, such as "turn on, brightness 40%"."""
     action, data = step
+    if not data:
+        return _quoted(action)
     fields = data.get("variables", data)
     words = _in_words(action)
     for name, given in fields.items():
@@ -73,6 +75,11 @@ def describe_step(step: Step) -> str:
 def _in_words(name: str) -> Phrase:
     """Return the name of an action or a field as a phrase."""
     return Phrase(name.replace("_", " "))
+
+
+@cache
+def _quoted(action: str) -> Phrase:
+    return Phrase('"{action}"', action=_in_words(action))
 
 
 def _joined(first: str, second: str) -> str:

@@ -133,16 +133,16 @@ def parse_command(
         if not matches:
             raise InvalidValueError(field, Phrase("a capability of this device"))
         given = {
-            key: binding
+            key: raw
             for key, binding in matches.items()
-            if binding.find(state) is not None
+            if (raw := binding.find(state)) is not None
         }
-        for key, binding in (given or matches).items():
-            if not binding.capability.writable:
+        for key in given or matches:
+            if not matches[key].capability.writable:
                 raise InvalidValueError(
                     field, Phrase("a capability that can be written")
                 )
-            values[key] = _parse(device, key, binding, binding.find(state), field)
+            values[key] = _parse(device, key, matches[key], given.get(key), field)
     return values
 
 
