@@ -38,6 +38,8 @@ from .journal import Journal
 from .withdrawals import async_withdraw
 
 START_WAIT = 5.0
+CLOSE_WAIT = 5.0
+"""Well within the 10 s that Home Assistant waits for an entry to close."""
 DENIAL_EVENTS_PER_MINUTE = 120
 """Further denials go to the history only, so a flood cannot fill the recorder's database."""
 
@@ -100,6 +102,7 @@ class EntryServerContext:
         self.callers = CallerStore(hass, entry, self.journal)
         self._subentries = cache(partial(SubentryRows, entry))
         self._started = asyncio.Event()
+        self._running: set[asyncio.Task[Any]] = set()
         self._is_closed = False
         self._denial_events = TokenBucket(DENIAL_EVENTS_PER_MINUTE, 60)
         self._budget_events: defaultdict[str | None, TokenBucket] = defaultdict(
@@ -130,7 +133,15 @@ class EntryServerContext:
         # A change of ids that is being saved would start following entities again.
         async with self.id_store.lock:
             self.exposed.async_stop()
+        await self._async_wait_for_rows()
         await self.history.async_close()
+
+    async def _async_wait_for_rows(self) -> None:
+        """Let the requests in progress reach the history. One may be causing this unload."""
+        await asyncio.sleep(0)  # Such a request may not have returned from `run` yet.
+        if self._running:
+            await asyncio.wait(self._running, timeout=CLOSE_WAIT)
+        await asyncio.sleep(0)  # A row is added after its reply has been sent.
 
     @callback
     def async_apply_options(self) -> None:
@@ -187,7 +198,11 @@ class EntryServerContext:
 
     def run[T](self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
         """Start a task that an unload waits for."""
-        return self.entry.async_create_task(self.hass, work)
+        task = self.entry.async_create_task(self.hass, work)
+        if not task.done():
+            self._running.add(task)
+            task.add_done_callback(self._running.discard)
+        return task
 
     async def withdraw(self, device_id: str) -> None:
         """Add a device's entities to the excluded ones, where the user can undo it."""
