@@ -1,8 +1,10 @@
 """A repeated poll of a list takes a shorter way, and gets the same answer."""
 
+import asyncio
 from datetime import UTC, datetime, timedelta
-from unittest.mock import Mock
+from unittest.mock import AsyncMock, Mock
 
+import aiohttp
 from hass_nabucasa import remote
 import pytest
 
@@ -15,6 +17,9 @@ from custom_components.gateway_bridge.systems.served.contracts import CONTRACTS
 from homeassistant.helpers import entity_registry as er, label_registry as lr
 from tests.callers.common import act, add_guest
 from tests.common import call
+from tests.serve.common import send_raw
+
+from .admin import served_of
 
 PAGE = "http://panel.example"
 PRIVATE = "input_boolean.private"
@@ -134,3 +139,35 @@ async def test_poll_ends_when_its_session_expires(clock, polling):
     guest = await polling()
     clock.passed = 3601
     assert await guest.is_refused()
+
+
+@pytest.mark.parametrize("name", ["open_wemo"])
+async def test_first_poll_that_disconnects_does_not_slow_the_next(
+    api, full_steps, monkeypatch
+):
+    guest = await add_guest(api)
+    api.base = api.mounts["port"]
+    with monkeypatch.context() as patch:
+        disconnect = AsyncMock(side_effect=asyncio.CancelledError)
+        patch.setattr(served_of(api).context, "wait_until_ready", disconnect)
+        with pytest.raises(aiohttp.ClientError):
+            await guest.names()
+    full_steps.reset_mock()
+    for _ in range(3):
+        await guest.names()
+    assert full_steps.call_count == 1
+
+
+@pytest.mark.parametrize("name", ["open_wemo"])
+async def test_poll_right_after_a_command_is_listed_after_it(api):
+    def request(method, path, more=""):
+        head = f"Host: x\r\nAuthorization: Bearer {api.secret}\r\n{more}"
+        return f"{method} {path} HTTP/1.1\r\n{head}\r\n".encode()
+
+    poll = request("GET", api.listing, "Connection: close\r\n")
+    await send_raw(api.port, poll)
+    await send_raw(
+        api.port, request("POST", f"{api.listing}/{api.ids['Pump']}/on") + poll
+    )
+    rows = (await act(api, "request_history", limit=2))["requests"]
+    assert [row["method"] for row in rows] == ["GET", "POST"]

@@ -1,4 +1,4 @@
-"""A `CompleteResponse` sends what aiohttp's own reply would."""
+"""A reply that sends itself sends what aiohttp's own reply would."""
 
 import re
 
@@ -6,15 +6,16 @@ from aiohttp import web
 import pytest
 
 from custom_components.gateway_bridge.protocols.serving.complete_response import (
-    CompleteResponse,
+    AdjustableResponse,
 )
 from custom_components.gateway_bridge.serve.port import async_open_port
 from homeassistant.setup import async_setup_component
 from tests.common import free_port
 from tests.serve.common import send_raw
 
-KINDS = {"/ours": CompleteResponse, "/aiohttp": web.Response}
+KINDS = {"/ours": AdjustableResponse, "/aiohttp": web.Response}
 LAST = "GET /aiohttp HTTP/1.1\r\nHost: x\r\nStatus: 200\r\nConnection: close\r\n\r\n"
+SENT = []
 DATE = re.compile(rb"Date: \w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d GMT")
 
 
@@ -26,8 +27,16 @@ async def answer(request):
         headers={"Server": ""},
         content_type="application/json",
     )
-    if "Wants-Cookie" in request.headers:
-        response.set_cookie("name", "value")
+    match request.headers.get("Wants"):
+        case "cookie":
+            response.cookies["name"] = "value"
+        case "gzip":
+            response.enable_compression(web.ContentCoding.gzip)
+        case "chunks":
+            response.enable_chunked_encoding()
+        case "to close":
+            response.force_close()
+    SENT.append(response)
     return response
 
 
@@ -46,7 +55,10 @@ async def port(hass, socket_enabled):
         ("GET {} HTTP/1.1", ""),
         ("HEAD {} HTTP/1.1", ""),
         ("GET {} HTTP/1.1", "Connection: close\r\n"),
-        ("GET {} HTTP/1.1", "Wants-Cookie: yes\r\n"),
+        *(
+            ("GET {} HTTP/1.1", f"Wants: {wish}\r\n")
+            for wish in ("cookie", "gzip", "chunks", "to close")
+        ),
         ("GET {} HTTP/1.0", ""),
         ("GET {} HTTP/1.0", "Connection: keep-alive\r\n"),
     ],
@@ -56,7 +68,11 @@ async def test_bytes_and_connection_are_as_with_aiohttp(port, first_line, more, 
     for path in KINDS:
         head = f"{first_line.format(path)}\r\nHost: x\r\nStatus: {status}\r\n{more}\r\n"
         keeps_open = "close" not in more and ("1.1" in first_line or more)
+        SENT.clear()
         reply = await send_raw(port, (head + (LAST if keeps_open else "")).encode())
         assert reply.count(b"HTTP/1.") == (2 if keeps_open else 1)
-        replies.append(DATE.sub(b"Date", reply))
+        # The access log reads the length.
+        replies.append(
+            (DATE.sub(b"Date", reply), SENT[0].body_length, SENT[0].prepared)
+        )
     assert replies[0] == replies[1]

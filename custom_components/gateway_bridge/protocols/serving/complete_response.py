@@ -1,10 +1,10 @@
-"""A reply that needs little of aiohttp's preparation."""
+"""Replies that need little of aiohttp's preparation."""
 
 from email.utils import formatdate
 from functools import lru_cache
 from http import HTTPStatus
 from time import time
-from typing import Any, override
+from typing import override
 
 from aiohttp import HttpVersion11, hdrs, web
 from aiohttp.abc import AbstractStreamWriter
@@ -16,34 +16,35 @@ def _date(second: int) -> str:
 
 
 class CompleteResponse(web.Response):
-    """The reply to most requests: 200 with a body of bytes, or 304.
+    """A reply of which only the headers change after it has been created.
 
-    aiohttp considers chunks, compression and signal handlers for every reply, which is
-    a fifth of the cost of an unchanged list. This class leaves only unusual ones to it.
+    For every reply, aiohttp considers cookies, chunks and compression, and signals
+    `on_response_prepare`. That is a fifth of the cost of an unchanged list, so this class
+    sends the usual ones itself: 200 and 304, on an HTTP/1.1 connection that stays open.
     """
 
-    _has_cookie = False
-    _is_sent = False
+    _sent_length = 0
 
+    @property
     @override
-    def set_cookie(self, *args: Any, **kwargs: Any) -> None:
-        self._has_cookie = True
-        super().set_cookie(*args, **kwargs)
+    def prepared(self) -> bool:
+        return self._sent_length > 0 or super().prepared
 
     @property
     @override
     def keep_alive(self) -> bool | None:
-        return self._is_sent or super().keep_alive
+        return self._sent_length > 0 or super().keep_alive
+
+    @property
+    @override
+    def body_length(self) -> int:
+        return self._sent_length or super().body_length
 
     @override
     async def prepare(self, request: web.BaseRequest) -> AbstractStreamWriter | None:
         status, headers, body = self.status, self.headers, self.body
-        if (
-            self._has_cookie
-            or not isinstance(body, bytes)
-            or not request.keep_alive
-            or request.version != HttpVersion11
-        ):
+        is_usual = request.keep_alive and request.version == HttpVersion11
+        if not (is_usual and isinstance(body, bytes)):
             return await super().prepare(request)
         if status == HTTPStatus.NOT_MODIFIED:
             status_line = "HTTP/1.1 304 Not Modified"
@@ -53,13 +54,23 @@ class CompleteResponse(web.Response):
         else:
             return await super().prepare(request)
         headers[hdrs.DATE] = _date(int(time()))
-        self._is_sent = True
         writer = request.writer
         await writer.write_headers(status_line, headers)
         await writer.write_eof(body)
+        self._sent_length = writer.output_size
         return writer
 
     @override
     async def write_eof(self, data: bytes = b"") -> None:
-        if not self._is_sent:
+        if not self._sent_length:
             await super().write_eof(data)
+
+
+class AdjustableResponse(CompleteResponse):
+    """A reply that a handler may change further. If it does, aiohttp sends it."""
+
+    @override
+    async def prepare(self, request: web.BaseRequest) -> AbstractStreamWriter | None:
+        if self.cookies or self.compression or self.chunked or self.keep_alive is False:
+            return await web.Response.prepare(self, request)
+        return await super().prepare(request)

@@ -1,7 +1,6 @@
 """Turning an answered request into rows of the history."""
 
 from http import HTTPStatus
-from time import time
 
 from ...model import (
     ErrorCode,
@@ -52,6 +51,7 @@ def record_request(
     host: ServerContext,
     call: ApiRequest,
     status: int,
+    answered: float,
     seconds: float,
     error: GatewayError | None,
 ) -> None:
@@ -59,7 +59,7 @@ def record_request(
     reason = error.reason if isinstance(error, RequestError) else None
     code = _error_code(error) if error and call.outcome is not Outcome.DONE else None
     record = call.record = RequestRecord(
-        time(),
+        answered,
         call.request.method,
         call.path[:_MAX_RECORDED],
         status,

@@ -19,7 +19,7 @@ from ..common import jsonio
 from ..common.deadline import deadline
 from .cached_list import CachedJsonList
 from .callers import Caller
-from .complete_response import CompleteResponse
+from .complete_response import AdjustableResponse
 from .context import EntitySource, Outcome, RequestRecord
 from .rights import Access
 
@@ -56,7 +56,7 @@ def json_response(
     body: Any, status: int = HTTPStatus.OK, headers: Mapping[str, str] | None = None
 ) -> web.Response:
     """Return a JSON reply. A body of bytes is sent as it is."""
-    return CompleteResponse(
+    return AdjustableResponse(
         body=body if isinstance(body, bytes) else orjson.dumps(body),
         status=status,
         headers=headers,

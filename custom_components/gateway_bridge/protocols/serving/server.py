@@ -7,7 +7,7 @@ from contextvars import copy_context
 from functools import cached_property, partial
 from http import HTTPStatus
 import logging
-from time import perf_counter
+from time import perf_counter, time
 
 from aiohttp import hdrs, web
 from multidict import CIMultiDict
@@ -133,6 +133,9 @@ class Server(ApiInterface):
             _LOGGER.debug("Refused %r from %s: %r", call.path, call.address, error)
             call.outcome = call.outcome or outcome_for(error)
             response = self.refuse(call, error)
+        except asyncio.CancelledError:
+            self._admissions.forget(call)
+            raise
         except Exception:
             _LOGGER.exception("Failed to answer %r", call.path)
             fault = RequestError(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error")
@@ -143,7 +146,7 @@ class Server(ApiInterface):
         # Send the reply first. The row is there before the caller can ask for it.
         seconds = perf_counter() - started
         asyncio.get_running_loop().call_soon(
-            record_request, self.host, call, response.status, seconds, error
+            record_request, self.host, call, response.status, time(), seconds, error
         )
         return response
 
