@@ -158,3 +158,11 @@ async def test_saved_rows_undo_the_renumbering_after_a_restored_backup(hass, adm
     assert await ids(api) == {SPARE: 1}
     await import_ids(api, ids=saved, replace=True)
     assert await ids(api) == {PRIVATE: 1, PUMP: 2, SPARE: 3}
+
+
+async def test_channel_may_be_typed_with_a_capital(api, report):
+    [old] = (row for row in await rows(api) if row["channel"] == "temperature")
+    [row] = (await set_id(api, old["entity_id"], old["id"], channel="Temperature"))[
+        "ids"
+    ]
+    assert row["channel"] == "temperature"

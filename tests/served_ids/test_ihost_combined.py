@@ -127,7 +127,7 @@ async def test_what_cannot_be_combined_is_refused(hass, api, two_gangs):
             await set_id(api, entity_id, SERIAL)
     with refused("invalid_value", "left out"):
         await set_id(api, cell, SERIAL, channel=1)
-    for channel in ("left", "01", 100):
+    for channel in ("left", "0", 100):
         with refused("invalid_value", "1 to 99"):
             await set_id(api, PRIVATE, SERIAL, channel=channel)
     with refused("invalid_value", "discovery"):

@@ -24,7 +24,7 @@ from tests.simulators.ihost.household import CAMERA_URL, household
 from tests.systems.ihost.connect.common import until_published
 from tests.systems.ihost.serve.common import reload
 
-from .common import import_ids, refused, rows, set_id, switched_on
+from .common import PRIVATE, import_ids, refused, rows, set_id, switched_on
 from .ihost_common import OFF, ON, caller_of, scoped_caller, toggle
 
 PANEL = "alarm_control_panel.ihost_security"
@@ -454,3 +454,21 @@ async def test_another_import_brings_new_tags_and_keeps_a_callers(
 async def test_a_wrong_shape_is_refused(api, shape):
     with refused("invalid_value", SPARE):
         await import_ids(api, ids=[{"entity_id": SPARE, "id": "a", "shape": shape}])
+
+
+@pytest.mark.parametrize(
+    ("serial", "typed", "channel"),
+    [
+        ("thermostat-1", "Child_Lock", "child_lock"),
+        ("thermostat-1", " child lock ", "child_lock"),
+        ("switch-1", " 02 ", "2"),
+    ],
+)
+async def test_channel_is_taken_as_people_type_it(api, report, serial, typed, channel):
+    [row] = (await set_id(api, PRIVATE, serial, channel=typed, replace=True))["ids"]
+    assert row["channel"] == channel
+
+
+async def test_unknown_channel_names_the_settings_that_fit(api, report):
+    with refused("invalid_value", "child_lock"):
+        await set_id(api, PRIVATE, "thermostat-1", channel="childlok", replace=True)

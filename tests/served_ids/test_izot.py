@@ -251,7 +251,7 @@ async def test_renumbered_datapoint_keeps_its_old_id_reserved(
     highest, old.id = old.id, 0
     await import_ids(api, source_entry_id=source.entry_id)
     shape = {"datapoints": [{"id": highest, "name": "state"}]}
-    with refused("id_conflicts", f"datapoints/{highest}"):
+    with refused("id_not_replaceable", f"datapoints/{highest}", "Memory"):
         await import_ids(api, ids=[{"entity_id": PRIVATE, "id": 90, "shape": shape}])
 
 

@@ -206,7 +206,7 @@ class IdPlan:
         for claim in self._rules.claims(wish.key, assigned):
             if (key := self._claims.setdefault(claim, wish.key)) != wish.key:
                 holders = (self._holder_of(p.device_id) for p in self.table[key].parts)
-                name = next((holder.name for holder in holders if holder), None)
+                name = next((h.name for h in holders if h), self.table[key].name)
                 self._note(wish, claim, claim, name, replaceable=False)
             elif (device_id := self._issued.get(claim)) and (
                 holder := self._holder_of(device_id)

@@ -106,6 +106,10 @@ class GemIds(IdRules):
             yield key_in(MACRO_NAME, name.casefold())
 
     @override
+    def checked_channel(self, device: Device, channel: str, shape: Shape) -> str:
+        return super().checked_channel(device, channel.lower(), shape)
+
+    @override
     def keys_of(self, device: Device, channel: str, shape: Shape) -> Mapping[Key, Key]:
         if shape.get("table", table_of(device)) != table_of(device):
             raise InvalidValueError("shape.table", table_of(device))

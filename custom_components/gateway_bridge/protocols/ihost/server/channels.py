@@ -76,6 +76,28 @@ def served_keys(layout: Layout) -> list[Key]:
     ]
 
 
+def _plain(channel: str) -> str:
+    return re.sub(r"[\s_-]+", "_", channel.casefold()).lstrip("0")
+
+
+def spelled(typed: str, layout: Layout | None) -> str:
+    """Return a channel in the device's spelling. Case, separators and zeros may differ."""
+    if layout is None:
+        return typed.lstrip("0") or typed
+    known = [channel for channel in map(channel_of, served_keys(layout)) if channel]
+    if typed in known or not typed:
+        return typed
+    return next((one for one in known if _plain(one) == _plain(typed)), typed)
+
+
+def _takes(layout: Layout, key: Key, device: Device) -> bool:
+    try:
+        _single_value(layout, key, device)
+    except InvalidValueError:
+        return False
+    return True
+
+
 def keys_without_shape(device: Device, channel: str) -> Mapping[Key, Key]:
     """Return what an entity provides in a device that was not imported."""
     keys = _on_channel(device, channel)
@@ -103,10 +125,15 @@ def keys_in(layout: Layout, device: Device, channel: str) -> Mapping[Key, Key]:
     if keys := _fitting(old, device, channel):
         return keys
     channels = dict.fromkeys(("", *map(channel_of, old)))
+    named = [
+        channel_of(k)
+        for k in old
+        if channel and is_named(k) and _takes(layout, k, device)
+    ]
     if others := [
         other or Phrase("left out")
         for other in channels
-        if _fitting(old, device, other)
+        if other in named or _fitting(old, device, other)
     ]:
         raise InvalidValueError("channel", reduce(_either, others))
     category = layout.forms[2].row["display_category"]

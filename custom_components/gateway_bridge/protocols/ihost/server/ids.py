@@ -67,6 +67,11 @@ class IHostIds(IdRules):
         return shape and schema.check(shapes.SHAPE, shape, "shape")
 
     @override
+    def checked_channel(self, device: Device, channel: str, shape: Shape) -> str:
+        layout = shapes.layout_of(shape) if shape else None
+        return super().checked_channel(device, channels.spelled(channel, layout), shape)
+
+    @override
     def keys_of(self, device: Device, channel: str, shape: Shape) -> Mapping[Key, Key]:
         if shape:
             return channels.keys_in(shapes.layout_of(shape), device, channel)
