@@ -140,7 +140,7 @@ async def test_open_wemo(hass):
         flow = await (await hass.config_flow()).choose("open_wemo")
         await flow.submit(host=bridge.address)
         await hass.wait_for_state("sensor.washer_energy", "12.0")
-        served = await hass.serve("open_wemo", dialect="bridge")
+        served = await hass.serve("open_wemo")
         await act(hass, "import_served_ids", served, source_entry_id=flow.entry_id)
         await act(hass, "create_client", served, name="app", token=WEMO_KEY)
         base = base_of(hass, "open_wemo")

@@ -4,6 +4,9 @@ from contextlib import contextmanager
 
 import pytest
 
+from homeassistant.components.persistent_notification import (
+    _async_get_or_create_notifications,
+)
 from homeassistant.exceptions import ServiceValidationError
 from tests.callers.common import act
 from tests.serve.common import ON
@@ -66,6 +69,10 @@ async def turn_on(api, served_id, **options):
         [point] = device.json["datapoints"]
         request = ("PUT", f"/api/datapoints/{point}/", {"value": "on"})
     return api.succeeded(await api.send(*request, **options))
+
+
+def notices(hass):
+    return [n["message"] for n in _async_get_or_create_notifications(hass).values()]
 
 
 def switched_on(hass):

@@ -5,10 +5,9 @@ from unittest.mock import patch
 import pytest
 
 from custom_components.gateway_bridge.model import StorageError
-from homeassistant.components.persistent_notification import (
-    _async_get_or_create_notifications,
-)
 from tests.common import call, created, start_flow, submit
+
+from .common import notices
 
 FIELD = "source_entry_id"
 PACKAGE = "custom_components.gateway_bridge"
@@ -23,10 +22,6 @@ async def listed(hass, entry):
         hass, "list_served_ids", response=True, config_entry_id=entry.entry_id
     )
     return {row["entity_id"]: row["id"] for row in reply["ids"]}
-
-
-def notices(hass):
-    return [n["message"] for n in _async_get_or_create_notifications(hass).values()]
 
 
 async def test_import_is_offered_only_for_a_connected_kind(hass, source):

@@ -3,11 +3,11 @@
 import pytest
 
 from tests.common import connect, until_state
-from tests.guards.contracts import PUMP, SPARE, TIMER
+from tests.guards.contracts import PUMP, SPARE, TIMER, OpenWemo
 from tests.simulators.open_wemo import OpenWemoSimulator
 from tests.simulators.open_wemo.plugs import LAMP, MOTION, WASHER
 
-from .common import PRIVATE, ids, import_ids, old_id, refused, set_id, shown
+from .common import PRIVATE, ids, import_ids, notices, old_id, refused, set_id, shown
 
 
 @pytest.fixture
@@ -90,3 +90,27 @@ async def test_replacing_entity_adds_its_timers_to_those_of_the_id(api):
         (3, "Own"),
     ]
     assert await timers(api, (await ids(api))[PUMP]) == []
+
+
+def dialect_of(hass, api):
+    return hass.config_entries.async_get_entry(api.entry_id).options["dialect"]
+
+
+async def test_import_takes_over_the_bridges_dialect(hass, admin, bridge):
+    source = await connect(hass, "open_wemo", bridge)
+    api = OpenWemo(admin)
+    api.attach(await admin.serve("open_wemo"))
+    api.secret = await api.admit("app")
+    await import_ids(api, source_entry_id=f" {source.entry_id} ", dry_run=True)
+    assert dialect_of(hass, api) == "documented"
+    await import_ids(api, source_entry_id=source.entry_id)
+    weekdays = TIMER | {"dayId": 62}
+    created = await api.ok("POST", f"{api.listing}/{LAMP}/timers", weekdays)
+    assert created["timer"]["dayId"] == 62
+    assert not notices(hass)
+
+
+async def test_dialect_that_a_caller_has_used_stays(hass, api, report):
+    assert dialect_of(hass, api) == "documented"
+    [notice] = notices(hass)
+    assert "wrong weekdays" in notice

@@ -75,7 +75,7 @@ SET_FIELDS = {
     **_REPLACE,
 }
 IMPORT_FIELDS = {
-    vol.Optional(ATTR_SOURCE): cv.string,
+    vol.Optional(ATTR_SOURCE): vol.All(cv.string, str.strip),
     vol.Optional(ATTR_IDS): vol.All(cv.ensure_list, vol.Length(max=MAX_IDS), [_ROW]),
     vol.Optional(ATTR_DRY_RUN): cv.boolean,
     **_REPLACE,
@@ -144,7 +144,7 @@ async def async_import_ids(
         admin = id_admin(served_api(entry.runtime_data.client))
     return await admin.async_import(
         rows,
-        from_gateway=ATTR_SOURCE in data,
+        source_id=data.get(ATTR_SOURCE),
         dry_run=data.get(ATTR_DRY_RUN, False),
         replace=data[ATTR_REPLACE],
     )

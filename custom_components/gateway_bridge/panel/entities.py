@@ -103,18 +103,19 @@ async def _set(hass: HomeAssistant, message: Message) -> dict[str, Any]:
 async def _import(hass: HomeAssistant, message: Message) -> dict[str, Any]:
     """Import or preview. With a conflict that the user has not seen, only preview."""
     entry_id = message[ATTR_CONFIG_ENTRY_ID]
+    source_id = message[ATTR_SOURCE]
     admin = id_admin(async_served_api(hass, entry_id))
-    rows = await async_read_gateway(hass, admin, message[ATTR_SOURCE])
+    rows = await async_read_gateway(hass, admin, source_id)
     # The entry may have been reloaded while the gateway was read.
     admin = id_admin(async_served_api(hass, entry_id))
     dry_run = message[ATTR_DRY_RUN]
     try:
         report = await admin.async_import(
-            rows, from_gateway=True, dry_run=dry_run, replace=message[ATTR_REPLACE]
+            rows, source_id=source_id, dry_run=dry_run, replace=message[ATTR_REPLACE]
         )
     except IdConflictError:
         dry_run = True
-        report = await admin.async_import(rows, from_gateway=True, dry_run=True)
+        report = await admin.async_import(rows, source_id=source_id, dry_run=True)
     tables = {
         (row["entity_id"], row["id"], row["name"]): row.get("shape", {}).get("table")
         for row in rows

@@ -9,6 +9,7 @@ from homeassistant.const import Platform
 from homeassistant.helpers.typing import VolDictType
 
 from ..exposure.supported import SupportedEntities
+from ..model import Client
 from ..protocols.serving import Server
 from ..protocols.serving.id_rules import IdRules
 from .context import EntryServerContext
@@ -37,5 +38,7 @@ class Contract(SupportedEntities):
     """The type of subentry that holds a caller, and its flow."""
     id_rules: IdRules = field(default_factory=IdRules)
     """How the owner's own ids are read, imported and served."""
+    after_import: Callable[[EntryServerContext, Client], None] = lambda *_: None
+    """Takes over what else the clients of an imported gateway rely on."""
     new_caller: Callable[[], dict[str, Any]] = dict
     """Returns the API's own fields for a caller that `create_client` adds."""

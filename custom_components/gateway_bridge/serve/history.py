@@ -224,6 +224,11 @@ class History:
         if not self._unsaved:
             self._schedule_save()
 
+    @property
+    def has_callers(self) -> bool:
+        """Return whether any caller has been authenticated so far."""
+        return bool(self._last_uses) or not all(row.anonymous for row in self.all())
+
     def last_use(self, client_id: str) -> dict[str, str | None]:
         """Return when a caller was last authenticated, and from which address."""
         used, address = self._last_uses.get(client_id, (None, None))

@@ -7,6 +7,7 @@ from itertools import chain
 import logging
 from typing import Any
 
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import ServiceValidationError
 
 from ..const import CONF_CONTRACT, CONF_ENTITIES, CONF_SYSTEM, DOMAIN
@@ -174,18 +175,20 @@ class IdAdmin:
         self,
         rows: Sequence[IdRow],
         *,
-        from_gateway: bool,
+        source_id: str | None,
         dry_run: bool = False,
         replace: Replace = False,
     ) -> dict[str, Any]:
         """Assign all the rows' ids, or none. Return what was taken and left out.
 
+        `source_id` is the connection that the rows were read from, if any.
         A gateway's entity that cannot be served is left out. In the user's own rows it
         is an error. Either way, a lock, alarm or garage door only has its id reserved.
         """
         await self.async_wait_until_ready()
         async with self._context.id_store.lock:
-            entities = self._entities()
+            from_gateway = source_id is not None
+            entities = self._entities(is_restoring=not from_gateway)
             wishes, without_id, report = self._sorted(entities, rows, from_gateway)
             plan = self._plan(entities, wishes)
             plan.take_over(wishes, may_clash=not from_gateway)
@@ -193,6 +196,7 @@ class IdAdmin:
             if not dry_run:
                 before = self._context.home.assigned
                 await self._async_apply(entities, plan, wishes, replace, without_id)
+                self._follow_source(source_id)
                 with _after_saving():
                     await self._server.forget_names(
                         [
@@ -230,8 +234,15 @@ class IdAdmin:
         if not await self._context.wait_until_ready():
             raise _refusal("id_not_started")
 
-    def _entities(self) -> IdEntities:
-        return IdEntities(self._context, self._server, self._contract)
+    def _entities(self, *, is_restoring: bool = False) -> IdEntities:
+        return IdEntities(
+            self._context, self._server, self._contract, is_restoring=is_restoring
+        )
+
+    def _follow_source(self, source_id: str | None) -> None:
+        source = self._context.hass.config_entries.async_get_entry(source_id or "")
+        if source and source.state is ConfigEntryState.LOADED:
+            self._contract.after_import(self._context, source.runtime_data.client)
 
     def _plan(self, entities: IdEntities, wishes: Sequence[Wish]) -> IdPlan:
         context = self._context
@@ -256,7 +267,9 @@ class IdAdmin:
                 continue
             obstacle = self._obstacle(entities, row, strict=not from_gateway)
             if entity_id := row["entity_id"]:
-                obstacle = obstacle or entities.import_obstacle(entity_id)
+                obstacle = obstacle or entities.import_obstacle(
+                    entity_id, has_shape=bool(row.get("shape"))
+                )
             wish = self._wish(entities, row, obstacle)
             if entity_id and not obstacle and not self._has_id(entities, row):
                 without_id.append(entity_id)
@@ -362,14 +375,13 @@ class IdAdmin:
             raise IdConflictError(plan.conflicts, left)
         context = self._context
         selection = entities.selection
-        served = selection.entities - selection.excluded
         granted = [wish.entity_id for wish in wishes if wish.part and wish.entity_id]
         moves = {
             context.home.key_for(wish.part.device_id): wish.key
             for wish in wishes
             if wish.part and context.exposed.is_picked(wish.part.device_id)
         }
-        select = [name for name in (*granted, *without_id) if name not in served]
+        select = list(filter(entities.needs_selecting, (*granted, *without_id)))
         displaced = {
             entity_id: part
             for part in plan.displaced()

@@ -27,16 +27,26 @@ class Obstacle(StrEnum):
     UNSUPPORTED = auto()
     EXCLUDED = auto()
     SET_BY_NAME = auto()
-    """It is a lock, an alarm panel, a garage door or a gate that is not selected."""
+    """It is not selected, and it guards access or, in the owner's rows, is a camera."""
 
 
 class IdEntities:
     """Answers questions about entities for one change. Do not keep it across a wait."""
 
     def __init__(
-        self, context: EntryServerContext, server: Server, supported: SupportedEntities
+        self,
+        context: EntryServerContext,
+        server: Server,
+        supported: SupportedEntities,
+        *,
+        is_restoring: bool = False,
     ) -> None:
-        """Read the selection and the assigned ids as they are now."""
+        """Read the selection and the assigned ids as they are now.
+
+        `is_restoring` is for rows such as `list_served_ids` gives. Those do not say how
+        an entity was selected, so they must not open more than a label or an area did.
+        """
+        self._is_restoring = is_restoring
         self._context = context
         self._hass = context.hass
         self._server = server
@@ -55,8 +65,17 @@ class IdEntities:
         known = self._registry.async_get(entity_id)
         device_id = self._context.ids.id_of(entity_id, known)
         self._references[device_id] = entity_reference(self._hass, entity_id)
-        is_new = entity_id not in self.selection.entities
+        is_new = entity_id not in self.selection.entities and self.needs_selecting(
+            entity_id
+        )
         return Part(device_id, self._references[device_id], channel, is_new)
+
+    def needs_selecting(self, entity_id: str) -> bool:
+        """Return whether an entity that gets an id is to be selected individually."""
+        if self._is_restoring and self._context.exposed.device_of(entity_id):
+            return False
+        selection = self.selection
+        return entity_id not in selection.entities or entity_id in selection.excluded
 
     def device(self, entity_id: str) -> Device | None:
         """Return an entity as a device, or None if it has no usable state."""
@@ -89,12 +108,21 @@ class IdEntities:
             return Obstacle.UNSUPPORTED
         return None
 
-    def import_obstacle(self, entity_id: str) -> Obstacle | None:
+    def import_obstacle(self, entity_id: str, *, has_shape: bool) -> Obstacle | None:
         """Return why an entity needs the owner's own word, and not just an import."""
         if entity_id in self.selection.excluded:
             return Obstacle.EXCLUDED
-        if entity_id not in self.selection.entities and (
-            guards_access(self._hass, entity_id) or self._may_be_door(entity_id)
+        # Callers see the stream address of a camera that is selected individually.
+        # One whose row has a shape was selected that way, by the import of its gateway.
+        is_camera = (
+            self._is_restoring
+            and not has_shape
+            and entity_id.startswith(f"{Platform.CAMERA}.")
+        )
+        if self.needs_selecting(entity_id) and (
+            is_camera
+            or guards_access(self._hass, entity_id)
+            or self._may_be_door(entity_id)
         ):
             return Obstacle.SET_BY_NAME
         return None

@@ -211,11 +211,16 @@ class OpenWemoClient(Client):
         rows = await self._api.devices(with_state=True)
         return [row for row in map(as_dict, rows) if as_text(row.get("id"))]
 
+    @property
+    def dialect(self) -> wire.Dialect:
+        """Return the bridge's dialect, as of the latest poll."""
+        return self._api.dialect
+
     @override
     def diagnostics(self) -> dict[str, Any]:
         # Rows contain addresses, so show the values of known keys only.
         plugs = {plug.id: masked(plug.row, _KNOWN) for plug in self._plugs.values()}
-        return {"dialect": self._api.dialect, "plugs": plugs}
+        return {"dialect": self.dialect, "plugs": plugs}
 
     async def _confirm_identity(self) -> None:
         self.identity.confirm(await holdings.read(self._api))

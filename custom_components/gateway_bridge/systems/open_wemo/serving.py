@@ -53,6 +53,7 @@ from ...serve.withdrawals import async_forget_withdrawals, excluded_by_admin
 from ..wemo.connection import plug_of
 from ..wemo.timers import async_wemo_entry, async_wemo_keeper
 from . import key_flow
+from .dialect import async_take_over_dialect
 
 _SWITCHING = {Platform.SWITCH, Platform.LIGHT, Platform.FAN}
 _EXPOSED_KINDS = tuple(f"_{kind}" for kind in (Kind.ON_OFF, Kind.POWER, Kind.ENERGY))
@@ -323,6 +324,7 @@ CONTRACT = Contract(
     ),
     platforms=(Platform.CALENDAR, Platform.SENSOR),
     id_rules=OpenWemoIds(),
+    after_import=async_take_over_dialect,
     list_paths=("/api/devices",),
     first_call="/api/health",
     fields=key_flow.FIELDS,

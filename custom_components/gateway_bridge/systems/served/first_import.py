@@ -44,6 +44,7 @@ class FirstImport:
         self._hass = hass
         self._name = contract
         self._contract = CONTRACTS[contract]
+        self._source_id: str | None = None
         self._rows: list[IdRow] = []
 
     async def async_fields(self) -> VolDictType:
@@ -61,6 +62,7 @@ class FirstImport:
 
     async def async_read(self, source_id: str | None) -> bool:
         """Read the chosen gateway, if any. Return False if it cannot be read."""
+        self._source_id = source_id
         self._rows = []
         if source_id is None:
             return True
@@ -88,7 +90,7 @@ class FirstImport:
         admin = IdAdmin(api.context, api.server, self._contract)
         try:
             with translate_errors(entry.title):
-                report = await admin.async_import(self._rows, from_gateway=True)
+                report = await admin.async_import(self._rows, source_id=self._source_id)
         except HomeAssistantError as err:
             self._notify(
                 entry, "id_import_failed", detail=async_error_text(self._hass, err)

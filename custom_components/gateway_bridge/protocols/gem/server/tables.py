@@ -148,7 +148,10 @@ class Tables:
 
     def listed_shape(self, device_id: str, shape: Shape) -> Shape:
         """Add what an import could not tell from a row's entity and label."""
-        if device_id.startswith(key_in(MACRO, "")):
+        is_macro = device_id in self._entities.devices and _is_macro(
+            self._entities.devices[device_id]
+        )
+        if is_macro or device_id.startswith(key_in(MACRO, "")):
             shape = {"table": MACRO, **shape}
         for table in (ZONE, MACRO):
             number = self._numbers[table].get(device_id)
