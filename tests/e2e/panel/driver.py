@@ -15,6 +15,7 @@ DESKTOP = {"width": 1280, "height": 800}
 PHONE = {"width": 390, "height": 844}
 OVERFLOW = """panel => [...panel.shadowRoot.querySelectorAll("main, dialog .content")]
     .some(box => box.scrollWidth > box.clientWidth)"""
+DEPRECATED = re.compile(r"\[ha-[\w-]+\] .* is deprecated")
 
 
 class Panel:
@@ -71,7 +72,7 @@ async def pick_entity(area, name):
 
 @asynccontextmanager
 async def open_panel(hass, browser, language="en", **options):
-    """Open a tab that is logged in, and fail on a script error or an outside request."""
+    """Open a logged-in tab. Fail on a script error, deprecation or outside request."""
     tokens = {
         "hassUrl": hass.url,
         "clientId": f"{hass.url}/",
@@ -85,8 +86,11 @@ async def open_panel(hass, browser, language="en", **options):
     async with open_page(browser, storage_state=state, **options) as page:
         errors = []
         page.on("pageerror", lambda error: errors.append(error.stack or ""))
+        messages = []
+        page.on("console", lambda message: messages.append(message.text))
         urls = []
         page.on("request", lambda request: urls.append(request.url))
         yield Panel(hass, page)
     assert [url for url in urls if not url.startswith((f"{hass.url}/", "blob:"))] == []
     assert [error for error in errors if "gateway_bridge_panel" in error] == []
+    assert [text for text in messages if DEPRECATED.match(text)] == []

@@ -49,7 +49,7 @@ export function drawRow(view, api, row) {
     withdrawn.length > 0 &&
     button(t("entities.restore"), () => restore(view, api, withdrawn), {
       appearance: "filled",
-      size: "small",
+      size: "s",
     });
   const parts = row.entities.map((part) => drawPart(view, api, row, part));
   return h(

@@ -41,7 +41,7 @@ export function plugRow(view, plug) {
       { class: "buttons" },
       adoptable.length > 0 &&
         button(t("timers.adopt.open"), () => adoptTimers(view, plug, adoptable), {
-          size: "small",
+          size: "s",
         }),
       iconButton("mdi:refresh", t("timers.plug.read", { name }), () =>
         view.attempt(read),

@@ -92,7 +92,7 @@ export class TimersView extends View {
         {},
         h("div", { class: "grow" }, this.#dates, this.#zone),
         button(t("timers.this_week"), () => this.#showWeek(thisWeek()), {
-          size: "small",
+          size: "s",
         }),
         iconButton("mdi:chevron-left", t("timers.previous_week"), move(-7)),
         iconButton("mdi:chevron-right", t("timers.next_week"), move(7)),
