@@ -10,7 +10,7 @@ from tests.e2e.frontend import VISIBLE_TEXTS, press
 from tests.serve.common import IHOST_PREFIX, IHostCaller
 
 from .activity import add_caller, parse_csv
-from .driver import pick_entity
+from .driver import DESKTOP, PHONE, pick_entity
 
 MARKUP = "<img src=x> [a](b) **c** {name}"
 REVERSE = "\u202e"
@@ -90,6 +90,14 @@ class Home:
         )
         days = self.panel.area.locator(".days").get_by_role("listitem")
         await expect(days.first).to_contain_text("Sun")
+
+    async def sun_times_have_icons_on_a_phone(self):
+        await self.show("Timers")
+        await self.panel.page.set_viewport_size(PHONE)
+        for name in ("Sunrise", "Sunset"):
+            time = self.panel.area.get_by_title(name).first
+            await expect(time.locator("ha-icon")).to_be_visible()
+        await self.panel.page.set_viewport_size(DESKTOP)
 
     async def csv_follows_the_browser(self):
         """The browser is German, so its numbers have a decimal comma."""
