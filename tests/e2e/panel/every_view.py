@@ -18,6 +18,9 @@ REVERSE = "\u202e"
 ODD_NAME = f"{MARKUP} {REVERSE}\x07{'W' * 60}"
 ODD = "switch.odd"
 MANY = [f"switch.number_{number}" for number in range(31)]
+CHOOSE_DATE_FORMAT = """(panel, detail) => panel.dispatchEvent(
+    new CustomEvent("hass-date-format-select", {detail, bubbles: true, composed: true})
+)"""
 # Switches are left out: the oldest frontend's boolean selector gives its switch no name.
 UNNAMED = re.compile(
     r"- (button|checkbox|combobox|dialog|link|radio|searchbox|spinbutton|textbox)"
@@ -90,6 +93,21 @@ class Home:
         )
         days = self.panel.area.locator(".days").get_by_role("listitem")
         await expect(days.first).to_contain_text("Sun")
+
+    async def dates_follow_the_profile(self):
+        """The browser is German, and its format is the profile's "system" one."""
+        for choice, date in (
+            ("YMD", r"\d{4}/\d\d?/\d\d?"),
+            ("system", r"\d\d?\.\d\d?\.\d{4}"),
+            ("language", r"[A-Z][a-z]{2} \d\d?"),
+        ):
+            await self.panel.area.evaluate(CHOOSE_DATE_FORMAT, choice)
+            for view, place in (("Activity", "time"), ("Timers", "h2")):
+                await self.show(view)
+                shown = self.panel.area.locator(place).first
+                await expect(shown).to_contain_text(re.compile(date))
+        # The frontend has saved the whole profile, which the other tests share.
+        await self.hass.ws("frontend/set_user_data", key="language", value=None)
 
     async def sun_times_have_icons_on_a_phone(self):
         await self.show("Timers")

@@ -74,6 +74,7 @@ class TestShell:
         await home.fill()
         await home.names_stay_text()
         await home.times_follow_the_profile()
+        await home.dates_follow_the_profile()
         await home.sun_times_have_icons_on_a_phone()
         await home.csv_follows_the_browser()
         await home.the_tab_clears_the_filters()

@@ -8,6 +8,9 @@ import { t } from "./texts.js";
 /** How many names a sentence lists before it counts the rest. */
 export const NAMED = 10;
 
+/** @type {Intl.DateTimeFormatOptions} */
+const NUMERIC_DATE = { year: "numeric", month: "numeric", day: "numeric" };
+
 /** @type {Map<string, Intl.Collator>} */
 const collators = new Map();
 /** @type {Map<string, Intl.DateTimeFormat>} */
@@ -23,19 +26,27 @@ export function timeZone() {
 /**
  * @param {Moment} moment
  * @param {Intl.DateTimeFormatOptions} options They may name another `timeZone`.
+ * @returns {string}
  */
 export function formatMoment(moment, options) {
-  const key = JSON.stringify([hass.locale, hass.config.time_zone, options]);
-  let format = formats.get(key);
-  if (!format) {
-    format = new Intl.DateTimeFormat(hass.locale.language, {
-      timeZone: timeZone(),
-      hourCycle: usesAmPm() ? "h12" : "h23",
-      ...options,
-    });
-    formats.set(key, format);
+  const date = new Date(moment);
+  const { dateStyle, ...rest } = options;
+  if (!dateStyle || !hasNumericDates()) return formatOf(options).format(date);
+  const day = formatNumericDate(date, options.timeZone ?? timeZone());
+  return rest.timeStyle ? `${day} ${formatMoment(date, rest)}` : day;
+}
+
+/**
+ * @param {Moment} first
+ * @param {Moment} last
+ * @param {Intl.DateTimeFormatOptions} options
+ */
+export function formatPeriod(first, last, options) {
+  if (!hasNumericDates()) {
+    return formatOf(options).formatRange(new Date(first), new Date(last));
   }
-  return format.format(new Date(moment));
+  const [from, to] = [first, last].map((moment) => formatMoment(moment, options));
+  return from === to ? from : `${from} – ${to}`;
 }
 
 /** @param {Moment} moment */
@@ -86,6 +97,47 @@ export function compareNames(one, other) {
     collators.get(language) ?? new Intl.Collator(language, { numeric: true });
   collators.set(language, collator);
   return collator.compare(one, other);
+}
+
+/**
+ * @param {Intl.DateTimeFormatOptions} options
+ * @param {string[]} [languages] With none, the browser's language applies.
+ */
+function formatOf(options, languages = [hass.locale.language]) {
+  const key = JSON.stringify([hass.locale, hass.config.time_zone, options, languages]);
+  let format = formats.get(key);
+  if (!format) {
+    format = new Intl.DateTimeFormat(languages, {
+      timeZone: timeZone(),
+      hourCycle: usesAmPm() ? "h12" : "h23",
+      ...options,
+    });
+    formats.set(key, format);
+  }
+  return format;
+}
+
+/** The profile's date formats are all numeric, apart from the language's own. */
+function hasNumericDates() {
+  return hass.locale.date_format !== "language";
+}
+
+/**
+ * Write a date as the profile shows it: in the browser's format, or in the chosen order
+ * with the language's separator.
+ * @param {Date} date
+ * @param {string} zone
+ */
+function formatNumericDate(date, zone) {
+  const { date_format: order } = hass.locale;
+  const options = { ...NUMERIC_DATE, timeZone: zone };
+  if (order === "system") return formatOf(options, []).format(date);
+  const parts = formatOf(options).formatToParts(date);
+  const part = (/** @type {string} */ type) =>
+    parts.find((one) => one.type === type)?.value;
+  /** @type {Record<string, string | undefined>} */
+  const values = { D: part("day"), M: part("month"), Y: part("year") };
+  return [...order].map((letter) => values[letter]).join(part("literal"));
 }
 
 function usesAmPm() {

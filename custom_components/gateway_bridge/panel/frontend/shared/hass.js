@@ -12,6 +12,7 @@
  * @typedef {object} Locale
  * @property {string} language
  * @property {"language" | "system" | "12" | "24"} time_format
+ * @property {"language" | "system" | "DMY" | "MDY" | "YMD"} date_format
  * @property {"local" | "server"} time_zone
  * @property {string} first_weekday "language", or a day such as "monday"
  */

@@ -1,6 +1,6 @@
 /** Days and times of day. Timers follow Home Assistant's time zone, not the browser's. */
 
-import { formatMoment } from "../shared/format.js";
+import { formatMoment, formatPeriod } from "../shared/format.js";
 import { hass } from "../shared/hass.js";
 
 const DAY_MS = 86_400_000;
@@ -44,10 +44,7 @@ export function formatDate(date, options = { dateStyle: "medium" }) {
  * @param {string} last
  */
 export function formatDates(first, last) {
-  return new Intl.DateTimeFormat(hass.locale.language, {
-    dateStyle: "medium",
-    timeZone: "UTC",
-  }).formatRange(new Date(first), new Date(last));
+  return formatPeriod(first, last, { dateStyle: "medium", timeZone: "UTC" });
 }
 
 /** @param {string} weekday Such as "mon". */
