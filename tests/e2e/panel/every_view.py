@@ -21,6 +21,15 @@ MANY = [f"switch.number_{number}" for number in range(31)]
 CHOOSE_DATE_FORMAT = """(panel, detail) => panel.dispatchEvent(
     new CustomEvent("hass-date-format-select", {detail, bubbles: true, composed: true})
 )"""
+HOLD_FRAMES = """() => {
+    const request = window.requestAnimationFrame;
+    const held = [];
+    window.requestAnimationFrame = callback => -held.push(callback);
+    return () => {
+        window.requestAnimationFrame = request;
+        held.forEach(callback => requestAnimationFrame(callback));
+    };
+}"""
 # Switches are left out: the oldest frontend's boolean selector gives its switch no name.
 UNNAMED = re.compile(
     r"- (button|checkbox|combobox|dialog|link|radio|searchbox|spinbutton|textbox)"
@@ -166,6 +175,22 @@ class Home:
             await self.keys.press(key)
         await expect(self.panel.row("Lodger")).to_have_count(0)
         await expect(self.panel.row("Visitor")).to_be_focused()
+
+    async def no_key_is_lost_on_a_busy_page(self):
+        """A busy page handles keys before it draws the next frame."""
+        await self.add_caller("Cook")
+        await self.show("Callers")
+        await self.button("Edit Cook").press("Enter")
+        await self.panel.dialog.get_by_role("textbox", name="Name").fill("Baker")
+        resume = await self.panel.page.evaluate_handle(HOLD_FRAMES)
+        await self.keys.press("Enter")
+        await expect(self.button("Edit Baker")).to_be_visible()
+        await expect(self.panel.dialog).to_have_count(0)
+        await self.keys.press("Tab")
+        for action in ("Resume", "Pause"):
+            await self.keys.press("Enter")
+            await expect(self.button(f"{action} Baker")).to_be_focused()
+        await resume.evaluate("resume => resume()")
 
     async def a_long_selection_is_edited(self):
         await self.add_caller("Wall", entities=MANY)

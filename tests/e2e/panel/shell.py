@@ -80,6 +80,7 @@ class TestShell:
         await home.the_tab_clears_the_filters()
         await home.focus_survives_updates()
         await home.focus_returns_to_a_changed_row()
+        await home.no_key_is_lost_on_a_busy_page()
         await home.a_long_selection_is_edited()
 
         await panel.page.set_viewport_size(PHONE)

@@ -1,6 +1,7 @@
 /** The Callers view: who has access to the served APIs. */
 
 import { emptyState, fill, h } from "../shared/dom.js";
+import { rememberFocus } from "../shared/focus.js";
 import { entryLink } from "../shared/links.js";
 import { searchField } from "../shared/search.js";
 import { t } from "../shared/texts.js";
@@ -54,7 +55,9 @@ export class CallersView extends View {
       fill(this.#apis, emptyState("mdi:api", t("callers.nothing_served"), entryLink()));
     } else if ([...before.keys()].join() !== [...this.#cards.keys()].join()) {
       const cards = [...this.#cards.values()].map((card) => card.element);
+      const restoreFocus = rememberFocus(this);
       fill(this.#apis, cards);
+      void restoreFocus();
     }
   }
 }

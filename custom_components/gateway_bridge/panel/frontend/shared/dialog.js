@@ -30,6 +30,21 @@ export function showDialog(owner, { title, content, action, role, isGuarded }) {
   const problem = notice("error");
   problem.hidden = true;
   let isRunning = false;
+  /** @type {(isDone: boolean) => void} */
+  let resolve;
+  /** @type {Promise<boolean>} */
+  const closed = new Promise((settle) => {
+    resolve = settle;
+  });
+
+  // The "close" event comes a frame late, and a key pressed before it would go astray.
+  function close(isDone = false) {
+    if (!dialog.parentNode) return;
+    dialog.close();
+    dialog.remove();
+    void restoreFocus();
+    resolve(isDone);
+  }
 
   async function run() {
     if (!action || isRunning) return;
@@ -37,7 +52,7 @@ export function showDialog(owner, { title, content, action, role, isGuarded }) {
     problem.hidden = true;
     main?.toggleAttribute("loading", true);
     try {
-      if ((await action.run()) !== false) dialog.close("done");
+      if ((await action.run()) !== false) close(true);
     } catch (error) {
       problem.textContent = errorText(error);
       problem.hidden = false;
@@ -56,7 +71,7 @@ export function showDialog(owner, { title, content, action, role, isGuarded }) {
   }
 
   const leave = button(t(action ? "common.cancel" : "common.close"), () => {
-    if (!isRunning) dialog.close();
+    if (!isRunning) close();
   });
   const main =
     action &&
@@ -75,14 +90,10 @@ export function showDialog(owner, { title, content, action, role, isGuarded }) {
   const restoreFocus = rememberFocus(owner);
   owner.append(dialog);
   dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.addEventListener("close", (event) => {
-      if (event.target !== dialog) return;
-      dialog.remove();
-      restoreFocus();
-      resolve(dialog.returnValue === "done");
-    });
-  });
+  for (const type of ["cancel", "close"]) {
+    dialog.addEventListener(type, (event) => event.target === dialog && close());
+  }
+  return closed;
 }
 
 /**

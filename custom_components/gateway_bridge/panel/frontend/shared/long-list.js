@@ -84,6 +84,6 @@ export class LongList extends HTMLElement {
       else this.#rows.insertBefore(row, next);
     }
     this.#more.hidden = this.#items.length <= this.#limit;
-    restoreFocus();
+    void restoreFocus();
   }
 }
