@@ -14,6 +14,10 @@ from .driver import pick_entity
 
 ENTITIES = ["input_boolean.kettle", "input_boolean.lamp", "input_boolean.safe"]
 MARKUP = "<img src=x onerror=alert(1)>"
+HAS_STARTED = """() => {
+    const {connected, config} = document.querySelector("home-assistant").hass;
+    return connected && config.state === "RUNNING";
+}"""
 
 
 async def create(hass, entry_id, name, **fields):
@@ -22,6 +26,14 @@ async def create(hass, entry_id, name, **fields):
         config_entry_id=entry_id,
         fields={"name": name, **fields},
     )
+
+
+async def rebuild(panel):
+    """Have the frontend replace the panel, which a restart does only if it is slow."""
+    await expect(panel.area).to_be_visible()
+    router = panel.page.locator("partial-panel-resolver")
+    await router.evaluate("router => router.rebuild()")
+    await expect(panel.area.get_by_role("main")).to_be_visible()
 
 
 class TestCallers:
@@ -118,7 +130,25 @@ class TestCallers:
         await panel.open("callers")
         await expect(panel.area).to_contain_text("No program has access")
 
+        await press(panel.area, "Add caller")
+        field = panel.dialog.get_by_role("textbox", name="Name")
+        await expect(panel.dialog.locator("ha-switch").last).to_be_visible()
+        await field.fill("Gu")
         await hass.restart()
+        await panel.page.wait_for_function(HAS_STARTED)
+        await rebuild(panel)
+        await expect(field).to_be_focused()
+        await panel.page.keyboard.type("est")
+        await expect(field).to_have_value("Guest")
+        await field.press("Enter")
+        token = panel.dialog.get_by_role("group", name="Token")
+        shown = await token.inner_text()
+        await rebuild(panel)
+        await expect(token).to_have_text(shown, use_inner_text=True)
+        await expect(panel.area.locator("dialog:modal")).to_have_count(1)
+        await press(panel.dialog, "Close")
+        await expect(panel.row("Guest")).to_be_visible()
+
         for name in (MARKUP, "Tablet"):
             await caller.ask(name)
         await expect(panel.row("Tablet")).to_be_visible()

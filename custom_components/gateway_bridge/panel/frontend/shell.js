@@ -1,5 +1,6 @@
 /** The frame around the views: the title, the tabs and the view that the URL names. */
 
+import { closeIfLeft, showView } from "./open-view.js";
 import { call, subscribe } from "./shared/api.js";
 import { button, h, icon } from "./shared/dom.js";
 import { loadElements } from "./shared/ha-elements.js";
@@ -61,6 +62,7 @@ export class Shell extends HTMLElement {
 
   disconnectedCallback() {
     this.#closing.abort();
+    closeIfLeft();
   }
 
   async #load() {
@@ -100,12 +102,15 @@ export class Shell extends HTMLElement {
   }
 
   #showView() {
+    // A shell that was discarded while it loaded must not take the view from the next.
+    if (!this.isConnected) return;
     const path = location.pathname.split("/")[2];
-    const Shown = VIEWS.find((view) => view.path === path) ?? this.#firstView;
+    const named = VIEWS.find((view) => view.path === path);
+    const shown = showView(this.#main, named ?? this.#firstView);
     for (const [index, tab] of [...this.#tabs.children].entries()) {
-      tab.ariaCurrent = VIEWS[index] === Shown ? "page" : null;
+      const isShown = shown instanceof VIEWS[index];
+      tab.ariaCurrent = isShown ? "page" : null;
+      if (isShown) this.#main.ariaLabel = tab.textContent;
     }
-    this.#main.ariaLabel = t(`${Shown.path}.title`);
-    this.#main.replaceChildren(new Shown());
   }
 }

@@ -51,7 +51,7 @@ export class ActivityView extends View {
       ),
   });
 
-  connectedCallback() {
+  open() {
     const header = h(
       "header",
       {},

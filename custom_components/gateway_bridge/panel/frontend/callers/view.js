@@ -29,7 +29,7 @@ export class CallersView extends View {
     this.#update();
   });
 
-  connectedCallback() {
+  open() {
     this.#search.hidden = true;
     fill(this, this.#links.element, this.#search, this.#apis);
     this.subscribe("callers/subscribe", {}, (overview) => {

@@ -28,6 +28,7 @@ const FILTERS = {
 };
 
 export class ListCard {
+  #view;
   #api;
   /** @type {Row[]} */
   rows = [];
@@ -53,6 +54,7 @@ export class ListCard {
    * @param {Api} api
    */
   constructor(view, api) {
+    this.#view = view;
     this.#api = api;
     this.#list = new LongList({
       label: t("entities.list"),
@@ -83,7 +85,7 @@ export class ListCard {
   async #load() {
     if (this.#isLoading) return;
     this.#isLoading = true;
-    while (this.element.isConnected && this.#loadedRevision !== this.#api.revision) {
+    while (this.#isInUse() && this.#loadedRevision !== this.#api.revision) {
       const { config_entry_id, revision } = this.#api;
       try {
         this.rows = sorted((await call("entities/list", { config_entry_id })).rows);
@@ -95,6 +97,10 @@ export class ListCard {
       }
     }
     this.#isLoading = false;
+  }
+
+  #isInUse() {
+    return !this.#view.signal.aborted && this.#view.contains(this.element);
   }
 
   #show() {

@@ -25,7 +25,7 @@ export class EntitiesView extends View {
   /** @type {(() => void) | undefined} */
   #stop;
 
-  connectedCallback() {
+  open() {
     fill(this, this.#apis.element, this.#content);
     this.#follow(this.query.get("config_entry_id") ?? undefined);
   }

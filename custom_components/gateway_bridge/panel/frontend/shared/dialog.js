@@ -14,6 +14,9 @@ import { errorText, t } from "./texts.js";
  * @property {boolean} [danger]
  */
 
+/** @type {WeakMap<Element, EventTarget>} Where each dialog's focus was last seen. */
+const lastFocused = new WeakMap();
+
 /**
  * Show a dialog. It also closes with its owner.
  *
@@ -89,11 +92,31 @@ export function showDialog(owner, { title, content, action, role, isGuarded }) {
   );
   const restoreFocus = rememberFocus(owner);
   owner.append(dialog);
-  dialog.showModal();
+  if (owner.isConnected) dialog.showModal();
+  // A move between the fields of one form sends no "focusin" out of its shadow root.
+  for (const type of ["focusin", "input", "keyup"]) {
+    dialog.addEventListener(type, (event) => {
+      lastFocused.set(dialog, event.composedPath()[0]);
+    });
+  }
   for (const type of ["cancel", "close"]) {
     dialog.addEventListener(type, (event) => event.target === dialog && close());
   }
   return closed;
+}
+
+/**
+ * Show the dialogs of an owner that has returned to the page. They are no longer modal.
+ * @param {HTMLElement} owner
+ */
+export function showDialogsAgain(owner) {
+  for (const dialog of owner.querySelectorAll("dialog")) {
+    const control = lastFocused.get(dialog);
+    // Unlike `close`, this sends no event.
+    dialog.open = false;
+    dialog.showModal();
+    if (control instanceof HTMLElement) control.focus();
+  }
 }
 
 /**

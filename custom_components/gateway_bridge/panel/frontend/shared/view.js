@@ -27,7 +27,7 @@ export function currentUrl() {
 
 /**
  * The shell creates a view each time its tab is opened. A subclass builds its content in
- * `connectedCallback`, and has the static fields of `ViewDetails`.
+ * `open`, and has the static fields of `ViewDetails`.
  */
 export class View extends HTMLElement {
   #closing = new AbortController();
@@ -37,7 +37,12 @@ export class View extends HTMLElement {
   /** The shell opens a new view when the page's URL differs from this one. */
   url = currentUrl();
 
-  disconnectedCallback() {
+  /** Called once, although the view can leave the page and return. */
+  open() {
+    throw new Error("A view must build its content");
+  }
+
+  close() {
     this.#closing.abort();
   }
 
@@ -68,7 +73,7 @@ export class View extends HTMLElement {
       },
       onError: (error) => {
         problem.textContent = errorText(error);
-        if (!problem.isConnected) this.prepend(problem);
+        if (!problem.parentNode) this.prepend(problem);
       },
     });
     return () => {

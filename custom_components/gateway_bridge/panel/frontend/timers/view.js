@@ -50,7 +50,7 @@ export class TimersView extends View {
   #card = this.#createCard();
   #noPlugs = emptyState("mdi:power-plug-outline", t("timers.no_plugs"), entryLink());
 
-  connectedCallback() {
+  open() {
     for (const part of [this.#toolbar, this.#card, this.#noPlugs]) {
       part.hidden = true;
       this.append(part);
