@@ -27,17 +27,19 @@ export class Shell extends HTMLElement {
   #tabs = h("nav");
   #main = h("main");
   #language = "";
+  #hasFailed = false;
   #closing = new AbortController();
   /** The view to show if the URL names none. */
   #firstView = VIEWS[0];
 
   /** @param {import("./shared/hass.js").Hass} value */
   set hass(value) {
+    const isBack = value.connected && !hass?.connected;
     setHass(value);
     for (const element of this.#root.querySelectorAll("ha-form, ha-selector")) {
       Object.assign(element, { hass });
     }
-    if (hass.language !== this.#language) {
+    if (hass.language !== this.#language || (isBack && this.#hasFailed)) {
       this.#language = hass.language;
       void this.#load();
     }
@@ -66,6 +68,7 @@ export class Shell extends HTMLElement {
   }
 
   async #load() {
+    this.#hasFailed = false;
     try {
       const [sheets, first] = await Promise.all([
         Promise.all(STYLES.map(loadStyleSheet)),
@@ -77,6 +80,7 @@ export class Shell extends HTMLElement {
       this.#root.adoptedStyleSheets = sheets;
       this.#firstView = VIEWS.find((view) => view.path === first) ?? VIEWS[0];
     } catch (error) {
+      this.#hasFailed = true;
       // The panel's own texts may be what failed to load.
       const retry = button(hass.localize("ui.common.refresh"), () => location.reload());
       this.#root.replaceChildren(h("p", { role: "alert" }, errorText(error)), retry);

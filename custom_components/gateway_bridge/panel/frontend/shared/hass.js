@@ -27,6 +27,7 @@
 /**
  * @typedef {object} Hass
  * @property {Connection} connection
+ * @property {boolean} connected
  * @property {string} language
  * @property {Locale} locale
  * @property {{time_zone: string, unit_system: {temperature: string}}} config
