@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import lru_cache
 from http import HTTPStatus
 from time import monotonic
 from typing import Any
@@ -25,6 +25,8 @@ from .rights import Access
 
 MAX_BODY = 256 * 1024
 BODY_TIMEOUT = 10.0
+
+_NO_VALUES: Values = {}
 
 
 class RequestError(GatewayError):
@@ -200,16 +202,20 @@ class ApiRequest:
         entities = self.entities
         device = entities.require(device_id)
         if device_id not in self._targeted:
+            if self.who.rights.scope and not self._targeted:
+                self.checks.append(self._check_in_scope)
             entity_ids = self._targeted[device_id] = entities.entity_ids(device_id)
             for entity_id in entity_ids:
-                self.targets.setdefault(entity_id, {})
-            if self.who.rights.scope:
-                self.checks.append(partial(self._check_in_scope, device_id))
+                self.targets.setdefault(entity_id, _NO_VALUES)
         return device
 
-    def _check_in_scope(self, device_id: str) -> None:
-        if device_id not in self.entities.devices:
+    def _check_in_scope(self) -> None:
+        if not self._targeted.keys() <= self.entities.devices.keys():
             raise scope_changed()
+
+    def entities_of(self, device_id: str) -> Sequence[str]:
+        """Return the entities that a device had when it was passed to `target`."""
+        return self._targeted[device_id]
 
     async def command(self, device_id: str, values: Values) -> None:
         """Write values to one of the caller's entities, and note them for the history."""
@@ -218,7 +224,8 @@ class ApiRequest:
         entities, targets = self.entities, self.targets
         reached = entities.by_entity(device_id, values)
         for entity_id, sent in reached.items():
-            targets[entity_id] = {**targets.get(entity_id, {}), **sent}
+            earlier = targets.get(entity_id)
+            targets[entity_id] = {**earlier, **sent} if earlier else sent
         # A command to one channel is not one to the entities of the other channels.
         for entity_id in self._targeted[device_id]:
             if entity_id not in reached and not targets.get(entity_id):

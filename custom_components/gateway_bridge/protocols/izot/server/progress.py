@@ -1,8 +1,8 @@
 """Reporting what a write had applied when it failed half-way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from aiohttp import web
 
@@ -18,12 +18,16 @@ class Edit(NamedTuple):
     """One valid item of a write."""
 
     resource: Resource
-    notes: Row
+    notes: Mapping[str, Any]
     values: Values
 
 
 class Progress:
-    """Follows the steps of a write, for its error reply and for the history."""
+    """Follows the steps of a write, for its error reply and for the history.
+
+    It works out the items' results only when a step fails. Objects that last as long as
+    a bulk write make Python's full garbage collections more frequent.
+    """
 
     def __init__(
         self, call: ApiRequest, edits: Sequence[Edit], *, is_bulk: bool
@@ -32,52 +36,55 @@ class Progress:
         self._call = call
         self._edits = edits
         self._is_bulk = is_bulk
-        # Look the entities up now, because a failure may be that one has gone.
-        self._sent = {
-            place: call.entities.by_entity(edit.resource.device_id, edit.values)
-            for place, edit in enumerate(edits)
-            if edit.values
-        }
-        self._annotated: dict[str, Values] = {
-            entity_id: {}
-            for edit in edits
-            if edit.notes
-            for entity_id in call.entities.entity_ids(edit.resource.device_id)
-        }
         self._applied: dict[str, Values] = {}
-        self._results = [
-            {"id": edit.resource.row["id"]}
-            | dict.fromkeys(["value"] if edit.values else [], "skipped")
-            | dict.fromkeys(sorted(edit.notes), "skipped")
-            for edit in edits
-        ]
 
     @contextmanager
     def commanding(self, place: int) -> Iterator[None]:
-        """Note the result of a block that sends the value of one item."""
+        """Note the result of a block that sends the value of one item. They go in order."""
+        edit = self._edits[place]
+        device_id = edit.resource.device_id
+        # The failure may be that the device has gone, and cannot be looked up.
+        sent: Mapping[str, Values] = dict.fromkeys(
+            self._call.entities_of(device_id), edit.values
+        )
         try:
+            if device_id in self._call.entities.devices:
+                sent = self._call.entities.by_entity(device_id, edit.values)
             yield
         except Exception:
-            self._results[place]["value"] = "failed"
-            self._fail(dict(self._sent[place]))
+            self._fail(dict(sent), place)
             raise
-        self._results[place]["value"] = "applied"
-        for entity_id, values in self._sent[place].items():
-            self._applied[entity_id] = {**self._applied.get(entity_id, {}), **values}
+        for entity_id, values in sent.items():
+            earlier = self._applied.get(entity_id)
+            self._applied[entity_id] = {**earlier, **values} if earlier else values
 
     @contextmanager
     def annotating(self) -> Iterator[None]:
-        """Note the result of a block that stores the notes of all items."""
+        """Note the result of a block that stores the notes of all items, at the end."""
         try:
             yield
         except Exception:
-            for result, edit in zip(self._results, self._edits, strict=True):
-                result.update(dict.fromkeys(edit.notes, "failed"))
-            self._fail(self._annotated)
+            targets: dict[str, Values] = {
+                entity_id: {}
+                for edit in self._edits
+                if edit.notes
+                for entity_id in self._call.entities_of(edit.resource.device_id)
+            }
+            self._fail(targets, len(self._edits))
             raise
 
-    def _fail(self, targets: dict[str, Values]) -> None:
+    def _fail(self, targets: dict[str, Values], failed: int) -> None:
+        """Report the failure of the item at a place. After the last come the notes."""
         self._call.targets = targets
         self._call.applied = self._applied
-        if self._is_bulk or self._applied:
-            self._call.request[RESULTS] = self._results
+        if not (self._is_bulk or self._applied):
+            return
+        of_notes = "failed" if failed == len(self._edits) else "skipped"
+        results = self._call.request[RESULTS] = []
+        for place, edit in enumerate(self._edits):
+            result = {"id": edit.resource.row["id"]}
+            if edit.values and place < failed:
+                result["value"] = "applied"
+            elif edit.values:
+                result["value"] = "failed" if place == failed else "skipped"
+            results.append(result | dict.fromkeys(sorted(edit.notes), of_notes))

@@ -48,6 +48,7 @@ DEVICE_NOTES = NOTES | {"hidden": flag}
 # Any id passes here. One that names no resource is reported as "Not found".
 _ID_FIELD = {"id": vol.Schema(object)}
 _FETCHED = frozenset({"url", "name", "read_only", "device", "source", "timestamp"})
+_NO_NOTES: Mapping[str, Any] = {}
 _COLLECTIONS: Mapping[Collection, str] = {
     "devices": "Device",
     "datapoints": "Datapoint",
@@ -240,21 +241,21 @@ class Resources:
             )
         await self.catalog.settle()
         edits = []
-        errors = list[Any]()
+        errors: dict[int, Any] = {}
         pacer = Pacer()
-        for item in body:
+        for place, item in enumerate(body):
             await pacer.breathe()
+            body[place] = None  # Free each item as its edit takes its place.
             try:
                 number = clean(item, _ID_FIELD, ("id",))["id"]
                 resource = self._resource(collection, call, number)
                 edits.append(self._check(call, resource, item))
-                errors.append({})
             except NotFoundError:
-                errors.append({"id": ["Not found"]})
+                errors[place] = {"id": ["Not found"]}
             except FieldErrors as err:
-                errors.append(err.body)
-        if any(errors):
-            raise FieldErrors(errors)
+                errors[place] = err.body
+        if errors:
+            raise FieldErrors([errors.get(place, {}) for place in range(len(body))])
         await self._apply(collection, call, edits, is_bulk=True)
         await self.catalog.settle()
         now = self.catalog.resources[collection]
@@ -320,7 +321,7 @@ class Resources:
         parse = partial(ids.parse, device, resource.entity, resource.point)
         fields = clean(body, NOTES | {"value": parse})
         values = fields.pop("value", {})
-        return Edit(resource, fields, values)
+        return Edit(resource, fields or _NO_NOTES, values)
 
     def _require_online(self, call: ApiRequest, resource: Resource) -> None:
         device = call.target(resource.device_id)
@@ -341,7 +342,7 @@ class Resources:
         for edit in edits:
             row = edit.resource.row
             if edit.notes.items() <= row.items() and row["id"] not in notes:
-                changes.append(edit._replace(notes={}))
+                changes.append(edit._replace(notes={}) if edit.notes else edit)
             else:
                 call.target(edit.resource.device_id)
                 notes.setdefault(row["id"], {}).update(edit.notes)
