@@ -184,9 +184,7 @@ class History:
     def add(self, visit: RequestRecord) -> None:
         """Record a request."""
         values = _values(visit) if visit.targets else None
-        row = Row._make(
-            (*visit[:10], values, visit.outcome, visit.error, visit.is_part)
-        )
+        row = Row(*visit[:10], values, visit.outcome, visit.error, visit.is_part)
         self._keep(row)
         self.denials += visit.reason is not None
         is_use = (
@@ -221,8 +219,7 @@ class History:
             if uses.pop(client_id, None) is None and len(uses) >= MAX_LAST_USES:
                 del uses[next(iter(uses))]
             uses[client_id] = row.time, row.address
-        if not self._unsaved:
-            self._schedule_save()
+        self._schedule_save()
 
     @property
     def has_callers(self) -> bool:

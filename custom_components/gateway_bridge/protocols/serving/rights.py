@@ -126,9 +126,10 @@ UNLIMITED = Rights()
 
 def lapse_of(data: Mapping[str, Any]) -> str | None:
     """Return `Rights.lapse` for a stored caller, without the cost of reading its scope."""
-    start, end = data.get(VALID_FROM), data.get(VALID_UNTIL)
     return _lapse(
-        data.get(ENABLED, True), start and _moment(start), end and _moment(end)
+        data.get(ENABLED, True),
+        _moment(data.get(VALID_FROM)),
+        _moment(data.get(VALID_UNTIL)),
     )
 
 

@@ -133,7 +133,7 @@ class GemServer(Server):
 
     @override
     def controls(self) -> Values:
-        return {_ENABLED: self._settings.data.get(_ENABLED.kind, True)}
+        return {_ENABLED: self._is_enabled()}
 
     @override
     async def set_controls(self, values: Values) -> None:
@@ -142,10 +142,7 @@ class GemServer(Server):
 
     @override
     def screen(self, call: ApiRequest) -> None:
-        if (
-            not self._settings.data.get(_ENABLED.kind, True)
-            and call.path != "/api/sync"
-        ):
+        if not self._is_enabled() and call.path != "/api/sync":
             raise RequestError(
                 HTTPStatus.UNAUTHORIZED, const.DISABLED, reason="api_disabled"
             )
@@ -213,6 +210,9 @@ class GemServer(Server):
     async def close(self) -> None:
         self._tables.close()
         self._accounts.close()
+
+    def _is_enabled(self) -> bool:
+        return self._settings.data.get(_ENABLED.kind, True)
 
     def _session(self, call: ApiRequest, token_digest: str) -> Session:
         if session := self._accounts.resume_by_digest(call, token_digest):

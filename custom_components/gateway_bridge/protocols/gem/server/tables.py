@@ -148,10 +148,8 @@ class Tables:
 
     def listed_shape(self, device_id: str, shape: Shape) -> Shape:
         """Add what an import could not tell from a row's entity and label."""
-        is_macro = device_id in self._entities.devices and _is_macro(
-            self._entities.devices[device_id]
-        )
-        if is_macro or device_id.startswith(key_in(MACRO, "")):
+        device = self._entities.devices.get(device_id)
+        if (device and _is_macro(device)) or device_id.startswith(key_in(MACRO, "")):
             shape = {"table": MACRO, **shape}
         for table in (ZONE, MACRO):
             number = self._numbers[table].get(device_id)

@@ -28,9 +28,8 @@ QUERY = schema.fields(optional={"query_state": schema.mapping})
 
 def _read_update(given: Any) -> dict[str, Any]:
     if isinstance(state := dig(given, "state"), dict) and len(given) == 1:
-        return {
-            "state": state
-        }  # Most updates are commands, which `UPDATE` only copies.
+        # Most updates are commands, which `UPDATE` only copies.
+        return {"state": state}
     body = schema.check(UPDATE, given)
     if given and given.keys().isdisjoint(_UPDATE_FIELDS):
         # This is probably a command that is not wrapped in `state`. Refuse it,

@@ -61,12 +61,12 @@ class EnumCodec(Codec):
 
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
-        offered = [
+        offered = tuple(
             word
             for word, meaning in self.meanings.items()
             if not capability.options or meaning in (*capability.options, True, False)
-        ]
-        return self.meanings[schema.OneOf(tuple(offered))(raw)]
+        )
+        return self.meanings[schema.OneOf(offered)(raw)]
 
 
 class TextCodec(Codec):
@@ -198,4 +198,4 @@ class FanLevel(Codec):
     @override
     def parse(self, raw: Any, capability: Capability) -> Value:
         levels = capability.options or self.LEVELS
-        return self.read(schema.OneOf(tuple(levels))(raw), capability)
+        return self.read(schema.OneOf(levels)(raw), capability)
